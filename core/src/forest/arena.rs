@@ -1,0 +1,210 @@
+//! The nodes of a forest, in flat arrays.
+//!
+//! A *branch* is a rule with its children, made while a parser has one stack. A *choice* holds every
+//! derivation of one symbol over one stretch of tokens, as *packs*. A pack has at most two parts:
+//! the rule's first child, and the rest, which for long rules is a choice without a symbol. That
+//! keeps a forest cubic for rules of any length (Scott, Johnstone and Economopoulos 2007).
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::grammar::{RuleId, SymbolId, Syntax};
+use crate::source::Span;
+
+/// A token, a branch or a choice, told apart by the two high bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Node(u32);
+
+#[derive(Clone, Copy)]
+pub enum Shape {
+    Token(usize),
+    Branch(usize),
+    Choice(usize),
+}
+
+const BRANCH: u32 = 1 << 30;
+const CHOICE: u32 = 2 << 30;
+const NO_PACK: u32 = u32::MAX;
+
+impl Node {
+    /// Fills a pack that has fewer than two parts.
+    pub const NONE: Self = Self(u32::MAX);
+
+    #[inline]
+    pub fn shape(self) -> Shape {
+        let index = (self.0 % BRANCH) as usize;
+        match self.0 {
+            ..BRANCH => Shape::Token(index),
+            BRANCH..CHOICE => Shape::Branch(index),
+            _ => Shape::Choice(index),
+        }
+    }
+
+    pub fn is_token(self) -> bool {
+        self.0 < BRANCH
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Choice {
+    /// `None` for the rest of a rule.
+    pub symbol: Option<SymbolId>,
+    pub tokens: Range<u32>,
+    first: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Pack {
+    pub rule: RuleId,
+    /// The token position at which the second part starts.
+    pub pivot: u32,
+    pub parts: [Node; 2],
+    next: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct Forest {
+    pub syntax: Arc<Syntax>,
+    /// The first byte of each token, and the one after its last.
+    pub tokens: Vec<[u32; 2]>,
+    /// Each branch is its rule's number and then its children.
+    words: Vec<Node>,
+    pub(super) choices: Vec<Choice>,
+    packs: Vec<Pack>,
+    /// Whether some choice has more than one pack.
+    pub(super) has_alternatives: bool,
+}
+
+impl Pack {
+    #[inline]
+    pub fn parts(&self) -> &[Node] {
+        &self.parts[..self.parts.iter().filter(|&&part| part != Node::NONE).count()]
+    }
+}
+
+impl Forest {
+    pub fn new(syntax: Arc<Syntax>) -> Self {
+        Self {
+            syntax,
+            tokens: Vec::new(),
+            words: Vec::new(),
+            choices: Vec::new(),
+            packs: Vec::new(),
+            has_alternatives: false,
+        }
+    }
+
+    #[inline]
+    pub fn token(&mut self, start: u32, end: u32) -> Node {
+        self.tokens.push([start, end]);
+        Node(self.tokens.len() as u32 - 1)
+    }
+
+    #[inline]
+    pub fn branch(&mut self, rule: RuleId, children: impl Iterator<Item = Node>) -> Node {
+        let node = Node(self.words.len() as u32 | BRANCH);
+        self.words.push(Node(rule.0));
+        self.words.extend(children);
+        node
+    }
+
+    pub fn choice(&mut self, symbol: Option<SymbolId>, tokens: Range<u32>) -> Node {
+        self.choices.push(Choice { symbol, tokens, first: NO_PACK });
+        Node((self.choices.len() - 1) as u32 | CHOICE)
+    }
+
+    #[inline]
+    pub fn pack(&mut self, choice: Node, rule: RuleId, pivot: u32, parts: [Node; 2]) {
+        let next =
+            std::mem::replace(&mut self.choices[(choice.0 - CHOICE) as usize].first, self.packs.len() as u32);
+        self.has_alternatives |= next != NO_PACK;
+        self.packs.push(Pack { rule, pivot, parts, next });
+    }
+
+    /// The part of the forest that can grow faster than the text.
+    pub fn size(&self) -> usize {
+        self.packs.len()
+    }
+
+    /// Whether node numbers could run out before the next few thousand tokens are read.
+    pub fn is_full(&self) -> bool {
+        self.words.len().max(self.packs.len()) > BRANCH as usize / 4 * 3
+    }
+
+    #[inline]
+    pub(super) fn branch_at(&self, offset: usize) -> (RuleId, &[Node]) {
+        let rule = RuleId(self.words[offset].0);
+        (rule, &self.words[offset + 1..][..self.syntax.body(rule).len()])
+    }
+
+    pub(super) fn set_child(&mut self, offset: usize, child: usize, node: Node) {
+        self.words[offset + 1 + child] = node;
+    }
+
+    /// Every branch, in the order of making.
+    pub(super) fn branches(&self) -> impl Iterator<Item = (RuleId, &[Node])> {
+        let mut offset = 0;
+        std::iter::from_fn(move || {
+            let branch = (offset < self.words.len()).then(|| self.branch_at(offset))?;
+            offset += 1 + branch.1.len();
+            Some(branch)
+        })
+    }
+
+    /// None for anything but a choice.
+    #[inline]
+    pub fn packs(&self, node: Node) -> impl Iterator<Item = &Pack> + Clone {
+        let first = self.choice_at(node).and_then(|choice| self.packs.get(choice.first as usize));
+        std::iter::successors(first, |pack| self.packs.get(pack.next as usize))
+    }
+
+    #[inline]
+    pub fn choice_at(&self, node: Node) -> Option<&Choice> {
+        self.choices.get(node.0.checked_sub(CHOICE)? as usize)
+    }
+
+    /// Keeps some of a choice's packs, in a new order.
+    pub(super) fn set_packs(&mut self, node: Node, kept: &[Pack]) {
+        let Shape::Choice(choice) = node.shape() else { return };
+        let mut slot = self.choices[choice].first;
+        for (at, pack) in kept.iter().enumerate() {
+            let next = self.packs[slot as usize].next;
+            self.packs[slot as usize] =
+                Pack { next: if at + 1 == kept.len() { NO_PACK } else { next }, ..*pack };
+            slot = next;
+        }
+        if kept.is_empty() {
+            self.choices[choice].first = NO_PACK;
+        }
+    }
+
+    /// Each way to derive a branch or a choice: the rule, and the nodes that it is made of.
+    #[inline]
+    pub fn derivations(&self, node: Node) -> impl Iterator<Item = (RuleId, &[Node])> {
+        let branch = match node.shape() {
+            Shape::Branch(offset) => Some(self.branch_at(offset)),
+            _ => None,
+        };
+        branch.into_iter().chain(self.packs(node).map(|pack| (pack.rule, pack.parts())))
+    }
+
+    /// Numbers the branches and choices below [`Self::slots`], for tables about them.
+    #[inline]
+    pub(super) fn slot(&self, node: Node) -> usize {
+        (node.0 % BRANCH) as usize + if node.0 >= CHOICE { self.words.len() } else { 0 }
+    }
+
+    pub(super) fn slots(&self) -> usize {
+        self.words.len() + self.choices.len()
+    }
+
+    pub(super) fn node_in(&self, slot: u32) -> Node {
+        Node(slot.checked_sub(self.words.len() as u32).map_or(slot | BRANCH, |choice| choice | CHOICE))
+    }
+
+    /// The bytes of some tokens. No tokens stand right after the one before them.
+    pub fn span(&self, tokens: Range<u32>) -> Span {
+        let end = tokens.end.checked_sub(1).map_or(0, |last| self.tokens[last as usize][1] as usize);
+        if tokens.is_empty() { end..end } else { self.tokens[tokens.start as usize][0] as usize..end }
+    }
+}

@@ -1,0 +1,16 @@
+//! The shared forest of a parse, the filters on it, its count, and its trees.
+//! This layer knows no tables, and nothing in it recurses on the depth of a text.
+
+mod arena;
+mod count;
+mod formats;
+mod order;
+mod priorities;
+mod prune;
+mod tree;
+mod trees;
+
+pub use arena::{Forest, Node};
+pub use count::Count;
+pub use tree::{Kind, Tree};
+pub use trees::Trees;

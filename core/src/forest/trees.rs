@@ -1,0 +1,101 @@
+//! All the trees of one text that the filters leave: how many they are, and where they differ.
+
+use std::cmp::Reverse;
+
+use rustc_hash::FxHashMap;
+
+use super::Count;
+use super::arena::{Forest, Node};
+use super::order::Order;
+use crate::grammar::SymbolId;
+use crate::source::{Budget, Result, Span};
+
+#[derive(Clone, Debug)]
+pub struct Trees {
+    pub forest: Forest,
+    pub root: Node,
+    pub symbol: SymbolId,
+    pub count: Count,
+    /// From left to right, and outer ones first.
+    pub ambiguities: Vec<Ambiguity>,
+}
+
+/// A stretch of text that one symbol derives in several ways at its top.
+#[derive(Clone, Debug)]
+pub struct Ambiguity {
+    pub symbol: SymbolId,
+    pub span: Span,
+    pub alternatives: u64,
+}
+
+impl Trees {
+    /// Filters a parser's forest. Gives `None` if no tree is left.
+    pub fn filter(
+        mut forest: Forest,
+        mut root: Node,
+        symbol: SymbolId,
+        budget: &Budget,
+    ) -> Result<Option<Self>> {
+        let has_priorities = !forest.syntax.priorities.is_empty();
+        if has_priorities && forest.choices.is_empty() && forest.has_banned_branch() {
+            return Ok(None);
+        }
+        let is_specialised = has_priorities && !forest.choices.is_empty();
+        if is_specialised {
+            root = forest.apply_priorities(root, budget)?;
+        }
+        let has_preferences =
+            forest.has_alternatives && forest.syntax.rules.iter().any(|rule| rule.preference.is_some());
+        if (is_specialised || has_preferences) && !forest.prune(root, budget)? {
+            return Ok(None);
+        }
+        if !forest.has_alternatives {
+            return Ok(Some(Self { forest, root, symbol, count: 1.into(), ambiguities: Vec::new() }));
+        }
+        let order = Order::below(&forest, root, budget)?;
+        order.groups().for_each(|group| forest.sort_packs(group));
+        let is_infinite = order.groups().any(|group| forest.is_cycle(group));
+        let count = if is_infinite { Count::Infinite } else { forest.count(root, &order, budget)? };
+        let ambiguities = ambiguities(&forest, &order);
+        Ok(Some(Self { forest, root, symbol, count, ambiguities }))
+    }
+}
+
+fn ambiguities(forest: &Forest, order: &Order) -> Vec<Ambiguity> {
+    let mut known = FxHashMap::default();
+    let mut found = Vec::new();
+    for &node in order.nodes() {
+        if let Some(choice) = forest.choice_at(node)
+            && let Some(symbol) = choice.symbol
+            && let alternatives @ 2.. = alternatives(forest, node, &mut known)
+        {
+            found.push(Ambiguity { symbol, span: forest.span(choice.tokens.clone()), alternatives });
+        }
+    }
+    // Priorities may have split a node by context; the widest choice speaks for all.
+    found.sort_unstable_by_key(|one| {
+        (one.span.start, Reverse(one.span.end), one.symbol, Reverse(one.alternatives))
+    });
+    found.dedup_by(|one, other| (one.symbol, &one.span) == (other.symbol, &other.span));
+    found
+}
+
+/// The number of ways to choose a rule for a choice and to divide its tokens among the rule's symbols.
+fn alternatives(forest: &Forest, node: Node, known: &mut FxHashMap<Node, u64>) -> u64 {
+    let is_rest = |node: &Node| forest.choice_at(*node).is_some_and(|choice| choice.symbol.is_none());
+    let mut pending = vec![node];
+    let mut ways = 0;
+    while let Some(&node) = pending.last() {
+        let waiting = pending.len();
+        ways = forest.packs(node).map(|pack| pack.parts[1]).fold(0u64, |sum, rest| {
+            let ways = if is_rest(&rest) { known.get(&rest).copied() } else { Some(1) };
+            pending.extend(ways.is_none().then_some(rest));
+            sum.saturating_add(ways.unwrap_or(0))
+        });
+        if pending.len() == waiting {
+            pending.pop();
+            known.extend(is_rest(&node).then_some((node, ways)));
+        }
+    }
+    ways
+}

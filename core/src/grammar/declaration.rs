@@ -1,0 +1,188 @@
+//! Declarations: what every notation is read into, and what a module holds.
+//! They keep names as text, because a name's meaning depends on the module that looks at it.
+
+use std::sync::Arc;
+
+pub type Text = Arc<str>;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Declaration {
+    Import(Text),
+    Start(Text),
+    Rule(Production, Attributes),
+    /// A terminal, and the texts that it matches.
+    Token(Text, Vec<Matcher>),
+    /// Text to skip between tokens.
+    Layout(Matcher),
+    /// White space is not skipped.
+    NoLayout,
+    /// A chain of levels, the tightest first.
+    Priority(Vec<Level>),
+    /// One level of Yacc precedence. Later levels bind tighter.
+    Precedence(Option<Associativity>, Vec<Element>),
+}
+
+/// A head and a body: what identifies a rule.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Production {
+    pub head: Text,
+    pub body: Vec<Element>,
+    pub form: Form,
+}
+
+/// How a rule is written, and so how it is shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Form {
+    /// `E -> E + n`: only words and literals.
+    Textbook,
+    /// `E ::= E "+" N`: everything but words.
+    Ebnf,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Element {
+    /// A symbol that rules or a token should define.
+    Name(Text),
+    /// A name in a module that defines it, and its own text in one that does not.
+    Word(Text),
+    Match(Matcher),
+    Group(Vec<Vec<Element>>),
+    Optional(Box<Element>),
+    List {
+        item: Box<Element>,
+        separator: Option<Box<Element>>,
+        may_be_empty: bool,
+    },
+}
+
+/// A set of texts that the scanner can recognise.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Matcher {
+    Literal(Text),
+    /// A literal in any letter case.
+    Caseless(Text),
+    Pattern(Text),
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Attributes {
+    pub label: Option<Text>,
+    pub associativity: Option<Associativity>,
+    pub preference: Option<Preference>,
+    /// The rule only groups, and abstract trees leave it out.
+    pub bracket: bool,
+    /// The token whose Yacc precedence the rule takes, instead of its last token's.
+    pub precedence: Option<Element>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Associativity {
+    Left,
+    Right,
+    Neither,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Preference {
+    Prefer,
+    Avoid,
+}
+
+/// Rules that bind equally tightly.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Level {
+    pub associativity: Option<Associativity>,
+    pub members: Vec<Member>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Member {
+    pub selector: Selector,
+    /// The rules that the selector named when it was declared. Later rules do not change that.
+    pub rules: Vec<Production>,
+}
+
+/// A way to name a rule.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Selector {
+    Label(Text),
+    Literals(Vec<Text>),
+    Whole { production: Production, may_be_missing: bool },
+}
+
+impl Element {
+    pub fn literal(text: impl Into<Text>) -> Self {
+        Self::Match(Matcher::Literal(text.into()))
+    }
+
+    /// Calls `visit` on each name, word and matcher inside, from left to right.
+    pub fn for_each_leaf<'a>(&'a self, visit: &mut impl FnMut(&'a Element)) {
+        match self {
+            Self::Name(_) | Self::Word(_) | Self::Match(_) => visit(self),
+            Self::Group(choices) => choices.iter().flatten().for_each(|part| part.for_each_leaf(visit)),
+            Self::Optional(item) => item.for_each_leaf(visit),
+            Self::List { item, separator, .. } => {
+                item.for_each_leaf(visit);
+                separator.iter().for_each(|separator| separator.for_each_leaf(visit));
+            }
+        }
+    }
+}
+
+impl Attributes {
+    /// Adds what a nearer module says about the same rule.
+    pub fn merge(&mut self, nearer: &Self) {
+        self.label = nearer.label.clone().or(self.label.take());
+        self.associativity = nearer.associativity.or(self.associativity);
+        self.preference = nearer.preference.or(self.preference);
+        self.bracket |= nearer.bracket;
+        self.precedence = nearer.precedence.clone().or(self.precedence.take());
+    }
+}
+
+/// What a declaration is about. A module holds one declaration on each subject.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Subject<'a> {
+    Start,
+    Rule(&'a Production),
+    Token(&'a Text),
+    /// As written, whichever rules that names by now.
+    Priority(Vec<(Option<Associativity>, Vec<&'a Selector>)>),
+    Precedence(&'a [Element]),
+    Itself(&'a Declaration),
+}
+
+impl Declaration {
+    pub fn subject(&self) -> Subject<'_> {
+        fn written(level: &Level) -> (Option<Associativity>, Vec<&Selector>) {
+            (level.associativity, level.members.iter().map(|member| &member.selector).collect())
+        }
+        match self {
+            Self::Start(_) => Subject::Start,
+            Self::Rule(production, _) => Subject::Rule(production),
+            Self::Token(name, _) => Subject::Token(name),
+            Self::Priority(levels) => Subject::Priority(levels.iter().map(written).collect()),
+            Self::Precedence(_, tokens) => Subject::Precedence(tokens),
+            Self::Import(_) | Self::Layout(_) | Self::NoLayout => Subject::Itself(self),
+        }
+    }
+
+    /// The name that a rule or token defines.
+    pub fn defines(&self) -> Option<&Text> {
+        match self {
+            Self::Rule(production, _) => Some(&production.head),
+            Self::Token(name, _) => Some(name),
+            _ => None,
+        }
+    }
+}
+
+impl Matcher {
+    /// The text of a literal.
+    pub fn text(&self) -> Option<&str> {
+        match self {
+            Self::Literal(text) | Self::Caseless(text) => Some(text),
+            Self::Pattern(_) => None,
+        }
+    }
+}

@@ -1,0 +1,299 @@
+//! Lowers a module and its imports to a [`Syntax`].
+//!
+//! Groups, options and lists become helper symbols whose rules add no ambiguity of their own. A
+//! literal shares its key with the word of the same text unless the module uses that as a name;
+//! so when a word gets its first rule, the items that mention it stay the same items.
+
+use rustc_hash::FxHashSet;
+
+use super::catalog::Anonymous;
+use super::priorities::Priorities;
+use super::scope::Meaning;
+use super::syntax::{Precedence, Rule, Symbol};
+use super::{
+    Attributes, Catalog, Declaration, Element, Form, Grammar, Lexicon, Matcher, Module, Production, RuleId,
+    RuleKey, Scope, SymbolId, SymbolKey, SymbolKind, Syntax, Text,
+};
+use crate::source::Result;
+use crate::support::Lists;
+
+pub fn lower(grammar: &Grammar, module: &Module, catalog: &mut Catalog) -> Result<Syntax> {
+    let scope = Scope::new(grammar, module);
+    let mut lowering = Lowering::new(&scope, catalog);
+    scope.declarations().for_each(|declaration| lowering.declaration(declaration));
+    let start = grammar.start(module).map(|name| lowering.name(name));
+    let precedences = lowering.precedences();
+    let declared = std::mem::take(&mut lowering.declared);
+    let associativities: Vec<_> = lowering.rules.iter().map(|rule| rule.attributes.associativity).collect();
+    let mut syntax = lowering.finish(start, &precedences);
+    syntax.priorities = Priorities::new(&scope, &syntax, &declared, &associativities)?;
+    Ok(syntax)
+}
+
+struct Lowering<'a> {
+    scope: &'a Scope<'a>,
+    catalog: &'a mut Catalog,
+    /// Names that `::=` rules use and nothing defines. They must not match their own text.
+    undefined: FxHashSet<&'a str>,
+    /// In order of first mention.
+    symbols: Vec<Symbol>,
+    seen: Vec<bool>,
+    rules: Vec<Draft>,
+    rule_ids: Vec<Option<RuleId>>,
+    /// Each rule's head and body, one rule after another.
+    sequences: Vec<SymbolKey>,
+    declared: Vec<(&'a Production, RuleId)>,
+    matchers: Vec<(Matcher, Option<SymbolKey>)>,
+    skips_white_space: bool,
+}
+
+struct Draft {
+    key: RuleKey,
+    sequence: std::ops::Range<usize>,
+    form: Form,
+    attributes: Attributes,
+}
+
+impl<'a> Lowering<'a> {
+    fn new(scope: &'a Scope<'a>, catalog: &'a mut Catalog) -> Self {
+        let mut undefined = FxHashSet::default();
+        for element in scope.rules().flat_map(|(rule, _)| &rule.body) {
+            element.for_each_leaf(&mut |leaf| match leaf {
+                Element::Name(name) if !scope.defines(name) => drop(undefined.insert(&**name)),
+                _ => {}
+            });
+        }
+        let end =
+            Symbol { key: SymbolKey(u32::MAX), name: "$".into(), kind: SymbolKind::End, precedence: None };
+        Self {
+            scope,
+            catalog,
+            undefined,
+            symbols: vec![end],
+            seen: Vec::new(),
+            rules: Vec::new(),
+            rule_ids: Vec::new(),
+            sequences: Vec::new(),
+            declared: Vec::new(),
+            matchers: Vec::new(),
+            skips_white_space: true,
+        }
+    }
+
+    fn declaration(&mut self, declaration: &'a Declaration) {
+        match declaration {
+            Declaration::Rule(production, attributes) => {
+                let mut sequence = smallvec::SmallVec::<[SymbolKey; 16]>::new();
+                sequence.push(self.name(&production.head));
+                sequence.extend(production.body.iter().map(|element| self.element(element)));
+                let rule = self.rule(&sequence, production.form);
+                self.rules[rule.index()].attributes.merge(attributes);
+                self.declared.push((production, rule));
+            }
+            Declaration::Token(name, matchers) => {
+                let token = self.name(name);
+                for matcher in matchers {
+                    // A symbol that also has rules is a nonterminal, with one more for each matcher.
+                    if self.scope.heads.contains(&**name) {
+                        let terminal = self.element(&Element::Match(matcher.clone()));
+                        self.rule(&[token, terminal], Form::Ebnf);
+                    } else {
+                        self.matchers.push((matcher.clone(), Some(token)));
+                    }
+                }
+            }
+            Declaration::Layout(matcher) => self.matchers.push((matcher.clone(), None)),
+            Declaration::NoLayout => self.skips_white_space = false,
+            Declaration::Import(_) | Declaration::Start(_) => {}
+            Declaration::Priority(_) | Declaration::Precedence(..) => {}
+        }
+    }
+
+    /// Notes a symbol, and says whether this is its first mention.
+    fn mention(&mut self, key: SymbolKey, describe: impl FnOnce(&Scope<'_>) -> (Text, SymbolKind)) -> bool {
+        if self.seen.len() <= key.index() {
+            self.seen.resize(self.catalog.symbol_count(), false);
+        }
+        let is_new = !std::mem::replace(&mut self.seen[key.index()], true);
+        if is_new {
+            let (name, kind) = describe(self.scope);
+            self.symbols.push(Symbol { key, name, kind, precedence: None });
+        }
+        is_new
+    }
+
+    fn name(&mut self, name: &Text) -> SymbolKey {
+        let key = self.catalog.named(name);
+        self.mention(key, |scope| match () {
+            () if scope.heads.contains(&**name) => (name.clone(), SymbolKind::Nonterminal),
+            () if scope.tokens.contains(&**name) => (name.clone(), SymbolKind::Token),
+            () => (name.clone(), SymbolKind::Undefined),
+        });
+        key
+    }
+
+    fn literal_key(&mut self, text: &Text) -> SymbolKey {
+        if self.scope.defines(text) || self.undefined.contains(&**text) {
+            self.catalog.anonymous(Anonymous::Match(Matcher::Literal(text.clone())))
+        } else {
+            self.catalog.named(text)
+        }
+    }
+
+    fn element(&mut self, element: &Element) -> SymbolKey {
+        match self.scope.meaning(element) {
+            Some(Meaning::Name(name)) => self.name(name),
+            Some(Meaning::Literal(text) | Meaning::Undefined(text)) => {
+                let key = self.literal_key(text);
+                if self.mention(key, |_| (text.clone(), SymbolKind::Literal)) {
+                    self.matchers.push((Matcher::Literal(text.clone()), Some(key)));
+                }
+                key
+            }
+            None => self.anonymous(element),
+        }
+    }
+
+    fn anonymous(&mut self, element: &Element) -> SymbolKey {
+        let (identity, kind) = match element {
+            Element::Match(matcher @ Matcher::Pattern(_)) => {
+                (Anonymous::Match(matcher.clone()), SymbolKind::Token)
+            }
+            Element::Match(Matcher::Caseless(text)) => {
+                (Anonymous::Match(Matcher::Caseless(text.to_lowercase().into())), SymbolKind::Literal)
+            }
+            Element::Group(choices) => {
+                let mut lower =
+                    |choice: &Vec<Element>| choice.iter().map(|part| self.element(part)).collect();
+                (Anonymous::Group(choices.iter().map(&mut lower).collect()), SymbolKind::Group)
+            }
+            Element::Optional(item) => (Anonymous::Optional(self.element(item)), SymbolKind::Optional),
+            Element::List { item, separator, may_be_empty } => {
+                let item = self.element(item);
+                let separator = separator.as_ref().map(|separator| self.element(separator));
+                (Anonymous::List { item, separator, may_be_empty: *may_be_empty }, SymbolKind::List)
+            }
+            Element::Name(_) | Element::Word(_) | Element::Match(Matcher::Literal(_)) => {
+                unreachable!("the scope gives these a meaning")
+            }
+        };
+        let name = || match element {
+            Element::Match(Matcher::Caseless(text)) => text.clone(),
+            _ => element.to_string().into(),
+        };
+        self.define(identity, kind, &name)
+    }
+
+    /// The key of an anonymous symbol, whose rules or matcher are added at its first mention.
+    fn define(&mut self, identity: Anonymous, kind: SymbolKind, name: &dyn Fn() -> Text) -> SymbolKey {
+        let key = self.catalog.anonymous(identity.clone());
+        if !self.mention(key, |_| (name(), kind)) {
+            return key;
+        }
+        let bodies = match identity {
+            Anonymous::Match(matcher) => {
+                self.matchers.push((matcher, Some(key)));
+                Vec::new()
+            }
+            Anonymous::Group(choices) => choices,
+            Anonymous::Optional(item) => vec![vec![], vec![item]],
+            Anonymous::List { item, separator, may_be_empty: false } => {
+                vec![vec![item], [key].into_iter().chain(separator).chain([item]).collect()]
+            }
+            // `X* → ε | X+` makes the parser decide later than `X* → ε | X* X` would.
+            Anonymous::List { item, separator, may_be_empty: true } => {
+                let filled = Anonymous::List { item, separator, may_be_empty: false };
+                let name = || format!("{}+", name().strip_suffix('*').unwrap_or_default()).into();
+                vec![vec![], vec![self.define(filled, kind, &name)]]
+            }
+        };
+        for body in bodies {
+            self.rule(&[&[key], &body[..]].concat(), Form::Ebnf);
+        }
+        key
+    }
+
+    fn rule(&mut self, sequence: &[SymbolKey], form: Form) -> RuleId {
+        let key = self.catalog.rule(sequence);
+        if self.rule_ids.len() <= key.index() {
+            self.rule_ids.resize(self.catalog.rule_count(), None);
+        }
+        *self.rule_ids[key.index()].get_or_insert_with(|| {
+            let start = self.sequences.len();
+            self.sequences.extend_from_slice(sequence);
+            let sequence = start..self.sequences.len();
+            self.rules.push(Draft { key, sequence, form, attributes: Attributes::default() });
+            RuleId::new(self.rules.len() - 1)
+        })
+    }
+
+    /// The key that a precedence is filed under. Naming a token there does not make it one.
+    fn precedence_key(&mut self, token: &Element) -> Option<SymbolKey> {
+        Some(match self.scope.meaning(token)? {
+            Meaning::Name(name) => self.catalog.named(name),
+            Meaning::Literal(text) | Meaning::Undefined(text) => self.literal_key(text),
+        })
+    }
+
+    /// The precedence of each symbol key that has one.
+    fn precedences(&mut self) -> Vec<(SymbolKey, Precedence)> {
+        let mut precedences = Vec::new();
+        let mut level = 0;
+        for declaration in self.scope.declarations() {
+            if let Declaration::Precedence(associativity, tokens) = declaration {
+                level += 1;
+                let precedence = Precedence { level, associativity: *associativity };
+                precedences.extend(
+                    tokens.iter().filter_map(|token| Some((self.precedence_key(token)?, precedence))),
+                );
+            }
+        }
+        precedences
+    }
+
+    fn finish(mut self, start: Option<SymbolKey>, precedences: &[(SymbolKey, Precedence)]) -> Syntax {
+        let (mut symbols, nonterminals): (Vec<_>, Vec<_>) =
+            std::mem::take(&mut self.symbols).into_iter().partition(|symbol| symbol.kind.is_terminal());
+        let terminal_count = symbols.len();
+        symbols.extend(nonterminals);
+        let mut symbol_ids = vec![None; self.catalog.symbol_count()];
+        let mut precedence_of = vec![None; self.catalog.symbol_count()];
+        for &(key, precedence) in precedences {
+            precedence_of[key.index()] = Some(precedence);
+        }
+        for (at, symbol) in symbols.iter_mut().enumerate().skip(1) {
+            symbol_ids[symbol.key.index()] = Some(SymbolId::new(at));
+            symbol.precedence = precedence_of[symbol.key.index()];
+        }
+        let id = |key: SymbolKey| symbol_ids[key.index()].expect("each symbol of a rule was mentioned");
+        let bodies: Vec<SymbolId> = self.sequences.iter().map(|&key| id(key)).collect();
+        let mut rules = Vec::with_capacity(self.rules.len());
+        for Draft { key, sequence, form, attributes } in std::mem::take(&mut self.rules) {
+            let body = sequence.start + 1..sequence.end;
+            let precedence = match &attributes.precedence {
+                Some(token) => self.precedence_key(token).and_then(|key| *precedence_of.get(key.index())?),
+                None => (bodies[body.clone()].iter().rfind(|symbol| symbol.index() < terminal_count))
+                    .and_then(|last| symbols[last.index()].precedence),
+            };
+            let Attributes { label, preference, bracket, .. } = attributes;
+            let (head, body) = (bodies[sequence.start], body.start as u32..body.end as u32);
+            rules.push(Rule { key, head, form, label, preference, bracket, precedence, body });
+        }
+        let matchers = self.matchers.into_iter().map(|(matcher, key)| (matcher, key.map(id))).collect();
+        let mut syntax = Syntax {
+            module: self.scope.module.name.clone(),
+            start: start.map(id),
+            symbols,
+            terminal_count,
+            rules,
+            lexicon: Lexicon { matchers, skips_white_space: self.skips_white_space },
+            priorities: Priorities::default(),
+            bodies,
+            rules_by_head: Lists::group(0, &[]),
+            symbol_ids,
+            rule_ids: self.rule_ids,
+        };
+        syntax.rules_by_head = syntax.group_rules();
+        syntax
+    }
+}

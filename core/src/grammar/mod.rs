@@ -1,0 +1,33 @@
+//! Modules of declarations, edits to them, and the plain grammar that each module sees.
+//!
+//! A [`Grammar`] holds declarations as they were written. [`lower`] turns one module and its
+//! imports into a [`Syntax`]: numbered symbols and plain rules. This layer knows no tables.
+
+mod catalog;
+mod declaration;
+mod edit;
+mod lower;
+mod modules;
+mod patch;
+mod pattern;
+mod priorities;
+mod properties;
+mod scope;
+mod spelling;
+mod syntax;
+
+pub use catalog::{Catalog, Item, RuleKey, SymbolKey};
+pub use declaration::{
+    Associativity, Attributes, Declaration, Element, Form, Level, Matcher, Member, Preference, Production,
+    Selector, Subject, Text,
+};
+pub use edit::{Action, Step};
+pub use lower::lower;
+pub use modules::{Grammar, Module};
+pub use patch::{Patch, common_ends};
+pub use pattern::Pattern;
+pub use priorities::Side;
+pub use properties::Properties;
+pub use scope::Scope;
+pub use spelling::{Name, Quoted};
+pub use syntax::{Lexicon, RuleId, SymbolId, SymbolKind, Syntax};

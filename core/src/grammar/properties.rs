@@ -1,0 +1,94 @@
+//! Which symbols are nullable, productive, reachable or cyclic. Each takes linear time.
+
+use std::convert::Infallible;
+
+use fixedbitset::FixedBitSet;
+
+use super::{RuleId, SymbolId, SymbolKind, Syntax};
+use crate::support::{Lists, components};
+
+/// Sets of a syntax's symbols.
+pub struct Properties<'a>(pub &'a Syntax);
+
+impl Properties<'_> {
+    /// The symbols that derive the empty text.
+    pub fn nullable(&self) -> FixedBitSet {
+        self.deriving(|_| false)
+    }
+
+    /// The symbols that derive some text.
+    pub fn productive(&self) -> FixedBitSet {
+        self.deriving(|terminal| self.0.symbol(terminal).kind != SymbolKind::Undefined)
+    }
+
+    /// The symbols that derive a string of allowed terminals.
+    fn deriving(&self, is_allowed: impl Fn(SymbolId) -> bool) -> FixedBitSet {
+        let syntax = self.0;
+        let mut found = FixedBitSet::with_capacity(syntax.symbols.len());
+        found.extend((0..syntax.terminal_count).filter(|&terminal| is_allowed(SymbolId::new(terminal))));
+        let mut missing = vec![0; syntax.rules.len()];
+        let mut uses: Vec<(u32, RuleId)> = Vec::new();
+        let mut ready = Vec::new();
+        for rule in syntax.rule_ids() {
+            let body = syntax.body(rule);
+            if body.iter().any(|&symbol| syntax.is_terminal(symbol) && !found.contains(symbol.index())) {
+                continue;
+            }
+            for symbol in body.iter().filter(|&&symbol| !syntax.is_terminal(symbol)) {
+                missing[rule.index()] += 1;
+                uses.push((symbol.0, rule));
+            }
+            ready.extend((missing[rule.index()] == 0).then_some(rule));
+        }
+        let uses = Lists::group(syntax.symbols.len(), &uses);
+        while let Some(rule) = ready.pop() {
+            let head = syntax.rule(rule).head.index();
+            if !found.put(head) {
+                for &user in &uses[head] {
+                    missing[user.index()] -= 1;
+                    ready.extend((missing[user.index()] == 0).then_some(user));
+                }
+            }
+        }
+        found
+    }
+
+    pub fn reachable(&self, start: SymbolId) -> FixedBitSet {
+        let syntax = self.0;
+        let mut found = FixedBitSet::with_capacity(syntax.symbols.len());
+        found.insert(start.index());
+        let mut pending = vec![start];
+        while let Some(head) = pending.pop() {
+            let parts = syntax.rules_of(head).iter().flat_map(|&rule| syntax.body(rule));
+            pending.extend(parts.filter(|symbol| !found.put(symbol.index())));
+        }
+        found
+    }
+
+    /// The symbols that derive themselves and nothing else.
+    pub fn cyclic(&self, nullable: &FixedBitSet) -> FixedBitSet {
+        let syntax = self.0;
+        let mut derives_alone = Vec::new();
+        for rule in syntax.rule_ids() {
+            let body = syntax.body(rule);
+            let mut solid = body.iter().filter(|symbol| !nullable.contains(symbol.index()));
+            let alone = match (solid.next(), solid.next()) {
+                (None, _) => body,
+                (Some(only), None) => std::slice::from_ref(only),
+                (Some(_), Some(_)) => &[],
+            };
+            derives_alone.extend(alone.iter().map(|symbol| (syntax.rule(rule).head.0, symbol.0)));
+        }
+        let size = syntax.symbols.len();
+        let edges = Lists::group(size, &derives_alone);
+        let mut cyclic = FixedBitSet::with_capacity(size);
+        let successors = |symbol: u32| edges[symbol as usize].iter().copied();
+        let Ok(()) = components::<_, Infallible>(size, 0..size as u32, successors, |members| {
+            if members.len() > 1 || edges[members[0] as usize].contains(&members[0]) {
+                cyclic.extend(members.iter().map(|&member| member as usize));
+            }
+            Ok(())
+        });
+        cyclic
+    }
+}

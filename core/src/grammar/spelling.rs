@@ -1,0 +1,187 @@
+//! The one spelling of each declaration, used in messages, reports and saved files.
+//! Reading a spelling back gives the declaration that was spelled.
+
+use std::fmt::{self, Display, Formatter, Write};
+
+use super::{
+    Associativity, Attributes, Declaration, Element, Form, Level, Matcher, Preference, Production, Selector,
+};
+
+/// A name, in backquotes unless it is an identifier.
+pub struct Name<'a>(pub &'a str);
+
+/// A literal, in double quotes.
+pub struct Quoted<'a>(pub &'a str);
+
+impl Display for Name<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let stem = self.0.trim_end_matches(['\'', '′']);
+        let is_part = |part: &str| !part.is_empty() && part.chars().all(|c| c.is_alphanumeric() || c == '_');
+        let is_identifier = stem.starts_with(|c: char| c.is_alphabetic() || c == '_')
+            && stem.split(['-', '.']).all(is_part)
+            && !matches!(self.0, "layout" | "ε" | "ϵ" | "λ");
+        if is_identifier { f.write_str(self.0) } else { quote(f, self.0, '`') }
+    }
+}
+
+impl Display for Quoted<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        quote(f, self.0, '"')
+    }
+}
+
+fn quote(f: &mut Formatter<'_>, text: &str, mark: char) -> fmt::Result {
+    f.write_char(mark)?;
+    for c in text.chars() {
+        match c {
+            '\n' => f.write_str("\\n"),
+            '\r' => f.write_str("\\r"),
+            '\t' => f.write_str("\\t"),
+            c if c == mark || c == '\\' => write!(f, "\\{c}"),
+            c if c.is_control() => write!(f, "{}", c.escape_unicode()),
+            c => f.write_char(c),
+        }?;
+    }
+    f.write_char(mark)
+}
+
+fn join(parts: impl IntoIterator<Item = impl Display>, separator: &str) -> String {
+    parts.into_iter().map(|part| part.to_string()).collect::<Vec<_>>().join(separator)
+}
+
+fn sequence(elements: &[Element]) -> String {
+    if elements.is_empty() { "ε".to_owned() } else { join(elements, " ") }
+}
+
+impl Display for Matcher {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Literal(text) => Quoted(text).fmt(f),
+            Self::Caseless(text) => write!(f, "{}i", Quoted(text)),
+            Self::Pattern(pattern) => write!(f, "/{pattern}/"),
+        }
+    }
+}
+
+impl Display for Element {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Name(name) => Name(name).fmt(f),
+            Self::Word(word) => f.write_str(word),
+            Self::Match(matcher) => matcher.fmt(f),
+            Self::Group(choices) => write!(f, "({})", join(choices.iter().map(|c| sequence(c)), " | ")),
+            Self::Optional(item) => write!(f, "{item}?"),
+            Self::List { item, separator, may_be_empty } => {
+                let mark = if *may_be_empty { '*' } else { '+' };
+                match separator {
+                    Some(separator) => write!(f, "{{{item} {separator}}}{mark}"),
+                    None => write!(f, "{item}{mark}"),
+                }
+            }
+        }
+    }
+}
+
+impl Form {
+    pub fn arrow(self) -> &'static str {
+        match self {
+            Self::Textbook => "->",
+            Self::Ebnf => "::=",
+        }
+    }
+}
+
+impl Production {
+    /// The head with its arrow.
+    pub fn opening(&self) -> String {
+        match self.form {
+            Form::Textbook => format!("{} ->", self.head),
+            Form::Ebnf => format!("{} ::=", Name(&self.head)),
+        }
+    }
+
+    /// What follows the arrow: the label, the body and the attributes.
+    pub fn alternative(&self, attributes: &Attributes) -> String {
+        let mut text = sequence(&self.body);
+        let mut marks: Vec<String> = Vec::new();
+        match (&attributes.label, self.form) {
+            (Some(label), Form::Ebnf) => text = format!("{}: {text}", Name(label)),
+            (Some(label), Form::Textbook) => marks.push(format!("label: {}", Name(label))),
+            (None, _) => {}
+        }
+        marks.extend(attributes.associativity.map(|associativity| associativity.to_string()));
+        marks.extend(attributes.preference.map(|preference| match preference {
+            Preference::Prefer => "prefer".to_owned(),
+            Preference::Avoid => "avoid".to_owned(),
+        }));
+        marks.extend(attributes.bracket.then(|| "bracket".to_owned()));
+        marks.extend(attributes.precedence.iter().map(|token| format!("prec: {token}")));
+        if marks.is_empty() { text } else { format!("{text} {{{}}}", marks.join(", ")) }
+    }
+}
+
+impl Display for Production {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {}", self.opening(), sequence(&self.body))
+    }
+}
+
+impl Display for Associativity {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Left => "left",
+            Self::Right => "right",
+            Self::Neither => "non-assoc",
+        })
+    }
+}
+
+impl Display for Selector {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Label(label) => Name(label).fmt(f),
+            Self::Literals(literals) => f.write_str(&join(literals.iter().map(|text| Quoted(text)), " ")),
+            Self::Whole { production, may_be_missing } => {
+                // Between brackets, a word with a bracket in it could end the rule early.
+                let mut production = production.clone();
+                for element in &mut production.body {
+                    if let Element::Word(word) = element
+                        && word.contains(']')
+                    {
+                        *element = Element::literal(word.clone());
+                    }
+                }
+                write!(f, "[{production}]{}", if *may_be_missing { "?" } else { "" })
+            }
+        }
+    }
+}
+
+impl Display for Level {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let members = join(self.members.iter().map(|member| &member.selector), ", ");
+        match self.associativity {
+            Some(associativity) => write!(f, "{{{associativity}: {members}}}"),
+            None if self.members.len() == 1 => f.write_str(&members),
+            None => write!(f, "{{{members}}}"),
+        }
+    }
+}
+
+impl Display for Declaration {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Import(module) => write!(f, "import {}", Name(module)),
+            Self::Start(symbol) => write!(f, "start {}", Name(symbol)),
+            Self::Rule(rule, attributes) => write!(f, "{} {}", rule.opening(), rule.alternative(attributes)),
+            Self::Token(name, matchers) => write!(f, "{} = {}", Name(name), join(matchers, " | ")),
+            Self::Layout(matcher) => write!(f, "layout = {matcher}"),
+            Self::NoLayout => f.write_str("layout none"),
+            Self::Priority(levels) => write!(f, "priority {}", join(levels, " > ")),
+            Self::Precedence(None, tokens) => write!(f, "precedence {{{}}}", join(tokens, ", ")),
+            Self::Precedence(Some(side), tokens) => {
+                write!(f, "precedence {{{side}: {}}}", join(tokens, ", "))
+            }
+        }
+    }
+}

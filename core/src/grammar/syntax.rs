@@ -1,0 +1,217 @@
+//! The plain context-free grammar that one module sees, with its priorities and tokens.
+//! Symbols and rules are numbered in the order of their declarations, terminals first, so the
+//! numbers are the same however the module came to be.
+
+use std::ops::Range;
+
+use super::priorities::Priorities;
+use super::{
+    Associativity, Catalog, Form, Item, Matcher, Preference, Quoted, RuleKey, Side, SymbolKey, Text,
+};
+use crate::support::{Lists, id};
+
+id! {
+    /// A symbol of one [`Syntax`].
+    SymbolId
+}
+id! {
+    /// A rule of one [`Syntax`].
+    RuleId
+}
+
+impl SymbolId {
+    /// The end of the text.
+    pub const END: Self = Self(0);
+}
+
+#[derive(Clone, Debug)]
+pub struct Syntax {
+    pub module: Text,
+    pub start: Option<SymbolId>,
+    pub symbols: Vec<Symbol>,
+    pub terminal_count: usize,
+    pub rules: Vec<Rule>,
+    pub lexicon: Lexicon,
+    pub priorities: Priorities,
+    pub(super) bodies: Vec<SymbolId>,
+    pub(super) rules_by_head: Lists<RuleId>,
+    pub(super) symbol_ids: Vec<Option<SymbolId>>,
+    pub(super) rule_ids: Vec<Option<RuleId>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Symbol {
+    pub key: SymbolKey,
+    /// A literal's text, or how any other symbol is written.
+    pub name: Text,
+    pub kind: SymbolKind,
+    pub precedence: Option<Precedence>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SymbolKind {
+    End,
+    Literal,
+    /// A declared token, or a pattern written in place.
+    Token,
+    /// A name with no definition. Tables treat it as a terminal that no text matches.
+    Undefined,
+    Nonterminal,
+    Group,
+    Optional,
+    List,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Rule {
+    pub key: RuleKey,
+    pub head: SymbolId,
+    pub form: Form,
+    pub label: Option<Text>,
+    pub preference: Option<Preference>,
+    pub bracket: bool,
+    pub precedence: Option<Precedence>,
+    pub(super) body: Range<u32>,
+}
+
+/// A Yacc precedence. A higher level binds tighter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Precedence {
+    pub level: u32,
+    pub associativity: Option<Associativity>,
+}
+
+/// All that a scanner needs.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Lexicon {
+    /// In the order of declaration, each with its terminal, or with none if it is layout.
+    pub matchers: Vec<(Matcher, Option<SymbolId>)>,
+    pub skips_white_space: bool,
+}
+
+impl SymbolKind {
+    pub fn is_terminal(self) -> bool {
+        matches!(self, Self::End | Self::Literal | Self::Token | Self::Undefined)
+    }
+
+    /// Whether the symbol was made for a group, an option or a list.
+    pub fn is_helper(self) -> bool {
+        matches!(self, Self::Group | Self::Optional | Self::List)
+    }
+}
+
+impl Syntax {
+    pub fn symbol(&self, symbol: SymbolId) -> &Symbol {
+        &self.symbols[symbol.index()]
+    }
+
+    pub fn rule(&self, rule: RuleId) -> &Rule {
+        &self.rules[rule.index()]
+    }
+
+    #[inline]
+    pub fn body(&self, rule: RuleId) -> &[SymbolId] {
+        let body = &self.rule(rule).body;
+        &self.bodies[body.start as usize..body.end as usize]
+    }
+
+    pub fn is_terminal(&self, symbol: SymbolId) -> bool {
+        symbol.index() < self.terminal_count
+    }
+
+    pub fn symbol_ids(&self) -> impl Iterator<Item = SymbolId> + Clone + use<> {
+        (0..self.symbols.len()).map(SymbolId::new)
+    }
+
+    /// The rules, in order, but for those that [`Self::with_only`] has left out.
+    pub fn rule_ids(&self) -> impl Iterator<Item = RuleId> {
+        self.rules.iter().filter_map(|rule| self.rule_id(rule.key))
+    }
+
+    pub fn rules_of(&self, head: SymbolId) -> &[RuleId] {
+        &self.rules_by_head[head.index()]
+    }
+
+    pub fn symbol_id(&self, key: SymbolKey) -> Option<SymbolId> {
+        *self.symbol_ids.get(key.index())?
+    }
+
+    /// The module's number for a rule, if it sees that rule.
+    #[inline]
+    pub fn rule_id(&self, key: RuleKey) -> Option<RuleId> {
+        *self.rule_ids.get(key.index())?
+    }
+
+    /// Those of some items that belong to the module's rules, as rules and dots, in order.
+    pub fn items(&self, items: &[Item], catalog: &Catalog) -> Vec<(RuleId, usize)> {
+        let own = |&item: &Item| Some((self.rule_id(catalog.rule_of(item))?, catalog.dot(item)));
+        let mut items: Vec<_> = items.iter().filter_map(own).collect();
+        items.sort_unstable();
+        items
+    }
+
+    pub fn start_key(&self) -> Option<SymbolKey> {
+        self.start.map(|start| self.symbol(start).key)
+    }
+
+    /// The symbols that have names: those a parse can start from.
+    pub fn named_symbols(&self) -> impl Iterator<Item = (SymbolId, &str)> {
+        let is_named =
+            |kind| matches!(kind, SymbolKind::Nonterminal | SymbolKind::Token | SymbolKind::Undefined);
+        (self.symbol_ids().zip(&self.symbols))
+            .filter(move |(_, symbol)| is_named(symbol.kind))
+            .map(|(id, symbol)| (id, &*symbol.name))
+    }
+
+    /// Whether the rule's first (or last) symbol is its own head.
+    pub fn is_open(&self, rule: RuleId, side: Side) -> bool {
+        side.of(self.body(rule)) == Some(&self.rule(rule).head)
+    }
+
+    /// Whether nothing that can be asked of the two would get different answers.
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        (&self.rules, &self.symbols, self.start) == (&other.rules, &other.symbols, other.start)
+            && (&self.lexicon, &self.priorities) == (&other.lexicon, &other.priorities)
+    }
+
+    pub fn has_precedences(&self) -> bool {
+        self.rules.iter().any(|rule| rule.precedence.is_some())
+    }
+
+    /// The same syntax, with the same numbers, and only the rules that `keep` accepts.
+    pub fn with_only(&self, keep: impl Fn(RuleId) -> bool) -> Self {
+        let mut syntax = self.clone();
+        syntax.rule_ids.iter_mut().for_each(|rule| *rule = rule.filter(|&rule| keep(rule)));
+        syntax.rules_by_head = syntax.group_rules();
+        syntax
+    }
+
+    pub(super) fn group_rules(&self) -> Lists<RuleId> {
+        let pairs: Vec<_> = self.rule_ids().map(|rule| (self.rule(rule).head.0, rule)).collect();
+        Lists::group(self.symbols.len(), &pairs)
+    }
+
+    /// A symbol as a rule of the given form would write it.
+    pub fn spell(&self, symbol: SymbolId, form: Form) -> String {
+        let Symbol { name, kind, .. } = self.symbol(symbol);
+        let needs_quotes =
+            || name.contains(|c: char| c.is_whitespace() || c.is_control() || "|#\"·".contains(c));
+        if *kind == SymbolKind::Literal && (form == Form::Ebnf || needs_quotes()) {
+            Quoted(name).to_string()
+        } else {
+            name.to_string()
+        }
+    }
+
+    /// A rule as text, or an item if there is a dot.
+    pub fn spell_rule(&self, rule: RuleId, dot: Option<usize>) -> String {
+        let Rule { head, form, .. } = *self.rule(rule);
+        let mut words: Vec<String> = self.body(rule).iter().map(|&symbol| self.spell(symbol, form)).collect();
+        match dot {
+            Some(dot) => words.insert(dot, "·".to_owned()),
+            None if words.is_empty() => words.push("ε".to_owned()),
+            None => {}
+        }
+        format!("{} {} {}", self.symbol(head).name, form.arrow(), words.join(" "))
+    }
+}

@@ -1,0 +1,48 @@
+//! The engine of gramlab: modular grammars, incremental LR tables, generalised parsing, and reports.
+//!
+//! A [`Session`] takes the text that the REPL takes and answers with [`Report`]s. Its typed methods
+//! do the same for programs.
+//!
+//! ```
+//! use gramlab_core::Session;
+//!
+//! let mut session = Session::new();
+//! session.declare("E -> E + E | n")?;
+//! assert_eq!(session.parse("n + n + n")?.trees, "2");
+//!
+//! let edit = session.declare("E -> E + E {left}")?;
+//! assert_eq!(edit.conflicts.unwrap().total(), 0);
+//! assert_eq!(session.parse("n + n + n")?.readings, ["[[n + n] + n]"]);
+//! # Ok::<(), gramlab_core::Error>(())
+//! ```
+//!
+//! # Words
+//!
+//! - A **symbol** is a *terminal*, which the scanner finds in a text as a *token*, or a *nonterminal*.
+//! - A **rule** is a *head* and a *body* of symbols.
+//! - A **module** holds *declarations*: rules, tokens, layout, priorities, imports and a start symbol.
+//!   It sees its own and those of its imports.
+//! - An **edit** is a run of declarations, or a deletion. It is applied whole or not at all.
+//! - An **item** is a rule with a dot in it. A **state** is a set of items, identified by its
+//!   **kernel**: the items whose dot has moved. Its **closure** adds the rules that those predict.
+//! - The **shared table** is the graph of states for the rules of all modules. A module's
+//!   **restricted** part of it is what its own rules reach.
+//! - A **forest** holds all the trees of a text, with their common parts shared. One tree, written
+//!   with brackets, is a **reading**.
+
+mod forest;
+mod grammar;
+mod notation;
+mod parse;
+mod render;
+pub mod report;
+mod scan;
+mod session;
+mod source;
+mod support;
+mod table;
+
+pub use render::Terminal;
+pub use report::Report;
+pub use session::{Completions, Ending, Input, Request, Session};
+pub use source::{Error, Interrupt, Result};

@@ -1,0 +1,161 @@
+//! The pest parser of the notation, and the values of its smallest pieces.
+
+use pest::Parser;
+use pest::error::InputLocation;
+use pest::iterators::Pair;
+
+use crate::grammar::{Associativity, Attributes, Element, Matcher, Pattern, Preference, Text};
+use crate::source::{Error, Result, Span};
+
+#[derive(pest_derive::Parser)]
+#[grammar = "notation/native/native.pest"]
+struct Native;
+
+/// A piece of a line, which knows where in the whole input it stands.
+#[derive(Clone)]
+pub struct Lexeme<'a> {
+    pair: Pair<'a, Rule>,
+    base: usize,
+}
+
+/// Reads `text[span]` by one of the grammar's entry rules, or gives the place where that fails.
+pub fn lex(rule: Rule, text: &str, span: Span) -> Result<Vec<Lexeme<'_>>, Span> {
+    let base = span.start;
+    match Native::parse(rule, &text[span.clone()]) {
+        Ok(pairs) => {
+            Ok(pairs.filter(|pair| pair.as_rule() != Rule::EOI).map(|pair| Lexeme { pair, base }).collect())
+        }
+        Err(error) => {
+            let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
+            let rest = &text[base + at..span.end];
+            Err(base + at..base + at + rest.find(char::is_whitespace).unwrap_or(rest.len()))
+        }
+    }
+}
+
+impl<'a> Lexeme<'a> {
+    pub fn kind(&self) -> Rule {
+        self.pair.as_rule()
+    }
+
+    pub fn text(&self) -> &'a str {
+        self.pair.as_str()
+    }
+
+    pub fn span(&self) -> Span {
+        self.base + self.pair.as_span().start()..self.base + self.pair.as_span().end()
+    }
+
+    pub fn error(&self, message: impl Into<String>) -> Error {
+        Error::new(message).at(self.span())
+    }
+
+    pub fn parts(&self) -> impl Iterator<Item = Self> + use<'a> {
+        let base = self.base;
+        self.pair.clone().into_inner().map(move |pair| Self { pair, base })
+    }
+
+    /// The one part of a lexeme that only wraps another.
+    pub fn inner(&self) -> Self {
+        self.parts().next().unwrap_or_else(|| self.clone())
+    }
+
+    /// What a name, word or literal says, without its quotes and escapes.
+    pub fn value(&self) -> Result<Text> {
+        match self.kind() {
+            Rule::literal | Rule::backquoted => self.unquoted(),
+            Rule::name | Rule::caseless | Rule::quoted_word | Rule::label => self.inner().value(),
+            _ => Ok(self.text().into()),
+        }
+    }
+
+    fn unquoted(&self) -> Result<Text> {
+        let mut rest = self.text().chars();
+        rest.next();
+        rest.next_back();
+        let mut value = String::new();
+        while let Some(c) = rest.next() {
+            value.push(match (c, rest.clone().next()) {
+                ('\\', Some('u')) if rest.as_str().starts_with("u{") => {
+                    let (digits, after) = rest.as_str()[2..].split_once('}').unwrap_or_default();
+                    rest = after.chars();
+                    let code = u32::from_str_radix(digits, 16).ok().and_then(char::from_u32);
+                    code.ok_or_else(|| self.error("`\\u{…}` needs the hexadecimal number of a character"))?
+                }
+                ('\\', Some(escaped)) if !escaped.is_alphanumeric() || "nrt".contains(escaped) => {
+                    rest.next();
+                    match escaped {
+                        'n' => '\n',
+                        'r' => '\r',
+                        't' => '\t',
+                        sign => sign,
+                    }
+                }
+                _ => c,
+            });
+        }
+        Ok(value.into())
+    }
+
+    pub fn matcher(&self) -> Result<Matcher> {
+        if self.kind() == Rule::pattern {
+            let pattern = &self.text()[1..self.text().len() - 1];
+            Pattern::compile(pattern, self.span().start + 1)?;
+            return Ok(Matcher::Pattern(pattern.into()));
+        }
+        let text = self.value()?;
+        match self.kind() {
+            _ if text.is_empty() => {
+                Err(self.error("a literal cannot be empty").hint("write `ε` for the empty alternative"))
+            }
+            Rule::caseless => {
+                Pattern::compile(&Pattern::caseless(&text), self.span().start)?;
+                Ok(Matcher::Caseless(text))
+            }
+            _ => Ok(Matcher::Literal(text)),
+        }
+    }
+
+    pub fn element(&self) -> Result<Element> {
+        match self.kind() {
+            Rule::name => self.value().map(Element::Name),
+            Rule::word | Rule::inner_word => self.value().map(Element::Word),
+            _ => self.matcher().map(Element::Match),
+        }
+    }
+
+    pub fn associativity(&self) -> Associativity {
+        match self.text() {
+            "left" | "assoc" => Associativity::Left,
+            "right" => Associativity::Right,
+            _ => Associativity::Neither,
+        }
+    }
+
+    /// Adds a list of attributes to those that an alternative has so far.
+    pub fn add_attributes(&self, attributes: &mut Attributes) -> Result<()> {
+        fn set<T: PartialEq>(slot: &mut Option<T>, value: T) -> bool {
+            slot.replace(value).is_none_or(|old| Some(&old) == slot.as_ref())
+        }
+        for part in self.parts() {
+            let agrees = match (part.kind(), part.text()) {
+                (Rule::associativity, _) => set(&mut attributes.associativity, part.associativity()),
+                (Rule::label_value, _) => set(&mut attributes.label, part.inner().value()?),
+                (Rule::prec_value, _) => set(&mut attributes.precedence, part.inner().element()?),
+                (_, "prefer") => set(&mut attributes.preference, Preference::Prefer),
+                (_, "avoid") => set(&mut attributes.preference, Preference::Avoid),
+                (_, "bracket") => {
+                    attributes.bracket = true;
+                    true
+                }
+                (_, other) => return Err(part.error(format!("this version has no `{{{other}}}` rules"))),
+            };
+            if !agrees {
+                return Err(
+                    part.error(format!("`{}` contradicts an earlier attribute of this rule", part.text()))
+                );
+            }
+        }
+        Ok(())
+    }
+}

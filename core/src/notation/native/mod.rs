@@ -1,0 +1,18 @@
+//! gramlab's own notation: declarations and commands, line by line, and whole grammars written back.
+
+mod body;
+mod highlight;
+mod lexemes;
+mod priority;
+mod reader;
+mod writer;
+
+pub use highlight::{Role, roles};
+pub use reader::{Entry, LastRule, Reader};
+pub use writer::{FORMAT, write, write_module};
+
+/// The words that begin a declaration.
+pub const KEYWORDS: [&str; 7] = ["module", "import", "start", "layout", "priority", "precedence", "example"];
+
+/// The attributes that take no value.
+pub const ATTRIBUTES: [&str; 6] = ["left", "right", "non-assoc", "prefer", "avoid", "bracket"];

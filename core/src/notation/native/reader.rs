@@ -1,0 +1,238 @@
+//! Cuts an input into entries: runs of declarations, and command lines.
+//! Entries are read one at a time, because a command decides whether it takes the lines after it.
+
+use super::body::Body;
+use super::lexemes::{Lexeme, Rule, lex};
+use super::{KEYWORDS, priority};
+use crate::grammar::{Action, Declaration, Form, Production, Text};
+use crate::notation::{Example, Reading};
+use crate::source::{Error, Result, Span, did_you_mean, lines};
+
+/// The rule that a line starting with `|` continues.
+pub type LastRule = Option<(Text, Form)>;
+
+pub enum Entry {
+    Edit(Reading),
+    /// A line from its colon on.
+    Command(Span),
+}
+
+pub struct Reader<'a> {
+    text: &'a str,
+    rest: Span,
+    /// The input ended inside a bracket or before an end marker, so more lines could mend it.
+    pub is_unfinished: bool,
+}
+
+impl<'a> Reader<'a> {
+    /// Reads a part of `text`. All spans are into the whole.
+    pub fn new(text: &'a str, part: Span) -> Self {
+        Self { text, rest: part, is_unfinished: false }
+    }
+
+    fn line(&mut self) -> Option<Span> {
+        let (base, rest) = (self.rest.start, &self.text[self.rest.clone()]);
+        let length = lines(rest).next()?.end;
+        let ending = if rest[length..].starts_with("\r\n") { 2 } else { 1 };
+        self.rest.start = (base + length + ending).min(self.rest.end);
+        Some(base..base + length)
+    }
+
+    /// After an error, reading goes on at the next command: the rest of a faulty edit is dropped with it.
+    pub fn entry(&mut self, last_rule: &mut LastRule) -> Result<Option<Entry>> {
+        self.read_entry(last_rule).inspect_err(|_| {
+            while let Some(line) = self.line() {
+                if self.text[line.clone()]
+                    .trim_start()
+                    .strip_prefix(':')
+                    .is_some_and(|rest| rest.starts_with(char::is_alphabetic))
+                {
+                    self.rest.start = line.start;
+                    break;
+                }
+            }
+        })
+    }
+
+    fn read_entry(&mut self, last_rule: &mut LastRule) -> Result<Option<Entry>> {
+        let mut reading = Reading::default();
+        while let Some(line) = self.line() {
+            let opening = lex(Rule::opening, self.text, line.clone()).map_err(|_| self.unknown(&line))?;
+            let Some(last) = opening.last() else { continue };
+            if last.kind() != Rule::colon {
+                self.declaration(&opening, last.span().end..line.end, &mut reading, last_rule)?;
+            } else if reading.steps.is_empty() && reading.examples.is_empty() {
+                return Ok(Some(Entry::Command(last.span().start..line.end)));
+            } else {
+                self.rest.start = line.start;
+                break;
+            }
+        }
+        Ok((!reading.steps.is_empty() || !reading.examples.is_empty()).then_some(Entry::Edit(reading)))
+    }
+
+    /// The lines up to the one that holds only the word at `marker`.
+    pub fn lines_until(&mut self, marker: Span) -> Result<Span> {
+        let word = &self.text[marker.clone()];
+        let mut taken = self.rest.start..self.rest.start;
+        while let Some(line) = self.line() {
+            if self.text[line.clone()].trim() == word {
+                return Ok(taken);
+            }
+            taken.end = line.end;
+        }
+        self.is_unfinished = true;
+        Err(Error::new(format!("no line `{word}` ends this text")).at(marker))
+    }
+
+    fn declaration(
+        &mut self,
+        opening: &[Lexeme<'a>],
+        rest: Span,
+        reading: &mut Reading,
+        last_rule: &mut LastRule,
+    ) -> Result<()> {
+        let (first, last) = (&opening[0], &opening[opening.len() - 1]);
+        let span = first.span().start..rest.end;
+        let is_layout = first.text() == "layout";
+        match last.kind() {
+            Rule::keyword => self.keyword(first, rest, reading),
+            Rule::not_followed_by => Err(last.error("this version has no follow restrictions")),
+            Rule::defines if is_layout => Err(first
+                .error("this version takes layout as a pattern only")
+                .hint("for example `layout = /#[^\\n]*/`")),
+            Rule::equals => {
+                let matchers = lex(Rule::matchers, self.text, rest).map_err(|at| {
+                    Error::new("a token is a /pattern/ or a quoted literal")
+                        .at(at)
+                        .hint("for a rule, write `->` or `::=`")
+                })?;
+                let matchers: Vec<_> = matchers.iter().map(Lexeme::matcher).collect::<Result<_>>()?;
+                if is_layout {
+                    matchers
+                        .into_iter()
+                        .for_each(|matcher| reading.declare(Declaration::Layout(matcher), span.clone()));
+                } else {
+                    reading.declare(Declaration::Token(first.value()?, matchers), span);
+                }
+                Ok(())
+            }
+            opener => {
+                let (head, form) = match opener {
+                    Rule::bar => last_rule
+                        .clone()
+                        .ok_or_else(|| first.error("there is no rule for this `|` to continue"))?,
+                    Rule::arrow => (first.value()?, Form::Textbook),
+                    _ => (first.value()?, Form::Ebnf),
+                };
+                self.rule(&head, form, last, rest, reading)?;
+                *last_rule = Some((head, form));
+                Ok(())
+            }
+        }
+    }
+
+    fn rule(
+        &mut self,
+        head: &Text,
+        form: Form,
+        sign: &Lexeme<'_>,
+        mut rest: Span,
+        reading: &mut Reading,
+    ) -> Result<()> {
+        let entry = if form == Form::Textbook { Rule::textbook_body } else { Rule::ebnf_body };
+        let mut body = Body::default();
+        loop {
+            body.extend(
+                lex(entry, self.text, rest)
+                    .map_err(|at| Error::new("this cannot be read as a rule").at(at))?,
+            )?;
+            let Some(next) = body.is_open().then(|| self.line()).flatten() else { break };
+            // A bracket that runs into the next declaration is reported where it was opened.
+            let starts_anew = |opening: Vec<Lexeme<'_>>| {
+                opening.len() > 1 || opening.iter().any(|one| one.kind() == Rule::colon)
+            };
+            if lex(Rule::opening, self.text, next.clone()).is_ok_and(starts_anew) {
+                self.rest.start = next.start;
+                return body.finish().map(drop);
+            }
+            rest = next;
+        }
+        self.is_unfinished = body.is_open();
+        for alternative in body.finish()? {
+            let production = Production { head: head.clone(), body: alternative.elements, form };
+            reading.declare(
+                Declaration::Rule(production, alternative.attributes),
+                alternative.span.unwrap_or(sign.span()),
+            );
+        }
+        Ok(())
+    }
+
+    fn keyword(&self, keyword: &Lexeme<'_>, rest: Span, reading: &mut Reading) -> Result<()> {
+        let span = keyword.span().start..rest.end;
+        let usage =
+            |form: &str, at: Span| Error::new(format!("`{}` is written {form}", keyword.text())).at(at);
+        let names = |form: &str| lex(Rule::names, self.text, rest.clone()).map_err(|at| usage(form, at));
+        let name = |form: &str| match &names(form)?[..] {
+            [_, extra, ..] => Err(usage(form, extra.span())),
+            one => Ok((one[0].value()?, one[0].span())),
+        };
+        match keyword.text() {
+            "module" => name("`module NAME`").map(|(name, span)| reading.push(Action::Open(name), span))?,
+            "start" => {
+                name("`start SYMBOL`").map(|(name, span)| reading.declare(Declaration::Start(name), span))?
+            }
+            "import" => {
+                for name in names("`import MODULE…`")? {
+                    reading.declare(Declaration::Import(name.value()?), name.span());
+                }
+            }
+            "layout" => {
+                let form = "`layout = /PATTERN/` or `layout none`";
+                match name(form)? {
+                    (word, _) if &*word == "none" => reading.declare(Declaration::NoLayout, span),
+                    (_, at) => return Err(usage(form, at)),
+                }
+            }
+            "priority" => reading.declare(priority::priority(self.text, rest)?, span),
+            "precedence" => reading.declare(priority::precedence(self.text, rest)?, span),
+            "example" => {
+                let parts =
+                    lex(Rule::example, self.text, rest).map_err(|at| usage("`example \"TEXT\"`", at))?;
+                let module = reading.steps.iter().rev().find_map(|step| match &step.action {
+                    Action::Open(module) => Some(module.clone()),
+                    _ => None,
+                });
+                let symbol = (parts.len() > 1).then(|| parts[0].value()).transpose()?;
+                reading.examples.push(Example { module, symbol, text: parts[parts.len() - 1].value()? });
+            }
+            _ => match name("`scanner longest`")? {
+                (word, _) if &*word == "longest" => {}
+                (_, at) => return Err(Error::new("this version has only the scanner `longest`").at(at)),
+            },
+        }
+        Ok(())
+    }
+
+    fn unknown(&self, line: &Span) -> Error {
+        let text = self.text[line.clone()].trim();
+        let start = line.start + self.text[line.clone()].find(text).unwrap_or(0);
+        let word = text.split_whitespace().next().unwrap_or_default();
+        let after = text[word.len()..].trim_start();
+        let help = if word.ends_with(':') || after.starts_with(':') {
+            "a rule is written `E -> E + n` or `E ::= E \"+\" N`; `:load FILE.y` reads Bison's notation"
+                .to_owned()
+        } else if text.contains("->") || text.contains("::=") || text.contains('→') {
+            "the head of a rule is one name, without quotes or angle brackets".to_owned()
+        } else if matches!(word, "help" | "quit" | "exit" | "parse" | "load" | "undo") {
+            format!("commands start with a colon: `:{word}`")
+        } else {
+            "a rule is written `E -> E + n`, and `:parse TEXT` parses a text; `:help` tells more".to_owned()
+        };
+        Error::new("this line is neither a declaration nor a command")
+            .at(start..start + text.len())
+            .with_help(help)
+            .with_help(did_you_mean(word, KEYWORDS))
+    }
+}

@@ -1,0 +1,85 @@
+//! Writes modules as text that reads back to the same grammar.
+//! The order of declarations is kept, since it decides start symbols and ties between tokens.
+
+use std::fmt::Write;
+
+use unicode_width::UnicodeWidthStr;
+
+use crate::grammar::{Declaration, Grammar, Level, Member, Module, Name, Quoted, Scope, Selector};
+use crate::notation::Example;
+
+/// The first line of a saved file, up to the number of its format.
+pub const FORMAT: (&str, u32) = ("# gramlab format ", 1);
+
+pub fn write(grammar: &Grammar, examples: &[Example]) -> String {
+    let mut text = format!("{}{}\n", FORMAT.0, FORMAT.1);
+    let mut last = None;
+    for module in &grammar.modules {
+        let examples = examples.iter().filter(|example| example.module.as_ref() == Some(&module.name));
+        let mut lines = write_module(grammar, module, |_| true);
+        lines.extend(examples.map(|Example { symbol, text, .. }| match symbol {
+            Some(symbol) => format!("example {} {}", Name(symbol), Quoted(text)),
+            None => format!("example {}", Quoted(text)),
+        }));
+        if !lines.is_empty() || *module.name != *Grammar::FIRST_MODULE {
+            let _ = writeln!(text, "\nmodule {}", Name(&module.name));
+            text.extend(lines.iter().flat_map(|line| [line, "\n"]));
+            last = Some(&module.name);
+        }
+    }
+    if last != Some(&grammar.current) {
+        let _ = writeln!(text, "\nmodule {}", Name(&grammar.current));
+    }
+    text
+}
+
+/// The lines of those declarations of a module that `keep` accepts.
+pub fn write_module(grammar: &Grammar, module: &Module, keep: impl Fn(&Declaration) -> bool) -> Vec<String> {
+    let scope = Scope::new(grammar, module);
+    let mut last_opening = None;
+    let line = |declaration: &Declaration| {
+        let previous = last_opening.take();
+        match declaration {
+            Declaration::Rule(rule, attributes) => {
+                let (opening, alternative) = (rule.opening(), rule.alternative(attributes));
+                let line = match previous {
+                    Some(previous) if previous == opening => {
+                        format!("{:>1$} {alternative}", "|", opening.width().min(80))
+                    }
+                    _ => format!("{opening} {alternative}"),
+                };
+                last_opening = Some(opening);
+                line
+            }
+            Declaration::Priority(levels) => {
+                Declaration::Priority(levels.iter().map(|level| faithful(&scope, level)).collect())
+                    .to_string()
+            }
+            other => other.to_string(),
+        }
+    };
+    module.declarations().filter(|declaration| keep(declaration)).map(line).collect()
+}
+
+/// A level whose selectors pick, in today's grammar, the rules that they picked when declared.
+fn faithful(scope: &Scope<'_>, level: &Level) -> Level {
+    let mut members = Vec::new();
+    for member in &level.members {
+        let is_unchanged = scope.select(&member.selector).is_ok_and(|now| {
+            now.len() == member.rules.len()
+                && now.iter().zip(&member.rules).all(|(now, then)| scope.same_rule(now, then))
+        });
+        if is_unchanged {
+            members.push(member.clone());
+            continue;
+        }
+        members.extend(member.rules.iter().map(|rule| {
+            let may_be_missing = !scope.rules().any(|(other, _)| scope.same_rule(rule, other));
+            Member {
+                selector: Selector::Whole { production: rule.clone(), may_be_missing },
+                rules: Vec::new(),
+            }
+        }));
+    }
+    Level { associativity: level.associativity, members }
+}

@@ -1,0 +1,129 @@
+//! Why a text has no tree: the first token with which no sentence can go on, and what could.
+//!
+//! A restricted table can find an error late (Rekers 1992, 3.4), and so can any table with rules that
+//! derive no text. So the text is parsed again, on a lazy graph of the module's productive rules.
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use super::driver::{Parse, Parser};
+use super::stacks::VertexId;
+use crate::grammar::{Properties, RuleId, Side, SymbolId, SymbolKind};
+use crate::scan::Token;
+use crate::source::{Result, Span};
+use crate::table::{Graph, Resolver, Rows, RuleSet, Table};
+
+#[derive(Clone, Debug)]
+pub struct Failure {
+    pub span: Span,
+    pub found: Found,
+    pub expected: Vec<SymbolId>,
+    /// The innermost rule that was begun and not finished, with its dot.
+    pub construct: Option<(RuleId, usize)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Found {
+    Token(SymbolId),
+    /// Text that no token matches.
+    Nothing,
+    /// The rules derive the whole text, but the filters leave no tree.
+    Banned,
+}
+
+/// An unfinished rule, ordered so that the greatest is the innermost.
+type Construct = (u32, usize, Reverse<RuleId>);
+
+impl Parser<'_> {
+    pub fn diagnose(&mut self, text: &str) -> Result<Failure> {
+        let syntax = self.table.syntax();
+        // Precedences are part of such a module's language, and its table is its own already.
+        if syntax.has_precedences() {
+            return self.locate(text);
+        }
+        let productive = Properties(syntax).productive();
+        let syntax =
+            syntax.with_only(|rule| syntax.body(rule).iter().all(|symbol| productive[symbol.index()]));
+        let catalog = self.table.catalog;
+        let mut graph = Graph::new(RuleSet::of([&syntax], catalog));
+        let mut rows =
+            Rows::new(Arc::new(Resolver::new(Arc::new(syntax), self.table.start(), &graph, None, catalog)));
+        let table = Table { rows: &mut rows, graph: &mut graph, catalog };
+        Parser { table, scanner: self.scanner, budget: self.budget, is_hybrid: true }.locate(text)
+    }
+
+    fn locate(&mut self, text: &str) -> Result<Failure> {
+        let mut parse = Parse::new(self, text)?;
+        if parse.run(u32::MAX)?.is_some() {
+            return Ok(Failure {
+                span: text.len()..text.len(),
+                found: Found::Banned,
+                expected: Vec::new(),
+                construct: None,
+            });
+        }
+        // The reductions that the wrong token has caused are made no more in a second run.
+        let stop = parse.level();
+        drop(parse);
+        let mut parse = Parse::new(self, text)?;
+        parse.run(stop)?;
+        let Token { symbol, start, end } = parse.lookahead;
+        let (found, end) = match symbol {
+            Token::NO_MATCH => (Found::Nothing, text.ceil_char_boundary(start as usize + 1)),
+            symbol => (Found::Token(symbol), end as usize),
+        };
+        let (expected, construct) = parse.probe()?;
+        Ok(Failure {
+            span: start as usize..end,
+            found,
+            expected,
+            construct: construct.map(|(_, dot, rule)| (rule.0, dot)),
+        })
+    }
+}
+
+impl Parse<'_, '_> {
+    /// Tries every terminal as the next token.
+    fn probe(&mut self) -> Result<(Vec<SymbolId>, Option<Construct>)> {
+        let syntax = self.forest.syntax.clone();
+        let (tops, size) = (self.tops.len(), self.stacks.size());
+        let mut expected = Vec::new();
+        let mut construct = None;
+        for terminal in syntax.symbol_ids().take(syntax.terminal_count) {
+            self.reduce(terminal)?;
+            let can_come = !self.reducer.shifts.is_empty() || self.reducer.accepted.is_some();
+            if can_come && syntax.symbol(terminal).kind != SymbolKind::Undefined {
+                expected.push(terminal);
+            }
+            construct = construct
+                .max(self.reducer.shifts.iter().filter_map(|&(top, _)| self.construct_at(top)).max());
+            self.tops.truncate(tops);
+            self.stacks.truncate(size);
+        }
+        let below = |&vertex: &VertexId| self.stacks.edges(vertex).last().map(|edge| edge.below);
+        let enclosing = || {
+            std::iter::successors(self.tops.first().copied(), below)
+                .find_map(|vertex| self.construct_at(vertex))
+        };
+        let construct = construct.or_else(|| enclosing().filter(|_| !expected.contains(&SymbolId::END)));
+        Ok((expected, construct))
+    }
+
+    /// The rule of a vertex's kernel that the text has gone furthest into. A first operand alone
+    /// commits the text to no rule, and helper rules mean nothing to the user.
+    fn construct_at(&self, vertex: VertexId) -> Option<Construct> {
+        let (syntax, table) = (&*self.forest.syntax, &self.parser.table);
+        let is_begun = |&(rule, dot): &(RuleId, usize)| {
+            let body = syntax.body(rule);
+            let is_committed = dot > 1 || Side::Left.of(body).is_some_and(|&first| syntax.is_terminal(first));
+            dot < body.len() && is_committed && !syntax.symbol(syntax.rule(rule).head).kind.is_helper()
+        };
+        let below = |&vertex: &VertexId| self.stacks.edges(vertex).last().map(|edge| edge.below);
+        let construct = |(rule, dot)| {
+            let first = std::iter::successors(Some(vertex), below).nth(dot)?;
+            Some((self.stacks.vertex(first).level, dot, Reverse(rule)))
+        };
+        let items = syntax.items(table.kernel(self.stacks.vertex(vertex).row), table.catalog);
+        items.into_iter().filter(is_begun).filter_map(construct).max()
+    }
+}

@@ -1,0 +1,91 @@
+//! The plain LR loop, for as long as there is one stack and one action.
+//!
+//! Its frames sit on one vertex of the graph-structured stack, the *floor*. A reduction that reaches
+//! below the floor pulls vertices up into frames while they have one edge each. At anything else the
+//! frames become vertices, and the general parser takes over.
+
+use super::driver::Parse;
+use super::stacks::{Stacks, VertexId};
+use crate::forest::Node;
+use crate::scan::Token;
+use crate::source::Result;
+use crate::table::{Action, Row};
+
+/// Hidden left recursion pushes empty nodes for ever. The general parser sees the loop.
+const MAX_EMPTY_REDUCTIONS: u32 = 64;
+
+#[derive(Clone, Copy)]
+pub struct Frame {
+    row: Row,
+    /// The node between this frame and the one below.
+    node: Node,
+    level: u32,
+}
+
+impl Frame {
+    fn floor(stacks: &Stacks, vertex: VertexId) -> Self {
+        let vertex = stacks.vertex(vertex);
+        Self { row: vertex.row, node: Node::NONE, level: vertex.level }
+    }
+}
+
+impl Parse<'_, '_> {
+    /// Runs from the only top, until there is a choice or `pause` tokens have been read.
+    pub(super) fn run_flat(&mut self, pause: u32) -> Result<()> {
+        let Self { parser, text, forest, stacks, frames, .. } = self;
+        let syntax = parser.table.syntax().clone();
+        let mut floor = self.tops[0];
+        frames.clear();
+        frames.push(Frame::floor(stacks, floor));
+        let (mut row, mut level, mut token) = (frames[0].row, frames[0].level, self.lookahead);
+        let mut empty_reductions = 0;
+        loop {
+            let node;
+            (row, node) = match parser.table.action(row, token.symbol)? {
+                Action::Shift(next) => {
+                    let node = forest.token(token.start, token.end);
+                    token = parser.scanner.next(text, token.end as usize);
+                    (level, empty_reductions) = (level + 1, 0);
+                    if level == pause || token.symbol == Token::NO_MATCH {
+                        frames.push(Frame { row: next, node, level });
+                        break;
+                    }
+                    (next, node)
+                }
+                Action::Reduce(rule) => {
+                    let length = syntax.body(rule).len();
+                    empty_reductions += u32::from(length == 0);
+                    if empty_reductions > MAX_EMPTY_REDUCTIONS
+                        || (length >= frames.len() && !refill(frames, length, stacks, &mut floor))
+                    {
+                        break;
+                    }
+                    let first = frames.len() - length;
+                    let node = forest.branch(rule, frames[first..].iter().map(|frame| frame.node));
+                    frames.truncate(first);
+                    (parser.table.goto(frames[first - 1].row, syntax.rule(rule).head)?, node)
+                }
+                Action::Other => break,
+            };
+            frames.push(Frame { row, node, level });
+        }
+        for frame in &frames[1..] {
+            let below = std::mem::replace(&mut floor, stacks.add_vertex(frame.row, frame.level));
+            stacks.add_edge(floor, below, frame.node);
+        }
+        (self.tops[0], self.lookahead) = (floor, token);
+        Ok(())
+    }
+}
+
+/// Lowers the floor until `length` frames are above it, or it has several edges.
+#[cold]
+fn refill(frames: &mut Vec<Frame>, length: usize, stacks: &Stacks, floor: &mut VertexId) -> bool {
+    while frames.len() <= length {
+        let Some(edge) = stacks.only_edge(*floor) else { return false };
+        frames[0].node = edge.node;
+        frames.insert(0, Frame::floor(stacks, edge.below));
+        *floor = edge.below;
+    }
+    true
+}

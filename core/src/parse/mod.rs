@@ -1,0 +1,11 @@
+//! Generalised LR parsing (Rekers 1992, chapter 1), with a plain LR loop wherever there is one stack
+//! (Boogerd's hybrid), and the diagnosis of a text that fails. This layer knows no sessions or output.
+
+mod diagnosis;
+mod driver;
+mod flat;
+mod reducer;
+mod stacks;
+
+pub use diagnosis::{Failure, Found};
+pub use driver::Parser;

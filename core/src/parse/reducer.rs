@@ -1,0 +1,201 @@
+//! All the reductions at one position of the text, on all stacks.
+//!
+//! A reduction walks down one edge at a time, and walks that reach one vertex with one item merge, so
+//! the work is cubic for rules of any length. Empty rules can give a vertex of this position a new
+//! edge after a walk has passed it; such walks wait at the vertex and go on over each new edge.
+
+use std::hash::Hash;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::driver::Parse;
+use super::stacks::{Edge, VertexId};
+use crate::forest::{Forest, Node};
+use crate::grammar::{RuleId, Side, SymbolId};
+use crate::source::Result;
+use crate::table::Row;
+
+/// A reduction on its way: the rule's symbols from `dot` on are matched by `rest`.
+#[derive(Clone, Copy)]
+struct Walk {
+    rule: RuleId,
+    dot: u32,
+    rest: Node,
+}
+
+/// A walk about to go over an edge, from a vertex at level `pivot`.
+#[derive(Clone, Copy)]
+struct Step {
+    walk: Walk,
+    edge: Edge,
+    pivot: u32,
+}
+
+/// A symbol (with a dot of zero), or the rest of a rule.
+type Goal = (u32, u32);
+
+/// What is known about the current position. It is kept between positions only for its memory.
+#[derive(Default)]
+pub struct Reducer {
+    /// The vertices with a shift, and where that leads.
+    pub shifts: Vec<(VertexId, Row)>,
+    pub accepted: Option<Node>,
+    by_row: FxHashMap<Row, VertexId>,
+    /// By goal and first level.
+    nodes: FxHashMap<(Goal, u32), Node>,
+    packed: FxHashSet<(Node, RuleId, u32)>,
+    reached: FxHashSet<(Goal, VertexId)>,
+    /// The first vertex that a reduction made, and from it on the walks that wait at each.
+    first_made: usize,
+    waiting: Vec<SmallVec<[Walk; 2]>>,
+    steps: Vec<Step>,
+    /// Steps over an operand whose every derivation so far is banned by a priority.
+    blocked: Vec<Step>,
+}
+
+impl Reducer {
+    fn reset(&mut self, first_made: usize) {
+        // Clearing takes time in proportion to capacity, so one crowded position must not leave it high.
+        fn clear<K: Hash + Eq, V>(map: &mut FxHashMap<K, V>) {
+            let used = map.len();
+            map.clear();
+            map.shrink_to(4 * used + 16);
+        }
+        clear(&mut self.by_row);
+        clear(&mut self.nodes);
+        let used = self.packed.len().max(self.reached.len());
+        self.packed.clear();
+        self.packed.shrink_to(4 * used + 16);
+        self.reached.clear();
+        self.reached.shrink_to(4 * used + 16);
+        self.shifts.clear();
+        self.waiting.clear();
+        self.blocked.clear();
+        (self.accepted, self.first_made) = (None, first_made);
+    }
+}
+
+impl Parse<'_, '_> {
+    /// Makes every reduction that `lookahead` allows. The vertices that they make join `tops`.
+    pub(super) fn reduce(&mut self, lookahead: SymbolId) -> Result<()> {
+        self.reducer.reset(self.stacks.size().0);
+        let mut done = 0;
+        loop {
+            if let Some(step) = self.reducer.steps.pop() {
+                self.step(step)?;
+            } else if let Some(&top) = self.tops.get(done) {
+                self.parser.budget.check_forest(self.forest.size() + self.stacks.size().1)?;
+                self.act(top, lookahead)?;
+                done += 1;
+            } else {
+                let Reducer { steps, blocked, .. } = &mut self.reducer;
+                steps.extend(blocked.extract_if(.., |step| !is_banned(&self.forest, step)));
+                if steps.is_empty() {
+                    return Ok(());
+                }
+            }
+        }
+    }
+
+    fn act(&mut self, top: VertexId, lookahead: SymbolId) -> Result<()> {
+        let choices = self.parser.table.choices(self.stacks.vertex(top).row, lookahead)?;
+        self.reducer.shifts.extend(choices.shift.map(|row| (top, row)));
+        if choices.accepts {
+            self.reducer.accepted = self.stacks.edges(top).next().map(|edge| edge.node);
+        }
+        for rule in choices.reductions {
+            match self.forest.syntax.body(rule).len() as u32 {
+                0 => self.derive(rule, 0, top, self.level(), [Node::NONE; 2])?,
+                dot => self.visit(top, Walk { rule, dot, rest: Node::NONE }),
+            }
+        }
+        Ok(())
+    }
+
+    fn visit(&mut self, vertex: VertexId, walk: Walk) {
+        let pivot = self.stacks.vertex(vertex).level;
+        self.reducer.steps.extend(self.stacks.edges(vertex).map(|edge| Step { walk, edge, pivot }));
+        if let Some(made) = vertex.index().checked_sub(self.reducer.first_made) {
+            self.reducer.waiting[made].push(walk);
+        }
+    }
+
+    fn step(&mut self, step: Step) -> Result<()> {
+        let Step { walk: Walk { rule, dot, rest }, edge, pivot } = step;
+        if is_banned(&self.forest, &step) {
+            // An operand that ends here may still get a derivation that is allowed.
+            self.reducer.blocked.extend((pivot == self.level()).then_some(step));
+        } else if dot == 1 || rest != Node::NONE {
+            self.derive(rule, dot - 1, edge.below, pivot, [edge.node, rest])?;
+        } else if self.reducer.reached.insert(((rule.0, dot - 1), edge.below)) {
+            // The last symbol is the rest of the rule by itself.
+            self.visit(edge.below, Walk { rule, dot: dot - 1, rest: edge.node });
+        }
+        Ok(())
+    }
+
+    /// Records that `parts` match a rule from `dot` on, starting at `vertex`, and goes on from there.
+    fn derive(
+        &mut self,
+        rule: RuleId,
+        dot: u32,
+        vertex: VertexId,
+        pivot: u32,
+        parts: [Node; 2],
+    ) -> Result<()> {
+        let head = self.forest.syntax.rule(rule).head;
+        let goal = if dot == 0 { (head.0, 0) } else { (rule.0, dot) };
+        let tokens = self.stacks.vertex(vertex).level..self.level();
+        let node = *(self.reducer.nodes.entry((goal, tokens.start)))
+            .or_insert_with(|| self.forest.choice((dot == 0).then_some(head), tokens));
+        if self.reducer.packed.insert((node, rule, pivot)) {
+            self.forest.pack(node, rule, pivot, parts);
+        }
+        match self.reducer.reached.insert((goal, vertex)) {
+            true if dot == 0 => self.push(vertex, head, node)?,
+            true => self.visit(vertex, Walk { rule, dot, rest: node }),
+            false => {}
+        }
+        Ok(())
+    }
+
+    fn push(&mut self, below: VertexId, head: SymbolId, node: Node) -> Result<()> {
+        let (row, level) = (self.parser.table.goto(self.stacks.vertex(below).row, head)?, self.level());
+        let Reducer { by_row, waiting, steps, first_made, .. } = &mut self.reducer;
+        let above = *by_row.entry(row).or_insert_with(|| {
+            waiting.push(SmallVec::new());
+            *self.tops.push_mut(self.stacks.add_vertex(row, level))
+        });
+        let edge = self.stacks.add_edge(above, below, node);
+        steps.extend(waiting[above.index() - *first_made].iter().map(|&walk| Step {
+            walk,
+            edge,
+            pivot: level,
+        }));
+        self.parser.budget.check_forest(self.forest.size() + self.stacks.size().1)
+    }
+
+    /// Shifts a token on all the stacks that the last reductions found able to.
+    pub(super) fn shift(&mut self, token: Node) {
+        let level = self.level();
+        let Reducer { by_row, shifts, .. } = &mut self.reducer;
+        by_row.clear();
+        self.tops.clear();
+        for &(below, row) in shifts.iter() {
+            let above =
+                *by_row.entry(row).or_insert_with(|| *self.tops.push_mut(self.stacks.add_vertex(row, level)));
+            self.stacks.add_edge(above, below, token);
+        }
+    }
+}
+
+/// Whether the step takes an operand that has no derivation but those that the rule bans there.
+#[inline]
+fn is_banned(forest: &Forest, step: &Step) -> bool {
+    let bans = |side| {
+        let bans = forest.syntax.priorities.bans(step.walk.rule, side);
+        bans.is_some_and(|bans| forest.derivations(step.edge.node).all(|(rule, _)| bans.top[rule.index()]))
+    };
+    (step.walk.dot == 1 && bans(Side::Left)) || (step.walk.rest == Node::NONE && bans(Side::Right))
+}

@@ -1,0 +1,159 @@
+//! The view of an edit: the declarations, then what they did to states, conflicts, modules and examples.
+
+use super::table::{conflict_counts, conflict_kinds};
+use super::view::{
+    Block, Line, Style, View, abridged, capped, counted, notation, number, plain, prose, some_of, styled,
+};
+use crate::report::{Change, ChangeKind, ConflictCounts, Edit, ExampleChange, State, StateCounts};
+
+impl View {
+    pub(super) fn edit(&mut self, edit: &Edit) {
+        self.changes(edit);
+        let mut states = vec![states(&edit.states)];
+        states.extend(edit.cause.iter().map(|cause| {
+            let growth = format!("{} more for ", counted(edit.states.added - edit.states.removed, "state"));
+            let share = if cause.states > 0 {
+                format!(", which is in {} of the new kernels", number(cause.states))
+            } else {
+                String::new()
+            };
+            styled(Style::Notable, growth).with(Style::Code, &cause.rule).with(Style::Plain, share)
+        }));
+        self.field("states", states);
+        for state in &edit.changed_states {
+            self.changed_state(state);
+        }
+        if edit.states.total > 0 || edit.states.removed > 0 {
+            let mut lines =
+                Vec::from_iter(edit.conflicts.map(|after| conflicts(edit.conflicts_before, after)));
+            lines.extend(conflict_kinds(&edit.new_conflicts, edit.new_conflict_count));
+            self.field("conflicts", lines);
+        }
+        if edit.affected.iter().any(|module| *module != edit.module) {
+            self.field("affects", [plain(some_of(&edit.affected, 8, ", "))]);
+        }
+        let examples = edit.examples.iter().map(|change| example(change, &edit.module));
+        self.field(
+            if edit.examples.len() > 1 { "examples" } else { "example" },
+            capped(examples, 8, edit.examples.len()),
+        );
+        let (placed, general): (Vec<_>, Vec<_>) =
+            edit.warnings.iter().partition(|warning| warning.place.is_some());
+        self.field("warning", general.iter().map(|warning| prose(&warning.message)));
+        if edit.new_conflict_count > 0 {
+            self.hint("`:conflicts` shows the rules that compete");
+        }
+        placed.iter().for_each(|warning| self.diagnostic(false, &warning.message, warning.place.as_ref()));
+    }
+
+    fn changes(&mut self, edit: &Edit) {
+        let line = |Change { change, module, text }: &Change| {
+            let (style, sign, _) = change.mark();
+            let is_elsewhere = *module != edit.module && !text.starts_with("module ");
+            styled(style, sign)
+                .then(notation(text))
+                .with(Style::Faint, if is_elsewhere { format!("   in {module}") } else { String::new() })
+        };
+        if edit.change_count == 0 {
+            self.line(styled(Style::Faint, format!("no declaration changed; the module is {}", edit.module)));
+        } else if edit.change_count == edit.changes.len() {
+            self.blocks.push(Block::Listing(edit.changes.iter().map(line).collect()));
+        } else {
+            let others = edit.change_count - edit.rules.added - edit.rules.removed;
+            let parts = [
+                (Style::Good, "+ ", edit.rules.added, "rule"),
+                (Style::Bad, "- ", edit.rules.removed, "rule"),
+                (Style::Notable, "~ ", others, "other declaration"),
+            ];
+            let parts = parts.into_iter().filter(|&(_, _, count, _)| count > 0);
+            let summary = parts.fold(Line::default(), |line, (style, sign, count, noun)| {
+                line.with(style, sign).with(Style::Plain, counted(count, noun) + "   ")
+            });
+            self.line(summary.with(Style::Faint, format!("now in module {}", edit.module)));
+        }
+    }
+
+    fn changed_state(&mut self, state: &State) {
+        let (style, _, word) = state.change.unwrap_or(ChangeKind::Changed).mark();
+        let style = if state.change == Some(ChangeKind::Changed) { Style::Plain } else { style };
+        let kernel = capped(state.kernel.iter().map(|item| styled(style, item)), 3, state.kernel.len());
+        let kernel = kernel.into_iter().reduce(|line, item| line.with(Style::Faint, ",  ").then(item));
+        let line = item_changes(state, 2)
+            .into_iter()
+            .fold(kernel.unwrap_or_default(), |line, item| line.with(Style::Plain, " ").then(item));
+        self.field(&format!("  {word}"), [line]);
+    }
+}
+
+/// The first `most` items that a state gained, and that it lost.
+pub(super) fn item_changes(state: &State, most: usize) -> Vec<Line> {
+    let lines = |items: &[String], change: ChangeKind| {
+        let (style, sign, _) = change.mark();
+        capped(
+            items.iter().map(|item| styled(style, format!("  {sign}")).with(Style::Plain, item)),
+            most,
+            items.len(),
+        )
+    };
+    [lines(&state.gained, ChangeKind::Added), lines(&state.lost, ChangeKind::Removed)].concat()
+}
+
+fn states(states: &StateCounts) -> Line {
+    let before = states.total + states.removed - states.added;
+    let mut line = plain(if before == states.total || before == 0 {
+        String::new()
+    } else {
+        format!("{} → ", number(before))
+    });
+    line = line.with(Style::Strong, number(states.total));
+    let reused = if states.added + states.removed + states.changed > 0 {
+        states.total - states.added - states.changed
+    } else {
+        0
+    };
+    let parts =
+        [(states.added, "new"), (states.removed, "gone"), (states.changed, "changed"), (reused, "reused")];
+    let parts: Vec<_> = parts
+        .iter()
+        .filter(|&&(count, _)| count > 0)
+        .map(|(count, what)| format!("{} {what}", number(count)))
+        .collect();
+    line.with(Style::Plain, if states.complete { "" } else { " so far" })
+        .with(Style::Plain, if parts.is_empty() { String::new() } else { format!(" ({})", parts.join(", ")) })
+}
+
+fn conflicts(before: Option<ConflictCounts>, after: ConflictCounts) -> Line {
+    let Some(before) = before.filter(|&before| before != after) else {
+        return if after.total() == 0 {
+            styled(Style::Good, "none")
+        } else {
+            styled(Style::Notable, conflict_counts(after))
+        };
+    };
+    let kinds = [
+        (before.shift_reduce, after.shift_reduce, " shift/reduce"),
+        (before.reduce_reduce, after.reduce_reduce, " reduce/reduce"),
+    ];
+    kinds.into_iter().filter(|(before, after, _)| before + after > 0).fold(
+        Line::default(),
+        |line, (before, after, kind)| {
+            let separator = if line.0.is_empty() { "" } else { ", " };
+            let change = if before == after { String::new() } else { format!("{} → ", number(before)) };
+            let style = if after < before { Style::Good } else { Style::Notable };
+            line.with(Style::Plain, separator)
+                .with(Style::Plain, change)
+                .with(style, number(after))
+                .with(Style::Plain, kind)
+        },
+    )
+}
+
+fn example(example: &ExampleChange, current: &str) -> Line {
+    let before = example.before.as_ref().map_or(String::new(), |before| format!("{} → ", number(before)));
+    plain(format!("{}   {before}", abridged(&example.text, 44)))
+        .then(super::parse::trees(&example.after))
+        .with(
+            Style::Faint,
+            if example.module == current { String::new() } else { format!("   in {}", example.module) },
+        )
+}

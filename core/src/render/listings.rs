@@ -1,0 +1,106 @@
+//! The views that only list: rules, modules, faults, settings, help and errors.
+
+use super::view::{Block, Style, View, notation, number, plain, prose, some_of, styled};
+use crate::grammar::Name;
+use crate::report::{Check, Failure, Help, Modules, Rules, Saved, Set};
+
+impl View {
+    pub(super) fn rules(&mut self, rules: &Rules) {
+        if rules.modules.is_empty() {
+            return self.line(prose(&format!("{} declares nothing yet; try `E -> E + E | n`", rules.module)));
+        }
+        for (at, module) in rules.modules.iter().enumerate() {
+            self.blocks.extend((at > 0).then_some(Block::Gap));
+            let opening = (rules.modules.len() > 1 || module.name != rules.module)
+                .then(|| format!("module {}", Name(&module.name)));
+            self.blocks.push(Block::Listing(
+                opening.iter().chain(&module.lines).map(|line| notation(line)).collect(),
+            ));
+        }
+        if rules.omitted > 0 {
+            self.hint(&format!(
+                "`:rules --all` shows {} more, and `:rules SYMBOL` those of one symbol",
+                number(rules.omitted)
+            ));
+        }
+    }
+
+    pub(super) fn modules(&mut self, report: &Modules) {
+        let rows = report.modules.iter().map(|module| {
+            let name = if module.name == report.current {
+                styled(Style::Strong, format!("{} *", module.name))
+            } else {
+                plain(&module.name)
+            };
+            let start = module.start.as_deref().unwrap_or_default();
+            vec![
+                name,
+                plain(number(module.rules)),
+                plain(number(module.states)),
+                plain(start),
+                plain(module.imports.join(", ")),
+            ]
+        });
+        self.blocks.push(Block::Table {
+            header: vec!["module", "rules", "states", "start", "imports"],
+            rows: rows.collect(),
+        });
+    }
+
+    pub(super) fn check(&mut self, check: &Check) {
+        let faults = [
+            ("undefined", &check.undefined, "no rule or token"),
+            ("unreachable", &check.unreachable, "not used from the start symbol"),
+            ("unproductive", &check.unproductive, "derives no text"),
+            ("cyclic", &check.cyclic, "derives itself, so some texts have infinitely many trees"),
+        ];
+        for (name, symbols, meaning) in faults.iter().filter(|(_, symbols, _)| !symbols.is_empty()) {
+            self.field(
+                name,
+                [styled(Style::Notable, some_of(symbols, 40, ", "))
+                    .with(Style::Faint, format!("   ({meaning})"))],
+            );
+        }
+        if self.blocks.is_empty() {
+            self.line(styled(
+                Style::Good,
+                format!("no symbol of {} is undefined, unreachable, unproductive or cyclic", check.module),
+            ));
+        }
+    }
+
+    pub(super) fn settings(&mut self, set: &Set) {
+        let rows = set.settings.iter().map(|setting| {
+            vec![
+                plain(&setting.name),
+                styled(Style::Strong, &setting.value),
+                styled(Style::Faint, &setting.meaning),
+            ]
+        });
+        self.blocks.push(Block::Table { header: Vec::new(), rows: rows.collect() });
+    }
+
+    pub(super) fn saved(&mut self, saved: &Saved) {
+        self.line(plain(format!("saved {} to {}", saved.content, saved.file)));
+    }
+
+    pub(super) fn help(&mut self, help: &Help) {
+        self.line(styled(Style::Strong, &help.title));
+        for paragraph in &help.paragraphs {
+            self.blocks.extend([Block::Gap, Block::Line(prose(paragraph))]);
+        }
+        if !help.entries.is_empty() {
+            let rows = help.entries.iter().map(|entry| vec![notation(&entry.usage), prose(&entry.meaning)]);
+            self.blocks.extend([Block::Gap, Block::Table { header: Vec::new(), rows: rows.collect() }]);
+        }
+        if !help.example.is_empty() {
+            self.blocks.push(Block::Gap);
+            self.field("try", help.example.iter().map(|line| notation(line)));
+        }
+    }
+
+    pub(super) fn failure(&mut self, failure: &Failure) {
+        self.diagnostic(true, &failure.message, failure.place.as_ref());
+        self.field("hint", failure.help.iter().map(|help| prose(help)));
+    }
+}

@@ -1,0 +1,135 @@
+//! The views of parses, assertions and pinned examples.
+
+use super::view::{Block, Line, Style, View, abridged, capped, counted, number, plain, prose, styled};
+use crate::grammar::Quoted;
+use crate::notation::native::Role;
+use crate::report::{Ambiguity, Assert, Examples, Node, Parse, SyntaxError, Tree};
+
+/// A tree that needs more lines than this is shown as one line of brackets.
+const TREE_LINES: usize = 48;
+
+pub(super) fn trees(count: &str) -> Line {
+    let style = match count {
+        "0" => Style::Bad,
+        "1" => Style::Good,
+        _ => Style::Notable,
+    };
+    styled(style, counted(count, "tree"))
+}
+
+impl View {
+    pub(super) fn parse(&mut self, parse: &Parse) {
+        if let Some(output) = &parse.output {
+            return self.blocks.push(Block::Output(output.clone()));
+        }
+        parse.errors.iter().for_each(|error| self.syntax_error(error));
+        if parse.accepted || parse.pinned {
+            let file = parse.file.as_ref().map_or(String::new(), |file| format!("{file}: "));
+            self.line(
+                plain(file)
+                    .then(trees(&parse.trees))
+                    .with(Style::Faint, if parse.pinned { "   pinned" } else { "" }),
+            );
+        }
+        match parse.tree.as_ref().map(outline).filter(|outline| outline.len() <= TREE_LINES) {
+            Some(outline) => self.blocks.push(Block::Tree(outline)),
+            None if parse.file.is_some() && parse.tree.is_none() => {}
+            None => {
+                let name = if parse.trees == "1" {
+                    "tree"
+                } else if parse.readings.len().to_string() == parse.trees {
+                    "readings"
+                } else {
+                    "the first"
+                };
+                self.field(name, parse.readings.iter().map(plain));
+            }
+        }
+        self.field("ambiguous", capped(parse.ambiguities.iter().map(ambiguity), 3, parse.ambiguities.len()));
+        if parse.trees == "infinite" {
+            self.hint("a symbol derives itself; `:check` names it");
+        } else if !parse.ambiguities.is_empty() && parse.file.is_none() {
+            self.hint("`{left}`, `priority` and `{prefer}` choose among trees: see `:help priorities`");
+        }
+    }
+
+    fn syntax_error(&mut self, error: &SyntaxError) {
+        self.diagnostic(true, &error.message, Some(&error.place));
+        self.field("in", error.construct.iter().map(plain));
+        self.field("hint", error.help.iter().map(|help| prose(help)));
+    }
+
+    pub(super) fn assert(&mut self, assert: &Assert) {
+        let (subject, noun) = match &assert.text {
+            Some(text) => (abridged(text, 60), "tree"),
+            None => ("the table".to_owned(), "conflict"),
+        };
+        let fact = format!("{subject} has {}", counted(&assert.actual, noun));
+        if assert.passed {
+            self.line(styled(Style::Good, "passed: ").with(Style::Plain, fact));
+        } else {
+            self.diagnostic(
+                true,
+                &format!("assertion failed: {fact}, not {}", number(&assert.expected)),
+                assert.place.as_ref(),
+            );
+        }
+    }
+
+    pub(super) fn examples(&mut self, Examples { examples }: &Examples) {
+        if examples.is_empty() {
+            return self.line(prose("no example is pinned; `:example TEXT` pins one"));
+        }
+        let rows = (1..).zip(examples).map(|(at, example)| {
+            let symbol = example.symbol.as_ref().map_or(String::new(), |symbol| format!(" as {symbol}"));
+            vec![
+                plain(number(at)),
+                plain(abridged(&example.text, 50)),
+                trees(&example.trees),
+                plain(example.module.clone() + &symbol),
+            ]
+        });
+        self.blocks.push(Block::Table { header: vec!["", "text", "has", "in"], rows: rows.collect() });
+    }
+}
+
+fn ambiguity(ambiguity: &Ambiguity) -> Line {
+    let line = styled(Style::Strong, &ambiguity.symbol)
+        .with(Style::Plain, format!(" in {} ways", number(ambiguity.alternatives)));
+    match &ambiguity.place {
+        Some(place) => line
+            .with(Style::Faint, format!(" at {}:{}   ", place.line, place.column))
+            .with(Style::Plain, abridged(&place.excerpt.marked, 44)),
+        None => line.with(Style::Faint, format!(" at byte {}", ambiguity.start)),
+    }
+}
+
+pub(super) fn node_label(node: Node<'_>) -> Line {
+    let literal = |text| styled(Style::Syntax(Role::Literal), Quoted(text).to_string());
+    match (node.text(), node.label()) {
+        (Some(text), _) if text == node.symbol() => literal(text),
+        (Some(text), _) => plain(format!("{} ", node.symbol())).then(literal(text)),
+        (None, Some(label)) => {
+            plain(node.symbol()).with(Style::Syntax(Role::Attribute), format!(" ({label})"))
+        }
+        (None, None) => plain(node.symbol()),
+    }
+}
+
+/// One line for each node, except that an only child shares its parent's.
+fn outline(tree: &Tree) -> Vec<(usize, Line)> {
+    let mut lines = Vec::new();
+    let mut pending = vec![(0, tree.root(), Line::default())];
+    while let Some((depth, node, chain)) = pending.pop() {
+        let line = chain.then(node_label(node));
+        match node.children().collect::<Vec<_>>()[..] {
+            [only] => pending.push((depth, only, line.with(Style::Faint, " ─ "))),
+            [] if node.text().is_none() => lines.push((depth, line.with(Style::Faint, " ─ ε"))),
+            ref children => {
+                lines.push((depth, line));
+                pending.extend(children.iter().rev().map(|&child| (depth + 1, child, Line::default())));
+            }
+        }
+    }
+    lines
+}

@@ -1,0 +1,161 @@
+//! Draws a view as text for a terminal or a pipe.
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use comfy_table::{ContentArrangement, Table, presets};
+use nu_ansi_term::{Color, Style as Ansi};
+
+use super::view::{Block, Line, Style, printable_output, styled};
+use crate::notation::native::{Role, roles};
+use crate::report::{Place, Report};
+
+/// How reports are written as text.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Terminal {
+    width: Option<u16>,
+    has_colour: bool,
+}
+
+impl Terminal {
+    /// No colour, and no limit on the width.
+    pub fn plain() -> Self {
+        Self::default()
+    }
+
+    /// Wraps text to fit this many columns.
+    pub fn width(self, columns: u16) -> Self {
+        Self { width: Some(columns.max(30)), ..self }
+    }
+
+    /// Turns ANSI colours on or off.
+    pub fn colour(self, has_colour: bool) -> Self {
+        Self { has_colour, ..self }
+    }
+
+    /// The report, with no line break at its end.
+    pub fn render(&self, report: &Report) -> String {
+        let blocks = super::view(report).blocks;
+        blocks.iter().map(|block| self.block(block)).collect::<Vec<_>>().join("\n")
+    }
+
+    /// An input in gramlab's notation, with colours added and nothing else changed.
+    pub fn highlight(&self, input: &str) -> String {
+        let mut coloured = String::new();
+        for line in input.split_inclusive('\n') {
+            let mut end = 0;
+            for (span, role) in roles(line.trim_end()) {
+                coloured += &line[end..span.start];
+                coloured += &self.paint(Style::Syntax(role), &line[span.clone()]);
+                end = span.end;
+            }
+            coloured += &line[end..];
+        }
+        coloured
+    }
+
+    fn paint(&self, style: Style, text: &str) -> String {
+        let ansi = match style {
+            _ if !self.has_colour => return text.to_owned(),
+            Style::Plain => Ansi::new(),
+            Style::Strong | Style::Syntax(Role::Head) => Ansi::new().bold(),
+            Style::Faint | Style::Syntax(Role::Comment) => Ansi::new().dimmed(),
+            Style::Good | Style::Syntax(Role::Literal) => Color::Green.normal(),
+            Style::Bad => Color::Red.normal(),
+            Style::Notable | Style::Syntax(Role::Attribute) => Color::Yellow.normal(),
+            Style::Code | Style::Syntax(Role::Operator) => Color::Cyan.normal(),
+            Style::Syntax(Role::Keyword) => Color::Magenta.normal(),
+        };
+        ansi.paint(text).to_string()
+    }
+
+    fn line(&self, line: &Line) -> String {
+        let piece = |(style, text): &(Style, String)| match style {
+            Style::Code if !self.has_colour => format!("`{text}`"),
+            _ => self.paint(*style, text),
+        };
+        line.0.iter().map(piece).collect()
+    }
+
+    fn lines(&self, lines: &[Line], indent: &str) -> String {
+        lines.iter().map(|line| format!("{indent}{}", self.line(line))).collect::<Vec<_>>().join("\n")
+    }
+
+    fn block(&self, block: &Block) -> String {
+        match block {
+            Block::Line(line) => self.columns(vec![vec![self.line(line)]]),
+            Block::Listing(lines) => self.lines(lines, "  "),
+            Block::Fields(fields) => {
+                let row = |(name, lines): &(String, Vec<Line>)| {
+                    vec![self.paint(Style::Faint, name), self.lines(lines, "")]
+                };
+                self.columns(fields.iter().map(row).collect())
+            }
+            Block::Table { header, rows } => {
+                let header = (!header.is_empty())
+                    .then(|| header.iter().map(|name| styled(Style::Faint, name)).collect::<Vec<_>>());
+                self.columns(
+                    header
+                        .iter()
+                        .chain(rows)
+                        .map(|row| row.iter().map(|cell| self.line(cell)).collect())
+                        .collect(),
+                )
+            }
+            Block::Diagnostic { is_error, message, place } => {
+                self.diagnostic(*is_error, message, place.as_ref())
+            }
+            Block::Tree(nodes) => self.tree(nodes),
+            Block::Output(text) => printable_output(text),
+            Block::Gap => String::new(),
+        }
+    }
+
+    fn columns(&self, rows: Vec<Vec<String>>) -> String {
+        let mut table = Table::new();
+        table.load_style(presets::NOTHING).add_rows(rows);
+        for column in table.column_iter_mut() {
+            column.set_padding((2, 0));
+        }
+        // Columns are measured in 16 bits, so even a pipe needs a limit.
+        table.set_content_arrangement(ContentArrangement::Dynamic).set_width(self.width.unwrap_or(10_000));
+        table.trim_fmt()
+    }
+
+    fn diagnostic(&self, is_error: bool, message: &str, place: Option<&Place>) -> String {
+        let title = if is_error { Level::ERROR } else { Level::WARNING }.primary_title(message);
+        let renderer = if self.has_colour { Renderer::styled() } else { Renderer::plain() };
+        let renderer = renderer.term_width(self.width.map_or(200, usize::from));
+        let mut group = Group::with_title(title);
+        let Some(Place { file, line, column, excerpt, .. }) = place else { return renderer.render(&[group]) };
+        let source = format!("{}{}{} ", excerpt.before, excerpt.marked, excerpt.after);
+        let marked = excerpt.before.len()..excerpt.before.len() + excerpt.marked.len().max(1);
+        let marked = marked.start..source.ceil_char_boundary(marked.end);
+        // An excerpt may start in the middle of its line, so the snippet cannot work out the column.
+        if let Some(file) = file {
+            group = group.element(Origin::path(file).line(*line).char_column(*column));
+        }
+        let snippet =
+            Snippet::source(&source).line_start(*line).annotation(AnnotationKind::Primary.span(marked));
+        let text = renderer.render(&[group.element(snippet)]);
+        text.lines().map(str::trim_end).collect::<Vec<_>>().join("\n")
+    }
+
+    fn tree(&self, nodes: &[(usize, Line)]) -> String {
+        // Read backwards: for each depth, whether a later node there has the same parent.
+        let mut goes_on: Vec<bool> = Vec::new();
+        let mut lines = Vec::new();
+        for (depth, line) in nodes.iter().rev() {
+            goes_on.resize(*depth, false);
+            let stem = |(at, &goes_on): (usize, &bool)| match (at + 1 == *depth, goes_on) {
+                (true, true) => "├─ ",
+                (true, false) => "└─ ",
+                (false, true) => "│  ",
+                (false, false) => "   ",
+            };
+            let stems: String = goes_on.iter().enumerate().map(stem).collect();
+            lines.push(format!("  {}{}", self.paint(Style::Faint, &stems), self.line(line)));
+            goes_on.last_mut().into_iter().for_each(|last| *last = true);
+        }
+        lines.reverse();
+        lines.join("\n")
+    }
+}

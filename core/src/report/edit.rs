@@ -1,0 +1,115 @@
+//! What an edit changed.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Conflict, ConflictCounts, Place, State, data};
+
+data! {
+    /// What an edit did to the grammar, the table, the conflicts and the pinned examples.
+    pub struct Edit {
+        /// The current module after the edit.
+        pub module: String,
+        /// How many rules came and went, in all modules.
+        pub rules: RuleCounts,
+        /// The shared table, from the current module's start symbol.
+        pub states: StateCounts,
+        /// Those of the current module's own LALR(1) table. `None` while that is not complete.
+        pub conflicts: Option<ConflictCounts>,
+        /// The modules whose grammar changed.
+        pub affected: Vec<String>,
+        /// The pinned examples whose number of trees changed, and those that the edit pinned.
+        pub examples: Vec<ExampleChange>,
+        /// The first few declarations that came, went or were replaced.
+        pub changes: Vec<Change>,
+        /// How many such declarations there are in all.
+        pub change_count: usize,
+        /// The states that differ, if they are few.
+        pub changed_states: Vec<State>,
+        /// The rule to blame, if the table grew by many states.
+        pub cause: Option<Cause>,
+        /// The conflicts before the edit.
+        pub conflicts_before: Option<ConflictCounts>,
+        /// The first few kinds of conflict that are new: one for each token and set of actions.
+        pub new_conflicts: Vec<Conflict>,
+        /// How many such kinds there are in all.
+        pub new_conflict_count: usize,
+        /// What is allowed, but may not be meant.
+        pub warnings: Vec<Warning>,
+    }
+
+    /// Rules that came and went.
+    pub struct RuleCounts {
+        /// New rules.
+        pub added: usize,
+        /// Deleted rules.
+        pub removed: usize,
+    }
+
+    /// The states after an edit, compared by kernel with those before.
+    pub struct StateCounts {
+        /// All states; in a lazy table, those that exist so far.
+        pub total: usize,
+        /// States with a new kernel.
+        pub added: usize,
+        /// States that can no longer be reached.
+        pub removed: usize,
+        /// States with the same kernel and other items.
+        pub changed: usize,
+        /// The states whose closure this edit had to compute.
+        pub expanded: usize,
+        /// Whether the table is complete, not lazy.
+        pub complete: bool,
+    }
+
+    /// One declaration that an edit touched.
+    pub struct Change {
+        /// What happened to it.
+        pub change: ChangeKind,
+        /// The module that holds it.
+        pub module: String,
+        /// The declaration.
+        pub text: String,
+    }
+
+    /// The rule that made a table grow.
+    pub struct Cause {
+        /// The rule.
+        pub rule: String,
+        /// How many of the new states have it in their kernel.
+        pub states: usize,
+    }
+
+    /// A pinned example's trees, before and after an edit.
+    pub struct ExampleChange {
+        /// The text.
+        pub text: String,
+        /// The module that parses it.
+        pub module: String,
+        /// The count before; `None` if this edit pinned it.
+        pub before: Option<String>,
+        /// The count after; `unknown` if the parse passed a limit.
+        pub after: String,
+    }
+
+    /// Something to know about that is no error.
+    pub struct Warning {
+        /// What it is.
+        pub message: String,
+        /// Where in the input, if it is in one place.
+        #[serde(flatten)]
+        pub place: Option<Place>,
+    }
+}
+
+/// What an edit did to a declaration or a state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ChangeKind {
+    /// It is new.
+    Added,
+    /// It is gone.
+    Removed,
+    /// It stays, with other attributes or items.
+    Changed,
+}

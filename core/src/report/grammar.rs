@@ -1,0 +1,59 @@
+//! Listings of the grammar, and the faults in it.
+
+use super::data;
+
+data! {
+    /// The declarations that a module sees.
+    pub struct Rules {
+        /// The module.
+        pub module: String,
+        /// It and its imports, imports first.
+        pub modules: Vec<ModuleListing>,
+        /// How many declarations were left out to fit a screen.
+        pub omitted: usize,
+    }
+
+    /// Declarations of one module.
+    pub struct ModuleListing {
+        /// The module.
+        pub name: String,
+        /// One declaration a line, as `:save` writes them.
+        pub lines: Vec<String>,
+    }
+
+    /// The modules of a session.
+    pub struct Modules {
+        /// The module that declarations go to.
+        pub current: String,
+        /// In the order of creation.
+        pub modules: Vec<ModuleSummary>,
+    }
+
+    /// One module.
+    pub struct ModuleSummary {
+        /// Its name.
+        pub name: String,
+        /// The modules that it imports directly.
+        pub imports: Vec<String>,
+        /// How many rules it declares itself.
+        pub rules: usize,
+        /// The size of its restricted part of the shared table.
+        pub states: usize,
+        /// Its start symbol.
+        pub start: Option<String>,
+    }
+
+    /// The symbols of a module that cannot play their part.
+    pub struct Check {
+        /// The module.
+        pub module: String,
+        /// Names with no rule or token.
+        pub undefined: Vec<String>,
+        /// Names that the start symbol never leads to.
+        pub unreachable: Vec<String>,
+        /// Names that derive no text.
+        pub unproductive: Vec<String>,
+        /// Symbols that derive themselves, and so give some texts infinitely many trees.
+        pub cyclic: Vec<String>,
+    }
+}

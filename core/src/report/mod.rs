@@ -1,0 +1,90 @@
+//! All that a user can be told, as plain data.
+//! A report serialises to the JSON that `--json` prints. It knows nothing of colours or HTML.
+
+mod edit;
+mod grammar;
+mod parse;
+mod session;
+mod table;
+mod tree;
+
+use serde::{Deserialize, Serialize};
+
+pub use crate::source::{Excerpt, Place};
+pub use edit::{Cause, Change, ChangeKind, Edit, ExampleChange, RuleCounts, StateCounts, Warning};
+pub use grammar::{Check, ModuleListing, ModuleSummary, Modules, Rules};
+pub use parse::{Ambiguity, Assert, Example, Examples, Parse, SyntaxError};
+pub use session::{Failure, Help, HelpEntry, Saved, Set, Setting};
+pub use table::{Conflict, ConflictCounts, Conflicts, State, StateAction, States};
+pub(crate) use tree::Entry as TreeEntry;
+pub use tree::{Node, Tree};
+
+/// Declares a struct of report data. Later releases may add fields to it.
+macro_rules! data {
+    ($($(#[$meta:meta])* pub struct $name:ident { $($fields:tt)* })*) => {$(
+        $(#[$meta])*
+        #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+        #[non_exhaustive]
+        pub struct $name { $($fields)* }
+    )*};
+}
+use data;
+
+macro_rules! reports {
+    ($($(#[$doc:meta])* $variant:ident($data:ident),)*) => {
+        /// The answer to one edit or command. In JSON, the variant's name is the field `kind`.
+        #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+        #[serde(tag = "kind", rename_all = "lowercase")]
+        #[non_exhaustive]
+        pub enum Report {
+            $($(#[$doc])* $variant($data),)*
+        }
+
+        $(impl From<$data> for Report {
+            fn from(data: $data) -> Self {
+                Self::$variant(data)
+            }
+        })*
+    };
+}
+
+reports! {
+    /// Declarations, `:delete`, `:undo`, `:redo` and `:load`.
+    Edit(Edit),
+    /// `:parse` and `:example`.
+    Parse(Parse),
+    /// `:assert`.
+    Assert(Assert),
+    /// `:examples`.
+    Examples(Examples),
+    /// `:rules`.
+    Rules(Rules),
+    /// `:modules`.
+    Modules(Modules),
+    /// `:check`.
+    Check(Check),
+    /// `:states`.
+    States(States),
+    /// `:conflicts`.
+    Conflicts(Conflicts),
+    /// `:set`.
+    Set(Set),
+    /// `:save`.
+    Saved(Saved),
+    /// `:help`.
+    Help(Help),
+    /// Anything wrong.
+    Error(Failure),
+}
+
+impl Report {
+    /// Whether this is an error or a failed assertion. A text that a parse rejects is an answer.
+    pub fn is_failure(&self) -> bool {
+        matches!(self, Self::Error(_) | Self::Assert(Assert { passed: false, .. }))
+    }
+
+    /// The report as one line of JSON.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("reports hold only strings, numbers, lists and structs")
+    }
+}

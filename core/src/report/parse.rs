@@ -1,0 +1,99 @@
+//! What a parse found, and the checks and examples that rest on parses.
+
+use super::{Place, Tree, data};
+
+data! {
+    /// The trees of a text, or the reason that it has none.
+    pub struct Parse {
+        /// Whether the text has a tree.
+        pub accepted: bool,
+        /// How many: an exact decimal number, or `infinite`.
+        pub trees: String,
+        /// Up to ten trees of a short text, as tokens in brackets.
+        pub readings: Vec<String>,
+        /// Where the trees differ, from left to right and outer places first.
+        pub ambiguities: Vec<Ambiguity>,
+        /// Why the text was rejected.
+        pub errors: Vec<SyntaxError>,
+        /// The states of the shared table whose closure this parse had to compute.
+        pub expanded: usize,
+        /// The module that parsed.
+        pub module: String,
+        /// The symbol that the text was parsed as.
+        pub symbol: String,
+        /// The file that held the text.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub file: Option<String>,
+        /// The trees in the format that was asked for.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub output: Option<String>,
+        /// The only tree of a short text.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub tree: Option<Tree>,
+        /// Whether the text is now a pinned example.
+        pub pinned: bool,
+    }
+
+    /// A stretch of text that one symbol derives in several ways at its top.
+    pub struct Ambiguity {
+        /// The symbol.
+        pub symbol: String,
+        /// The first byte.
+        pub start: usize,
+        /// The byte after the last.
+        pub end: usize,
+        /// The ways to choose a rule and divide the text among its symbols.
+        pub alternatives: u64,
+        /// The line and column, for the first few ambiguities.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub place: Option<Place>,
+    }
+
+    /// The first token with which no sentence can go on.
+    pub struct SyntaxError {
+        /// Where it is.
+        #[serde(flatten)]
+        pub place: Place,
+        /// The terminals that could stand there, by their text or name; `$` is the end.
+        pub expected: Vec<String>,
+        /// What is wrong.
+        pub message: String,
+        /// The innermost rule that was begun, with a dot at the error.
+        pub construct: Option<String>,
+        /// What to try.
+        pub help: Option<String>,
+    }
+
+    /// Whether a count is what it was said to be.
+    pub struct Assert {
+        /// Whether the two agree.
+        pub passed: bool,
+        /// The text whose trees were counted; `None` if conflicts were.
+        pub text: Option<String>,
+        /// The count that was asserted.
+        pub expected: String,
+        /// The count that was found.
+        pub actual: String,
+        /// Where the assertion stands, if it failed in a file.
+        #[serde(flatten)]
+        pub place: Option<Place>,
+    }
+
+    /// The pinned examples.
+    pub struct Examples {
+        /// In the order of pinning.
+        pub examples: Vec<Example>,
+    }
+
+    /// A text whose trees are counted after every edit.
+    pub struct Example {
+        /// The text.
+        pub text: String,
+        /// The module that parses it.
+        pub module: String,
+        /// The symbol that it is parsed as, if not the start symbol.
+        pub symbol: Option<String>,
+        /// The number of trees.
+        pub trees: String,
+    }
+}

@@ -1,0 +1,99 @@
+//! States and conflicts. Items are written as rules with a `·`.
+
+use super::{ChangeKind, data};
+
+data! {
+    /// The states of a table, or some of them.
+    pub struct States {
+        /// The module whose start symbol the table begins at.
+        pub module: String,
+        /// All states; in a lazy table, those that exist so far.
+        pub total: usize,
+        /// Whether this is the whole shared table, not the module's restricted part.
+        pub shared: bool,
+        /// How many of the states are not expanded yet.
+        pub unexpanded: usize,
+        /// How many states were asked for.
+        pub selected: usize,
+        /// Those states, or the first of them.
+        pub states: Vec<State>,
+        /// Whether all was asked to be shown, however long.
+        pub all: bool,
+    }
+
+    /// One state.
+    pub struct State {
+        /// Its place in a breadth-first walk of the table, from 0. Edits and gone states have none.
+        pub number: Option<usize>,
+        /// The items that identify it.
+        pub kernel: Vec<String>,
+        /// Whether its closure has been computed.
+        pub expanded: bool,
+        /// What the last edit did to it.
+        pub change: Option<ChangeKind>,
+        /// The items that the last edit gave it.
+        pub gained: Vec<String>,
+        /// The items that the last edit took from it.
+        pub lost: Vec<String>,
+        /// The items that its closure adds, if it is shown in full.
+        pub closure: Vec<String>,
+        /// What a parser does in it, if it is shown in full.
+        pub actions: Vec<StateAction>,
+    }
+
+    /// What a state does on some symbols.
+    pub struct StateAction {
+        /// The symbols; `$` is the end.
+        pub symbols: Vec<String>,
+        /// `shift`, `goto`, `reduce` or `accept`.
+        pub action: String,
+        /// The state that a shift or goto leads to.
+        pub state: Option<usize>,
+        /// The rule of a reduction.
+        pub rule: Option<String>,
+        /// Whether a priority or precedence has taken this shift away.
+        pub pruned: bool,
+    }
+
+    /// Conflicts, counted as Bison counts them.
+    #[derive(Copy)]
+    pub struct ConflictCounts {
+        /// One for each state and token with a shift and a reduction.
+        pub shift_reduce: usize,
+        /// One for each state, token and reduction but the first.
+        pub reduce_reduce: usize,
+    }
+
+    /// The conflicts of a module's own LALR(1) table that priorities leave.
+    pub struct Conflicts {
+        /// The module.
+        pub module: String,
+        /// As in [`ConflictCounts`].
+        pub shift_reduce: usize,
+        /// As in [`ConflictCounts`].
+        pub reduce_reduce: usize,
+        /// One for each state and token.
+        pub conflicts: Vec<Conflict>,
+        /// Whether all were asked to be shown, however many.
+        pub all: bool,
+    }
+
+    /// A state and a token with more than one action.
+    pub struct Conflict {
+        /// The token; `$` is the end.
+        pub token: String,
+        /// The last symbols that the parser has read in that state.
+        pub after: String,
+        /// The items that shift the token.
+        pub shifts: Vec<String>,
+        /// The rules that can be reduced.
+        pub reductions: Vec<String>,
+    }
+}
+
+impl ConflictCounts {
+    /// Both kinds together.
+    pub fn total(self) -> usize {
+        self.shift_reduce + self.reduce_reduce
+    }
+}

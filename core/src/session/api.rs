@@ -1,0 +1,80 @@
+//! The typed way to use a session. Each method does what one REPL entry does, and returns its report.
+
+use std::path::Path;
+
+use super::commands::{declarations, deletion};
+use super::evaluate::{Frame, Run};
+use super::parsing::{node_limit, owned_tree, too_many_nodes};
+use super::{Request, Session};
+use crate::report::{Edit, Parse, Report, Tree};
+use crate::source::{Error, Result};
+
+impl Session {
+    /// Makes one edit of some declarations, such as `E -> E + E | n` or `priority "*" > "+"`.
+    pub fn declare(&mut self, text: &str) -> Result<Edit> {
+        self.budget.interrupt.clear();
+        let frame = Frame::of(text);
+        let reading = declarations(text, 0..text.len());
+        reading
+            .and_then(|reading| self.edit(reading, frame, false))
+            .map_err(|error| error.locate(frame.source))
+    }
+
+    /// Deletes what `:delete` would: declarations, all the rules of a symbol, or a module.
+    pub fn delete(&mut self, text: &str) -> Result<Edit> {
+        self.budget.interrupt.clear();
+        let frame = Frame::of(text);
+        let reading = deletion(text, 0..text.len());
+        reading
+            .and_then(|reading| self.edit(reading, frame, false))
+            .map_err(|error| error.locate(frame.source))
+    }
+
+    /// Takes back the last edit.
+    pub fn undo(&mut self) -> Result<Edit> {
+        self.budget.interrupt.clear();
+        self.travel(true)
+    }
+
+    /// Makes the last undone edit again.
+    pub fn redo(&mut self) -> Result<Edit> {
+        self.budget.interrupt.clear();
+        self.travel(false)
+    }
+
+    /// Loads a file, and returns the report of its last edit. It stops at the file's first error.
+    pub fn load(&mut self, path: impl AsRef<Path>) -> Result<Edit> {
+        self.budget.interrupt.clear();
+        let mut last = None;
+        let mut emit = |report| match report {
+            Report::Edit(edit) => last = Some(Ok(edit)),
+            Report::Error(failure) => last = Some(Err(Error::from(failure))),
+            _ => {}
+        };
+        self.load_file(path.as_ref(), None, false, &mut Run { emit: &mut emit, keeps_going: false })?;
+        last.unwrap_or_else(|| self.commit(self.grammar.clone(), &[]))
+    }
+
+    /// Counts the trees of a text. A text that has none is an answer, not an error.
+    pub fn parse<'a>(&mut self, request: impl Into<Request<'a>>) -> Result<Parse> {
+        self.budget.interrupt.clear();
+        Ok(self.parsed(request.into())?.report)
+    }
+
+    /// The first `most` trees of a text of any length, in the order of its readings.
+    pub fn trees<'a>(&mut self, request: impl Into<Request<'a>>, most: usize) -> Result<Vec<Tree>> {
+        self.budget.interrupt.clear();
+        let parsed = self.parsed(request.into())?;
+        let Some(trees) = &parsed.trees else { return Ok(Vec::new()) };
+        let found: Vec<Tree> = trees
+            .readings(node_limit(trees))
+            .take(most)
+            .map(|tree| owned_tree(trees, &tree, &parsed.text))
+            .collect();
+        if found.len() < most && trees.count > (found.len() as u64).into() {
+            Err(too_many_nodes(trees))
+        } else {
+            Ok(found)
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! The commands that change the grammar or write it out: `:delete`, `:undo`, `:redo`, `:load` and `:save`.
+
+use super::{Argument, Command, CommandOption, Effect, IN, Outcome, answer};
+use crate::grammar::{Action, Step};
+use crate::notation::native::{self, Entry, Reader};
+use crate::notation::{Notation, Reading};
+use crate::report::Saved;
+use crate::session::Session;
+use crate::session::call::Call;
+use crate::session::loading::BuiltIn;
+use crate::source::{Error, Result, Span, write_file};
+
+pub const DELETE: Command = Command {
+    name: "delete",
+    operands: "DECLARATION",
+    argument: Argument::Declaration,
+    options: &[IN],
+    summary: "delete a rule, a token, a priority, an import or a module",
+    details: &[
+        "Write the declaration as you would declare it; a rule's attributes may be left out. A name alone deletes \
+         all the rules of that symbol, or else the rules with that label. `:delete module NAME` deletes a module that none imports.",
+    ],
+    example: &["E -> E + E | E * E | n", ":delete E -> E * E"],
+    run: delete,
+};
+
+pub const UNDO: Command = Command {
+    name: "undo",
+    operands: "",
+    argument: Argument::None,
+    options: &[],
+    summary: "take back the last edit",
+    details: &[
+        "A run of declarations, a deletion, a change of module and a loaded grammar are one edit each.",
+    ],
+    example: &["E -> n", ":undo"],
+    run: |_, _| Ok(Outcome::Effect(Effect::Undo)),
+};
+
+pub const REDO: Command = Command {
+    name: "redo",
+    summary: "make the last undone edit again",
+    details: &[],
+    example: &["E -> n", ":undo", ":redo"],
+    run: |_, _| Ok(Outcome::Effect(Effect::Redo)),
+    ..UNDO
+};
+
+pub const LOAD: Command = Command {
+    name: "load",
+    operands: "FILE",
+    argument: Argument::Path,
+    options: &[
+        CommandOption {
+            name: "--example",
+            value: Some(Argument::BuiltIn),
+            meaning: "a built-in grammar instead; `:help grammars` lists them",
+        },
+        CommandOption {
+            name: "--notation",
+            value: Some(Argument::Notation),
+            meaning: "`gram` or `yacc`, whatever the file's extension",
+        },
+    ],
+    summary: "load a `.gram` file, a Bison grammar, or a built-in grammar",
+    details: &[
+        "A `.gram` file holds what you would type, and paths in it start from its own folder. A `.y` or `.yy` file \
+         becomes a module with the file's name; see `:help bison`.",
+        "Loading a file again replaces what it declared before.",
+    ],
+    example: &[":load --example pascal", ":modules"],
+    run: load,
+};
+
+pub const SAVE: Command = Command {
+    name: "save",
+    operands: "FILE",
+    argument: Argument::Path,
+    options: &[],
+    summary: "write all modules and pinned examples to a `.gram` file",
+    details: &[
+        "The file is replaced whole or not at all. Comments, commands and settings are not part of a session, and are not saved.",
+    ],
+    example: &[],
+    run: save,
+};
+
+/// A text that holds only declarations.
+pub fn declarations(text: &str, span: Span) -> Result<Reading> {
+    let mut reader = Reader::new(text, span);
+    let mut reading = Reading::default();
+    while let Some(entry) = reader.entry(&mut None)? {
+        match entry {
+            Entry::Edit(edit) => reading = edit,
+            Entry::Command(line) => {
+                return Err(Error::new("a declaration is expected here, not a command").at(line));
+            }
+        }
+    }
+    Ok(reading)
+}
+
+/// The edit that deletes what a text names.
+pub fn deletion(text: &str, span: Span) -> Result<Reading> {
+    let mut reading = Reading::default();
+    let name = text[span.clone()].trim();
+    if !name.is_empty()
+        && !name.contains(|c: char| c.is_whitespace() || "=→".contains(c))
+        && !name.contains("->")
+    {
+        reading.push(Action::DeleteNamed(name.trim_matches('`').into()), span);
+        return Ok(reading);
+    }
+    let Reading { steps, examples, .. } = declarations(text, span.clone())?;
+    if steps.is_empty() || !examples.is_empty() {
+        return Err(Error::new("there is no declaration here to delete")
+            .at(span)
+            .hint("for example `:delete E -> E + E`; `:examples drop N` unpins an example"));
+    }
+    for Step { action, span } in steps {
+        match action {
+            Action::Declare(declaration) => reading.push(Action::Delete(declaration), span),
+            Action::Open(module) => reading.push(Action::DeleteModule(module), span),
+            other => reading.push(other, span),
+        }
+    }
+    Ok(reading)
+}
+
+fn delete(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
+    let module = session.grammar.modules[call.module(session)?].name.clone();
+    let mut reading = deletion(call.source.text, call.text.clone())?;
+    if module != session.grammar.current {
+        reading.steps.insert(0, Step { action: Action::Open(module), span: call.span.clone() });
+        if reading
+            .steps
+            .iter()
+            .all(|step| step.action != Action::DeleteModule(session.grammar.current.clone()))
+        {
+            reading.push(Action::Open(session.grammar.current.clone()), call.span.clone());
+        }
+    }
+    Ok(Outcome::Effect(Effect::Delete(reading)))
+}
+
+fn load(_: &mut Session, call: &Call<'_>) -> Result<Outcome> {
+    let notation = call.checked("--notation", |name| name.map(Notation::named).transpose())?;
+    match (call.checked("--example", |name| name.map(BuiltIn::named).transpose())?, call.name()) {
+        (Some(example), None) => Ok(Outcome::Effect(Effect::LoadExample(example))),
+        (None, Some(file)) => Ok(Outcome::Effect(Effect::Load(call.path(file), notation))),
+        _ => Err(call.usage_error("`:load` takes one file, or `--example NAME`")),
+    }
+}
+
+fn save(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
+    let path = call.path(call.name().ok_or_else(|| call.usage_error("`:save` needs a file"))?);
+    if Notation::of_file(&path).is_ok_and(|notation| notation != Notation::Native) {
+        return Err(Error::new(
+            "`:save` writes gramlab's own notation, which this extension does not stand for",
+        )
+        .at(call.text.clone())
+        .hint("end the name with `.gram`"));
+    }
+    let examples: Vec<_> = session.pins.iter().map(|pin| pin.example.clone()).collect();
+    write_file(&path, &native::write(&session.grammar, &examples))
+        .map_err(|error| error.at(call.text.clone()))?;
+    let declarations: usize = session.grammar.modules.iter().map(|module| module.declarations.len()).sum();
+    let content = format!("{declarations} declaration{}", if declarations == 1 { "" } else { "s" });
+    answer(Saved { file: path.display().to_string(), content })
+}

@@ -1,0 +1,241 @@
+//! `:help` and `:quit`, and the topics that are about the notation and no command.
+
+use super::{Argument, COMMANDS, Command, Effect, Outcome, answer};
+use crate::report::{Help, HelpEntry};
+use crate::session::loading::BUILT_IN;
+use crate::source::{Error, Result, did_you_mean};
+
+pub const HELP: Command = Command {
+    name: "help",
+    operands: "[COMMAND | TOPIC]",
+    argument: Argument::Topic,
+    options: &[],
+    summary: "explain a command or a topic",
+    details: &[],
+    example: &[":help priorities"],
+    run: |_, call| {
+        answer(
+            call.name()
+                .map_or_else(|| Ok(overview()), help_on)
+                .map_err(|error| error.at(call.text.clone()))?,
+        )
+    },
+};
+
+pub const QUIT: Command = Command {
+    name: "quit",
+    operands: "",
+    argument: Argument::None,
+    options: &[],
+    summary: "leave; so does Ctrl-D",
+    details: &[],
+    example: &[],
+    run: |_, _| Ok(Outcome::Effect(Effect::Quit)),
+};
+
+struct Topic {
+    /// The first is the one that is listed.
+    names: &'static [&'static str],
+    title: &'static str,
+    paragraphs: &'static [&'static str],
+    forms: &'static [(&'static str, &'static str)],
+    example: &'static [&'static str],
+}
+
+const TOPICS: &[Topic] = &[
+    Topic {
+        names: &["notation", "rule", "syntax", "ebnf"],
+        title: "Rules",
+        paragraphs: &[
+            "In a `->` rule, spaces part the symbols, and one with no rule or token stands for its own text. In a `::=` \
+             rule, literals are quoted. A line that starts with `|` continues the last rule, and `#` starts a comment.",
+            "A rule is its head and body. Declaring it again replaces its attributes.",
+        ],
+        forms: &[
+            ("E -> E + T | T", "two rules, as textbooks write them"),
+            ("A -> ε | \"|\" A", "an empty rule; quotes protect `|`, `#` and spaces"),
+            ("E ::= add: E \"+\" E {left}", "a label and an attribute"),
+            ("L ::= X* Y+ Z? (X | Y)", "repetition, option and group"),
+            ("A ::= {X \",\"}*", "a list with separators; also with `+`"),
+            ("A ::= /[0-9]+/ | \"nil\"i", "a pattern in place; a literal in any letter case"),
+            ("E ::= \"(\" E \")\" {bracket}", "a rule that `--format ast` leaves out"),
+        ],
+        example: &["List ::= \"[\" {Item \",\"}* \"]\"", "Item ::= /[a-z]+/ | List", ":parse [a, [b, c]]"],
+    },
+    Topic {
+        names: &["tokens", "token", "layout", "scanner"],
+        title: "Tokens and layout",
+        paragraphs: &[
+            "The scanner takes the longest match among the module's tokens. On a tie a literal wins, then the earlier \
+             token. White space between tokens is skipped. Patterns follow Rust's regex crate, without anchors.",
+        ],
+        forms: &[
+            ("Id = /[a-z]\\w*/", "a token"),
+            ("Not = \"!\" | \"not\"i", "a token with several spellings"),
+            ("layout = /#[^\\n]*/", "more to skip between tokens"),
+            ("layout = /(?s)\\(\\*.*?\\*\\)/", "with `*?`, a pattern ends as soon as it can"),
+            ("layout none", "white space is not skipped"),
+        ],
+        example: &["S ::= \"let\" Id", "Id = /[a-z]+/", ":parse let letter"],
+    },
+    Topic {
+        names: &["imports", "module", "import", "start"],
+        title: "Modules and imports",
+        paragraphs: &[
+            "A module sees its own declarations and those of its imports, and parses as if nothing else existed. All \
+             modules share one table, so parsing in another module builds nothing.",
+        ],
+        forms: &[
+            ("module Sums", "open or create a module; a session starts in `Main`"),
+            ("import Numbers Names", "see all that those modules see"),
+            ("start Exp", "by default the head of the first rule, or else an import's start"),
+        ],
+        example: &["module A", "S -> a", "module B", "import A", "S -> b", ":parse --in A b"],
+    },
+    Topic {
+        names: &["priorities", "priority", "left", "right", "non-assoc", "prefer", "avoid"],
+        title: "Priorities",
+        paragraphs: &[
+            "A priority names a rule by its label, by its literals if no other rule has the same, or whole in `[ ]`. It \
+             acts on operands: a first or last symbol that is the rule's own head. `>` is transitive.",
+            "It removes a tree only where operators compete, so `a * -b` and `a[b + c]` keep theirs.",
+        ],
+        forms: &[
+            ("E -> E + E {left}", "not its own right operand; also `{right}` and `{non-assoc}`"),
+            ("priority \"*\" > \"+\"", "`*` binds tighter"),
+            ("priority neg > [E -> E - E]", "rules by label, and whole"),
+            ("priority {left: \"+\", \"-\"}", "a group, with one associativity among all its members"),
+            ("S -> if c S {prefer}", "wins where one node has several alternatives; `{avoid}` loses"),
+        ],
+        example: &["E -> E + E | E * E | n", "priority {left: \"*\"} > {left: \"+\"}", ":parse n + n * n"],
+    },
+    Topic {
+        names: &["bison", "yacc", "precedence"],
+        title: "Bison and Yacc grammars",
+        paragraphs: &[
+            "`:load FILE.y` makes a module with the file's name. Actions are skipped, and one in the middle of a rule \
+             becomes an empty rule. In a text, a token is written as its name or its string alias.",
+            "Precedences keep Bison's meaning, also for the rules that you add. The conflicts that they leave are parsed both ways.",
+        ],
+        forms: &[
+            ("precedence {left: \"+\", MINUS}", "like `%left`; later lines bind tighter"),
+            ("precedence {NEG}", "like `%precedence`"),
+            ("e ::= \"-\" e {prec: NEG}", "like `%prec`"),
+        ],
+        example: &[],
+    },
+];
+
+fn entry(usage: impl Into<String>, meaning: &str) -> HelpEntry {
+    HelpEntry { usage: usage.into(), meaning: meaning.to_owned() }
+}
+
+fn page(title: impl Into<String>, paragraphs: &[&str], entries: Vec<HelpEntry>, example: &[&str]) -> Help {
+    let owned = |lines: &[&str]| lines.iter().map(|&line| line.to_owned()).collect();
+    Help { title: title.into(), paragraphs: owned(paragraphs), entries, example: owned(example) }
+}
+
+fn overview() -> Help {
+    let topics: Vec<_> = TOPICS.iter().map(|topic| topic.names[0]).chain(["grammars"]).collect();
+    let guide = format!(
+        "Type rules to declare them. `:help` also takes a command, or one of the topics `{}`.",
+        topics.join("`, `")
+    );
+    let commands = COMMANDS
+        .iter()
+        .map(|command| entry(format!(":{} {}", command.name, command.operands).trim_end(), command.summary));
+    page(
+        "gramlab",
+        &[&guide],
+        commands.collect(),
+        &["E -> E + E | n", ":example n + n + n", "E -> E + E {left}"],
+    )
+}
+
+pub fn help_topics() -> impl Iterator<Item = &'static str> {
+    TOPICS
+        .iter()
+        .map(|topic| topic.names[0])
+        .chain(["grammars"])
+        .chain(COMMANDS.iter().map(|command| command.name))
+}
+
+pub fn help_on(name: &str) -> Result<Help> {
+    if let Ok(command) = Command::named(name.trim_start_matches(':')) {
+        let summary = format!("{}{}.", command.summary[..1].to_uppercase(), &command.summary[1..]);
+        let options = command.options.iter().map(|option| entry(option.usage(), option.meaning));
+        return Ok(page(
+            command.usage(),
+            &[&[summary.as_str()], command.details].concat(),
+            options.collect(),
+            command.example,
+        ));
+    }
+    if name == "grammars" {
+        let grammars = BUILT_IN.iter().map(|example| entry(example.name, example.summary()));
+        return Ok(page(
+            "Built-in grammars",
+            &["`:load --example NAME` loads one."],
+            grammars.collect(),
+            &[":load --example english"],
+        ));
+    }
+    let topic = TOPICS.iter().find(|topic| topic.names.contains(&name)).ok_or_else(|| {
+        Error::new(format!("there is no help on `{name}`"))
+            .hint("`:help` lists the topics")
+            .with_help(did_you_mean(name, help_topics()))
+    })?;
+    Ok(page(
+        topic.title,
+        topic.paragraphs,
+        topic.forms.iter().map(|(form, meaning)| entry(*form, meaning)).collect(),
+        topic.example,
+    ))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fmt::Write;
+
+    use super::*;
+    use crate::Session;
+
+    #[test]
+    fn every_example_runs() {
+        for help in help_topics().map(|topic| help_on(topic).unwrap()).chain([overview()]) {
+            let mut session = Session::new();
+            for report in help.example.iter().flat_map(|line| session.eval(line)) {
+                assert!(!report.is_failure(), "{}: {report}", help.title);
+            }
+        }
+    }
+
+    /// `UPDATE=1 cargo test` rewrites the page.
+    #[test]
+    fn the_reference_page_is_the_command_table() {
+        let mut page = "# Commands\n\nThis page is generated from the table behind `:help`.\n".to_owned();
+        for command in COMMANDS {
+            let help = help_on(command.name).unwrap();
+            write!(
+                page,
+                "\n## `:{}`\n\n    {}\n\n{}\n",
+                command.name,
+                help.title,
+                help.paragraphs.join("\n\n")
+            )
+            .unwrap();
+            page += if help.entries.is_empty() { "" } else { "\n" };
+            help.entries
+                .iter()
+                .for_each(|entry| writeln!(page, "- `{}`: {}", entry.usage, entry.meaning).unwrap());
+            if !help.example.is_empty() {
+                write!(page, "\n```\n{}\n```\n", help.example.join("\n")).unwrap();
+            }
+        }
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/commands.md");
+        if std::env::var_os("UPDATE").is_some() {
+            std::fs::write(path, &page).unwrap();
+        }
+        assert_eq!(std::fs::read_to_string(path).unwrap(), page);
+    }
+}

@@ -1,0 +1,166 @@
+//! The commands that look at the grammar: `:rules`, `:modules`, `:check` and `:conflicts`.
+
+use std::sync::Arc;
+
+use super::{ALL, Argument, Command, IN, Outcome, answer};
+use crate::grammar::{Declaration, Properties, SymbolId, SymbolKind};
+use crate::notation::native::write_module;
+use crate::report::{self, Check, ModuleListing, ModuleSummary, Modules, Rules};
+use crate::session::Session;
+use crate::session::call::Call;
+use crate::session::names::Names;
+use crate::source::{Error, Result, did_you_mean};
+use crate::table::{Conflicts, Tables};
+
+/// How many declarations `:rules` shows unless it is asked for all.
+const LINES: usize = 60;
+
+pub const RULES: Command = Command {
+    name: "rules",
+    operands: "[SYMBOL]",
+    argument: Argument::Symbol,
+    options: &[IN, ALL],
+    summary: "list the declarations that the module sees, or those of one symbol",
+    details: &[],
+    example: &[":load --example pascal", ":rules Statement"],
+    run: |session, call| {
+        let listing = session.listing(call.module(session)?, call.name(), call.has("--all"));
+        answer(listing.map_err(|error| error.at(call.text.clone()))?)
+    },
+};
+
+pub const MODULES: Command = Command {
+    name: "modules",
+    operands: "",
+    argument: Argument::None,
+    options: &[],
+    summary: "list the modules, with their imports and sizes",
+    details: &[
+        "`rules` counts a module's own rules, and `states` its restricted part of the shared table. `*` marks the current module.",
+    ],
+    example: &[":load --example pascal", ":modules"],
+    run: modules,
+};
+
+pub const CHECK: Command = Command {
+    name: "check",
+    operands: "",
+    argument: Argument::None,
+    options: &[IN],
+    summary: "find undefined, unreachable, unproductive and cyclic symbols",
+    details: &[],
+    example: &["S ::= A | S | Missing", "A ::= A \"a\"", ":check"],
+    run: check,
+};
+
+pub const CONFLICTS: Command = Command {
+    name: "conflicts",
+    operands: "",
+    argument: Argument::None,
+    options: &[IN, ALL],
+    summary: "list the conflicts of the module's LALR(1) table",
+    details: &[
+        "They are those of the module's own table that priorities leave, counted as Bison counts them. A conflict \
+         is no error: the parser tries both ways, and a text has several trees only if more than one succeeds.",
+    ],
+    example: &[":load --example dangling-else", ":conflicts"],
+    run: conflicts,
+};
+
+impl Session {
+    pub(in crate::session) fn listing(
+        &self,
+        module: usize,
+        symbol: Option<&str>,
+        is_whole: bool,
+    ) -> Result<Rules> {
+        let keep = |declaration: &Declaration| {
+            symbol.is_none_or(|symbol| declaration.defines().is_some_and(|name| **name == *symbol))
+        };
+        let visible = self.grammar.visible(&self.grammar.modules[module]);
+        let listing = |module| ModuleListing {
+            lines: write_module(&self.grammar, module, keep),
+            name: module.name.to_string(),
+        };
+        let mut modules: Vec<_> = visible.into_iter().map(listing).collect();
+        let syntax = self.tables.syntax(module);
+        let total: usize = modules.iter().map(|module| module.lines.len()).sum();
+        if let Some(symbol) = symbol.filter(|_| total == 0) {
+            return Err(Error::new(format!("{} has no rule or token for `{symbol}`", syntax.module))
+                .with_help(did_you_mean(
+                    symbol,
+                    syntax.named_symbols().map(|(_, name)| name).filter(|name| *name != symbol),
+                )));
+        }
+        // The module itself comes last, and has the first claim to the screen.
+        let mut room = if is_whole { total } else { total.min(LINES) };
+        let omitted = total - room;
+        for module in modules.iter_mut().rev() {
+            module.lines.truncate(room);
+            room -= module.lines.len();
+        }
+        modules.retain(|module| !module.lines.is_empty());
+        Ok(Rules { module: syntax.module.to_string(), modules, omitted })
+    }
+
+    /// Completes the module's own table if need be.
+    pub(super) fn own_conflicts(&mut self, module: usize) -> Result<Arc<Conflicts>> {
+        self.tables
+            .conflicts(module, &self.budget)?
+            .ok_or_else(|| Tables::too_large(self.tables.syntax(module), &self.budget))
+    }
+}
+
+fn modules(session: &mut Session, _: &Call<'_>) -> Result<Outcome> {
+    let mut modules = Vec::new();
+    for (number, module) in session.grammar.modules.iter().enumerate() {
+        modules.push(ModuleSummary {
+            name: module.name.to_string(),
+            imports: module.imports().map(ToString::to_string).collect(),
+            rules: module
+                .declarations()
+                .filter(|declaration| matches!(declaration, Declaration::Rule(..)))
+                .count(),
+            states: session.tables.restricted(number, &session.budget)?.states.len(),
+            start: session.grammar.start(module).map(ToString::to_string),
+        });
+    }
+    answer(Modules { current: session.module().to_owned(), modules })
+}
+
+fn check(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
+    let syntax = session.tables.syntax(call.module(session)?);
+    let properties = Properties(syntax);
+    let (productive, cyclic) = (properties.productive(), properties.cyclic(&properties.nullable()));
+    let reachable = syntax.start.map(|start| properties.reachable(start));
+    let names = |is_faulty: &dyn Fn(SymbolId, SymbolKind) -> bool| {
+        let faulty =
+            syntax.symbol_ids().zip(&syntax.symbols).filter(|(id, symbol)| is_faulty(*id, symbol.kind));
+        faulty.map(|(_, symbol)| symbol.name.to_string()).collect()
+    };
+    let is_declared = |id, kind| {
+        kind == SymbolKind::Nonterminal
+            || (kind == SymbolKind::Token && !syntax.symbol(id).name.starts_with('/'))
+    };
+    answer(Check {
+        module: syntax.module.to_string(),
+        undefined: names(&|_, kind| kind == SymbolKind::Undefined),
+        unreachable: names(&|id, kind| {
+            is_declared(id, kind) && reachable.as_ref().is_some_and(|reachable| !reachable[id.index()])
+        }),
+        unproductive: names(&|id, kind| kind == SymbolKind::Nonterminal && !productive[id.index()]),
+        cyclic: names(&|id, _| cyclic[id.index()]),
+    })
+}
+
+fn conflicts(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
+    let module = call.module(session)?;
+    let conflicts = session.own_conflicts(module)?;
+    answer(report::Conflicts {
+        module: conflicts.syntax.module.to_string(),
+        shift_reduce: conflicts.shift_reduce(),
+        reduce_reduce: conflicts.reduce_reduce(),
+        conflicts: Names::new(&session.tables, module, &[]).conflicts(conflicts.list.iter()),
+        all: call.has("--all"),
+    })
+}

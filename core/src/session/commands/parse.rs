@@ -1,0 +1,144 @@
+//! The commands that parse a text: `:parse`, `:example`, `:examples` and `:assert`.
+
+use super::{Argument, Command, CommandOption, Effect, IN, Outcome, answer};
+use crate::notation::Example;
+use crate::report::{Assert, Examples};
+use crate::session::call::Call;
+use crate::session::parsing::{Parsed, check_format};
+use crate::session::pins::Pin;
+use crate::session::{Request, Session};
+use crate::source::{Error, Result};
+
+const AS: CommandOption = CommandOption {
+    name: "--as",
+    value: Some(Argument::Symbol),
+    meaning: "as that symbol, not the start symbol",
+};
+const FILE: CommandOption =
+    CommandOption { name: "--file", value: Some(Argument::Path), meaning: "take the text from a file" };
+const FORMAT: CommandOption = CommandOption {
+    name: "--format",
+    value: Some(Argument::Format),
+    meaning: "write the trees out: `ast` as an abstract term, `json` with every token",
+};
+
+pub const PARSE: Command = Command {
+    name: "parse",
+    operands: "TEXT",
+    argument: Argument::Text,
+    options: &[IN, AS, FILE, FORMAT],
+    summary: "count the trees of a text, and show them",
+    details: &[
+        "One tree is drawn. Of several, up to ten are shown in brackets, with the places where they differ. \
+         A text with no tree gets the first token with which no sentence can go on.",
+        "The text is the rest of the line. `--` ends the options, and `<<END` takes the following lines up to `END`.",
+    ],
+    example: &["E -> E + E | n", ":parse n + n + n"],
+    run: |session, call| answer(parsed(session, call)?.report),
+};
+
+pub const EXAMPLE: Command = Command {
+    name: "example",
+    operands: "TEXT",
+    argument: Argument::Text,
+    options: &[IN, AS, FILE],
+    summary: "parse a text and pin it, so that every edit reports how its count moves",
+    details: &["An example stays with its module, and `:save` keeps it. Undoing an edit does not unpin it."],
+    example: &["E -> E + E | n", ":example n + n + n", "E -> E + E {left}"],
+    run: example,
+};
+
+pub const EXAMPLES: Command = Command {
+    name: "examples",
+    operands: "[drop N|all]",
+    argument: Argument::Text,
+    options: &[],
+    summary: "list the pinned examples, or unpin some",
+    details: &[],
+    example: &[":load --example expr", ":examples", ":examples drop 1"],
+    run: examples,
+};
+
+pub const ASSERT: Command = Command {
+    name: "assert",
+    operands: "COUNT TEXT",
+    argument: Argument::CountAndText,
+    options: &[IN, AS, FILE],
+    summary: "check a text's number of trees, or with `conflicts N` the conflicts",
+    details: &[
+        "COUNT is a number or `infinite`. After a failed assertion a script goes on, and gramlab exits with status 1.",
+    ],
+    example: &["E -> E + E | n", ":assert 2 n + n + n", ":assert conflicts 1"],
+    run: assert,
+};
+
+fn parsed<'a>(session: &mut Session, call: &Call<'a>) -> Result<Parsed<'a>> {
+    let module = call.module(session)?;
+    call.checked("--as", |symbol| session.start_symbol(module, symbol))?;
+    call.checked("--format", check_format)?;
+    let request = match call.option("--file") {
+        Some(_) if !call.text().is_empty() => {
+            return Err(call.usage_error("there is a text as well as `--file`").at(call.text.clone()));
+        }
+        Some(file) => Request::file(call.path(file)),
+        None => Request::text(call.text()),
+    };
+    session.parsed(
+        request.module(call.option("--in")).symbol(call.option("--as")).format(call.option("--format")),
+    )
+}
+
+fn example(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
+    let Parsed { mut report, text, .. } = parsed(session, call)?;
+    let example = Example {
+        module: Some(report.module.as_str().into()),
+        symbol: call.option("--as").map(Into::into),
+        text: text.into(),
+    };
+    report.pinned = true;
+    Ok(Outcome::Effect(Effect::Pin(example, Box::new(report))))
+}
+
+fn examples(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
+    let pinned = session.pins.len();
+    match call.text().split_whitespace().collect::<Vec<_>>()[..] {
+        [] => {}
+        ["drop", "all"] => session.pins.clear(),
+        ["drop", number] => match number.parse::<usize>().ok().filter(|number| (1..=pinned).contains(number))
+        {
+            Some(number) => drop(session.pins.remove(number - 1)),
+            None => {
+                return Err(Error::new(format!("there is no example {number}"))
+                    .hint("`:examples` lists them with their numbers"));
+            }
+        },
+        _ => return Err(call.usage_error("`:examples` only lists and unpins; `:example TEXT` pins")),
+    }
+    answer(Examples { examples: session.pins.iter().map(Pin::report).collect() })
+}
+
+fn assert(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
+    let is_about_conflicts = &call.source.text[call.word.clone()] == "conflicts";
+    let count = if is_about_conflicts { call.text.clone() } else { call.word.clone() };
+    let expected = match call.source.text[count.clone()].trim() {
+        "infinite" if !is_about_conflicts => "infinite".to_owned(),
+        digits => match digits.replace(',', "").parse::<num_bigint::BigUint>() {
+            Ok(number) => number.to_string(),
+            Err(_) => {
+                return Err(call
+                    .usage_error("a count is expected here: a number, or `infinite` for trees")
+                    .at(count));
+            }
+        },
+    };
+    let (text, actual) = if is_about_conflicts {
+        let conflicts = session.own_conflicts(call.module(session)?)?;
+        (None, (conflicts.shift_reduce() + conflicts.reduce_reduce()).to_string())
+    } else {
+        let Parsed { report, text, .. } = parsed(session, call)?;
+        (Some(report.file.unwrap_or(text.into_owned())), report.trees)
+    };
+    let passed = expected == actual;
+    let place = (!passed && call.source.file.is_some()).then(|| call.source.place(count));
+    answer(Assert { passed, text, expected, actual, place })
+}

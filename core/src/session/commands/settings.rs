@@ -1,0 +1,108 @@
+//! `:set`, and the settings. None of them changes the trees of any text.
+
+use super::{Argument, Command, Outcome, answer};
+use crate::report::{self, Set};
+use crate::session::Session;
+use crate::session::call::Call;
+use crate::source::{Error, Result, did_you_mean};
+
+pub const SET: Command = Command {
+    name: "set",
+    operands: "[SETTING VALUE]",
+    argument: Argument::Setting,
+    options: &[],
+    summary: "change a setting, or list them",
+    details: &[
+        "An eager table is complete after every edit. A lazy one expands states only as parses need them, so edits \
+         count the states that exist so far, and no conflicts. A table that passes the state limit is lazy too.",
+    ],
+    example: &[":set table lazy", "E -> E + n | n", ":parse n", ":states"],
+    run: set,
+};
+
+pub struct Setting {
+    pub name: &'static str,
+    /// Its values, which stand for 0, 1 and so on. With none, it takes a number.
+    pub words: &'static [&'static str],
+    pub meaning: &'static str,
+    get: fn(&Session) -> usize,
+    set: fn(&mut Session, usize),
+}
+
+pub const SETTINGS: &[Setting] = &[
+    Setting {
+        name: "table",
+        words: &["eager", "lazy"],
+        meaning: "when states are expanded: at each edit, or as parses need them",
+        get: |session| session.tables.is_lazy().into(),
+        set: |session, value| session.tables.set_lazy(value == 1),
+    },
+    Setting {
+        name: "state-limit",
+        words: &[],
+        meaning: "a table with more states is lazy",
+        get: |session| session.budget.limits.states,
+        set: |session, value| {
+            session.budget.limits.states = value;
+            session.tables.set_lazy(session.tables.is_lazy());
+        },
+    },
+    Setting {
+        name: "forest-limit",
+        words: &[],
+        meaning: "a parse that needs more packed nodes and stack links is stopped",
+        get: |session| session.budget.limits.forest,
+        set: |session, value| session.budget.limits.forest = value,
+    },
+    Setting {
+        name: "hybrid",
+        words: &["off", "on"],
+        meaning: "whether the parser runs as plain LR wherever it has one stack",
+        get: |session| session.is_hybrid.into(),
+        set: |session, value| session.is_hybrid = value == 1,
+    },
+];
+
+/// Nodes are numbered in 30 bits.
+const MAX_NUMBER: usize = 500_000_000;
+
+impl Setting {
+    fn named(name: &str) -> Result<&'static Self> {
+        SETTINGS.iter().find(|setting| setting.name == name).ok_or_else(|| {
+            Error::new(format!("there is no setting `{name}`"))
+                .hint("`:set` lists them")
+                .with_help(did_you_mean(name, SETTINGS.iter().map(|setting| setting.name)))
+        })
+    }
+
+    fn read(&self, value: &str) -> Result<usize> {
+        let number =
+            value.replace([',', '_'], "").parse().ok().filter(|number| (1..=MAX_NUMBER).contains(number));
+        let (value, values) = match self.words {
+            [] => (number, format!("a number from 1 to {MAX_NUMBER}")),
+            words => (words.iter().position(|word| *word == value), format!("`{}`", words.join("` or `"))),
+        };
+        value.ok_or_else(|| Error::new(format!("`{}` is {values}", self.name)))
+    }
+
+    fn report(&self, session: &Session) -> report::Setting {
+        let value = (self.get)(session);
+        let value = self.words.get(value).map_or(value.to_string(), |word| (*word).to_owned());
+        report::Setting { name: self.name.to_owned(), value, meaning: self.meaning.to_owned() }
+    }
+}
+
+fn set(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
+    let at_text = |error: Error| error.at(call.text.clone());
+    let settings = match call.text().split_whitespace().collect::<Vec<_>>()[..] {
+        [] => SETTINGS,
+        [name] => std::slice::from_ref(Setting::named(name).map_err(at_text)?),
+        [name, value] => {
+            let setting = Setting::named(name).map_err(at_text)?;
+            (setting.set)(session, setting.read(value).map_err(at_text)?);
+            std::slice::from_ref(setting)
+        }
+        _ => return Err(at_text(call.usage_error("`:set` takes one setting and one value"))),
+    };
+    answer(Set { settings: settings.iter().map(|setting| setting.report(session)).collect() })
+}

@@ -1,0 +1,171 @@
+//! What can be typed next, and help on the word under a cursor. Both come from the command table.
+
+use std::path::Path;
+
+use super::Session;
+use super::commands::{Argument, COMMANDS, Command, SETTINGS, help_on, help_topics};
+use super::loading::BUILT_IN;
+use super::parsing::FORMATS;
+use crate::grammar::{Declaration, Matcher, Name};
+use crate::notation::Notation;
+use crate::notation::native::{ATTRIBUTES, KEYWORDS};
+use crate::report::Report;
+
+/// The ways to finish the word before a cursor.
+#[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct Completions {
+    /// The byte at which that word starts.
+    pub start: usize,
+    /// Whole words to put in its place, sorted.
+    pub candidates: Vec<String>,
+}
+
+fn owned<'a>(words: impl IntoIterator<Item = &'a str>) -> Vec<String> {
+    words.into_iter().map(str::to_owned).collect()
+}
+
+fn is_in_name(c: char) -> bool {
+    c.is_alphanumeric() || "_-'′".contains(c)
+}
+
+impl Session {
+    /// Completes commands, options, paths, modules and symbols. `cursor` is a byte offset.
+    pub fn complete(&self, text: &str, cursor: usize) -> Completions {
+        let before = &text[..text.floor_char_boundary(cursor)];
+        let line = before.rsplit(['\n', '\r']).next().unwrap_or_default().trim_start();
+        let mut word = line.rsplit(char::is_whitespace).next().unwrap_or_default();
+        let earlier: Vec<&str> = line[..line.len() - word.len()].split_whitespace().collect();
+        let mut candidates = match earlier.first().and_then(|first| first.strip_prefix(':')) {
+            None if earlier.is_empty() && word.starts_with(':') => {
+                COMMANDS.iter().map(|command| format!(":{}", command.name)).collect()
+            }
+            Some(name) => Command::named(name)
+                .map_or(Vec::new(), |command| self.arguments(command, &earlier[1..], word)),
+            None => {
+                let name = word.rsplit(|c| !is_in_name(c)).next().unwrap_or_default();
+                let is_attribute = word[..word.len() - name.len()].ends_with('{');
+                word = name;
+                if is_attribute {
+                    [owned(ATTRIBUTES), self.symbols(None)].concat()
+                } else {
+                    self.declaration_words(&earlier)
+                }
+            }
+        };
+        candidates.retain(|candidate| candidate.starts_with(word) && !candidate.contains(char::is_control));
+        candidates.sort_unstable();
+        candidates.dedup();
+        Completions { start: before.len() - word.len(), candidates }
+    }
+
+    /// Help on the command of the line at `cursor`, or the rules of the symbol there.
+    pub fn inspect(&self, text: &str, cursor: usize) -> Option<Report> {
+        let (before, after) = text.split_at(text.floor_char_boundary(cursor));
+        let word = &text[before.trim_end_matches(is_in_name).len()
+            ..text.len() - after.trim_start_matches(is_in_name).len()];
+        let line = &text[before.rfind('\n').map_or(0, |at| at + 1)..];
+        let first = line.split_whitespace().next()?;
+        let rules = || self.listing(self.module_number(None).ok()?, Some(word), false).ok().map(Report::from);
+        let help = |topic| help_on(topic).ok().map(Report::from);
+        match first.strip_prefix(':') {
+            Some(command) if command == word => help(command),
+            Some(command) => rules().or_else(|| help(command)),
+            None => rules().or_else(|| help(word)),
+        }
+    }
+
+    fn declaration_words(&self, earlier: &[&str]) -> Vec<String> {
+        match earlier {
+            [] => [owned(KEYWORDS), self.symbols(None)].concat(),
+            ["module"] | ["import", ..] => self.module_names(),
+            ["priority", ..] => {
+                let rules = self.grammar.modules.iter().flat_map(|module| module.declarations());
+                let labels = rules.filter_map(|rule| {
+                    if let Declaration::Rule(_, attributes) = rule {
+                        attributes.label.as_deref()
+                    } else {
+                        None
+                    }
+                });
+                [owned(labels), self.symbols(None)].concat()
+            }
+            _ => self.symbols(None),
+        }
+    }
+
+    fn arguments(&self, command: &Command, earlier: &[&str], word: &str) -> Vec<String> {
+        let module = earlier.windows(2).find(|pair| pair[0] == "--in").map(|pair| pair[1]);
+        let option = command.options.iter().find(|option| earlier.last() == Some(&option.name));
+        match option.and_then(|option| option.value).unwrap_or(command.argument) {
+            _ if word.starts_with('-') => owned(command.options.iter().map(|option| option.name)),
+            Argument::None => Vec::new(),
+            Argument::Module => self.module_names(),
+            Argument::Symbol | Argument::State => self.symbols(module),
+            Argument::Declaration => {
+                self.declaration_words(if module.is_some() { &earlier[2..] } else { earlier })
+            }
+            Argument::Path => paths(word),
+            Argument::Format => owned(FORMATS),
+            Argument::Notation => owned(Notation::names()),
+            Argument::BuiltIn => owned(BUILT_IN.iter().map(|example| example.name)),
+            Argument::Topic => owned(help_topics()),
+            Argument::Setting => match earlier.first() {
+                None => owned(SETTINGS.iter().map(|setting| setting.name)),
+                Some(name) => owned(
+                    SETTINGS
+                        .iter()
+                        .filter(|setting| setting.name == *name)
+                        .flat_map(|setting| setting.words)
+                        .copied(),
+                ),
+            },
+            Argument::CountAndText if earlier.is_empty() => owned(["conflicts", "infinite"]),
+            Argument::Text | Argument::CountAndText => {
+                let matchers = self
+                    .module_number(module)
+                    .map_or(&[][..], |module| &self.tables.syntax(module).lexicon.matchers);
+                owned(
+                    matchers
+                        .iter()
+                        .filter(|(_, token)| token.is_some())
+                        .map(|(matcher, _)| matcher)
+                        .filter_map(Matcher::text),
+                )
+            }
+        }
+    }
+
+    fn module_names(&self) -> Vec<String> {
+        self.grammar.modules.iter().map(|module| Name(&module.name).to_string()).collect()
+    }
+
+    fn symbols(&self, module: Option<&str>) -> Vec<String> {
+        let names = |module| {
+            owned(
+                self.tables
+                    .syntax(module)
+                    .named_symbols()
+                    .map(|(_, name)| name)
+                    .filter(|name| !name.starts_with('/')),
+            )
+        };
+        self.module_number(module).map_or(Vec::new(), names)
+    }
+}
+
+fn paths(word: &str) -> Vec<String> {
+    let (folder, name) = word.split_at(word.rfind(std::path::is_separator).map_or(0, |at| at + 1));
+    let home = folder.strip_prefix("~/").zip(std::env::home_dir()).map(|(rest, home)| home.join(rest));
+    let entries =
+        home.unwrap_or_else(|| Path::new(".").join(folder)).read_dir().into_iter().flatten().flatten();
+    let path = |entry: std::fs::DirEntry| {
+        let file = entry
+            .file_name()
+            .into_string()
+            .ok()
+            .filter(|file| !file.starts_with('.') || name.starts_with('.'))?;
+        Some(format!("{folder}{file}{}", if entry.path().is_dir() { "/" } else { "" }))
+    };
+    entries.filter_map(path).collect()
+}

@@ -1,0 +1,118 @@
+//! Makes an edit, or takes one back. The session changes only after everything has been computed.
+
+use std::sync::Arc;
+
+use super::evaluate::Frame;
+use super::origins::{Declared, Origin, declared_by};
+use super::{LastEdit, Session};
+use crate::grammar::{Action, Declaration, Grammar, Module, Patch, Syntax, lower};
+use crate::notation::{Example, Reading};
+use crate::report::{Edit, Warning};
+use crate::source::{Error, Result};
+
+/// How many of a reader's warnings an edit shows.
+const WARNINGS: usize = 5;
+
+#[derive(Clone, Default)]
+pub struct History {
+    undo: Vec<Move>,
+    redo: Vec<Move>,
+}
+
+/// The way from one grammar to its neighbour in the history.
+#[derive(Clone)]
+struct Move {
+    patch: Patch,
+    /// The cell or file that made the edit, and what it has declared at the other end.
+    origin: Option<(Origin, Declared)>,
+}
+
+impl Session {
+    /// With `replaces`, what the frame's origin has declared so far goes in the same edit.
+    pub(super) fn edit(&mut self, reading: Reading, frame: Frame<'_>, replaces: bool) -> Result<Edit> {
+        let Reading { mut steps, examples, warnings } = reading;
+        // Only a cycle of priorities can fail later than its step.
+        let can_close_cycle = |action: &Action| {
+            matches!(action, Action::Declare(Declaration::Priority(_) | Declaration::Import(_)))
+        };
+        let suspect = steps.iter().rfind(|step| can_close_cycle(&step.action)).map(|step| step.span.clone());
+        let mut declared = Declared::new();
+        if let Some(origin) = frame.origin {
+            declared = declared_by(&steps, &self.grammar.current);
+            if replaces {
+                steps.splice(..0, self.retraction(origin, &declared));
+            } else {
+                declared.splice(..0, self.origins.of(origin).iter().cloned());
+            }
+        }
+        let (old, new) = (self.grammar.clone(), self.grammar.edited(&steps)?);
+        let patch = Patch::between(&new, &old);
+        let mut edit =
+            self.commit(new, &examples).map_err(|error| suspect.into_iter().fold(error, Error::at))?;
+        let origin = frame.origin.map(|origin| (origin.clone(), self.origins.swap(origin, declared)));
+        self.history.undo.push(Move { patch, origin });
+        self.history.redo.clear();
+        let placed = warnings
+            .iter()
+            .take(WARNINGS)
+            .map(|(message, span)| (message.clone(), Some(frame.source.place(span.clone()))));
+        let more = (warnings.len() > WARNINGS)
+            .then(|| (format!("{} more like the ones below", warnings.len() - WARNINGS), None));
+        edit.warnings.extend(placed.chain(more).map(|(message, place)| Warning { message, place }));
+        Ok(edit)
+    }
+
+    /// Undoes or redoes one edit.
+    pub(super) fn travel(&mut self, is_undo: bool) -> Result<Edit> {
+        let (moves, verb) = if is_undo { (&self.history.undo, "undo") } else { (&self.history.redo, "redo") };
+        let next = moves.last().ok_or_else(|| Error::new(format!("there is nothing to {verb}")))?;
+        let grammar = next.patch.apply(&self.grammar);
+        let patch = Patch::between(&grammar, &self.grammar);
+        let edit = self.commit(grammar, &[])?;
+        let History { undo, redo } = &mut self.history;
+        let (from, to) = if is_undo { (undo, redo) } else { (redo, undo) };
+        let origin = from.pop().and_then(|made| made.origin).map(|(origin, declared)| {
+            let other_end = self.origins.swap(&origin, declared);
+            (origin, other_end)
+        });
+        to.push(Move { patch, origin });
+        Ok(edit)
+    }
+
+    /// Makes `grammar` the session's grammar, pins some more examples, and reports the difference.
+    pub(super) fn commit(&mut self, grammar: Grammar, examples: &[Example]) -> Result<Edit> {
+        let old_syntaxes: Vec<Arc<Syntax>> = self.tables.syntaxes().cloned().collect();
+        let syntaxes: Vec<_> =
+            grammar.modules.iter().map(|module| self.syntax_of(&grammar, module)).collect::<Result<_>>()?;
+        let pins = self.pins.clone();
+        match self.report_edit(&grammar, &syntaxes, examples) {
+            Ok((edit, difference)) => {
+                self.scanners.retain(|module, _| grammar.find(module).is_some());
+                self.grammar = grammar;
+                // An edit that changes nothing leaves the last one that did to be looked at.
+                if edit.change_count > 0 {
+                    self.last_edit = Some(LastEdit { difference, old_syntaxes });
+                }
+                Ok(edit)
+            }
+            Err(error) => {
+                self.tables.install(&old_syntaxes);
+                self.pins = pins;
+                Err(error)
+            }
+        }
+    }
+
+    /// A module's syntax in a new grammar. It is the old one itself if nothing about it differs.
+    fn syntax_of(&mut self, grammar: &Grammar, module: &Module) -> Result<Arc<Syntax>> {
+        let old = self.grammar.position(&module.name).map(|number| self.tables.syntax(number).clone());
+        let is_untouched =
+            |seen: &&Module| self.grammar.find(&seen.name).is_some_and(|old| std::ptr::eq(&**old, *seen));
+        if let Some(old) = old.clone().filter(|_| grammar.visible(module).iter().all(is_untouched)) {
+            return Ok(old);
+        }
+        self.budget.check()?;
+        let new = lower(grammar, module, &mut self.tables.catalog)?;
+        Ok(old.filter(|old| old.is_same_as(&new)).unwrap_or_else(|| Arc::new(new)))
+    }
+}

@@ -1,0 +1,205 @@
+//! Runs an input, one statement after another.
+
+use std::path::Path;
+
+use super::Session;
+use super::call::Call;
+use super::commands::{Effect, Outcome};
+use super::origins::Origin;
+use super::script::{Script, Statement};
+use crate::notation::Reading;
+use crate::report::Report;
+use crate::source::{Error, Result, Source, decode};
+
+/// A text for [`Session::run`], with how to run it.
+#[derive(Clone, Copy, Debug)]
+pub struct Input<'a> {
+    content: Content<'a>,
+    cell: Option<&'a str>,
+    keeps_going: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Content<'a> {
+    Text(&'a str),
+    Bytes(&'a [u8]),
+    File(&'a Path),
+}
+
+impl<'a> Input<'a> {
+    fn new(content: Content<'a>) -> Self {
+        Self { content, cell: None, keeps_going: false }
+    }
+
+    /// Declarations and commands, as in the REPL.
+    pub fn text(text: &'a str) -> Self {
+        Self::new(Content::Text(text))
+    }
+
+    /// A text in any common encoding.
+    pub fn bytes(bytes: &'a [u8]) -> Self {
+        Self::new(Content::Bytes(bytes))
+    }
+
+    /// The file at a path, as `:load` takes it.
+    pub fn file(path: &'a (impl AsRef<Path> + ?Sized)) -> Self {
+        Self::new(Content::File(path.as_ref()))
+    }
+
+    /// Goes on with the next statement after an error.
+    pub fn keep_going(self, keeps_going: bool) -> Self {
+        Self { keeps_going, ..self }
+    }
+
+    /// Makes the text the content of a notebook cell.
+    ///
+    /// A cell runs in the module in which it first ran. When its text has changed, it replaces what it
+    /// declared before. When it has not, it changes nothing, and only its questions are answered again.
+    pub fn cell(self, id: &'a str) -> Self {
+        Self { cell: Some(id), ..self }
+    }
+}
+
+/// How an input ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// Every statement was tried.
+    Done,
+    /// An error or an interrupt stopped it.
+    Stopped,
+    /// It asked to leave, with `:quit`.
+    Quit,
+}
+
+/// What the statements of an input have in common, and those of the files that it loads.
+pub(super) struct Run<'a> {
+    pub emit: &'a mut dyn FnMut(Report),
+    pub keeps_going: bool,
+}
+
+/// Where a script comes from.
+#[derive(Clone, Copy)]
+pub(super) struct Frame<'a> {
+    pub source: Source<'a>,
+    pub folder: Option<&'a Path>,
+    pub origin: Option<&'a Origin>,
+    /// It has run before with the same text, and must change nothing.
+    pub is_repeat: bool,
+}
+
+impl<'a> Frame<'a> {
+    pub fn of(text: &'a str) -> Self {
+        Self { source: Source { file: None, text }, folder: None, origin: None, is_repeat: false }
+    }
+}
+
+impl Run<'_> {
+    pub fn report(&mut self, report: impl Into<Report>) -> Ending {
+        (self.emit)(report.into());
+        Ending::Done
+    }
+
+    fn fail(&mut self, error: Error) -> Ending {
+        let goes_on = self.keeps_going && !error.is_interrupt();
+        self.report(error);
+        if goes_on { Ending::Done } else { Ending::Stopped }
+    }
+}
+
+impl Session {
+    /// Evaluates declarations and commands up to the first error, and returns their reports.
+    pub fn eval(&mut self, text: &str) -> Vec<Report> {
+        let mut reports = Vec::new();
+        self.run(Input::text(text), |report| reports.push(report));
+        reports
+    }
+
+    /// Evaluates an input, and hands over each report as soon as it is ready.
+    pub fn run(&mut self, input: Input<'_>, mut emit: impl FnMut(Report)) -> Ending {
+        self.budget.interrupt.clear();
+        let run = &mut Run { emit: &mut emit, keeps_going: input.keeps_going };
+        let ending = match input.content {
+            Content::Text(text) => Ok(self.run_text(text, input.cell, run)),
+            Content::Bytes(bytes) => decode(bytes.to_vec())
+                .map(|text| self.run_text(&text, input.cell, run))
+                .map_err(|cause| Error::new(format!("cannot read the input: {}", cause.message()))),
+            Content::File(path) => self.load_file(path, None, false, run),
+        };
+        ending.unwrap_or_else(|error| run.fail(error))
+    }
+
+    fn run_text(&mut self, text: &str, cell: Option<&str>, run: &mut Run<'_>) -> Ending {
+        let frame = Frame::of(text);
+        match cell {
+            Some(id) => self.run_cell(id, frame, run),
+            None => self.run_script(Script::read(frame.source, self.last_rule.clone()), frame, run),
+        }
+    }
+
+    /// Whether a text stops inside a bracket or before its end marker, so that more lines should follow.
+    pub fn is_unfinished(text: &str) -> bool {
+        Script::read(Frame::of(text).source, None).is_unfinished
+    }
+
+    pub(super) fn run_script(
+        &mut self,
+        mut script: Script<'_>,
+        frame: Frame<'_>,
+        run: &mut Run<'_>,
+    ) -> Ending {
+        let mut replaces =
+            !frame.is_repeat && frame.origin.is_some_and(|origin| self.origins.has_declared(origin));
+        if replaces && script.statements.iter().all(|statement| matches!(statement, Ok(Statement::Call(_)))) {
+            script.statements.insert(0, Ok(Statement::Edit(Reading::default(), None)));
+        }
+        for statement in script.statements {
+            let ending = statement.and_then(|statement| match statement {
+                Statement::Edit(reading, _) if frame.is_repeat => {
+                    self.repeat(&reading).map(|edit| run.report(edit))
+                }
+                Statement::Edit(reading, last_rule) => {
+                    let edit = self.edit(reading, frame, replaces)?;
+                    (self.last_rule, replaces) = (last_rule, false);
+                    Ok(run.report(edit))
+                }
+                Statement::Call(mut call) => {
+                    call.folder = frame.folder;
+                    self.call(&call, frame, run).map_err(|error| error.at(call.span))
+                }
+            });
+            match ending.unwrap_or_else(|error| run.fail(error.locate(frame.source))) {
+                Ending::Done => {}
+                ending => return ending,
+            }
+        }
+        Ending::Done
+    }
+
+    fn call(&mut self, call: &Call<'_>, frame: Frame<'_>, run: &mut Run<'_>) -> Result<Ending> {
+        self.budget.check()?;
+        let outcome = match (call.command.run)(self, call)? {
+            Outcome::Effect(Effect::Delete(_) | Effect::Undo | Effect::Redo) if frame.is_repeat => {
+                self.repeat(&Reading::default())?.into()
+            }
+            Outcome::Effect(Effect::Delete(reading)) => self.delete_once(reading, frame)?.into(),
+            Outcome::Effect(Effect::Undo) => self.travel(true)?.into(),
+            Outcome::Effect(Effect::Redo) => self.travel(false)?.into(),
+            Outcome::Effect(Effect::Pin(example, report)) => {
+                self.pin(example, report.trees.clone(), frame.origin);
+                Report::Parse(*report)
+            }
+            Outcome::Effect(Effect::Load(path, notation)) => {
+                return self
+                    .load_file(&path, notation, frame.is_repeat, run)
+                    .map_err(|error| error.at(call.text.clone()));
+            }
+            Outcome::Effect(Effect::LoadExample(example)) => {
+                return Ok(self.load_example(example, frame.is_repeat, run));
+            }
+            Outcome::Effect(Effect::Quit) => return Ok(Ending::Quit),
+            Outcome::Report(report) => *report,
+        };
+        Ok(run.report(outcome))
+    }
+}

@@ -1,0 +1,111 @@
+//! Loads files and the built-in grammars. Loading a file again replaces what it declared before.
+
+use std::hash::BuildHasher;
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxBuildHasher;
+
+use super::Session;
+use super::evaluate::{Ending, Frame, Run};
+use super::origins::Origin;
+use super::script::{Script, Statement};
+use crate::grammar::Action;
+use crate::notation::{Notation, Reading};
+use crate::source::{Error, MAX_LOAD_DEPTH, Result, Source, did_you_mean, read_file};
+
+/// A grammar that comes with gramlab. Its first line is a comment that says what it is.
+pub struct BuiltIn {
+    pub name: &'static str,
+    text: &'static str,
+}
+
+macro_rules! built_in {
+    ($($name:literal)*) => {
+        &[$(BuiltIn { name: $name, text: include_str!(concat!("../../grammars/", $name, ".gram")) }),*]
+    };
+}
+
+pub const BUILT_IN: &[BuiltIn] = built_in!("expr" "calc" "dangling-else" "english" "json" "lambda" "pascal");
+
+impl BuiltIn {
+    pub fn named(name: &str) -> Result<&'static Self> {
+        let names = || BUILT_IN.iter().map(|example| example.name);
+        BUILT_IN.iter().find(|example| example.name == name).ok_or_else(|| {
+            Error::new(format!("there is no built-in grammar `{name}`"))
+                .with_help(format!("there are {}", names().collect::<Vec<_>>().join(", ")))
+                .with_help(did_you_mean(name, names()))
+        })
+    }
+
+    pub fn summary(&self) -> &'static str {
+        self.text.lines().next().unwrap_or_default().trim_start_matches("# ")
+    }
+}
+
+impl Session {
+    pub(super) fn load_file(
+        &mut self,
+        path: &Path,
+        notation: Option<Notation>,
+        is_repeat: bool,
+        run: &mut Run<'_>,
+    ) -> Result<Ending> {
+        let text = read_file(path)?;
+        let notation = notation.map_or_else(|| Notation::of_file(path), Ok)?;
+        let (name, identity) =
+            (path.display().to_string(), path.canonicalize().unwrap_or_else(|_| path.to_owned()));
+        if self.loading.contains(&identity) {
+            return Err(Error::new(format!("{name} loads itself")));
+        }
+        if self.loading.len() == MAX_LOAD_DEPTH {
+            return Err(Error::new(format!("files load one another more than {MAX_LOAD_DEPTH} deep")));
+        }
+        let source = Source { file: Some(&name), text: &text };
+        let script = match notation {
+            Notation::Native => Script::read(source, None),
+            _ => Script::in_notation(
+                notation,
+                source,
+                0,
+                &path.file_stem().unwrap_or_default().to_string_lossy(),
+            ),
+        };
+        Ok(self.load_script(
+            script,
+            identity,
+            Frame { source, folder: path.parent(), origin: None, is_repeat },
+            run,
+        ))
+    }
+
+    pub(super) fn load_example(&mut self, example: &BuiltIn, is_repeat: bool, run: &mut Run<'_>) -> Ending {
+        let frame = Frame { is_repeat, ..Frame::of(example.text) };
+        self.load_script(Script::read(frame.source, None), example.name.into(), frame, run)
+    }
+
+    fn load_script(
+        &mut self,
+        mut script: Script<'_>,
+        identity: PathBuf,
+        frame: Frame<'_>,
+        run: &mut Run<'_>,
+    ) -> Ending {
+        let hash = FxBuildHasher.hash_one(frame.source.text);
+        // An unchanged cell that loads a file still picks up changes to the file.
+        let is_repeat = frame.is_repeat && self.origins.files.get(&identity) == Some(&hash);
+        let first_step = script.readings().find_map(|reading| reading.steps.first());
+        let names_its_module = first_step.is_some_and(|step| matches!(step.action, Action::Open(_)));
+        let origin =
+            Origin::File(identity.clone(), (!names_its_module).then(|| self.grammar.current.clone()));
+        if script.statements.is_empty() {
+            script.statements.push(Ok(Statement::Edit(Reading::default(), None)));
+        }
+        self.loading.push(identity.clone());
+        let ending = self.run_script(script, Frame { origin: Some(&origin), is_repeat, ..frame }, run);
+        self.loading.pop();
+        if ending == Ending::Done {
+            self.origins.files.insert(identity, hash);
+        }
+        ending
+    }
+}

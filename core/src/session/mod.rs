@@ -1,0 +1,111 @@
+//! The state of a session, and the one path that every front end takes: text in, reports out.
+//! This layer knows no terminals or sockets.
+
+mod api;
+mod call;
+mod changes;
+mod commands;
+mod completion;
+mod edit_report;
+mod editing;
+mod evaluate;
+mod loading;
+mod names;
+mod origins;
+mod parsing;
+mod pins;
+mod script;
+mod syntax_error;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+pub use completion::Completions;
+pub use evaluate::{Ending, Input};
+pub use parsing::Request;
+
+use crate::grammar::{Grammar, Syntax, Text, lower};
+use crate::notation::native::LastRule;
+use crate::scan::Scanner;
+use crate::source::{Budget, Interrupt, Result};
+use crate::table::{Difference, Tables};
+
+/// Modules, their tables, pinned examples, and the history of edits.
+///
+/// A clone is independent of the original, except that one [`Interrupt`] stops both.
+#[derive(Clone)]
+pub struct Session {
+    grammar: Grammar,
+    /// Holds a syntax for each module of the grammar, in the same order.
+    tables: Tables,
+    scanners: FxHashMap<Text, Scanner>,
+    history: editing::History,
+    origins: origins::Origins,
+    pins: Vec<pins::Pin>,
+    budget: Budget,
+    is_hybrid: bool,
+    last_rule: LastRule,
+    last_edit: Option<LastEdit>,
+    /// The files that are being loaded, outermost first.
+    loading: Vec<PathBuf>,
+}
+
+#[derive(Clone)]
+struct LastEdit {
+    difference: Difference,
+    /// To spell the rules that it deleted.
+    old_syntaxes: Vec<Arc<Syntax>>,
+}
+
+impl Default for Session {
+    fn default() -> Self {
+        let (grammar, mut tables) = (Grammar::default(), Tables::default());
+        let empty =
+            lower(&grammar, &grammar.modules[0], &mut tables.catalog).expect("an empty module has no faults");
+        tables.install(&[Arc::new(empty)]);
+        Self {
+            grammar,
+            tables,
+            scanners: FxHashMap::default(),
+            history: editing::History::default(),
+            origins: origins::Origins::default(),
+            pins: Vec::new(),
+            budget: Budget::default(),
+            is_hybrid: true,
+            last_rule: None,
+            last_edit: None,
+            loading: Vec::new(),
+        }
+    }
+}
+
+impl Session {
+    /// A session with one empty module, `Main`.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The name of the module that declarations go to.
+    pub fn module(&self) -> &str {
+        &self.grammar.current
+    }
+
+    /// A handle with which another thread can stop what this session is computing.
+    pub fn interrupt(&self) -> Interrupt {
+        self.budget.interrupt.clone()
+    }
+
+    /// The number of a module, or of the current one.
+    fn module_number(&self, name: Option<&str>) -> Result<usize> {
+        let name = &self.grammar.module(name.unwrap_or(&self.grammar.current))?.name;
+        Ok(self.grammar.position(name).unwrap_or_default())
+    }
+}
+
+impl std::fmt::Debug for Session {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Session").field("module", &self.module()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,183 @@
+//! What each notebook cell and each file has declared, so that running it again replaces that.
+//! A declaration that two origins make stays until both have dropped it.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Session;
+use super::evaluate::{Ending, Frame, Run};
+use super::script::Script;
+use crate::grammar::{Action, Declaration, Step, Text};
+use crate::notation::Reading;
+use crate::report::{Edit, Warning};
+use crate::source::Result;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Origin {
+    Cell(String),
+    /// With the module that it was loaded into, unless it begins by naming its own.
+    File(PathBuf, Option<Text>),
+}
+
+/// Declarations, each with its module.
+pub type Declared = Vec<(Text, Declaration)>;
+
+#[derive(Clone, Default)]
+pub struct Origins {
+    declared: BTreeMap<Origin, Declared>,
+    /// The deletions that each cell has made, which may find nothing when it runs again.
+    deleted: BTreeMap<Origin, Vec<Action>>,
+    cells: FxHashMap<String, Cell>,
+    /// A hash of each file's text when it was last loaded.
+    pub files: FxHashMap<PathBuf, u64>,
+}
+
+#[derive(Clone)]
+struct Cell {
+    first_module: Text,
+    last_module: Text,
+    /// The text of its last run, unless an error cut that short.
+    text: Option<String>,
+}
+
+/// What some steps declare, starting in `module`.
+pub fn declared_by<'a>(steps: &'a [Step], mut module: &'a Text) -> Declared {
+    let declared = |step: &'a Step| match &step.action {
+        Action::Declare(declaration) => Some((module.clone(), declaration.clone())),
+        Action::Open(opened) => {
+            module = opened;
+            None
+        }
+        _ => None,
+    };
+    steps.iter().filter_map(declared).collect()
+}
+
+impl Origins {
+    pub fn has_declared(&self, origin: &Origin) -> bool {
+        self.declared.get(origin).is_some_and(|declared| !declared.is_empty())
+    }
+
+    /// Gives an origin another list of declarations, and returns the one that it had.
+    pub fn swap(&mut self, origin: &Origin, declared: Declared) -> Declared {
+        self.declared.insert(origin.clone(), declared).unwrap_or_default()
+    }
+
+    pub fn of(&self, origin: &Origin) -> &[(Text, Declaration)] {
+        self.declared.get(origin).map_or(&[], Vec::as_slice)
+    }
+}
+
+impl Session {
+    /// The steps that take back what an origin has declared, ahead of what it declares now.
+    pub(super) fn retraction(&self, origin: &Origin, now: &Declared) -> Vec<Step> {
+        let others = self
+            .origins
+            .declared
+            .iter()
+            .filter(|(other, _)| *other != origin)
+            .flat_map(|(_, declared)| declared);
+        let others: FxHashMap<_, _> =
+            others.map(|(module, other)| ((module, other.subject()), other)).collect();
+        let now: FxHashSet<_> =
+            now.iter().map(|(module, declaration)| (module, declaration.subject())).collect();
+        let mut retracted: BTreeMap<&Text, Vec<Declaration>> = BTreeMap::new();
+        let mut restored = Vec::new();
+        for (module, declaration) in self.origins.of(origin) {
+            let subject = (module, declaration.subject());
+            let is_there = || {
+                self.grammar
+                    .find(module)
+                    .is_some_and(|module| module.declarations().any(|there| there == declaration))
+            };
+            match others.get(&subject) {
+                None => retracted.entry(module).or_default().push(declaration.clone()),
+                // The other origin's attributes hold again.
+                Some(&other) if other != declaration && !now.contains(&subject) && is_there() => {
+                    restored.extend([Action::Open(module.clone()), Action::Declare(other.clone())]);
+                }
+                Some(_) => {}
+            }
+        }
+        let retracted =
+            retracted.into_iter().map(|(module, declarations)| Action::Retract(module.clone(), declarations));
+        let actions =
+            restored.into_iter().chain(retracted).chain([Action::Open(self.grammar.current.clone())]);
+        actions.map(|action| Step { action, span: 0..0 }).collect()
+    }
+
+    pub(super) fn run_cell(&mut self, id: &str, frame: Frame<'_>, run: &mut Run<'_>) -> Ending {
+        let (origin, text) = (Origin::Cell(id.to_owned()), frame.source.text);
+        let outside = self.grammar.current.clone();
+        let earlier = self.origins.cells.get(id).cloned();
+        let is_repeat =
+            earlier.as_ref().is_some_and(|cell| cell.text.as_deref().map(str::trim) == Some(text.trim()));
+        if let Some(cell) = &earlier {
+            self.enter(&cell.first_module);
+        }
+        let first_module = self.grammar.current.clone();
+        let script = Script::read(frame.source, self.last_rule.clone());
+        if !is_repeat && script.statements.iter().all(Result::is_ok) {
+            self.pins.retain(|pin| pin.origin.as_ref() != Some(&origin));
+        }
+        let ending = self.run_script(script, Frame { origin: Some(&origin), is_repeat, ..frame }, run);
+        let last_module = self.grammar.current.clone();
+        // Going back to an old cell does not move the cells still to be written into its module.
+        if earlier.is_some_and(|cell| cell.last_module == last_module || ending == Ending::Stopped) {
+            self.enter(&outside);
+        }
+        let text = (is_repeat || ending == Ending::Done).then(|| text.to_owned());
+        self.origins.cells.insert(id.to_owned(), Cell { first_module, last_module, text });
+        ending
+    }
+
+    fn enter(&mut self, module: &Text) {
+        if self.grammar.find(module).is_some() {
+            self.grammar.current = module.clone();
+        }
+    }
+
+    /// Answers an edit that has been made before with the state of things now.
+    pub(super) fn repeat(&mut self, reading: &Reading) -> Result<Edit> {
+        let declared = declared_by(&reading.steps, &self.grammar.current);
+        for step in &reading.steps {
+            if let Action::Open(module) = &step.action {
+                self.enter(module);
+            }
+        }
+        let mut edit = self.commit(self.grammar.clone(), &[])?;
+        let modules = self.grammar.modules.iter();
+        let there: FxHashSet<_> = modules
+            .flat_map(|module| module.declarations().map(|there| (&module.name, there.subject())))
+            .collect();
+        if let Some((_, gone)) =
+            declared.iter().find(|(module, declaration)| !there.contains(&(module, declaration.subject())))
+        {
+            let message = format!(
+                "`{gone}` has been deleted since; an unchanged cell changes nothing, so edit it to declare that again"
+            );
+            edit.warnings.push(Warning { message, place: None });
+        }
+        Ok(edit)
+    }
+
+    /// A deletion, which is no error if the same cell has made it before.
+    pub(super) fn delete_once(&mut self, mut reading: Reading, frame: Frame<'_>) -> Result<Edit> {
+        let actions: Vec<Action> = reading.steps.iter().map(|step| step.action.clone()).collect();
+        let Some(origin @ Origin::Cell(_)) = frame.origin else { return self.edit(reading, frame, false) };
+        let earlier = self.origins.deleted.get(origin).map_or(&[][..], Vec::as_slice);
+        let mut grammar = self.grammar.clone();
+        reading.steps.retain(|step| match grammar.edited(std::slice::from_ref(step)) {
+            Ok(edited) => {
+                grammar = edited;
+                true
+            }
+            Err(_) => !earlier.contains(&step.action),
+        });
+        let edit = self.edit(reading, frame, false)?;
+        self.origins.deleted.entry(origin.clone()).or_default().extend(actions);
+        Ok(edit)
+    }
+}

@@ -1,0 +1,222 @@
+//! Parses a text in a module, and reports its trees.
+
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+
+use super::Session;
+use super::syntax_error::syntax_error;
+use crate::forest::{self, Count, Kind, Trees};
+use crate::grammar::SymbolId;
+use crate::parse::Parser;
+use crate::report::{Ambiguity, Parse, Tree, TreeEntry};
+use crate::scan::Scanner;
+use crate::source::{Error, Result, Source, decode, did_you_mean, read_file};
+
+pub(super) const FORMATS: [&str; 2] = ["ast", "json"];
+/// A text of at most this many tokens has its readings and its tree shown.
+const SHORT_TEXT: usize = 200;
+const READINGS: usize = 10;
+const READING_NODES: usize = 20_000;
+/// How many ambiguities get a line and column, which costs a pass over the text for each.
+const PLACES: usize = 5;
+/// How many nodes an output may have beyond its text's share; a forest can unfold exponentially.
+const OUTPUT_NODES: usize = 2_000_000;
+const OUTPUT_NODES_PER_TOKEN: usize = 64;
+
+/// A text to parse, with how to parse it. A `&str` converts to one.
+#[derive(Clone, Debug)]
+pub struct Request<'a> {
+    content: Content<'a>,
+    module: Option<&'a str>,
+    symbol: Option<&'a str>,
+    format: Option<&'a str>,
+}
+
+#[derive(Clone, Debug)]
+enum Content<'a> {
+    Text(&'a str),
+    File(PathBuf),
+    Bytes(&'a str, Vec<u8>),
+}
+
+impl<'a, T: AsRef<str> + ?Sized> From<&'a T> for Request<'a> {
+    fn from(text: &'a T) -> Self {
+        Self::text(text.as_ref())
+    }
+}
+
+impl<'a> Request<'a> {
+    fn new(content: Content<'a>) -> Self {
+        Self { content, module: None, symbol: None, format: None }
+    }
+
+    /// The text itself.
+    pub fn text(text: &'a str) -> Self {
+        Self::new(Content::Text(text))
+    }
+
+    /// The text of a file, in any common encoding.
+    pub fn file(path: impl AsRef<Path>) -> Self {
+        Self::new(Content::File(path.as_ref().to_owned()))
+    }
+
+    /// The content of a file that has been read already, and the name to report it under.
+    pub fn bytes(name: &'a str, bytes: Vec<u8>) -> Self {
+        Self::new(Content::Bytes(name, bytes))
+    }
+
+    /// Parses in this module, not the current one.
+    pub fn module(self, module: impl Into<Option<&'a str>>) -> Self {
+        Self { module: module.into(), ..self }
+    }
+
+    /// Parses as this symbol, not the start symbol.
+    pub fn symbol(self, symbol: impl Into<Option<&'a str>>) -> Self {
+        Self { symbol: symbol.into(), ..self }
+    }
+
+    /// Also writes the trees, as `ast` or `json`, to [`Parse::output`].
+    pub fn format(self, format: impl Into<Option<&'a str>>) -> Self {
+        Self { format: format.into(), ..self }
+    }
+}
+
+impl<'a> Content<'a> {
+    fn read(self) -> Result<(Option<String>, Cow<'a, str>)> {
+        match self {
+            Self::Text(text) => Ok((None, text.into())),
+            Self::File(path) => Ok((Some(path.display().to_string()), read_file(&path)?.into())),
+            Self::Bytes(name, bytes) => match decode(bytes) {
+                Ok(text) => Ok((Some(name.to_owned()), text.into())),
+                Err(cause) => Err(Error::new(format!("cannot read {name}: {}", cause.message()))),
+            },
+        }
+    }
+}
+
+/// A parse, before anything is drawn from it.
+pub(super) struct Parsed<'a> {
+    pub report: Parse,
+    pub trees: Option<Trees>,
+    pub text: Cow<'a, str>,
+}
+
+pub(super) fn check_format(format: Option<&str>) -> Result<()> {
+    let Some(unknown) = format.filter(|format| !FORMATS.contains(format)) else { return Ok(()) };
+    Err(Error::new(format!("there is no format `{unknown}`"))
+        .with_help(format!("the formats are {}", FORMATS.join(", "))))
+}
+
+impl Session {
+    pub(super) fn start_symbol(&self, module: usize, name: Option<&str>) -> Result<SymbolId> {
+        let syntax = self.tables.syntax(module);
+        let Some(name) = name else {
+            return syntax.start.ok_or_else(|| {
+                Error::new(format!("{} has no rule to parse with", syntax.module))
+                    .hint("declare one, such as `E -> E + E | n`, or try `:load --example expr`")
+            });
+        };
+        syntax.named_symbols().find(|&(_, other)| other == name).map(|(symbol, _)| symbol).ok_or_else(|| {
+            Error::new(format!("{} has no symbol `{name}`", syntax.module))
+                .hint("`:rules` lists its declarations")
+                .with_help(did_you_mean(name, syntax.named_symbols().map(|(_, name)| name)))
+        })
+    }
+
+    pub(super) fn parser(&mut self, module: usize, start: SymbolId) -> Result<Parser<'_>> {
+        let table = self.tables.parser(module, start, &self.budget)?;
+        let syntax = table.syntax();
+        let scanner = match self.scanners.remove(&syntax.module) {
+            Some(scanner) if scanner.lexicon == syntax.lexicon => scanner,
+            _ => Scanner::new(&syntax.lexicon)?,
+        };
+        let scanner = self.scanners.entry(syntax.module.clone()).insert_entry(scanner).into_mut();
+        Ok(Parser { table, scanner, budget: &self.budget, is_hybrid: self.is_hybrid })
+    }
+
+    pub(super) fn parsed<'a>(&mut self, request: Request<'a>) -> Result<Parsed<'a>> {
+        let module = self.module_number(request.module)?;
+        let start = self.start_symbol(module, request.symbol)?;
+        check_format(request.format)?;
+        let (file, text) = request.content.read()?;
+        let source = Source { file: file.as_deref(), text: &text };
+        let (syntax, expansions) = (self.tables.syntax(module).clone(), self.tables.shared.expansions);
+        let mut parser = self.parser(module, start)?;
+        let trees = parser.parse(&text)?;
+        let errors = if trees.is_some() {
+            Vec::new()
+        } else {
+            vec![syntax_error(&syntax, start, &parser.diagnose(&text)?, source)]
+        };
+        let mut report = Parse {
+            accepted: trees.is_some(),
+            trees: "0".to_owned(),
+            readings: Vec::new(),
+            ambiguities: Vec::new(),
+            errors,
+            expanded: self.tables.shared.expansions - expansions,
+            module: syntax.module.to_string(),
+            symbol: syntax.symbol(start).name.to_string(),
+            file: file.clone(),
+            output: None,
+            tree: None,
+            pinned: false,
+        };
+        if let Some(trees) = &trees {
+            describe(trees, source, &mut report);
+            report.output = request.format.map(|format| output(trees, format, &text)).transpose()?;
+        }
+        Ok(Parsed { report, trees, text })
+    }
+}
+
+fn describe(trees: &Trees, source: Source<'_>, report: &mut Parse) {
+    report.trees = trees.count.to_string();
+    let ambiguities = trees.ambiguities.iter().enumerate().map(|(at, ambiguity)| Ambiguity {
+        symbol: trees.forest.syntax.symbol(ambiguity.symbol).name.to_string(),
+        start: ambiguity.span.start,
+        end: ambiguity.span.end,
+        alternatives: ambiguity.alternatives,
+        place: (at < PLACES).then(|| source.place(ambiguity.span.clone())),
+    });
+    report.ambiguities = ambiguities.collect();
+    if trees.forest.tokens.len() <= SHORT_TEXT {
+        let readings: Vec<forest::Tree> = trees.readings(READING_NODES).take(READINGS).collect();
+        report.readings = readings.iter().map(|tree| trees.bracketed(tree, source.text)).collect();
+        report.tree = readings
+            .first()
+            .filter(|_| trees.count == Count::from(1))
+            .map(|tree| owned_tree(trees, tree, source.text));
+    }
+}
+
+pub(super) fn node_limit(trees: &Trees) -> usize {
+    OUTPUT_NODES + OUTPUT_NODES_PER_TOKEN * trees.forest.tokens.len()
+}
+
+pub(super) fn too_many_nodes(trees: &Trees) -> Error {
+    Error::new(format!("written out, the trees of this text have more than {} nodes", node_limit(trees)))
+        .hint("remove ambiguities with priorities, or take a shorter text")
+}
+
+fn output(trees: &Trees, format: &str, text: &str) -> Result<String> {
+    let tree = trees.unfold(node_limit(trees)).ok_or_else(|| too_many_nodes(trees))?;
+    Ok(if format == "ast" { trees.term(&tree, text) } else { trees.json(&tree, text) })
+}
+
+pub(super) fn owned_tree(trees: &Trees, tree: &forest::Tree, text: &str) -> Tree {
+    let syntax = &trees.forest.syntax;
+    let entries = tree.nodes.iter().enumerate().map(|(at, node)| {
+        let span = trees.forest.span(node.tokens.clone());
+        let label = if let Kind::Rule(rule) = node.kind { syntax.rule(rule).label.as_deref() } else { None };
+        TreeEntry {
+            symbol: syntax.symbol(node.symbol).name.to_string(),
+            label: label.map(str::to_owned),
+            text: (node.kind == Kind::Token).then(|| text[span.clone()].to_owned()),
+            start: span.start,
+            end: span.end,
+            size: node.end as usize - at,
+        }
+    });
+    Tree { nodes: entries.collect() }
+}

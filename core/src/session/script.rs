@@ -1,0 +1,76 @@
+//! An input as a list of edits and commands, read before any of them runs.
+
+use super::call::Call;
+use crate::notation::native::{Entry, FORMAT, LastRule, Reader};
+use crate::notation::{Notation, Reading, yacc};
+use crate::source::{Error, Result, Source, lines};
+
+pub enum Statement<'a> {
+    /// With the rule that a `|` would continue after it.
+    Edit(Reading, LastRule),
+    Call(Call<'a>),
+}
+
+#[derive(Default)]
+pub struct Script<'a> {
+    pub statements: Vec<Result<Statement<'a>>>,
+    /// Whether more lines could mend its end.
+    pub is_unfinished: bool,
+}
+
+impl<'a> Script<'a> {
+    /// Reads gramlab's own notation, unless a first line `%%NOTATION [MODULE]` names another.
+    pub fn read(source: Source<'a>, last_rule: LastRule) -> Self {
+        let text = source.text;
+        let start = text.len() - text.trim_start().len();
+        let first = lines(&text[start..]).next().map_or(start..start, |line| start..start + line.end);
+        if let Some(version) = text[first.clone()].strip_prefix(FORMAT.0)
+            && version.trim().parse().is_ok_and(|version: u32| version > FORMAT.1)
+        {
+            return Self::one(Err(Error::new("a newer gramlab saved this file")
+                .at(first)
+                .hint("upgrade gramlab to open it")));
+        }
+        let mut words = text[first.clone()].strip_prefix("%%").unwrap_or_default().split_whitespace();
+        match words.next().map(Notation::named) {
+            None => Self::native(source, 0, last_rule),
+            Some(Ok(notation)) => {
+                Self::in_notation(notation, source, first.end, words.next().unwrap_or("Yacc"))
+            }
+            Some(Err(error)) => Self::one(Err(error.at(first))),
+        }
+    }
+
+    /// `module` names the module of a notation that has no names for them.
+    pub fn in_notation(notation: Notation, source: Source<'a>, start: usize, module: &str) -> Self {
+        match notation {
+            Notation::Native => Self::native(source, start, None),
+            Notation::Yacc => Self::one(
+                yacc::read(source.text, start, module).map(|reading| Statement::Edit(reading, None)),
+            ),
+        }
+    }
+
+    fn one(statement: Result<Statement<'a>>) -> Self {
+        Self { statements: vec![statement], is_unfinished: false }
+    }
+
+    fn native(source: Source<'a>, start: usize, mut last_rule: LastRule) -> Self {
+        let mut reader = Reader::new(source.text, start..source.text.len());
+        let mut statements = Vec::new();
+        while let Some(entry) = reader.entry(&mut last_rule).transpose() {
+            statements.push(entry.and_then(|entry| match entry {
+                Entry::Edit(reading) => Ok(Statement::Edit(reading, last_rule.clone())),
+                Entry::Command(line) => Call::read(source, line, &mut reader).map(Statement::Call),
+            }));
+        }
+        Self { statements, is_unfinished: reader.is_unfinished }
+    }
+
+    pub fn readings(&self) -> impl Iterator<Item = &Reading> {
+        self.statements.iter().filter_map(|statement| match statement {
+            Ok(Statement::Edit(reading, _)) => Some(reading),
+            _ => None,
+        })
+    }
+}

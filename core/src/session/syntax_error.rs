@@ -1,0 +1,91 @@
+//! Words for a failed parse, in the user's own symbols.
+
+use crate::grammar::{Form, Properties, Quoted, SymbolId, SymbolKind, Syntax};
+use crate::parse::{Failure, Found};
+use crate::report::SyntaxError;
+use crate::source::{Source, closest};
+
+/// How many expected terminals a message names.
+const EXPECTED: usize = 8;
+
+pub fn syntax_error(syntax: &Syntax, start: SymbolId, failure: &Failure, source: Source<'_>) -> SyntaxError {
+    let mut span = failure.span.clone();
+    let word = word_at(source.text, span.start);
+    if failure.found == Found::Nothing {
+        span.end = span.end.max(span.start + word.len());
+    }
+    let text =
+        Quoted(&source.text[span.start..source.text.floor_char_boundary(span.end.min(span.start + 60))]);
+    let found = match failure.found {
+        Found::Token(SymbolId::END) | Found::Banned => "the text ends too soon".to_owned(),
+        Found::Token(symbol) if *syntax.symbol(symbol).name != *text.0 => {
+            format!("unexpected {} {text}", syntax.symbol(symbol).name)
+        }
+        Found::Token(_) => format!("unexpected {text}"),
+        Found::Nothing => format!("no token of {} matches {text}", syntax.module),
+    };
+    let is_productive = || Properties(syntax).productive()[start.index()];
+    let (message, help) = match failure.found {
+        Found::Banned => (
+            "the rules derive this text, but priorities or preferences rule out every tree".to_owned(),
+            Some("`:rules` lists them".to_owned()),
+        ),
+        _ if failure.expected.is_empty() && !is_productive() => (
+            format!("{} derives no text at all", syntax.symbol(start).name),
+            Some("`:check` shows which symbols are at fault".to_owned()),
+        ),
+        _ if failure.expected.is_empty() => (format!("{found}; priorities allow nothing here"), None),
+        _ => (
+            format!("{found}; expected {}", alternatives(syntax, &failure.expected)),
+            help(syntax, failure, word),
+        ),
+    };
+    SyntaxError {
+        place: source.place(span),
+        expected: failure.expected.iter().map(|&symbol| syntax.symbol(symbol).name.to_string()).collect(),
+        message,
+        construct: failure.construct.map(|(rule, dot)| syntax.spell_rule(rule, Some(dot))),
+        help,
+    }
+}
+
+fn word_at(text: &str, start: usize) -> &str {
+    let rest = &text[start..];
+    &rest[..rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(rest.len())]
+}
+
+fn alternatives(syntax: &Syntax, expected: &[SymbolId]) -> String {
+    let shown = if expected.len() > EXPECTED + 1 { EXPECTED } else { expected.len() };
+    let (end, others): (Vec<SymbolId>, Vec<SymbolId>) =
+        expected[..shown].iter().partition(|&&symbol| symbol == SymbolId::END);
+    let mut names: Vec<String> = others.iter().map(|&symbol| syntax.spell(symbol, Form::Ebnf)).collect();
+    names.extend(end.iter().map(|_| "the end".to_owned()));
+    names.extend((shown < expected.len()).then(|| format!("one of {} more", expected.len() - shown)));
+    match names.split_last() {
+        Some((last, others @ [_, ..])) => format!("{} or {last}", others.join(", ")),
+        _ => names.concat(),
+    }
+}
+
+fn help(syntax: &Syntax, failure: &Failure, word: &str) -> Option<String> {
+    let expected = || failure.expected.iter().map(|&symbol| syntax.symbol(symbol));
+    let keywords = expected().filter(|symbol| symbol.kind != SymbolKind::End).map(|symbol| &*symbol.name);
+    let is_matched_by_text =
+        |name: &&str| syntax.lexicon.matchers.iter().any(|(matcher, _)| matcher.text() == Some(name));
+    if let Some(near) = closest(word, keywords.filter(|name| *name != word)).filter(is_matched_by_text) {
+        return Some(format!("did you mean `{near}`?"));
+    }
+    let glued = expected().find(|symbol| {
+        symbol.kind == SymbolKind::Literal && !word.is_empty() && is_glued(&symbol.name, word)
+    });
+    if let Some(glued) = glued {
+        return Some(format!("`{}` is one symbol; in a `->` rule, put spaces between symbols", glued.name));
+    }
+    let undefined = syntax.symbols.iter().find(|symbol| symbol.kind == SymbolKind::Undefined)?;
+    Some(format!("`{}` has no rule or token yet, so the rules that use it match nothing", undefined.name))
+}
+
+/// Whether a literal looks like several symbols without spaces, such as `(E)` or `n+n`.
+fn is_glued(literal: &str, word: &str) -> bool {
+    literal.strip_prefix(word).is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_punctuation()))
+}

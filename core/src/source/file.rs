@@ -1,0 +1,137 @@
+//! The one place where files are read and written.
+//! Reading detects the encoding; writing replaces a file whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::{Error, Result};
+
+/// Offsets into a text are kept in 32 bits, and forest nodes in 30.
+const MAX_FILE_BYTES: u64 = 1 << 29;
+
+/// Reads a text file in any common encoding.
+pub fn read_file(path: &Path) -> Result<String> {
+    let fail = |cause: String| Error::new(format!("cannot read {}: {cause}", path.display()));
+    let read = || -> io::Result<Vec<u8>> {
+        let file = File::open(path)?;
+        let mut bytes = Vec::with_capacity(file.metadata()?.len().min(MAX_FILE_BYTES) as usize + 1);
+        file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    };
+    let bytes = read().map_err(|cause| fail(describe(&cause)))?;
+    decode(bytes).map_err(|cause| fail(cause.message().to_owned()))
+}
+
+/// Decodes by byte-order mark, else as UTF-16 if NUL bytes alternate, else as UTF-8 if that is
+/// valid, else in the most likely legacy encoding.
+pub fn decode(bytes: Vec<u8>) -> Result<String> {
+    if bytes.len() as u64 > MAX_FILE_BYTES {
+        return Err(Error::new(format!("it is larger than {} MB", MAX_FILE_BYTES >> 20)));
+    }
+    if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
+        return Err(Error::new("it is UTF-32; save it as UTF-8"));
+    }
+    let (encoding, mark, bytes) = match Encoding::for_bom(&bytes).or_else(|| unmarked_utf16(&bytes)) {
+        Some((encoding, mark)) => (encoding, mark, bytes),
+        None => match String::from_utf8(bytes) {
+            Ok(text) => return Ok(text),
+            Err(invalid) => (legacy_encoding(invalid.as_bytes()), 0, invalid.into_bytes()),
+        },
+    };
+    match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) {
+        Some(text) => Ok(text.into_owned()),
+        None if encoding == UTF_8 => {
+            let valid = &bytes[..Encoding::utf8_valid_up_to(&bytes)];
+            let line = valid.iter().filter(|&&byte| byte == b'\n').count() + 1;
+            Err(Error::new(format!("it is UTF-8, but line {line} is in another encoding")))
+        }
+        None => Err(Error::new(format!("it is not valid {} text", encoding.name()))),
+    }
+}
+
+fn unmarked_utf16(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
+    let sample = &bytes[..bytes.len().min(512)];
+    let mostly_nul =
+        |at: usize| sample.chunks_exact(2).filter(|pair| pair[at] == 0).count() * 4 > sample.len();
+    match (mostly_nul(0), mostly_nul(1)) {
+        _ if !bytes.len().is_multiple_of(2) => None,
+        (true, false) => Some((UTF_16BE, 0)),
+        (false, true) => Some((UTF_16LE, 0)),
+        _ => None,
+    }
+}
+
+fn legacy_encoding(bytes: &[u8]) -> &'static Encoding {
+    let mut in_utf8 = 0;
+    let mut stray = 0;
+    for chunk in bytes.utf8_chunks() {
+        in_utf8 += chunk.valid().bytes().filter(|byte| !byte.is_ascii()).count();
+        stray += chunk.invalid().len();
+    }
+    // Damaged UTF-8 is reported; read as a code page, all its good characters would be wrong.
+    if in_utf8 > 2 * stray {
+        return UTF_8;
+    }
+    // The detector needs words to go by. A few lone accents are far more often Western.
+    if !bytes.windows(3).any(|run| run.iter().all(|byte| !byte.is_ascii())) && stray < 16 {
+        return WINDOWS_1252;
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(bytes, true);
+    detector.guess(None, Utf8Detection::Deny)
+}
+
+/// Writes beside the file and renames, so that a failure leaves the old file whole.
+pub fn write_file(path: &Path, text: &str) -> Result<()> {
+    let write = || -> io::Result<()> {
+        let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let existing = fs::metadata(&path).ok();
+        if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+            return fs::write(&path, text);
+        }
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
+        let mut draft = tempfile::Builder::new()
+            .make_in(folder.unwrap_or(Path::new(".")), |draft| File::create_new(draft))?;
+        if let Some(existing) = existing {
+            draft.as_file().set_permissions(existing.permissions())?;
+        }
+        draft.write_all(text.as_bytes())?;
+        draft.as_file().sync_all()?;
+        draft.persist(&path)?;
+        Ok(())
+    };
+    write().map_err(|cause| Error::new(format!("cannot write {}: {}", path.display(), describe(&cause))))
+}
+
+fn describe(cause: &io::Error) -> String {
+    match cause.kind() {
+        io::ErrorKind::NotFound => "there is no such file or folder".to_owned(),
+        io::ErrorKind::IsADirectory => "it is a folder".to_owned(),
+        io::ErrorKind::PermissionDenied => "permission denied".to_owned(),
+        _ => cause.to_string(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::decode;
+
+    #[test]
+    fn one_text_in_several_encodings() {
+        let encoded: [&[u8]; 5] =
+            [b"a \xC3\xA9", b"\xEF\xBB\xBFa \xC3\xA9", b"\xFF\xFEa\0 \0\xE9\0", b"\0a\0 \0\xE9", b"a \xE9"];
+        for bytes in encoded {
+            assert_eq!(decode(bytes.to_vec()).unwrap(), "a é");
+        }
+    }
+
+    #[test]
+    fn mixed_encodings_are_refused() {
+        let error = decode(b"S \xE2\x86\x92 a\nS \xE2\x86\x92 \xE9".to_vec()).unwrap_err();
+        assert!(error.message().contains("line 2"), "{error}");
+    }
+}

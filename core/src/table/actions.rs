@@ -1,0 +1,144 @@
+//! What one module may do in a state, after lookaheads, priorities and Yacc precedences.
+//! Conflicts and parsers both ask here, so they cannot disagree.
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::first::Firsts;
+use super::graph::{Graph, StateId};
+use super::lalr::Lalr;
+use super::{Census, pruning};
+use crate::grammar::{Associativity, Catalog, RuleId, RuleKey, SymbolId, Syntax};
+use crate::support::Sets;
+
+#[derive(Clone, Debug, Default)]
+pub struct Actions {
+    /// Accepting is a shift of the end marker.
+    pub shifts: FixedBitSet,
+    /// In the order of the rules, each with its lookaheads.
+    pub reductions: SmallVec<[(RuleId, FixedBitSet); 1]>,
+    /// Terminals that a non-associative precedence makes errors, whatever else the state allows.
+    pub forbidden: FixedBitSet,
+}
+
+#[derive(Clone, Debug)]
+enum Lookaheads {
+    /// For a graph that is still growing, since they need no states.
+    Follow(Sets),
+    Lalr(Lalr),
+}
+
+#[derive(Clone, Debug)]
+pub struct Resolver {
+    pub syntax: Arc<Syntax>,
+    pub start: SymbolId,
+    pub(super) firsts: Firsts,
+    lookaheads: Lookaheads,
+    allowed_follows: FxHashMap<RuleId, FixedBitSet>,
+}
+
+impl Resolver {
+    /// With LALR(1) lookaheads if there is a complete census, and else with FOLLOW sets.
+    pub fn new(
+        syntax: Arc<Syntax>,
+        start: SymbolId,
+        graph: &Graph,
+        census: Option<&Census>,
+        catalog: &Catalog,
+    ) -> Self {
+        let firsts = Firsts::new(&syntax);
+        let lookaheads = match census {
+            Some(census) => Lookaheads::Lalr(Lalr::new(graph, census, &syntax, &firsts, catalog)),
+            None => Lookaheads::Follow(firsts.follow(&syntax, start)),
+        };
+        let allowed_follows = pruning::allowed_follows(&syntax, &firsts, start);
+        Self { syntax, start, firsts, lookaheads, allowed_follows }
+    }
+
+    /// The state must be expanded.
+    pub fn actions(&self, graph: &Graph, state: StateId, catalog: &Catalog) -> Actions {
+        let syntax = &*self.syntax;
+        let mut actions = Actions::default();
+        let Some(shifts) = self.shifts(graph, state, catalog) else { return actions };
+        actions.shifts = shifts;
+        for (key, strand) in graph.reductions(state, catalog) {
+            let Some(rule) = syntax.rule_id(key) else { continue };
+            let lookaheads = match &self.lookaheads {
+                Lookaheads::Follow(follow) => Some(follow.get(syntax.rule(rule).head.0)),
+                Lookaheads::Lalr(lalr) => lalr.of(graph, state, strand),
+            };
+            let everything =
+                || FixedBitSet::with_capacity_and_blocks(syntax.terminal_count, std::iter::repeat(!0));
+            let mut lookaheads = lookaheads.unwrap_or_else(everything);
+            if let Some(allowed) = self.allowed_follows.get(&rule) {
+                lookaheads.intersect_with(allowed);
+            }
+            actions.reductions.push((rule, lookaheads));
+        }
+        actions.reductions.sort_unstable_by_key(|&(rule, _)| rule);
+        actions.apply_precedences(syntax);
+        actions
+    }
+
+    /// `None` if the state holds nothing of the module.
+    fn shifts(&self, graph: &Graph, state: StateId, catalog: &Catalog) -> Option<FixedBitSet> {
+        let syntax = &*self.syntax;
+        let kernel = graph.kernel(state);
+        let mut shifts = FixedBitSet::with_capacity(syntax.terminal_count);
+        let mut items: Vec<(RuleId, usize)> = kernel
+            .iter()
+            .filter_map(|&item| Some((syntax.rule_id(catalog.rule_of(item))?, catalog.dot(item))))
+            .collect();
+        match kernel.iter().find(|&&item| catalog.rule_of(item) == RuleKey::START) {
+            Some(&item) if catalog.dot(item) == 0 => self.firsts.corners.add_to(self.start.0, &mut shifts),
+            Some(_) => shifts.insert(SymbolId::END.index()),
+            None if items.is_empty() => return None,
+            None if syntax.priorities.is_empty() => {}
+            None => pruning::drop_dead_items(syntax, &mut items),
+        }
+        for &next in items.iter().filter_map(|&(rule, dot)| syntax.body(rule).get(dot)) {
+            if syntax.is_terminal(next) {
+                shifts.insert(next.index());
+            } else {
+                self.firsts.corners.add_to(next.0, &mut shifts);
+            }
+        }
+        Some(shifts)
+    }
+}
+
+impl Actions {
+    /// Settles shift/reduce conflicts as Bison does: rule by rule, where both sides have a precedence.
+    fn apply_precedences(&mut self, syntax: &Syntax) {
+        for (rule, lookaheads) in &mut self.reductions {
+            let Some(ours) = syntax.rule(*rule).precedence else { continue };
+            let mut contested = lookaheads.clone();
+            contested.intersect_with(&self.shifts);
+            for terminal in contested.ones() {
+                let Some(theirs) = syntax.symbols[terminal].precedence else { continue };
+                let (shifts, reduces) = match (theirs.level.cmp(&ours.level), theirs.associativity) {
+                    (Ordering::Less, _) | (Ordering::Equal, Some(Associativity::Left)) => (false, true),
+                    (Ordering::Greater, _) | (Ordering::Equal, Some(Associativity::Right)) => (true, false),
+                    (Ordering::Equal, Some(Associativity::Neither)) => (false, false),
+                    (Ordering::Equal, None) => (true, true),
+                };
+                self.shifts.set(terminal, shifts);
+                lookaheads.set(terminal, reduces);
+                if !shifts && !reduces {
+                    self.forbidden.grow_and_insert(terminal);
+                }
+            }
+        }
+    }
+
+    pub fn reductions_on(&self, terminal: usize) -> impl Iterator<Item = RuleId> {
+        self.reductions
+            .iter()
+            .filter(move |(_, lookaheads)| lookaheads.contains(terminal))
+            .map(|&(rule, _)| rule)
+    }
+}

@@ -1,0 +1,86 @@
+//! The shifts and reductions that priorities make useless.
+//! An action is dropped only if every tree that needs it is banned, so pruning never loses a tree.
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+
+use super::first::Firsts;
+use crate::grammar::{Properties, RuleId, Side, SymbolId, Syntax};
+use crate::support::Sets;
+
+/// Those of `candidates` that may stand on the edge of an operand of `parent` that faces its operator.
+fn on_edge(syntax: &Syntax, parent: RuleId, side: Side, candidates: &[RuleId]) -> Vec<RuleId> {
+    let Some(bans) = syntax.priorities.bans(parent, side) else { return candidates.to_vec() };
+    let allowed = candidates.iter().filter(|rule| !bans.edge[rule.index()]);
+    let (mut deeper, mut found): (Vec<RuleId>, Vec<RuleId>) =
+        allowed.partition(|rule| bans.top[rule.index()]);
+    let inward = side.opposite();
+    let mut done = 0;
+    while let Some(&above) = found.get(done).filter(|_| !deeper.is_empty()) {
+        if syntax.is_open(above, inward) {
+            found.extend(
+                deeper.extract_if(.., |&mut rule| !syntax.priorities.bans_on_top(above, inward, rule)),
+            );
+        }
+        done += 1;
+    }
+    found
+}
+
+/// Drops the kernel items `E → E · …` that no tree can finish. Whatever predicted such an item
+/// stands in the same kernel, so the kernel alone shows whether all of them ban it.
+pub fn drop_dead_items(syntax: &Syntax, items: &mut Vec<(RuleId, usize)>) {
+    let is_operator = |&(rule, dot): &(RuleId, usize)| dot == 1 && syntax.is_open(rule, Side::Left);
+    let predictors = || items.iter().filter(|item| !is_operator(item));
+    let restricts = |&(rule, dot): &(RuleId, usize)| {
+        dot == syntax.body(rule).len() && syntax.priorities.bans(rule, Side::Right).is_some()
+    };
+    if !predictors().all(restricts) {
+        return;
+    }
+    let operators: Vec<RuleId> =
+        items.iter().filter(|item| is_operator(item)).map(|&(rule, _)| rule).collect();
+    let live: Vec<RuleId> =
+        predictors().flat_map(|&(rule, _)| on_edge(syntax, rule, Side::Right, &operators)).collect();
+    items.retain(|item| !is_operator(item) || live.contains(&item.0));
+}
+
+/// For the rules that priorities restrict: the terminals that can still follow them.
+pub fn allowed_follows(syntax: &Syntax, firsts: &Firsts, start: SymbolId) -> FxHashMap<RuleId, FixedBitSet> {
+    let mut allowed = FxHashMap::default();
+    if syntax.priorities.is_empty() {
+        return allowed;
+    }
+    let follow = firsts.follow(syntax, start);
+    let reachable = Properties(syntax).reachable(start);
+    // What follows each symbol where it is no operand, and then what follows each left operand.
+    let mut sets = Sets::new(syntax.symbols.len() + syntax.rules.len(), syntax.terminal_count);
+    let after_left_operand = |rule: RuleId| (syntax.symbols.len() + rule.index()) as u32;
+    sets.insert(start.0, SymbolId::END.index());
+    for rule in syntax.rule_ids().filter(|&rule| reachable[syntax.rule(rule).head.index()]) {
+        let (head, body) = (syntax.rule(rule).head, syntax.body(rule));
+        for (at, &symbol) in body.iter().enumerate() {
+            let set = match at {
+                _ if symbol == head && at + 1 == body.len() => continue,
+                0 if symbol == head => after_left_operand(rule),
+                _ => symbol.0,
+            };
+            if firsts.add_first(&body[at + 1..], &mut sets, set) {
+                sets.add(set, follow.blocks(head.0));
+            }
+        }
+    }
+    for head in syntax.symbol_ids() {
+        let rules = syntax.rules_of(head);
+        if rules.iter().all(|&rule| syntax.priorities.bans(rule, Side::Left).is_none()) {
+            continue;
+        }
+        allowed.extend(rules.iter().map(|&rule| (rule, sets.get(head.0))));
+        for &parent in rules.iter().filter(|&&rule| syntax.is_open(rule, Side::Left)) {
+            for rule in on_edge(syntax, parent, Side::Left, rules) {
+                allowed.entry(rule).and_modify(|set| sets.add_to(after_left_operand(parent), set));
+            }
+        }
+    }
+    allowed
+}

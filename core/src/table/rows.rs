@@ -1,0 +1,190 @@
+//! A module's parse table as dense rows of cells, each filled when a parse first looks at it.
+//! A hit is one load. A miss expands the state if need be, and asks the [`Resolver`].
+
+use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::actions::Actions;
+use super::{Graph, Kernel, Resolver, StateId};
+use crate::grammar::{Catalog, Properties, RuleId, SymbolId, Syntax};
+use crate::source::{Error, Result};
+
+/// A state, as the offset of its first cell. Its two low bits are zero.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Row(u32);
+
+/// What a parser with a single stack does next.
+#[derive(Clone, Copy, Debug)]
+pub enum Action {
+    Shift(Row),
+    Reduce(RuleId),
+    /// Several actions, or none, or acceptance: [`Table::choices`] tells.
+    Other,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Choices {
+    pub accepts: bool,
+    pub shift: Option<Row>,
+    pub reductions: SmallVec<[RuleId; 4]>,
+}
+
+// The two low bits of a cell say what the rest is: a row, a rule, or a number in `Rows::choices`.
+const TAG: u32 = 3;
+const SHIFT: u32 = 0;
+const REDUCE: u32 = 1;
+const CHOICES: u32 = 2;
+/// The first choices are none at all.
+const ERROR: u32 = CHOICES;
+const UNKNOWN: u32 = u32::MAX;
+const MAX_CELLS: usize = 1 << 28;
+
+#[derive(Clone, Debug)]
+pub struct Rows {
+    resolver: Arc<Resolver>,
+    cyclic: FixedBitSet,
+    width: usize,
+    cells: Vec<u32>,
+    choices: Vec<Choices>,
+    states: Vec<(StateId, Option<Actions>)>,
+    by_state: FxHashMap<StateId, Row>,
+}
+
+/// Rows, with all that it takes to fill them.
+pub struct Table<'a> {
+    pub rows: &'a mut Rows,
+    pub graph: &'a mut Graph,
+    pub catalog: &'a Catalog,
+}
+
+impl Rows {
+    pub fn new(resolver: Arc<Resolver>) -> Self {
+        Self {
+            cyclic: Properties(&resolver.syntax).cyclic(&resolver.firsts.nullable),
+            width: resolver.syntax.symbols.len().next_multiple_of(TAG as usize + 1),
+            resolver,
+            cells: Vec::new(),
+            choices: vec![Choices::default()],
+            states: Vec::new(),
+            by_state: FxHashMap::default(),
+        }
+    }
+
+    fn row(&mut self, state: StateId) -> Result<Row> {
+        if let Some(&row) = self.by_state.get(&state) {
+            return Ok(row);
+        }
+        if self.cells.len() > MAX_CELLS {
+            return Err(Error::new(format!("this parse needs more than {} states", self.states.len())));
+        }
+        let row = Row(self.cells.len() as u32);
+        self.cells.resize(self.cells.len() + self.width, UNKNOWN);
+        self.states.push((state, None));
+        self.by_state.insert(state, row);
+        Ok(row)
+    }
+}
+
+impl Table<'_> {
+    pub fn syntax(&self) -> &Arc<Syntax> {
+        &self.rows.resolver.syntax
+    }
+
+    pub fn start(&self) -> SymbolId {
+        self.rows.resolver.start
+    }
+
+    pub fn initial(&mut self) -> Result<Row> {
+        let state = self.graph.initial(self.syntax().symbol(self.start()).key, self.catalog);
+        self.rows.row(state)
+    }
+
+    pub fn kernel(&self, row: Row) -> &Kernel {
+        self.graph.kernel(self.rows.states[row.0 as usize / self.rows.width].0)
+    }
+
+    #[inline(always)]
+    fn cell(&mut self, row: Row, symbol: SymbolId) -> Result<u32> {
+        match self.rows.cells[row.0 as usize + symbol.index()] {
+            UNKNOWN => self.fill(row, symbol),
+            cell => Ok(cell),
+        }
+    }
+
+    #[inline(always)]
+    pub fn action(&mut self, row: Row, terminal: SymbolId) -> Result<Action> {
+        let cell = self.cell(row, terminal)?;
+        Ok(match cell & TAG {
+            SHIFT => Action::Shift(Row(cell)),
+            REDUCE => Action::Reduce(RuleId(cell >> 2)),
+            _ => Action::Other,
+        })
+    }
+
+    #[inline(always)]
+    pub fn goto(&mut self, row: Row, head: SymbolId) -> Result<Row> {
+        self.cell(row, head).map(Row)
+    }
+
+    pub fn choices(&mut self, row: Row, terminal: SymbolId) -> Result<Choices> {
+        let cell = self.cell(row, terminal)?;
+        Ok(match cell & TAG {
+            SHIFT => Choices { shift: Some(Row(cell)), ..Choices::default() },
+            REDUCE => Choices { reductions: [RuleId(cell >> 2)].into_iter().collect(), ..Choices::default() },
+            _ => self.rows.choices[cell as usize >> 2].clone(),
+        })
+    }
+
+    #[cold]
+    fn fill(&mut self, row: Row, symbol: SymbolId) -> Result<u32> {
+        let number = row.0 as usize / self.rows.width;
+        let state = self.rows.states[number].0;
+        self.graph.expand(state, self.catalog);
+        let cell = if self.syntax().is_terminal(symbol) {
+            let choices = self.resolve(number, symbol)?;
+            self.encode(choices)
+        } else {
+            self.target(state, symbol)?.0
+        };
+        self.rows.cells[row.0 as usize + symbol.index()] = cell;
+        Ok(cell)
+    }
+
+    fn target(&mut self, state: StateId, symbol: SymbolId) -> Result<Row> {
+        let target = self.graph.goto(state, self.syntax().symbol(symbol).key);
+        self.rows.row(target.expect("a parser only moves over a symbol that stands after a dot"))
+    }
+
+    fn resolve(&mut self, number: usize, terminal: SymbolId) -> Result<Choices> {
+        let &mut (state, ref mut actions) = &mut self.rows.states[number];
+        let actions =
+            actions.get_or_insert_with(|| self.rows.resolver.actions(self.graph, state, self.catalog));
+        let mut choices = Choices::default();
+        if !actions.forbidden.contains(terminal.index()) {
+            choices.reductions.extend(actions.reductions_on(terminal.index()));
+        }
+        match actions.shifts.contains(terminal.index()) {
+            true if terminal == SymbolId::END => choices.accepts = true,
+            true => choices.shift = Some(self.target(state, terminal)?),
+            false => {}
+        }
+        Ok(choices)
+    }
+
+    fn encode(&mut self, choices: Choices) -> u32 {
+        // A symbol that derives itself needs a shared node to close the cycle, which a flat stack lacks.
+        let is_cyclic = |rule: RuleId| self.rows.cyclic[self.syntax().rule(rule).head.index()];
+        match (choices.accepts, choices.shift, &choices.reductions[..]) {
+            (false, None, []) => ERROR,
+            (false, Some(row), []) => row.0 | SHIFT,
+            (false, None, &[rule]) if !is_cyclic(rule) => rule.0 << 2 | REDUCE,
+            _ => {
+                self.rows.choices.push(choices);
+                (self.rows.choices.len() as u32 - 1) << 2 | CHOICES
+            }
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! `gramlab parse`: many files on all cores, reported in the order in which they were named.
+
+use std::collections::BTreeMap;
+use std::io::{self, Read};
+use std::num::NonZero;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc;
+
+use gramlab_core::{Input, Report, Request, Session};
+
+use crate::printer::Printer;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The grammar: a .gram, .y or .yy file
+    grammar: PathBuf,
+    /// The texts; `-` is standard input
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Parse in this module, not the grammar's top one
+    #[arg(long = "in", value_name = "MODULE")]
+    module: Option<String>,
+    /// Parse as this symbol, not the start symbol
+    #[arg(long = "as", value_name = "SYMBOL")]
+    symbol: Option<String>,
+    /// Write out each file's trees
+    #[arg(long, value_parser = ["ast", "json"])]
+    format: Option<String>,
+    /// How many files to parse at once [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZero<usize>>,
+}
+
+pub fn parse(arguments: &Arguments, printer: &mut Printer) -> io::Result<()> {
+    let mut session = Session::new();
+    session.run(Input::file(&arguments.grammar), |report| {
+        if report.is_failure() {
+            printer.print(&report);
+        }
+    });
+    if printer.has_failed {
+        return Ok(());
+    }
+    let cores = arguments.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
+    // Tables fill as they are used, so each thread has its own.
+    let sessions = vec![session; cores.min(arguments.files.len())];
+    let next = &AtomicUsize::new(0);
+    let (sender, reports) = mpsc::channel();
+    std::thread::scope(|scope| {
+        for (mut session, sender) in sessions.into_iter().zip(std::iter::repeat_n(sender, cores)) {
+            scope.spawn(move || {
+                let claim =
+                    || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&at| at < arguments.files.len());
+                std::iter::from_fn(claim).try_for_each(|at| {
+                    sender.send((at, parse_file(&mut session, &arguments.files[at], arguments))).ok()
+                })
+            });
+        }
+        let (mut waiting, mut printed) = (BTreeMap::new(), 0);
+        for (at, report) in reports {
+            waiting.insert(at, report);
+            while let Some(report) = waiting.remove(&printed).transpose()? {
+                printer.has_failed |= matches!(&report, Report::Parse(parse) if !parse.accepted);
+                printer.print(&report);
+                printed += 1;
+            }
+        }
+        Ok(())
+    })
+}
+
+fn parse_file(session: &mut Session, file: &Path, arguments: &Arguments) -> io::Result<Report> {
+    let request = if file == Path::new("-") {
+        let mut bytes = Vec::new();
+        io::stdin().read_to_end(&mut bytes)?;
+        Request::bytes("-", bytes)
+    } else {
+        Request::file(file)
+    };
+    let request = request
+        .module(arguments.module.as_deref())
+        .symbol(arguments.symbol.as_deref())
+        .format(arguments.format.as_deref());
+    Ok(session.parse(request).map_or_else(Report::from, |mut parse| {
+        parse.tree = None;
+        parse.into()
+    }))
+}

@@ -1,0 +1,114 @@
+//! The `gramlab` command: its arguments, and which front end they ask for.
+//! No grammar logic lives here; text goes to a session, and reports come back.
+
+mod backend;
+mod editor;
+mod files;
+mod pipe;
+mod printer;
+
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, CommandFactory, Parser, Subcommand};
+use gramlab_core::{Ending, Input, Session};
+
+use backend::Backend;
+use printer::Printer;
+
+/// A grammar engineering REPL: edit a modular grammar, see the table change, count the trees.
+///
+/// With no file and no -e it starts the REPL, where `:help` tells the rest. With piped input it takes
+/// one entry a line. The exit status is 1 after an error or a failed `:assert`, and 2 for wrong usage.
+#[derive(Parser)]
+#[command(version, disable_help_subcommand = true)]
+struct Arguments {
+    #[command(subcommand)]
+    task: Option<Task>,
+    /// Grammars or scripts to load first: .gram, .y or .yy
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    entries: Entries,
+    /// Print each report as one line of JSON
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(Args)]
+struct Entries {
+    /// Evaluate declarations or commands; may be given several times
+    #[arg(short, long = "eval", value_name = "TEXT", allow_hyphen_values = true)]
+    eval: Vec<String>,
+    /// Stay in the REPL afterwards
+    #[arg(short, long)]
+    interactive: bool,
+    /// Go on after an error
+    #[arg(short, long)]
+    keep_going: bool,
+}
+
+#[derive(Subcommand)]
+enum Task {
+    /// Parse files on all cores, with one report for each
+    Parse(files::Arguments),
+    /// Print the script that completes gramlab's arguments in a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let mut printer = Printer::new(arguments.json);
+    let outcome = match &arguments.task {
+        Some(_) if !arguments.files.is_empty() || !arguments.entries.eval.is_empty() => {
+            let conflict = clap::error::ErrorKind::ArgumentConflict;
+            Arguments::command().error(conflict, "files and -e cannot come before a subcommand").exit()
+        }
+        Some(Task::Parse(request)) => files::parse(request, &mut printer),
+        Some(Task::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "gramlab", &mut script);
+            io::Write::write_all(&mut io::stdout(), &script)
+        }
+        None => local(&arguments, &mut printer),
+    };
+    if let Err(error) = &outcome {
+        eprintln!("error: {error}");
+    }
+    ExitCode::from(u8::from(outcome.is_err() || printer.has_failed))
+}
+
+fn local(arguments: &Arguments, printer: &mut Printer) -> io::Result<()> {
+    // The operating system frees a large table faster than dropping it would.
+    let session = &mut *std::mem::ManuallyDrop::new(Session::new());
+    let load = |file| {
+        session
+            .run(Input::file(file).keep_going(arguments.entries.keep_going), |report| printer.print(&report))
+    };
+    let ending = arguments.files.iter().map(load).find(|&ending| ending != Ending::Done);
+    converse(session, ending, !arguments.files.is_empty(), &arguments.entries, printer)
+}
+
+/// Evaluates the `-e` entries unless the files have ended the run, and then goes to the REPL if that is asked for.
+fn converse(
+    backend: &mut dyn Backend,
+    mut ending: Option<Ending>,
+    has_files: bool,
+    entries: &Entries,
+    printer: &mut Printer,
+) -> io::Result<()> {
+    for text in &entries.eval {
+        if ending.is_none() {
+            let this = backend
+                .evaluate(text.as_bytes(), entries.keep_going, &mut |report| printer.print(&report))?;
+            ending = Some(this).filter(|&ending| ending != Ending::Done);
+        }
+    }
+    let wants_repl = entries.interactive || (!has_files && entries.eval.is_empty());
+    match io::stdin().is_terminal() {
+        _ if !wants_repl || ending == Some(Ending::Quit) => Ok(()),
+        true => editor::converse(backend, printer),
+        false => pipe::converse(backend, printer),
+    }
+}

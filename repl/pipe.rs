@@ -1,0 +1,33 @@
+//! The REPL on piped input: no prompt, one entry a line, and it goes on after errors.
+
+use std::io::{self, BufRead};
+
+use gramlab_core::{Ending, Session};
+
+use crate::backend::Backend;
+use crate::printer::Printer;
+
+pub fn converse(backend: &mut dyn Backend, printer: &mut Printer) -> io::Result<()> {
+    let mut input = io::stdin().lock();
+    let mut entry = Vec::new();
+    while input.read_until(b'\n', &mut entry)? > 0 {
+        // Only a command's `<<END` takes more lines. A script that waits for an answer must get one.
+        if let Some(marker) = end_marker(&String::from_utf8_lossy(&entry)) {
+            let mut start = entry.len();
+            while input.read_until(b'\n', &mut entry)? > 0 && entry[start..].trim_ascii() != marker.as_bytes()
+            {
+                start = entry.len();
+            }
+        }
+        if backend.evaluate(&entry, true, &mut |report| printer.print(&report))? == Ending::Quit {
+            break;
+        }
+        entry.clear();
+    }
+    Ok(())
+}
+
+fn end_marker(line: &str) -> Option<String> {
+    let (command, marker) = line.trim().rsplit_once("<<")?;
+    (command.starts_with(':') && Session::is_unfinished(line)).then(|| marker.to_owned())
+}

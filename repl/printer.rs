@@ -1,0 +1,54 @@
+//! Writes reports: as JSON lines, or as text that fits the terminal and is plain in a pipe.
+
+use std::io::{self, IsTerminal, Write};
+
+use gramlab_core::{Report, Terminal};
+
+#[derive(Clone)]
+pub struct Printer {
+    is_json: bool,
+    /// Whether any report so far calls for exit status 1.
+    pub has_failed: bool,
+}
+
+/// The width is asked for anew each time, since a window can be resized.
+pub fn terminal(is_terminal: bool) -> Terminal {
+    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    let is_dumb = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
+    let terminal = Terminal::plain().colour(is_terminal && !is_set("NO_COLOR") && !is_dumb);
+    match terminal_size::terminal_size().filter(|_| is_terminal) {
+        Some((width, _)) => terminal.width(width.0),
+        None => terminal,
+    }
+}
+
+impl Printer {
+    pub fn new(is_json: bool) -> Self {
+        Self { is_json, has_failed: false }
+    }
+
+    pub fn text(&self, report: &Report, is_terminal: bool) -> String {
+        (if self.is_json { report.to_json() } else { terminal(is_terminal).render(report) }) + "\n"
+    }
+
+    pub fn print(&mut self, report: &Report) {
+        self.has_failed |= report.is_failure();
+        let written = match report {
+            Report::Error(_) if !self.is_json => self.write(report, io::stderr().lock()),
+            _ => self.write(report, io::stdout().lock()),
+        };
+        if let Err(error) = written {
+            // A reader that has seen enough, such as `head`, is no fault.
+            let is_fault = error.kind() != io::ErrorKind::BrokenPipe;
+            if is_fault {
+                let _ = writeln!(io::stderr(), "error: cannot write the report: {error}");
+            }
+            std::process::exit(i32::from(is_fault || self.has_failed));
+        }
+    }
+
+    fn write(&self, report: &Report, mut stream: impl Write + IsTerminal) -> io::Result<()> {
+        stream.write_all(self.text(report, !self.is_json && stream.is_terminal()).as_bytes())?;
+        stream.flush()
+    }
+}
