@@ -87,11 +87,11 @@ impl Grammar {
                 self.current = name.clone();
             }
             Action::Clear => self.declarations_mut().clear(),
-            Action::Declare(Declaration::Priority(_)) => {}
             Action::Declare(declaration) => {
                 let declarations = self.declarations_mut();
                 let earlier = match declaration {
-                    Declaration::Rule(..) => None,
+                    // These are compared with the earlier ones once their names can be resolved.
+                    Declaration::Rule(..) | Declaration::Priority(_) => None,
                     _ => declarations.iter().position(|earlier| earlier.subject() == declaration.subject()),
                 };
                 match (earlier, gaps.get_mut(&current)) {
@@ -118,15 +118,16 @@ impl Grammar {
         Ok(())
     }
 
-    /// Checks a declared import, or adds a declared priority.
+    /// Checks a declared import, or finds the rules that a declared priority names.
     fn resolve(&mut self, module: &str, action: &Action) -> Result<()> {
         match action {
             Action::Declare(Declaration::Import(name)) => self.module(name).map(drop),
-            Action::Declare(Declaration::Priority(levels)) => self.rewrite(module, |scope| {
+            Action::Declare(written @ Declaration::Priority(levels)) => self.rewrite(module, |scope| {
                 let priority = Declaration::Priority(resolve_levels(scope, levels)?);
                 let mut declarations = scope.module.declarations.clone();
-                if !declarations.iter().any(|earlier| same_priority(scope, earlier, &priority)) {
-                    declarations.push(Arc::new(priority));
+                let is_known = declarations.iter().any(|earlier| same_priority(scope, earlier, &priority));
+                if let Some(at) = declarations.iter().position(|unresolved| **unresolved == *written) {
+                    declarations.splice(at..=at, (!is_known).then(|| Arc::new(priority)));
                 }
                 Ok(declarations)
             }),

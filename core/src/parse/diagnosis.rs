@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::driver::{Parse, Parser};
 use super::stacks::VertexId;
-use crate::grammar::{Properties, RuleId, Side, SymbolId, SymbolKind};
+use crate::grammar::{Properties, RuleId, SymbolId, SymbolKind};
 use crate::scan::Token;
 use crate::source::{Result, Span};
 use crate::table::{Graph, Resolver, Rows, RuleSet, Table};
@@ -18,8 +18,8 @@ pub struct Failure {
     pub span: Span,
     pub found: Found,
     pub expected: Vec<SymbolId>,
-    /// The innermost rule that was begun and not finished, with its dot.
-    pub construct: Option<(RuleId, usize)>,
+    /// The innermost rule that was begun and not finished, with its dot if that is right at the error.
+    pub construct: Option<Enclosing>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +30,8 @@ pub enum Found {
     /// The rules derive the whole text, but the filters leave no tree.
     Banned,
 }
+
+type Enclosing = (RuleId, Option<usize>);
 
 /// An unfinished rule, ordered so that the greatest is the innermost.
 type Construct = (u32, usize, Reverse<RuleId>);
@@ -73,18 +75,13 @@ impl Parser<'_> {
             symbol => (Found::Token(symbol), end as usize),
         };
         let (expected, construct) = parse.probe()?;
-        Ok(Failure {
-            span: start as usize..end,
-            found,
-            expected,
-            construct: construct.map(|(_, dot, rule)| (rule.0, dot)),
-        })
+        Ok(Failure { span: start as usize..end, found, expected, construct })
     }
 }
 
 impl Parse<'_, '_> {
     /// Tries every terminal as the next token.
-    fn probe(&mut self) -> Result<(Vec<SymbolId>, Option<Construct>)> {
+    fn probe(&mut self) -> Result<(Vec<SymbolId>, Option<Enclosing>)> {
         let syntax = self.forest.syntax.clone();
         let (tops, size) = (self.tops.len(), self.stacks.size());
         let mut expected = Vec::new();
@@ -105,17 +102,21 @@ impl Parse<'_, '_> {
             std::iter::successors(self.tops.first().copied(), below)
                 .find_map(|vertex| self.construct_at(vertex))
         };
-        let construct = construct.or_else(|| enclosing().filter(|_| !expected.contains(&SymbolId::END)));
+        let outer =
+            || enclosing().filter(|_| !expected.contains(&SymbolId::END)).map(|(.., rule)| (rule.0, None));
+        let construct = construct.map(|(_, dot, rule)| (rule.0, Some(dot))).or_else(outer);
         Ok((expected, construct))
     }
 
-    /// The rule of a vertex's kernel that the text has gone furthest into. A first operand alone
-    /// commits the text to no rule, and helper rules mean nothing to the user.
+    /// The rule of a vertex's kernel that the text has gone furthest into. A first symbol that
+    /// could also stand alone commits the text to no rule, and helper rules mean nothing to the user.
     fn construct_at(&self, vertex: VertexId) -> Option<Construct> {
         let (syntax, table) = (&*self.forest.syntax, &self.parser.table);
+        let items = syntax.items(table.kernel(self.stacks.vertex(vertex).row), table.catalog);
+        let could_end = items.iter().any(|&(rule, dot)| dot == syntax.body(rule).len());
         let is_begun = |&(rule, dot): &(RuleId, usize)| {
             let body = syntax.body(rule);
-            let is_committed = dot > 1 || Side::Left.of(body).is_some_and(|&first| syntax.is_terminal(first));
+            let is_committed = dot > 1 || (!could_end && syntax.is_terminal(body[0]));
             dot < body.len() && is_committed && !syntax.symbol(syntax.rule(rule).head).kind.is_helper()
         };
         let below = |&vertex: &VertexId| self.stacks.edges(vertex).last().map(|edge| edge.below);
@@ -123,7 +124,6 @@ impl Parse<'_, '_> {
             let first = std::iter::successors(Some(vertex), below).nth(dot)?;
             Some((self.stacks.vertex(first).level, dot, Reverse(rule)))
         };
-        let items = syntax.items(table.kernel(self.stacks.vertex(vertex).row), table.catalog);
-        items.into_iter().filter(is_begun).filter_map(construct).max()
+        items.iter().copied().filter(is_begun).filter_map(construct).max()
     }
 }

@@ -63,7 +63,12 @@ impl View {
             let parts = [
                 (Style::Good, "+ ", edit.rules.added, "rule"),
                 (Style::Bad, "- ", edit.rules.removed, "rule"),
-                (Style::Notable, "~ ", others, "other declaration"),
+                (
+                    Style::Faint,
+                    if others < edit.change_count { "and " } else { "" },
+                    others,
+                    "other declaration",
+                ),
             ];
             let parts = parts.into_iter().filter(|&(_, _, count, _)| count > 0);
             let summary = parts.fold(Line::default(), |line, (style, sign, count, noun)| {

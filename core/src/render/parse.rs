@@ -42,7 +42,13 @@ impl View {
                 } else {
                     "the first"
                 };
-                self.field(name, parse.readings.iter().map(plain));
+                // Trees that differ only in chains or empty nodes read the same.
+                let readings = parse.readings.chunk_by(|one, other| one == other).map(|same| {
+                    let times =
+                        if same.len() > 1 { format!("   {} times", same.len()) } else { String::new() };
+                    plain(if same[0].is_empty() { "ε" } else { &same[0] }).with(Style::Faint, times)
+                });
+                self.field(name, readings);
             }
         }
         self.field("ambiguous", capped(parse.ambiguities.iter().map(ambiguity), 3, parse.ambiguities.len()));

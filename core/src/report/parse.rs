@@ -58,7 +58,7 @@ data! {
         pub expected: Vec<String>,
         /// What is wrong.
         pub message: String,
-        /// The innermost rule that was begun, with a dot at the error.
+        /// The innermost rule that was begun, with a dot if the error is between its symbols.
         pub construct: Option<String>,
         /// What to try.
         pub help: Option<String>,

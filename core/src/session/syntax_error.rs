@@ -44,7 +44,7 @@ pub fn syntax_error(syntax: &Syntax, start: SymbolId, failure: &Failure, source:
         place: source.place(span),
         expected: failure.expected.iter().map(|&symbol| syntax.symbol(symbol).name.to_string()).collect(),
         message,
-        construct: failure.construct.map(|(rule, dot)| syntax.spell_rule(rule, Some(dot))),
+        construct: failure.construct.map(|(rule, dot)| syntax.spell_rule(rule, dot)),
         help,
     }
 }

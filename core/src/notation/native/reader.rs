@@ -143,10 +143,10 @@ impl<'a> Reader<'a> {
         let entry = if form == Form::Textbook { Rule::textbook_body } else { Rule::ebnf_body };
         let mut body = Body::default();
         loop {
-            body.extend(
-                lex(entry, self.text, rest)
-                    .map_err(|at| Error::new("this cannot be read as a rule").at(at))?,
-            )?;
+            let lexemes = lex(entry, self.text, rest)
+                .map_err(|at| Error::new("this cannot be read as a rule").at(at))?;
+            reading.warnings.extend(lexemes.array_windows().filter_map(infix_sign));
+            body.extend(lexemes)?;
             let Some(next) = body.is_open().then(|| self.line()).flatten() else { break };
             // A bracket that runs into the next declaration is reported where it was opened.
             let starts_anew = |opening: Vec<Lexeme<'_>>| {
@@ -235,4 +235,15 @@ impl<'a> Reader<'a> {
             .with_help(help)
             .with_help(did_you_mean(word, KEYWORDS))
     }
+}
+
+/// A warning for `E ::= E + E`, which is a rule, but not the one that it looks like.
+fn infix_sign([before, sign, after]: &[Lexeme<'_>; 3]) -> Option<(String, Span)> {
+    let is_repetition = sign.kind() == Rule::sign && "*+?".contains(sign.text());
+    (is_repetition && before.span().end < sign.span().start && after.kind() == Rule::name).then(|| {
+        (
+            format!("this `{0}` applies to the symbol before it; the sign itself is \"{0}\"", sign.text()),
+            sign.span(),
+        )
+    })
 }

@@ -111,9 +111,9 @@ impl<'a> Outline<'a> {
                 ));
             }
             name if IGNORED.split_whitespace().any(|ignored| ignored == name) => {}
-            name => {
-                let known = ["token", "left", "right", "nonassoc", "precedence", "start"];
-                if let Some(help) = did_you_mean(name, known) {
+            _ => {
+                let known = ["%token", "%left", "%right", "%nonassoc", "%precedence", "%start"];
+                if let Some(help) = did_you_mean(directive.text, known) {
                     return Err(directive
                         .error(format!("there is no directive `{}`", directive.text))
                         .with_help(help));

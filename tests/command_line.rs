@@ -1,0 +1,112 @@
+//! The binary as scripts use it: arguments, pipes, JSON, exit statuses and many files.
+
+use std::fs;
+use std::io::{BufRead, BufReader, Write};
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use serde_json::{Value, json};
+
+fn gramlab(folder: &Path, arguments: &[&str]) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_gramlab"));
+    command
+        .current_dir(folder)
+        .args(arguments)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
+    command
+}
+
+/// The exit status and the reports.
+fn run(folder: &Path, arguments: &[&str], input: &str) -> (i32, Vec<Value>) {
+    let mut child = gramlab(folder, arguments).arg("--json").spawn().unwrap();
+    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+    let output = child.wait_with_output().unwrap();
+    let reports = output.stdout.lines().map(|line| serde_json::from_str(&line.unwrap()).unwrap());
+    (output.status.code().unwrap(), reports.collect())
+}
+
+fn kinds((status, reports): (i32, Vec<Value>)) -> String {
+    reports
+        .iter()
+        .fold(status.to_string(), |text, report| format!("{text} {}", report["kind"].as_str().unwrap()))
+}
+
+#[test]
+fn exit_statuses() {
+    let outcome = |arguments: &[&str]| kinds(run(Path::new("."), arguments, ""));
+    assert_eq!(outcome(&["-e", "S -> a", "-e", ":parse b"]), "0 edit parse");
+    assert_eq!(outcome(&["-e", ":nothing", "-e", "S -> a"]), "1 error");
+    assert_eq!(outcome(&["--keep-going", "-e", "S ::= (\nS -> b\n:set", "-e", "S -> a"]), "1 error set edit");
+    assert_eq!(outcome(&["-e", "S -> a\n:assert 2 a\n:assert 1 a"]), "1 edit assert assert");
+    assert_eq!(outcome(&["missing.gram", "-e", "S -> a"]), "1 error");
+    assert_eq!(outcome(&["--no-such-flag"]), "2");
+}
+
+#[test]
+fn a_pipe_goes_on_after_errors_and_takes_long_texts() {
+    let input = "S ::= (\nS -> a b\n| c\n:parse <<END\na\nb\nEND\n:quit\n:parse c\n";
+    let (status, reports) = run(Path::new("."), &[], input);
+    assert_eq!(reports[3]["trees"], "1");
+    assert_eq!(kinds((status, reports)), "1 error edit edit parse");
+}
+
+#[test]
+fn a_pipe_answers_each_line_at_once_and_without_colour() {
+    let mut child = gramlab(Path::new("."), &[]).spawn().unwrap();
+    let mut input = child.stdin.take().unwrap();
+    input.write_all(b"S -> a\n").unwrap();
+    assert_eq!(BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap(), "  + S -> a");
+    drop(input);
+    assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn the_fields_of_an_edit() {
+    let (_, reports) =
+        run(Path::new("."), &["-e", "E -> E + E | n\n:example n + n + n\nE -> E + E {left}"], "");
+    let fields = ["module", "rules", "conflicts", "affected"].map(|field| &reports[2][field]);
+    let expected =
+        json!(["Main", {"added": 0, "removed": 0}, {"shift_reduce": 0, "reduce_reduce": 0}, ["Main"]]);
+    assert_eq!(json!(fields), expected);
+    assert_eq!(
+        reports[2]["examples"],
+        json!([{"text": "n + n + n", "module": "Main", "before": "2", "after": "1"}])
+    );
+}
+
+#[test]
+fn many_files_are_reported_in_order() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("g.gram"), "S -> ( S ) | x").unwrap();
+    fs::write(folder.path().join("deep"), format!("{}x{}", "(".repeat(200_000), ")".repeat(200_000)))
+        .unwrap();
+    fs::write(folder.path().join("bad"), b"\xFF\xFE(\0\n\0)\0").unwrap();
+    let (status, reports) =
+        run(folder.path(), &["parse", "--format", "ast", "g.gram", "deep", "bad", "-", "none"], "x");
+    assert_eq!(reports[0]["output"].as_str().unwrap().matches("S(").count(), 200_001);
+    assert_eq!(
+        json!([reports[1]["errors"][0]["line"], reports[2]["file"], reports[2]["trees"]]),
+        json!([2, "-", "1"])
+    );
+    assert_eq!(kinds((status, reports)), "1 parse parse parse error");
+    assert_eq!(kinds(run(folder.path(), &["parse", "g.gram", "deep"], "")), "0 parse");
+}
+
+#[test]
+fn a_file_that_is_loaded_again_replaces_what_it_declared() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("g.gram");
+    let mut session = gramlab_core::Session::new();
+    fs::write(&file, "S -> a | b").unwrap();
+    session.load(&file).unwrap();
+    session.declare("T -> t").unwrap();
+    fs::write(&file, "S -> c").unwrap();
+    let edit = session.load(&file).unwrap();
+    assert_eq!((edit.rules.added, edit.rules.removed), (1, 2));
+    assert!(session.parse("c").unwrap().accepted);
+    fs::write(&file, "S -> d\n:load g.gram").unwrap();
+    let error = session.load(&file).unwrap_err();
+    assert!(error.message().ends_with("loads itself") && error.place().unwrap().line == 2, "{error}");
+}
