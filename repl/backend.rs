@@ -4,6 +4,8 @@ use std::io;
 
 use gramlab_core::{Completions, Ending, Input, Report, Session};
 
+use crate::printer::Printer;
+
 pub trait Backend {
     fn evaluate(
         &mut self,
@@ -18,6 +20,14 @@ pub trait Backend {
 
     /// What Ctrl-C does while an input runs.
     fn interrupter(&self) -> Box<dyn Fn() + Send>;
+
+    /// Whether things can happen to the session that the REPL did not ask for.
+    fn has_news(&self) -> bool {
+        false
+    }
+
+    /// Has each such thing shown as it happens.
+    fn follow(&self, _printer: Printer, _show: Box<dyn FnMut(String) + Send>) {}
 }
 
 impl Backend for Session {
@@ -42,4 +52,11 @@ impl Backend for Session {
         let interrupt = self.interrupt();
         Box::new(move || interrupt.raise())
     }
+}
+
+/// A session that spends no time on pictures, which a terminal cannot show.
+pub fn session() -> Session {
+    let mut session = Session::new();
+    session.set("pictures", "off").expect("there is such a setting");
+    session
 }

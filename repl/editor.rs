@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
-use gramlab_core::{Ending, Session, Terminal};
+use gramlab_core::{Ending, Readiness, Session, Terminal};
 use rustyline::completion::{Completer, Pair};
 use rustyline::error::ReadlineError;
 use rustyline::highlight::{CmdKind, Highlighter};
@@ -13,7 +13,8 @@ use rustyline::hint::Hinter;
 use rustyline::history::FileHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{
-    Cmd, ColorMode, CompletionType, Config, Context, Editor, Helper, KeyCode, KeyEvent, Modifiers,
+    Cmd, ColorMode, CompletionType, Config, Context, Editor, ExternalPrinter, Helper, KeyCode, KeyEvent,
+    Modifiers,
 };
 
 use crate::backend::Backend;
@@ -25,19 +26,28 @@ const HIGHLIGHTED_BYTES: usize = 20_000;
 struct Assistant<'a, 'b> {
     backend: &'a RefCell<&'b mut dyn Backend>,
     terminal: Terminal,
+    /// Only reads entries, to see where they end.
+    reader: Session,
 }
 
 pub fn converse(backend: &mut dyn Backend, printer: &mut Printer) -> io::Result<()> {
     ctrlc::set_handler(backend.interrupter()).map_err(io::Error::other)?;
     let backend = RefCell::new(backend);
-    let mut editor = editor(Assistant { backend: &backend, terminal: terminal(io::stdout().is_terminal()) })
-        .map_err(io::Error::other)?;
+    let mut editor = editor(Assistant {
+        backend: &backend,
+        reader: Session::new(),
+        terminal: terminal(io::stdout().is_terminal()),
+    })
+    .map_err(io::Error::other)?;
+    // With an external printer the editor reads keys in another way, so there is one only if needed.
+    if backend.borrow().has_news()
+        && let Ok(mut above_prompt) = editor.create_external_printer()
+    {
+        backend.borrow().follow(printer.clone(), Box::new(move |text| drop(above_prompt.print(text))));
+    }
     // History is a comfort. Without a place to keep it, the REPL works all the same.
     let history = history_file().inspect(|file| drop(editor.load_history(file)));
-    eprintln!(
-        "gramlab {}. Type a rule such as  E -> E + E | n,  or :help,  or :load --example calc",
-        env!("CARGO_PKG_VERSION")
-    );
+    eprintln!("gramlab {}. Type a rule such as  E -> E + E | n  or :help", env!("CARGO_PKG_VERSION"));
     loop {
         let prompt = format!("{}> ", backend.borrow().current_module().replace(char::is_control, "?"));
         let entry = match editor.readline(&prompt) {
@@ -93,7 +103,11 @@ impl Completer for Assistant<'_, '_> {
         let is_only = completions.candidates.len() == 1;
         let pair = |word: String| Pair {
             display: word[word.trim_end_matches('/').rfind('/').map_or(0, |at| at + 1)..].to_owned(),
-            replacement: if is_only && word.starts_with([':', '-']) { word + " " } else { word },
+            replacement: if is_only && !word.ends_with('/') && line.starts_with(':') {
+                word + " "
+            } else {
+                word
+            },
         };
         Ok((completions.start, completions.candidates.into_iter().map(pair).collect()))
     }
@@ -114,7 +128,7 @@ impl Validator for Assistant<'_, '_> {
         let entry = context.input();
         // An empty line gives up on an open bracket, so that its error can be shown.
         let gives_up = entry.ends_with('\n') && !entry.contains("<<");
-        Ok(if Session::is_unfinished(entry) && !gives_up {
+        Ok(if self.reader.readiness(entry) == Readiness::Unfinished && !gives_up {
             ValidationResult::Incomplete
         } else {
             ValidationResult::Valid(None)

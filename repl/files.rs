@@ -25,7 +25,7 @@ pub struct Arguments {
     #[arg(long = "as", value_name = "SYMBOL")]
     symbol: Option<String>,
     /// Write out each file's trees
-    #[arg(long, value_parser = ["ast", "json"])]
+    #[arg(long, value_parser = ["ast", "json", "dot"])]
     format: Option<String>,
     /// How many files to parse at once [default: one for each core]
     #[arg(short, long, value_name = "N")]
@@ -33,7 +33,7 @@ pub struct Arguments {
 }
 
 pub fn parse(arguments: &Arguments, printer: &mut Printer) -> io::Result<()> {
-    let mut session = Session::new();
+    let mut session = crate::backend::session();
     session.run(Input::file(&arguments.grammar), |report| {
         if report.is_failure() {
             printer.print(&report);

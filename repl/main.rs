@@ -4,6 +4,7 @@
 mod backend;
 mod editor;
 mod files;
+mod jupyter;
 mod pipe;
 mod printer;
 
@@ -12,7 +13,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
-use gramlab_core::{Ending, Input, Session};
+use gramlab_core::{Ending, Input};
 
 use backend::Backend;
 use printer::Printer;
@@ -53,6 +54,16 @@ struct Entries {
 enum Task {
     /// Parse files on all cores, with one report for each
     Parse(files::Arguments),
+    /// Use gramlab in Jupyter
+    #[command(subcommand)]
+    Kernel(jupyter::Task),
+    /// Open the REPL on a running kernel's session
+    Attach {
+        /// The kernel's connection file [default: that of the newest gramlab kernel]
+        connection_file: Option<PathBuf>,
+        #[command(flatten)]
+        entries: Entries,
+    },
     /// Print the script that completes gramlab's arguments in a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -66,6 +77,11 @@ fn main() -> ExitCode {
             Arguments::command().error(conflict, "files and -e cannot come before a subcommand").exit()
         }
         Some(Task::Parse(request)) => files::parse(request, &mut printer),
+        Some(Task::Kernel(task)) => jupyter::run(task),
+        Some(Task::Attach { connection_file, entries }) => {
+            gramlab_kernel::Client::connect(connection_file.as_deref())
+                .and_then(|mut client| converse(&mut client, None, false, entries, &mut printer))
+        }
         Some(Task::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "gramlab", &mut script);
@@ -81,7 +97,7 @@ fn main() -> ExitCode {
 
 fn local(arguments: &Arguments, printer: &mut Printer) -> io::Result<()> {
     // The operating system frees a large table faster than dropping it would.
-    let session = &mut *std::mem::ManuallyDrop::new(Session::new());
+    let session = &mut *std::mem::ManuallyDrop::new(backend::session());
     let load = |file| {
         session
             .run(Input::file(file).keep_going(arguments.entries.keep_going), |report| printer.print(&report))

@@ -2,12 +2,14 @@
 
 use std::io::{self, BufRead};
 
-use gramlab_core::{Ending, Session};
+use gramlab_core::{Ending, Readiness, Session};
 
 use crate::backend::Backend;
 use crate::printer::Printer;
 
 pub fn converse(backend: &mut dyn Backend, printer: &mut Printer) -> io::Result<()> {
+    // Standard output is for the answers to this script's own entries.
+    backend.follow(printer.clone(), Box::new(|text| eprint!("{text}")));
     let mut input = io::stdin().lock();
     let mut entry = Vec::new();
     while input.read_until(b'\n', &mut entry)? > 0 {
@@ -29,5 +31,6 @@ pub fn converse(backend: &mut dyn Backend, printer: &mut Printer) -> io::Result<
 
 fn end_marker(line: &str) -> Option<String> {
     let (command, marker) = line.trim().rsplit_once("<<")?;
-    (command.starts_with(':') && Session::is_unfinished(line)).then(|| marker.to_owned())
+    (command.starts_with(':') && Session::new().readiness(line) == Readiness::Unfinished)
+        .then(|| marker.to_owned())
 }

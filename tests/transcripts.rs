@@ -27,7 +27,10 @@ fn replay(transcript: &str, setting: &str) -> (String, Vec<String>) {
         }
         replayed += &format!("{}> {}\n", session.module(), input.replace('\n', "\n... "));
         for report in session.eval(&input) {
-            assert_eq!(serde_json::from_str::<Report>(&report.to_json()).unwrap(), report);
+            assert_eq!(
+                serde_json::from_str::<Report>(&report.to_json()).unwrap().to_string(),
+                report.to_string()
+            );
             replayed += &(Terminal::plain().width(100).render(&report) + "\n");
             if let Report::Parse(parse) = report {
                 counts.push(parse.trees);

@@ -43,6 +43,6 @@ mod support;
 mod table;
 
 pub use render::Terminal;
-pub use report::Report;
-pub use session::{Completions, Ending, Input, Request, Session};
+pub use report::{Report, Reports};
+pub use session::{Completions, Ending, Input, Readiness, Request, Session};
 pub use source::{Error, Interrupt, Result};

@@ -7,6 +7,7 @@ mod formats;
 mod order;
 mod priorities;
 mod prune;
+mod sharing;
 mod tree;
 mod trees;
 

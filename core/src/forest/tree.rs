@@ -165,13 +165,10 @@ impl<'a> Unfolding<'a> {
             (Shape::Choice(_), None) => {
                 self.ancestors.insert(node);
                 self.tasks.push(Task::Leave(node));
-                let mut odometer = Odometer::default();
-                let mut all = vec![choose(forest, node, &mut odometer)?];
-                while odometer.advance() {
-                    all.push(
-                        choose(forest, node, &mut odometer)
-                            .filter(|_| all.len() + self.tasks.len() < 2 * limit)?,
-                    );
+                let room = (2 * limit).checked_sub(self.tasks.len())?;
+                let mut all: Vec<_> = alternatives(forest, node).take(room + 1).collect();
+                if all.len() > room {
+                    return None;
                 }
                 if all.len() == 1 {
                     self.derive(all.pop()?, is_front);
@@ -198,6 +195,17 @@ impl<'a> Unfolding<'a> {
         self.tasks
             .extend(parts.map(|(at, (child, &symbol))| Task::Node(child, symbol, has_front && at == 0)));
     }
+}
+
+/// Each rule of a node, with each division of the tokens among the rule's symbols. A token has none.
+pub(super) fn alternatives(forest: &Forest, node: Node) -> impl Iterator<Item = Derivation> {
+    let branch = forest.derivations(node).take(1).filter(move |_| forest.choice_at(node).is_none());
+    let mut odometer = Some(Odometer::default());
+    branch.map(|(rule, children)| (rule, children.into())).chain(std::iter::from_fn(move || {
+        let derivation = choose(forest, node, odometer.as_mut()?)?;
+        odometer.take_if(|odometer| !odometer.advance());
+        Some(derivation)
+    }))
 }
 
 /// One of a choice's rules, with one division of the tokens among its symbols.

@@ -18,6 +18,8 @@ pub struct Failure {
     pub span: Span,
     pub found: Found,
     pub expected: Vec<SymbolId>,
+    /// Whether the rules allow the token there, and only a priority or precedence does not.
+    pub is_outranked: bool,
     /// The innermost rule that was begun and not finished, with its dot if that is right at the error.
     pub construct: Option<Enclosing>,
 }
@@ -61,11 +63,12 @@ impl Parser<'_> {
                 span: text.len()..text.len(),
                 found: Found::Banned,
                 expected: Vec::new(),
+                is_outranked: false,
                 construct: None,
             });
         }
         // The reductions that the wrong token has caused are made no more in a second run.
-        let stop = parse.level();
+        let (stop, is_outranked) = (parse.level(), parse.has_item_for_lookahead());
         drop(parse);
         let mut parse = Parse::new(self, text)?;
         parse.run(stop)?;
@@ -75,11 +78,20 @@ impl Parser<'_> {
             symbol => (Found::Token(symbol), end as usize),
         };
         let (expected, construct) = parse.probe()?;
-        Ok(Failure { span: start as usize..end, found, expected, construct })
+        Ok(Failure { span: start as usize..end, found, expected, is_outranked, construct })
     }
 }
 
 impl Parse<'_, '_> {
+    fn has_item_for_lookahead(&self) -> bool {
+        let (syntax, table) = (&*self.forest.syntax, &self.parser.table);
+        let items = self
+            .tops
+            .iter()
+            .flat_map(|&top| syntax.items(table.kernel(self.stacks.vertex(top).row), table.catalog));
+        items.into_iter().any(|(rule, dot)| syntax.body(rule).get(dot) == Some(&self.lookahead.symbol))
+    }
+
     /// Tries every terminal as the next token.
     fn probe(&mut self) -> Result<(Vec<SymbolId>, Option<Enclosing>)> {
         let syntax = self.forest.syntax.clone();

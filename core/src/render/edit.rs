@@ -10,6 +10,11 @@ impl View {
     pub(super) fn edit(&mut self, edit: &Edit) {
         self.changes(edit);
         let mut states = vec![states(&edit.states)];
+        if edit.states.restricted != edit.states.total {
+            let share =
+                format!("all modules share them; {} uses {}", edit.module, number(edit.states.restricted));
+            states.push(styled(Style::Faint, share));
+        }
         states.extend(edit.cause.iter().map(|cause| {
             let growth = format!("{} more for ", counted(edit.states.added - edit.states.removed, "state"));
             let share = if cause.states > 0 {

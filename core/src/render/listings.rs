@@ -1,6 +1,6 @@
 //! The views that only list: rules, modules, faults, settings, help and errors.
 
-use super::view::{Block, Style, View, notation, number, plain, prose, some_of, styled};
+use super::view::{Block, Style, View, counted, notation, number, plain, prose, some_of, styled};
 use crate::grammar::Name;
 use crate::report::{Check, Failure, Help, Modules, Rules, Saved, Set};
 
@@ -81,7 +81,13 @@ impl View {
     }
 
     pub(super) fn saved(&mut self, saved: &Saved) {
-        self.line(plain(format!("saved {} to {}", saved.content, saved.file)));
+        let (declarations, examples) =
+            (counted(saved.declarations, "declaration"), counted(saved.examples, "example"));
+        self.line(plain(format!("saved {declarations} and {examples} to {}", saved.file)));
+        saved
+            .backup
+            .iter()
+            .for_each(|backup| self.line(plain(format!("the file that was there is now {backup}"))));
     }
 
     pub(super) fn help(&mut self, help: &Help) {

@@ -2,8 +2,12 @@
 //! medium draws those, so a new report needs no new drawing code.
 
 mod edit;
+mod html;
 mod listings;
+mod markup;
+mod notebook;
 mod parse;
+mod picture;
 mod table;
 mod terminal;
 mod view;
@@ -11,12 +15,13 @@ mod view;
 use std::fmt;
 
 pub use terminal::Terminal;
-use view::View;
+use view::{Block, View};
 
-use crate::report::Report;
+use crate::report::{Report, Reports};
 
-fn view(report: &Report) -> View {
-    let mut view = View::default();
+fn view(report: &Report, can_show_pictures: bool) -> View {
+    let picture = report.picture().filter(|_| can_show_pictures);
+    let mut view = View { blocks: Vec::new(), has_picture: picture.is_some() };
     match report {
         Report::Edit(edit) => view.edit(edit),
         Report::Parse(parse) => view.parse(parse),
@@ -32,6 +37,9 @@ fn view(report: &Report) -> View {
         Report::Help(help) => view.help(help),
         Report::Error(failure) => view.failure(failure),
     }
+    // An edit is read at a glance, so its picture waits to be unfolded.
+    let is_folded = matches!(report, Report::Edit(_));
+    view.blocks.extend(picture.map(|picture| Block::Picture { picture: picture.clone(), is_folded }));
     view
 }
 
@@ -39,5 +47,11 @@ fn view(report: &Report) -> View {
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&Terminal::plain().render(self))
+    }
+}
+
+impl fmt::Display for Reports {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.iter().map(Report::to_string).collect::<Vec<_>>().join("\n"))
     }
 }

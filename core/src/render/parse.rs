@@ -8,6 +8,9 @@ use crate::report::{Ambiguity, Assert, Examples, Node, Parse, SyntaxError, Tree}
 /// A tree that needs more lines than this is shown as one line of brackets.
 const TREE_LINES: usize = 48;
 
+/// About how much text the readings of one parse may take.
+const READING_BYTES: usize = 700;
+
 pub(super) fn trees(count: &str) -> Line {
     let style = match count {
         "0" => Style::Bad,
@@ -32,23 +35,11 @@ impl View {
             );
         }
         match parse.tree.as_ref().map(outline).filter(|outline| outline.len() <= TREE_LINES) {
+            Some(_) if self.has_picture => {}
             Some(outline) => self.blocks.push(Block::Tree(outline)),
             None if parse.file.is_some() && parse.tree.is_none() => {}
             None => {
-                let name = if parse.trees == "1" {
-                    "tree"
-                } else if parse.readings.len().to_string() == parse.trees {
-                    "readings"
-                } else {
-                    "the first"
-                };
-                // Trees that differ only in chains or empty nodes read the same.
-                let readings = parse.readings.chunk_by(|one, other| one == other).map(|same| {
-                    let times =
-                        if same.len() > 1 { format!("   {} times", same.len()) } else { String::new() };
-                    plain(if same[0].is_empty() { "ε" } else { &same[0] }).with(Style::Faint, times)
-                });
-                self.field(name, readings);
+                self.field(if parse.trees == "1" { "tree" } else { "readings" }, readings(parse));
             }
         }
         self.field("ambiguous", capped(parse.ambiguities.iter().map(ambiguity), 3, parse.ambiguities.len()));
@@ -97,6 +88,19 @@ impl View {
         });
         self.blocks.push(Block::Table { header: vec!["", "text", "has", "in"], rows: rows.collect() });
     }
+}
+
+/// As many readings as fit. Trees that differ only in chains or empty nodes read the same.
+fn readings(parse: &Parse) -> Vec<Line> {
+    let longest = parse.readings.iter().map(String::len).max().unwrap_or(0);
+    let shown = &parse.readings[..parse.readings.len().min((READING_BYTES / longest.max(1)).max(2))];
+    let reading = |same: &[String]| {
+        let times = if same.len() > 1 { format!("   ({} trees read so)", same.len()) } else { String::new() };
+        plain(abridged(&same[0], READING_BYTES)).with(Style::Faint, times)
+    };
+    let more =
+        (!shown.is_empty() && shown.len().to_string() != parse.trees).then(|| styled(Style::Faint, "…"));
+    shown.chunk_by(|one, other| one == other).map(reading).chain(more).collect()
 }
 
 fn ambiguity(ambiguity: &Ambiguity) -> Line {

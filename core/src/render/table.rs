@@ -100,6 +100,9 @@ impl View {
             styled(Style::Strong, counted(report.total, "state"))
                 .with(Style::Plain, format!(" in {table} {}{unexpanded}", report.module)),
         );
+        if self.has_picture && !report.all && report.selected == report.total {
+            return;
+        }
         for state in &report.states {
             let mut lines = capped(state.kernel.iter().map(plain), 4, state.kernel.len());
             lines[0] = lines[0].clone().then(marks(state));
@@ -110,7 +113,7 @@ impl View {
             let more = number(report.selected - report.states.len());
             self.hint(&format!("`--all` shows {more} more; `:states N` shows one in full, and `:states SYMBOLS` those after them"));
         } else if report.selected == 0 && report.total > 0 {
-            self.line(plain("none of them is as asked"));
+            self.line(plain("the last edit touched none of them"));
         }
     }
 

@@ -1,10 +1,11 @@
 //! Draws a view as text for a terminal or a pipe.
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
-use comfy_table::{ContentArrangement, Table, presets};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use comfy_table::{ColumnConstraint, ContentArrangement, Table, Width, presets};
 use nu_ansi_term::{Color, Style as Ansi};
+use unicode_width::UnicodeWidthStr;
 
-use super::view::{Block, Line, Style, printable_output, styled};
+use super::view::{Block, Line, Style, printable_output, styled, tree_lines};
 use crate::notation::native::{Role, roles};
 use crate::report::{Place, Report};
 
@@ -33,7 +34,7 @@ impl Terminal {
 
     /// The report, with no line break at its end.
     pub fn render(&self, report: &Report) -> String {
-        let blocks = super::view(report).blocks;
+        let blocks = super::view(report, false).blocks;
         blocks.iter().map(|block| self.block(block)).collect::<Vec<_>>().join("\n")
     }
 
@@ -103,18 +104,29 @@ impl Terminal {
             Block::Diagnostic { is_error, message, place } => {
                 self.diagnostic(*is_error, message, place.as_ref())
             }
-            Block::Tree(nodes) => self.tree(nodes),
+            Block::Tree(nodes) => self.lines(&tree_lines(nodes), "  "),
             Block::Output(text) => printable_output(text),
-            Block::Gap => String::new(),
+            Block::Picture { .. } | Block::Gap => String::new(),
         }
     }
 
     fn columns(&self, rows: Vec<Vec<String>>) -> String {
+        let longest_word = |column: usize| {
+            let words =
+                rows.iter().filter_map(|row| row.get(column)).flat_map(|cell| cell.split_whitespace());
+            words.map(visible_width).max().unwrap_or(0)
+        };
+        // Every column but the last is wide enough for its words.
+        let least: Vec<usize> =
+            (0..rows.first().map_or(0, Vec::len).saturating_sub(1)).map(longest_word).collect();
         let mut table = Table::new();
         table.load_style(presets::NOTHING).add_rows(rows);
         for column in table.column_iter_mut() {
             column.set_padding((2, 0));
         }
+        table.set_constraints(
+            least.iter().map(|&word| ColumnConstraint::LowerBoundary(Width::Fixed(word.min(24) as u16 + 2))),
+        );
         // Columns are measured in 16 bits, so even a pipe needs a limit.
         table.set_content_arrangement(ContentArrangement::Dynamic).set_width(self.width.unwrap_or(10_000));
         table.trim_fmt()
@@ -129,33 +141,23 @@ impl Terminal {
         let source = format!("{}{}{} ", excerpt.before, excerpt.marked, excerpt.after);
         let marked = excerpt.before.len()..excerpt.before.len() + excerpt.marked.len().max(1);
         let marked = marked.start..source.ceil_char_boundary(marked.end);
-        // An excerpt may start in the middle of its line, so the snippet cannot work out the column.
-        if let Some(file) = file {
-            group = group.element(Origin::path(file).line(*line).char_column(*column));
-        }
-        let snippet =
+        let mut snippet =
             Snippet::source(&source).line_start(*line).annotation(AnnotationKind::Primary.span(marked));
+        match file {
+            Some(file) if excerpt.before.chars().count() + 1 == *column => snippet = snippet.path(file),
+            // The excerpt is cut or escaped, so the snippet would work out the wrong column.
+            Some(file) => {
+                group = group.element(Level::NOTE.no_name().message(format!("at {file}:{line}:{column}")))
+            }
+            None => {}
+        }
         let text = renderer.render(&[group.element(snippet)]);
         text.lines().map(str::trim_end).collect::<Vec<_>>().join("\n")
     }
+}
 
-    fn tree(&self, nodes: &[(usize, Line)]) -> String {
-        // Read backwards: for each depth, whether a later node there has the same parent.
-        let mut goes_on: Vec<bool> = Vec::new();
-        let mut lines = Vec::new();
-        for (depth, line) in nodes.iter().rev() {
-            goes_on.resize(*depth, false);
-            let stem = |(at, &goes_on): (usize, &bool)| match (at + 1 == *depth, goes_on) {
-                (true, true) => "├─ ",
-                (true, false) => "└─ ",
-                (false, true) => "│  ",
-                (false, false) => "   ",
-            };
-            let stems: String = goes_on.iter().enumerate().map(stem).collect();
-            lines.push(format!("  {}{}", self.paint(Style::Faint, &stems), self.line(line)));
-            goes_on.last_mut().into_iter().for_each(|last| *last = true);
-        }
-        lines.reverse();
-        lines.join("\n")
-    }
+/// The only escape sequences in a rendered text are its colours, and each ends with `m`.
+fn visible_width(text: &str) -> usize {
+    let colours = text.split('\x1b').skip(1).map(|rest| rest.find('m').map_or(0, |at| at + 1));
+    text.replace('\x1b', "").width() - colours.sum::<usize>()
 }

@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 
 use crate::notation::native::{Role, roles};
-use crate::report::{ChangeKind, Place};
+use crate::report::{ChangeKind, Picture, Place};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
@@ -41,17 +41,23 @@ pub enum Block {
     Tree(Vec<(usize, Line)>),
     /// Text for programs to read, which is never wrapped or indented.
     Output(String),
+    Picture {
+        picture: Picture,
+        is_folded: bool,
+    },
     Gap,
 }
 
-#[derive(Default)]
 pub struct View {
     pub blocks: Vec<Block>,
+    /// Whether a picture will follow, which makes some text needless.
+    pub has_picture: bool,
 }
 
-/// Also covers the characters that reorder the text around them.
+/// Also covers the characters that reorder the text around them, and those that XML forbids.
 fn is_unprintable(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{2028}' | '\u{2029}')
+    c.is_control()
+        || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{2028}' | '\u{2029}' | '\u{FFFE}' | '\u{FFFF}')
 }
 
 pub fn printable(text: &str) -> Cow<'_, str> {
@@ -208,4 +214,25 @@ pub fn abridged(text: &str, most: usize) -> String {
         None if shown.is_empty() => "ε".to_owned(),
         None => shown,
     }
+}
+
+/// A tree's lines, each with the stems that lead to it.
+pub fn tree_lines(nodes: &[(usize, Line)]) -> Vec<Line> {
+    // Read backwards: for each depth, whether a later node there has the same parent.
+    let mut goes_on: Vec<bool> = Vec::new();
+    let mut lines = Vec::new();
+    for (depth, line) in nodes.iter().rev() {
+        goes_on.resize(*depth, false);
+        let stem = |(at, &goes_on): (usize, &bool)| match (at + 1 == *depth, goes_on) {
+            (true, true) => "├─ ",
+            (true, false) => "└─ ",
+            (false, true) => "│  ",
+            (false, false) => "   ",
+        };
+        let stems: String = goes_on.iter().enumerate().map(stem).collect();
+        lines.push(styled(Style::Faint, stems).then(line.clone()));
+        goes_on.last_mut().into_iter().for_each(|last| *last = true);
+    }
+    lines.reverse();
+    lines
 }

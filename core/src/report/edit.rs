@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Conflict, ConflictCounts, Place, State, data};
+use super::{Conflict, ConflictCounts, Picture, Place, State, data};
 
 data! {
     /// What an edit did to the grammar, the table, the conflicts and the pinned examples.
@@ -35,6 +35,9 @@ data! {
         pub new_conflict_count: usize,
         /// What is allowed, but may not be meant.
         pub warnings: Vec<Warning>,
+        /// The graph of states, if it is small and has changed.
+        #[serde(skip)]
+        pub picture: Option<Picture>,
     }
 
     /// Rules that came and went.
@@ -59,6 +62,8 @@ data! {
         pub expanded: usize,
         /// Whether the table is complete, not lazy.
         pub complete: bool,
+ /// How many of the states are in the current module's restricted part.
+ pub restricted: usize,
     }
 
     /// One declaration that an edit touched.

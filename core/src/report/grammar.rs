@@ -1,6 +1,6 @@
 //! Listings of the grammar, and the faults in it.
 
-use super::data;
+use super::{Picture, data};
 
 data! {
     /// The declarations that a module sees.
@@ -11,6 +11,9 @@ data! {
         pub modules: Vec<ModuleListing>,
         /// How many declarations were left out to fit a screen.
         pub omitted: usize,
+        /// Railroad diagrams, if the rules are few.
+        #[serde(skip)]
+        pub picture: Option<Picture>,
     }
 
     /// Declarations of one module.
@@ -27,6 +30,9 @@ data! {
         pub current: String,
         /// In the order of creation.
         pub modules: Vec<ModuleSummary>,
+        /// The graph of imports, if there are any.
+        #[serde(skip)]
+        pub picture: Option<Picture>,
     }
 
     /// One module.

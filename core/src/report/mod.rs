@@ -4,6 +4,8 @@
 mod edit;
 mod grammar;
 mod parse;
+pub(crate) mod picture;
+mod reports;
 mod session;
 mod table;
 mod tree;
@@ -14,6 +16,8 @@ pub use crate::source::{Excerpt, Place};
 pub use edit::{Cause, Change, ChangeKind, Edit, ExampleChange, RuleCounts, StateCounts, Warning};
 pub use grammar::{Check, ModuleListing, ModuleSummary, Modules, Rules};
 pub use parse::{Ambiguity, Assert, Example, Examples, Parse, SyntaxError};
+pub use picture::Picture;
+pub use reports::Reports;
 pub use session::{Failure, Help, HelpEntry, Saved, Set, Setting};
 pub use table::{Conflict, ConflictCounts, Conflicts, State, StateAction, States};
 pub(crate) use tree::Entry as TreeEntry;
@@ -81,6 +85,18 @@ impl Report {
     /// Whether this is an error or a failed assertion. A text that a parse rejects is an answer.
     pub fn is_failure(&self) -> bool {
         matches!(self, Self::Error(_) | Self::Assert(Assert { passed: false, .. }))
+    }
+
+    /// The picture that goes with the report.
+    pub fn picture(&self) -> Option<&Picture> {
+        match self {
+            Self::Edit(Edit { picture, .. })
+            | Self::Parse(Parse { picture, .. })
+            | Self::Rules(Rules { picture, .. })
+            | Self::Modules(Modules { picture, .. })
+            | Self::States(States { picture, .. }) => picture.as_ref(),
+            _ => None,
+        }
     }
 
     /// The report as one line of JSON.

@@ -1,6 +1,6 @@
 //! What a parse found, and the checks and examples that rest on parses.
 
-use super::{Place, Tree, data};
+use super::{Picture, Place, Tree, data};
 
 data! {
     /// The trees of a text, or the reason that it has none.
@@ -32,6 +32,9 @@ data! {
         pub tree: Option<Tree>,
         /// Whether the text is now a pinned example.
         pub pinned: bool,
+        /// The tree or the forest of a short text.
+        #[serde(skip)]
+        pub picture: Option<Picture>,
     }
 
     /// A stretch of text that one symbol derives in several ways at its top.

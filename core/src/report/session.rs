@@ -24,8 +24,12 @@ data! {
     pub struct Saved {
         /// Its path.
         pub file: String,
-        /// What it holds.
-        pub content: String,
+        /// How many declarations it holds.
+        pub declarations: usize,
+        /// How many pinned examples it holds.
+        pub examples: usize,
+        /// Where the file that it replaced was copied to, if `:save` had not written that.
+        pub backup: Option<String>,
     }
 
     /// A page of help.

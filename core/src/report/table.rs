@@ -1,6 +1,6 @@
 //! States and conflicts. Items are written as rules with a `·`.
 
-use super::{ChangeKind, data};
+use super::{ChangeKind, Picture, data};
 
 data! {
     /// The states of a table, or some of them.
@@ -19,6 +19,9 @@ data! {
         pub states: Vec<State>,
         /// Whether all was asked to be shown, however long.
         pub all: bool,
+        /// The graph of states, or a part of it.
+        #[serde(skip)]
+        pub picture: Option<Picture>,
     }
 
     /// One state.

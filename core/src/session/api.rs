@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use super::commands::{declarations, deletion};
+use super::commands::{Setting, declarations, deletion};
 use super::evaluate::{Frame, Run};
 use super::parsing::{node_limit, owned_tree, too_many_nodes};
 use super::{Request, Session};
+use crate::grammar::Declaration;
 use crate::report::{Edit, Parse, Report, Tree};
 use crate::source::{Error, Result};
 
@@ -28,6 +29,21 @@ impl Session {
         reading
             .and_then(|reading| self.edit(reading, frame, false))
             .map_err(|error| error.locate(frame.source))
+    }
+
+    /// The rules that the current module declares, each as [`Self::declare`] and [`Self::delete`] take it.
+    pub fn rules(&self) -> Vec<String> {
+        let declarations =
+            self.grammar.find(&self.grammar.current).into_iter().flat_map(|module| module.declarations());
+        declarations
+            .filter(|declaration| matches!(declaration, Declaration::Rule(..)))
+            .map(ToString::to_string)
+            .collect()
+    }
+
+    /// Changes a setting, as `:set` does.
+    pub fn set(&mut self, name: &str, value: impl ToString) -> Result<()> {
+        Setting::named(name)?.assign(self, &value.to_string())
     }
 
     /// Takes back the last edit.
@@ -58,13 +74,13 @@ impl Session {
     /// Counts the trees of a text. A text that has none is an answer, not an error.
     pub fn parse<'a>(&mut self, request: impl Into<Request<'a>>) -> Result<Parse> {
         self.budget.interrupt.clear();
-        Ok(self.parsed(request.into())?.report)
+        Ok(self.parsed(request.into(), self.room())?.report)
     }
 
     /// The first `most` trees of a text of any length, in the order of its readings.
     pub fn trees<'a>(&mut self, request: impl Into<Request<'a>>, most: usize) -> Result<Vec<Tree>> {
         self.budget.interrupt.clear();
-        let parsed = self.parsed(request.into())?;
+        let parsed = self.parsed(request.into(), None)?;
         let Some(trees) = &parsed.trees else { return Ok(Vec::new()) };
         let found: Vec<Tree> = trees
             .readings(node_limit(trees))

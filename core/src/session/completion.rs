@@ -105,7 +105,7 @@ impl Session {
             Argument::Declaration => {
                 self.declaration_words(if module.is_some() { &earlier[2..] } else { earlier })
             }
-            Argument::Path => paths(word),
+            Argument::Path => paths(&self.folder, word),
             Argument::Format => owned(FORMATS),
             Argument::Notation => owned(Notation::names()),
             Argument::BuiltIn => owned(BUILT_IN.iter().map(|example| example.name)),
@@ -154,11 +154,15 @@ impl Session {
     }
 }
 
-fn paths(word: &str) -> Vec<String> {
+fn paths(base: &Path, word: &str) -> Vec<String> {
     let (folder, name) = word.split_at(word.rfind(std::path::is_separator).map_or(0, |at| at + 1));
     let home = folder.strip_prefix("~/").zip(std::env::home_dir()).map(|(rest, home)| home.join(rest));
-    let entries =
-        home.unwrap_or_else(|| Path::new(".").join(folder)).read_dir().into_iter().flatten().flatten();
+    let entries = home
+        .unwrap_or_else(|| Path::new(".").join(base).join(folder))
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten();
     let path = |entry: std::fs::DirEntry| {
         let file = entry
             .file_name()

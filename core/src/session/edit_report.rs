@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 use super::Session;
 use super::changes::differences;
 use super::names::Names;
-use crate::grammar::{Declaration, Grammar, Properties, RuleKey, SymbolKind, Syntax};
+use super::warnings::Comparison;
+use crate::grammar::{Grammar, RuleKey, Syntax};
 use crate::notation::Example;
 use crate::report::{Cause, ChangeKind, ConflictCounts, Edit, RuleCounts, State, StateCounts, Warning};
 use crate::source::Result;
@@ -36,6 +37,7 @@ impl Session {
         let starts = [baseline.and_then(|module| old_syntaxes[module].start_key()), syntax.start_key()];
         let difference = self.tables.update(syntaxes, starts, &self.budget)?;
         let conflicts = self.eager_conflicts(current)?;
+        let restricted = self.tables.restricted_count(current, &self.budget)?;
 
         let is_affected = |new: &&Arc<Syntax>| match old_syntaxes.iter().find(|old| old.module == new.module)
         {
@@ -52,15 +54,8 @@ impl Session {
         let new_conflicts =
             conflicts.as_ref().map_or(Vec::new(), |new| new.without(old_conflicts.as_deref()));
         let mut warnings = self.table_warnings(syntax, &difference, conflicts.is_some());
-        warnings.extend(symbol_warnings(
-            syntax,
-            self.grammar.position(&syntax.module).map(|old| &*old_syntaxes[old]),
-        ));
-        if changes.iter().any(|change| {
-            change.kind == ChangeKind::Added && matches!(change.declaration, Some(Declaration::Import(_)))
-        }) {
-            warnings.extend(import_cycle(grammar));
-        }
+        let old = self.grammar.position(&syntax.module).map(|old| &*old_syntaxes[old]);
+        warnings.extend(Comparison { old, new: syntax, changes: &changes }.warnings(grammar));
         let Difference { total, added, removed, changed, expanded, is_complete, .. } = &difference;
         let edit = Edit {
             module: grammar.current.to_string(),
@@ -72,6 +67,7 @@ impl Session {
                 changed: changed.len(),
                 expanded: *expanded,
                 complete: *is_complete,
+                restricted: restricted.unwrap_or(*total),
             },
             conflicts: conflicts.as_deref().map(counts),
             affected,
@@ -83,6 +79,7 @@ impl Session {
             conflicts_before: old_conflicts.as_deref().map(counts),
             new_conflicts: names.conflicts(new_conflicts.iter().copied().take(CONFLICTS)),
             new_conflict_count: new_conflicts.len(),
+            picture: None,
             warnings: warnings.into_iter().map(|message| Warning { message, place: None }).collect(),
         };
         Ok((edit, difference))
@@ -160,48 +157,4 @@ fn cause(difference: &Difference, names: &Names<'_>) -> Option<Cause> {
     let most = *states.values().max()?;
     let rule = states.iter().filter(|&(_, &count)| count == most).map(|(&rule, _)| names.rule(rule)).min()?;
     Some(Cause { rule, states: most })
-}
-
-/// The names that this edit has left undefined, or out of the start symbol's reach.
-fn symbol_warnings(new: &Syntax, old: Option<&Syntax>) -> Vec<String> {
-    let was = |key, kind| {
-        old.is_some_and(|old| old.symbol_id(key).is_some_and(|symbol| old.symbol(symbol).kind == kind))
-    };
-    let newly = |kind| {
-        new.symbol_ids()
-            .filter(move |&symbol| new.symbol(symbol).kind == kind && !was(new.symbol(symbol).key, kind))
-    };
-    let listed = |symbols: &[_], one: &str, many: &str| {
-        let names: Vec<String> =
-            symbols.iter().take(6).map(|&symbol| format!("`{}`", new.symbol(symbol).name)).collect();
-        let more = if symbols.len() > names.len() {
-            format!(" and {} more", symbols.len() - names.len())
-        } else {
-            String::new()
-        };
-        (!names.is_empty())
-            .then(|| format!("{}{more} {}", names.join(", "), if symbols.len() == 1 { one } else { many }))
-    };
-    let undefined: Vec<_> = newly(SymbolKind::Undefined).collect();
-    let mut warnings =
-        Vec::from_iter(listed(&undefined, "has no rule or token yet", "have no rule or token yet"));
-    let mut heads: Vec<_> = newly(SymbolKind::Nonterminal).collect();
-    if let Some(start) = new.start.filter(|_| !heads.is_empty()) {
-        let reachable = Properties(new).reachable(start);
-        heads.retain(|head| !reachable[head.index()]);
-        let from = format!("reached from the start symbol `{}`", new.symbol(start).name);
-        warnings.extend(listed(&heads, &format!("is not {from}"), &format!("are not {from}")));
-    }
-    warnings
-}
-
-fn import_cycle(grammar: &Grammar) -> Option<String> {
-    let members: Vec<&str> = grammar
-        .modules
-        .iter()
-        .filter(|module| grammar.is_in_import_cycle(module))
-        .map(|module| &*module.name)
-        .collect();
-    (!members.is_empty())
-        .then(|| format!("imports form a cycle, whose modules all see the same: {}", members.join(", ")))
 }

@@ -2,12 +2,15 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::evaluate::Frame;
 use super::origins::{Declared, Origin, declared_by};
+use super::survey::Survey;
 use super::{LastEdit, Session};
-use crate::grammar::{Action, Declaration, Grammar, Module, Patch, Syntax, lower};
+use crate::grammar::{Action, Declaration, Grammar, Module, Patch, Step, Syntax, lower};
 use crate::notation::{Example, Reading};
-use crate::report::{Edit, Warning};
+use crate::report::{Edit, Picture, StateCounts, Warning};
 use crate::source::{Error, Result};
 
 /// How many of a reader's warnings an edit shows.
@@ -36,6 +39,7 @@ impl Session {
             matches!(action, Action::Declare(Declaration::Priority(_) | Declaration::Import(_)))
         };
         let suspect = steps.iter().rfind(|step| can_close_cycle(&step.action)).map(|step| step.span.clone());
+        let overwritten = self.overwritten(&steps, frame.origin);
         let mut declared = Declared::new();
         if let Some(origin) = frame.origin {
             declared = declared_by(&steps, &self.grammar.current);
@@ -58,8 +62,25 @@ impl Session {
             .map(|(message, span)| (message.clone(), Some(frame.source.place(span.clone()))));
         let more = (warnings.len() > WARNINGS)
             .then(|| (format!("{} more like the ones below", warnings.len() - WARNINGS), None));
-        edit.warnings.extend(placed.chain(more).map(|(message, place)| Warning { message, place }));
+        edit.warnings.extend(
+            placed
+                .chain(more)
+                .chain(overwritten.map(|message| (message, None)))
+                .map(|(message, place)| Warning { message, place }),
+        );
         Ok(edit)
+    }
+
+    /// A warning, if the steps empty a module that holds more than their origin put there.
+    fn overwritten(&self, steps: &[Step], origin: Option<&Origin>) -> Option<String> {
+        let [Step { action: Action::Open(name), .. }, Step { action: Action::Clear, .. }, ..] = steps else {
+            return None;
+        };
+        let module = self.grammar.find(name)?;
+        let own: FxHashSet<_> =
+            origin.iter().flat_map(|origin| self.origins.of(origin)).map(|(_, own)| own).collect();
+        let has_more = module.declarations().any(|declaration| !own.contains(declaration));
+        has_more.then(|| format!("this grammar replaces all that {name} held; `:undo` brings that back"))
     }
 
     /// Undoes or redoes one edit.
@@ -76,6 +97,7 @@ impl Session {
             (origin, other_end)
         });
         to.push(Move { patch, origin });
+        self.last_rule = None;
         Ok(edit)
     }
 
@@ -86,12 +108,13 @@ impl Session {
             grammar.modules.iter().map(|module| self.syntax_of(&grammar, module)).collect::<Result<_>>()?;
         let pins = self.pins.clone();
         match self.report_edit(&grammar, &syntaxes, examples) {
-            Ok((edit, difference)) => {
+            Ok((mut edit, difference)) => {
                 self.scanners.retain(|module, _| grammar.find(module).is_some());
                 self.grammar = grammar;
                 // An edit that changes nothing leaves the last one that did to be looked at.
                 if edit.change_count > 0 {
                     self.last_edit = Some(LastEdit { difference, old_syntaxes });
+                    edit.picture = self.picture_of(&edit);
                 }
                 Ok(edit)
             }
@@ -101,6 +124,16 @@ impl Session {
                 Err(error)
             }
         }
+    }
+
+    /// The graph of a small table that an edit has just changed.
+    fn picture_of(&mut self, edit: &Edit) -> Option<Picture> {
+        let StateCounts { total, added, removed, changed, .. } = edit.states;
+        let room = self
+            .room()
+            .filter(|room| (1..=room.states()).contains(&total) && added + removed + changed > 0)?;
+        let module = self.module_number(None).ok()?;
+        Some(Survey::new(self, module, false).ok()?.picture(&[], room))
     }
 
     /// A module's syntax in a new grammar. It is the old one itself if nothing about it differs.

@@ -6,9 +6,10 @@ use super::Session;
 use super::call::Call;
 use super::commands::{Effect, Outcome};
 use super::origins::Origin;
+use super::pictures;
 use super::script::{Script, Statement};
 use crate::notation::Reading;
-use crate::report::Report;
+use crate::report::{Report, Reports};
 use crate::source::{Error, Result, Source, decode};
 
 /// A text for [`Session::run`], with how to run it.
@@ -72,6 +73,18 @@ pub enum Ending {
     Quit,
 }
 
+/// What reading a text shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Readiness {
+    /// It can be evaluated.
+    Ready,
+    /// It stops inside a bracket or before its end marker, so more lines should follow.
+    Unfinished,
+    /// It has an error that more lines cannot mend.
+    Faulty,
+}
+
 /// What the statements of an input have in common, and those of the files that it loads.
 pub(super) struct Run<'a> {
     pub emit: &'a mut dyn FnMut(Report),
@@ -109,10 +122,10 @@ impl Run<'_> {
 
 impl Session {
     /// Evaluates declarations and commands up to the first error, and returns their reports.
-    pub fn eval(&mut self, text: &str) -> Vec<Report> {
+    pub fn eval(&mut self, text: &str) -> Reports {
         let mut reports = Vec::new();
         self.run(Input::text(text), |report| reports.push(report));
-        reports
+        Reports(reports)
     }
 
     /// Evaluates an input, and hands over each report as soon as it is ready.
@@ -130,16 +143,22 @@ impl Session {
     }
 
     fn run_text(&mut self, text: &str, cell: Option<&str>, run: &mut Run<'_>) -> Ending {
-        let frame = Frame::of(text);
+        let folder = self.folder.clone();
+        let frame = Frame { folder: Some(&folder), ..Frame::of(text) };
         match cell {
             Some(id) => self.run_cell(id, frame, run),
             None => self.run_script(Script::read(frame.source, self.last_rule.clone()), frame, run),
         }
     }
 
-    /// Whether a text stops inside a bracket or before its end marker, so that more lines should follow.
-    pub fn is_unfinished(text: &str) -> bool {
-        Script::read(Frame::of(text).source, None).is_unfinished
+    /// Whether a text is ready to be evaluated, as far as reading it can tell.
+    pub fn readiness(&self, text: &str) -> Readiness {
+        let script = Script::read(Frame::of(text).source, self.last_rule.clone());
+        match script.statements.iter().all(Result::is_ok) {
+            _ if script.is_unfinished => Readiness::Unfinished,
+            true => Readiness::Ready,
+            false => Readiness::Faulty,
+        }
     }
 
     pub(super) fn run_script(
@@ -200,6 +219,15 @@ impl Session {
             Outcome::Effect(Effect::Quit) => return Ok(Ending::Quit),
             Outcome::Report(report) => *report,
         };
-        Ok(run.report(outcome))
+        let Some(file) = call.option("--output") else { return Ok(run.report(outcome)) };
+        let (path, nothing) =
+            (call.path(file), || Error::new(format!("there is nothing to draw, so {file} was not written")));
+        let written =
+            call.checked("--output", |_| pictures::write(outcome.picture().ok_or_else(nothing)?, &path));
+        // A text with no tree has no picture, and the parse says why.
+        if written.is_ok() || matches!(&outcome, Report::Parse(parse) if !parse.accepted) {
+            run.report(outcome);
+        }
+        written.map(|()| Ending::Done)
     }
 }

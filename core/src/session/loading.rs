@@ -10,6 +10,7 @@ use super::evaluate::{Ending, Frame, Run};
 use super::origins::Origin;
 use super::script::{Script, Statement};
 use crate::grammar::Action;
+use crate::notation::native::FORMAT;
 use crate::notation::{Notation, Reading};
 use crate::source::{Error, MAX_LOAD_DEPTH, Result, Source, did_you_mean, read_file};
 
@@ -51,6 +52,7 @@ impl Session {
         run: &mut Run<'_>,
     ) -> Result<Ending> {
         let text = read_file(path)?;
+        let notation = notation.or(text.starts_with(FORMAT.0).then_some(Notation::Native));
         let notation = notation.map_or_else(|| Notation::of_file(path), Ok)?;
         let (name, identity) =
             (path.display().to_string(), path.canonicalize().unwrap_or_else(|_| path.to_owned()));

@@ -13,9 +13,12 @@ mod loading;
 mod names;
 mod origins;
 mod parsing;
+mod pictures;
 mod pins;
 mod script;
+mod survey;
 mod syntax_error;
+mod warnings;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -23,7 +26,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 pub use completion::Completions;
-pub use evaluate::{Ending, Input};
+pub use evaluate::{Ending, Input, Readiness};
 pub use parsing::Request;
 
 use crate::grammar::{Grammar, Syntax, Text, lower};
@@ -46,6 +49,9 @@ pub struct Session {
     pins: Vec<pins::Pin>,
     budget: Budget,
     is_hybrid: bool,
+    has_pictures: bool,
+    /// What relative paths start from.
+    folder: PathBuf,
     last_rule: LastRule,
     last_edit: Option<LastEdit>,
     /// The files that are being loaded, outermost first.
@@ -74,6 +80,8 @@ impl Default for Session {
             pins: Vec::new(),
             budget: Budget::default(),
             is_hybrid: true,
+            has_pictures: true,
+            folder: PathBuf::new(),
             last_rule: None,
             last_edit: None,
             loading: Vec::new(),
@@ -95,6 +103,15 @@ impl Session {
     /// A handle with which another thread can stop what this session is computing.
     pub fn interrupt(&self) -> Interrupt {
         self.budget.interrupt.clone()
+    }
+
+    /// Makes the relative paths in commands start from this folder. An empty path is the working directory.
+    pub fn set_folder(&mut self, folder: impl Into<PathBuf>) {
+        self.folder = folder.into();
+    }
+
+    fn room(&self) -> Option<pictures::Room> {
+        self.has_pictures.then_some(pictures::Room::Page)
     }
 
     /// The number of a module, or of the current one.

@@ -71,6 +71,14 @@ impl Origins {
 }
 
 impl Session {
+    /// Notes that a notebook cell is gone. What it declared stays, and is no longer its own.
+    pub fn forget_cell(&mut self, id: &str) {
+        let origin = Origin::Cell(id.to_owned());
+        self.origins.cells.remove(id);
+        self.origins.declared.remove(&origin);
+        self.origins.deleted.remove(&origin);
+    }
+
     /// The steps that take back what an origin has declared, ahead of what it declares now.
     pub(super) fn retraction(&self, origin: &Origin, now: &Declared) -> Vec<Step> {
         let others = self

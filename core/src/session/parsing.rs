@@ -4,15 +4,16 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use super::Session;
+use super::pictures::{self, Room};
 use super::syntax_error::syntax_error;
 use crate::forest::{self, Count, Kind, Trees};
 use crate::grammar::SymbolId;
 use crate::parse::Parser;
 use crate::report::{Ambiguity, Parse, Tree, TreeEntry};
 use crate::scan::Scanner;
-use crate::source::{Error, Result, Source, decode, did_you_mean, read_file};
+use crate::source::{Budget, Error, Result, Source, decode, did_you_mean, read_file};
 
-pub(super) const FORMATS: [&str; 2] = ["ast", "json"];
+pub(super) const FORMATS: [&str; 3] = ["ast", "json", "dot"];
 /// A text of at most this many tokens has its readings and its tree shown.
 const SHORT_TEXT: usize = 200;
 const READINGS: usize = 10;
@@ -75,7 +76,7 @@ impl<'a> Request<'a> {
         Self { symbol: symbol.into(), ..self }
     }
 
-    /// Also writes the trees, as `ast` or `json`, to [`Parse::output`].
+    /// Also writes the trees, as `ast`, `json` or `dot`, to [`Parse::output`].
     pub fn format(self, format: impl Into<Option<&'a str>>) -> Self {
         Self { format: format.into(), ..self }
     }
@@ -134,7 +135,7 @@ impl Session {
         Ok(Parser { table, scanner, budget: &self.budget, is_hybrid: self.is_hybrid })
     }
 
-    pub(super) fn parsed<'a>(&mut self, request: Request<'a>) -> Result<Parsed<'a>> {
+    pub(super) fn parsed<'a>(&mut self, request: Request<'a>, room: Option<Room>) -> Result<Parsed<'a>> {
         let module = self.module_number(request.module)?;
         let start = self.start_symbol(module, request.symbol)?;
         check_format(request.format)?;
@@ -161,10 +162,14 @@ impl Session {
             output: None,
             tree: None,
             pinned: false,
+            picture: None,
         };
         if let Some(trees) = &trees {
             describe(trees, source, &mut report);
-            report.output = request.format.map(|format| output(trees, format, &text)).transpose()?;
+            report.output =
+                request.format.map(|format| output(trees, format, &text, &self.budget)).transpose()?;
+            report.picture =
+                room.map_or(Ok(None), |room| pictures::trees(trees, &text, room, &self.budget))?;
         }
         Ok(Parsed { report, trees, text })
     }
@@ -199,7 +204,12 @@ pub(super) fn too_many_nodes(trees: &Trees) -> Error {
         .hint("remove ambiguities with priorities, or take a shorter text")
 }
 
-fn output(trees: &Trees, format: &str, text: &str) -> Result<String> {
+fn output(trees: &Trees, format: &str, text: &str, budget: &Budget) -> Result<String> {
+    if format == "dot" {
+        return Ok(pictures::trees(trees, text, Room::Unbounded, budget)?
+            .and_then(|picture| picture.to_dot())
+            .unwrap_or_default());
+    }
     let tree = trees.unfold(node_limit(trees)).ok_or_else(|| too_many_nodes(trees))?;
     Ok(if format == "ast" { trees.term(&tree, text) } else { trees.json(&tree, text) })
 }

@@ -68,6 +68,9 @@ fn alternatives(syntax: &Syntax, expected: &[SymbolId]) -> String {
 }
 
 fn help(syntax: &Syntax, failure: &Failure, word: &str) -> Option<String> {
+    if failure.is_outranked {
+        return Some("the rules allow it, but priorities or associativity rule it out here".to_owned());
+    }
     let expected = || failure.expected.iter().map(|&symbol| syntax.symbol(symbol));
     let keywords = expected().filter(|symbol| symbol.kind != SymbolKind::End).map(|symbol| &*symbol.name);
     let is_matched_by_text =

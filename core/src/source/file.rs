@@ -3,7 +3,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -105,6 +105,17 @@ pub fn write_file(path: &Path, text: &str) -> Result<()> {
         Ok(())
     };
     write().map_err(|cause| Error::new(format!("cannot write {}: {}", path.display(), describe(&cause))))
+}
+
+/// Copies a file to `FILE.bak` if it exists, has content, and `is_precious` says so of that content.
+pub fn back_up(path: &Path, is_precious: impl Fn(&[u8]) -> bool) -> Result<Option<PathBuf>> {
+    if !path.is_file() || fs::read(path).is_ok_and(|content| content.is_empty() || !is_precious(&content)) {
+        return Ok(None);
+    }
+    let backup = path.with_added_extension("bak");
+    let failed = |cause| Error::new(format!("cannot write {}: {}", backup.display(), describe(&cause)));
+    fs::copy(path, &backup).map_err(failed)?;
+    Ok(Some(backup))
 }
 
 fn describe(cause: &io::Error) -> String {

@@ -258,7 +258,7 @@ impl Graph {
 }
 
 /// Each item with its dot moved on, after the symbol that it moved over; sorted.
-fn steps(items: impl Iterator<Item = Item>, catalog: &Catalog) -> Vec<(SymbolKey, Item)> {
+pub(super) fn steps(items: impl Iterator<Item = Item>, catalog: &Catalog) -> Vec<(SymbolKey, Item)> {
     let mut steps: Vec<_> = items.filter_map(|item| Some((catalog.next(item)?, item.advanced()))).collect();
     steps.sort_unstable();
     steps

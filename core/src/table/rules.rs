@@ -53,6 +53,13 @@ impl RuleSet {
         predicted
     }
 
+    /// The kernels that a kernel leads to, each after its symbol. A graph finds them faster.
+    pub fn successors(&self, kernel: &[Item], catalog: &Catalog) -> Vec<(SymbolKey, Vec<Item>)> {
+        let steps = super::graph::steps(kernel.iter().copied().chain(self.closure(kernel, catalog)), catalog);
+        let groups = steps.chunk_by(|one, other| one.0 == other.0);
+        groups.map(|group| (group[0].0, group.iter().map(|&(_, item)| item).collect())).collect()
+    }
+
     /// The items that the closure adds to a kernel.
     pub fn closure(&self, kernel: &[Item], catalog: &Catalog) -> Vec<Item> {
         let predicted = self.predicted(kernel.iter().filter_map(|&item| catalog.next(item)), catalog);

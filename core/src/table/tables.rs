@@ -160,6 +160,13 @@ impl Tables {
         Ok(self.shared.existing(start, Some(&syntax), &self.catalog))
     }
 
+    /// The size of a module's restricted part, unless that is sure to be all that its start symbol reaches.
+    pub fn restricted_count(&mut self, module: usize, budget: &Budget) -> Result<Option<usize>> {
+        let syntax = self.syntax(module);
+        let is_all = syntax.start.is_none_or(|start| self.coincides(syntax, start));
+        if is_all { Ok(None) } else { Ok(Some(self.restricted(module, budget)?.states.len())) }
+    }
+
     /// Whether the shared graph has just the module's rules for all that `start` reaches.
     fn coincides(&self, syntax: &Syntax, start: SymbolId) -> bool {
         let agrees = |symbol| {

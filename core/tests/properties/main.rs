@@ -30,7 +30,7 @@ const CONFIGURATIONS: [&str; 4] = ["", ":set table lazy\n", ":set hybrid off\n",
 /// A parse without what only tells about caches.
 fn answer<'a>(session: &mut Session, request: impl Into<Request<'a>>) -> Parse {
     let mut parse = session.parse(request.into().format("json")).unwrap();
-    parse.expanded = 0;
+    (parse.expanded, parse.picture) = (0, None);
     parse
 }
 
@@ -88,7 +88,7 @@ proptest! {
                 rule.to_string()
             };
             lazy.eval(&entry);
-            let gramlab_core::Report::Edit(edit) = live.eval(&entry).remove(0) else { panic!("{entry} failed") };
+            let gramlab_core::Report::Edit(edit) = live.eval(&entry)[0].clone() else { panic!("{entry} failed") };
             let after = tables::lr0(&rules);
             let added = after.keys().filter(|kernel| !before.contains_key(*kernel)).count();
             let changed = after.iter().filter(|(kernel, items)| before.get(*kernel).is_some_and(|old| old != *items)).count();
@@ -157,7 +157,8 @@ proptest! {
         let input = lines.join("\n");
         for report in session.eval(&input) {
             prop_assert!(!report.to_string().contains(|c: char| c.is_control() && c != '\n'));
-            prop_assert_eq!(&serde_json::from_str::<gramlab_core::Report>(&report.to_json()).unwrap(), &report);
+            prop_assert!(!report.to_html().contains(char::is_control));
+ prop_assert_eq!(serde_json::from_str::<gramlab_core::Report>(&report.to_json()).unwrap().to_json(), report.to_json());
         }
         prop_assert_eq!(gramlab_core::Terminal::plain().highlight(&input), &*input);
         prop_assert!(session.complete(&input, input.len() / 2).start <= input.len() / 2);

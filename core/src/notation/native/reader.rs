@@ -96,7 +96,10 @@ impl<'a> Reader<'a> {
         let span = first.span().start..rest.end;
         let is_layout = first.text() == "layout";
         match last.kind() {
-            Rule::keyword => self.keyword(first, rest, reading),
+            Rule::keyword => {
+                last_rule.take_if(|_| first.text() == "module");
+                self.keyword(first, rest, reading)
+            }
             Rule::not_followed_by => Err(last.error("this version has no follow restrictions")),
             Rule::defines if is_layout => Err(first
                 .error("this version takes layout as a pattern only")
@@ -146,6 +149,16 @@ impl<'a> Reader<'a> {
             let lexemes = lex(entry, self.text, rest)
                 .map_err(|at| Error::new("this cannot be read as a rule").at(at))?;
             reading.warnings.extend(lexemes.array_windows().filter_map(infix_sign));
+            if let Some(last) = lexemes
+                .last()
+                .filter(|last| last.kind() == Rule::word && self.text[last.span().end..].starts_with('#'))
+            {
+                let sign = last.span().end;
+                reading.warnings.push((
+                    "this `#` starts a comment; quotes make it part of a symbol".to_owned(),
+                    sign..sign + 1,
+                ));
+            }
             body.extend(lexemes)?;
             let Some(next) = body.is_open().then(|| self.line()).flatten() else { break };
             // A bracket that runs into the next declaration is reported where it was opened.

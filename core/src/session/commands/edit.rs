@@ -8,7 +8,7 @@ use crate::report::Saved;
 use crate::session::Session;
 use crate::session::call::Call;
 use crate::session::loading::BuiltIn;
-use crate::source::{Error, Result, Span, write_file};
+use crate::source::{Error, Result, Span, back_up, write_file};
 
 pub const DELETE: Command = Command {
     name: "delete",
@@ -66,7 +66,7 @@ pub const LOAD: Command = Command {
     details: &[
         "A `.gram` file holds what you would type, and paths in it start from its own folder. A `.y` or `.yy` file \
          becomes a module with the file's name; see `:help bison`.",
-        "Loading a file again replaces what it declared before.",
+        "Loading a `.gram` file again replaces what it declared before. A Bison file replaces its whole module.",
     ],
     example: &[":load --example pascal", ":modules"],
     run: load,
@@ -79,7 +79,7 @@ pub const SAVE: Command = Command {
     options: &[],
     summary: "write all modules and pinned examples to a `.gram` file",
     details: &[
-        "The file is replaced whole or not at all. Comments, commands and settings are not part of a session, and are not saved.",
+        "The file is replaced whole or not at all. Comments, commands and settings are not part of a session, and are not saved. So a file that `:save` did not write is first copied to `FILE.bak`.",
     ],
     example: &[],
     run: save,
@@ -161,10 +161,17 @@ fn save(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         .at(call.text.clone())
         .hint("end the name with `.gram`"));
     }
-    let examples: Vec<_> = session.pins.iter().map(|pin| pin.example.clone()).collect();
-    write_file(&path, &native::write(&session.grammar, &examples))
-        .map_err(|error| error.at(call.text.clone()))?;
-    let declarations: usize = session.grammar.modules.iter().map(|module| module.declarations.len()).sum();
-    let content = format!("{declarations} declaration{}", if declarations == 1 { "" } else { "s" });
-    answer(Saved { file: path.display().to_string(), content })
+    let examples = session.pins.iter().map(|pin| pin.example.clone());
+    let examples: Vec<_> = examples
+        .filter(|example| example.module.iter().all(|module| session.grammar.find(module).is_some()))
+        .collect();
+    let at_text = |error: Error| error.at(call.text.clone());
+    let backup = back_up(&path, |head| !head.starts_with(native::FORMAT.0.as_bytes())).map_err(at_text)?;
+    write_file(&path, &native::write(&session.grammar, &examples)).map_err(at_text)?;
+    answer(Saved {
+        file: path.display().to_string(),
+        declarations: session.grammar.modules.iter().map(|module| module.declarations.len()).sum(),
+        examples: examples.len(),
+        backup: backup.map(|backup| backup.display().to_string()),
+    })
 }

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{ALL, Argument, Command, IN, Outcome, answer};
-use crate::grammar::{Declaration, Properties, SymbolId, SymbolKind};
+use super::{ALL, Argument, Command, IN, OUTPUT, Outcome, answer};
+use crate::grammar::{Declaration, Properties, Scope, SymbolId, SymbolKind};
 use crate::notation::native::write_module;
 use crate::report::{self, Check, ModuleListing, ModuleSummary, Modules, Rules};
 use crate::session::Session;
 use crate::session::call::Call;
 use crate::session::names::Names;
+use crate::session::pictures;
 use crate::source::{Error, Result, did_you_mean};
 use crate::table::{Conflicts, Tables};
 
@@ -19,24 +20,21 @@ pub const RULES: Command = Command {
     name: "rules",
     operands: "[SYMBOL]",
     argument: Argument::Symbol,
-    options: &[IN, ALL],
+    options: &[IN, ALL, OUTPUT],
     summary: "list the declarations that the module sees, or those of one symbol",
-    details: &[],
+    details: &["The picture has a railroad diagram for each symbol."],
     example: &[":load --example pascal", ":rules Statement"],
-    run: |session, call| {
-        let listing = session.listing(call.module(session)?, call.name(), call.has("--all"));
-        answer(listing.map_err(|error| error.at(call.text.clone()))?)
-    },
+    run: rules,
 };
 
 pub const MODULES: Command = Command {
     name: "modules",
     operands: "",
     argument: Argument::None,
-    options: &[],
+    options: &[OUTPUT],
     summary: "list the modules, with their imports and sizes",
     details: &[
-        "`rules` counts a module's own rules, and `states` its restricted part of the shared table. `*` marks the current module.",
+        "`rules` counts a module's own rules, and `states` its restricted part of the shared table. `*` marks the current module. The picture is the graph of imports.",
     ],
     example: &[":load --example pascal", ":modules"],
     run: modules,
@@ -100,7 +98,7 @@ impl Session {
             room -= module.lines.len();
         }
         modules.retain(|module| !module.lines.is_empty());
-        Ok(Rules { module: syntax.module.to_string(), modules, omitted })
+        Ok(Rules { module: syntax.module.to_string(), modules, omitted, picture: None })
     }
 
     /// Completes the module's own table if need be.
@@ -111,7 +109,19 @@ impl Session {
     }
 }
 
-fn modules(session: &mut Session, _: &Call<'_>) -> Result<Outcome> {
+fn rules(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
+    let module = call.module(session)?;
+    let listing = session
+        .listing(module, call.name(), call.has("--all"))
+        .map_err(|error| error.at(call.text.clone()))?;
+    let scope = Scope::new(&session.grammar, &session.grammar.modules[module]);
+    answer(Rules {
+        picture: call.room(session).and_then(|room| pictures::railroad(&scope, call.name(), room)),
+        ..listing
+    })
+}
+
+fn modules(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let mut modules = Vec::new();
     for (number, module) in session.grammar.modules.iter().enumerate() {
         modules.push(ModuleSummary {
@@ -125,7 +135,11 @@ fn modules(session: &mut Session, _: &Call<'_>) -> Result<Outcome> {
             start: session.grammar.start(module).map(ToString::to_string),
         });
     }
-    answer(Modules { current: session.module().to_owned(), modules })
+    let report = Modules { current: session.module().to_owned(), modules, picture: None };
+    answer(Modules {
+        picture: call.room(session).and_then(|room| pictures::imports(&report, room)),
+        ..report
+    })
 }
 
 fn check(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {

@@ -12,11 +12,12 @@ use std::path::PathBuf;
 
 pub use edit::{declarations, deletion};
 pub use help::{help_on, help_topics};
-pub use settings::SETTINGS;
+pub use settings::{SETTINGS, Setting};
 
 use super::Session;
 use super::call::Call;
 use super::loading::BuiltIn;
+use super::pictures::Room;
 use crate::notation::{Example, Notation, Reading};
 use crate::report::{Parse, Report};
 use crate::source::{Error, Result, closest};
@@ -103,6 +104,12 @@ const IN: CommandOption = CommandOption {
 };
 const ALL: CommandOption = CommandOption { name: "--all", value: None, meaning: "everything, however long" };
 
+const OUTPUT: CommandOption = CommandOption {
+    name: "--output",
+    value: Some(Argument::Path),
+    meaning: "write the picture to a `.svg` or `.dot` file",
+};
+
 fn answer(report: impl Into<Report>) -> Result<Outcome> {
     Ok(Outcome::Report(Box::new(report.into())))
 }
@@ -153,6 +160,11 @@ impl Call<'_> {
     /// The module that `--in` names, or the current one.
     fn module(&self, session: &Session) -> Result<usize> {
         self.checked("--in", |name| session.module_number(name))
+    }
+
+    /// How large a picture is wanted, if any.
+    fn room(&self, session: &Session) -> Option<Room> {
+        if self.has("--output") { Some(Room::File) } else { session.room() }
     }
 
     fn has(&self, flag: &str) -> bool {

@@ -1,6 +1,6 @@
 //! The commands that parse a text: `:parse`, `:example`, `:examples` and `:assert`.
 
-use super::{Argument, Command, CommandOption, Effect, IN, Outcome, answer};
+use super::{Argument, Command, CommandOption, Effect, IN, OUTPUT, Outcome, answer};
 use crate::notation::Example;
 use crate::report::{Assert, Examples};
 use crate::session::call::Call;
@@ -19,18 +19,19 @@ const FILE: CommandOption =
 const FORMAT: CommandOption = CommandOption {
     name: "--format",
     value: Some(Argument::Format),
-    meaning: "write the trees out: `ast` as an abstract term, `json` with every token",
+    meaning: "write the trees out: `ast` as an abstract term, `json` with every token, `dot` for Graphviz",
 };
 
 pub const PARSE: Command = Command {
     name: "parse",
     operands: "TEXT",
     argument: Argument::Text,
-    options: &[IN, AS, FILE, FORMAT],
+    options: &[IN, AS, FILE, FORMAT, OUTPUT],
     summary: "count the trees of a text, and show them",
     details: &[
         "One tree is drawn. Of several, up to ten are shown in brackets, with the places where they differ. \
          A text with no tree gets the first token with which no sentence can go on.",
+        "The picture is the tree, or if there are several, the forest that they share, with a dot for each alternative.",
         "The text is the rest of the line. `--` ends the options, and `<<END` takes the following lines up to `END`.",
     ],
     example: &["E -> E + E | n", ":parse n + n + n"],
@@ -85,6 +86,7 @@ fn parsed<'a>(session: &mut Session, call: &Call<'a>) -> Result<Parsed<'a>> {
     };
     session.parsed(
         request.module(call.option("--in")).symbol(call.option("--as")).format(call.option("--format")),
+        call.room(session).filter(|_| call.command.name != "assert"),
     )
 }
 

@@ -61,13 +61,20 @@ pub const SETTINGS: &[Setting] = &[
         get: |session| session.is_hybrid.into(),
         set: |session, value| session.is_hybrid = value == 1,
     },
+    Setting {
+        name: "pictures",
+        words: &["off", "on"],
+        meaning: "whether reports come with the pictures that a notebook shows",
+        get: |session| session.has_pictures.into(),
+        set: |session, value| session.has_pictures = value == 1,
+    },
 ];
 
 /// Nodes are numbered in 30 bits.
 const MAX_NUMBER: usize = 500_000_000;
 
 impl Setting {
-    fn named(name: &str) -> Result<&'static Self> {
+    pub fn named(name: &str) -> Result<&'static Self> {
         SETTINGS.iter().find(|setting| setting.name == name).ok_or_else(|| {
             Error::new(format!("there is no setting `{name}`"))
                 .hint("`:set` lists them")
@@ -75,14 +82,16 @@ impl Setting {
         })
     }
 
-    fn read(&self, value: &str) -> Result<usize> {
+    pub fn assign(&self, session: &mut Session, value: &str) -> Result<()> {
         let number =
             value.replace([',', '_'], "").parse().ok().filter(|number| (1..=MAX_NUMBER).contains(number));
         let (value, values) = match self.words {
             [] => (number, format!("a number from 1 to {MAX_NUMBER}")),
             words => (words.iter().position(|word| *word == value), format!("`{}`", words.join("` or `"))),
         };
-        value.ok_or_else(|| Error::new(format!("`{}` is {values}", self.name)))
+        value
+            .map(|value| (self.set)(session, value))
+            .ok_or_else(|| Error::new(format!("`{}` is {values}", self.name)))
     }
 
     fn report(&self, session: &Session) -> report::Setting {
@@ -99,7 +108,7 @@ fn set(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         [name] => std::slice::from_ref(Setting::named(name).map_err(at_text)?),
         [name, value] => {
             let setting = Setting::named(name).map_err(at_text)?;
-            (setting.set)(session, setting.read(value).map_err(at_text)?);
+            setting.assign(session, value).map_err(at_text)?;
             std::slice::from_ref(setting)
         }
         _ => return Err(at_text(call.usage_error("`:set` takes one setting and one value"))),

@@ -1,0 +1,65 @@
+//! A forest as the graph that one draws: each node once, with its alternatives, and no binarisation.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::Trees;
+use super::arena::Node;
+use super::order::Order;
+use super::tree::alternatives;
+use crate::grammar::SymbolId;
+use crate::source::{Budget, Result};
+
+pub struct Shared {
+    pub symbol: SymbolId,
+    pub tokens: Range<u32>,
+    /// The children of each alternative. `None` if the limit left the node unexplored.
+    pub alternatives: Option<Vec<Vec<usize>>>,
+}
+
+impl Trees {
+    /// The nodes nearest to the root, which comes first. Exploring stops at about `limit` edges.
+    pub fn shared(&self, limit: usize, budget: &Budget) -> Result<Vec<Shared>> {
+        let forest = &self.forest;
+        let mut lengths = vec![0; forest.slots()];
+        let length = |node: Node, lengths: &[u32]| match forest.choice_at(node) {
+            Some(choice) => choice.tokens.len() as u32,
+            None if node.is_token() => 1,
+            None => lengths[forest.slot(node)],
+        };
+        for &node in Order::below(forest, self.root, budget)?.nodes() {
+            let children = forest.derivations(node).take(1).flat_map(|(_, children)| children);
+            lengths[forest.slot(node)] = children.map(|&child| length(child, &lengths)).sum();
+        }
+        let mut found =
+            vec![Shared { symbol: self.symbol, tokens: 0..forest.tokens.len() as u32, alternatives: None }];
+        let (mut nodes, mut numbers) = (vec![self.root], FxHashMap::from_iter([(self.root, 0)]));
+        let (mut room, mut done) = (limit, 0);
+        while let Some(&node) = nodes.get(done) {
+            let (start, mut explored) = (found[done].tokens.start, None);
+            let all: Vec<_> = alternatives(forest, node).take(room + 1).collect();
+            if let Some(left) = room.checked_sub(all.iter().map(|(_, children)| children.len().max(1)).sum())
+            {
+                room = left;
+                let number = |(rule, children): (_, smallvec::SmallVec<_>)| {
+                    let mut end = start;
+                    let child = |(child, &symbol): (Node, &SymbolId)| {
+                        let tokens = end..end + length(child, &lengths);
+                        end = tokens.end;
+                        *numbers.entry(child).or_insert_with(|| {
+                            nodes.push(child);
+                            found.push(Shared { symbol, tokens, alternatives: None });
+                            found.len() - 1
+                        })
+                    };
+                    children.into_iter().zip(forest.syntax.body(rule)).map(child).collect()
+                };
+                explored = Some(all.into_iter().map(number).collect());
+            }
+            found[done].alternatives = explored;
+            done += 1;
+        }
+        Ok(found)
+    }
+}

@@ -1,0 +1,112 @@
+//! Draws a view as HTML with no scripts and nothing to fetch.
+//!
+//! Text takes the page's colour, and accents are mid-tones, so one output suits light and dark themes.
+//! Styles are inline, because Jupyter strips style sheets from notebooks that it does not trust.
+
+use std::fmt::Write;
+
+use super::markup::{AMBER, BLUE, GREEN, GREY, PURPLE, RED, escaped};
+use super::view::{Block, Line, Style, View, plain, printable_output, styled, tree_lines};
+use crate::notation::native::Role;
+use crate::report::{Picture, Place};
+
+const ROOT: &str =
+    "font-family:var(--jp-code-font-family,monospace);font-size:13px;line-height:1.45;margin:2px 0 8px";
+const CELL: &str =
+    "text-align:left;vertical-align:top;padding:0 16px 0 0;border:none;white-space:pre-wrap;max-width:none";
+/// Where style sheets are stripped, SVG is too, and only a picture's loose words would be left.
+const UNHIDE: &str = "<style>.gramlab-picture{display:block!important}</style>";
+
+pub fn html(view: &View) -> String {
+    let blocks: String = view.blocks.iter().map(block).collect();
+    // MathJax would take the `$` of two items for a formula.
+    format!(r#"<div class="gramlab tex2jax_ignore mathjax_ignore" style="{ROOT}">{blocks}</div>"#)
+}
+
+fn line(line: &Line) -> String {
+    let piece = |(style, text): &(Style, String)| {
+        let colour = match style {
+            Style::Plain => return escaped(text),
+            Style::Strong | Style::Syntax(Role::Head) => return format!("<b>{}</b>", escaped(text)),
+            Style::Faint | Style::Syntax(Role::Comment) => GREY,
+            Style::Good | Style::Syntax(Role::Literal) => GREEN,
+            Style::Bad => RED,
+            Style::Notable | Style::Syntax(Role::Attribute) => AMBER,
+            Style::Code | Style::Syntax(Role::Operator) => BLUE,
+            Style::Syntax(Role::Keyword) => PURPLE,
+        };
+        format!(r#"<span style="color:{colour}">{}</span>"#, escaped(text))
+    };
+    line.0.iter().map(piece).collect()
+}
+
+fn lines(lines: &[Line]) -> String {
+    lines.iter().map(line).collect::<Vec<_>>().join("<br>")
+}
+
+fn paragraph(content: &str) -> String {
+    format!(r#"<div style="white-space:pre-wrap;overflow-wrap:anywhere">{content}</div>"#)
+}
+
+fn table(rows: impl Iterator<Item = Vec<String>>) -> String {
+    let mut table = r#"<table style="margin:0;border:none;font-size:inherit;color:inherit;table-layout:auto;width:auto">"#.to_owned();
+    for row in rows {
+        let cells: String = row.iter().map(|cell| format!(r#"<td style="{CELL}">{cell}</td>"#)).collect();
+        let _ = write!(table, r#"<tr style="background:transparent">{cells}</tr>"#);
+    }
+    table + "</table>"
+}
+
+fn block(block: &Block) -> String {
+    match block {
+        Block::Line(one) => paragraph(&line(one)),
+        Block::Listing(all) => paragraph(&lines(all)),
+        Block::Fields(fields) => {
+            table(fields.iter().map(|(name, all)| {
+                vec![line(&styled(Style::Faint, name.replace(' ', "\u{A0}"))), lines(all)]
+            }))
+        }
+        Block::Table { header, rows } => {
+            let header = (!header.is_empty())
+                .then(|| header.iter().map(|name| styled(Style::Faint, name)).collect::<Vec<_>>());
+            table(header.iter().chain(rows).map(|row| row.iter().map(line).collect()))
+        }
+        Block::Diagnostic { is_error, message, place } => diagnostic(*is_error, message, place.as_ref()),
+        Block::Tree(nodes) => paragraph(&lines(&tree_lines(nodes))),
+        Block::Output(text) => paragraph(&escaped(&printable_output(text)).replace('\n', "<br>")),
+        Block::Picture { picture, is_folded: false } => figure(picture),
+        Block::Picture { picture, is_folded: true } => {
+            format!(
+                r#"<details><summary style="color:{GREY};cursor:pointer">{}</summary>{}</details>"#,
+                line(&plain(&picture.title)),
+                figure(picture)
+            )
+        }
+        Block::Gap => r#"<div style="height:8px"></div>"#.to_owned(),
+    }
+}
+
+fn figure(picture: &Picture) -> String {
+    format!(
+        r#"{UNHIDE}<div class="gramlab-picture" style="display:none;overflow-x:auto;margin-top:6px">{}</div>"#,
+        picture.inline_svg()
+    )
+}
+
+fn diagnostic(is_error: bool, message: &str, place: Option<&Place>) -> String {
+    let (style, word, colour) =
+        if is_error { (Style::Bad, "error: ", RED) } else { (Style::Notable, "warning: ", AMBER) };
+    let mut html = paragraph(&line(&styled(style, word).with(Style::Strong, message)));
+    if let Some(Place { file, line: number, column, excerpt, .. }) = place {
+        let file = file.as_ref().map_or(String::new(), |file| format!("{file}:"));
+        let marked = if excerpt.marked.is_empty() { "\u{A0}".to_owned() } else { escaped(&excerpt.marked) };
+        let before = line(
+            &styled(Style::Faint, format!("{file}{number}:{column}  ")).with(Style::Plain, &excerpt.before),
+        );
+        html += &paragraph(&format!(
+            r#"{before}<span style="color:{colour};border-bottom:2px solid {colour}">{marked}</span>{}"#,
+            escaped(&excerpt.after)
+        ));
+    }
+    html
+}

@@ -1,0 +1,56 @@
+//! Reports as HTML, and their display in evcxr's Rust notebooks, which look for a method `evcxr_display`.
+
+use super::{html::html, view};
+use crate::report::{Edit, Parse, Picture, Report, Reports, Tree};
+
+fn show(html: &str, text: &str) {
+    evcxr_runtime::mime_type("text/html").text(html);
+    evcxr_runtime::mime_type("text/plain").text(text);
+}
+
+impl Report {
+    /// A fragment of HTML that needs no script, style sheet or network.
+    pub fn to_html(&self) -> String {
+        html(&view(self, true))
+    }
+
+    /// Shows the report in an evcxr notebook.
+    pub fn evcxr_display(&self) {
+        show(&self.to_html(), &self.to_string());
+    }
+}
+
+impl Reports {
+    /// Shows all the reports in an evcxr notebook, as one output.
+    pub fn evcxr_display(&self) {
+        show(&self.iter().map(Report::to_html).collect::<String>(), &self.to_string());
+    }
+}
+
+impl Edit {
+    /// Shows the report in an evcxr notebook.
+    pub fn evcxr_display(&self) {
+        Report::from(self.clone()).evcxr_display();
+    }
+}
+
+impl Parse {
+    /// Shows the report in an evcxr notebook.
+    pub fn evcxr_display(&self) {
+        Report::from(self.clone()).evcxr_display();
+    }
+}
+
+impl Picture {
+    /// Shows the picture in an evcxr notebook.
+    pub fn evcxr_display(&self) {
+        show(&self.inline_svg(), &super::view::printable(&self.title));
+    }
+}
+
+impl Tree {
+    /// Draws the tree in an evcxr notebook.
+    pub fn evcxr_display(&self) {
+        self.picture().evcxr_display();
+    }
+}

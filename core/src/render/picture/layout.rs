@@ -1,0 +1,84 @@
+//! Where the nodes and edges of a graph go. This is the only file that knows graphlay.
+
+use graphlay::{Direction, GraphBuilder, LayoutOptions, RoutingStyle, Size, TreeEdgeStyle, TreeOptions};
+use unicode_width::UnicodeWidthStr;
+
+use crate::render::view::printable;
+use crate::report::picture::{Flow, Graph, Node, Shape};
+
+/// The measures of 12-pixel monospaced text.
+pub const LETTER: f64 = 7.3;
+pub const LINE: f64 = 15.0;
+pub const PADDING: f64 = 7.0;
+
+pub type Point = [f64; 2];
+
+pub struct Layout {
+    pub size: Point,
+    /// The centre and the size of each node.
+    pub nodes: Vec<[Point; 2]>,
+    /// The corners of each edge, and the centre of its label.
+    pub edges: Vec<(Vec<Point>, Option<Point>)>,
+}
+
+pub fn width(text: &str) -> f64 {
+    printable(text).width() as f64 * LETTER
+}
+
+fn size(node: &Node) -> Size {
+    let widest = node.lines.iter().map(|(_, line)| width(line)).fold(0.0, f64::max);
+    match node.shape {
+        Shape::Dot => Size::new(9.0, 9.0),
+        _ => Size::new(widest + 2.0 * PADDING + 2.0, node.lines.len() as f64 * LINE + PADDING),
+    }
+}
+
+/// Fails with graphlay's reason.
+pub fn layout(graph: &Graph) -> Result<Layout, String> {
+    let mut builder = GraphBuilder::new();
+    let node = |node: &Node| {
+        let position = node.position.map(|position| graphlay::Point::new(f64::from(position) * 24.0, 0.0));
+        builder.add_node(graphlay::Node { size: size(node), position, ..graphlay::Node::default() })
+    };
+    let ids: Vec<_> = graph.nodes.iter().map(node).collect();
+    for edge in &graph.edges {
+        let label_size = (!edge.label.is_empty()).then(|| Size::new(width(&edge.label) + 6.0, LINE));
+        builder.add_edge(graphlay::Edge { label_size, ..graphlay::Edge::new(ids[edge.from], ids[edge.to]) });
+    }
+    let placed = match graph.flow {
+        Flow::Tree => graphlay::tree::layout(&builder.build(), &tree_options()),
+        flow => graphlay::layout(&builder.build(), &layered_options(flow)),
+    };
+    let placed = placed.map_err(|error| error.to_string())?;
+    let point = |point: &graphlay::Point| [point.x - placed.bounds.min.x, point.y - placed.bounds.min.y];
+    Ok(Layout {
+        size: [placed.bounds.width(), placed.bounds.height()],
+        nodes: placed
+            .nodes
+            .iter()
+            .map(|node| [point(&node.center), [node.size.width, node.size.height]])
+            .collect(),
+        edges: placed
+            .edges
+            .iter()
+            .map(|edge| (edge.points.iter().map(point).collect(), edge.label_anchor.as_ref().map(point)))
+            .collect(),
+    })
+}
+
+fn tree_options() -> TreeOptions {
+    let mut options = TreeOptions::default();
+    (options.direction, options.edge_style) = (Direction::TopBottom, TreeEdgeStyle::Straight);
+    (options.sibling_gap, options.subtree_gap, options.row_gap) = (10.0, 14.0, 22.0);
+    options
+}
+
+fn layered_options(flow: Flow) -> LayoutOptions {
+    let mut options = LayoutOptions::layered_default();
+    (options.spacing.layer_gap, options.spacing.node_gap) = (36.0, 20.0);
+    if flow == Flow::Down {
+        (options.direction, options.routing.style) = (Direction::TopBottom, RoutingStyle::Diagonal);
+        options.spacing.layer_gap = 28.0;
+    }
+    options
+}

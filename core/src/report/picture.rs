@@ -1,0 +1,107 @@
+//! What a picture shows, with no geometry. `render` lays it out.
+
+/// A drawing that goes with a report. It is not part of the report's JSON.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Picture {
+    /// What it shows, for those who cannot see it.
+    pub(crate) title: String,
+    /// What it leaves out.
+    pub(crate) caption: Option<String>,
+    pub(crate) drawing: Drawing,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Drawing {
+    Graph(Graph),
+    /// Each symbol with the ways through its rules.
+    Railroad(Vec<(String, Track)>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Graph {
+    pub flow: Flow,
+    pub nodes: Vec<Node>,
+    pub edges: Vec<Edge>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flow {
+    Across,
+    Down,
+    /// Downwards, with each node's children in the order of its edges.
+    Tree,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Node {
+    pub shape: Shape,
+    pub mark: Mark,
+    pub lines: Vec<(Mark, String)>,
+    /// It has more to it than is computed or shown.
+    pub is_hollow: bool,
+    /// The module's restriction cuts it off.
+    pub is_dashed: bool,
+    /// Where it would like to be from left to right, in any unit.
+    pub position: Option<u32>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Edge {
+    pub from: usize,
+    pub to: usize,
+    pub label: String,
+    pub mark: Mark,
+    pub is_dashed: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Shape {
+    /// A box with its lines flush left.
+    #[default]
+    Card,
+    Pill,
+    Dot,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Mark {
+    #[default]
+    Plain,
+    Strong,
+    Faint,
+    Token,
+    Added,
+    Changed,
+    Removed,
+    Ambiguous,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Track {
+    Terminal(String),
+    Name(String),
+    Sequence(Vec<Track>),
+    Choice(Vec<Track>),
+    Optional(Box<Track>),
+    /// An item, and what stands between two of them.
+    Repeat(Box<Track>, Box<Track>),
+}
+
+impl Graph {
+    pub fn new(flow: Flow) -> Self {
+        Self { flow, nodes: Vec::new(), edges: Vec::new() }
+    }
+
+    pub fn add(&mut self, node: Node) -> usize {
+        self.nodes.push(node);
+        self.nodes.len() - 1
+    }
+
+    pub fn connect(&mut self, from: usize, to: usize) -> &mut Edge {
+        self.edges.push_mut(Edge { from, to, ..Edge::default() })
+    }
+
+    pub fn picture(self, title: impl Into<String>, caption: Option<String>) -> Picture {
+        Picture { title: title.into(), caption, drawing: Drawing::Graph(self) }
+    }
+}

@@ -1,0 +1,103 @@
+//! The picture of a parse: its only tree, or its shared forest with the ambiguous nodes marked.
+
+use super::{Room, short};
+use crate::forest::{Count, Trees};
+use crate::report::picture::{Flow, Graph, Mark, Node, Shape};
+use crate::report::{Picture, Tree};
+use crate::session::parsing::owned_tree;
+use crate::source::{Budget, Result};
+
+const LABEL: usize = 24;
+
+impl Tree {
+    /// The tree, drawn from its root down.
+    pub fn picture(&self) -> Picture {
+        let mut graph = Graph::new(Flow::Tree);
+        let mut pending = vec![(None, self.root())];
+        while let Some((parent, node)) = pending.pop() {
+            let drawn = graph.add(match node.text() {
+                Some(text) => token(node.symbol(), text),
+                None => named(node.symbol(), node.label(), Mark::Plain),
+            });
+            parent.into_iter().for_each(|parent| _ = graph.connect(parent, drawn));
+            let children: Vec<_> = node.children().collect();
+            if children.is_empty() && node.text().is_none() {
+                let empty = graph.add(named("ε", None, Mark::Plain));
+                graph.connect(drawn, empty);
+            }
+            pending.extend(children.into_iter().rev().map(|child| (Some(drawn), child)));
+        }
+        graph.picture("the parse tree", None)
+    }
+}
+
+fn named(symbol: &str, detail: Option<&str>, mark: Mark) -> Node {
+    let lines = [(mark, short(symbol, LABEL))]
+        .into_iter()
+        .chain(detail.map(|detail| (Mark::Faint, short(detail, LABEL))));
+    Node { shape: Shape::Pill, mark, lines: lines.collect(), ..Node::default() }
+}
+
+fn token(symbol: &str, text: &str) -> Node {
+    let lines = [(Mark::Strong, short(text, LABEL))]
+        .into_iter()
+        .chain((symbol != text).then(|| (Mark::Faint, short(symbol, LABEL))));
+    Node { mark: Mark::Token, lines: lines.collect(), ..Node::default() }
+}
+
+/// `None` if the text is too long for a page.
+pub fn trees(trees: &Trees, text: &str, room: Room, budget: &Budget) -> Result<Option<Picture>> {
+    if room == Room::Page && trees.forest.tokens.len() > 40 {
+        return Ok(None);
+    }
+    if trees.count == Count::from(1)
+        && let Some(tree) = trees.readings(room.pick(200, 20_000)).next()
+    {
+        return Ok(Some(owned_tree(trees, &tree, text).picture()));
+    }
+    let syntax = &trees.forest.syntax;
+    let nodes = trees.shared(room.pick(70, 600), budget)?;
+    let mut graph = Graph::new(Flow::Down);
+    for shared in &nodes {
+        let (name, covered) =
+            (&syntax.symbol(shared.symbol).name, &text[trees.forest.span(shared.tokens.clone())]);
+        let node = match &shared.alternatives {
+            _ if syntax.is_terminal(shared.symbol) => token(name, covered),
+            alternatives => {
+                let mark = if alternatives.as_ref().is_some_and(|all| all.len() > 1) {
+                    Mark::Ambiguous
+                } else {
+                    Mark::Plain
+                };
+                let covered = covered.split_whitespace().take(LABEL).collect::<Vec<_>>().join(" ");
+                Node {
+                    is_hollow: alternatives.is_none(),
+                    ..named(name, Some(if covered.is_empty() { "ε" } else { &covered }), mark)
+                }
+            }
+        };
+        graph.add(Node { position: Some(shared.tokens.start + shared.tokens.end), ..node });
+    }
+    for (at, alternatives) in
+        nodes.iter().enumerate().filter_map(|(at, node)| Some((at, node.alternatives.as_ref()?)))
+    {
+        for children in alternatives {
+            let mut parent = at;
+            if alternatives.len() > 1 {
+                // An alternative stands above the place where its first child ends.
+                let position =
+                    children.first().map(|&first| 2 * nodes[first].tokens.end).or(graph.nodes[at].position);
+                parent =
+                    graph.add(Node { shape: Shape::Dot, mark: Mark::Ambiguous, position, ..Node::default() });
+                graph.connect(at, parent).mark = Mark::Ambiguous;
+            }
+            children.iter().for_each(|&child| _ = graph.connect(parent, child));
+        }
+    }
+    let caption = graph
+        .nodes
+        .iter()
+        .any(|node| node.is_hollow)
+        .then(|| "only the top of the forest is drawn".to_owned());
+    Ok(Some(graph.picture("the shared forest", caption)))
+}

@@ -1,0 +1,86 @@
+//! Notebook cells that are run again, edited or not.
+
+use gramlab_core::{Input, Report, Session};
+
+/// The declarations that the cell's edits changed, each after its sign.
+fn run(session: &mut Session, cell: &str, text: &str) -> Vec<String> {
+    let mut lines = Vec::new();
+    session.run(Input::text(text).cell(cell), |report| {
+        assert!(!report.is_failure(), "{report}");
+        if let Report::Edit(edit) = &report {
+            lines.extend(
+                report.to_string().lines().take(edit.change_count).map(|line| line.trim().to_owned()),
+            );
+        }
+    });
+    lines
+}
+
+#[test]
+fn an_edited_cell_replaces_its_declarations_in_place() {
+    let session = &mut Session::new();
+    run(session, "1", "S -> a | T\nstart S");
+    run(session, "2", "T -> t");
+    assert_eq!(run(session, "1", "S -> b | T"), ["- S -> a", "- start S", "+ S -> b"]);
+    assert_eq!(session.rules(), ["S -> b", "S -> T", "T -> t"]);
+    assert_eq!(run(session, "2", ":parse T"), ["- T -> t"]);
+}
+
+#[test]
+fn an_unchanged_cell_changes_nothing() {
+    let session = &mut Session::new();
+    let cells = ["S -> a | b", ":delete S -> b", "S -> c", ":undo", ":load --example expr", "E -> m"];
+    (0..).zip(cells).for_each(|(id, text)| drop(run(session, &format!("{id}"), text)));
+    for (id, text) in (0..).zip(cells) {
+        assert_eq!(run(session, &format!("{id}"), text), [""; 0]);
+        assert_eq!(session.module(), "Expr");
+    }
+    assert_eq!(session.undo().unwrap().changes[0].text, "E -> m");
+}
+
+#[test]
+fn an_edited_cell_may_repeat_its_deletion() {
+    let session = &mut Session::new();
+    run(session, "1", "S -> a | b | c");
+    run(session, "2", ":delete S -> b");
+    assert_eq!(run(session, "2", ":delete S -> b | c"), ["- S -> c"]);
+}
+
+#[test]
+fn a_cell_runs_in_the_module_of_its_first_run() {
+    let session = &mut Session::new();
+    run(session, "1", "module A");
+    run(session, "2", "S -> a");
+    run(session, "3", "module B\nS -> b");
+    assert_eq!(run(session, "2", "S -> c"), ["- S -> a", "+ S -> c"]);
+    assert_eq!((session.module(), session.rules()), ("B", vec!["S -> b".to_owned()]));
+}
+
+#[test]
+fn a_rule_in_two_cells_stays_until_both_drop_it() {
+    let session = &mut Session::new();
+    run(session, "1", "E -> E + E | n");
+    run(session, "2", "E -> E + E {left}");
+    assert_eq!(run(session, "2", "E -> n"), ["~ E -> E + E"]);
+    session.forget_cell("2");
+    assert_eq!(run(session, "1", "E -> E + E"), ["- E -> n"]);
+}
+
+#[test]
+fn a_faulty_or_undone_run_loses_nothing() {
+    let session = &mut Session::new();
+    run(session, "1", "S -> a");
+    session.run(Input::text("S ::= \"b").cell("1"), |report| assert!(report.is_failure()));
+    assert_eq!(run(session, "1", "S -> b"), ["- S -> a", "+ S -> b"]);
+    session.undo().unwrap();
+    assert_eq!(run(session, "1", "S -> c"), ["- S -> a", "+ S -> c"]);
+}
+
+#[test]
+fn an_edited_cell_replaces_its_priorities_and_examples() {
+    let session = &mut Session::new();
+    run(session, "1", "E -> E + E | E * E | n\npriority \"*\" > \"+\"\n:example n");
+    run(session, "1", "E -> E + E | E * E | n\npriority \"+\" > \"*\"\n:example n + n");
+    assert_eq!(session.parse("n + n * n").unwrap().readings, ["[[n + n] * n]"]);
+    assert!(matches!(&session.eval(":examples")[0], Report::Examples(pinned) if pinned.examples.len() == 1));
+}

@@ -1,0 +1,253 @@
+//! Joins a running kernel as one more Jupyter client, with a blocking interface for a REPL.
+//! A thread of its own listens all the time, so news from other clients arrives while the REPL waits.
+
+use std::io;
+use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
+use std::time::Duration;
+
+use gramlab_core::{Completions, Ending, Report};
+use jupyter_protocol::ConnectionInfo;
+use jupyter_zmq_client as zmq;
+use serde_json::{Value, json};
+use tokio::time::{sleep, timeout};
+
+use crate::registry;
+use crate::wire::{self, Incoming, Outbox, REPORT_TYPE, byte_offset, message};
+
+const CONNECTING: Duration = Duration::from_secs(3);
+const HEARTBEAT: Duration = Duration::from_millis(500);
+/// A kernel whose heart is silent for this long is taken for dead. A closed socket shows at once.
+const SILENCE: Duration = Duration::from_secs(20);
+/// How long a question waits for a kernel that is busy with another client's cell.
+const BUSY: Duration = Duration::from_secs(1);
+
+/// Something that happened without this client asking.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Notice {
+    /// Another client made this edit.
+    Edited(Box<Report>),
+    /// The kernel was shut down, or died.
+    Stopped,
+}
+
+/// A connection to a gramlab kernel. Dropping it leaves the kernel running.
+pub struct Client {
+    shell: Outbox,
+    control: Outbox,
+    /// The messages about this client's own requests. It closes when the kernel stops.
+    answers: mpsc::Receiver<Incoming>,
+    shared: Arc<Mutex<Shared>>,
+}
+
+#[derive(Default)]
+struct Shared {
+    module: String,
+    listener: Option<Box<dyn FnMut(Notice) + Send>>,
+    /// Whether the kernel is working on an input of this client.
+    is_ours_running: bool,
+}
+
+fn lock(shared: &Mutex<Shared>) -> std::sync::MutexGuard<'_, Shared> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn stopped() -> io::Error {
+    io::Error::other("the kernel has stopped, and its session is gone")
+}
+
+fn report(message: &Incoming) -> Option<Report> {
+    let value = [&message.content["data"], &message.metadata]
+        .into_iter()
+        .find_map(|holder| holder.get(REPORT_TYPE))?;
+    serde_json::from_value(value.clone()).ok()
+}
+
+impl Client {
+    /// Connects by a connection file, or else to the newest gramlab kernel that answers.
+    pub fn connect(connection_file: Option<&Path>) -> io::Result<Self> {
+        let Some(file) = connection_file else {
+            let newest = registry::connection_files()?.iter().find_map(|file| Self::connect_to(file).ok());
+            return newest.ok_or_else(|| {
+                io::Error::other(
+                    "no gramlab kernel is running; open a notebook with one, or name its connection file",
+                )
+            });
+        };
+        // Jupyter shows connection files by their bare names.
+        let among_runtime_files = registry::runtime_folder().map(|folder| folder.join(file)).ok();
+        Self::connect_to(
+            among_runtime_files.as_deref().filter(|found| !file.exists() && found.exists()).unwrap_or(file),
+        )
+    }
+
+    fn connect_to(file: &Path) -> io::Result<Self> {
+        let (info, runtime) = (wire::connection_info(file)?, wire::runtime()?);
+        let failed =
+            |cause: String| io::Error::other(format!("cannot attach by {}: {cause}", file.display()));
+        let opened = runtime.block_on(async { timeout(CONNECTING, Link::open(&info)).await });
+        let (link, shell) = opened
+            .map_err(|_| failed("no kernel answers".to_owned()))?
+            .map_err(|cause| failed(cause.to_string()))?;
+        let (sender, answers) = mpsc::channel();
+        let client = Self { shell, control: link.control.clone(), answers, shared: Arc::default() };
+        let shared = client.shared.clone();
+        std::thread::spawn(move || runtime.block_on(link.listen(&sender, &shared)));
+        // The kernel names its current module after every request.
+        client.ask("kernel_info_request", json!({}), json!({}), Some(BUSY), |_| {}).ok();
+        Ok(client)
+    }
+
+    /// Has `listener` called, on another thread, for each notice from now on.
+    pub fn listen(&self, listener: impl FnMut(Notice) + Send + 'static) {
+        lock(&self.shared).listener = Some(Box::new(listener));
+    }
+
+    /// The session's current module, as last heard.
+    pub fn module(&self) -> String {
+        lock(&self.shared).module.clone()
+    }
+
+    /// A function that interrupts this client's input. It leaves other clients' cells running.
+    pub fn interrupter(&self) -> impl Fn() + Send + use<> {
+        let (control, shared) = (self.control.clone(), self.shared.clone());
+        move || {
+            if lock(&shared).is_ours_running {
+                control.send(message("interrupt_request", json!({}), None));
+            }
+        }
+    }
+
+    /// Evaluates an input in the kernel's session. Paths in it start from this process's folder.
+    pub fn evaluate(
+        &self,
+        input: &str,
+        keeps_going: bool,
+        mut emit: impl FnMut(Report),
+    ) -> io::Result<Ending> {
+        let content = json!({ "code": input, "silent": false, "store_history": false, "allow_stdin": false, "stop_on_error": false });
+        let on_output = |output: &Incoming| report(output).into_iter().for_each(&mut emit);
+        let reply =
+            self.ask("execute_request", content, json!({ "keep_going": keeps_going }), None, on_output)?;
+        match reply.metadata["gramlab"]["ending"].as_str() {
+            Some("quit") => Ok(Ending::Quit),
+            Some("done") => Ok(Ending::Done),
+            Some(_) => Ok(Ending::Stopped),
+            None => Err(io::Error::other(reply.text("evalue").to_owned())),
+        }
+    }
+
+    /// There are none while the kernel is busy. `cursor` is a byte offset.
+    pub fn complete(&self, text: &str, cursor: usize) -> Completions {
+        let content =
+            json!({ "code": text, "cursor_pos": text[..text.floor_char_boundary(cursor)].chars().count() });
+        let mut completions = Completions::default();
+        if let Ok(reply) = self.ask("complete_request", content, json!({}), Some(BUSY), |_| {}) {
+            completions.start = byte_offset(text, reply.number("cursor_start").unwrap_or_default());
+            completions.candidates =
+                serde_json::from_value(reply.content["matches"].clone()).unwrap_or_default();
+        }
+        completions
+    }
+
+    /// Sends a request, and waits until it has its reply and all its outputs.
+    fn ask(
+        &self,
+        kind: &str,
+        content: Value,
+        mut options: Value,
+        patience: Option<Duration>,
+        mut on_output: impl FnMut(&Incoming),
+    ) -> io::Result<Incoming> {
+        options["folder"] = std::env::current_dir().unwrap_or_default().to_string_lossy().into();
+        let request = message(kind, content, None).with_metadata(json!({ "gramlab": options }));
+        let id = request.header.msg_id.clone();
+        self.shell.send(request);
+        let (mut reply, mut is_idle) = (None, false);
+        loop {
+            if let Some(reply) = reply.take_if(|_| is_idle) {
+                return Ok(reply);
+            }
+            let answer =
+                self.answers.recv_timeout(patience.unwrap_or(Duration::MAX)).map_err(|_| stopped())?;
+            match answer.kind() {
+                _ if answer.parent["msg_id"] != id => {}
+                "status" => is_idle = answer.text("execution_state") == "idle",
+                kind if kind.ends_with("_reply") => reply = Some(answer),
+                _ => on_output(&answer),
+            }
+        }
+    }
+}
+
+/// The receiving ends of the sockets.
+struct Link {
+    session: String,
+    iopub: zmq::ClientIoPubConnection,
+    replies: zmq::DealerRecvConnection,
+    control: Outbox,
+    control_replies: zmq::DealerRecvConnection,
+    heart: zmq::ClientHeartbeatConnection,
+}
+
+impl Link {
+    async fn open(info: &ConnectionInfo) -> Result<(Self, Outbox), Box<dyn std::error::Error>> {
+        let session = uuid::Uuid::new_v4().to_string();
+        let identity = zmq::peer_identity_for_session(&session)?;
+        let (shell, replies) =
+            zmq::create_client_shell_connection_with_identity(info, &session, identity).await?.split();
+        let (control, mut control_replies) =
+            zmq::create_client_control_connection(info, &session).await?.split();
+        let (control, mut iopub) =
+            (Outbox::new(control), zmq::create_client_iopub_connection(info, "", &session).await?);
+        // A subscription takes hold some time after it is made, and what is published before is lost.
+        loop {
+            control.send(message("kernel_info_request", json!({}), None));
+            if wire::receive(&mut control_replies).await.content["implementation"] != "gramlab" {
+                return Err("it belongs to another kind of kernel".into());
+            }
+            if timeout(Duration::from_millis(50), wire::receive(&mut iopub)).await.is_ok() {
+                break;
+            }
+        }
+        let heart = zmq::create_client_heartbeat_connection(info).await?;
+        Ok((Self { session, iopub, replies, control, control_replies, heart }, Outbox::new(shell)))
+    }
+
+    async fn listen(mut self, answers: &mpsc::Sender<Incoming>, shared: &Mutex<Shared>) {
+        let death = async {
+            while let Ok(Ok(())) = timeout(SILENCE, self.heart.single_heartbeat()).await {
+                sleep(HEARTBEAT).await;
+            }
+        };
+        tokio::pin!(death);
+        let notify = |notice| lock(shared).listener.as_mut().map(|listener| listener(notice));
+        loop {
+            let message = tokio::select! {
+                biased;
+                message = wire::receive(&mut self.iopub) => message,
+                message = wire::receive(&mut self.replies) => message,
+                _ = wire::receive(&mut self.control_replies) => continue,
+                () = &mut death => break,
+            };
+            let is_ours = message.parent["session"] == self.session;
+            if let Some(module) = message.metadata["gramlab"]["module"].as_str() {
+                let mut shared = lock(shared);
+                (shared.module, shared.is_ours_running) = (module.to_owned(), false);
+            }
+            match message.kind() {
+                "shutdown_reply" => break,
+                "execute_input" => lock(shared).is_ours_running = is_ours,
+                _ if is_ours && answers.send(message.clone()).is_err() => return,
+                _ if is_ours => {}
+                _ => drop(
+                    report(&message)
+                        .filter(|report| matches!(report, Report::Edit(_)))
+                        .map(|edit| notify(Notice::Edited(Box::new(edit)))),
+                ),
+            }
+        }
+        notify(Notice::Stopped);
+    }
+}

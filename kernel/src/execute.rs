@@ -1,0 +1,93 @@
+//! Runs a cell. Its reports become displays, and its errors and failed assertions Jupyter errors.
+
+use std::time::Duration;
+
+use gramlab_core::{Ending, Input, Report, Terminal};
+use jupyter_protocol::JupyterMessage;
+use serde_json::{Value, json};
+
+use crate::wire::{Incoming, REPORT_TYPE};
+use crate::worker::Worker;
+
+/// "Run all" sends its cells at once. After an error, this is the time that they get to arrive.
+const STRAGGLERS: Duration = Duration::from_millis(50);
+
+pub fn bundle(report: &Report) -> Value {
+    json!({ "text/plain": report.to_string(), "text/html": report.to_html(), REPORT_TYPE: report })
+}
+
+fn error(report: &Report) -> Value {
+    let (name, value) = match report {
+        Report::Error(failure) if failure.interrupted => ("Interrupted", failure.message.clone()),
+        Report::Error(failure) => ("Error", failure.message.clone()),
+        _ => {
+            ("AssertionFailed", report.to_string().lines().next().unwrap_or_default().replace("error: ", ""))
+        }
+    };
+    let traceback = Terminal::plain().colour(true).render(report);
+    json!({ "ename": name, "evalue": value.replace(char::is_control, "\u{FFFD}"), "traceback": traceback.lines().collect::<Vec<_>>() })
+}
+
+impl Worker {
+    pub fn execute(&mut self, request: &Incoming) -> JupyterMessage {
+        let (code, is_silent) = (request.text("code"), request.flag("silent", false));
+        let is_stored = !is_silent && request.flag("store_history", true);
+        let count = self.history.count() + usize::from(is_stored);
+        let publish = |message| {
+            if !is_silent {
+                self.iopub.send(message);
+            }
+        };
+        publish(request.broadcast("execute_input", json!({ "code": code, "execution_count": count })));
+
+        let deleted = request.metadata["deletedCells"].as_array().into_iter().flatten();
+        deleted.filter_map(Value::as_str).for_each(|cell| self.session.forget_cell(cell));
+        let input = Input::text(code).keep_going(request.metadata["gramlab"]["keep_going"] == true);
+        let input = request.metadata["cellId"]
+            .as_str()
+            .filter(|id| !id.is_empty())
+            .map_or(input, |id| input.cell(id));
+        let (mut failure, mut outputs) = (None, Vec::new());
+        let ending = self.session.run(input, |report| {
+            if report.is_failure() {
+                // A notebook stores an error's content as it comes, so the report travels beside it.
+                publish(
+                    request
+                        .broadcast("error", failure.insert(error(&report)).clone())
+                        .with_metadata(json!({ REPORT_TYPE: report })),
+                );
+            } else {
+                let data = bundle(&report);
+                outputs.extend(data["text/plain"].as_str().map(str::to_owned));
+                publish(
+                    request
+                        .broadcast("display_data", json!({ "data": data, "metadata": {}, "transient": {} })),
+                );
+            }
+        });
+        if is_stored {
+            self.history.record(code, outputs.join("\n"));
+        }
+        if failure.is_some() && !is_silent && request.flag("stop_on_error", true) {
+            self.abort_waiting_cells(request);
+        }
+        let status = if failure.is_some() { "error" } else { "ok" };
+        let mut reply = failure.unwrap_or_else(|| json!({ "user_expressions": {}, "payload": [] }));
+        (reply["status"], reply["execution_count"]) = (status.into(), count.into());
+        let ending = match ending {
+            Ending::Quit => "quit",
+            Ending::Stopped => "stopped",
+            _ => "done",
+        };
+        request.reply(reply).with_metadata(json!({ "gramlab": { "ending": ending } }))
+    }
+
+    /// This happens before the reply goes out, so no cell that is sent in answer to it is aborted.
+    fn abort_waiting_cells(&mut self, failed: &Incoming) {
+        std::thread::sleep(STRAGGLERS);
+        self.held.extend(self.queue.try_iter().map(|request| (request, false)));
+        for (request, is_aborted) in &mut self.held {
+            *is_aborted |= request.session() == failed.session();
+        }
+    }
+}

@@ -1,0 +1,15 @@
+//! gramlab in Jupyter: the kernel, its registration, and the client with which a REPL joins it.
+//! This crate moves text and reports; it holds no grammar logic.
+
+mod client;
+mod execute;
+mod history;
+mod install;
+mod registry;
+mod server;
+mod wire;
+mod worker;
+
+pub use client::{Client, Notice};
+pub use install::{Location, install};
+pub use server::serve;

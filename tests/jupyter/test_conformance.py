@@ -1,0 +1,16 @@
+"""Jupyter's own test suite for kernels. Its cases on streams, pagers and clearing do not apply."""
+
+import jupyter_kernel_test
+
+
+class TestConformance(jupyter_kernel_test.KernelTests):
+    kernel_name = "gramlab"
+    language_name = "gramlab"
+    file_extension = ".gram"
+    completion_samples = [{"text": ":pa", "matches": {":parse"}}]
+    complete_code_samples = ["E -> E + E | n", ":parse <<END\nn\nEND", ""]
+    incomplete_code_samples = ['E ::= ("a"', ":parse <<END\nn"]
+    invalid_code_samples = ['E ::= "a']
+    code_generate_error = ":nothing"
+    code_display_data = [{"code": "S -> a", "mime": "text/html"}]
+    code_inspect_sample = ":parse"

@@ -1,0 +1,66 @@
+"""Runs every notebook, whose outputs must be the stored ones. UPDATE=1 stores them anew."""
+
+import json
+import os
+import shutil
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+from nbconvert import HTMLExporter
+
+FOLDER = Path(__file__).parents[2] / "notebooks"
+
+# What each lesson's prose relies on.
+CLAIMS = {
+    "1-tour": ["2 → 1 tree", "Settings", 'entry("tabs",list(["4",list(["8"])]))', "on  ELSE"],
+    "2-incremental-tables": ["1 new, 2 changed", "2 new, 1 gone, 2 changed", "not expanded yet"],
+    "3-modules": ['no token of Sums matches "("', "Names, Loops"],
+    "4-ambiguity": ["5 → 1 tree", "6,564,120,420 trees", "infinitely many trees"],
+    "5-experiments-in-rust": [
+        "12    53     4124",
+        '(85, "1", 0)',
+        "0 of 6 without",
+        "nouns start at [14, 27]",
+    ],
+}
+
+
+def shown(notebook):
+    """Each cell's outputs, without the compiler's progress."""
+    for cell in notebook.cells:
+        outputs = [output for output in cell.get("outputs", []) if output.get("name") != "stderr"]
+        assert all(output.output_type != "error" for output in outputs)
+        yield "".join(output.get("text", "") for output in outputs), [o.data for o in outputs if "data" in o]
+
+
+def install_evcxr():
+    spec = {
+        "argv": [shutil.which("evcxr_jupyter"), "--control_file", "{connection_file}"],
+        "display_name": "Rust",
+        "language": "rust",
+    }
+    folder = Path(os.environ["JUPYTER_DATA_DIR"], "kernels/rust")
+    folder.mkdir(exist_ok=True)
+    (folder / "kernel.json").write_text(json.dumps(spec))
+
+
+@pytest.mark.parametrize("path", sorted(FOLDER.glob("*.ipynb")), ids=lambda path: path.stem)
+def test_notebook(path):
+    stored, notebook = nbformat.read(path, 4), nbformat.read(path, 4)
+    if notebook.metadata.kernelspec.name == "rust":
+        install_evcxr()
+    options = {"timeout": 1200, "startup_timeout": 300, "record_timing": False, "coalesce_streams": True}
+    NotebookClient(notebook, resources={"metadata": {"path": FOLDER}}, **options).execute()
+    text = "\n".join(
+        stream + "\n".join(data["text/plain"] for data in rich) for stream, rich in shown(notebook)
+    )
+    assert [claim for claim in CLAIMS[path.stem] if claim not in text] == []
+    assert "<svg" in HTMLExporter().from_notebook_node(notebook)[0]
+    if os.environ.get("UPDATE"):
+        for cell in filter(lambda cell: "outputs" in cell, notebook.cells):
+            cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+        nbformat.write(notebook, path)
+    else:
+        assert list(shown(notebook)) == list(shown(stored))
