@@ -62,7 +62,7 @@ def test_an_edited_cell_replaces_its_rules(lab, theme):
     expect.set_options(timeout=90_000)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
-        page = browser.new_page(color_scheme=theme, viewport={"width": 900, "height": 900})
+        page = browser.new_page(color_scheme=theme, viewport={"width": 900, "height": 780})
         page.goto(lab)
         expect(page.get_by_text("gramlab | Idle")).to_be_attached()
         rules, parse = page.locator(".jp-CodeCell").nth(0), page.locator(".jp-CodeCell").nth(1)

@@ -12,8 +12,7 @@ use crate::report::{Picture, Place};
 
 const ROOT: &str =
     "font-family:var(--jp-code-font-family,monospace);font-size:13px;line-height:1.45;margin:2px 0 8px";
-const CELL: &str =
-    "text-align:left;vertical-align:top;padding:0 16px 0 0;border:none;white-space:pre-wrap;max-width:none";
+const CELL: &str = "text-align:left;vertical-align:top;padding:0 16px 0 0;border:none;white-space:pre-wrap;max-width:none;line-height:1.45";
 /// Where style sheets are stripped, SVG is too, and only a picture's loose words would be left.
 const UNHIDE: &str = "<style>.gramlab-picture{display:block!important}</style>";
 

@@ -27,7 +27,8 @@ pub struct Graph {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Flow {
     Across,
-    Down,
+    /// Downwards from the first node, with each above its position in a text.
+    Chart,
     /// Downwards, with each node's children in the order of its edges.
     Tree,
 }
@@ -41,8 +42,8 @@ pub struct Node {
     pub is_hollow: bool,
     /// The module's restriction cuts it off.
     pub is_dashed: bool,
-    /// Where it would like to be from left to right, in any unit.
-    pub position: Option<u32>,
+    /// In a chart: where it is in the text, in half tokens.
+    pub position: u32,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

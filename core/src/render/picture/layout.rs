@@ -1,6 +1,6 @@
 //! Where the nodes and edges of a graph go. This is the only file that knows graphlay.
 
-use graphlay::{Direction, GraphBuilder, LayoutOptions, RoutingStyle, Size, TreeEdgeStyle, TreeOptions};
+use graphlay::{Direction, GraphBuilder, LayoutOptions, Size, TreeEdgeStyle, TreeOptions};
 use unicode_width::UnicodeWidthStr;
 
 use crate::render::view::printable;
@@ -25,20 +25,23 @@ pub fn width(text: &str) -> f64 {
     printable(text).width() as f64 * LETTER
 }
 
-fn size(node: &Node) -> Size {
+pub fn size(node: &Node) -> Point {
     let widest = node.lines.iter().map(|(_, line)| width(line)).fold(0.0, f64::max);
     match node.shape {
-        Shape::Dot => Size::new(9.0, 9.0),
-        _ => Size::new(widest + 2.0 * PADDING + 2.0, node.lines.len() as f64 * LINE + PADDING),
+        Shape::Dot => [9.0, 9.0],
+        _ => [widest + 2.0 * PADDING + 2.0, node.lines.len() as f64 * LINE + PADDING],
     }
 }
 
 /// Fails with graphlay's reason.
 pub fn layout(graph: &Graph) -> Result<Layout, String> {
+    if graph.flow == Flow::Chart {
+        return Ok(super::chart::layout(graph));
+    }
     let mut builder = GraphBuilder::new();
     let node = |node: &Node| {
-        let position = node.position.map(|position| graphlay::Point::new(f64::from(position) * 24.0, 0.0));
-        builder.add_node(graphlay::Node { size: size(node), position, ..graphlay::Node::default() })
+        let [width, height] = size(node);
+        builder.add_box(Size::new(width, height))
     };
     let ids: Vec<_> = graph.nodes.iter().map(node).collect();
     for edge in &graph.edges {
@@ -47,7 +50,7 @@ pub fn layout(graph: &Graph) -> Result<Layout, String> {
     }
     let placed = match graph.flow {
         Flow::Tree => graphlay::tree::layout(&builder.build(), &tree_options()),
-        flow => graphlay::layout(&builder.build(), &layered_options(flow)),
+        _ => graphlay::layout(&builder.build(), &layered_options(graph)),
     };
     let placed = placed.map_err(|error| error.to_string())?;
     let point = |point: &graphlay::Point| [point.x - placed.bounds.min.x, point.y - placed.bounds.min.y];
@@ -73,12 +76,10 @@ fn tree_options() -> TreeOptions {
     options
 }
 
-fn layered_options(flow: Flow) -> LayoutOptions {
+fn layered_options(graph: &Graph) -> LayoutOptions {
+    // A label that does not fit between two layers is moved far from its edge.
+    let widest_label = graph.edges.iter().map(|edge| width(&edge.label)).fold(0.0, f64::max);
     let mut options = LayoutOptions::layered_default();
-    (options.spacing.layer_gap, options.spacing.node_gap) = (36.0, 20.0);
-    if flow == Flow::Down {
-        (options.direction, options.routing.style) = (Direction::TopBottom, RoutingStyle::Diagonal);
-        options.spacing.layer_gap = 28.0;
-    }
+    (options.spacing.layer_gap, options.spacing.node_gap) = (widest_label + 34.0, 30.0);
     options
 }

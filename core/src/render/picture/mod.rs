@@ -1,5 +1,6 @@
 //! Pictures as SVG and as DOT.
 
+mod chart;
 mod dot;
 mod layout;
 mod railroad;

@@ -78,7 +78,11 @@ fn legend(graph: &Graph) -> Vec<(Option<Node>, String)> {
 
 fn draw(graph: &Graph, layout: &Layout) -> String {
     let routes = || graph.edges.iter().zip(&layout.edges);
-    let edges = routes().map(|(one, (corners, _))| edge(one, corners, graph.flow != Flow::Tree));
+    let edges = routes().map(|(one, (corners, _))| {
+        // Edges that go down need no arrow.
+        let goes_up = corners.first().zip(corners.last()).is_some_and(|(start, end)| end[1] <= start[1]);
+        edge(one, corners, graph.flow == Flow::Across || goes_up)
+    });
     let labels = routes().filter_map(|(edge, (_, anchor))| Some(label(edge, (*anchor)?)));
     let nodes = graph.nodes.iter().zip(&layout.nodes).map(|(one, &place)| node(one, place));
     edges.chain(labels).chain(nodes).collect()
@@ -113,9 +117,10 @@ fn node(node: &Node, [[x, y], [width, height]]: [Point; 2]) -> String {
 fn edge(edge: &Edge, corners: &[Point], has_arrow: bool) -> String {
     let colour = colour(edge.mark).unwrap_or(GREY);
     let points: Vec<String> = corners.iter().map(|[x, y]| format!("{x:.1},{y:.1}")).collect();
+    let opacity = if edge.mark == Mark::Faint { 0.35 } else { 1.0 };
     let dashes = if edge.is_dashed { DASHES } else { "" };
     let mut svg = format!(
-        r#"<polyline points="{}" fill="none" stroke="{colour}" stroke-width="1.2" stroke-linejoin="round"{dashes}/>"#,
+        r#"<polyline points="{}" fill="none" stroke="{colour}" stroke-width="1.2" stroke-opacity="{opacity}" stroke-linejoin="round"{dashes}/>"#,
         points.join(" ")
     );
     if let Some(&[[from_x, from_y], [x, y]]) = corners.last_chunk().filter(|_| has_arrow) {

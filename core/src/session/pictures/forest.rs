@@ -57,7 +57,7 @@ pub fn trees(trees: &Trees, text: &str, room: Room, budget: &Budget) -> Result<O
     }
     let syntax = &trees.forest.syntax;
     let nodes = trees.shared(room.pick(70, 600), budget)?;
-    let mut graph = Graph::new(Flow::Down);
+    let mut graph = Graph::new(Flow::Chart);
     for shared in &nodes {
         let (name, covered) =
             (&syntax.symbol(shared.symbol).name, &text[trees.forest.span(shared.tokens.clone())]);
@@ -70,13 +70,14 @@ pub fn trees(trees: &Trees, text: &str, room: Room, budget: &Budget) -> Result<O
                     Mark::Plain
                 };
                 let covered = covered.split_whitespace().take(LABEL).collect::<Vec<_>>().join(" ");
-                Node {
-                    is_hollow: alternatives.is_none(),
-                    ..named(name, Some(if covered.is_empty() { "ε" } else { &covered }), mark)
-                }
+                // A chart shows what a node covers by where it stands, if its tokens are drawn.
+                let is_needed = alternatives.is_none() || room == Room::Unbounded;
+                let detail =
+                    if covered.is_empty() { Some("ε") } else { is_needed.then_some(covered.as_str()) };
+                Node { is_hollow: alternatives.is_none(), ..named(name, detail, mark) }
             }
         };
-        graph.add(Node { position: Some(shared.tokens.start + shared.tokens.end), ..node });
+        graph.add(Node { position: shared.tokens.start + shared.tokens.end, ..node });
     }
     for (at, alternatives) in
         nodes.iter().enumerate().filter_map(|(at, node)| Some((at, node.alternatives.as_ref()?)))
@@ -84,14 +85,18 @@ pub fn trees(trees: &Trees, text: &str, room: Room, budget: &Budget) -> Result<O
         for children in alternatives {
             let mut parent = at;
             if alternatives.len() > 1 {
-                // An alternative stands above the place where its first child ends.
-                let position =
-                    children.first().map(|&first| 2 * nodes[first].tokens.end).or(graph.nodes[at].position);
+                // An alternative stands above the middle of its children.
+                let sum: u32 = children.iter().map(|&child| graph.nodes[child].position).sum();
+                let position = sum.checked_div(children.len() as u32).unwrap_or(graph.nodes[at].position);
                 parent =
                     graph.add(Node { shape: Shape::Dot, mark: Mark::Ambiguous, position, ..Node::default() });
                 graph.connect(at, parent).mark = Mark::Ambiguous;
             }
-            children.iter().for_each(|&child| _ = graph.connect(parent, child));
+            for &child in children {
+                // The operators of an alternative are far below it, and say the least.
+                let is_aside = parent != at && children.len() > 1 && syntax.is_terminal(nodes[child].symbol);
+                graph.connect(parent, child).mark = if is_aside { Mark::Faint } else { Mark::Plain };
+            }
         }
     }
     let caption = graph

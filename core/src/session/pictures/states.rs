@@ -12,6 +12,8 @@ use crate::table::StateId;
 
 /// A box has room for this many kernel items, and as many others.
 const ITEMS: usize = 5;
+const CENTRE: usize = 2;
+const NEIGHBOURHOOD: usize = 9;
 const LABEL: usize = 44;
 
 impl Room {
@@ -26,7 +28,8 @@ impl Survey<'_> {
     pub fn picture(&self, focus: &[StateId], room: Room) -> Picture {
         let table = &self.session.tables.shared;
         let is_whole = focus.is_empty() && self.shared.len() <= room.states();
-        let drawn = if is_whole { self.shared.clone() } else { self.neighbourhood(focus, room.pick(10, 24)) };
+        let centre = if is_whole { self.shared.clone() } else { self.centre(focus) };
+        let drawn = if is_whole { centre.clone() } else { self.around(&centre) };
         let mut graph = Graph::new(Flow::Across);
         let mut boxes: FxHashMap<&[Item], usize> = FxHashMap::default();
         for &state in &drawn {
@@ -36,9 +39,17 @@ impl Survey<'_> {
             } else {
                 Vec::new()
             };
+            let is_fresh = |item: &Item| {
+                self.difference
+                    .is_some_and(|edit| !edit.old_rules.contains(self.names.catalog.rule_of(*item)))
+            };
+            let fresh = self.names.items(&kernel.iter().copied().filter(is_fresh).collect::<Vec<_>>());
             boxes.insert(
                 kernel,
-                graph.add(Node { is_dashed: !self.restricted.contains(state), ..card(&report, &closure) }),
+                graph.add(Node {
+                    is_dashed: !self.restricted.contains(state),
+                    ..card(&report, &closure, &fresh)
+                }),
             );
         }
         for (from, &state) in drawn.iter().enumerate() {
@@ -47,20 +58,22 @@ impl Survey<'_> {
                 .filter_map(|to| Some((*boxes.get(&**table.kernel(to.target))?, to.symbol)))
                 .collect();
             edges.sort_unstable();
-            for (to, symbol) in edges {
+            for (to, symbol) in
+                edges.into_iter().filter(|&(to, _)| centre.contains(&state) || centre.contains(&drawn[to]))
+            {
                 let is_dashed = graph.nodes[from].is_dashed || graph.nodes[to].is_dashed;
                 let edge = graph.connect(from, to);
                 (edge.label, edge.is_dashed) = (short(self.names.symbol(symbol), 16), is_dashed);
             }
         }
-        self.add_gone(&mut graph, boxes, if is_whole { room.states() / 2 } else { 3 });
+        self.add_gone(&mut graph, boxes, if is_whole { room.states() / 2 } else { 1 });
         let caption = (drawn.len() < self.shared.len())
             .then(|| format!("{} of {} states", drawn.len(), self.shared.len()));
         graph.picture("the graph of states", caption)
     }
 
-    /// Some of the focus, then states that lead to those, then states that they lead to.
-    fn neighbourhood(&self, focus: &[StateId], most: usize) -> Vec<StateId> {
+    /// The few states that a part of a large table is drawn around.
+    fn centre(&self, focus: &[StateId]) -> Vec<StateId> {
         let table = &self.session.tables.shared;
         let mut centre = focus.to_vec();
         if centre.is_empty() {
@@ -71,7 +84,13 @@ impl Survey<'_> {
             });
             centre.extend(self.shared.first().filter(|_| centre.is_empty()));
         }
-        centre.truncate(most / 3);
+        centre.truncate(CENTRE);
+        centre
+    }
+
+    /// The centre, then states that lead to it, then states that it leads to.
+    fn around(&self, centre: &[StateId]) -> Vec<StateId> {
+        let table = &self.session.tables.shared;
         let leads_to = |from: StateId, to: StateId| {
             self.names
                 .prefix(table.kernel(to))
@@ -91,7 +110,7 @@ impl Survey<'_> {
             .chain(before)
             .chain(after)
             .filter(|&state| seen.insert(state))
-            .take(most)
+            .take(NEIGHBOURHOOD)
             .collect();
         self.shared.iter().copied().filter(|state| chosen.contains(state)).collect()
     }
@@ -115,8 +134,11 @@ impl Survey<'_> {
                     .get(&target[..])
                     .filter(|target| graph.nodes.len() < limit && !boxes.contains_key(*target))
                 {
-                    let at = graph
-                        .add(card(&self.names.state(target, Some((ChangeKind::Removed, difference))), &[]));
+                    let at = graph.add(card(
+                        &self.names.state(target, Some((ChangeKind::Removed, difference))),
+                        &[],
+                        &[],
+                    ));
                     boxes.insert(target, at);
                     kernels.push((target, at));
                 }
@@ -131,8 +153,12 @@ impl Survey<'_> {
     }
 }
 
-fn card(state: &State, closure: &[String]) -> Node {
-    let some = |items: Vec<(Mark, &String)>| {
+/// `fresh` holds the kernel items of rules that the last edit added.
+fn card(state: &State, closure: &[String], fresh: &[String]) -> Node {
+    let some = |mut items: Vec<(Mark, &String)>| {
+        if items.len() > ITEMS + 1 {
+            items.sort_by_key(|&(mark, _)| !matches!(mark, Mark::Added | Mark::Removed));
+        }
         let shown = if items.len() > ITEMS + 1 { ITEMS } else { items.len() };
         let more = (shown < items.len()).then(|| (Mark::Faint, format!("… {} more", items.len() - shown)));
         items[..shown].iter().map(|&(mark, item)| (mark, short(item, LABEL))).chain(more).collect::<Vec<_>>()
@@ -142,9 +168,6 @@ fn card(state: &State, closure: &[String]) -> Node {
         .map(|item| (if state.gained.contains(item) { Mark::Added } else { Mark::Faint }, item))
         .collect();
     others.extend(state.lost.iter().map(|item| (Mark::Removed, item)));
-    if others.len() > ITEMS + 1 {
-        others.sort_by_key(|&(mark, _)| mark == Mark::Faint);
-    }
     let (mark, word) = match state.change {
         None => (Mark::Plain, ""),
         Some(ChangeKind::Added) => (Mark::Added, "new"),
@@ -156,7 +179,13 @@ fn card(state: &State, closure: &[String]) -> Node {
         .to_owned();
     let heading =
         (!heading.is_empty()).then_some((if word.is_empty() { Mark::Strong } else { mark }, heading));
-    let kernel = some(state.kernel.iter().map(|item| (Mark::Plain, item)).collect());
+    let kernel = some(
+        state
+            .kernel
+            .iter()
+            .map(|item| (if fresh.contains(item) { Mark::Added } else { Mark::Plain }, item))
+            .collect(),
+    );
     Node {
         mark,
         lines: heading.into_iter().chain(kernel).chain(some(others)).collect(),
