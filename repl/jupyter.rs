@@ -81,7 +81,11 @@ impl Backend for Client {
             Notice::Edited(report) => {
                 show(format!("from another client:\n{}", printer.text(&report, io::stdout().is_terminal())))
             }
-            _ => show("the kernel has stopped, and its session is gone\n".to_owned()),
+            Notice::Busy => {
+                show("waiting for another client's cell; Ctrl-C withdraws this entry\n".to_owned())
+            }
+            Notice::Withdrawn => show("withdrawn\n".to_owned()),
+            _ => show("the kernel has stopped, and its session is gone; Ctrl-D leaves\n".to_owned()),
         });
     }
 }

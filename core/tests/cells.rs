@@ -27,6 +27,22 @@ fn an_edited_cell_replaces_its_declarations_in_place() {
 }
 
 #[test]
+fn the_last_cell_keeps_its_order() {
+    let session = &mut Session::new();
+    run(session, "1", "E -> n");
+    run(session, "1", "S -> E\nE -> m | n");
+    assert_eq!(session.rules(), ["S -> E", "E -> m", "E -> n"]);
+}
+
+#[test]
+fn an_edited_bison_cell_keeps_the_rules_of_other_cells() {
+    let session = &mut Session::new();
+    run(session, "1", "%%yacc Calc\n%%\ne: 'x';");
+    run(session, "2", "e -> z");
+    assert_eq!(run(session, "1", "%%yacc Calc\n%%\ne: 'y';"), ["- e ::= \"x\"", "+ e ::= \"y\""]);
+}
+
+#[test]
 fn an_unchanged_cell_changes_nothing() {
     let session = &mut Session::new();
     let cells = ["S -> a | b", ":delete S -> b", "S -> c", ":undo", ":load --example expr", "E -> m"];

@@ -3,7 +3,8 @@
 
 use std::io;
 use std::path::Path;
-use std::sync::{Arc, Mutex, PoisonError, mpsc};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use gramlab_core::{Completions, Ending, Report};
@@ -28,6 +29,10 @@ const BUSY: Duration = Duration::from_secs(1);
 pub enum Notice {
     /// Another client made this edit.
     Edited(Box<Report>),
+    /// This client's input has to wait for another client's.
+    Busy,
+    /// An interrupt took the input back before its turn came.
+    Withdrawn,
     /// The kernel was shut down, or died.
     Stopped,
 }
@@ -45,8 +50,16 @@ pub struct Client {
 struct Shared {
     module: String,
     listener: Option<Box<dyn FnMut(Notice) + Send>>,
-    /// Whether the kernel is working on an input of this client.
-    is_ours_running: bool,
+    /// The request that this client is waiting for.
+    awaited: Option<String>,
+}
+
+impl Shared {
+    fn notify(&mut self, notice: Notice) {
+        if let Some(listener) = &mut self.listener {
+            listener(notice);
+        }
+    }
 }
 
 fn lock(shared: &Mutex<Shared>) -> std::sync::MutexGuard<'_, Shared> {
@@ -95,7 +108,7 @@ impl Client {
         let shared = client.shared.clone();
         std::thread::spawn(move || runtime.block_on(link.listen(&sender, &shared)));
         // The kernel names its current module after every request.
-        client.ask("kernel_info_request", json!({}), json!({}), Some(BUSY), |_| {}).ok();
+        client.ask("kernel_info_request", json!({}), json!({}), |_| {}).ok();
         Ok(client)
     }
 
@@ -109,12 +122,15 @@ impl Client {
         lock(&self.shared).module.clone()
     }
 
-    /// A function that interrupts this client's input. It leaves other clients' cells running.
+    /// A function that interrupts this client's input, or withdraws it if it is still waiting. It leaves other clients' cells running.
     pub fn interrupter(&self) -> impl Fn() + Send + use<> {
         let (control, shared) = (self.control.clone(), self.shared.clone());
         move || {
-            if lock(&shared).is_ours_running {
-                control.send(message("interrupt_request", json!({}), None));
+            if let Some(request) = &lock(&shared).awaited {
+                control.send(
+                    message("interrupt_request", json!({}), None)
+                        .with_metadata(json!({ "gramlab": { "stop": request } })),
+                );
             }
         }
     }
@@ -128,12 +144,15 @@ impl Client {
     ) -> io::Result<Ending> {
         let content = json!({ "code": input, "silent": false, "store_history": false, "allow_stdin": false, "stop_on_error": false });
         let on_output = |output: &Incoming| report(output).into_iter().for_each(&mut emit);
-        let reply =
-            self.ask("execute_request", content, json!({ "keep_going": keeps_going }), None, on_output)?;
+        let reply = self.ask("execute_request", content, json!({ "keep_going": keeps_going }), on_output)?;
         match reply.metadata["gramlab"]["ending"].as_str() {
             Some("quit") => Ok(Ending::Quit),
             Some("done") => Ok(Ending::Done),
             Some(_) => Ok(Ending::Stopped),
+            None if reply.kind() == "interrupt_reply" => {
+                lock(&self.shared).notify(Notice::Withdrawn);
+                Ok(Ending::Stopped)
+            }
             None => Err(io::Error::other(reply.text("evalue").to_owned())),
         }
     }
@@ -143,7 +162,7 @@ impl Client {
         let content =
             json!({ "code": text, "cursor_pos": text[..text.floor_char_boundary(cursor)].chars().count() });
         let mut completions = Completions::default();
-        if let Ok(reply) = self.ask("complete_request", content, json!({}), Some(BUSY), |_| {}) {
+        if let Ok(reply) = self.ask("complete_request", content, json!({}), |_| {}) {
             completions.start = byte_offset(text, reply.number("cursor_start").unwrap_or_default());
             completions.candidates =
                 serde_json::from_value(reply.content["matches"].clone()).unwrap_or_default();
@@ -151,27 +170,42 @@ impl Client {
         completions
     }
 
-    /// Sends a request, and waits until it has its reply and all its outputs.
+    /// Sends a request, and waits until it has its reply and all its outputs. Only an input waits for long.
     fn ask(
         &self,
         kind: &str,
         content: Value,
         mut options: Value,
-        patience: Option<Duration>,
+
         mut on_output: impl FnMut(&Incoming),
     ) -> io::Result<Incoming> {
         options["folder"] = std::env::current_dir().unwrap_or_default().to_string_lossy().into();
         let request = message(kind, content, None).with_metadata(json!({ "gramlab": options }));
         let id = request.header.msg_id.clone();
+        lock(&self.shared).awaited = Some(id.clone());
         self.shell.send(request);
-        let (mut reply, mut is_idle) = (None, false);
+        let (mut reply, mut is_idle, mut is_explained) = (None, false, false);
         loop {
             if let Some(reply) = reply.take_if(|_| is_idle) {
+                lock(&self.shared).awaited = None;
                 return Ok(reply);
             }
-            let answer =
-                self.answers.recv_timeout(patience.unwrap_or(Duration::MAX)).map_err(|_| stopped())?;
+            let answer = match self.answers.recv_timeout(BUSY) {
+                Ok(answer) => answer,
+                Err(RecvTimeoutError::Timeout) if kind == "execute_request" => {
+                    if !std::mem::replace(&mut is_explained, true) {
+                        lock(&self.shared).notify(Notice::Busy);
+                    }
+                    continue;
+                }
+                Err(_) => {
+                    lock(&self.shared).awaited = None;
+                    return Err(stopped());
+                }
+            };
+            is_explained |= answer.parent["msg_id"] == id;
             match answer.kind() {
+                _ if answer.metadata["gramlab"]["withdrawn"] == id => (reply, is_idle) = (Some(answer), true),
                 _ if answer.parent["msg_id"] != id => {}
                 "status" => is_idle = answer.text("execution_state") == "idle",
                 kind if kind.ends_with("_reply") => reply = Some(answer),
@@ -222,32 +256,32 @@ impl Link {
             }
         };
         tokio::pin!(death);
-        let notify = |notice| lock(shared).listener.as_mut().map(|listener| listener(notice));
+        let notify = |notice| lock(shared).notify(notice);
         loop {
             let message = tokio::select! {
                 biased;
                 message = wire::receive(&mut self.iopub) => message,
                 message = wire::receive(&mut self.replies) => message,
-                _ = wire::receive(&mut self.control_replies) => continue,
+                message = wire::receive(&mut self.control_replies) => message,
                 () = &mut death => break,
             };
             let is_ours = message.parent["session"] == self.session;
             if let Some(module) = message.metadata["gramlab"]["module"].as_str() {
-                let mut shared = lock(shared);
-                (shared.module, shared.is_ours_running) = (module.to_owned(), false);
+                module.clone_into(&mut lock(shared).module);
             }
             match message.kind() {
                 "shutdown_reply" => break,
-                "execute_input" => lock(shared).is_ours_running = is_ours,
                 _ if is_ours && answers.send(message.clone()).is_err() => return,
                 _ if is_ours => {}
-                _ => drop(
-                    report(&message)
-                        .filter(|report| matches!(report, Report::Edit(_)))
-                        .map(|edit| notify(Notice::Edited(Box::new(edit)))),
-                ),
+                _ if let Some(edit @ Report::Edit(_)) = report(&message) => {
+                    notify(Notice::Edited(Box::new(edit)))
+                }
+                _ => {}
             }
         }
-        notify(Notice::Stopped);
+        // An input that is waiting gets the news as its error.
+        if lock(shared).awaited.is_none() {
+            notify(Notice::Stopped);
+        }
     }
 }

@@ -7,6 +7,7 @@ mod history;
 mod install;
 mod registry;
 mod server;
+mod turns;
 mod wire;
 mod worker;
 

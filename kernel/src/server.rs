@@ -13,6 +13,7 @@ use serde_json::json;
 use zeromq::{SocketRecv, SocketSend};
 
 use crate::registry::Registration;
+use crate::turns::Turns;
 use crate::wire::{self, Incoming, Outbox, PATIENCE};
 use crate::worker::{Worker, kernel_info};
 
@@ -43,7 +44,9 @@ async fn run(info: &ConnectionInfo, connection_file: &Path) -> zmq::Result<()> {
     tokio::spawn(interrupt_on_signal(interrupt.clone()));
     let (queue, queued) = mpsc::channel();
     let worker = Worker::new(session, queued, shell.clone(), iopub.clone());
-    std::thread::Builder::new().stack_size(WORKER_STACK_BYTES).spawn(move || worker.run())?;
+    let turns = Turns::default();
+    let taken = turns.clone();
+    std::thread::Builder::new().stack_size(WORKER_STACK_BYTES).spawn(move || worker.run(&taken))?;
 
     let orphaned = orphaned();
     tokio::pin!(orphaned);
@@ -55,7 +58,7 @@ async fn run(info: &ConnectionInfo, connection_file: &Path) -> zmq::Result<()> {
         };
         let is_shutdown = request.kind() == "shutdown_request";
         if is_shutdown || is_urgent {
-            obey(&request, &interrupt, replies, &iopub);
+            obey(&request, &interrupt, &turns, replies, &iopub);
         } else {
             let _ = queue.send(request);
         }
@@ -67,7 +70,9 @@ async fn run(info: &ConnectionInfo, connection_file: &Path) -> zmq::Result<()> {
 }
 
 /// Answers a request that must not wait for the session.
-fn obey(order: &Incoming, interrupt: &Interrupt, replies: &Outbox, iopub: &Outbox) {
+fn obey(order: &Incoming, interrupt: &Interrupt, turns: &Turns, replies: &Outbox, iopub: &Outbox) {
+    // An attached REPL names the request that it wants stopped.
+    let withdrawn = order.metadata["gramlab"]["stop"].as_str().filter(|request| turns.withdraw(request));
     let content = match order.kind() {
         "kernel_info_request" => kernel_info(),
         "interrupt_request" => json!({ "status": "ok" }),
@@ -75,13 +80,13 @@ fn obey(order: &Incoming, interrupt: &Interrupt, replies: &Outbox, iopub: &Outbo
         _ => return,
     };
     iopub.send(order.status("busy"));
-    if order.kind() != "kernel_info_request" {
+    if order.kind() != "kernel_info_request" && withdrawn.is_none() {
         interrupt.raise();
     }
     if order.kind() == "shutdown_request" {
         iopub.send(order.broadcast("shutdown_reply", content.clone()));
     }
-    replies.send(order.reply(content));
+    replies.send(order.reply(content).with_metadata(json!({ "gramlab": { "withdrawn": withdrawn } })));
     iopub.send(order.status("idle"));
 }
 

@@ -39,6 +39,10 @@ impl Incoming {
         &self.envelope.header.msg_type
     }
 
+    pub fn id(&self) -> &str {
+        &self.envelope.header.msg_id
+    }
+
     pub fn session(&self) -> &str {
         &self.envelope.header.session
     }

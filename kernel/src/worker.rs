@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 
 use crate::execute::bundle;
 use crate::history::History;
+use crate::turns::Turns;
 use crate::wire::{Incoming, Outbox, byte_offset};
 
 pub struct Worker {
@@ -47,10 +48,11 @@ impl Worker {
         Self { session, history: History::default(), queue, held: VecDeque::new(), shell, iopub }
     }
 
-    pub fn run(mut self) {
+    pub fn run(mut self, turns: &Turns) {
         while let Some((request, is_aborted)) =
             self.held.pop_front().or_else(|| Some((self.queue.recv().ok()?, false)))
         {
+            let is_aborted = !turns.begin(request.id()) || is_aborted;
             self.iopub.send(request.status("busy"));
             // A fault of gramlab's own must not leave the notebook waiting for ever.
             let reply =

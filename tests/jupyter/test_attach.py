@@ -35,6 +35,21 @@ def test_edits_go_both_ways_and_leaving_keeps_the_kernel(gramlab, kernel, monkey
     assert kernel.trees("from notebook") == "1"
 
 
+def test_ctrl_c_withdraws_an_entry_that_waits_for_a_cell(gramlab, kernel, monkeypatch):
+    monkeypatch.setenv("TERM", "xterm")
+    repl = attach(gramlab)
+    request = kernel.send("S -> S S S | S S | b\n:parse " + "b " * 5000)
+    outputs = kernel.outputs(request)
+    next(outputs)
+    repl.send("S -> late\r")
+    repl.expect_exact("waiting for another")
+    repl.sendintr()
+    repl.expect("withdrawn.*Main> ")
+    kernel.manager.interrupt_kernel()
+    assert [output["ename"] for output in outputs] == ["Interrupted"]
+    assert kernel.trees("late") == "0"
+
+
 def test_the_repl_says_when_the_kernel_dies(gramlab, kernel, monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     repl = attach(gramlab)

@@ -97,7 +97,7 @@ impl Grammar {
                 match (earlier, gaps.get_mut(&current)) {
                     (Some(at), _) if *declarations[at] == *declaration => {}
                     (Some(at), _) => declarations[at] = Arc::new(declaration.clone()),
-                    (None, Some(gap)) if *gap < declarations.len() => {
+                    (None, Some(gap)) if *gap <= declarations.len() => {
                         declarations.insert(*gap, Arc::new(declaration.clone()));
                         *gap += 1;
                     }

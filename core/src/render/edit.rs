@@ -59,7 +59,9 @@ impl View {
                 .then(notation(text))
                 .with(Style::Faint, if is_elsewhere { format!("   in {module}") } else { String::new() })
         };
-        if edit.change_count == 0 {
+        if edit.change_count == 0 && !edit.affected.is_empty() {
+            self.line(plain("the declarations are the same, in another order"));
+        } else if edit.change_count == 0 {
             self.line(styled(Style::Faint, format!("no declaration changed; the module is {}", edit.module)));
         } else if edit.change_count == edit.changes.len() {
             self.blocks.push(Block::Listing(edit.changes.iter().map(line).collect()));

@@ -10,14 +10,22 @@ use super::view::{Block, Line, Style, View, plain, printable_output, styled, tre
 use crate::notation::native::Role;
 use crate::report::{Picture, Place};
 
-const ROOT: &str =
-    "font-family:var(--jp-code-font-family,monospace);font-size:13px;line-height:1.45;margin:2px 0 8px";
+const ROOT: &str = "font-family:monospace;font-size:13px;line-height:1.45;margin:2px 0 8px";
 const CELL: &str = "text-align:left;vertical-align:top;padding:0 16px 0 0;border:none;white-space:pre-wrap;max-width:none;line-height:1.45";
 /// Where style sheets are stripped, SVG is too, and only a picture's loose words would be left.
-const UNHIDE: &str = "<style>.gramlab-picture{display:block!important}</style>";
+/// So a picture is hidden, and its stand-in shown, unless this sheet survives.
+const UNHIDE: &str =
+    "<style>.gramlab-picture{display:block!important}.gramlab-stand-in{display:none}</style>";
 
 pub fn html(view: &View) -> String {
-    let blocks: String = view.blocks.iter().map(block).collect();
+    let blocks: String = view
+        .blocks
+        .iter()
+        .map(|one| match one {
+            Block::Tree(_) if view.has_picture => stand_in(&block(one)),
+            _ => block(one),
+        })
+        .collect();
     // MathJax would take the `$` of two items for a formula.
     format!(r#"<div class="gramlab tex2jax_ignore mathjax_ignore" style="{ROOT}">{blocks}</div>"#)
 }
@@ -85,9 +93,17 @@ fn block(block: &Block) -> String {
     }
 }
 
+fn stand_in(html: &str) -> String {
+    format!(r#"<div class="gramlab-stand-in">{html}</div>"#)
+}
+
 fn figure(picture: &Picture) -> String {
+    let note = stand_in(&line(&styled(
+        Style::Faint,
+        format!("(trust or run this notebook to see {})", picture.title),
+    )));
     format!(
-        r#"{UNHIDE}<div class="gramlab-picture" style="display:none;overflow-x:auto;margin-top:6px">{}</div>"#,
+        r#"{UNHIDE}{note}<div class="gramlab-picture" style="display:none;overflow-x:auto;margin-top:6px">{}</div>"#,
         picture.inline_svg()
     )
 }

@@ -20,7 +20,8 @@ use view::{Block, View};
 use crate::report::{Report, Reports};
 
 fn view(report: &Report, can_show_pictures: bool) -> View {
-    let picture = report.picture().filter(|_| can_show_pictures);
+    // A picture for a file may be far too large for a page.
+    let picture = report.picture().filter(|picture| can_show_pictures && picture.file.is_none());
     let mut view = View { blocks: Vec::new(), has_picture: picture.is_some() };
     match report {
         Report::Edit(edit) => view.edit(edit),
@@ -37,6 +38,7 @@ fn view(report: &Report, can_show_pictures: bool) -> View {
         Report::Help(help) => view.help(help),
         Report::Error(failure) => view.failure(failure),
     }
+    view.field("wrote", report.picture().and_then(|picture| picture.file.as_ref()).map(view::plain));
     // An edit is read at a glance, so its picture waits to be unfolded.
     let is_folded = matches!(report, Report::Edit(_));
     view.blocks.extend(picture.map(|picture| Block::Picture { picture: picture.clone(), is_folded }));

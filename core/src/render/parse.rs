@@ -35,7 +35,6 @@ impl View {
             );
         }
         match parse.tree.as_ref().map(outline).filter(|outline| outline.len() <= TREE_LINES) {
-            Some(_) if self.has_picture => {}
             Some(outline) => self.blocks.push(Block::Tree(outline)),
             None if parse.file.is_some() && parse.tree.is_none() => {}
             None => {

@@ -99,6 +99,16 @@ impl Report {
         }
     }
 
+    pub(crate) fn picture_mut(&mut self) -> Option<&mut Picture> {
+        match self {
+            Self::Parse(Parse { picture, .. })
+            | Self::Rules(Rules { picture, .. })
+            | Self::Modules(Modules { picture, .. })
+            | Self::States(States { picture, .. }) => picture.as_mut(),
+            _ => None,
+        }
+    }
+
     /// The report as one line of JSON.
     pub fn to_json(&self) -> String {
         serde_json::to_string(self).expect("reports hold only strings, numbers, lists and structs")

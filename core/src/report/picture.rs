@@ -8,6 +8,8 @@ pub struct Picture {
     /// What it leaves out.
     pub(crate) caption: Option<String>,
     pub(crate) drawing: Drawing,
+    /// Where `--output` has written it.
+    pub(crate) file: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -103,6 +105,6 @@ impl Graph {
     }
 
     pub fn picture(self, title: impl Into<String>, caption: Option<String>) -> Picture {
-        Picture { title: title.into(), caption, drawing: Drawing::Graph(self) }
+        Picture { title: title.into(), caption, drawing: Drawing::Graph(self), file: None }
     }
 }

@@ -40,6 +40,9 @@ impl Session {
             None if earlier.is_empty() && word.starts_with(':') => {
                 COMMANDS.iter().map(|command| format!(":{}", command.name)).collect()
             }
+            None if earlier.is_empty() && word.starts_with('%') => {
+                Notation::names().map(|name| format!("%%{name}")).collect()
+            }
             Some(name) => Command::named(name)
                 .map_or(Vec::new(), |command| self.arguments(command, &earlier[1..], word)),
             None => {

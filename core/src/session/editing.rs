@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
-
 use super::evaluate::Frame;
 use super::origins::{Declared, Origin, declared_by};
 use super::survey::Survey;
@@ -39,7 +37,7 @@ impl Session {
             matches!(action, Action::Declare(Declaration::Priority(_) | Declaration::Import(_)))
         };
         let suspect = steps.iter().rfind(|step| can_close_cycle(&step.action)).map(|step| step.span.clone());
-        let overwritten = self.overwritten(&steps, frame.origin);
+        let overwritten = self.spare_own_module(&mut steps, frame.origin);
         let mut declared = Declared::new();
         if let Some(origin) = frame.origin {
             declared = declared_by(&steps, &self.grammar.current);
@@ -54,8 +52,15 @@ impl Session {
         let mut edit =
             self.commit(new, &examples).map_err(|error| suspect.into_iter().fold(error, Error::at))?;
         let origin = frame.origin.map(|origin| (origin.clone(), self.origins.swap(origin, declared)));
-        self.history.undo.push(Move { patch, origin });
-        self.history.redo.clear();
+        // A cell whose comments or commands were edited has made no edit.
+        if !(replaces
+            && edit.affected.is_empty()
+            && edit.change_count == 0
+            && matches!(frame.origin, Some(Origin::Cell(_))))
+        {
+            self.history.undo.push(Move { patch, origin });
+            self.history.redo.clear();
+        }
         let placed = warnings
             .iter()
             .take(WARNINGS)
@@ -71,16 +76,19 @@ impl Session {
         Ok(edit)
     }
 
-    /// A warning, if the steps empty a module that holds more than their origin put there.
-    fn overwritten(&self, steps: &[Step], origin: Option<&Origin>) -> Option<String> {
-        let [Step { action: Action::Open(name), .. }, Step { action: Action::Clear, .. }, ..] = steps else {
+    /// A Bison grammar starts by emptying its module. That is dropped where the same cell or file filled
+    /// the module before, since it retracts just its own. Elsewhere it gets a warning.
+    fn spare_own_module(&self, steps: &mut Vec<Step>, origin: Option<&Origin>) -> Option<String> {
+        let [Step { action: Action::Open(name), .. }, Step { action: Action::Clear, .. }, ..] = &steps[..]
+        else {
             return None;
         };
-        let module = self.grammar.find(name)?;
-        let own: FxHashSet<_> =
-            origin.iter().flat_map(|origin| self.origins.of(origin)).map(|(_, own)| own).collect();
-        let has_more = module.declarations().any(|declaration| !own.contains(declaration));
-        has_more.then(|| format!("this grammar replaces all that {name} held; `:undo` brings that back"))
+        if origin.iter().flat_map(|origin| self.origins.of(origin)).any(|(module, _)| module == name) {
+            steps.remove(1);
+            return None;
+        }
+        let has_content = !self.grammar.find(name)?.declarations.is_empty();
+        has_content.then(|| format!("this grammar replaces all that {name} held; `:undo` brings that back"))
     }
 
     /// Undoes or redoes one edit.

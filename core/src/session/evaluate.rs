@@ -197,8 +197,9 @@ impl Session {
 
     fn call(&mut self, call: &Call<'_>, frame: Frame<'_>, run: &mut Run<'_>) -> Result<Ending> {
         self.budget.check()?;
-        let outcome = match (call.command.run)(self, call)? {
-            Outcome::Effect(Effect::Delete(_) | Effect::Undo | Effect::Redo) if frame.is_repeat => {
+        let mut outcome = match (call.command.run)(self, call)? {
+            Outcome::Effect(Effect::Delete(reading)) if frame.is_repeat => self.repeat(&reading)?.into(),
+            Outcome::Effect(Effect::Undo | Effect::Redo) if frame.is_repeat => {
                 self.repeat(&Reading::default())?.into()
             }
             Outcome::Effect(Effect::Delete(reading)) => self.delete_once(reading, frame)?.into(),
@@ -223,7 +224,7 @@ impl Session {
         let (path, nothing) =
             (call.path(file), || Error::new(format!("there is nothing to draw, so {file} was not written")));
         let written =
-            call.checked("--output", |_| pictures::write(outcome.picture().ok_or_else(nothing)?, &path));
+            call.checked("--output", |_| pictures::write(outcome.picture_mut().ok_or_else(nothing)?, &path));
         // A text with no tree has no picture, and the parse says why.
         if written.is_ok() || matches!(&outcome, Report::Parse(parse) if !parse.accepted) {
             run.report(outcome);

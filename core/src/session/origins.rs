@@ -11,7 +11,7 @@ use super::evaluate::{Ending, Frame, Run};
 use super::script::Script;
 use crate::grammar::{Action, Declaration, Step, Text};
 use crate::notation::Reading;
-use crate::report::{Edit, Warning};
+use crate::report::{Edit, Report, Warning};
 use crate::source::Result;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -130,6 +130,18 @@ impl Session {
         if !is_repeat && script.statements.iter().all(Result::is_ok) {
             self.pins.retain(|pin| pin.origin.as_ref() != Some(&origin));
         }
+        let mut emit = |mut report: Report| {
+            if let Report::Error(failure) = &mut report
+                && first_module != outside
+            {
+                let tie = format!(
+                    "this cell runs in {first_module}, where it first ran; a new cell would run in {outside}"
+                );
+                failure.help = Some(failure.help.take().map_or(tie.clone(), |help| format!("{help}; {tie}")));
+            }
+            (run.emit)(report);
+        };
+        let run = &mut Run { emit: &mut emit, keeps_going: run.keeps_going };
         let ending = self.run_script(script, Frame { origin: Some(&origin), is_repeat, ..frame }, run);
         let last_module = self.grammar.current.clone();
         // Going back to an old cell does not move the cells still to be written into its module.
@@ -166,6 +178,13 @@ impl Session {
             let message = format!(
                 "`{gone}` has been deleted since; an unchanged cell changes nothing, so edit it to declare that again"
             );
+            edit.warnings.push(Warning { message, place: None });
+        }
+        let deletes = |step: &Step| {
+            matches!(step.action, Action::Delete(_) | Action::DeleteNamed(_) | Action::DeleteModule(_))
+        };
+        if reading.steps.iter().any(deletes) && self.grammar.edited(&reading.steps).is_ok() {
+            let message = "this has been declared again since; an unchanged cell changes nothing, so edit it to delete again".to_owned();
             edit.warnings.push(Warning { message, place: None });
         }
         Ok(edit)

@@ -66,7 +66,7 @@ pub const LOAD: Command = Command {
     details: &[
         "A `.gram` file holds what you would type, and paths in it start from its own folder. A `.y` or `.yy` file \
          becomes a module with the file's name; see `:help bison`.",
-        "Loading a `.gram` file again replaces what it declared before. A Bison file replaces its whole module.",
+        "Loading a file again replaces what it declared before, and keeps what you have added.",
     ],
     example: &[":load --example pascal", ":modules"],
     run: load,

@@ -124,6 +124,22 @@ const TOPICS: &[Topic] = &[
         ],
         example: &[],
     },
+    Topic {
+        names: &["notebooks", "notebook", "cells", "pictures", "attach"],
+        title: "Notebooks and pictures",
+        paragraphs: &[
+            "`gramlab kernel install` makes gramlab a Jupyter kernel, and `gramlab attach` opens a REPL on its session. \
+             An edited cell replaces what it declared, an unchanged one changes nothing, and each runs in the module of its first run.",
+            "A notebook shows these pictures by itself. `--output` writes them as `.svg` or `.dot`.",
+        ],
+        forms: &[
+            (":states --output FILE", "the graph of states"),
+            (":parse --output FILE TEXT", "the tree, or the shared forest"),
+            (":modules --output FILE", "the graph of imports"),
+            (":rules --output FILE", "railroad diagrams"),
+        ],
+        example: &[],
+    },
 ];
 
 fn entry(usage: impl Into<String>, meaning: &str) -> HelpEntry {

@@ -64,6 +64,7 @@ pub fn railroad(scope: &Scope<'_>, symbol: Option<&str>, room: Room) -> Option<P
     Some(Picture {
         title: "railroad diagrams".to_owned(),
         caption: None,
+        file: None,
         drawing: Drawing::Railroad(heads.iter().map(diagram).collect()),
     })
 }
@@ -74,6 +75,9 @@ fn sequence(scope: &Scope<'_>, elements: &[Element]) -> Track {
 
 fn track(scope: &Scope<'_>, element: &Element) -> Track {
     match element {
+        Element::Name(name) | Element::Word(name) if scope.tokens.contains(&**name) => {
+            Track::Terminal(short(name, LABEL))
+        }
         Element::Name(name) => Track::Name(short(name, LABEL)),
         Element::Word(name) if scope.defines(name) => Track::Name(short(name, LABEL)),
         Element::Word(text) | Element::Match(Matcher::Literal(text) | Matcher::Caseless(text)) => {

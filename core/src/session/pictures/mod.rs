@@ -30,7 +30,7 @@ impl Room {
     }
 }
 
-pub fn write(picture: &Picture, path: &Path) -> Result<()> {
+pub fn write(picture: &mut Picture, path: &Path) -> Result<()> {
     let text = match path
         .extension()
         .and_then(|extension| extension.to_str())
@@ -43,7 +43,9 @@ pub fn write(picture: &Picture, path: &Path) -> Result<()> {
         })?,
         _ => return Err(Error::new("a picture's file name ends in `.svg` or `.dot`")),
     };
-    write_file(path, &text)
+    write_file(path, &text)?;
+    picture.file = Some(path.display().to_string());
+    Ok(())
 }
 
 /// A label cut to a width that suits a box.

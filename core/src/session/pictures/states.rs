@@ -44,12 +44,12 @@ impl Survey<'_> {
                     .is_some_and(|edit| !edit.old_rules.contains(self.names.catalog.rule_of(*item)))
             };
             let fresh = self.names.items(&kernel.iter().copied().filter(is_fresh).collect::<Vec<_>>());
+            let card = card(&report, &closure, &fresh);
+            let mark =
+                if card.mark == Mark::Plain && focus.contains(&state) { Mark::Token } else { card.mark };
             boxes.insert(
                 kernel,
-                graph.add(Node {
-                    is_dashed: !self.restricted.contains(state),
-                    ..card(&report, &closure, &fresh)
-                }),
+                graph.add(Node { is_dashed: !self.restricted.contains(state), mark, ..card }),
             );
         }
         for (from, &state) in drawn.iter().enumerate() {

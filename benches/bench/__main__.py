@@ -1,0 +1,54 @@
+"""Runs the chosen benchmarks, and prints each result as a row of a Markdown table."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from . import editing, parsing
+from .measure import Bench
+
+BENCHMARKS = {
+    "edit": editing.edits,
+    "load": editing.load,
+    "json": parsing.json,
+    "operators": parsing.operators,
+    "forest": parsing.forest,
+    "restricted": parsing.restricted,
+    "memory": editing.memory,
+    "cores": parsing.cores,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="benches/compare", description="Runs gramlab beside its peers.")
+    parser.add_argument(
+        "names", nargs="*", metavar="NAME", help=f"run only these of: {', '.join(BENCHMARKS)}"
+    )
+    parser.add_argument("--binaries", type=Path, required=True, help=argparse.SUPPRESS)
+    parser.add_argument(
+        "--grammar",
+        type=Path,
+        default=Path("../shared/corpus/yacc/postgresql.y"),
+        help="PostgreSQL's Bison grammar, or another large one (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--keep", type=Path, metavar="DIR", help="write the generated inputs here, and keep them"
+    )
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(BENCHMARKS):
+        parser.error(f"there is no benchmark {', '.join(sorted(unknown))}")
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(
+            arguments.binaries.resolve(), arguments.grammar.resolve(), arguments.keep or Path(scratch)
+        )
+        bench.folder.mkdir(parents=True, exist_ok=True)
+        print("| work | measured | ratio | goal |\n| --- | --- | --- | --- |", flush=True)
+        for name in arguments.names or BENCHMARKS:
+            if BENCHMARKS[name].__module__ == editing.__name__ and not bench.grammar.exists():
+                print(f"| {name} | skipped: name a large Bison grammar with --grammar | | |")
+                continue
+            for row in BENCHMARKS[name](bench):
+                print(row, flush=True)
+
+
+main()
