@@ -8,23 +8,24 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use fixedbitset::FixedBitSet;
+
 use crate::grammar::{RuleId, SymbolId, Syntax};
 use crate::source::Span;
 
 /// A token, a branch or a choice, told apart by the two high bits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Node(u32);
 
 #[derive(Clone, Copy)]
 pub enum Shape {
-    Token(usize),
+    Token,
     Branch(usize),
     Choice(usize),
 }
 
 const BRANCH: u32 = 1 << 30;
 const CHOICE: u32 = 2 << 30;
-const NO_PACK: u32 = u32::MAX;
 
 impl Node {
     /// Fills a pack that has fewer than two parts.
@@ -34,10 +35,15 @@ impl Node {
     pub fn shape(self) -> Shape {
         let index = (self.0 % BRANCH) as usize;
         match self.0 {
-            ..BRANCH => Shape::Token(index),
+            ..BRANCH => Shape::Token,
             BRANCH..CHOICE => Shape::Branch(index),
             _ => Shape::Choice(index),
         }
+    }
+
+    #[inline]
+    fn is_in(self, plain: &FixedBitSet) -> bool {
+        self.is_token() || plain.contains((self.0 - BRANCH) as usize)
     }
 
     pub fn is_token(self) -> bool {
@@ -50,7 +56,7 @@ pub struct Choice {
     /// `None` for the rest of a rule.
     pub symbol: Option<SymbolId>,
     pub tokens: Range<u32>,
-    first: u32,
+    packs: Range<u32>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -59,7 +65,6 @@ pub struct Pack {
     /// The token position at which the second part starts.
     pub pivot: u32,
     pub parts: [Node; 2],
-    next: u32,
 }
 
 #[derive(Clone, Debug)]
@@ -73,12 +78,23 @@ pub struct Forest {
     packs: Vec<Pack>,
     /// Whether some choice has more than one pack.
     pub(super) has_alternatives: bool,
+    /// The branches known to have no choice below them. Like a token, each is one tree.
+    plain: FixedBitSet,
 }
 
 impl Pack {
     #[inline]
+    fn rank(&self) -> u64 {
+        u64::from(self.rule.0) << 32 | u64::from(!self.pivot)
+    }
+
+    #[inline]
     pub fn parts(&self) -> &[Node] {
-        &self.parts[..self.parts.iter().filter(|&&part| part != Node::NONE).count()]
+        match self.parts {
+            [Node::NONE, _] => &[],
+            [_, Node::NONE] => &self.parts[..1],
+            _ => &self.parts,
+        }
     }
 }
 
@@ -91,6 +107,7 @@ impl Forest {
             choices: Vec::new(),
             packs: Vec::new(),
             has_alternatives: false,
+            plain: FixedBitSet::new(),
         }
     }
 
@@ -109,16 +126,19 @@ impl Forest {
     }
 
     pub fn choice(&mut self, symbol: Option<SymbolId>, tokens: Range<u32>) -> Node {
-        self.choices.push(Choice { symbol, tokens, first: NO_PACK });
+        self.choices.push(Choice { symbol, tokens, packs: 0..0 });
         Node((self.choices.len() - 1) as u32 | CHOICE)
     }
 
-    #[inline]
-    pub fn pack(&mut self, choice: Node, rule: RuleId, pivot: u32, parts: [Node; 2]) {
-        let next =
-            std::mem::replace(&mut self.choices[(choice.0 - CHOICE) as usize].first, self.packs.len() as u32);
-        self.has_alternatives |= next != NO_PACK;
-        self.packs.push(Pack { rule, pivot, parts, next });
+    /// Gives a choice its packs. A parser finds them in an order that depends on its table, and some
+    /// twice; here they are made distinct and sorted by rule, with the leftmost grouping first.
+    pub fn settle(&mut self, choice: Node, packs: &mut Vec<Pack>) {
+        packs.sort_unstable_by_key(Pack::rank);
+        packs.dedup_by_key(|pack| pack.rank());
+        self.has_alternatives |= packs.len() > 1;
+        let first = self.packs.len() as u32;
+        self.choices[(choice.0 - CHOICE) as usize].packs = first..first + packs.len() as u32;
+        self.packs.append(packs);
     }
 
     /// The part of the forest that can grow faster than the text.
@@ -141,21 +161,37 @@ impl Forest {
         self.words[offset + 1 + child] = node;
     }
 
-    /// Every branch, in the order of making.
-    pub(super) fn branches(&self) -> impl Iterator<Item = (RuleId, &[Node])> {
+    /// Lets later passes skip the parts of the text that were parsed on one stack.
+    pub(super) fn find_plain_branches(&mut self) {
+        let mut plain = FixedBitSet::with_capacity(self.words.len());
+        for (offset, _, children) in self.branches() {
+            plain.set(offset, children.iter().all(|&child| child.is_in(&plain)));
+        }
+        self.plain = plain;
+    }
+
+    #[inline]
+    pub(super) fn is_plain(&self, node: Node) -> bool {
+        node.is_in(&self.plain)
+    }
+
+    /// Every branch with its offset, in the order of making.
+    pub(super) fn branches(&self) -> impl Iterator<Item = (usize, RuleId, &[Node])> {
         let mut offset = 0;
         std::iter::from_fn(move || {
-            let branch = (offset < self.words.len()).then(|| self.branch_at(offset))?;
-            offset += 1 + branch.1.len();
-            Some(branch)
+            let (rule, children) = (offset < self.words.len()).then(|| self.branch_at(offset))?;
+            let next = offset + 1 + children.len();
+            Some((std::mem::replace(&mut offset, next), rule, children))
         })
     }
 
     /// None for anything but a choice.
     #[inline]
-    pub fn packs(&self, node: Node) -> impl Iterator<Item = &Pack> + Clone {
-        let first = self.choice_at(node).and_then(|choice| self.packs.get(choice.first as usize));
-        std::iter::successors(first, |pack| self.packs.get(pack.next as usize))
+    pub fn packs(&self, node: Node) -> std::slice::Iter<'_, Pack> {
+        let range = self
+            .choice_at(node)
+            .map_or(0..0, |choice| choice.packs.start as usize..choice.packs.end as usize);
+        self.packs[range].iter()
     }
 
     #[inline]
@@ -163,19 +199,28 @@ impl Forest {
         self.choices.get(node.0.checked_sub(CHOICE)? as usize)
     }
 
+    pub(super) fn choice_nodes(&self) -> impl Iterator<Item = Node> + use<> {
+        (0..self.choices.len() as u32).map(|choice| Node(choice | CHOICE))
+    }
+
+    /// Gives a node the children or the packs of a copy of it.
+    pub(super) fn overwrite(&mut self, node: Node, copy: Node) {
+        match (node.shape(), copy.shape()) {
+            (Shape::Branch(to), Shape::Branch(from)) => {
+                let last = from + self.branch_at(from).1.len();
+                self.words.copy_within(from..=last, to);
+            }
+            (Shape::Choice(to), Shape::Choice(from)) => self.choices[to] = self.choices[from].clone(),
+            _ => unreachable!("a copy has the shape of its original"),
+        }
+    }
+
     /// Keeps some of a choice's packs, in a new order.
     pub(super) fn set_packs(&mut self, node: Node, kept: &[Pack]) {
         let Shape::Choice(choice) = node.shape() else { return };
-        let mut slot = self.choices[choice].first;
-        for (at, pack) in kept.iter().enumerate() {
-            let next = self.packs[slot as usize].next;
-            self.packs[slot as usize] =
-                Pack { next: if at + 1 == kept.len() { NO_PACK } else { next }, ..*pack };
-            slot = next;
-        }
-        if kept.is_empty() {
-            self.choices[choice].first = NO_PACK;
-        }
+        let packs = &mut self.choices[choice].packs;
+        packs.end = packs.start + kept.len() as u32;
+        self.packs[packs.start as usize..packs.end as usize].copy_from_slice(kept);
     }
 
     /// Each way to derive a branch or a choice: the rule, and the nodes that it is made of.

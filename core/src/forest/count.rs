@@ -1,6 +1,7 @@
 //! Counts the trees of a forest without cycles, in one pass: in `u64` until that overflows.
 
 use std::fmt;
+use std::ops::Range;
 
 use num_bigint::BigUint;
 
@@ -36,31 +37,40 @@ const LARGE: u64 = 1 << 63;
 struct Counts<'a> {
     forest: &'a Forest,
     by_slot: Vec<u64>,
-    large: Vec<BigUint>,
-    large_words: usize,
+    /// Where in `digits` each large count is.
+    large: Vec<Range<usize>>,
+    /// In base 2⁶⁴, the least significant first.
+    digits: Vec<u64>,
 }
 
 impl Forest {
     pub(super) fn count(&self, root: Node, order: &Order, budget: &Budget) -> Result<Count> {
         let mut counts =
-            Counts { forest: self, by_slot: vec![0; self.slots()], large: Vec::new(), large_words: 0 };
+            Counts { forest: self, by_slot: vec![0; self.slots()], large: Vec::new(), digits: Vec::new() };
         for &node in order.nodes() {
-            budget.check_forest(counts.large_words / 2)?;
+            budget.check_forest(counts.digits.len() / 2)?;
             counts.by_slot[self.slot(node)] = counts
                 .small(node)
                 .or_else(|| counts.inherited(node))
                 .unwrap_or_else(|| counts.add_large(node));
         }
-        Ok(match counts.of(root) {
-            small @ ..LARGE => small.into(),
-            large => Count::Finite(counts.large.swap_remove((large - LARGE) as usize)),
-        })
+        let bytes: Vec<u8> = counts.digits_of(root).iter().flat_map(|digit| digit.to_le_bytes()).collect();
+        Ok(Count::Finite(BigUint::from_bytes_le(&bytes)))
     }
 }
 
 impl Counts<'_> {
-    fn of(&self, node: Node) -> u64 {
-        if node.is_token() { 1 } else { self.by_slot[self.forest.slot(node)] }
+    #[inline]
+    fn of(&self, node: Node) -> &u64 {
+        if self.forest.is_plain(node) { &1 } else { &self.by_slot[self.forest.slot(node)] }
+    }
+
+    #[inline]
+    fn digits_of(&self, node: Node) -> &[u64] {
+        match self.of(node) {
+            small @ ..LARGE => std::slice::from_ref(small),
+            large => &self.digits[self.large[(large - LARGE) as usize].clone()],
+        }
     }
 
     fn small(&self, node: Node) -> Option<u64> {
@@ -68,7 +78,7 @@ impl Counts<'_> {
         self.forest.derivations(node).try_fold(0u64, |sum, (_, parts)| {
             let product = parts
                 .iter()
-                .try_fold(1u64, |product, &part| product.checked_mul(self.of(part)).filter(fits))?;
+                .try_fold(1u64, |product, &part| product.checked_mul(*self.of(part)).filter(fits))?;
             sum.checked_add(product).filter(fits)
         })
     }
@@ -77,29 +87,65 @@ impl Counts<'_> {
     fn inherited(&self, node: Node) -> Option<u64> {
         let mut derivations = self.forest.derivations(node);
         let (_, parts) = derivations.next().filter(|_| derivations.next().is_none())?;
-        let mut factors = parts.iter().map(|&part| self.of(part)).filter(|&count| count != 1);
+        let mut factors = parts.iter().map(|&part| *self.of(part)).filter(|&count| count != 1);
         factors.next().filter(|_| factors.next().is_none())
     }
 
     fn add_large(&mut self, node: Node) -> u64 {
-        let large = |count: u64| &self.large[(count - LARGE) as usize];
-        let mut sum = BigUint::ZERO;
-        let mut product = BigUint::ZERO;
+        let mut sum = Vec::new();
         for (_, parts) in self.forest.derivations(node) {
-            // Working in place spares an allocation for each derivation.
-            product.assign_from_slice(&[1]);
-            for count in parts.iter().map(|&part| self.of(part)) {
-                match count {
-                    1 => {}
-                    ..LARGE => product *= count,
-                    _ if product.bits() == 1 => product.clone_from(large(count)),
-                    _ => product *= large(count),
+            match *parts {
+                [first, rest] => add_product(&mut sum, self.digits_of(first), self.digits_of(rest)),
+                _ => {
+                    let product = parts.iter().fold(vec![1], |earlier, &part| {
+                        let mut product = Vec::new();
+                        add_product(&mut product, &earlier, self.digits_of(part));
+                        product
+                    });
+                    add_product(&mut sum, &[1], &product);
                 }
             }
-            sum += &product;
         }
-        self.large_words += (sum.bits() / 64) as usize;
-        self.large.push(sum);
+        self.large.push(self.digits.len()..self.digits.len() + sum.len());
+        self.digits.extend(sum);
         LARGE + self.large.len() as u64 - 1
+    }
+}
+
+/// `sum += one * other`. This is most of the work of counting, and num-bigint would allocate for it.
+#[inline]
+fn add_product(sum: &mut Vec<u64>, one: &[u64], other: &[u64]) {
+    if sum.len() < one.len() + other.len() - 1 {
+        sum.resize(one.len() + other.len() - 1, 0);
+    }
+    for (shift, &factor) in one.iter().enumerate() {
+        let mut carry = 0;
+        for (digit, &by) in sum[shift..].iter_mut().zip(other) {
+            (*digit, carry) = factor.carrying_mul_add(by, *digit, carry);
+        }
+        for digit in &mut sum[shift + other.len()..] {
+            let overflows;
+            (*digit, overflows) = digit.overflowing_add(carry);
+            carry = overflows.into();
+        }
+        sum.extend((carry > 0).then_some(carry));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn products_agree_with_the_library() {
+        let numbers: [&[u64]; 5] = [&[1], &[u64::MAX], &[0, 1], &[u64::MAX; 3], &[7, u64::MAX - 1, 0, 3]];
+        let big =
+            |digits: &[u64]| digits.iter().rev().fold(BigUint::ZERO, |number, &digit| (number << 64) + digit);
+        let (mut sum, mut expected) = (Vec::new(), BigUint::ZERO);
+        for (one, other) in numbers.iter().flat_map(|one| numbers.iter().map(move |other| (one, other))) {
+            add_product(&mut sum, one, other);
+            expected += big(one) * big(other);
+            assert_eq!(big(&sum), expected);
+        }
     }
 }

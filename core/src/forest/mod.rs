@@ -11,7 +11,7 @@ mod sharing;
 mod tree;
 mod trees;
 
-pub use arena::{Forest, Node};
+pub use arena::{Forest, Node, Pack};
 pub use count::Count;
 pub use tree::{Kind, Tree};
 pub use trees::Trees;

@@ -1,7 +1,4 @@
-//! The nodes below a root, children first, and a canonical order for the packs of each.
-//! A parser finds packs in an order that depends on its table; no answer may.
-
-use std::cmp::Reverse;
+//! The nodes below a root, children first, and the way out of their cycles.
 
 use rustc_hash::FxHashMap;
 
@@ -17,9 +14,19 @@ pub struct Order {
 }
 
 impl Order {
+    /// Leaves out the plain branches.
     pub fn below(forest: &Forest, root: Node, budget: &Budget) -> Result<Self> {
+        Self::without(|node| forest.is_plain(node), forest, root, budget)
+    }
+
+    pub fn without(
+        is_leaf: impl Fn(Node) -> bool,
+        forest: &Forest,
+        root: Node,
+        budget: &Budget,
+    ) -> Result<Self> {
         let mut order = Self { nodes: Vec::new(), continues: Vec::new() };
-        let slot = |node: &Node| (!node.is_token()).then(|| forest.slot(*node) as u32);
+        let slot = |node: &Node| (!is_leaf(*node)).then(|| forest.slot(*node) as u32);
         let parts =
             |of: u32| forest.derivations(forest.node_in(of)).flat_map(|(_, parts)| parts).filter_map(slot);
         components(forest.slots(), slot(&root), parts, |members| {
@@ -47,18 +54,13 @@ impl Forest {
         group.len() > 1 || self.packs(group[0]).any(|pack| pack.parts.contains(&group[0]))
     }
 
-    /// Sorts packs by rule, and leftmost grouping first. In a cycle the shortest way out comes before
-    /// that, so that always taking the first pack gives a finite tree.
-    pub(super) fn sort_packs(&mut self, group: &[Node]) {
-        let heights = if self.is_cycle(group) { self.heights(group) } else { FxHashMap::default() };
-        for &node in group {
-            if self.packs(node).nth(1).is_some() {
-                let mut packs: Vec<Pack> = self.packs(node).copied().collect();
-                packs.sort_unstable_by_key(|pack| {
-                    (height(&heights, pack.parts()), pack.rule, Reverse(pack.pivot))
-                });
-                self.set_packs(node, &packs);
-            }
+    /// Puts the packs that leave a cycle soonest first, so that always taking the first gives a finite tree.
+    pub(super) fn put_exits_first(&mut self, cycle: &[Node]) {
+        let heights = self.heights(cycle);
+        for &node in cycle {
+            let mut packs: Vec<Pack> = self.packs(node).copied().collect();
+            packs.sort_by_key(|pack| height(&heights, pack.parts()));
+            self.set_packs(node, &packs);
         }
     }
 

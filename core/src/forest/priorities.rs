@@ -11,29 +11,23 @@ use crate::grammar::{RuleId, Side, Syntax};
 use crate::source::{Budget, Result};
 
 impl Forest {
-    /// For a forest of branches alone. It is linear, as no node lies on the edge of two operands.
-    pub(super) fn has_banned_branch(&self) -> bool {
-        let syntax = &*self.syntax;
-        let branch = |node: Option<&Node>| match node?.shape() {
-            Shape::Branch(offset) => Some(self.branch_at(offset)),
-            _ => None,
-        };
-        let is_banned = |rule: RuleId, children: &[Node], side: Side| {
-            let bans = syntax.priorities.bans(rule, side)?;
-            let (mut inner, mut banned) = (branch(side.of(children))?, &bans.top);
-            while !banned.contains(inner.0.index()) {
-                let inward = side.opposite();
-                (inner, banned) =
-                    (branch(inward.of(inner.1).filter(|_| syntax.is_open(inner.0, inward)))?, &bans.edge);
-            }
-            Some(())
-        };
-        self.branches()
-            .any(|(rule, children)| Side::BOTH.iter().any(|&side| is_banned(rule, children, side).is_some()))
-    }
-
-    /// A copy of `root` without the banned derivations. Some of its choices may be left with no pack.
-    pub(super) fn apply_priorities(&mut self, root: Node, budget: &Budget) -> Result<Node> {
+    /// Changes each operand that could hold a banned derivation to a copy without those. Says whether
+    /// it changed any; then some choices may be left with no pack.
+    pub(super) fn apply_priorities(&mut self, budget: &Budget) -> Result<bool> {
+        // This is linear for branches, since none of them lies on the edge of two operands.
+        let is_doubtful =
+            |rule, parts: &[Node]| Side::BOTH.iter().any(|&side| self.may_be_banned(rule, parts, side));
+        let branches = self.branches().filter(|&(_, rule, children)| is_doubtful(rule, children));
+        let mut doubtful: Vec<Node> = branches.map(|(offset, ..)| self.node_in(offset as u32)).collect();
+        let symbols = self
+            .choice_nodes()
+            .filter(|&node| self.choice_at(node).is_some_and(|choice| choice.symbol.is_some()));
+        doubtful.extend(
+            symbols.filter(|&node| self.derivations(node).any(|(rule, parts)| is_doubtful(rule, parts))),
+        );
+        if doubtful.is_empty() {
+            return Ok(false);
+        }
         let syntax = self.syntax.clone();
         let banned = self.choice(None, 0..0);
         let mut copier = Copier {
@@ -43,12 +37,32 @@ impl Forest {
             pending: Vec::new(),
             banned,
         };
-        let root = copier.copy(root, FREE);
+        let copies: Vec<Node> = doubtful.iter().map(|&node| copier.new_copy(node, FREE)).collect();
         while let Some((original, context, copy)) = copier.pending.pop() {
             budget.check_forest(copier.forest.size())?;
             copier.fill(original, context, copy);
         }
-        Ok(root)
+        // Copies are made from the originals, so those change last.
+        doubtful.into_iter().zip(copies).for_each(|(original, copy)| self.overwrite(original, copy));
+        Ok(true)
+    }
+
+    /// Whether an operand is banned, or its edge runs into a choice.
+    #[inline]
+    fn may_be_banned(&self, rule: RuleId, parts: &[Node], side: Side) -> bool {
+        let Some(bans) = self.syntax.priorities.bans(rule, side) else { return false };
+        let (mut operand, mut banned) = (side.of(parts), &bans.top);
+        while let Some(node) = operand {
+            let Shape::Branch(offset) = node.shape() else { return true };
+            let (inner, children) = self.branch_at(offset);
+            if banned.contains(inner.index()) {
+                return true;
+            }
+            let inward = side.opposite();
+            (operand, banned) =
+                (inward.of(children).filter(|_| self.syntax.is_open(inner, inward)), &bans.edge);
+        }
+        false
     }
 }
 
@@ -128,27 +142,36 @@ struct Copier<'a> {
 }
 
 impl Copier<'_> {
+    /// Where nothing above restricts a node, the original will do.
     fn copy(&mut self, node: Node, context: ContextId) -> Node {
-        if node.is_token() || node == Node::NONE {
+        if context == FREE || node == Node::NONE {
             return node;
         }
-        *self.copies.entry((node, context)).or_insert_with(|| {
-            let copy = match node.shape() {
-                Shape::Branch(offset) => {
-                    let (rule, children) = self.forest.branch_at(offset);
-                    if !self.contexts.allows(context, rule) {
-                        return self.banned;
-                    }
-                    self.forest.branch(rule, std::iter::repeat_n(Node::NONE, children.len()))
+        if let Some(&known) = self.copies.get(&(node, context)) {
+            return known;
+        }
+        let copy = self.new_copy(node, context);
+        self.copies.insert((node, context), copy);
+        copy
+    }
+
+    fn new_copy(&mut self, node: Node, context: ContextId) -> Node {
+        let copy = match node.shape() {
+            Shape::Token => return node,
+            Shape::Branch(offset) => {
+                let (rule, children) = self.forest.branch_at(offset);
+                if !self.contexts.allows(context, rule) {
+                    return self.banned;
                 }
-                Shape::Choice(at) | Shape::Token(at) => {
-                    let choice = self.forest.choices[at].clone();
-                    self.forest.choice(choice.symbol, choice.tokens)
-                }
-            };
-            self.pending.push((node, context, copy));
-            copy
-        })
+                self.forest.branch(rule, std::iter::repeat_n(Node::NONE, children.len()))
+            }
+            Shape::Choice(at) => {
+                let choice = self.forest.choices[at].clone();
+                self.forest.choice(choice.symbol, choice.tokens)
+            }
+        };
+        self.pending.push((node, context, copy));
+        copy
     }
 
     fn fill(&mut self, original: Node, context: ContextId, copy: Node) {
@@ -169,6 +192,7 @@ impl Copier<'_> {
             return;
         }
         let is_rest = self.forest.choice_at(original).is_some_and(|choice| choice.symbol.is_none());
+        let mut packs = Vec::new();
         for pack in self.forest.packs(original).copied().collect::<Vec<Pack>>() {
             // The rest of a rule only carries the context of the rule's last child.
             let [first, last] = match is_rest {
@@ -177,7 +201,8 @@ impl Copier<'_> {
                 false => continue,
             };
             let parts = [self.copy(pack.parts[0], first), self.copy(pack.parts[1], last)];
-            self.forest.pack(copy, pack.rule, pack.pivot, parts);
+            packs.push(Pack { parts, ..pack });
         }
+        self.forest.settle(copy, &mut packs);
     }
 }

@@ -23,7 +23,7 @@ impl Forest {
     }
 
     fn are_alive(&self, nodes: &[Node], alive: &FixedBitSet) -> bool {
-        nodes.iter().all(|&node| node.is_token() || alive[self.slot(node)])
+        nodes.iter().all(|&node| self.is_plain(node) || alive[self.slot(node)])
     }
 
     fn keep_alive(&mut self, group: &[Node], alive: &mut FixedBitSet) {

@@ -28,7 +28,7 @@ impl Trees {
             None if node.is_token() => 1,
             None => lengths[forest.slot(node)],
         };
-        for &node in Order::below(forest, self.root, budget)?.nodes() {
+        for &node in Order::without(Node::is_token, forest, self.root, budget)?.nodes() {
             let children = forest.derivations(node).take(1).flat_map(|(_, children)| children);
             lengths[forest.slot(node)] = children.map(|&child| length(child, &lengths)).sum();
         }

@@ -146,7 +146,7 @@ impl<'a> Unfolding<'a> {
     fn node(&mut self, node: Node, symbol: SymbolId, is_front: bool, limit: usize) -> Option<()> {
         let forest = self.forest;
         match (node.shape(), &mut self.odometer) {
-            (Shape::Token(_), _) => {
+            (Shape::Token, _) => {
                 self.open(Kind::Token, symbol);
                 self.position += 1;
             }

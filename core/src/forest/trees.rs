@@ -30,19 +30,10 @@ pub struct Ambiguity {
 
 impl Trees {
     /// Filters a parser's forest. Gives `None` if no tree is left.
-    pub fn filter(
-        mut forest: Forest,
-        mut root: Node,
-        symbol: SymbolId,
-        budget: &Budget,
-    ) -> Result<Option<Self>> {
-        let has_priorities = !forest.syntax.priorities.is_empty();
-        if has_priorities && forest.choices.is_empty() && forest.has_banned_branch() {
-            return Ok(None);
-        }
-        let is_specialised = has_priorities && !forest.choices.is_empty();
-        if is_specialised {
-            root = forest.apply_priorities(root, budget)?;
+    pub fn filter(mut forest: Forest, root: Node, symbol: SymbolId, budget: &Budget) -> Result<Option<Self>> {
+        let is_specialised = !forest.syntax.priorities.is_empty() && forest.apply_priorities(budget)?;
+        if is_specialised || forest.has_alternatives {
+            forest.find_plain_branches();
         }
         let has_preferences =
             forest.has_alternatives && forest.syntax.rules.iter().any(|rule| rule.preference.is_some());
@@ -53,9 +44,9 @@ impl Trees {
             return Ok(Some(Self { forest, root, symbol, count: 1.into(), ambiguities: Vec::new() }));
         }
         let order = Order::below(&forest, root, budget)?;
-        order.groups().for_each(|group| forest.sort_packs(group));
-        let is_infinite = order.groups().any(|group| forest.is_cycle(group));
-        let count = if is_infinite { Count::Infinite } else { forest.count(root, &order, budget)? };
+        let cycles: Vec<&[Node]> = order.groups().filter(|group| forest.is_cycle(group)).collect();
+        cycles.iter().for_each(|cycle| forest.put_exits_first(cycle));
+        let count = if cycles.is_empty() { forest.count(root, &order, budget)? } else { Count::Infinite };
         let ambiguities = ambiguities(&forest, &order);
         Ok(Some(Self { forest, root, symbol, count, ambiguities }))
     }

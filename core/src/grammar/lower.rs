@@ -4,7 +4,7 @@
 //! literal shares its key with the word of the same text unless the module uses that as a name;
 //! so when a word gets its first rule, the items that mention it stay the same items.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::catalog::Anonymous;
 use super::priorities::Priorities;
@@ -19,8 +19,14 @@ use crate::support::Lists;
 
 pub fn lower(grammar: &Grammar, module: &Module, catalog: &mut Catalog) -> Result<Syntax> {
     let scope = Scope::new(grammar, module);
-    let mut lowering = Lowering::new(&scope, catalog);
+    let mut lowering = Lowering::new(&scope, catalog, FxHashSet::default());
     scope.declarations().for_each(|declaration| lowering.declaration(declaration));
+    // A literal must not share the key of an undefined name, and only the first pass finds those.
+    let undefined = std::mem::take(&mut lowering.undefined);
+    if !undefined.is_empty() {
+        lowering = Lowering::new(&scope, catalog, undefined);
+        scope.declarations().for_each(|declaration| lowering.declaration(declaration));
+    }
     let start = grammar.start(module).map(|name| lowering.name(name));
     let precedences = lowering.precedences();
     let declared = std::mem::take(&mut lowering.declared);
@@ -34,7 +40,9 @@ struct Lowering<'a> {
     scope: &'a Scope<'a>,
     catalog: &'a mut Catalog,
     /// Names that `::=` rules use and nothing defines. They must not match their own text.
-    undefined: FxHashSet<&'a str>,
+    undefined: FxHashSet<Text>,
+    /// The names met so far, by the address of their text, which most mentions of one name share.
+    keys: FxHashMap<*const u8, SymbolKey>,
     /// In order of first mention.
     symbols: Vec<Symbol>,
     seen: Vec<bool>,
@@ -55,20 +63,14 @@ struct Draft {
 }
 
 impl<'a> Lowering<'a> {
-    fn new(scope: &'a Scope<'a>, catalog: &'a mut Catalog) -> Self {
-        let mut undefined = FxHashSet::default();
-        for element in scope.rules().flat_map(|(rule, _)| &rule.body) {
-            element.for_each_leaf(&mut |leaf| match leaf {
-                Element::Name(name) if !scope.defines(name) => drop(undefined.insert(&**name)),
-                _ => {}
-            });
-        }
+    fn new(scope: &'a Scope<'a>, catalog: &'a mut Catalog, undefined: FxHashSet<Text>) -> Self {
         let end =
             Symbol { key: SymbolKey(u32::MAX), name: "$".into(), kind: SymbolKind::End, precedence: None };
         Self {
             scope,
             catalog,
             undefined,
+            keys: FxHashMap::default(),
             symbols: vec![end],
             seen: Vec::new(),
             rules: Vec::new(),
@@ -87,7 +89,9 @@ impl<'a> Lowering<'a> {
                 sequence.push(self.name(&production.head));
                 sequence.extend(production.body.iter().map(|element| self.element(element)));
                 let rule = self.rule(&sequence, production.form);
-                self.rules[rule.index()].attributes.merge(attributes);
+                if *attributes != Attributes::default() {
+                    self.rules[rule.index()].attributes.merge(attributes);
+                }
                 self.declared.push((production, rule));
             }
             Declaration::Token(name, matchers) => {
@@ -123,7 +127,12 @@ impl<'a> Lowering<'a> {
     }
 
     fn name(&mut self, name: &Text) -> SymbolKey {
+        if let Some(&key) = self.keys.get(&name.as_ptr()) {
+            return key;
+        }
         let key = self.catalog.named(name);
+        self.keys.insert(name.as_ptr(), key);
+        self.undefined.extend((!self.scope.defines(name)).then(|| name.clone()));
         self.mention(key, |scope| match () {
             () if scope.heads.contains(&**name) => (name.clone(), SymbolKind::Nonterminal),
             () if scope.tokens.contains(&**name) => (name.clone(), SymbolKind::Token),

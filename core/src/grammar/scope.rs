@@ -31,9 +31,12 @@ impl<'a> Scope<'a> {
         let visible = grammar.visible(module);
         let mut heads = FxHashSet::default();
         let mut tokens = FxHashSet::default();
+        let mut last_head = None;
         let mut aliases = FxHashMap::default();
         for declaration in visible.iter().flat_map(|module| module.declarations()) {
             match declaration {
+                // The rules of one head mostly stand together.
+                Declaration::Rule(rule, _) if last_head.replace(&rule.head) == Some(&rule.head) => {}
                 Declaration::Rule(rule, _) => drop(heads.insert(&*rule.head)),
                 Declaration::Token(name, matchers) => {
                     tokens.insert(&**name);

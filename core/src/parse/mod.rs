@@ -4,6 +4,7 @@
 mod diagnosis;
 mod driver;
 mod flat;
+mod growing;
 mod reducer;
 mod stacks;
 

@@ -6,12 +6,13 @@
 
 use std::hash::Hash;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::driver::Parse;
+use super::growing::Growing;
 use super::stacks::{Edge, VertexId};
-use crate::forest::{Forest, Node};
+use crate::forest::{Forest, Node, Pack};
 use crate::grammar::{RuleId, Side, SymbolId};
 use crate::source::Result;
 use crate::table::Row;
@@ -43,9 +44,10 @@ pub struct Reducer {
     pub accepted: Option<Node>,
     by_row: FxHashMap<Row, VertexId>,
     /// By goal and first level.
-    nodes: FxHashMap<(Goal, u32), Node>,
-    packed: FxHashSet<(Node, RuleId, u32)>,
-    reached: FxHashSet<(Goal, VertexId)>,
+    nodes: FxHashMap<(Goal, u32), usize>,
+    growing: Growing,
+    /// The growing choice, if any, with which a walk has reached a vertex.
+    reached: FxHashMap<(Goal, VertexId), usize>,
     /// The first vertex that a reduction made, and from it on the walks that wait at each.
     first_made: usize,
     waiting: Vec<SmallVec<[Walk; 2]>>,
@@ -64,11 +66,7 @@ impl Reducer {
         }
         clear(&mut self.by_row);
         clear(&mut self.nodes);
-        let used = self.packed.len().max(self.reached.len());
-        self.packed.clear();
-        self.packed.shrink_to(4 * used + 16);
-        self.reached.clear();
-        self.reached.shrink_to(4 * used + 16);
+        clear(&mut self.reached);
         self.shifts.clear();
         self.waiting.clear();
         self.blocked.clear();
@@ -85,17 +83,22 @@ impl Parse<'_, '_> {
             if let Some(step) = self.reducer.steps.pop() {
                 self.step(step)?;
             } else if let Some(&top) = self.tops.get(done) {
-                self.parser.budget.check_forest(self.forest.size() + self.stacks.size().1)?;
+                self.check_size()?;
                 self.act(top, lookahead)?;
                 done += 1;
             } else {
-                let Reducer { steps, blocked, .. } = &mut self.reducer;
-                steps.extend(blocked.extract_if(.., |step| !is_banned(&self.forest, step)));
+                let Reducer { steps, blocked, growing, .. } = &mut self.reducer;
+                steps.extend(blocked.extract_if(.., |step| !is_banned(&self.forest, growing, step)));
                 if steps.is_empty() {
+                    growing.settle(&mut self.forest);
                     return Ok(());
                 }
             }
         }
+    }
+
+    fn check_size(&self) -> Result<()> {
+        self.parser.budget.check_forest(self.forest.size() + self.reducer.growing.size + self.stacks.size().1)
     }
 
     fn act(&mut self, top: VertexId, lookahead: SymbolId) -> Result<()> {
@@ -123,12 +126,12 @@ impl Parse<'_, '_> {
 
     fn step(&mut self, step: Step) -> Result<()> {
         let Step { walk: Walk { rule, dot, rest }, edge, pivot } = step;
-        if is_banned(&self.forest, &step) {
+        if is_banned(&self.forest, &self.reducer.growing, &step) {
             // An operand that ends here may still get a derivation that is allowed.
             self.reducer.blocked.extend((pivot == self.level()).then_some(step));
         } else if dot == 1 || rest != Node::NONE {
             self.derive(rule, dot - 1, edge.below, pivot, [edge.node, rest])?;
-        } else if self.reducer.reached.insert(((rule.0, dot - 1), edge.below)) {
+        } else if self.reducer.reached.insert(((rule.0, dot - 1), edge.below), usize::MAX).is_none() {
             // The last symbol is the rest of the rule by itself.
             self.visit(edge.below, Walk { rule, dot: dot - 1, rest: edge.node });
         }
@@ -146,17 +149,21 @@ impl Parse<'_, '_> {
     ) -> Result<()> {
         let head = self.forest.syntax.rule(rule).head;
         let goal = if dot == 0 { (head.0, 0) } else { (rule.0, dot) };
-        let tokens = self.stacks.vertex(vertex).level..self.level();
-        let node = *(self.reducer.nodes.entry((goal, tokens.start)))
-            .or_insert_with(|| self.forest.choice((dot == 0).then_some(head), tokens));
-        if self.reducer.packed.insert((node, rule, pivot)) {
-            self.forest.pack(node, rule, pivot, parts);
+        let Reducer { reached, nodes, growing, .. } = &mut self.reducer;
+        if let Some(&choice) = reached.get(&(goal, vertex)) {
+            growing.add(choice, Pack { rule, pivot, parts });
+            return Ok(());
         }
-        match self.reducer.reached.insert((goal, vertex)) {
-            true if dot == 0 => self.push(vertex, head, node)?,
-            true => self.visit(vertex, Walk { rule, dot, rest: node }),
-            false => {}
+        let tokens = self.stacks.vertex(vertex).level..self.forest.tokens.len() as u32;
+        let choice = *nodes
+            .entry((goal, tokens.start))
+            .or_insert_with(|| growing.begin(self.forest.choice((dot == 0).then_some(head), tokens)));
+        let node = growing.add(choice, Pack { rule, pivot, parts });
+        reached.insert((goal, vertex), choice);
+        if dot == 0 {
+            return self.push(vertex, head, node);
         }
+        self.visit(vertex, Walk { rule, dot, rest: node });
         Ok(())
     }
 
@@ -173,7 +180,7 @@ impl Parse<'_, '_> {
             edge,
             pivot: level,
         }));
-        self.parser.budget.check_forest(self.forest.size() + self.stacks.size().1)
+        self.check_size()
     }
 
     /// Shifts a token on all the stacks that the last reductions found able to.
@@ -192,10 +199,12 @@ impl Parse<'_, '_> {
 
 /// Whether the step takes an operand that has no derivation but those that the rule bans there.
 #[inline]
-fn is_banned(forest: &Forest, step: &Step) -> bool {
+fn is_banned(forest: &Forest, growing: &Growing, step: &Step) -> bool {
     let bans = |side| {
         let bans = forest.syntax.priorities.bans(step.walk.rule, side);
-        bans.is_some_and(|bans| forest.derivations(step.edge.node).all(|(rule, _)| bans.top[rule.index()]))
+        let rules =
+            || forest.derivations(step.edge.node).map(|(rule, _)| rule).chain(growing.rules(step.edge.node));
+        bans.is_some_and(|bans| rules().all(|rule| bans.top[rule.index()]))
     };
     (step.walk.dot == 1 && bans(Side::Left)) || (step.walk.rest == Node::NONE && bans(Side::Right))
 }

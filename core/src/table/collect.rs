@@ -22,8 +22,12 @@ impl Graph {
             state.closure = state.closure.map(|closure| ClosureId(closure_ids[closure.index()]));
             &mut state.own
         });
-        for transition in own.chain(self.closures.iter_mut().flat_map(|closure| &mut closure.moves)) {
-            transition.target = StateId(state_ids[transition.target.index()]);
+        let shared = self.closures.iter_mut().flat_map(|closure| {
+            let moves = closure.moves.iter_mut().chain(&mut closure.deciding_moves);
+            moves.map(|transition| &mut transition.target).chain(closure.gotos.iter_mut().flatten())
+        });
+        for target in own.map(|transition| &mut transition.target).chain(shared) {
+            *target = StateId(state_ids[target.index()]);
         }
         self.by_kernel =
             (0..).zip(&self.states).map(|(at, state)| (state.kernel.clone(), StateId(at))).collect();

@@ -42,8 +42,7 @@ impl Conflicts {
         let mut by_state = Vec::new();
         for &state in &census.states {
             let kernel = graph.kernel(state);
-            let is_one_reduction = matches!(kernel[..], [only] if catalog.next(only).is_none());
-            if is_one_reduction || graph.reductions(state, catalog).next().is_none() {
+            if graph.only_reduces(state) || graph.reductions(state, catalog).next().is_none() {
                 continue;
             }
             budget.check()?;

@@ -47,6 +47,7 @@ pub(super) struct State {
     /// Sorted. These override the closure's transitions on the same symbols.
     pub own: Box<[Transition]>,
     pub is_fresh: bool,
+    pub only_reduces: bool,
 }
 
 /// The kernel items with one head and one dot. They always have the same lookaheads.
@@ -62,6 +63,10 @@ pub(super) struct Closure {
     pub predicted: Box<[SymbolKey]>,
     /// Sorted. Where each symbol leads if no kernel item has it after its dot.
     pub moves: Box<[Transition]>,
+    /// The moves whose target can do more than reduce one rule. Most keywords lead to none of these.
+    pub deciding_moves: Box<[Transition]>,
+    /// The move on each predicted symbol.
+    pub gotos: Box<[Option<StateId>]>,
     pub empty_rules: Box<[RuleKey]>,
     pub is_fresh: bool,
 }
@@ -112,6 +117,11 @@ impl Graph {
 
     pub fn is_expanded(&self, state: StateId) -> bool {
         self.states[state.index()].is_fresh
+    }
+
+    /// Whether the kernel is one finished item. Such a state has no conflict and needs no lookahead.
+    pub(super) fn only_reduces(&self, state: StateId) -> bool {
+        self.states[state.index()].only_reduces
     }
 
     pub(super) fn closure(&self, state: StateId) -> Option<&Closure> {
@@ -238,8 +248,18 @@ impl Graph {
             kernel.extend(group.iter().map(|&(_, item)| item));
             Transition { symbol: group[0].0, target: self.intern(&kernel, catalog) }
         };
-        let moves = steps.chunk_by(|one, other| one.0 == other.0).map(transition).collect();
-        Closure { seeds, predicted: predicted.into(), moves, empty_rules, is_fresh: true }
+        let moves: Box<[_]> = steps.chunk_by(|one, other| one.0 == other.0).map(transition).collect();
+        let deciding_moves = moves.iter().copied().filter(|to| !self.only_reduces(to.target)).collect();
+        let gotos = predicted.iter().map(|&head| follow(&moves, head)).collect();
+        Closure {
+            seeds,
+            predicted: predicted.into(),
+            moves,
+            deciding_moves,
+            gotos,
+            empty_rules,
+            is_fresh: true,
+        }
     }
 
     fn intern(&mut self, kernel: &[Item], catalog: &Catalog) -> StateId {
@@ -252,7 +272,15 @@ impl Graph {
         strands.dedup();
         let (state, kernel) = (StateId::new(self.states.len()), Kernel::from(kernel));
         self.by_kernel.insert(kernel.clone(), state);
-        self.states.push(State { kernel, strands, closure: None, own: Box::default(), is_fresh: false });
+        let only_reduces = matches!(kernel[..], [only] if catalog.next(only).is_none());
+        self.states.push(State {
+            only_reduces,
+            kernel,
+            strands,
+            closure: None,
+            own: Box::default(),
+            is_fresh: false,
+        });
         state
     }
 }

@@ -27,7 +27,7 @@ pub struct Lalr {
 impl Lalr {
     pub fn new(graph: &Graph, census: &Census, syntax: &Syntax, firsts: &Firsts, catalog: &Catalog) -> Self {
         let mut builder = Builder {
-            lalr: Self::allocate(graph, census, syntax, catalog),
+            lalr: Self::allocate(graph, census, syntax),
             graph,
             census,
             syntax,
@@ -57,11 +57,11 @@ impl Lalr {
         lalr
     }
 
-    fn allocate(graph: &Graph, census: &Census, syntax: &Syntax, catalog: &Catalog) -> Self {
+    fn allocate(graph: &Graph, census: &Census, syntax: &Syntax) -> Self {
         let (mut strands, mut follows) = (vec![NONE; graph.states.len()], vec![NONE; graph.states.len()]);
         let mut count = 0;
         for &state in &census.states {
-            if !matches!(graph.kernel(state)[..], [only] if catalog.next(only).is_none()) {
+            if !graph.only_reduces(state) {
                 strands[state.index()] = count as u32;
                 count += graph.states[state.index()].strands.len();
                 follows[state.index()] = count as u32;
@@ -145,7 +145,7 @@ impl Builder<'_> {
 
         let united = self.united_follows(closure, users);
         let mut contested: SmallVec<[Transition; 8]> = SmallVec::new();
-        for &shared in &closure.moves {
+        for &shared in &closure.deciding_moves {
             let first = self.lalr.strands[shared.target.index()];
             if first == NONE {
                 continue;
@@ -160,12 +160,10 @@ impl Builder<'_> {
         }
         own_symbols().for_each(|symbol| self.is_contested[symbol] = false);
 
-        let gotos: Vec<_> =
-            closure.predicted.iter().map(|&head| (head, follow(&closure.moves, head))).collect();
         for &state in users {
             let kept = contested.iter().filter(|shared| follow(own(state), shared.symbol).is_none());
             own(state).iter().chain(kept).for_each(|transition| self.carry(state, transition.target));
-            for &(head, shared) in &gotos {
+            for (&head, &shared) in closure.predicted.iter().zip(&closure.gotos) {
                 if let Some(target) =
                     follow(own(state), head).or(shared).filter(|&target| self.census.contains(target))
                 {

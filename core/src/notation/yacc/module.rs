@@ -101,6 +101,11 @@ impl<'a> Symbols<'a> {
             let empty = Production { head, body: Vec::new(), form: Form::Ebnf };
             reading.declare(Declaration::Rule(empty, Attributes::default()), part.span.clone());
         }
-        Production { head: rule.head.text.into(), body, form: Form::Ebnf }
+        // Sharing the text of a name makes comparing it cheap.
+        let head = match self.element(rule.head) {
+            Element::Name(name) => name,
+            _ => rule.head.text.into(),
+        };
+        Production { head, body, form: Form::Ebnf }
     }
 }
