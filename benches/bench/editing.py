@@ -84,17 +84,14 @@ def load(bench: Bench) -> Iterator[Row]:
 
 
 def memory(bench: Bench) -> Iterator[Row]:
-    repl, dice, sizes = Repl(bench), random.Random(2), []
-    with repl.process:
-        for count in range(1, 5001):
-            repl.ask(repl.random_edit(dice))
-            repl.ask(":undo")
-            if count % 50 == 0:
-                sizes.append(repl.resident_bytes() / 1e6)
-    early, late = statistics.median(sizes[1:11]), statistics.median(sizes[-10:])
-    measured = (
-        f"{sizes[0]:.0f} MB after 100, {early:.0f} MB over the next 1,000, {late:.0f} MB over the last 1,000"
-    )
-    yield Row(
-        "Memory over 10,000 edits and undos", measured, late / early, "× from early to late", at_most=1.1
-    )
+    for distinct, work in [(50, "the same 50 in turn"), (5000, "all different")]:
+        repl, dice, sizes = Repl(bench), random.Random(2), []
+        entries = [repl.random_edit(dice) for _ in range(distinct)]
+        with repl.process:
+            for count in range(5000):
+                repl.ask(entries[count % distinct])
+                repl.ask(":undo")
+                if count % 50 == 49:
+                    sizes.append(repl.resident_bytes() / 1e6)
+        measured = f"{sizes[0]:.1f} MB after 100, {sizes[49]:.1f} after 5,000, {sizes[-1]:.1f} at the end"
+        yield Row(f"10,000 edits and undos, {work}", measured, sizes[-1] / sizes[0], "× the memory", at_most=1.1)

@@ -144,6 +144,12 @@ impl Catalog {
         self.items[item.index()].next
     }
 
+    /// The symbols after the dot.
+    #[inline]
+    pub fn rest(&self, item: Item) -> impl Iterator<Item = SymbolKey> {
+        self.items[item.index()..].iter().map_while(|item| item.next)
+    }
+
     /// The first symbol of an item's rule.
     pub fn first_symbol(&self, item: Item) -> Option<SymbolKey> {
         self.next(Item::new(item.index() - self.dot(item)))

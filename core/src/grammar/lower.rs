@@ -4,7 +4,7 @@
 //! literal shares its key with the word of the same text unless the module uses that as a name;
 //! so when a word gets its first rule, the items that mention it stay the same items.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::catalog::Anonymous;
 use super::priorities::Priorities;
@@ -66,17 +66,18 @@ impl<'a> Lowering<'a> {
     fn new(scope: &'a Scope<'a>, catalog: &'a mut Catalog, undefined: FxHashSet<Text>) -> Self {
         let end =
             Symbol { key: SymbolKey(u32::MAX), name: "$".into(), kind: SymbolKind::End, precedence: None };
+        let count = scope.visible.iter().map(|module| module.declarations.len()).sum();
         Self {
             scope,
             catalog,
             undefined,
-            keys: FxHashMap::default(),
+            keys: FxHashMap::with_capacity_and_hasher(count / 2, FxBuildHasher),
             symbols: vec![end],
             seen: Vec::new(),
-            rules: Vec::new(),
+            rules: Vec::with_capacity(count),
             rule_ids: Vec::new(),
-            sequences: Vec::new(),
-            declared: Vec::new(),
+            sequences: Vec::with_capacity(4 * count),
+            declared: Vec::with_capacity(count),
             matchers: Vec::new(),
             skips_white_space: true,
         }

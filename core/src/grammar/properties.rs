@@ -30,24 +30,28 @@ impl Properties<'_> {
         let mut uses: Vec<(u32, RuleId)> = Vec::new();
         let mut ready = Vec::new();
         for rule in syntax.rule_ids() {
-            let body = syntax.body(rule);
-            if body.iter().any(|&symbol| syntax.is_terminal(symbol) && !found.contains(symbol.index())) {
+            let (head, body) = (syntax.rule(rule).head.index(), syntax.body(rule));
+            // Most rules settle at once, or belong to a head that another has settled.
+            if found[head]
+                || body.iter().any(|&symbol| syntax.is_terminal(symbol) && !found.contains(symbol.index()))
+            {
                 continue;
             }
-            for symbol in body.iter().filter(|&&symbol| !syntax.is_terminal(symbol)) {
+            for symbol in body.iter().filter(|symbol| !found[symbol.index()]) {
                 missing[rule.index()] += 1;
                 uses.push((symbol.0, rule));
             }
-            ready.extend((missing[rule.index()] == 0).then_some(rule));
+            if missing[rule.index()] == 0 {
+                found.insert(head);
+                ready.push(head);
+            }
         }
         let uses = Lists::group(syntax.symbols.len(), &uses);
-        while let Some(rule) = ready.pop() {
-            let head = syntax.rule(rule).head.index();
-            if !found.put(head) {
-                for &user in &uses[head] {
-                    missing[user.index()] -= 1;
-                    ready.extend((missing[user.index()] == 0).then_some(user));
-                }
+        while let Some(symbol) = ready.pop() {
+            for &user in &uses[symbol] {
+                let head = syntax.rule(user).head.index();
+                missing[user.index()] -= 1;
+                ready.extend((missing[user.index()] == 0 && !found.put(head)).then_some(head));
             }
         }
         found

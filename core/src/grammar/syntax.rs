@@ -142,6 +142,12 @@ impl Syntax {
         *self.rule_ids.get(key.index())?
     }
 
+    /// Whether a rule is the module's, or an added start rule.
+    #[inline]
+    pub fn sees(&self, key: RuleKey) -> bool {
+        key == RuleKey::START || self.rule_id(key).is_some()
+    }
+
     /// Those of some items that belong to the module's rules, as rules and dots, in order.
     pub fn items(&self, items: &[Item], catalog: &Catalog) -> Vec<(RuleId, usize)> {
         let own = |&item: &Item| Some((self.rule_id(catalog.rule_of(item))?, catalog.dot(item)));

@@ -8,6 +8,7 @@ use super::{Lists, components};
 
 #[derive(Clone, Debug)]
 pub struct Sets {
+    count: usize,
     bits: usize,
     width: usize,
     blocks: Vec<Block>,
@@ -17,14 +18,15 @@ impl Sets {
     /// `count` empty sets of numbers below `bits`.
     pub fn new(count: usize, bits: usize) -> Self {
         let width = bits.div_ceil(Block::BITS as usize).max(1);
-        Self { bits, width, blocks: vec![0; count * width] }
+        Self { count, bits, width, blocks: vec![0; count * width] }
     }
 
-    /// Adds empty sets, and returns the number of the first.
-    pub fn grow(&mut self, count: usize) -> u32 {
-        let first = self.blocks.len() / self.width;
-        self.blocks.resize(self.blocks.len() + count * self.width, 0);
-        first as u32
+    /// Adds an empty set, and returns its number.
+    #[inline]
+    pub fn grow(&mut self) -> u32 {
+        self.count += 1;
+        self.blocks.resize(self.count * self.width, 0);
+        self.count as u32 - 1
     }
 
     #[inline]
@@ -63,10 +65,15 @@ impl Sets {
         }
     }
 
+    #[inline]
+    pub fn holds(&self, set: u32, subset: u32) -> bool {
+        self.blocks(set).iter().zip(self.blocks(subset)).all(|(block, other)| other & !block == 0)
+    }
+
     /// Grows the sets that `wanted` depends on until each `(set, subset)` inclusion holds.
     /// This is the digraph algorithm of DeRemer and Pennello (1982).
     pub fn solve(&mut self, inclusions: &[(u32, u32)], wanted: impl IntoIterator<Item = u32>) {
-        let count = self.blocks.len() / self.width;
+        let count = self.count;
         let subsets = Lists::group(count, inclusions);
         let successors = |set: u32| subsets[set as usize].iter().copied();
         let Ok(()) = components::<_, Infallible>(count, wanted, successors, |members| {

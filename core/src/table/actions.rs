@@ -12,7 +12,7 @@ use super::first::Firsts;
 use super::graph::{Graph, StateId};
 use super::lalr::Lalr;
 use super::{Census, pruning};
-use crate::grammar::{Associativity, Catalog, RuleId, RuleKey, SymbolId, Syntax};
+use crate::grammar::{Associativity, Catalog, Item, RuleId, RuleKey, SymbolId, Syntax};
 use crate::support::Sets;
 
 #[derive(Clone, Debug, Default)]
@@ -88,23 +88,23 @@ impl Resolver {
     fn shifts(&self, graph: &Graph, state: StateId, catalog: &Catalog) -> Option<FixedBitSet> {
         let syntax = &*self.syntax;
         let kernel = graph.kernel(state);
+        let is_start = |item: &Item| catalog.rule_of(*item) == RuleKey::START;
+        let can_prune = !syntax.priorities.is_empty() && !kernel.iter().any(is_start);
+        let dead = if can_prune {
+            pruning::dead_operators(syntax, &syntax.items(kernel, catalog))
+        } else {
+            Vec::new()
+        };
+        let mut items = kernel.iter().filter(|&&item| syntax.sees(catalog.rule_of(item))).peekable();
+        items.peek()?;
         let mut shifts = FixedBitSet::with_capacity(syntax.terminal_count);
-        let mut items: Vec<(RuleId, usize)> = kernel
-            .iter()
-            .filter_map(|&item| Some((syntax.rule_id(catalog.rule_of(item))?, catalog.dot(item))))
-            .collect();
-        match kernel.iter().find(|&&item| catalog.rule_of(item) == RuleKey::START) {
-            Some(&item) if catalog.dot(item) == 0 => self.firsts.corners.add_to(self.start.0, &mut shifts),
-            Some(_) => shifts.insert(SymbolId::END.index()),
-            None if items.is_empty() => return None,
-            None if syntax.priorities.is_empty() => {}
-            None => pruning::drop_dead_items(syntax, &mut items),
-        }
-        for &next in items.iter().filter_map(|&(rule, dot)| syntax.body(rule).get(dot)) {
-            if syntax.is_terminal(next) {
-                shifts.insert(next.index());
-            } else {
-                self.firsts.corners.add_to(next.0, &mut shifts);
+        for item in items.filter(|&&item| !(dead.contains(&catalog.rule_of(item)) && catalog.dot(item) == 1))
+        {
+            match catalog.next(*item).and_then(|key| syntax.symbol_id(key)) {
+                Some(next) if syntax.is_terminal(next) => shifts.insert(next.index()),
+                Some(next) => self.firsts.corners.add_to(next.0, &mut shifts),
+                None if is_start(item) => shifts.insert(SymbolId::END.index()),
+                None => {}
             }
         }
         Some(shifts)

@@ -1,23 +1,22 @@
 //! The states that can be reached from a start symbol: all of them, or a module's restricted part
 //! (Rekers 1992, chapter 3). A closure's transitions are followed once, not once for each state.
 
-use fixedbitset::FixedBitSet;
-
 use super::graph::{Graph, StateId, Transition, follow};
-use crate::grammar::{Catalog, RuleKey, SymbolKey, Syntax};
+use crate::grammar::{Catalog, SymbolKey, Syntax};
 use crate::source::{Budget, Result};
 
 #[derive(Clone, Debug, Default)]
 pub struct Census {
     /// The initial state comes first.
     pub states: Vec<StateId>,
-    members: FixedBitSet,
+    /// By state.
+    members: Vec<bool>,
 }
 
 impl Census {
     #[inline]
     pub fn contains(&self, state: StateId) -> bool {
-        self.members.contains(state.index())
+        self.members.get(state.index()) == Some(&true)
     }
 }
 
@@ -56,10 +55,7 @@ impl Graph {
 
     /// A module's parser enters the states that hold an item of one of its rules.
     fn is_selected(&self, state: StateId, only: Option<&Syntax>, catalog: &Catalog) -> bool {
-        only.is_none_or(|syntax| {
-            let mut rules = self.kernel(state).iter().map(|&item| catalog.rule_of(item));
-            rules.any(|rule| rule == RuleKey::START || syntax.rule_id(rule).is_some())
-        })
+        only.is_none_or(|syntax| self.kernel(state).iter().any(|&item| syntax.sees(catalog.rule_of(item))))
     }
 }
 
@@ -72,8 +68,7 @@ struct Walk {
 
 impl Walk {
     fn new(initial: StateId) -> Self {
-        let mut members = FixedBitSet::new();
-        members.grow_and_insert(initial.index());
+        let members = (0..=initial.index()).map(|state| state == initial.index()).collect();
         Self { census: Census { states: vec![initial], members }, done: 0, unfollowed: Vec::new() }
     }
 
@@ -82,28 +77,23 @@ impl Walk {
         let state = &graph.states[census.states[*done].index()];
         *done += 1;
         let Some(closure) = state.closure else { return };
-        census.members.grow(graph.states.len());
+        census.members.resize(graph.states.len(), false);
         unfollowed.resize(graph.closures.len(), None);
         for transition in &state.own {
             census.reach(transition.target, &admits);
         }
-        let mut is_left = |shared: &Transition| {
+        let left = unfollowed[closure.index()].take();
+        let mut overridden = Vec::new();
+        for shared in left.as_deref().unwrap_or(&graph.closures[closure.index()].moves) {
             if census.contains(shared.target) {
-                return false;
+                continue;
             }
-            let is_overridden = follow(&state.own, shared.symbol).is_some();
-            if !is_overridden {
-                census.reach(shared.target, &admits);
-            }
-            is_overridden
-        };
-        match &mut unfollowed[closure.index()] {
-            Some(moves) => moves.retain(is_left),
-            first => {
-                *first =
-                    Some(graph.closures[closure.index()].moves.iter().copied().filter(&mut is_left).collect())
+            match follow(&state.own, shared.symbol) {
+                Some(_) => overridden.push(*shared),
+                None => census.reach(shared.target, &admits),
             }
         }
+        unfollowed[closure.index()] = Some(overridden);
     }
 }
 
@@ -111,7 +101,7 @@ impl Census {
     #[inline]
     fn reach(&mut self, state: StateId, admits: impl Fn(StateId) -> bool) {
         if !self.contains(state) && admits(state) {
-            self.members.insert(state.index());
+            self.members[state.index()] = true;
             self.states.push(state);
         }
     }

@@ -1,6 +1,7 @@
 //! Collects the states that edits have left unreachable (Rekers 1992, chapter 2).
-//! They are kept until they outnumber the rest, so that an undo usually finds its states again.
+//! They are kept until they are half as many as the rest, so that an undo usually finds its states again.
 
+use super::Census;
 use super::graph::{ClosureId, Graph, StateId};
 
 /// Below this many states a collection is not worth its time.
@@ -9,12 +10,31 @@ const SLACK: usize = 1024;
 impl Graph {
     /// Whether enough garbage has gathered, given how many states are known to be in use.
     pub fn needs_collection(&self, in_use: usize) -> bool {
-        self.states.len() > 2 * in_use.max(self.survivors) + SLACK
+        self.states.len() > in_use.max(self.survivors) * 3 / 2 + SLACK
     }
 
-    /// Keeps what `roots` reach. All state ids change.
-    pub fn collect(&mut self, roots: &[StateId]) {
-        let (states, closures) = self.reached(roots);
+    /// Keeps the states of some censuses. All state ids change.
+    pub fn collect(&mut self, censuses: &[Census]) {
+        let mut states = vec![false; self.states.len()];
+        censuses.iter().flat_map(|census| &census.states).for_each(|state| states[state.index()] = true);
+        for (state, _) in self.states.iter_mut().zip(&states).filter(|&(_, &is_in_use)| !is_in_use) {
+            (state.closure, state.own, state.is_fresh) = (None, Box::default(), false);
+        }
+        let mut closures = vec![false; self.closures.len()];
+        self.states
+            .iter()
+            .filter_map(|state| state.closure)
+            .for_each(|closure| closures[closure.index()] = true);
+        // A transition that is overridden or stale still needs its target, but only as a kernel.
+        let moves = self
+            .closures
+            .iter()
+            .zip(&closures)
+            .filter(|&(_, &is_kept)| is_kept)
+            .flat_map(|(closure, _)| &closure.moves);
+        for transition in self.states.iter().flat_map(|state| &state.own).chain(moves) {
+            states[transition.target.index()] = true;
+        }
         let (state_ids, closure_ids) = (renumber(&states), renumber(&closures));
         keep(&mut self.states, &states);
         keep(&mut self.closures, &closures);
@@ -34,23 +54,6 @@ impl Graph {
         self.by_seeds =
             (0..).zip(&self.closures).map(|(at, closure)| (closure.seeds.clone(), ClosureId(at))).collect();
         self.survivors = self.states.len();
-    }
-
-    fn reached(&self, roots: &[StateId]) -> (Vec<bool>, Vec<bool>) {
-        let (mut states, mut closures) = (vec![false; self.states.len()], vec![false; self.closures.len()]);
-        let mut pending = roots.to_vec();
-        while let Some(state) = pending.pop() {
-            if std::mem::replace(&mut states[state.index()], true) {
-                continue;
-            }
-            let state = &self.states[state.index()];
-            let closure =
-                state.closure.filter(|closure| !std::mem::replace(&mut closures[closure.index()], true));
-            let moves = closure.map_or(&[][..], |closure| &self.closures[closure.index()].moves);
-            let targets = state.own.iter().chain(moves).map(|transition| transition.target);
-            pending.extend(targets.filter(|target| !states[target.index()]));
-        }
-        (states, closures)
     }
 }
 

@@ -8,6 +8,7 @@ use crate::support::Sets;
 /// Sets of terminals, by symbol. A terminal's sets hold itself.
 #[derive(Clone, Debug)]
 pub struct Firsts {
+    terminal_count: usize,
     pub nullable: FixedBitSet,
     pub first: Sets,
     /// Like `first`, but never looking past a nullable symbol.
@@ -17,33 +18,35 @@ pub struct Firsts {
 impl Firsts {
     pub fn new(syntax: &Syntax) -> Self {
         let nullable = Properties(syntax).nullable();
-        let solve = |skips: &dyn Fn(SymbolId) -> bool| {
-            let mut sets = Sets::new(syntax.symbols.len(), syntax.terminal_count);
-            (0..syntax.terminal_count).for_each(|terminal| sets.insert(terminal as u32, terminal));
-            let mut inclusions = Vec::new();
-            for rule in syntax.rule_ids() {
-                let head = syntax.rule(rule).head.0;
-                for &symbol in syntax.body(rule) {
-                    if syntax.is_terminal(symbol) {
-                        sets.insert(head, symbol.index());
-                    } else {
-                        inclusions.push((head, symbol.0));
-                    }
-                    if !skips(symbol) {
-                        break;
-                    }
-                }
+        let terminal_count = syntax.terminal_count;
+        let mut corners = Sets::new(syntax.symbols.len(), terminal_count);
+        let (mut inclusions, mut further) = (Vec::new(), Vec::new());
+        for rule in syntax.rule_ids() {
+            let (head, body) = (syntax.rule(rule).head.0, syntax.body(rule));
+            match body.first() {
+                Some(&first) if syntax.is_terminal(first) => corners.insert(head, first.index()),
+                Some(first) => inclusions.push((head, first.0)),
+                None => {}
             }
-            sets.solve(&inclusions, syntax.terminal_count as u32..syntax.symbols.len() as u32);
-            sets
-        };
-        Self { first: solve(&|symbol| nullable[symbol.index()]), corners: solve(&|_| false), nullable }
+            let after_nullable = body.array_windows().take_while(|[before, _]| nullable[before.index()]);
+            further.extend(after_nullable.map(|[_, symbol]| (head, symbol.0)));
+        }
+        (0..terminal_count).for_each(|terminal| corners.insert(terminal as u32, terminal));
+        let nonterminals = terminal_count as u32..syntax.symbols.len() as u32;
+        corners.solve(&inclusions, nonterminals.clone());
+        let mut first = corners.clone();
+        first.solve(&[inclusions, further].concat(), nonterminals);
+        Self { terminal_count, nullable, first, corners }
     }
 
     /// Adds what `symbols` can begin with to a set, and says whether they can be empty.
     #[inline]
-    pub fn add_first(&self, symbols: &[SymbolId], sets: &mut Sets, set: u32) -> bool {
-        symbols.iter().all(|symbol| {
+    pub fn add_first(&self, symbols: impl IntoIterator<Item = SymbolId>, set: u32, sets: &mut Sets) -> bool {
+        symbols.into_iter().all(|symbol| {
+            if symbol.index() < self.terminal_count {
+                sets.insert(set, symbol.index());
+                return false;
+            }
             sets.add(set, self.first.blocks(symbol.0));
             self.nullable[symbol.index()]
         })
@@ -58,7 +61,7 @@ impl Firsts {
         for rule in syntax.rule_ids().filter(|&rule| reachable[syntax.rule(rule).head.index()]) {
             let body = syntax.body(rule);
             for (at, symbol) in body.iter().enumerate().filter(|&(_, &symbol)| !syntax.is_terminal(symbol)) {
-                if self.add_first(&body[at + 1..], &mut sets, symbol.0) {
+                if self.add_first(body[at + 1..].iter().copied(), symbol.0, &mut sets) {
                     inclusions.push((symbol.0, syntax.rule(rule).head.0));
                 }
             }

@@ -48,6 +48,8 @@ pub(super) struct State {
     pub own: Box<[Transition]>,
     pub is_fresh: bool,
     pub only_reduces: bool,
+    /// The kernel items with their dot at the end, but for those of start rules.
+    pub finished: SmallVec<[Item; 4]>,
 }
 
 /// The kernel items with one head and one dot. They always have the same lookaheads.
@@ -161,16 +163,20 @@ impl Graph {
         let mut changed = FixedBitSet::with_capacity(catalog.symbol_count());
         let differing = rules.without(&self.rules).chain(self.rules.without(&rules));
         changed.extend(differing.map(|rule| catalog.head(rule).index()));
+        // A closure lists the nonterminals after the dots. A symbol that had no rules must be searched for.
+        let heads = changed.ones().map(SymbolKey::new);
+        let were_terminals: Vec<SymbolKey> =
+            heads.filter(|&head| self.rules.of_head(head).is_empty()).collect();
+        let moves_over_one = |transitions: &[Transition]| {
+            were_terminals.iter().any(|&head| follow(transitions, head).is_some())
+        };
         self.rules = Arc::new(rules);
-        let heads: Vec<SymbolKey> = changed.ones().map(SymbolKey::new).collect();
-        if heads.is_empty() {
+        if changed.is_clear() {
             return None;
         }
         let mut touched_closures = FixedBitSet::with_capacity(self.closures.len());
         for (at, closure) in self.closures.iter_mut().enumerate() {
-            if closure.seeds.iter().any(|seed| changed[seed.index()])
-                || heads.iter().any(|&head| follow(&closure.moves, head).is_some())
-            {
+            if closure.predicted.iter().any(|head| changed[head.index()]) || moves_over_one(&closure.moves) {
                 closure.is_fresh = false;
                 touched_closures.insert(at);
             }
@@ -178,7 +184,7 @@ impl Graph {
         let mut touched = FixedBitSet::with_capacity(self.states.len());
         for (at, state) in self.states.iter_mut().enumerate() {
             if state.closure.is_some_and(|closure| touched_closures[closure.index()])
-                || state.own.iter().any(|transition| changed[transition.symbol.index()])
+                || moves_over_one(&state.own)
             {
                 state.is_fresh = false;
                 touched.insert(at);
@@ -273,7 +279,10 @@ impl Graph {
         let (state, kernel) = (StateId::new(self.states.len()), Kernel::from(kernel));
         self.by_kernel.insert(kernel.clone(), state);
         let only_reduces = matches!(kernel[..], [only] if catalog.next(only).is_none());
+        let is_finished =
+            |&item: &Item| catalog.next(item).is_none() && catalog.rule_of(item) != RuleKey::START;
         self.states.push(State {
+            finished: kernel.iter().copied().filter(is_finished).collect(),
             only_reduces,
             kernel,
             strands,

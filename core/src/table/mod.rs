@@ -7,6 +7,7 @@ mod collect;
 mod conflicts;
 mod difference;
 mod first;
+mod flows;
 mod graph;
 mod lalr;
 mod pruning;

@@ -5,7 +5,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::first::Firsts;
-use crate::grammar::{Properties, RuleId, Side, SymbolId, Syntax};
+use crate::grammar::{Properties, RuleId, RuleKey, Side, SymbolId, Syntax};
 use crate::support::Sets;
 
 /// Those of `candidates` that may stand on the edge of an operand of `parent` that faces its operator.
@@ -27,22 +27,22 @@ fn on_edge(syntax: &Syntax, parent: RuleId, side: Side, candidates: &[RuleId]) -
     found
 }
 
-/// Drops the kernel items `E → E · …` that no tree can finish. Whatever predicted such an item
+/// The rules of the kernel items `E → E · …` that no tree can finish. Whatever predicted such an item
 /// stands in the same kernel, so the kernel alone shows whether all of them ban it.
-pub fn drop_dead_items(syntax: &Syntax, items: &mut Vec<(RuleId, usize)>) {
+pub fn dead_operators(syntax: &Syntax, items: &[(RuleId, usize)]) -> Vec<RuleKey> {
     let is_operator = |&(rule, dot): &(RuleId, usize)| dot == 1 && syntax.is_open(rule, Side::Left);
     let predictors = || items.iter().filter(|item| !is_operator(item));
     let restricts = |&(rule, dot): &(RuleId, usize)| {
         dot == syntax.body(rule).len() && syntax.priorities.bans(rule, Side::Right).is_some()
     };
     if !predictors().all(restricts) {
-        return;
+        return Vec::new();
     }
     let operators: Vec<RuleId> =
         items.iter().filter(|item| is_operator(item)).map(|&(rule, _)| rule).collect();
     let live: Vec<RuleId> =
         predictors().flat_map(|&(rule, _)| on_edge(syntax, rule, Side::Right, &operators)).collect();
-    items.retain(|item| !is_operator(item) || live.contains(&item.0));
+    operators.into_iter().filter(|rule| !live.contains(rule)).map(|rule| syntax.rule(rule).key).collect()
 }
 
 /// For the rules that priorities restrict: the terminals that can still follow them.
@@ -65,7 +65,7 @@ pub fn allowed_follows(syntax: &Syntax, firsts: &Firsts, start: SymbolId) -> FxH
                 0 if symbol == head => after_left_operand(rule),
                 _ => symbol.0,
             };
-            if firsts.add_first(&body[at + 1..], &mut sets, set) {
+            if firsts.add_first(body[at + 1..].iter().copied(), set, &mut sets) {
                 sets.add(set, follow.blocks(head.0));
             }
         }

@@ -129,8 +129,9 @@ impl Tables {
             .needs_collection(self.censuses.values().flatten().map(|census| census.states.len()).sum())
         {
             let starts = self.modules.iter().filter_map(|module| module.syntax.start_key());
-            let roots: Vec<_> = starts.map(|start| self.shared.initial(start, &self.catalog)).collect();
-            self.shared.collect(&roots);
+            let in_use: Vec<_> =
+                starts.map(|start| self.shared.existing(start, None, &self.catalog)).collect();
+            self.shared.collect(&in_use);
             self.forget_states();
         }
     }
@@ -288,8 +289,8 @@ impl ModuleTables {
         let own = self.own.get_or_insert_with(|| Graph::new(RuleSet::of([], catalog)));
         // A collection renumbers states, so it waits until no table of the module holds any.
         if own.needs_collection(0) && self.exact.is_empty() {
-            let root = own.initial(start, catalog);
-            own.collect(&[root]);
+            let in_use = own.existing(start, None, catalog);
+            own.collect(&[in_use]);
         }
         own.set_rules(rules, catalog);
         own.complete(start, None, catalog, budget)
