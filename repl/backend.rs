@@ -37,7 +37,9 @@ impl Backend for Session {
         keeps_going: bool,
         emit: &mut dyn FnMut(Report),
     ) -> io::Result<Ending> {
-        Ok(self.run(Input::bytes(input).keep_going(keeps_going), emit))
+        let ending = self.run(Input::bytes(input).keep_going(keeps_going), emit);
+        crate::heap::after_input();
+        Ok(ending)
     }
 
     fn completions(&mut self, text: &str, cursor: usize) -> Completions {

@@ -4,6 +4,7 @@
 mod backend;
 mod editor;
 mod files;
+mod heap;
 mod jupyter;
 mod pipe;
 mod printer;

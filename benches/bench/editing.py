@@ -93,5 +93,7 @@ def memory(bench: Bench) -> Iterator[Row]:
                 repl.ask(":undo")
                 if count % 50 == 49:
                     sizes.append(repl.resident_bytes() / 1e6)
-        measured = f"{sizes[0]:.1f} MB after 100, {sizes[49]:.1f} after 5,000, {sizes[-1]:.1f} at the end"
-        yield Row(f"10,000 edits and undos, {work}", measured, sizes[-1] / sizes[0], "× the memory", at_most=1.1)
+        # Garbage gathers and is collected, so single readings go up and down.
+        early, late = statistics.median(sizes[1:11]), statistics.median(sizes[-10:])
+        measured = f"{sizes[0]:.1f} MB after 100; {early:.1f} in the next 1,000, {late:.1f} in the last"
+        yield Row(f"10,000 edits and undos, {work}", measured, late / early, "× the memory", at_most=1.1)

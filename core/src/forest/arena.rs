@@ -152,8 +152,13 @@ impl Forest {
     }
 
     #[inline]
+    pub(super) fn rule_at(&self, offset: usize) -> RuleId {
+        RuleId(self.words[offset].0)
+    }
+
+    #[inline]
     pub(super) fn branch_at(&self, offset: usize) -> (RuleId, &[Node]) {
-        let rule = RuleId(self.words[offset].0);
+        let rule = self.rule_at(offset);
         (rule, &self.words[offset + 1..][..self.syntax.body(rule).len()])
     }
 
@@ -177,11 +182,14 @@ impl Forest {
 
     /// Every branch with its offset, in the order of making.
     pub(super) fn branches(&self) -> impl Iterator<Item = (usize, RuleId, &[Node])> {
-        let mut offset = 0;
+        // Each step waits for the length of the last rule, so that is kept one load away.
+        let lengths: Vec<usize> =
+            (0..self.syntax.rules.len()).map(|rule| self.syntax.body(RuleId::new(rule)).len()).collect();
+        let mut next = 0;
         std::iter::from_fn(move || {
-            let (rule, children) = (offset < self.words.len()).then(|| self.branch_at(offset))?;
-            let next = offset + 1 + children.len();
-            Some((std::mem::replace(&mut offset, next), rule, children))
+            let (offset, rule) = (next, RuleId(self.words.get(next)?.0));
+            next += 1 + lengths[rule.index()];
+            Some((offset, rule, &self.words[offset + 1..next]))
         })
     }
 

@@ -7,16 +7,22 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::arena::{Forest, Node, Pack, Shape};
-use crate::grammar::{RuleId, Side, Syntax};
+use crate::grammar::{Bans, RuleId, Side, Syntax};
 use crate::source::{Budget, Result};
 
 impl Forest {
     /// Changes each operand that could hold a banned derivation to a copy without those. Says whether
     /// it changed any; then some choices may be left with no pack.
     pub(super) fn apply_priorities(&mut self, budget: &Budget) -> Result<bool> {
-        // This is linear for branches, since none of them lies on the edge of two operands.
-        let is_doubtful =
-            |rule, parts: &[Node]| Side::BOTH.iter().any(|&side| self.may_be_banned(rule, parts, side));
+        let syntax = self.syntax.clone();
+        let checks: Vec<[Option<Check<'_>>; 2]> = (0..syntax.rules.len())
+            .map(|rule| Side::BOTH.map(|side| Check::new(&syntax, RuleId::new(rule), side)))
+            .collect();
+        let is_doubtful = |rule: RuleId, parts: &[Node]| {
+            let [left, right] = &checks[rule.index()];
+            left.as_ref().is_some_and(|check| check.may_fail(self, parts[0]))
+                || right.as_ref().is_some_and(|check| check.may_fail(self, parts[parts.len() - 1]))
+        };
         let branches = self.branches().filter(|&(_, rule, children)| is_doubtful(rule, children));
         let mut doubtful: Vec<Node> = branches.map(|(offset, ..)| self.node_in(offset as u32)).collect();
         let symbols = self
@@ -28,7 +34,6 @@ impl Forest {
         if doubtful.is_empty() {
             return Ok(false);
         }
-        let syntax = self.syntax.clone();
         let banned = self.choice(None, 0..0);
         let mut copier = Copier {
             forest: self,
@@ -46,23 +51,47 @@ impl Forest {
         doubtful.into_iter().zip(copies).for_each(|(original, copy)| self.overwrite(original, copy));
         Ok(true)
     }
+}
 
-    /// Whether an operand is banned, or its edge runs into a choice.
+/// What to look for in one operand of a rule.
+struct Check<'a> {
+    bans: &'a Bans,
+    inward: Side,
+    /// Whether the edge must be followed. It need not if every rule allowed on top bans as much there.
+    goes_deep: bool,
+}
+
+impl<'a> Check<'a> {
+    fn new(syntax: &'a Syntax, rule: RuleId, side: Side) -> Option<Self> {
+        let (bans, inward) = (syntax.priorities.bans(rule, side)?, side.opposite());
+        let bans_as_much = |&top: &RuleId| {
+            syntax.priorities.bans(top, inward).is_some_and(|inner| bans.edge.is_subset(&inner.edge))
+        };
+        let mut tops = syntax
+            .rules_of(syntax.rule(rule).head)
+            .iter()
+            .filter(|&&top| syntax.is_open(top, inward) && !bans.top[top.index()]);
+        Some(Self { bans, inward, goes_deep: !bans.edge.is_clear() && !tops.all(bans_as_much) })
+    }
+
+    /// Whether the operand is banned, or runs into a choice. Over all branches this is linear, since
+    /// none lies on the edge of two operands.
     #[inline]
-    fn may_be_banned(&self, rule: RuleId, parts: &[Node], side: Side) -> bool {
-        let Some(bans) = self.syntax.priorities.bans(rule, side) else { return false };
-        let (mut operand, mut banned) = (side.of(parts), &bans.top);
-        while let Some(node) = operand {
-            let Shape::Branch(offset) = node.shape() else { return true };
-            let (inner, children) = self.branch_at(offset);
-            if banned.contains(inner.index()) {
+    fn may_fail(&self, forest: &Forest, mut operand: Node) -> bool {
+        let mut banned = &self.bans.top;
+        while let Shape::Branch(offset) = operand.shape() {
+            let rule = forest.rule_at(offset);
+            if banned.contains(rule.index()) {
                 return true;
             }
-            let inward = side.opposite();
-            (operand, banned) =
-                (inward.of(children).filter(|_| self.syntax.is_open(inner, inward)), &bans.edge);
+            match self.goes_deep.then(|| self.inward.of(forest.branch_at(offset).1)).flatten() {
+                Some(&inner) if forest.syntax.is_open(rule, self.inward) => {
+                    (operand, banned) = (inner, &self.bans.edge)
+                }
+                _ => return false,
+            }
         }
-        false
+        true
     }
 }
 

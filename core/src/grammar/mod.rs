@@ -26,7 +26,7 @@ pub use lower::lower;
 pub use modules::{Grammar, Module};
 pub use patch::{Patch, common_ends};
 pub use pattern::Pattern;
-pub use priorities::Side;
+pub use priorities::{Bans, Side};
 pub use properties::Properties;
 pub use scope::Scope;
 pub use spelling::{Name, Quoted};
