@@ -95,6 +95,24 @@ fn many_files_are_reported_in_order() {
 }
 
 #[test]
+fn a_guessed_encoding_is_named() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("g.gram"), b"S -> caf\xE9").unwrap();
+    let (_, reports) = run(folder.path(), &["g.gram", "-e", ":parse café"], "");
+    assert!(reports[0]["warnings"][0]["message"].as_str().unwrap().ends_with("windows-1252"));
+    assert_eq!(reports[1]["trees"], "1");
+}
+
+#[test]
+fn a_saved_file_keeps_a_copy_of_one_that_it_did_not_write() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("g.gram"), "# notes").unwrap();
+    let (_, reports) = run(folder.path(), &["-e", "S -> a\n:save g.gram\n:save g.gram"], "");
+    assert_eq!(json!([reports[1]["backup"], reports[2]["backup"]]), json!(["g.gram.bak", null]));
+    assert_eq!(fs::read_to_string(folder.path().join("g.gram.bak")).unwrap(), "# notes");
+}
+
+#[test]
 fn a_file_that_is_loaded_again_replaces_what_it_declared() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("g.gram");

@@ -135,7 +135,7 @@ impl Session {
         let ending = match input.content {
             Content::Text(text) => Ok(self.run_text(text, input.cell, run)),
             Content::Bytes(bytes) => decode(bytes.to_vec())
-                .map(|text| self.run_text(&text, input.cell, run))
+                .map(|decoded| self.run_text(&decoded.text, input.cell, run))
                 .map_err(|cause| Error::new(format!("cannot read the input: {}", cause.message()))),
             Content::File(path) => self.load_file(path, None, false, run),
         };

@@ -12,7 +12,7 @@ use super::script::{Script, Statement};
 use crate::grammar::Action;
 use crate::notation::native::FORMAT;
 use crate::notation::{Notation, Reading};
-use crate::source::{Error, MAX_LOAD_DEPTH, Result, Source, did_you_mean, read_file};
+use crate::source::{Decoded, Error, MAX_LOAD_DEPTH, Result, Source, did_you_mean, read_file};
 
 /// A grammar that comes with gramlab. Its first line is a comment that says what it is.
 pub struct BuiltIn {
@@ -51,7 +51,7 @@ impl Session {
         is_repeat: bool,
         run: &mut Run<'_>,
     ) -> Result<Ending> {
-        let text = read_file(path)?;
+        let Decoded { text, guess } = read_file(path)?;
         let notation = notation.or(text.starts_with(FORMAT.0).then_some(Notation::Native));
         let notation = notation.map_or_else(|| Notation::of_file(path), Ok)?;
         let (name, identity) =
@@ -63,7 +63,7 @@ impl Session {
             return Err(Error::new(format!("files load one another more than {MAX_LOAD_DEPTH} deep")));
         }
         let source = Source { file: Some(&name), text: &text };
-        let script = match notation {
+        let mut script = match notation {
             Notation::Native => Script::read(source, None),
             _ => Script::in_notation(
                 notation,
@@ -72,6 +72,14 @@ impl Session {
                 &path.file_stem().unwrap_or_default().to_string_lossy(),
             ),
         };
+        if let Some((encoding, (at, letter))) =
+            guess.zip(text.char_indices().find(|(_, letter)| !letter.is_ascii()))
+        {
+            script.warn(
+                format!("this file is not UTF-8, and was read as {encoding}"),
+                at..at + letter.len_utf8(),
+            );
+        }
         Ok(self.load_script(
             script,
             identity,

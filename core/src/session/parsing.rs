@@ -86,9 +86,9 @@ impl<'a> Content<'a> {
     fn read(self) -> Result<(Option<String>, Cow<'a, str>)> {
         match self {
             Self::Text(text) => Ok((None, text.into())),
-            Self::File(path) => Ok((Some(path.display().to_string()), read_file(&path)?.into())),
+            Self::File(path) => Ok((Some(path.display().to_string()), read_file(&path)?.text.into())),
             Self::Bytes(name, bytes) => match decode(bytes) {
-                Ok(text) => Ok((Some(name.to_owned()), text.into())),
+                Ok(decoded) => Ok((Some(name.to_owned()), decoded.text.into())),
                 Err(cause) => Err(Error::new(format!("cannot read {name}: {}", cause.message()))),
             },
         }

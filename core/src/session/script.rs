@@ -3,7 +3,7 @@
 use super::call::Call;
 use crate::notation::native::{Entry, FORMAT, LastRule, Reader};
 use crate::notation::{Notation, Reading, yacc};
-use crate::source::{Error, Result, Source, lines};
+use crate::source::{Error, Result, Source, Span, lines};
 
 pub enum Statement<'a> {
     /// With the rule that a `|` would continue after it.
@@ -65,6 +65,15 @@ impl<'a> Script<'a> {
             }));
         }
         Self { statements, is_unfinished: reader.is_unfinished }
+    }
+
+    /// Adds a warning to the first edit.
+    pub fn warn(&mut self, message: String, span: Span) {
+        if let Some(Ok(Statement::Edit(reading, _))) =
+            self.statements.iter_mut().find(|statement| matches!(statement, Ok(Statement::Edit(..))))
+        {
+            reading.warnings.insert(0, (message, span));
+        }
     }
 
     pub fn readings(&self) -> impl Iterator<Item = &Reading> {

@@ -13,8 +13,15 @@ use super::{Error, Result};
 /// Offsets into a text are kept in 32 bits, and forest nodes in 30.
 const MAX_FILE_BYTES: u64 = 1 << 29;
 
+#[derive(Debug)]
+pub struct Decoded {
+    pub text: String,
+    /// The name of the legacy encoding that it was taken to be in. That may be wrong.
+    pub guess: Option<&'static str>,
+}
+
 /// Reads a text file in any common encoding.
-pub fn read_file(path: &Path) -> Result<String> {
+pub fn read_file(path: &Path) -> Result<Decoded> {
     let fail = |cause: String| Error::new(format!("cannot read {}: {cause}", path.display()));
     let read = || -> io::Result<Vec<u8>> {
         let file = File::open(path)?;
@@ -28,7 +35,7 @@ pub fn read_file(path: &Path) -> Result<String> {
 
 /// Decodes by byte-order mark, else as UTF-16 if NUL bytes alternate, else as UTF-8 if that is
 /// valid, else in the most likely legacy encoding.
-pub fn decode(bytes: Vec<u8>) -> Result<String> {
+pub fn decode(bytes: Vec<u8>) -> Result<Decoded> {
     if bytes.len() as u64 > MAX_FILE_BYTES {
         return Err(Error::new(format!("it is larger than {} MB", MAX_FILE_BYTES >> 20)));
     }
@@ -38,12 +45,15 @@ pub fn decode(bytes: Vec<u8>) -> Result<String> {
     let (encoding, mark, bytes) = match Encoding::for_bom(&bytes).or_else(|| unmarked_utf16(&bytes)) {
         Some((encoding, mark)) => (encoding, mark, bytes),
         None => match String::from_utf8(bytes) {
-            Ok(text) => return Ok(text),
+            Ok(text) => return Ok(Decoded { text, guess: None }),
             Err(invalid) => (legacy_encoding(invalid.as_bytes()), 0, invalid.into_bytes()),
         },
     };
     match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) {
-        Some(text) => Ok(text.into_owned()),
+        Some(text) => {
+            let is_unicode = [UTF_8, UTF_16BE, UTF_16LE].contains(&encoding);
+            Ok(Decoded { text: text.into_owned(), guess: (!is_unicode).then(|| encoding.name()) })
+        }
         None if encoding == UTF_8 => {
             let valid = &bytes[..Encoding::utf8_valid_up_to(&bytes)];
             let line = valid.iter().filter(|&&byte| byte == b'\n').count() + 1;
@@ -136,7 +146,7 @@ mod tests {
         let encoded: [&[u8]; 5] =
             [b"a \xC3\xA9", b"\xEF\xBB\xBFa \xC3\xA9", b"\xFF\xFEa\0 \0\xE9\0", b"\0a\0 \0\xE9", b"a \xE9"];
         for bytes in encoded {
-            assert_eq!(decode(bytes.to_vec()).unwrap(), "a é");
+            assert_eq!(decode(bytes.to_vec()).unwrap().text, "a é");
         }
     }
 

@@ -53,7 +53,7 @@ fn stray(rest: &str) -> Error {
         Some((_, what)) => Error::new(format!("this {what} is never closed")),
         None => Error::new(format!(
             "`{}` means nothing in a Bison grammar",
-            rest.chars().next().unwrap_or_default()
+            rest.chars().next().unwrap_or_default().escape_debug()
         )),
     }
 }
