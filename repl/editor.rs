@@ -39,16 +39,19 @@ pub fn converse(backend: &mut dyn Backend, printer: &mut Printer) -> io::Result<
         terminal: terminal(io::stdout().is_terminal()),
     })
     .map_err(io::Error::other)?;
-    // With an external printer the editor reads keys in another way, so there is one only if needed.
-    if backend.borrow().has_news()
-        && let Ok(mut above_prompt) = editor.create_external_printer()
-    {
-        backend.borrow().follow(printer.clone(), Box::new(move |text| drop(above_prompt.print(text))));
-    }
     // History is a comfort. Without a place to keep it, the REPL works all the same.
     let history = history_file().inspect(|file| drop(editor.load_history(file)));
     eprintln!("gramlab {}. Type a rule such as  E -> E + E | n  or :help", env!("CARGO_PKG_VERSION"));
+    let mut is_following = false;
     loop {
+        // With an external printer the editor reads keys in another way, so there is one only if needed.
+        if !is_following
+            && backend.borrow().has_news()
+            && let Ok(mut above_prompt) = editor.create_external_printer()
+        {
+            backend.borrow().follow(printer.clone(), Box::new(move |text| drop(above_prompt.print(text))));
+            is_following = true;
+        }
         let prompt = format!("{}> ", backend.borrow().current_module().replace(char::is_control, "?"));
         let entry = match editor.readline(&prompt) {
             Ok(entry) => entry,

@@ -16,7 +16,7 @@ use std::process::ExitCode;
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use gramlab_core::{Ending, Input};
 
-use backend::Backend;
+use backend::{Backend, Local};
 use printer::Printer;
 
 /// A grammar engineering REPL: edit a modular grammar, see the table change, count the trees.
@@ -98,13 +98,17 @@ fn main() -> ExitCode {
 
 fn local(arguments: &Arguments, printer: &mut Printer) -> io::Result<()> {
     // The operating system frees a large table faster than dropping it would.
-    let session = &mut *std::mem::ManuallyDrop::new(backend::session());
+    let local = &mut *std::mem::ManuallyDrop::new(Local::new());
+    let Arguments { files, entries, .. } = arguments;
     let load = |file| {
-        session
-            .run(Input::file(file).keep_going(arguments.entries.keep_going), |report| printer.print(&report))
+        local.session().run(Input::file(file).keep_going(entries.keep_going), |report| printer.print(&report))
     };
-    let ending = arguments.files.iter().map(load).find(|&ending| ending != Ending::Done);
-    converse(session, ending, !arguments.files.is_empty(), &arguments.entries, printer)
+    let ending = files.iter().map(load).find(|&ending| ending != Ending::Done);
+    converse(local, ending, !files.is_empty(), entries, printer)?;
+    if local.has_news() && !entries.interactive && !entries.eval.is_empty() {
+        local.watch(|report| printer.print(&report));
+    }
+    Ok(())
 }
 
 /// Evaluates the `-e` entries unless the files have ended the run, and then goes to the REPL if that is asked for.

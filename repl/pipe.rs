@@ -8,11 +8,18 @@ use crate::backend::Backend;
 use crate::printer::Printer;
 
 pub fn converse(backend: &mut dyn Backend, printer: &mut Printer) -> io::Result<()> {
-    // Standard output is for the answers to this script's own entries.
-    backend.follow(printer.clone(), Box::new(|text| eprint!("{text}")));
+    let mut is_following = false;
     let mut input = io::stdin().lock();
     let mut entry = Vec::new();
-    while input.read_until(b'\n', &mut entry)? > 0 {
+    loop {
+        if !is_following && backend.has_news() {
+            // Standard output is for the answers to this script's own entries.
+            backend.follow(printer.clone(), Box::new(|text| eprint!("{text}")));
+            is_following = true;
+        }
+        if input.read_until(b'\n', &mut entry)? == 0 {
+            break;
+        }
         // Only a command's `<<END` takes more lines. A script that waits for an answer must get one.
         if let Some(marker) = end_marker(&String::from_utf8_lossy(&entry)) {
             let mut start = entry.len();

@@ -30,6 +30,7 @@
 //! - A **forest** holds all the trees of a text, with their common parts shared. One tree, written
 //!   with brackets, is a **reading**.
 
+mod analysis;
 mod forest;
 mod grammar;
 mod notation;

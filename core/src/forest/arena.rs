@@ -141,6 +141,17 @@ impl Forest {
         self.packs.append(packs);
     }
 
+    /// The numbers of choices and of packs, for [`Self::truncate`].
+    pub fn extent(&self) -> (usize, usize) {
+        (self.choices.len(), self.packs.len())
+    }
+
+    /// Forgets the choices that were made since the forest had an extent.
+    pub fn truncate(&mut self, (choices, packs): (usize, usize)) {
+        self.choices.truncate(choices);
+        self.packs.truncate(packs);
+    }
+
     /// The part of the forest that can grow faster than the text.
     pub fn size(&self) -> usize {
         self.packs.len()

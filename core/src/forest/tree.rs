@@ -197,6 +197,13 @@ impl<'a> Unfolding<'a> {
     }
 }
 
+impl Forest {
+    /// The rule of each way to derive a node.
+    pub fn rules_of_alternatives(&self, node: Node) -> impl Iterator<Item = RuleId> {
+        alternatives(self, node).map(|(rule, _)| rule)
+    }
+}
+
 /// Each rule of a node, with each division of the tokens among the rule's symbols. A token has none.
 pub(super) fn alternatives(forest: &Forest, node: Node) -> impl Iterator<Item = Derivation> {
     let branch = forest.derivations(node).take(1).filter(move |_| forest.choice_at(node).is_none());

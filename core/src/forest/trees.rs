@@ -35,8 +35,7 @@ impl Trees {
         if is_specialised || forest.has_alternatives {
             forest.find_plain_branches();
         }
-        let has_preferences =
-            forest.has_alternatives && forest.syntax.rules.iter().any(|rule| rule.preference.is_some());
+        let has_preferences = forest.has_alternatives && forest.syntax.has_preferences();
         if (is_specialised || has_preferences) && !forest.prune(root, budget)? {
             return Ok(None);
         }

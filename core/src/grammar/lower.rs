@@ -33,6 +33,7 @@ pub fn lower(grammar: &Grammar, module: &Module, catalog: &mut Catalog) -> Resul
     let associativities: Vec<_> = lowering.rules.iter().map(|rule| rule.attributes.associativity).collect();
     let mut syntax = lowering.finish(start, &precedences);
     syntax.priorities = Priorities::new(&scope, &syntax, &declared, &associativities)?;
+    syntax.declared = declared.into_iter().map(|(_, rule)| rule).collect();
     Ok(syntax)
 }
 
@@ -298,6 +299,7 @@ impl<'a> Lowering<'a> {
             rules,
             lexicon: Lexicon { matchers, skips_white_space: self.skips_white_space },
             priorities: Priorities::default(),
+            declared: Vec::new(),
             bodies,
             rules_by_head: Lists::group(0, &[]),
             symbol_ids,

@@ -28,6 +28,6 @@ pub use patch::{Patch, common_ends};
 pub use pattern::Pattern;
 pub use priorities::{Bans, Side};
 pub use properties::Properties;
-pub use scope::Scope;
+pub use scope::{Meaning, Scope};
 pub use spelling::{Name, Quoted};
 pub use syntax::{Lexicon, RuleId, SymbolId, SymbolKind, Syntax};

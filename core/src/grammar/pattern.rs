@@ -1,8 +1,9 @@
 //! Token patterns: which ones are allowed, and their automata.
 //! Readers compile a pattern to check it, so a scanner only ever meets patterns that compile.
 
+use fastrand::Rng;
 use regex_automata::nfa::thompson::{Compiler, Config, NFA, WhichCaptures};
-use regex_syntax::hir::{Hir, HirKind};
+use regex_syntax::hir::{Class, Hir, HirKind};
 
 use crate::source::{Error, MAX_PATTERN_BYTES, Result};
 
@@ -42,6 +43,14 @@ impl Pattern {
         Ok(Self { automaton, is_reluctant: is_reluctant(&tree) })
     }
 
+    /// A text that the pattern matches. Each repetition runs up to `spread` times more than it must,
+    /// and with no spread every choice is the plainest.
+    pub fn sample(pattern: &str, spread: u32, dice: &mut Rng) -> String {
+        let mut bytes = Vec::new();
+        regex_syntax::parse(pattern).iter().for_each(|tree| sample(tree, spread, dice, &mut bytes));
+        String::from_utf8_lossy(&bytes).into_owned()
+    }
+
     /// The pattern that matches a text in any letter case.
     pub fn caseless(text: &str) -> String {
         format!("(?i){}", regex_syntax::escape(text))
@@ -52,4 +61,41 @@ impl Pattern {
 fn is_reluctant(tree: &Hir) -> bool {
     matches!(tree.kind(), HirKind::Repetition(repetition) if !repetition.greedy)
         || tree.kind().subs().iter().any(is_reluctant)
+}
+
+/// Characters that read well in an example, the best first.
+const READABLE: [&str; 2] = [
+    "abcdefghijklmnopqrstuvwxyz1234567890ABCDEFGHIJKLMNOPQRSTUVWXYZ",
+    "_+-*/=<>.,:;!?&|^~%@#$()[]{}'\"`\\ \t\n",
+];
+/// Nested repetitions multiply, so past this length they only do what they must.
+const SAMPLE_BYTES: usize = 40;
+
+fn sample(tree: &Hir, spread: u32, dice: &mut Rng, text: &mut Vec<u8>) {
+    let mut pick = |count: usize| if spread == 0 { 0 } else { dice.usize(..count.max(1)) };
+    match tree.kind() {
+        HirKind::Literal(literal) => text.extend_from_slice(&literal.0),
+        HirKind::Class(class) => {
+            let ranges: Vec<_> = match class {
+                Class::Unicode(class) => class.iter().map(|range| range.start()..=range.end()).collect(),
+                Class::Bytes(class) => {
+                    class.iter().map(|range| range.start().into()..=range.end().into()).collect()
+                }
+            };
+            let is_in = |letter: &char| ranges.iter().any(|range| range.contains(letter));
+            let mut tiers = READABLE.iter().map(|tier| tier.chars().filter(is_in).collect::<Vec<_>>());
+            let others = || ranges.iter().flat_map(Clone::clone).take(64).collect();
+            let letters: Vec<char> = tiers.find(|tier| !tier.is_empty()).unwrap_or_else(others);
+            text.extend(
+                letters.get(pick(letters.len())).iter().flat_map(|letter| letter.to_string().into_bytes()),
+            );
+        }
+        HirKind::Alternation(choices) => sample(&choices[pick(choices.len())], spread, dice, text),
+        HirKind::Repetition(repetition) => {
+            let extra = if text.len() < SAMPLE_BYTES { pick(spread as usize + 1) as u32 } else { 0 };
+            let times = repetition.min.saturating_add(extra).min(repetition.max.unwrap_or(u32::MAX));
+            (0..times).for_each(|_| sample(&repetition.sub, spread, dice, text));
+        }
+        kind => kind.subs().iter().for_each(|part| sample(part, spread, dice, text)),
+    }
 }

@@ -129,6 +129,16 @@ impl Priorities {
         self.operands.get(parent.index())?[side as usize].as_deref()
     }
 
+    /// Whether `>` puts one rule above another, as far as that bans anything.
+    pub fn outranks(&self, higher: RuleId, lower: RuleId) -> bool {
+        Side::BOTH.iter().any(|&side| self.bans(higher, side).is_some_and(|bans| bans.edge[lower.index()]))
+    }
+
+    /// Whether an associativity holds between two rules, or of one with itself.
+    pub fn are_associated(&self, one: RuleId, other: RuleId) -> bool {
+        !self.outranks(one, other) && Side::BOTH.iter().any(|&side| self.bans_on_top(one, side, other))
+    }
+
     /// Whether `child` may not be the top rule of an operand of `parent`.
     #[inline]
     pub fn bans_on_top(&self, parent: RuleId, side: Side, child: RuleId) -> bool {

@@ -71,20 +71,33 @@ impl Properties<'_> {
 
     /// The symbols that derive themselves and nothing else.
     pub fn cyclic(&self, nullable: &FixedBitSet) -> FixedBitSet {
-        let syntax = self.0;
-        let mut derives_alone = Vec::new();
-        for rule in syntax.rule_ids() {
-            let body = syntax.body(rule);
+        self.recursive(|body| {
             let mut solid = body.iter().filter(|symbol| !nullable.contains(symbol.index()));
-            let alone = match (solid.next(), solid.next()) {
+            match (solid.next(), solid.next()) {
                 (None, _) => body,
                 (Some(only), None) => std::slice::from_ref(only),
                 (Some(_), Some(_)) => &[],
-            };
-            derives_alone.extend(alone.iter().map(|symbol| (syntax.rule(rule).head.0, symbol.0)));
+            }
+        })
+    }
+
+    /// The symbols that derive something that begins with themselves.
+    pub fn left_recursive(&self) -> FixedBitSet {
+        let nullable = self.nullable();
+        self.recursive(|body| {
+            body.split_inclusive(|symbol| !nullable[symbol.index()]).next().unwrap_or_default()
+        })
+    }
+
+    /// The symbols that lead back to themselves, going from a head to the `parts` of its bodies.
+    fn recursive(&self, parts: impl Fn(&[SymbolId]) -> &[SymbolId]) -> FixedBitSet {
+        let syntax = self.0;
+        let mut steps = Vec::new();
+        for rule in syntax.rule_ids() {
+            steps.extend(parts(syntax.body(rule)).iter().map(|symbol| (syntax.rule(rule).head.0, symbol.0)));
         }
         let size = syntax.symbols.len();
-        let edges = Lists::group(size, &derives_alone);
+        let edges = Lists::group(size, &steps);
         let mut cyclic = FixedBitSet::with_capacity(size);
         let successors = |symbol: u32| edges[symbol as usize].iter().copied();
         let Ok(()) = components::<_, Infallible>(size, 0..size as u32, successors, |members| {

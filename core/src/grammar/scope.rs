@@ -139,7 +139,7 @@ impl<'a> Scope<'a> {
         }
     }
 
-    fn literals(&self, rule: &'a Production) -> Vec<&'a Text> {
+    pub fn literals(&self, rule: &'a Production) -> Vec<&'a Text> {
         let mut literals = Vec::new();
         for element in &rule.body {
             element.for_each_leaf(&mut |leaf| match leaf {

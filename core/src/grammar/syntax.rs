@@ -33,6 +33,9 @@ pub struct Syntax {
     pub rules: Vec<Rule>,
     pub lexicon: Lexicon,
     pub priorities: Priorities,
+    /// The rule of each declared rule, in the order of [`Scope::rules`](super::Scope::rules).
+    /// It is no part of what [`Self::is_same_as`] compares.
+    pub declared: Vec<RuleId>,
     pub(super) bodies: Vec<SymbolId>,
     pub(super) rules_by_head: Lists<RuleId>,
     pub(super) symbol_ids: Vec<Option<SymbolId>>,
@@ -182,6 +185,15 @@ impl Syntax {
 
     pub fn has_precedences(&self) -> bool {
         self.rules.iter().any(|rule| rule.precedence.is_some())
+    }
+
+    /// Whether something besides the rules decides which trees a text has.
+    pub fn has_filters(&self) -> bool {
+        !self.priorities.is_empty() || self.has_precedences() || self.has_preferences()
+    }
+
+    pub fn has_preferences(&self) -> bool {
+        self.rules.iter().any(|rule| rule.preference.is_some())
     }
 
     /// The same syntax, with the same numbers, and only the rules that `keep` accepts.

@@ -95,7 +95,7 @@ impl Parse<'_, '_> {
     /// Tries every terminal as the next token.
     fn probe(&mut self) -> Result<(Vec<SymbolId>, Option<Enclosing>)> {
         let syntax = self.forest.syntax.clone();
-        let (tops, size) = (self.tops.len(), self.stacks.size());
+        let (tops, size, extent) = (self.tops.len(), self.stacks.size(), self.forest.extent());
         let mut expected = Vec::new();
         let mut construct = None;
         for terminal in syntax.symbol_ids().take(syntax.terminal_count) {
@@ -108,6 +108,7 @@ impl Parse<'_, '_> {
                 .max(self.reducer.shifts.iter().filter_map(|&(top, _)| self.construct_at(top)).max());
             self.tops.truncate(tops);
             self.stacks.truncate(size);
+            self.forest.truncate(extent);
         }
         let below = |&vertex: &VertexId| self.stacks.edges(vertex).last().map(|edge| edge.below);
         let enclosing = || {

@@ -5,8 +5,10 @@ mod diagnosis;
 mod driver;
 mod flat;
 mod growing;
+mod history;
 mod reducer;
 mod stacks;
 
 pub use diagnosis::{Failure, Found};
 pub use driver::Parser;
+pub use history::History;

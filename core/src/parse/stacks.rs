@@ -62,6 +62,16 @@ impl Stacks {
         self.edges(vertex).next().filter(|edge| edge.next == NO_EDGE)
     }
 
+    /// Every edge with the vertex above it, in the order of making.
+    pub fn all_edges(&self) -> Vec<(VertexId, Edge)> {
+        let mut owners = vec![VertexId(0); self.edges.len()];
+        for (vertex, Vertex { first_edge, .. }) in (0..).zip(&self.vertices) {
+            let own = std::iter::successors(Some(*first_edge), |&at| Some(self.edges.get(at as usize)?.next));
+            own.filter(|&at| at != NO_EDGE).for_each(|at| owners[at as usize] = VertexId(vertex));
+        }
+        owners.into_iter().zip(self.edges.iter().copied()).collect()
+    }
+
     /// The numbers of vertices and of edges.
     pub fn size(&self) -> (usize, usize) {
         (self.vertices.len(), self.edges.len())

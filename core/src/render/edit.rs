@@ -46,7 +46,7 @@ impl View {
             edit.warnings.iter().partition(|warning| warning.place.is_some());
         self.field("warning", general.iter().map(|warning| prose(&warning.message)));
         if edit.new_conflict_count > 0 {
-            self.hint("`:conflicts` shows the rules that compete");
+            self.hint("`:conflicts` explains them with examples");
         }
         placed.iter().for_each(|warning| self.diagnostic(false, &warning.message, warning.place.as_ref()));
     }

@@ -11,11 +11,14 @@ use crate::notation::native::Role;
 use crate::report::{Picture, Place};
 
 const ROOT: &str = "font-family:monospace;font-size:13px;line-height:1.45;margin:2px 0 8px";
+const TABLE: &str = "margin:0;border:none;font-size:inherit;color:inherit;table-layout:auto;width:auto";
 const CELL: &str = "text-align:left;vertical-align:top;padding:0 16px 0 0;border:none;white-space:pre-wrap;max-width:none;line-height:1.45";
 /// Where style sheets are stripped, SVG is too, and only a picture's loose words would be left.
 /// So a picture is hidden, and its stand-in shown, unless this sheet survives.
 const UNHIDE: &str =
     "<style>.gramlab-picture{display:block!important}.gramlab-stand-in{display:none}</style>";
+
+const STEPS: &str = "<style>label:not(:has(:checked))+.gramlab-step{display:none}</style>";
 
 pub fn html(view: &View) -> String {
     let blocks: String = view
@@ -56,12 +59,33 @@ fn paragraph(content: &str) -> String {
 }
 
 fn table(rows: impl Iterator<Item = Vec<String>>) -> String {
-    let mut table = r#"<table style="margin:0;border:none;font-size:inherit;color:inherit;table-layout:auto;width:auto">"#.to_owned();
+    let mut table = format!(r#"<table style="{TABLE}">"#);
     for row in rows {
         let cells: String = row.iter().map(|cell| format!(r#"<td style="{CELL}">{cell}</td>"#)).collect();
         let _ = write!(table, r#"<tr style="background:transparent">{cells}</tr>"#);
     }
     table + "</table>"
+}
+
+fn grid(rows: &[Vec<Line>], dividers: &[usize]) -> String {
+    let row = |(at, cells): (usize, &Vec<Line>)| {
+        let cell = |(column, content): (usize, &Line)| {
+            let edge = |side, is_drawn| {
+                if is_drawn { format!(";border-{side}:1px solid {GREY}") } else { String::new() }
+            };
+            let edges = edge("left", dividers.contains(&column)) + &edge("bottom", at == 0);
+            format!(r#"<td style="{CELL};white-space:pre;padding:1px 8px{edges}">{}</td>"#, line(content))
+        };
+        let ground = if at % 2 == 0 { "transparent" } else { "#8881" };
+        format!(
+            r#"<tr style="background:{ground}">{}</tr>"#,
+            cells.iter().enumerate().map(cell).collect::<String>()
+        )
+    };
+    format!(
+        r#"<div style="overflow-x:auto"><table style="{TABLE};border-collapse:collapse">{}</table></div>"#,
+        rows.iter().enumerate().map(row).collect::<String>()
+    )
 }
 
 fn block(block: &Block) -> String {
@@ -78,6 +102,7 @@ fn block(block: &Block) -> String {
                 .then(|| header.iter().map(|name| styled(Style::Faint, name)).collect::<Vec<_>>());
             table(header.iter().chain(rows).map(|row| row.iter().map(line).collect()))
         }
+        Block::Grid { rows, dividers } => grid(rows, dividers),
         Block::Diagnostic { is_error, message, place } => diagnostic(*is_error, message, place.as_ref()),
         Block::Tree(nodes) => paragraph(&lines(&tree_lines(nodes))),
         Block::Output(text) => paragraph(&escaped(&printable_output(text)).replace('\n', "<br>")),
@@ -104,8 +129,21 @@ fn figure(picture: &Picture) -> String {
     )));
     format!(
         r#"{UNHIDE}{note}<div class="gramlab-picture" style="display:none;overflow-x:auto;margin-top:6px">{}</div>"#,
-        picture.inline_svg()
+        steps(picture).unwrap_or_else(|| picture.inline_svg())
     )
+}
+
+/// A row of radio buttons, each of which shows its step. The form keeps them apart from other outputs' buttons.
+fn steps(picture: &Picture) -> Option<String> {
+    let step = |(number, (caption, svg)): (usize, (String, String))| {
+        format!(
+            r#"<label style="margin-right:8px;cursor:pointer"><input type="radio" name="step"{}>{number}</label><div class="gramlab-step" style="order:1;width:100%">{}{svg}</div>"#,
+            if number == 1 { " checked" } else { "" },
+            paragraph(&line(&styled(Style::Strong, caption)))
+        )
+    };
+    let steps: String = (1..).zip(picture.frames()).map(step).collect();
+    (!steps.is_empty()).then(|| format!(r#"{STEPS}<form style="display:flex;flex-wrap:wrap">{steps}</form>"#))
 }
 
 fn diagnostic(is_error: bool, message: &str, place: Option<&Place>) -> String {

@@ -2,7 +2,7 @@
 
 use super::view::{Block, Style, View, counted, notation, number, plain, prose, some_of, styled};
 use crate::grammar::Name;
-use crate::report::{Check, Failure, Help, Modules, Rules, Saved, Set};
+use crate::report::{Check, Failure, Help, Modules, Rules, Saved, Set, Watch};
 
 impl View {
     pub(super) fn rules(&mut self, rules: &Rules) {
@@ -88,6 +88,15 @@ impl View {
             .backup
             .iter()
             .for_each(|backup| self.line(plain(format!("the file that was there is now {backup}"))));
+    }
+
+    pub(super) fn watch(&mut self, Watch { files }: &Watch) {
+        self.line(match files.is_empty() {
+            true => plain("no file is watched"),
+            false => {
+                plain(format!("watching {}", files.join(", "))).then(prose("; `:watch --stop` ends that"))
+            }
+        });
     }
 
     pub(super) fn help(&mut self, help: &Help) {

@@ -1,8 +1,11 @@
 //! Reports as something to look at. Each report becomes a few kinds of [`view::Block`], and each
 //! medium draws those, so a new report needs no new drawing code.
 
+mod conflicts;
+mod course;
 mod edit;
 mod html;
+mod language;
 mod listings;
 mod markup;
 mod notebook;
@@ -33,6 +36,16 @@ fn view(report: &Report, can_show_pictures: bool) -> View {
         Report::Check(check) => view.check(check),
         Report::States(states) => view.states(states),
         Report::Conflicts(conflicts) => view.conflicts(conflicts),
+        Report::Ambiguity(search) => view.ambiguity_search(search),
+        Report::Sentences(sentences) => view.sentences(sentences),
+        Report::Diff(diff) => view.diff(diff),
+        Report::Split(split) => view.split(split),
+        Report::Sets(sets) => view.sets(sets),
+        Report::Classify(classify) => view.classify(classify),
+        Report::Table(table) => view.table(table),
+        Report::Trace(trace) => view.trace(trace),
+        Report::Derivations(derivations) => view.derivations(derivations),
+        Report::Watch(watch) => view.watch(watch),
         Report::Set(set) => view.settings(set),
         Report::Saved(saved) => view.saved(saved),
         Report::Help(help) => view.help(help),

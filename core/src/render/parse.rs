@@ -42,7 +42,10 @@ impl View {
             }
         }
         self.field("ambiguous", capped(parse.ambiguities.iter().map(ambiguity), 3, parse.ambiguities.len()));
-        if parse.trees == "infinite" {
+        self.fixes("fix", &parse.outcomes, false);
+        if let Some(first) = parse.outcomes.first() {
+            self.hint(&format!("`:fix {}` declares that", first.number));
+        } else if parse.trees == "infinite" {
             self.hint("a symbol derives itself; `:check` names it");
         } else if !parse.ambiguities.is_empty() && parse.file.is_none() {
             self.hint("`{left}`, `priority` and `{prefer}` choose among trees: see `:help priorities`");
@@ -60,15 +63,19 @@ impl View {
             Some(text) => (abridged(text, 60), "tree"),
             None => ("the table".to_owned(), "conflict"),
         };
-        let fact = format!("{subject} has {}", counted(&assert.actual, noun));
+        let fact = assert
+            .finding
+            .clone()
+            .unwrap_or_else(|| format!("{subject} has {}", counted(&assert.actual, noun)));
+        let instead = if assert.finding.is_some() {
+            String::new()
+        } else {
+            format!(", not {}", number(&assert.expected))
+        };
         if assert.passed {
             self.line(styled(Style::Good, "passed: ").with(Style::Plain, fact));
         } else {
-            self.diagnostic(
-                true,
-                &format!("assertion failed: {fact}, not {}", number(&assert.expected)),
-                assert.place.as_ref(),
-            );
+            self.diagnostic(true, &format!("assertion failed: {fact}{instead}"), assert.place.as_ref());
         }
     }
 

@@ -1,11 +1,8 @@
-//! The views of states and conflicts.
+//! The views of states, and of the conflicts that an edit brings.
 
 use super::edit::item_changes;
 use super::view::{Block, Line, Style, View, capped, counted, number, plain, some_of, styled};
-use crate::report::{Conflict, ConflictCounts, Conflicts, State, StateAction, States};
-
-/// How many groups of conflicts fit a screen.
-const CONFLICT_GROUPS: usize = 6;
+use crate::report::{Conflict, ConflictCounts, State, StateAction, States};
 
 pub(super) fn conflict_counts(counts: ConflictCounts) -> String {
     let kinds = [(counts.shift_reduce, "shift/reduce"), (counts.reduce_reduce, "reduce/reduce")];
@@ -36,54 +33,34 @@ fn distinct<'a>(texts: impl Iterator<Item = &'a String>) -> Vec<String> {
     texts.filter(|&text| seen.insert(text)).cloned().collect()
 }
 
-fn situation(group: &[&Conflict], most_tokens: usize) -> Line {
-    let tokens = distinct(group.iter().map(|conflict| &conflict.token));
-    let place = if group[0].after.is_empty() {
+pub(super) fn situation(after: &str, tokens: &[String], most_tokens: usize) -> Line {
+    let place = if after.is_empty() {
         styled(Style::Faint, "at the start")
     } else {
-        styled(Style::Faint, "after  ").with(Style::Strong, &group[0].after)
+        styled(Style::Faint, "after  ").with(Style::Strong, after)
     };
-    place.with(Style::Faint, "  on  ").with(Style::Strong, some_of(&tokens, most_tokens, " "))
+    place.with(Style::Faint, "  on  ").with(Style::Strong, some_of(tokens, most_tokens, " "))
 }
 
 /// The new conflicts of an edit, of which `conflicts` are the first.
 pub(super) fn conflict_kinds(conflicts: &[Conflict], total: usize) -> Vec<Line> {
     let groups = groups(conflicts);
     let shown = &groups[..groups.len().min(4)];
-    let mut lines: Vec<Line> = shown.iter().map(|group| plain("new: ").then(situation(group, 6))).collect();
+    let mut lines: Vec<Line> = shown
+        .iter()
+        .map(|group| {
+            plain("new: ").then(situation(
+                &group[0].after,
+                &distinct(group.iter().map(|conflict| &conflict.token)),
+                6,
+            ))
+        })
+        .collect();
     lines.extend(capped([], 0, total - shown.iter().map(Vec::len).sum::<usize>()));
     lines
 }
 
 impl View {
-    pub(super) fn conflicts(&mut self, report: &Conflicts) {
-        let counts =
-            ConflictCounts { shift_reduce: report.shift_reduce, reduce_reduce: report.reduce_reduce };
-        if counts.total() == 0 {
-            return self.line(
-                styled(Style::Good, "no conflict")
-                    .with(Style::Plain, format!(" in the LALR(1) table of {}", report.module)),
-            );
-        }
-        self.line(
-            styled(Style::Notable, conflict_counts(counts))
-                .with(Style::Plain, format!(" in the LALR(1) table of {}", report.module)),
-        );
-        let groups = groups(&report.conflicts);
-        let most = |most: usize| if report.all { usize::MAX } else { most };
-        for group in groups.iter().take(most(CONFLICT_GROUPS)) {
-            self.blocks.push(Block::Gap);
-            self.line(situation(group, most(8)));
-            let shifts = distinct(group.iter().flat_map(|conflict| &conflict.shifts));
-            self.field("  shift", capped(shifts.iter().map(plain), most(2), shifts.len()));
-            self.field("  reduce", group[0].reductions.iter().map(plain));
-        }
-        if groups.len() > most(CONFLICT_GROUPS) {
-            self.blocks.push(Block::Gap);
-            self.hint(&format!("`:conflicts --all` shows {} more", number(groups.len() - CONFLICT_GROUPS)));
-        }
-    }
-
     pub(super) fn states(&mut self, report: &States) {
         if let [state] = &report.states[..]
             && !state.actions.is_empty()

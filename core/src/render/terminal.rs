@@ -101,6 +101,7 @@ impl Terminal {
                         .collect(),
                 )
             }
+            Block::Grid { rows, dividers } => self.grid(rows, dividers),
             Block::Diagnostic { is_error, message, place } => {
                 self.diagnostic(*is_error, message, place.as_ref())
             }
@@ -108,6 +109,47 @@ impl Terminal {
             Block::Output(text) => printable_output(text),
             Block::Picture { .. } | Block::Gap => String::new(),
         }
+    }
+
+    /// A grid that is too wide is cut into bands, each of which repeats the first column.
+    fn grid(&self, rows: &[Vec<Line>], dividers: &[usize]) -> String {
+        let width = |column: usize| rows.iter().map(|row| row[column].width()).max().unwrap_or(0);
+        let widths: Vec<usize> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
+        let (mut bands, mut used) = (Vec::<Vec<usize>>::new(), usize::MAX / 2);
+        for column in 1..widths.len() {
+            used += widths[column] + 2 + usize::from(dividers.contains(&column));
+            if used > self.width.map_or(10_000, usize::from) {
+                bands.push(vec![0]);
+                used = widths[0] + widths[column] + 5;
+            }
+            bands.last_mut().into_iter().for_each(|band| band.push(column));
+        }
+        let band = |columns: &Vec<usize>| {
+            let join = |cell: &dyn Fn(usize) -> String, [gap, divider]: [&str; 2]| {
+                let divider = self.paint(Style::Faint, divider);
+                let before =
+                    |at: usize| if at == 1 || dividers.contains(&columns[at]) { &divider } else { gap };
+                let rest: String =
+                    (1..columns.len()).map(|at| before(at).to_owned() + &cell(columns[at])).collect();
+                format!("  {}{rest}", cell(0)).trim_end().to_owned()
+            };
+            let row = |row: &Vec<Line>| {
+                join(
+                    &|column| self.line(&row[column]) + &" ".repeat(widths[column] - row[column].width()),
+                    ["  ", " │ "],
+                )
+            };
+            let mut lines: Vec<String> = rows.iter().map(row).collect();
+            lines.insert(
+                1,
+                join(
+                    &|column| self.paint(Style::Faint, &"─".repeat(widths[column])),
+                    [&self.paint(Style::Faint, "──"), "─┼─"],
+                ),
+            );
+            lines.join("\n")
+        };
+        bands.iter().map(band).collect::<Vec<_>>().join("\n\n")
     }
 
     fn columns(&self, rows: Vec<Vec<String>>) -> String {

@@ -3,6 +3,8 @@
 
 use std::borrow::Cow;
 
+use unicode_width::UnicodeWidthStr;
+
 use crate::notation::native::{Role, roles};
 use crate::report::{ChangeKind, Picture, Place};
 
@@ -30,6 +32,11 @@ pub enum Block {
     Table {
         header: Vec<&'static str>,
         rows: Vec<Vec<Line>>,
+    },
+    /// A table whose cells never wrap. Its first row is its header, and some columns have a line before them.
+    Grid {
+        rows: Vec<Vec<Line>>,
+        dividers: Vec<usize>,
     },
     /// A message about a place in some text.
     Diagnostic {
@@ -110,6 +117,10 @@ impl Line {
             self.0.push((style, printable(text.as_ref()).into_owned()));
         }
         self
+    }
+
+    pub fn width(&self) -> usize {
+        self.0.iter().map(|(_, text)| text.width()).sum()
     }
 
     pub fn then(mut self, other: Self) -> Self {

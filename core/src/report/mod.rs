@@ -1,8 +1,11 @@
 //! All that a user can be told, as plain data.
 //! A report serialises to the JSON that `--json` prints. It knows nothing of colours or HTML.
 
+mod ambiguity;
+mod course;
 mod edit;
 mod grammar;
+mod language;
 mod parse;
 pub(crate) mod picture;
 mod reports;
@@ -13,13 +16,16 @@ mod tree;
 use serde::{Deserialize, Serialize};
 
 pub use crate::source::{Excerpt, Place};
+pub use ambiguity::{AmbiguitySearch, Case, ConflictGroup, Conflicts, Fix, Verdict, Way};
+pub use course::{Classify, Derivations, Form, Sets, Step, Trace};
 pub use edit::{Cause, Change, ChangeKind, Edit, ExampleChange, RuleCounts, StateCounts, Warning};
 pub use grammar::{Check, ModuleListing, ModuleSummary, Modules, Rules};
+pub use language::{Diff, Part, Sentences, Split, Surplus};
 pub use parse::{Ambiguity, Assert, Example, Examples, Parse, SyntaxError};
 pub use picture::Picture;
 pub use reports::Reports;
-pub use session::{Failure, Help, HelpEntry, Saved, Set, Setting};
-pub use table::{Conflict, ConflictCounts, Conflicts, State, StateAction, States};
+pub use session::{Failure, Help, HelpEntry, Saved, Set, Setting, Watch};
+pub use table::{Conflict, ConflictCounts, State, StateAction, States, Table, TableConflict, TableRow};
 pub(crate) use tree::Entry as TreeEntry;
 pub use tree::{Node, Tree};
 
@@ -71,6 +77,26 @@ reports! {
     States(States),
     /// `:conflicts`.
     Conflicts(Conflicts),
+    /// `:ambiguity`.
+    Ambiguity(AmbiguitySearch),
+    /// `:generate`.
+    Sentences(Sentences),
+    /// `:diff`.
+    Diff(Diff),
+    /// `:split`.
+    Split(Split),
+    /// `:sets`.
+    Sets(Sets),
+    /// `:classify`.
+    Classify(Classify),
+    /// `:table`.
+    Table(Table),
+    /// `:trace`.
+    Trace(Trace),
+    /// `:derive`.
+    Derivations(Derivations),
+    /// `:watch`.
+    Watch(Watch),
     /// `:set`.
     Set(Set),
     /// `:save`.
@@ -94,6 +120,7 @@ impl Report {
             | Self::Parse(Parse { picture, .. })
             | Self::Rules(Rules { picture, .. })
             | Self::Modules(Modules { picture, .. })
+            | Self::Trace(Trace { picture, .. })
             | Self::States(States { picture, .. }) => picture.as_ref(),
             _ => None,
         }
@@ -104,6 +131,7 @@ impl Report {
             Self::Parse(Parse { picture, .. })
             | Self::Rules(Rules { picture, .. })
             | Self::Modules(Modules { picture, .. })
+            | Self::Trace(Trace { picture, .. })
             | Self::States(States { picture, .. }) => picture.as_mut(),
             _ => None,
         }

@@ -1,6 +1,6 @@
 //! What a parse found, and the checks and examples that rest on parses.
 
-use super::{Picture, Place, Tree, data};
+use super::{Fix, Picture, Place, Tree, data};
 
 data! {
     /// The trees of a text, or the reason that it has none.
@@ -30,6 +30,12 @@ data! {
         /// The only tree of a short text.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub tree: Option<Tree>,
+        /// Declarations that leave fewer trees. `:parse` and `:example` look for them.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub fixes: Vec<String>,
+        /// What each of the fixes leaves.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub outcomes: Vec<Fix>,
         /// Whether the text is now a pinned example.
         pub pinned: bool,
         /// The tree or the forest of a short text.
@@ -71,8 +77,11 @@ data! {
     pub struct Assert {
         /// Whether the two agree.
         pub passed: bool,
-        /// The text whose trees were counted; `None` if conflicts were.
+        /// The text whose trees were counted, if any were.
         pub text: Option<String>,
+        /// What was found, in words, if the assertion is not about a count.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub finding: Option<String>,
         /// The count that was asserted.
         pub expected: String,
         /// The count that was found.

@@ -15,6 +15,8 @@ pub struct Picture {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Drawing {
     Graph(Graph),
+    /// A graph that grows, step by step.
+    Steps(Graph, Vec<Frame>),
     /// Each symbol with the ways through its rules.
     Railroad(Vec<(String, Track)>),
 }
@@ -24,6 +26,16 @@ pub struct Graph {
     pub flow: Flow,
     pub nodes: Vec<Node>,
     pub edges: Vec<Edge>,
+}
+
+/// How much of a graph exists after a step.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Frame {
+    pub caption: String,
+    pub nodes: usize,
+    pub edges: usize,
+    /// The node that the step is about, and whether the last edge is too.
+    pub focus: (usize, Mark, bool),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

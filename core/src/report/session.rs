@@ -4,6 +4,12 @@ use super::{Place, Report, data};
 use crate::source::Error;
 
 data! {
+    /// The files that are loaded again whenever they change.
+    pub struct Watch {
+        /// Their paths.
+        pub files: Vec<String>,
+    }
+
     /// Settings, with their values.
     pub struct Set {
         /// The one that was set, or all.

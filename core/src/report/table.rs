@@ -67,20 +67,6 @@ data! {
         pub reduce_reduce: usize,
     }
 
-    /// The conflicts of a module's own LALR(1) table that priorities leave.
-    pub struct Conflicts {
-        /// The module.
-        pub module: String,
-        /// As in [`ConflictCounts`].
-        pub shift_reduce: usize,
-        /// As in [`ConflictCounts`].
-        pub reduce_reduce: usize,
-        /// One for each state and token.
-        pub conflicts: Vec<Conflict>,
-        /// Whether all were asked to be shown, however many.
-        pub all: bool,
-    }
-
     /// A state and a token with more than one action.
     pub struct Conflict {
         /// The token; `$` is the end.
@@ -91,6 +77,50 @@ data! {
         pub shifts: Vec<String>,
         /// The rules that can be reduced.
         pub reductions: Vec<String>,
+    }
+
+    /// A parse table of a module's own grammar, as textbooks lay it out.
+    pub struct Table {
+        /// The module.
+        pub module: String,
+        /// `LR(0)`, `SLR(1)`, `LALR(1)`, `LR(1)` or `LL(1)`.
+        pub method: String,
+        /// The number of rows: states, or in LL(1) nonterminals.
+        pub states: usize,
+        /// In LL(1), each rule but the first of a cell counts as reduce/reduce.
+        pub conflicts: ConflictCounts,
+        /// The terminals, with `$` last.
+        pub terminals: Vec<String>,
+        /// The nonterminals.
+        pub nonterminals: Vec<String>,
+        /// The rules, which cells name by their place, from 1. Empty unless the table is shown whole.
+        pub rules: Vec<String>,
+        /// All rows of a table that is shown whole; otherwise none.
+        pub rows: Vec<TableRow>,
+        /// The first few cells with more than one action, in words.
+        pub conflicting: Vec<TableConflict>,
+        /// How many such cells there are in all.
+        pub conflicting_count: usize,
+    }
+
+    /// One row of a table.
+    pub struct TableRow {
+        /// A state's number, or a nonterminal.
+        pub name: String,
+        /// For each terminal and then each nonterminal: `s3`, `r2`, `acc`, or the number of a state or rule.
+        pub cells: Vec<Vec<String>>,
+        /// The state's items with their lookaheads, if those were asked for.
+        pub items: Vec<String>,
+    }
+
+    /// A cell with more than one action.
+    pub struct TableConflict {
+        /// The name of its row.
+        pub row: String,
+        /// Its terminal.
+        pub token: String,
+        /// The actions, in words.
+        pub actions: Vec<String>,
     }
 }
 

@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
-use super::commands::{Setting, declarations, deletion};
+use super::commands::{Setting, deletion};
 use super::evaluate::{Frame, Run};
 use super::parsing::{node_limit, owned_tree, too_many_nodes};
 use super::{Request, Session};
 use crate::grammar::Declaration;
+use crate::notation::native::declarations;
 use crate::report::{Edit, Parse, Report, Tree};
 use crate::source::{Error, Result};
 

@@ -1,5 +1,6 @@
 //! One command line, cut into its command, its options and its text.
 
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use super::commands::{Argument, Command};
@@ -17,6 +18,8 @@ pub struct Call<'a> {
     pub text: Span,
     /// What relative paths start from, inside a file.
     pub folder: Option<&'a Path>,
+    /// Whether its cell has run before with the same text.
+    pub is_repeat: bool,
 }
 
 impl<'a> Call<'a> {
@@ -26,10 +29,18 @@ impl<'a> Call<'a> {
         let name = take_word(source.text, &mut rest);
         let command =
             Command::named(&source.text[name.start + 1..name.end]).map_err(|error| error.at(name))?;
-        let mut call =
-            Self { command, source, span, options: Vec::new(), word: 0..0, text: rest, folder: None };
+        let mut call = Self {
+            command,
+            source,
+            span,
+            options: Vec::new(),
+            word: 0..0,
+            text: rest,
+            folder: None,
+            is_repeat: false,
+        };
         let are_over = call.read_options()?;
-        if command.argument == Argument::CountAndText {
+        if matches!(command.argument, Argument::CountAndText) {
             call.word = take_word(source.text, &mut call.text);
             if !are_over {
                 call.read_options()?;
@@ -41,7 +52,17 @@ impl<'a> Call<'a> {
         {
             call.text = reader.lines_until(call.text.start + 2..call.text.start + 2 + marker.len())?;
         }
-        if command.argument == Argument::None && !call.text().is_empty() && !call.text().starts_with('#') {
+        // Options may also follow a number or a word, since no text is at stake.
+        if matches!(command.argument, Argument::Number | Argument::Word(_)) && !call.text().starts_with('#') {
+            let word = take_word(source.text, &mut call.text);
+            call.read_options()?;
+            let is_over = call.text().is_empty() || call.text().starts_with('#');
+            call.text = if is_over { word } else { word.start..call.text.end };
+        }
+        if matches!(command.argument, Argument::None)
+            && !call.text().is_empty()
+            && !call.text().starts_with('#')
+        {
             return Err(call.usage_error(format!("`:{}` takes no text", command.name)).at(call.text));
         }
         Ok(call)
@@ -108,6 +129,18 @@ impl<'a> Call<'a> {
         check(self.option(name)).map_err(|error| error.at(span.clone()))
     }
 
+    /// The text as a number, if there is a text.
+    pub fn number(&self, range: RangeInclusive<usize>) -> Result<Option<usize>> {
+        self.name()
+            .map(|digits| number(digits, range))
+            .transpose()
+            .map_err(|error| error.at(self.text.clone()))
+    }
+
+    pub fn option_number(&self, name: &str, range: RangeInclusive<usize>) -> Result<Option<usize>> {
+        self.checked(name, |digits| digits.map(|digits| number(digits, range)).transpose())
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         match (name.strip_prefix("~/"), std::env::home_dir()) {
             (Some(rest), Some(home)) => home.join(rest),
@@ -118,6 +151,12 @@ impl<'a> Call<'a> {
     pub fn usage_error(&self, message: impl Into<String>) -> Error {
         Error::new(message).with_help(format!("it is written `{}`", self.command.usage()))
     }
+}
+
+fn number(digits: &str, range: RangeInclusive<usize>) -> Result<usize> {
+    let most = if *range.end() == usize::MAX { "on".to_owned() } else { format!("to {}", range.end()) };
+    let number = digits.replace([',', '_'], "").parse().ok().filter(|number| range.contains(number));
+    number.ok_or_else(|| Error::new(format!("a number from {} {most} is expected here", range.start())))
 }
 
 /// Takes one word, or a text in double quotes, and the blanks after it.

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::Session;
-use super::commands::{Argument, COMMANDS, Command, SETTINGS, help_on, help_topics};
+use super::commands::{Argument, Command, SETTINGS, commands, help_on, help_topics};
 use super::loading::BUILT_IN;
 use super::parsing::FORMATS;
 use crate::grammar::{Declaration, Matcher, Name};
@@ -38,7 +38,7 @@ impl Session {
         let earlier: Vec<&str> = line[..line.len() - word.len()].split_whitespace().collect();
         let mut candidates = match earlier.first().and_then(|first| first.strip_prefix(':')) {
             None if earlier.is_empty() && word.starts_with(':') => {
-                COMMANDS.iter().map(|command| format!(":{}", command.name)).collect()
+                commands().map(|command| format!(":{}", command.name)).collect()
             }
             None if earlier.is_empty() && word.starts_with('%') => {
                 Notation::names().map(|name| format!("%%{name}")).collect()
@@ -102,7 +102,8 @@ impl Session {
         let option = command.options.iter().find(|option| earlier.last() == Some(&option.name));
         match option.and_then(|option| option.value).unwrap_or(command.argument) {
             _ if word.starts_with('-') => owned(command.options.iter().map(|option| option.name)),
-            Argument::None => Vec::new(),
+            Argument::None | Argument::Number => Vec::new(),
+            Argument::Word(words) => owned(words().into_iter().map(|(word, _)| word)),
             Argument::Module => self.module_names(),
             Argument::Symbol | Argument::State => self.symbols(module),
             Argument::Declaration => {
@@ -123,7 +124,9 @@ impl Session {
                         .copied(),
                 ),
             },
-            Argument::CountAndText if earlier.is_empty() => owned(["conflicts", "infinite"]),
+            Argument::CountAndText if earlier.is_empty() => {
+                owned(["conflicts", "infinite", "same", "ll1", "lr0", "slr1", "lalr1", "lr1"])
+            }
             Argument::Text | Argument::CountAndText => {
                 let matchers = self
                     .module_number(module)

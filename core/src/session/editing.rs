@@ -24,8 +24,8 @@ pub struct History {
 #[derive(Clone)]
 struct Move {
     patch: Patch,
-    /// The cell or file that made the edit, and what it has declared at the other end.
-    origin: Option<(Origin, Declared)>,
+    /// The cells or files that made the edit, and what they have declared at the other end.
+    origins: Vec<(Origin, Declared)>,
 }
 
 impl Session {
@@ -58,7 +58,7 @@ impl Session {
             && edit.change_count == 0
             && matches!(frame.origin, Some(Origin::Cell(_))))
         {
-            self.history.undo.push(Move { patch, origin });
+            self.history.undo.push(Move { patch, origins: origin.into_iter().collect() });
             self.history.redo.clear();
         }
         let placed = warnings
@@ -91,6 +91,23 @@ impl Session {
         has_content.then(|| format!("this grammar replaces all that {name} held; `:undo` brings that back"))
     }
 
+    /// Makes one edit of all those that a copy of the session has made.
+    pub(super) fn adopt(&mut self, copy: Session) -> Result<Edit> {
+        let patch = Patch::between(&copy.grammar, &self.grammar);
+        let examples: Vec<Example> = copy.pins.into_iter().map(|pin| pin.example).collect();
+        let edit = self.commit(copy.grammar, &examples)?;
+        let moves = copy.history.undo.into_iter().skip(self.history.undo.len());
+        let mut origins: Vec<_> = moves.flat_map(|made| made.origins).collect();
+        origins.sort_by(|one, other| one.0.cmp(&other.0));
+        origins.dedup_by(|later, earlier| later.0 == earlier.0);
+        self.origins = copy.origins;
+        if edit.change_count > 0 || !edit.affected.is_empty() {
+            self.history.undo.push(Move { patch, origins });
+            self.history.redo.clear();
+        }
+        Ok(edit)
+    }
+
     /// Undoes or redoes one edit.
     pub(super) fn travel(&mut self, is_undo: bool) -> Result<Edit> {
         let (moves, verb) = if is_undo { (&self.history.undo, "undo") } else { (&self.history.redo, "redo") };
@@ -100,11 +117,11 @@ impl Session {
         let edit = self.commit(grammar, &[])?;
         let History { undo, redo } = &mut self.history;
         let (from, to) = if is_undo { (undo, redo) } else { (redo, undo) };
-        let origin = from.pop().and_then(|made| made.origin).map(|(origin, declared)| {
+        let origins = from.pop().into_iter().flat_map(|made| made.origins).map(|(origin, declared)| {
             let other_end = self.origins.swap(&origin, declared);
             (origin, other_end)
         });
-        to.push(Move { patch, origin });
+        to.push(Move { patch, origins: origins.collect() });
         self.last_rule = None;
         Ok(edit)
     }

@@ -132,6 +132,7 @@ impl Session {
     pub fn run(&mut self, input: Input<'_>, mut emit: impl FnMut(Report)) -> Ending {
         self.budget.interrupt.clear();
         let run = &mut Run { emit: &mut emit, keeps_going: input.keeps_going };
+        self.reload_stale_files(run);
         let ending = match input.content {
             Content::Text(text) => Ok(self.run_text(text, input.cell, run)),
             Content::Bytes(bytes) => decode(bytes.to_vec())
@@ -183,7 +184,7 @@ impl Session {
                     Ok(run.report(edit))
                 }
                 Statement::Call(mut call) => {
-                    call.folder = frame.folder;
+                    (call.folder, call.is_repeat) = (frame.folder, frame.is_repeat);
                     self.call(&call, frame, run).map_err(|error| error.at(call.span))
                 }
             });
@@ -199,10 +200,18 @@ impl Session {
         self.budget.check()?;
         let mut outcome = match (call.command.run)(self, call)? {
             Outcome::Effect(Effect::Delete(reading)) if frame.is_repeat => self.repeat(&reading)?.into(),
-            Outcome::Effect(Effect::Undo | Effect::Redo) if frame.is_repeat => {
+            Outcome::Effect(Effect::Undo | Effect::Redo | Effect::Edit(_)) if frame.is_repeat => {
                 self.repeat(&Reading::default())?.into()
             }
             Outcome::Effect(Effect::Delete(reading)) => self.delete_once(reading, frame)?.into(),
+            Outcome::Effect(Effect::Edit(reading)) => {
+                // A cell that only holds the command must not take the result away when it is edited.
+                let origin = frame.origin.filter(|origin| self.origins.has_declared(origin));
+                self.edit(reading, Frame { origin, ..frame }, false)?.into()
+            }
+            Outcome::Effect(Effect::Watch(path)) => {
+                return self.watch(path, run).map_err(|error| error.at(call.text.clone()));
+            }
             Outcome::Effect(Effect::Undo) => self.travel(true)?.into(),
             Outcome::Effect(Effect::Redo) => self.travel(false)?.into(),
             Outcome::Effect(Effect::Pin(example, report)) => {

@@ -9,6 +9,7 @@ mod completion;
 mod edit_report;
 mod editing;
 mod evaluate;
+mod explaining;
 mod loading;
 mod names;
 mod origins;
@@ -19,6 +20,7 @@ mod script;
 mod survey;
 mod syntax_error;
 mod warnings;
+mod watching;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -54,6 +56,8 @@ pub struct Session {
     folder: PathBuf,
     last_rule: LastRule,
     last_edit: Option<LastEdit>,
+    offer: explaining::Offer,
+    watched: Vec<watching::Watched>,
     /// The files that are being loaded, outermost first.
     loading: Vec<PathBuf>,
 }
@@ -84,6 +88,8 @@ impl Default for Session {
             folder: PathBuf::new(),
             last_rule: None,
             last_edit: None,
+            offer: None,
+            watched: Vec::new(),
             loading: Vec::new(),
         }
     }

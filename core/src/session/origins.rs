@@ -153,7 +153,7 @@ impl Session {
         ending
     }
 
-    fn enter(&mut self, module: &Text) {
+    pub(super) fn enter(&mut self, module: &Text) {
         if self.grammar.find(module).is_some() {
             self.grammar.current = module.clone();
         }

@@ -162,6 +162,8 @@ impl Session {
             output: None,
             tree: None,
             pinned: false,
+            fixes: Vec::new(),
+            outcomes: Vec::new(),
             picture: None,
         };
         if let Some(trees) = &trees {

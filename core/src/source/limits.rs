@@ -19,11 +19,13 @@ pub struct Limits {
     pub states: usize,
     /// A parse may keep this many packed nodes and stack links.
     pub forest: usize,
+    /// The searches of one command take about this many steps.
+    pub search: usize,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { states: 100_000, forest: 50_000_000 }
+        Self { states: 100_000, forest: 50_000_000, search: 600_000 }
     }
 }
 

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::first::Firsts;
-use super::graph::{Graph, StateId};
+use super::graph::{Graph, StateId, Strand};
 use super::lalr::Lalr;
 use super::{Census, pruning};
 use crate::grammar::{Associativity, Catalog, Item, RuleId, RuleKey, SymbolId, Syntax};
@@ -61,19 +61,30 @@ impl Resolver {
 
     /// The state must be expanded.
     pub fn actions(&self, graph: &Graph, state: StateId, catalog: &Catalog) -> Actions {
+        self.actions_with(graph, state, catalog, |rule, strand| match &self.lookaheads {
+            Lookaheads::Follow(follow) => Some(follow.get(self.syntax.rule(rule).head.0)),
+            Lookaheads::Lalr(lalr) => lalr.of(graph, state, strand),
+        })
+    }
+
+    /// With other lookaheads for each reduction. `None` stands for every terminal.
+    pub(super) fn actions_with(
+        &self,
+        graph: &Graph,
+        state: StateId,
+        catalog: &Catalog,
+        lookaheads: impl Fn(RuleId, Strand) -> Option<FixedBitSet>,
+    ) -> Actions {
         let syntax = &*self.syntax;
         let mut actions = Actions::default();
         let Some(shifts) = self.shifts(graph, state, catalog) else { return actions };
         actions.shifts = shifts;
         for (key, strand) in graph.reductions(state, catalog) {
             let Some(rule) = syntax.rule_id(key) else { continue };
-            let lookaheads = match &self.lookaheads {
-                Lookaheads::Follow(follow) => Some(follow.get(syntax.rule(rule).head.0)),
-                Lookaheads::Lalr(lalr) => lalr.of(graph, state, strand),
-            };
+
             let everything =
                 || FixedBitSet::with_capacity_and_blocks(syntax.terminal_count, std::iter::repeat(!0));
-            let mut lookaheads = lookaheads.unwrap_or_else(everything);
+            let mut lookaheads = lookaheads(rule, strand).unwrap_or_else(everything);
             if let Some(allowed) = self.allowed_follows.get(&rule) {
                 lookaheads.intersect_with(allowed);
             }
@@ -133,6 +144,29 @@ impl Actions {
                 }
             }
         }
+    }
+
+    /// The terminals that have more than one action.
+    pub fn contested(&self) -> FixedBitSet {
+        let mut taken = self.shifts.clone();
+        let mut contested = FixedBitSet::new();
+        for (_, lookaheads) in &self.reductions {
+            if !taken.is_disjoint(lookaheads) {
+                contested.extend(taken.intersection(lookaheads));
+            }
+            taken.union_with(lookaheads);
+        }
+        contested
+    }
+
+    /// Counts as Bison does: shift/reduce, then reduce/reduce.
+    pub fn conflict_counts(&self) -> [usize; 2] {
+        self.contested().ones().fold([0, 0], |[shifts, reductions], terminal| {
+            [
+                shifts + usize::from(self.shifts[terminal]),
+                reductions + self.reductions_on(terminal).count() - 1,
+            ]
+        })
     }
 
     pub fn reductions_on(&self, terminal: usize) -> impl Iterator<Item = RuleId> {

@@ -3,7 +3,6 @@
 
 use std::sync::Arc;
 
-use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
@@ -47,14 +46,7 @@ impl Conflicts {
             }
             budget.check()?;
             let actions = resolver.actions(graph, state, catalog);
-            let mut taken = actions.shifts.clone();
-            let mut contested = FixedBitSet::new();
-            for (_, lookaheads) in &actions.reductions {
-                if !taken.is_disjoint(lookaheads) {
-                    contested.extend(taken.intersection(lookaheads));
-                }
-                taken.union_with(lookaheads);
-            }
+            let contested = actions.contested();
             let conflict = |token| Conflict {
                 kernel: kernel.clone(),
                 token: SymbolId::new(token),

@@ -52,6 +52,16 @@ impl Firsts {
         })
     }
 
+    /// What `symbols` can begin with, and whether they can be empty.
+    pub fn of(&self, symbols: &[SymbolId]) -> (FixedBitSet, bool) {
+        let mut set = FixedBitSet::with_capacity(self.terminal_count);
+        let is_nullable = symbols.iter().all(|symbol| {
+            self.first.add_to(symbol.0, &mut set);
+            self.nullable[symbol.index()]
+        });
+        (set, is_nullable)
+    }
+
     /// What can come after each nonterminal, in the sentences of `start`.
     pub fn follow(&self, syntax: &Syntax, start: SymbolId) -> Sets {
         let reachable = Properties(syntax).reachable(start);

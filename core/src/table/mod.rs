@@ -2,6 +2,8 @@
 //! All of it is derived from syntaxes and can be thrown away. This layer knows no text.
 
 mod actions;
+mod automaton;
+mod canonical;
 mod census;
 mod collect;
 mod conflicts;
@@ -10,16 +12,20 @@ mod first;
 mod flows;
 mod graph;
 mod lalr;
+mod predictive;
 mod pruning;
 mod rows;
 mod rules;
 mod tables;
 
 pub use actions::Resolver;
+pub use automaton::{Automaton, Dotted, Method, Number};
 pub use census::Census;
 pub use conflicts::{Conflict, Conflicts};
 pub use difference::Difference;
+pub use first::Firsts;
 pub use graph::{Graph, Kernel, StateId};
+pub use predictive::Predictive;
 pub use rows::{Action, Row, Rows, Table};
 pub use rules::RuleSet;
 pub use tables::Tables;

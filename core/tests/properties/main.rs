@@ -1,5 +1,6 @@
 //! Seeded random grammars and edits, against slow references that follow the definitions.
 
+mod analysis;
 mod counting;
 mod generate;
 mod operators;
@@ -19,7 +20,9 @@ fn config(cases: u32) -> Config {
 
 fn session(script: &str) -> Session {
     let mut session = Session::new();
-    for report in session.eval(script) {
+session.set("search-limit", 400).unwrap();
+
+for report in session.eval(script) {
         assert!(!report.is_failure(), "{script}\n{report}");
     }
     session

@@ -8,7 +8,7 @@ mod reader;
 mod writer;
 
 pub use highlight::{Role, roles};
-pub use reader::{Entry, LastRule, Reader};
+pub use reader::{Entry, LastRule, Reader, declarations};
 pub use writer::{FORMAT, write, write_module};
 
 /// The words that begin a declaration.

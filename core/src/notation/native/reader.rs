@@ -260,3 +260,18 @@ fn infix_sign([before, sign, after]: &[Lexeme<'_>; 3]) -> Option<(String, Span)>
         )
     })
 }
+
+/// A text that holds only declarations.
+pub fn declarations(text: &str, span: Span) -> Result<Reading> {
+    let mut reader = Reader::new(text, span);
+    let mut reading = Reading::default();
+    while let Some(entry) = reader.entry(&mut None)? {
+        match entry {
+            Entry::Edit(edit) => reading = edit,
+            Entry::Command(line) => {
+                return Err(Error::new("a declaration is expected here, not a command").at(line));
+            }
+        }
+    }
+    Ok(reading)
+}

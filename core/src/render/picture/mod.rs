@@ -19,9 +19,14 @@ impl Picture {
     /// The graph in Graphviz's notation. A railroad diagram is no graph, and has none.
     pub fn to_dot(&self) -> Option<String> {
         match &self.drawing {
-            Drawing::Graph(graph) => Some(dot::dot(graph, self)),
+            Drawing::Graph(graph) | Drawing::Steps(graph, _) => Some(dot::dot(graph, self)),
             Drawing::Railroad(_) => None,
         }
+    }
+
+    /// Each step of a picture that has some, as a caption and inline SVG.
+    pub(super) fn frames(&self) -> Vec<(String, String)> {
+        svg::frames(self)
     }
 
     /// One line of SVG that takes its colours from the page around it.

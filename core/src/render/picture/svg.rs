@@ -7,7 +7,7 @@ use super::{colour, railroad};
 use crate::render::markup::{GREY, escaped};
 use crate::render::view::printable;
 use crate::report::Picture;
-use crate::report::picture::{Drawing, Edge, Flow, Graph, Mark, Node, Shape};
+use crate::report::picture::{Drawing, Edge, Flow, Frame, Graph, Mark, Node, Shape};
 
 const MARGIN: f64 = 6.0;
 const DASHES: &str = r#" stroke-dasharray="5 3""#;
@@ -17,12 +17,12 @@ const GROUND: &str = "var(--jp-layout-color0,var(--vscode-editor-background,#fff
 const LEAST_SCALE: f64 = 0.7;
 
 pub fn document(picture: &Picture, is_file: bool) -> String {
-    let (mut body, mut size, keys) = match &picture.drawing {
+    let (body, size, keys) = match &picture.drawing {
         Drawing::Railroad(rules) => {
             let (body, size) = railroad::diagram(rules);
             (body, size, Vec::new())
         }
-        Drawing::Graph(graph) => match layout(graph) {
+        Drawing::Graph(graph) | Drawing::Steps(graph, _) => match layout(graph) {
             Ok(layout) => (draw(graph, &layout), layout.size, legend(graph)),
             Err(cause) => {
                 (String::new(), [0.0; 2], vec![(None, format!("this graph cannot be laid out: {cause}"))])
@@ -30,6 +30,33 @@ pub fn document(picture: &Picture, is_file: bool) -> String {
         },
     };
     let notes = keys.into_iter().chain(picture.caption.clone().map(|caption| (None, caption)));
+    framed(&picture.title, body, size, notes, is_file)
+}
+
+/// The picture after each of its steps. The last step decides where everything stands.
+pub fn frames(picture: &Picture) -> Vec<(String, String)> {
+    let Drawing::Steps(whole, frames) = &picture.drawing else { return Vec::new() };
+    let Ok(layout) = layout(whole) else { return Vec::new() };
+    let frame = |&Frame { ref caption, nodes, edges, focus: (node, mark, has_edge) }: &Frame| {
+        let mut graph = Graph {
+            flow: whole.flow,
+            nodes: whole.nodes[..nodes].to_vec(),
+            edges: whole.edges[..edges].to_vec(),
+        };
+        graph.nodes[node].mark = mark;
+        graph.edges.last_mut().into_iter().filter(|_| has_edge).for_each(|edge| edge.mark = mark);
+        (caption.clone(), framed(caption, draw(&graph, &layout), layout.size, std::iter::empty(), false))
+    };
+    frames.iter().map(frame).collect()
+}
+
+fn framed(
+    title: &str,
+    mut body: String,
+    mut size: Point,
+    notes: impl Iterator<Item = (Option<Node>, String)>,
+    is_file: bool,
+) -> String {
     let (mut left, baseline) = (0.0, size[1] + 2.0 * LINE);
     for (sample, meaning) in notes {
         if let Some(sample) = sample {
@@ -47,7 +74,7 @@ pub fn document(picture: &Picture, is_file: bool) -> String {
     };
     format!(
         r#"<svg xmlns="http://www.w3.org/2000/svg" role="img" aria-label="{}" width="{width}" height="{height}" viewBox="-{MARGIN} -{MARGIN} {width} {height}" font-family="DejaVu Sans Mono,Menlo,monospace" font-size="12" style="{style}">{body}</svg>"#,
-        escaped(&printable(&picture.title))
+        escaped(&printable(title))
     )
 }
 

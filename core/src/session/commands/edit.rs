@@ -1,8 +1,8 @@
-//! The commands that change the grammar or write it out: `:delete`, `:undo`, `:redo`, `:load` and `:save`.
+//! The commands that change the grammar or write it out: `:delete`, `:undo`, `:redo`, `:load`, `:watch` and `:save`.
 
 use super::{Argument, Command, CommandOption, Effect, IN, Outcome, answer};
 use crate::grammar::{Action, Step};
-use crate::notation::native::{self, Entry, Reader};
+use crate::notation::native::{self, declarations};
 use crate::notation::{Notation, Reading};
 use crate::report::Saved;
 use crate::session::Session;
@@ -72,6 +72,30 @@ pub const LOAD: Command = Command {
     run: load,
 };
 
+pub const WATCH: Command = Command {
+    name: "watch",
+    operands: "[FILE]",
+    argument: Argument::Path,
+    options: &[CommandOption { name: "--stop", value: None, meaning: "watch no file any more" }],
+    summary: "load a file, and again whenever it is saved",
+    details: &[
+        "Each save is one edit, of only what differs; a file with an error changes nothing. The file's `:assert`s run again too. \
+         `gramlab -e ':watch FILE'` reports until Ctrl-C, and a notebook before its next cell.",
+    ],
+    example: &[],
+    run: |session, call| match call.name() {
+        Some(_) if call.has("--stop") => Err(call.usage_error("`--stop` takes no file")),
+        Some(_) if !session.loading.is_empty() => {
+            Err(Error::new("a file cannot watch another").hint("use `:load` here"))
+        }
+        Some(file) => Ok(Outcome::Effect(Effect::Watch(call.path(file)))),
+        None => {
+            session.watched.retain(|_| !call.has("--stop"));
+            answer(session.watch_report())
+        }
+    },
+};
+
 pub const SAVE: Command = Command {
     name: "save",
     operands: "FILE",
@@ -84,21 +108,6 @@ pub const SAVE: Command = Command {
     example: &[],
     run: save,
 };
-
-/// A text that holds only declarations.
-pub fn declarations(text: &str, span: Span) -> Result<Reading> {
-    let mut reader = Reader::new(text, span);
-    let mut reading = Reading::default();
-    while let Some(entry) = reader.entry(&mut None)? {
-        match entry {
-            Entry::Edit(edit) => reading = edit,
-            Entry::Command(line) => {
-                return Err(Error::new("a declaration is expected here, not a command").at(line));
-            }
-        }
-    }
-    Ok(reading)
-}
 
 /// The edit that deletes what a text names.
 pub fn deletion(text: &str, span: Span) -> Result<Reading> {

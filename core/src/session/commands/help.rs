@@ -1,6 +1,6 @@
 //! `:help` and `:quit`, and the topics that are about the notation and no command.
 
-use super::{Argument, COMMANDS, Command, Effect, Outcome, answer};
+use super::{Argument, Command, Effect, Outcome, answer, commands};
 use crate::report::{Help, HelpEntry};
 use crate::session::loading::BUILT_IN;
 use crate::source::{Error, Result, did_you_mean};
@@ -157,8 +157,7 @@ fn overview() -> Help {
         "Type rules to declare them. `:help` also takes a command, or one of the topics `{}`.",
         topics.join("`, `")
     );
-    let commands = COMMANDS
-        .iter()
+    let commands = commands()
         .map(|command| entry(format!(":{} {}", command.name, command.operands).trim_end(), command.summary));
     page(
         "gramlab",
@@ -173,13 +172,14 @@ pub fn help_topics() -> impl Iterator<Item = &'static str> {
         .iter()
         .map(|topic| topic.names[0])
         .chain(["grammars"])
-        .chain(COMMANDS.iter().map(|command| command.name))
+        .chain(commands().map(|command| command.name))
 }
 
 pub fn help_on(name: &str) -> Result<Help> {
     if let Ok(command) = Command::named(name.trim_start_matches(':')) {
         let summary = format!("{}{}.", command.summary[..1].to_uppercase(), &command.summary[1..]);
-        let options = command.options.iter().map(|option| entry(option.usage(), option.meaning));
+        let words = command.argument.words().into_iter().map(|(word, meaning)| entry(word, meaning));
+        let options = words.chain(command.options.iter().map(|option| entry(option.usage(), option.meaning)));
         return Ok(page(
             command.usage(),
             &[&[summary.as_str()], command.details].concat(),
@@ -230,7 +230,7 @@ mod tests {
     #[test]
     fn the_reference_page_is_the_command_table() {
         let mut page = "# Commands\n\nThis page is generated from the table behind `:help`.\n".to_owned();
-        for command in COMMANDS {
+        for command in commands() {
             let help = help_on(command.name).unwrap();
             write!(
                 page,

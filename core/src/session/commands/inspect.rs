@@ -1,14 +1,14 @@
-//! The commands that look at the grammar: `:rules`, `:modules`, `:check` and `:conflicts`.
+//! The commands that look at the grammar: `:rules`, `:modules` and `:check`.
 
 use std::sync::Arc;
 
 use super::{ALL, Argument, Command, IN, OUTPUT, Outcome, answer};
 use crate::grammar::{Declaration, Properties, Scope, SymbolId, SymbolKind};
 use crate::notation::native::write_module;
-use crate::report::{self, Check, ModuleListing, ModuleSummary, Modules, Rules};
+use crate::report::{Check, ModuleListing, ModuleSummary, Modules, Rules};
 use crate::session::Session;
 use crate::session::call::Call;
-use crate::session::names::Names;
+
 use crate::session::pictures;
 use crate::source::{Error, Result, did_you_mean};
 use crate::table::{Conflicts, Tables};
@@ -51,20 +51,6 @@ pub const CHECK: Command = Command {
     run: check,
 };
 
-pub const CONFLICTS: Command = Command {
-    name: "conflicts",
-    operands: "",
-    argument: Argument::None,
-    options: &[IN, ALL],
-    summary: "list the conflicts of the module's LALR(1) table",
-    details: &[
-        "They are those of the module's own table that priorities leave, counted as Bison counts them. A conflict \
-         is no error: the parser tries both ways, and a text has several trees only if more than one succeeds.",
-    ],
-    example: &[":load --example dangling-else", ":conflicts"],
-    run: conflicts,
-};
-
 impl Session {
     pub(in crate::session) fn listing(
         &self,
@@ -102,7 +88,7 @@ impl Session {
     }
 
     /// Completes the module's own table if need be.
-    pub(super) fn own_conflicts(&mut self, module: usize) -> Result<Arc<Conflicts>> {
+    pub(in crate::session) fn own_conflicts(&mut self, module: usize) -> Result<Arc<Conflicts>> {
         self.tables
             .conflicts(module, &self.budget)?
             .ok_or_else(|| Tables::too_large(self.tables.syntax(module), &self.budget))
@@ -164,17 +150,5 @@ fn check(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         }),
         unproductive: names(&|id, kind| kind == SymbolKind::Nonterminal && !productive[id.index()]),
         cyclic: names(&|id, _| cyclic[id.index()]),
-    })
-}
-
-fn conflicts(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
-    let module = call.module(session)?;
-    let conflicts = session.own_conflicts(module)?;
-    answer(report::Conflicts {
-        module: conflicts.syntax.module.to_string(),
-        shift_reduce: conflicts.shift_reduce(),
-        reduce_reduce: conflicts.reduce_reduce(),
-        conflicts: Names::new(&session.tables, module, &[]).conflicts(conflicts.list.iter()),
-        all: call.has("--all"),
     })
 }

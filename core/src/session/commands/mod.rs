@@ -2,15 +2,20 @@
 //! notebook's inspection, and the reference page.
 
 mod edit;
+mod explain;
 mod help;
 mod inspect;
+mod language;
 mod parse;
 mod settings;
 mod states;
+mod steps;
+mod table;
+mod theory;
 
 use std::path::PathBuf;
 
-pub use edit::{declarations, deletion};
+pub use edit::deletion;
 pub use help::{help_on, help_topics};
 pub use settings::{SETTINGS, Setting};
 
@@ -18,30 +23,36 @@ use super::Session;
 use super::call::Call;
 use super::loading::BuiltIn;
 use super::pictures::Room;
+use crate::grammar::{Action, Text};
 use crate::notation::{Example, Notation, Reading};
 use crate::report::{Parse, Report};
-use crate::source::{Error, Result, closest};
+use crate::source::{Error, Result, closest, did_you_mean};
+
+/// A search keeps all its steps, at a few hundred bytes each.
+const MAX_EFFORT: usize = 100;
 
 /// In the order in which `:help` lists them.
-pub const COMMANDS: &[Command] = &[
-    parse::PARSE,
-    parse::EXAMPLE,
-    parse::EXAMPLES,
-    parse::ASSERT,
-    edit::DELETE,
-    edit::UNDO,
-    edit::REDO,
-    edit::LOAD,
-    edit::SAVE,
-    inspect::RULES,
-    inspect::MODULES,
-    inspect::CHECK,
-    states::STATES,
-    inspect::CONFLICTS,
-    settings::SET,
-    help::HELP,
-    help::QUIT,
+const COMMANDS: &[&[Command]] = &[
+    &[parse::PARSE, parse::EXAMPLE, parse::EXAMPLES, parse::ASSERT, language::GENERATE],
+    &[
+        edit::DELETE,
+        edit::UNDO,
+        edit::REDO,
+        edit::LOAD,
+        edit::WATCH,
+        edit::SAVE,
+        language::REWRITE,
+        language::SPLIT,
+    ],
+    &[inspect::RULES, inspect::MODULES, inspect::CHECK, states::STATES, language::DIFF],
+    &[explain::CONFLICTS, explain::AMBIGUITY, explain::FIX],
+    &[theory::SETS, theory::CLASSIFY, table::TABLE, steps::TRACE, steps::DERIVE],
+    &[settings::SET, help::HELP, help::QUIT],
 ];
+
+pub fn commands() -> impl Iterator<Item = &'static Command> {
+    COMMANDS.iter().copied().flatten()
+}
 
 pub struct Command {
     pub name: &'static str,
@@ -64,9 +75,12 @@ pub struct CommandOption {
 }
 
 /// What kind of thing a command or an option takes.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub enum Argument {
     None,
+    Number,
+    /// One of some words, each with its meaning.
+    Word(fn() -> Vec<(&'static str, &'static str)>),
     Text,
     CountAndText,
     Declaration,
@@ -89,6 +103,9 @@ pub enum Outcome {
 /// What a command leaves to the evaluator, which knows whether its cell has run before.
 pub enum Effect {
     Delete(Reading),
+    /// An edit that the command has worked out.
+    Edit(Reading),
+    Watch(PathBuf),
     Undo,
     Redo,
     Pin(Example, Box<Parse>),
@@ -104,6 +121,16 @@ const IN: CommandOption = CommandOption {
 };
 const ALL: CommandOption = CommandOption { name: "--all", value: None, meaning: "everything, however long" };
 
+const AS: CommandOption = CommandOption {
+    name: "--as",
+    value: Some(Argument::Symbol),
+    meaning: "as that symbol, not the start symbol",
+};
+const EFFORT: CommandOption = CommandOption {
+    name: "--effort",
+    value: Some(Argument::Number),
+    meaning: "search N times as long as usual",
+};
 const OUTPUT: CommandOption = CommandOption {
     name: "--output",
     value: Some(Argument::Path),
@@ -121,8 +148,8 @@ impl Command {
             "q" | "exit" => "quit",
             name => name,
         };
-        COMMANDS.iter().find(|command| command.name == name).ok_or_else(|| {
-            let names = || COMMANDS.iter().map(|command| command.name);
+        commands().find(|command| command.name == name).ok_or_else(|| {
+            let names = || commands().map(|command| command.name);
             let near = closest(name, names())
                 .or_else(|| names().find(|full| !name.is_empty() && full.starts_with(name)));
             let guess = near.map_or(String::new(), |near| format!("; did you mean `:{near}`?"));
@@ -144,6 +171,7 @@ impl CommandOption {
             Some(Argument::Symbol) => "SYMBOL",
             Some(Argument::Path) => "FILE",
             Some(Argument::Format) => "FORMAT",
+            Some(Argument::Number) => "N",
             Some(_) => "NAME",
         };
         format!("{} {value}", self.name)
@@ -151,6 +179,10 @@ impl CommandOption {
 }
 
 impl Argument {
+    pub fn words(self) -> Vec<(&'static str, &'static str)> {
+        if let Self::Word(words) = self { words() } else { Vec::new() }
+    }
+
     pub fn is_text(self) -> bool {
         matches!(self, Self::Text | Self::CountAndText)
     }
@@ -165,6 +197,38 @@ impl Call<'_> {
     /// How large a picture is wanted, if any.
     fn room(&self, session: &Session) -> Option<Room> {
         if self.has("--output") { Some(Room::File) } else { session.room() }
+    }
+
+    fn effort(&self) -> Result<usize> {
+        Ok(self.option_number("--effort", 1..=MAX_EFFORT)?.unwrap_or(1))
+    }
+
+    /// The place of a word among those that an argument takes. `slr1` and `LR(1)` find `slr` and `lr1`.
+    fn word_number(&self, word: &str, argument: Argument) -> Result<usize> {
+        let names: Vec<&str> = argument.words().into_iter().map(|(name, _)| name).collect();
+        let word = word.to_lowercase().replace(['(', ')'], "");
+        let place = |word: &str| names.iter().position(|name| *name == word);
+        place(&word).or(word.strip_suffix('1').and_then(place)).ok_or_else(|| {
+            Error::new(format!("one of `{}` is expected here", names.join("`, `")))
+                .with_help(format!("`:help {}` explains them", self.command.name))
+                .with_help(did_you_mean(&word, names))
+        })
+    }
+
+    /// One edit of a module, after which the current module is the same as before.
+    fn edit_in(
+        &self,
+        module: &Text,
+        actions: impl IntoIterator<Item = Action>,
+        session: &Session,
+    ) -> Reading {
+        let mut reading = Reading::default();
+        let all = [Action::Open(module.clone())]
+            .into_iter()
+            .chain(actions)
+            .chain([Action::Open(session.grammar.current.clone())]);
+        all.for_each(|action| reading.push(action, self.span.clone()));
+        reading
     }
 
     fn has(&self, flag: &str) -> bool {

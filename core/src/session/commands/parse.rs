@@ -1,19 +1,17 @@
 //! The commands that parse a text: `:parse`, `:example`, `:examples` and `:assert`.
 
-use super::{Argument, Command, CommandOption, Effect, IN, OUTPUT, Outcome, answer};
+use super::theory::CLASSES;
+use super::{AS, Argument, Command, CommandOption, Effect, IN, OUTPUT, Outcome, answer};
+use crate::grammar::Quoted;
 use crate::notation::Example;
 use crate::report::{Assert, Examples};
 use crate::session::call::Call;
 use crate::session::parsing::{Parsed, check_format};
+use crate::session::pictures::Room;
 use crate::session::pins::Pin;
 use crate::session::{Request, Session};
 use crate::source::{Error, Result};
 
-const AS: CommandOption = CommandOption {
-    name: "--as",
-    value: Some(Argument::Symbol),
-    meaning: "as that symbol, not the start symbol",
-};
 const FILE: CommandOption =
     CommandOption { name: "--file", value: Some(Argument::Path), meaning: "take the text from a file" };
 const FORMAT: CommandOption = CommandOption {
@@ -35,7 +33,7 @@ pub const PARSE: Command = Command {
         "The text is the rest of the line. `--` ends the options, and `<<END` takes the following lines up to `END`.",
     ],
     example: &["E -> E + E | n", ":parse n + n + n"],
-    run: |session, call| answer(parsed(session, call)?.report),
+    run: |session, call| answer(with_fixes(session, call)?.report),
 };
 
 pub const EXAMPLE: Command = Command {
@@ -65,15 +63,25 @@ pub const ASSERT: Command = Command {
     operands: "COUNT TEXT",
     argument: Argument::CountAndText,
     options: &[IN, AS, FILE],
-    summary: "check a text's number of trees, or with `conflicts N` the conflicts",
+    summary: "check a text's number of trees, or a fact about the grammar",
     details: &[
-        "COUNT is a number or `infinite`. After a failed assertion a script goes on, and gramlab exits with status 1.",
+        "COUNT is a number or `infinite`. `:assert conflicts N` checks the number of conflicts, `:assert ll1` a class of `:classify`, \
+         and `:assert same A B` that `:diff A B` finds no difference.",
+        "After a failed assertion a script goes on, and gramlab exits with status 1.",
     ],
     example: &["E -> E + E | n", ":assert 2 n + n + n", ":assert conflicts 1"],
     run: assert,
 };
 
-fn parsed<'a>(session: &mut Session, call: &Call<'a>) -> Result<Parsed<'a>> {
+fn with_fixes<'a>(session: &mut Session, call: &Call<'a>) -> Result<Parsed<'a>> {
+    let mut parsed = parsed(session, call, call.room(session))?;
+    if let Some(trees) = parsed.trees.as_ref().filter(|_| !call.has("--format")) {
+        session.propose_fixes(trees, &parsed.text, &mut parsed.report)?;
+    }
+    Ok(parsed)
+}
+
+pub fn parsed<'a>(session: &mut Session, call: &Call<'a>, room: Option<Room>) -> Result<Parsed<'a>> {
     let module = call.module(session)?;
     call.checked("--as", |symbol| session.start_symbol(module, symbol))?;
     call.checked("--format", check_format)?;
@@ -86,12 +94,12 @@ fn parsed<'a>(session: &mut Session, call: &Call<'a>) -> Result<Parsed<'a>> {
     };
     session.parsed(
         request.module(call.option("--in")).symbol(call.option("--as")).format(call.option("--format")),
-        call.room(session).filter(|_| call.command.name != "assert"),
+        room,
     )
 }
 
 fn example(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
-    let Parsed { mut report, text, .. } = parsed(session, call)?;
+    let Parsed { mut report, text, .. } = with_fixes(session, call)?;
     let example = Example {
         module: Some(report.module.as_str().into()),
         symbol: call.option("--as").map(Into::into),
@@ -119,7 +127,49 @@ fn examples(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     answer(Examples { examples: session.pins.iter().map(Pin::report).collect() })
 }
 
+/// Whether the claim holds and what was found, if it is one about the grammar's class or language.
+fn finding(session: &Session, call: &Call<'_>, claim: &str) -> Result<Option<(bool, String)>> {
+    if claim == "same" {
+        let [one, other] = session.two_modules(call)?;
+        let [gained, lost] = session.compare([&one, &other], None, 1)?;
+        let only =
+            [(&lost, &one, &other), (&gained, &other, &one)].into_iter().find_map(|(surplus, has, lacks)| {
+                Some(format!(
+                    "{} has the sentence {}, and {} does not",
+                    has.module,
+                    Quoted(surplus.sentences.first()?),
+                    lacks.module
+                ))
+            });
+        let length = [gained.below, lost.below]
+            .into_iter()
+            .flatten()
+            .min()
+            .map_or(String::new(), |below| format!(" below {below} tokens"));
+        return Ok(Some((
+            only.is_none(),
+            only.unwrap_or(format!("{} and {} have the same sentences{length}", one.module, other.module)),
+        )));
+    }
+    if !CLASSES.contains(&claim) {
+        return Ok(None);
+    }
+    let report = session.classify(call.module(session)?)?;
+    let (method, tokens) = claim.split_at(claim.len() - 1);
+    let class = format!("{}({tokens})", method.to_uppercase());
+    Ok(Some(match report.reasons.get(claim) {
+        Some(reason) => (false, format!("{} is not {class}: {}", report.module, reason.join("; "))),
+        None => (true, format!("{} is {class}", report.module)),
+    }))
+}
+
 fn assert(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
+    let place = |passed: bool, span| (!passed && call.source.file.is_some()).then(|| call.source.place(span));
+    if let Some((passed, finding)) = finding(session, call, &call.source.text[call.word.clone()])? {
+        let (expected, actual, place) =
+            (true.to_string(), passed.to_string(), place(passed, call.word.clone()));
+        return answer(Assert { passed, text: None, finding: Some(finding), expected, actual, place });
+    }
     let is_about_conflicts = &call.source.text[call.word.clone()] == "conflicts";
     let count = if is_about_conflicts { call.text.clone() } else { call.word.clone() };
     let expected = match call.source.text[count.clone()].trim() {
@@ -137,10 +187,9 @@ fn assert(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         let conflicts = session.own_conflicts(call.module(session)?)?;
         (None, (conflicts.shift_reduce() + conflicts.reduce_reduce()).to_string())
     } else {
-        let Parsed { report, text, .. } = parsed(session, call)?;
+        let Parsed { report, text, .. } = parsed(session, call, None)?;
         (Some(report.file.unwrap_or(text.into_owned())), report.trees)
     };
     let passed = expected == actual;
-    let place = (!passed && call.source.file.is_some()).then(|| call.source.place(count));
-    answer(Assert { passed, text, expected, actual, place })
+    answer(Assert { passed, text, finding: None, expected, actual, place: place(passed, count) })
 }

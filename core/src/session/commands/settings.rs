@@ -55,6 +55,13 @@ pub const SETTINGS: &[Setting] = &[
         set: |session, value| session.budget.limits.forest = value,
     },
     Setting {
+        name: "search-limit",
+        words: &[],
+        meaning: "the steps that :conflicts and :ambiguity take; --effort multiplies them",
+        get: |session| session.budget.limits.search,
+        set: |session, value| session.budget.limits.search = value,
+    },
+    Setting {
         name: "hybrid",
         words: &["off", "on"],
         meaning: "whether the parser runs as plain LR wherever it has one stack",

@@ -2,12 +2,14 @@
 
 mod forest;
 mod grammar;
+mod stacks;
 mod states;
 
 use std::path::Path;
 
 pub use forest::trees;
 pub use grammar::{imports, railroad};
+pub use stacks::stacks;
 
 use crate::report::Picture;
 use crate::source::{Error, Result, write_file};

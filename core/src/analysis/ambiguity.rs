@@ -1,0 +1,240 @@
+//! The verdict on some conflicts: an ambiguous sentence, a proof that they cause none, or neither.
+
+use std::sync::Arc;
+
+use super::contrast::{contrasted, first_trees};
+use super::horizon::{Horizon, horizon};
+use super::merging::is_artefact;
+use super::prefix::Prefixes;
+use super::search::{Duty, Path, Search};
+use super::shortest::{Rules, Shortest};
+use super::stacks::Distances;
+use super::words::Words;
+use super::{Lab, Sample};
+use crate::forest::{Count, Kind, Tree, Trees};
+use crate::grammar::{Catalog, RuleId, SymbolId, Syntax};
+use crate::source::{Budget, Result};
+use crate::table::{Automaton, Method, Number};
+
+/// What parsing one token of a proposed sentence costs, in steps of the search.
+const PARSE_STEPS: usize = 10;
+/// A way that leads nowhere shows that at once.
+const UNUSED_STEPS: usize = 100;
+
+/// Two of the actions of a conflict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Fork {
+    pub state: Number,
+    pub token: SymbolId,
+    /// A reduction, and then a later one or the shift.
+    pub ways: [Duty; 2],
+}
+
+#[derive(Clone)]
+pub enum Verdict {
+    Ambiguous(Box<Ambiguous>),
+    /// Canonical LR(1) has no such conflict.
+    Artefact,
+    /// A later token decides, at most so many ahead if that is known.
+    Lookahead(Option<u32>),
+    /// Both ways parse this sentence, and a priority or preference keeps one tree. So it was with all
+    /// that were found, and no others have fewer than so many tokens.
+    Filtered(Fork, Sample, u32),
+    /// No ambiguous sentence has fewer tokens than this.
+    Unknown(u32),
+}
+
+#[derive(Clone)]
+pub struct Ambiguous {
+    pub fork: Fork,
+    pub sample: Sample,
+    /// Whether it is sure that no shorter one exists.
+    pub is_shortest: bool,
+    pub count: Count,
+    /// One for each way.
+    pub trees: [String; 2],
+}
+
+pub struct Detective {
+    pub lab: Lab,
+    pub distances: Distances,
+    words: Words,
+    prefixes: Prefixes,
+}
+
+impl Fork {
+    pub fn rules(&self) -> impl Iterator<Item = RuleId> + use<> {
+        self.ways.into_iter().filter_map(|way| if let Duty::Reduce(rule) = way { Some(rule) } else { None })
+    }
+
+    pub fn shifts(&self) -> bool {
+        self.ways[1] == Duty::Shift
+    }
+
+    /// Each pair of competing actions in a table.
+    pub fn all(automaton: &Automaton) -> impl Iterator<Item = Self> {
+        automaton.numbered().flat_map(|(number, state)| {
+            state.actions.contested().into_ones().flat_map(move |token| {
+                let shift = state.actions.shifts[token].then_some(Duty::Shift);
+                let ways: Vec<Duty> =
+                    state.actions.reductions_on(token).map(Duty::Reduce).chain(shift).collect();
+                let count = ways.len();
+                let pairs = (0..count).flat_map(move |one| (one + 1..count).map(move |other| [one, other]));
+                pairs.map(move |pair| Self {
+                    state: number,
+                    token: SymbolId::new(token),
+                    ways: pair.map(|at| ways[at]),
+                })
+            })
+        })
+    }
+}
+
+impl Detective {
+    pub fn new(syntax: &Arc<Syntax>, start: SymbolId, catalog: &Catalog, budget: &Budget) -> Result<Self> {
+        let mut lab = Lab::new(syntax, catalog, budget)?;
+        let words = Words::new(&mut lab);
+        let automaton = Automaton::new(syntax, start, Method::Parser, catalog, budget)?;
+        let distances = Distances::new(automaton, Shortest::new(Rules::of(syntax, &words)), budget)?;
+        Ok(Self { lab, distances, words, prefixes: Prefixes::default() })
+    }
+
+    pub fn automaton(&self) -> &Automaton {
+        &self.distances.automaton
+    }
+
+    pub fn is_artefact(&self, fork: &Fork) -> Result<bool> {
+        is_artefact(fork, &self.distances, &self.lab.budget)
+    }
+
+    /// Whether each fork has a way that only leads to rules with no text.
+    pub fn is_unused(&self, forks: &[Fork]) -> bool {
+        let is_dead = |fork: &Fork, way| {
+            let mut search = Search::new(&self.distances);
+            search.start(&[fork.state], fork.token, &[way]);
+            matches!(search.next(UNUSED_STEPS, &self.lab.budget), Ok(None)) && search.is_exhausted()
+        };
+        forks.iter().all(|fork| fork.ways.iter().any(|&way| is_dead(fork, way)))
+    }
+
+    /// The verdict on all the forks together, within about so many steps.
+    pub fn verdict(&mut self, forks: &[Fork], steps: usize) -> Result<Verdict> {
+        let (mut open, mut furthest) = (Vec::new(), None);
+        for fork in forks {
+            if !self.is_artefact(fork)? {
+                match horizon(fork, &self.distances, steps / forks.len()) {
+                    Some(horizon) => furthest = furthest.max(Some(horizon)),
+                    None => open.push(*fork),
+                }
+            }
+        }
+        Ok(match furthest {
+            _ if !open.is_empty() => self.search(&open, steps)?,
+            Some(Horizon::Tokens(tokens)) => Verdict::Lookahead(Some(tokens)),
+            Some(Horizon::Open) => Verdict::Lookahead(None),
+            None => Verdict::Artefact,
+        })
+    }
+
+    fn search(&mut self, forks: &[Fork], mut steps: usize) -> Result<Verdict> {
+        let Self { lab, distances, words, prefixes } = self;
+        let mut search = Search::new(distances);
+        forks.iter().for_each(|fork| search.start(&[fork.state], fork.token, &fork.ways));
+        let (mut best, mut filtered, mut least) = (None::<Ambiguous>, None, None);
+        // A prefix can come out longer than the search reckoned, and then a later sentence may be shorter.
+        while best
+            .as_ref()
+            .is_none_or(|best| search.bound().is_some_and(|bound| (bound as usize) < best.sample.tokens))
+            && let Some(path) = search.next(steps, &lab.budget)?
+        {
+            let (fork, sample) =
+                (forks[path.origin], spelled(&path, distances, words, prefixes, &lab.budget)?);
+            let least = *least.get_or_insert(path.length);
+            steps = steps.saturating_sub(PARSE_STEPS * (1 + sample.tokens));
+            let Some(trees) = lab.parse(distances.automaton.start, &sample.text)? else { continue };
+            match both_ways(&trees, &fork, &sample) {
+                Some(both) if best.as_ref().is_none_or(|best| sample.tokens < best.sample.tokens) => {
+                    let is_shortest = sample.tokens == least as usize || !lab.syntax().has_precedences();
+                    best = Some(Ambiguous { fork, sample, is_shortest, count: trees.count, trees: both });
+                    steps = steps.min(2 * search.steps() + 1000);
+                }
+                Some(_) => {}
+                None => drop(filtered.get_or_insert((fork, sample))),
+            }
+        }
+        let bound = search.bound().unwrap_or(least.unwrap_or(0));
+        Ok(match (best, filtered) {
+            (Some(best), _) => Verdict::Ambiguous(Box::new(best)),
+            (None, Some((fork, sample)))
+                if !lab.syntax().has_precedences() || lab.syntax().has_preferences() =>
+            {
+                Verdict::Filtered(fork, sample, bound)
+            }
+            _ if search.is_exhausted() && least.is_none() && words.are_complete(lab.syntax()) => {
+                Verdict::Lookahead(None)
+            }
+            _ => Verdict::Unknown(least.unwrap_or(bound)),
+        })
+    }
+
+    /// A shortest sentence for each way through one of the forks, with one beginning if there is one for both.
+    pub fn examples(&mut self, forks: &[Fork], steps: usize) -> Result<(Fork, [Option<Sample>; 2])> {
+        let shortest = |detective: &Self, starts: &[(Vec<Number>, Fork)], way: usize| {
+            let mut search = Search::new(&detective.distances);
+            starts.iter().for_each(|(top, fork)| search.start(top, fork.token, &fork.ways[way..=way]));
+            search.next(steps, &detective.lab.budget)
+        };
+        let starts: Vec<_> = forks.iter().map(|&fork| (vec![fork.state], fork)).collect();
+        let first = shortest(self, &starts, 0)?;
+        let fork = forks[first.as_ref().map_or(0, |path| path.origin)];
+        let beside = |path: &Option<Path>, way| {
+            path.as_ref().map_or(Ok(None), |path| shortest(self, &[(path.stack.clone(), fork)], way))
+        };
+        let paths = match beside(&first, 1)? {
+            Some(second) => [first, Some(second)],
+            None => {
+                let second = shortest(self, &[(vec![fork.state], fork)], 1)?;
+                [beside(&second, 0)?.or(first), second]
+            }
+        };
+        let mut samples = [None, None];
+        for (sample, path) in samples.iter_mut().zip(&paths) {
+            let Some(path) = path else { continue };
+            let text = spelled(path, &self.distances, &self.words, &mut self.prefixes, &self.lab.budget)?;
+            *sample = self.lab.accepts(&text.text)?.then_some(text);
+        }
+        Ok((fork, samples))
+    }
+}
+
+fn spelled(
+    path: &Path,
+    distances: &Distances,
+    words: &Words,
+    prefixes: &mut Prefixes,
+    budget: &Budget,
+) -> Result<Sample> {
+    let prefix =
+        prefixes.to(&path.stack, path.tokens.first().copied().unwrap_or(SymbolId::END), distances, budget)?;
+    Ok(words.spell(&[&prefix[..], &path.tokens].concat(), Some(prefix.len())))
+}
+
+/// Two trees of a sentence that has several, one for each way if that can be seen.
+fn both_ways(trees: &Trees, fork: &Fork, sample: &Sample) -> Option<[String; 2]> {
+    let all = first_trees(trees);
+    let place = sample.mark.map_or(0, |(token, _)| token as u32);
+    let reduces = |tree: &Tree, rule| {
+        tree.nodes.iter().any(|node| node.kind == Kind::Rule(rule) && node.tokens.end == place)
+    };
+    let takes = |tree: &Tree, way| match way {
+        Duty::Reduce(rule) => reduces(tree, rule),
+        _ => !fork.rules().any(|rule| reduces(tree, rule)),
+    };
+    let one = all.iter().position(|tree| takes(tree, fork.ways[0])).unwrap_or(0);
+    let others = || (0..all.len()).filter(|&at| at != one);
+    let other = others().find(|&at| takes(&all[at], fork.ways[1])).or(others().next())?;
+    Some(
+        [(one, other), (other, one)]
+            .map(|(this, that)| contrasted(trees, &all[this], &all[that], &sample.text)),
+    )
+}

@@ -1,0 +1,64 @@
+//! Two trees of one text, written so that their difference stands out: `E[E[n + n] + n]` beside
+//! `E[n + E[n + n]]`. Only the nodes that the other tree lacks get a name and brackets.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
+use crate::forest::{Kind, Tree, Trees};
+use crate::grammar::RuleId;
+
+/// How many nodes a tree may have, and how many trees of a text are looked at.
+const NODES: usize = 100_000;
+const TREES: usize = 64;
+
+/// What makes a node the same in two trees: its rule, its tokens and where its children end.
+type Signature = (RuleId, Range<u32>, Vec<u32>);
+
+pub fn first_trees(trees: &Trees) -> Vec<Tree> {
+    trees.readings(NODES).take(TREES).collect()
+}
+
+fn signature(tree: &Tree, at: usize) -> Option<Signature> {
+    let Kind::Rule(rule) = tree.nodes[at].kind else { return None };
+    Some((
+        rule,
+        tree.nodes[at].tokens.clone(),
+        tree.children(at).map(|child| tree.nodes[child].tokens.end).collect(),
+    ))
+}
+
+/// The nodes of a tree that another lacks, in preorder, each with its rule.
+pub fn own_nodes(tree: &Tree, other: &Tree) -> Vec<(usize, RuleId)> {
+    let theirs: FxHashSet<Signature> = (0..other.nodes.len()).filter_map(|at| signature(other, at)).collect();
+    let own = |at| signature(tree, at).filter(|ours| !theirs.contains(ours)).map(|(rule, ..)| (at, rule));
+    (0..tree.nodes.len()).filter_map(own).collect()
+}
+
+/// `tree` is one of `trees`; `other` has the same tokens and rule numbers.
+pub fn contrasted(trees: &Trees, tree: &Tree, other: &Tree, text: &str) -> String {
+    let mut named: Vec<usize> = own_nodes(tree, other).into_iter().map(|(at, _)| at).collect();
+    // A tree that the other only wraps in a cycle still needs a name.
+    if named.is_empty() {
+        named.push(0);
+    }
+    let (mut written, mut ends) = (String::new(), Vec::new());
+    let mut is_opening = true;
+    for (at, node) in tree.nodes.iter().enumerate() {
+        let is_named = named.binary_search(&at).is_ok();
+        if is_named || node.kind == Kind::Token {
+            written += if std::mem::replace(&mut is_opening, is_named) { "" } else { " " };
+        }
+        if is_named {
+            written += &format!("{}[", trees.forest.syntax.symbol(node.symbol).name);
+            ends.push(node.end as usize);
+        } else if node.kind == Kind::Token {
+            written += &text[trees.forest.span(node.tokens.clone())];
+        }
+        while ends.pop_if(|end| *end == at + 1).is_some() {
+            written += "]";
+            is_opening = false;
+        }
+    }
+    written
+}

@@ -1,0 +1,298 @@
+//! Declarations that take an ambiguity away. Each is tried on a copy of the grammar, read from the very
+//! text that the user is shown, and kept only if the text then has fewer trees, and at least one.
+
+use std::sync::Arc;
+
+use super::contrast::{contrasted, first_trees, own_nodes};
+use super::{Group, Lab};
+use crate::forest::{Count, Tree, Trees};
+use crate::grammar::{
+    Action, Associativity, Attributes, Declaration, Element, Grammar, Level, Member, Preference, Production,
+    RuleId, Scope, Selector, Side, Step, SymbolId, SymbolKind, Syntax, Text, lower,
+};
+use crate::notation::native::declarations;
+use crate::source::Result;
+use crate::table::Automaton;
+
+/// How many fixes are offered for one text.
+const OFFERED: usize = 3;
+
+#[derive(Clone, Debug)]
+pub struct Fix {
+    /// One declaration a line.
+    pub text: String,
+    pub count: Count,
+    /// The first tree that is left, in plain brackets and with names.
+    pub reading: String,
+    pub tree: String,
+    /// How many conflicts the table has with it, if those were asked for.
+    pub conflicts: Option<usize>,
+}
+
+/// Proposals, the likeliest first.
+type Drafts = Vec<Vec<Declaration>>;
+
+pub struct Workshop<'a> {
+    grammar: &'a Grammar,
+    scope: Scope<'a>,
+    syntax: Arc<Syntax>,
+    lab: Lab,
+}
+
+impl<'a> Workshop<'a> {
+    pub fn new(grammar: &'a Grammar, mut lab: Lab) -> Result<Self> {
+        let module = grammar.module(&lab.syntax().module)?;
+        let syntax = Arc::new(lower(grammar, module, &mut lab.tables.catalog)?);
+        Ok(Self { grammar, scope: Scope::new(grammar, module), syntax, lab })
+    }
+
+    /// For a text that is ambiguous as `start`, perhaps because of a group of conflicts.
+    pub fn fixes(
+        &mut self,
+        start: SymbolId,
+        text: &str,
+        cause: Option<(&Group, &Automaton)>,
+    ) -> Result<Vec<Fix>> {
+        self.lab.install(self.syntax.clone())?;
+        let Some(trees) = self.lab.parse(start, text)? else { return Ok(Vec::new()) };
+        let all = first_trees(&trees);
+        let [one, other, ..] = &all[..] else { return Ok(Vec::new()) };
+        let rivals = [(one, other), (other, one)]
+            .map(|(this, that)| own_nodes(this, that).into_iter().map(|(_, rule)| rule).collect::<Vec<_>>());
+        let mut operators: Vec<RuleId> = match cause {
+            Some((group, automaton)) => {
+                group.forks.iter().filter_map(|fork| fork.operators(automaton)).flatten().collect()
+            }
+            None => all
+                .iter()
+                .flat_map(|tree| own_nodes(tree, one).into_iter().chain(own_nodes(one, tree)))
+                .map(|(_, rule)| rule)
+                .collect(),
+        };
+        operators.sort_unstable();
+        operators.dedup();
+        let precedences = cause.map_or(Vec::new(), |(group, _)| self.precedences(group));
+        let (rankings, preferences) = (self.rankings(&operators), self.preferences(&rivals));
+        let tiers = if self.syntax.has_precedences() {
+            [precedences, rankings, preferences]
+        } else {
+            [rankings, preferences, precedences]
+        };
+        let mut fixes: Vec<Fix> = Vec::new();
+        for drafts in tiers {
+            for draft in drafts {
+                let Some(fix) = self.try_out(&draft, (start, text), &trees, cause.is_some())? else {
+                    continue;
+                };
+                let is_new = |earlier: &Fix| {
+                    earlier.tree != fix.tree || fix.count < earlier.count || fix.conflicts < earlier.conflicts
+                };
+                if fixes.len() < OFFERED && fixes.iter().all(is_new) {
+                    fixes.push(fix);
+                }
+            }
+            if fixes.len() > 1 && fixes.iter().any(|fix| fix.count == Count::from(1)) {
+                break;
+            }
+        }
+        fixes.sort_by(|one, other| one.count.cmp(&other.count));
+        Ok(fixes)
+    }
+
+    fn try_out(
+        &mut self,
+        draft: &[Declaration],
+        (start, text): (SymbolId, &str),
+        before: &Trees,
+        counts_conflicts: bool,
+    ) -> Result<Option<Fix>> {
+        let source = draft.iter().map(Declaration::to_string).collect::<Vec<_>>().join("\n");
+        let Ok(syntax) = self.lowered(&source) else { return Ok(None) };
+        // A rule that is declared again in a module with none of its own would become the start.
+        if syntax.start != self.syntax.start || syntax.symbols.len() != self.syntax.symbols.len() {
+            return Ok(None);
+        }
+        self.lab.install(Arc::new(syntax))?;
+        let Some(trees) = self.lab.parse(start, text)?.filter(|trees| trees.count < before.count) else {
+            return Ok(None);
+        };
+        let Some(kept) = first_trees(&trees).into_iter().next() else { return Ok(None) };
+        let is_lost = |tree: &Tree| !own_nodes(tree, &kept).is_empty();
+        let tree =
+            first_trees(before).into_iter().find(is_lost).map(|lost| contrasted(&trees, &kept, &lost, text));
+        let conflicts = if counts_conflicts { self.lab.conflicts()? } else { None };
+        let reading = trees.bracketed(&kept, text);
+        Ok(Some(Fix {
+            text: source,
+            tree: tree.unwrap_or(reading.clone()),
+            reading,
+            count: trees.count,
+            conflicts: conflicts.map(|conflicts| conflicts.shift_reduce() + conflicts.reduce_reduce()),
+        }))
+    }
+
+    fn lowered(&mut self, source: &str) -> Result<Syntax> {
+        let mut steps = declarations(source, 0..source.len())?.steps;
+        steps.insert(0, Step { action: Action::Open(self.syntax.module.clone()), span: 0..0 });
+        let grammar = self.grammar.edited(&steps)?;
+        lower(&grammar, grammar.module(&self.syntax.module)?, &mut self.lab.tables.catalog)
+    }
+
+    /// A rule as it was declared, with all its attributes. Those of lists, options and groups have none.
+    fn declared(&self, rule: RuleId) -> Option<(&'a Production, Attributes)> {
+        let mut found = self
+            .scope
+            .rules()
+            .zip(&self.syntax.declared)
+            .filter(|&(_, &id)| id == rule)
+            .map(|(declared, _)| declared);
+        let (production, mut attributes) =
+            found.next().map(|(production, attributes)| (production, attributes.clone()))?;
+        found.for_each(|(_, nearer)| attributes.merge(nearer));
+        Some((production, attributes))
+    }
+
+    fn redeclared(&self, rule: RuleId, change: impl FnOnce(&mut Attributes)) -> Option<Declaration> {
+        let (production, mut attributes) = self.declared(rule)?;
+        change(&mut attributes);
+        Some(Declaration::Rule(production.clone(), attributes))
+    }
+
+    /// The shortest way to name just this rule.
+    fn member(&self, rule: RuleId) -> Option<Member> {
+        let (production, attributes) = self.declared(rule)?;
+        let literals: Vec<Text> = self.scope.literals(production).into_iter().cloned().collect();
+        let short = attributes
+            .label
+            .map(Selector::Label)
+            .into_iter()
+            .chain((!literals.is_empty()).then_some(Selector::Literals(literals)));
+        let selector = short
+            .into_iter()
+            .find(|selector| self.scope.select(selector).is_ok_and(|rules| rules.len() == 1));
+        Some(Member {
+            selector: selector
+                .unwrap_or(Selector::Whole { production: production.clone(), may_be_missing: false }),
+            rules: Vec::new(),
+        })
+    }
+
+    /// Priorities and associativities among some rules. Later rules bind tighter first, as grammars list them so.
+    fn rankings(&self, rules: &[RuleId]) -> Drafts {
+        let syntax = &*self.syntax;
+        let is_open = |rule: RuleId| Side::BOTH.map(|side| syntax.is_open(rule, side));
+        let rules: Vec<RuleId> = rules
+            .iter()
+            .copied()
+            .filter(|&rule| is_open(rule) != [false; 2] && self.declared(rule).is_some())
+            .collect();
+        let level = |rules: &[RuleId], associativity: Option<Associativity>| Level {
+            associativity,
+            members: rules.iter().filter_map(|&rule| self.member(rule)).collect(),
+        };
+        let chain = |rules: &mut dyn Iterator<Item = &RuleId>| {
+            let needs_one = |rules: &[RuleId]| matches!(*rules, [only] if is_open(only) == [true; 2] && !syntax.priorities.are_associated(only, only));
+            let levels = levels(syntax, rules.copied());
+            vec![Declaration::Priority(
+                levels
+                    .iter()
+                    .map(|rules| level(rules, needs_one(rules).then_some(Associativity::Left)))
+                    .collect(),
+            )]
+        };
+        let sides = [Associativity::Left, Associativity::Right];
+        match rules[..] {
+            [] => Vec::new(),
+            [only] => {
+                let marked = sides
+                    .iter()
+                    .filter_map(|&side| self.redeclared(only, |marks| marks.associativity = Some(side)));
+                marked
+                    .chain(sides.map(|side| Declaration::Priority(vec![level(&rules, Some(side))])))
+                    .map(|declaration| vec![declaration])
+                    .collect()
+            }
+            _ => {
+                // An associativity between rules that are ranked already would ban both their trees.
+                let are_free = rules
+                    .iter()
+                    .all(|&rule| Side::BOTH.iter().all(|&side| syntax.priorities.bans(rule, side).is_none()));
+                let group = are_free
+                    .then(|| vec![Declaration::Priority(vec![level(&rules, Some(Associativity::Left))])]);
+                [chain(&mut rules.iter().rev()), chain(&mut rules.iter())].into_iter().chain(group).collect()
+            }
+        }
+    }
+
+    /// For the top rule in which each of two trees differs from the other.
+    fn preferences(&self, rivals: &[Vec<RuleId>; 2]) -> Drafts {
+        let tops = || rivals.iter().filter_map(|rules| rules.first().copied());
+        let marked = |preference| {
+            tops().filter_map(move |rule| self.redeclared(rule, |marks| marks.preference = Some(preference)))
+        };
+        marked(Preference::Prefer)
+            .chain(marked(Preference::Avoid))
+            .map(|declaration| vec![declaration])
+            .collect()
+    }
+
+    /// Yacc precedences that make one rule lose to its tokens, or win.
+    fn precedences(&self, group: &Group) -> Drafts {
+        let syntax = &*self.syntax;
+        let Some(rule) = group.forks[0].rules().next() else { return Vec::new() };
+        let forks = group
+            .forks
+            .iter()
+            .filter(|fork| fork.shifts() && fork.rules().eq([rule]) && fork.token != SymbolId::END);
+        let mut tokens: Vec<SymbolId> = forks.map(|fork| fork.token).collect();
+        tokens.sort_unstable_by_key(|&token| {
+            (syntax.symbol(token).precedence.map(|precedence| precedence.level), token)
+        });
+        tokens.dedup();
+        let element = |&token: &SymbolId| match syntax.symbol(token) {
+            symbol if symbol.kind == SymbolKind::Literal => Element::literal(symbol.name.clone()),
+            symbol => Element::Name(symbol.name.clone()),
+        };
+        let (unranked, ranked) =
+            tokens.split_at(tokens.partition_point(|&token| syntax.symbol(token).precedence.is_none()));
+        let like = |token: &Element| self.redeclared(rule, |marks| marks.precedence = Some(token.clone()));
+        let Some(first) = unranked.first() else {
+            // The rule takes the level next to its tokens, on either side.
+            let level = |token: Option<&SymbolId>| Some(syntax.symbol(*token?).precedence?.level);
+            let levels: Vec<&Element> = (self.scope.declarations())
+                .filter_map(|declaration| {
+                    if let Declaration::Precedence(_, tokens) = declaration { tokens.first() } else { None }
+                })
+                .collect();
+            let wanted = [level(ranked.first()).and_then(|level| level.checked_sub(2)), level(ranked.last())];
+            return wanted
+                .into_iter()
+                .flatten()
+                .filter_map(|at| Some(vec![like(levels.get(at as usize)?)?]))
+                .collect();
+        };
+        let draft = |side| {
+            Some(vec![
+                Declaration::Precedence(Some(side), unranked.iter().map(element).collect()),
+                like(&element(first))?,
+            ])
+        };
+        [Associativity::Right, Associativity::Left].into_iter().filter_map(draft).collect()
+    }
+}
+
+/// Rules from the tightest down, in the given order as far as the priorities that they have allow it.
+fn levels(syntax: &Syntax, rules: impl Iterator<Item = RuleId>) -> Vec<Vec<RuleId>> {
+    let mut levels: Vec<Vec<RuleId>> = Vec::new();
+    for rule in rules {
+        let find = |is_it: &dyn Fn(RuleId) -> bool| {
+            levels.iter().position(|level| level.iter().any(|&other| is_it(other)))
+        };
+        let below = find(&|other| syntax.priorities.outranks(rule, other));
+        match find(&|other| syntax.priorities.are_associated(rule, other)) {
+            Some(peers) => levels[peers].push(rule),
+            None => levels.insert(below.unwrap_or(levels.len()), vec![rule]),
+        }
+    }
+    levels
+}

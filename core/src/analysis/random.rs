@@ -1,0 +1,111 @@
+//! Random sentences of about a given length. One seed always gives the same ones.
+
+use fastrand::Rng;
+use rustc_hash::FxHashSet;
+
+use super::shortest::{LONGEST, NEVER, Rules, Shortest};
+use super::words::{Word, Words};
+use super::{Lab, Sample};
+use crate::grammar::SymbolId;
+use crate::source::Result;
+use crate::support::Lists;
+
+/// How many draws in a row may be repeats, or be rejected by priorities.
+const MISSES: usize = 200;
+
+/// Up to `count` distinct sentences, of at most `length` tokens if any is so short.
+pub fn random_sentences(
+    lab: &mut Lab,
+    start: SymbolId,
+    count: usize,
+    length: u32,
+    seed: u64,
+) -> Result<Vec<Sample>> {
+    let words = Words::new(lab).without_error(lab);
+    let shortest = Shortest::new(Rules::of(lab.syntax(), &words));
+    let least = shortest.lengths[start.index()];
+    let mut drawer = Drawer {
+        by_head: shortest.rules.by_head(),
+        reach: reach(&shortest, length),
+        shortest,
+        dice: Rng::with_seed(seed),
+    };
+    let (mut found, mut seen, mut misses) = (Vec::new(), FxHashSet::default(), 0);
+    while found.len() < count && misses < MISSES && least <= LONGEST {
+        let slack = length.saturating_sub(least);
+        let slack = drawer.dice.u32(if misses < 10 { slack / 2 } else { 0 }..=slack);
+        let tokens = drawer.draw(start, slack);
+        let word =
+            |&token: &SymbolId| Word::random(token, lab, &mut drawer.dice).or(words.get(token).cloned());
+        let sample = Sample::of(tokens.iter().filter_map(word).collect::<Vec<_>>().iter(), None);
+        misses += 1;
+        if seen.insert(sample.text.clone()) && lab.parse(start, &sample.text)?.is_some() {
+            found.push(sample);
+            misses = 0;
+        }
+    }
+    Ok(found)
+}
+
+/// By symbol: the length of its longest text, or at least `enough`.
+fn reach(shortest: &Shortest, enough: u32) -> Vec<u32> {
+    let mut reach: Vec<u32> =
+        shortest.lengths.iter().map(|&length| if length == NEVER { 0 } else { length }).collect();
+    let mut has_changed = true;
+    while std::mem::take(&mut has_changed) {
+        for (head, body) in shortest.rules.list.iter().rev().filter(|(_, body)| shortest.of(body) != NEVER) {
+            let length =
+                body.iter().fold(0u32, |sum, part| sum.saturating_add(reach[part.index()])).min(enough);
+            has_changed |= length > reach[head.index()];
+            reach[head.index()] = reach[head.index()].max(length);
+        }
+    }
+    reach
+}
+
+struct Drawer {
+    shortest: Shortest,
+    by_head: Lists<usize>,
+    reach: Vec<u32>,
+    dice: Rng,
+}
+
+impl Drawer {
+    /// A text that is longer than the shortest by up to `slack` tokens.
+    fn draw(&mut self, start: SymbolId, slack: u32) -> Vec<SymbolId> {
+        let Self { shortest, by_head, reach, dice } = self;
+        let room = |symbols: &[SymbolId]| {
+            symbols.iter().fold(0u32, |sum, part| sum.saturating_add(reach[part.index()]))
+                - shortest.of(symbols)
+        };
+        let (mut tokens, mut pending, mut unspent) = (Vec::new(), vec![(start, slack)], 0);
+        // Cycles and empty rules could go on for ever without a token.
+        let mut fuel = 1000 + 100 * slack as usize;
+        while let Some((symbol, share)) = pending.pop() {
+            fuel = fuel.saturating_sub(1);
+            if fuel == 0 || by_head[symbol.index()].is_empty() {
+                tokens.extend(shortest.text(symbol));
+                unspent += share;
+                continue;
+            }
+            let allowed = shortest.lengths[symbol.index()] + share + std::mem::take(&mut unspent);
+            let bodies = by_head[symbol.index()].iter().map(|&rule| &shortest.rules.list[rule].1[..]);
+            let fitting: Vec<&[SymbolId]> = bodies.filter(|body| shortest.of(body) <= allowed).collect();
+            // The more there is to spend, the likelier a rule that can spend it.
+            let roomy: Vec<_> = fitting
+                .iter()
+                .copied()
+                .filter(|body| shortest.of(body).saturating_add(room(body)) >= allowed)
+                .collect();
+            let is_roomy = !roomy.is_empty() && dice.u32(..=allowed) > 1;
+            let body = dice.choice(if is_roomy { roomy } else { fitting }).unwrap_or_default();
+            let mut shares = vec![0; body.len()];
+            let growing: Vec<usize> = (0..body.len()).filter(|&at| room(&body[at..=at]) > 0).collect();
+            for _ in shortest.of(body)..allowed {
+                *dice.choice(&growing).map_or(&mut unspent, |&at| &mut shares[at]) += 1;
+            }
+            pending.extend(body.iter().copied().zip(shares).rev());
+        }
+        tokens
+    }
+}

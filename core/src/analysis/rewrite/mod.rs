@@ -1,0 +1,75 @@
+//! Other rules for the same language, by the transformations of the textbooks (Hopcroft and Ullman 1979).
+//! Only a module's own rules are rewritten; what it imports is left as it is.
+
+mod draft;
+mod recursion;
+mod simplify;
+
+use draft::Draft;
+
+use crate::grammar::{Action, Declaration, Grammar, Module};
+use crate::source::{Budget, Result};
+
+pub struct Rewrite {
+    pub name: &'static str,
+    pub meaning: &'static str,
+    steps: &'static [fn(&mut Draft) -> Result<()>],
+}
+
+pub const REWRITES: &[Rewrite] = &[
+    Rewrite {
+        name: "left-recursion",
+        meaning: "no symbol derives something that begins with itself",
+        steps: &[Draft::remove_left_recursion],
+    },
+    Rewrite {
+        name: "left-factor",
+        meaning: "no two rules of a symbol begin alike",
+        steps: &[Draft::left_factor],
+    },
+    Rewrite {
+        name: "empty",
+        meaning: "no empty rule, but for the start symbol",
+        steps: &[Draft::remove_empty],
+    },
+    Rewrite {
+        name: "chain",
+        meaning: "no rule whose body is one nonterminal",
+        steps: &[Draft::remove_chains],
+    },
+    Rewrite { name: "useless", meaning: "no rule that is in no tree", steps: &[Draft::remove_useless] },
+    Rewrite {
+        name: "chomsky",
+        meaning: "each body is two nonterminals or one terminal",
+        steps: &[
+            Draft::remove_useless,
+            Draft::name_terminals,
+            Draft::shorten,
+            Draft::remove_empty,
+            Draft::remove_chains,
+            Draft::remove_useless,
+        ],
+    },
+];
+
+impl Rewrite {
+    /// The steps of the edit, with the rules among those that it takes away.
+    pub fn apply(
+        &self,
+        grammar: &Grammar,
+        module: &Module,
+        budget: &Budget,
+    ) -> Result<(Vec<Action>, Vec<Declaration>)> {
+        let mut draft = Draft::new(grammar, module, budget)?;
+        self.steps.iter().try_for_each(|step| step(&mut draft))?;
+        let old: Vec<Declaration> = module
+            .declarations()
+            .filter(|declaration| matches!(declaration, Declaration::Rule(..)))
+            .cloned()
+            .collect();
+        let Some(new) = draft.declarations() else { return Ok((Vec::new(), Vec::new())) };
+        let lost = old.iter().filter(|rule| !new.contains(rule)).cloned().collect();
+        let retraction = Action::Retract(module.name.clone(), old);
+        Ok(([retraction].into_iter().chain(new.into_iter().map(Action::Declare)).collect(), lost))
+    }
+}

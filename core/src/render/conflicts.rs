@@ -1,0 +1,195 @@
+//! The views of explained conflicts, of the search for an ambiguity, and of fixes.
+
+use super::table::{conflict_counts, situation};
+use super::view::{
+    Block, Line, Style, View, abridged, capped, counted, notation, number, plain, prose, some_of, styled,
+};
+use crate::report::{AmbiguitySearch, Case, ConflictCounts, ConflictGroup, Conflicts, Fix, Verdict, Way};
+
+/// With more causes than this, each is told in brief.
+const IN_FULL: usize = 3;
+const LONGEST: usize = 300;
+
+fn verdict(case: &Case) -> Line {
+    let bound = case.bound.unwrap_or(0);
+    let (style, word, meaning) = match case.verdict {
+        Verdict::Ambiguous => (Style::Bad, "ambiguous", String::new()),
+        Verdict::Lalr => (Style::Good, "artefact of LALR", "LR(1) has no such conflict".to_owned()),
+        Verdict::Lookahead if bound > 0 => {
+            (Style::Good, "needs more lookahead", format!("{} decide", counted(bound, "token")))
+        }
+        Verdict::Lookahead => (Style::Good, "needs more lookahead", "a later token decides".to_owned()),
+        Verdict::Filtered => {
+            (Style::Good, "settled after parsing", "a priority or preference keeps one tree".to_owned())
+        }
+        Verdict::Unused => (Style::Good, "harmless", "one action leads to no sentence".to_owned()),
+        Verdict::Unknown => {
+            (Style::Notable, "search ran out", format!("no ambiguity below {}", counted(bound, "token")))
+        }
+    };
+    styled(style, word).with(Style::Faint, if meaning.is_empty() { meaning } else { format!(": {meaning}") })
+}
+
+/// The sentence, with a dot where the parser must choose.
+fn dotted(way: &Way) -> Option<Line> {
+    let (before, after) = way.sentence.as_ref()?.split_at_checked(way.offset)?;
+    let part = |text: &str| if text.trim().is_empty() { String::new() } else { abridged(text, LONGEST) };
+    let gap = |text: &str| if text.trim().is_empty() { "" } else { " " };
+    Some(
+        plain(part(before) + gap(before))
+            .with(Style::Notable, "·")
+            .with(Style::Plain, gap(after).to_owned() + &part(after)),
+    )
+}
+
+impl View {
+    pub(super) fn conflicts(&mut self, report: &Conflicts) {
+        let counts =
+            ConflictCounts { shift_reduce: report.shift_reduce, reduce_reduce: report.reduce_reduce };
+        let table = format!(" in the LALR(1) table of {}", report.module);
+        if counts.total() == 0 {
+            return self.line(styled(Style::Good, "no conflict").with(Style::Plain, table));
+        }
+        self.line(
+            styled(Style::Notable, conflict_counts(counts))
+                .with(Style::Plain, format!("{table}, from {}", counted(report.causes, "cause"))),
+        );
+        let groups = &report.conflicts;
+        let is_brief = groups.len() > IN_FULL && groups.iter().all(|group| group.cases.is_empty());
+        for group in groups {
+            self.blocks.extend((!is_brief || group.number == 1).then_some(Block::Gap));
+            if is_brief { self.brief(group) } else { self.cause(group) }
+        }
+        let ran_out = groups
+            .iter()
+            .flat_map(|group| group.cases.iter().chain([&group.case]))
+            .any(|case| case.verdict == Verdict::Unknown);
+        let hints = [
+            (is_brief, "`:conflicts N` shows one cause with its trees and fixes".to_owned()),
+            (
+                is_brief && groups.len() < report.causes,
+                format!("`:conflicts --all` goes on to the other {}", number(report.causes - groups.len())),
+            ),
+            (
+                !is_brief && groups.iter().any(|group| !group.fixes.is_empty()),
+                "`:fix N` declares a fix".to_owned(),
+            ),
+            (
+                ran_out && report.effort <= 10,
+                format!("`:conflicts --effort {}` searches deeper", 10 * report.effort),
+            ),
+        ];
+        let hints: Vec<Line> =
+            hints.iter().filter(|(applies, _)| *applies).map(|(_, hint)| prose(hint)).collect();
+        self.blocks.extend((!hints.is_empty()).then_some(Block::Gap));
+        self.field("hint", hints);
+        self.undefined(&report.undefined);
+    }
+
+    fn undefined(&mut self, names: &[String]) {
+        let warning = || {
+            plain(format!(
+                "the search left out the rules that use an undefined name: {}",
+                some_of(names, 5, ", ")
+            ))
+        };
+        self.field("warning", (!names.is_empty()).then(warning));
+    }
+
+    fn brief(&mut self, group: &ConflictGroup) {
+        let times = if group.count > 1 { format!("   ×{}", number(group.count)) } else { String::new() };
+        let mut examples = group.case.ways.iter().filter_map(dotted);
+        let example =
+            verdict(&group.case).with(Style::Plain, "   ").then(examples.next().unwrap_or_default());
+        self.field(&group.number.to_string(), [prose(&group.cause).with(Style::Faint, times), example]);
+    }
+
+    fn cause(&mut self, group: &ConflictGroup) {
+        let case = &group.case;
+        self.line(styled(Style::Strong, format!("{}. ", group.number)).then(prose(&group.cause)));
+        let others: Vec<String> =
+            group.tokens.iter().filter(|&token| *token != case.token).cloned().collect();
+        let more = match group.count - 1 {
+            0 => String::new(),
+            more if others.is_empty() => format!("   and {} more", number(more)),
+            more => format!("   and {} more, also on  {}", number(more), some_of(&others, 6, " ")),
+        };
+        self.field(
+            "  where",
+            [situation(&case.after, std::slice::from_ref(&case.token), 1).with(Style::Faint, more)],
+        );
+        self.field("  verdict", [verdict(case)]);
+        let is_one_sentence = matches!(case.verdict, Verdict::Ambiguous | Verdict::Filtered);
+        self.field("  example", case.ways.first().and_then(dotted).filter(|_| is_one_sentence));
+        for way in &case.ways {
+            let shown = way
+                .tree
+                .as_ref()
+                .map(|tree| plain(abridged(tree, LONGEST)))
+                .or(dotted(way).filter(|_| !is_one_sentence));
+            self.field(
+                &format!("  {}", way.action),
+                [styled(Style::Faint, &way.rule)].into_iter().chain(shown),
+            );
+        }
+        self.fixes("  fix", &group.outcomes, true);
+        let line = |case: &Case| {
+            let example = case.ways.iter().find_map(dotted).unwrap_or_default();
+            styled(Style::Faint, format!("state {} on ", case.state))
+                .with(Style::Strong, format!("{}   ", case.token))
+                .then(verdict(case))
+                .with(Style::Plain, "   ")
+                .then(example)
+        };
+        self.field("  each", group.cases.iter().map(line).filter(|_| group.cases.len() > 1));
+    }
+
+    /// Plain brackets are shown where they tell the fixes apart, and names elsewhere.
+    pub(super) fn fixes(&mut self, name: &str, fixes: &[Fix], wants_names: bool) {
+        let are_alike =
+            |fix: &Fix| fixes.iter().any(|other| other.reading == fix.reading && other.tree != fix.tree);
+        for fix in fixes {
+            let kept = if wants_names || fixes.iter().any(are_alike) { &fix.tree } else { &fix.reading };
+            let leaves = if fix.trees == "1" {
+                "keeps  ".to_owned()
+            } else {
+                format!("leaves {}, such as  ", counted(&fix.trees, "tree"))
+            };
+            let conflicts = fix
+                .conflicts
+                .map_or(String::new(), |count| format!("   {} left", counted(count, "conflict")));
+            let outcome = styled(Style::Faint, leaves)
+                .with(Style::Plain, abridged(kept, LONGEST))
+                .with(Style::Faint, conflicts);
+            self.field(
+                &format!("{name} {}", fix.number),
+                fix.declaration.lines().map(notation).chain([outcome]),
+            );
+        }
+    }
+
+    pub(super) fn ambiguity_search(&mut self, search: &AmbiguitySearch) {
+        let style = match &*search.verdict {
+            "ambiguous" => Style::Bad,
+            "unambiguous" => Style::Good,
+            _ => Style::Notable,
+        };
+        self.line(styled(style, &search.verdict).with(Style::Plain, ": ").then(prose(&search.reason)));
+        self.field("sentence", search.sentence.iter().map(|sentence| plain(abridged(sentence, LONGEST))));
+        self.field(
+            "trees",
+            capped(
+                search.readings.iter().map(|tree| plain(abridged(tree, LONGEST))),
+                2,
+                search.readings.len(),
+            ),
+        );
+        self.fixes("fix", &search.outcomes, true);
+        self.undefined(&search.undefined);
+        if let Some(first) = search.outcomes.first() {
+            self.hint(&format!("`:fix {}` declares that", first.number));
+        } else if search.verdict == "unknown" && search.effort <= 10 {
+            self.hint(&format!("`:ambiguity --effort {}` searches deeper", 10 * search.effort));
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! The views of sentences, of the difference between two languages, and of a proposed split.
+
+use super::view::{Block, Line, Style, View, counted, number, plain, prose, some_of, styled};
+use crate::report::{Diff, Sentences, Split, Surplus};
+
+fn sentence(text: &str) -> Line {
+    if text.is_empty() { styled(Style::Faint, "ε") } else { plain(text) }
+}
+
+fn surplus(surplus: &Surplus, style: Style) -> Vec<Line> {
+    let mut lines: Vec<Line> = surplus
+        .sentences
+        .iter()
+        .map(|text| styled(style, if text.is_empty() { "ε" } else { text }))
+        .collect();
+    let nothing = if lines.is_empty() { "nothing" } else { "nothing else" };
+    let longer = if surplus.longer > 0 && lines.is_empty() {
+        format!(", nor in {}", counted(surplus.longer, "longer sentence"))
+    } else {
+        String::new()
+    };
+    lines.push(styled(
+        Style::Faint,
+        match surplus.below {
+            None => format!("{nothing}, at any length"),
+            Some(0) => "the search ran out at once".to_owned(),
+            Some(below) => format!("{nothing} up to {}{longer}", counted(below - 1, "token")),
+        },
+    ));
+    lines
+}
+
+impl View {
+    pub(super) fn sentences(&mut self, report: &Sentences) {
+        let found = report.sentences.len();
+        self.blocks.extend(
+            (found > 0).then(|| Block::Listing(report.sentences.iter().map(|text| sentence(text)).collect())),
+        );
+        match report.seed {
+            _ if found == 0 => {
+                self.line(prose(&format!("{} has no sentence; `:check` may show why", report.module)))
+            }
+            _ if report.complete => self.line(styled(Style::Faint, "there is no other")),
+            _ if found < report.wanted => self.line(styled(Style::Faint, "no other was found")),
+            Some(seed) => self.hint(&format!("`--seed {}` gives others", seed.wrapping_add(1))),
+            None => {}
+        }
+    }
+
+    pub(super) fn diff(&mut self, diff: &Diff) {
+        let [gained, lost] = match &diff.from {
+            Some(from) => [&diff.to, from].map(|module| format!("only {module}")),
+            None => ["gained", "lost"].map(str::to_owned),
+        };
+        self.field(&gained, surplus(&diff.gained, Style::Good));
+        self.field(&lost, surplus(&diff.lost, Style::Bad));
+    }
+
+    pub(super) fn split(&mut self, split: &Split) {
+        if split.modules.len() < 2 {
+            return self.line(plain(format!("no part of {} would make a module of its own", split.module)));
+        }
+        let rows = split.modules.iter().map(|part| {
+            vec![
+                styled(Style::Strong, &part.name),
+                plain(number(part.rules)),
+                plain(some_of(&part.imports, 4, ", ")),
+                plain(some_of(&part.symbols, 5, ", ")),
+            ]
+        });
+        self.blocks.push(Block::Table {
+            header: vec!["module", "rules", "imports", "defines"],
+            rows: rows.collect(),
+        });
+        self.hint("`:split --apply` makes these modules");
+    }
+}

@@ -1,0 +1,61 @@
+//! A module's sentences, how they differ from another's, and a division of its rules into modules.
+
+use super::data;
+
+data! {
+    /// Sentences of a module.
+    pub struct Sentences {
+        /// The module.
+        pub module: String,
+        /// As texts that it parses.
+        pub sentences: Vec<String>,
+        /// How many were asked for.
+        pub wanted: usize,
+        /// Whether it is sure that there are no others.
+        pub complete: bool,
+        /// The seed of random ones.
+        pub seed: Option<u64>,
+    }
+
+    /// The difference between two languages.
+    pub struct Diff {
+        /// The module that is compared from; `None` for the current one before the last edit.
+        pub from: Option<String>,
+        /// The module that it is compared with.
+        pub to: String,
+        /// What only `to` has.
+        pub gained: Surplus,
+        /// What only `from` has.
+        pub lost: Surplus,
+    }
+
+    /// Sentences that one language has and another lacks.
+    pub struct Surplus {
+        /// The shortest that were found.
+        pub sentences: Vec<String>,
+        /// The list has all those with fewer tokens than this. `None` if it has all.
+        pub below: Option<u32>,
+/// How many longer sentences were tried too.
+pub longer: usize,
+    }
+
+    /// A proposal to divide a module.
+    pub struct Split {
+        /// The module.
+        pub module: String,
+        /// Each after those that it imports. The last keeps the module's name.
+        pub modules: Vec<Part>,
+    }
+
+    /// A proposed module.
+    pub struct Part {
+        /// Its name.
+        pub name: String,
+        /// The proposed modules that it imports.
+        pub imports: Vec<String>,
+        /// The symbols that it defines.
+        pub symbols: Vec<String>,
+        /// How many rules it has.
+        pub rules: usize,
+    }
+}

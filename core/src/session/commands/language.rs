@@ -1,0 +1,226 @@
+//! The commands about a module's language: `:generate` and `:diff`, and `:rewrite` and `:split`, which keep it.
+
+use std::sync::Arc;
+
+use super::{AS, Argument, Command, CommandOption, EFFORT, Effect, IN, Outcome, answer};
+use crate::analysis::{self, REWRITES, Rewrite, compare, random_sentences, shortest_sentences};
+use crate::grammar::{Attributes, Declaration, Grammar, Scope, Syntax, lower};
+use crate::report::{Diff, Part, Sentences, Split, Surplus};
+use crate::session::Session;
+use crate::session::call::Call;
+use crate::source::{Error, Result};
+
+/// How many sentences `:diff` lists on each side.
+const DIFFERENCES: usize = 5;
+
+pub const GENERATE: Command = Command {
+    name: "generate",
+    operands: "[N]",
+    argument: Argument::Number,
+    options: &[
+        IN,
+        AS,
+        CommandOption { name: "--random", value: None, meaning: "random sentences, not the shortest" },
+        CommandOption {
+            name: "--seed",
+            value: Some(Argument::Number),
+            meaning: "random ones from this seed; 1 by default",
+        },
+        CommandOption {
+            name: "--length",
+            value: Some(Argument::Number),
+            meaning: "random ones of up to so many tokens; 20 by default",
+        },
+    ],
+    summary: "write the N shortest sentences, or random ones",
+    details: &[
+        "N is 10 by default. Tokens get texts that match their patterns, and each sentence is parsed before it is shown.",
+    ],
+    example: &[":load --example json", ":generate 12", ":generate --random 3"],
+    run: generate,
+};
+
+pub const DIFF: Command = Command {
+    name: "diff",
+    operands: "[MODULE MODULE]",
+    argument: Argument::Module,
+    options: &[
+        CommandOption {
+            name: "--length",
+            value: Some(Argument::Number),
+            meaning: "look at sentences of up to so many tokens",
+        },
+        EFFORT,
+    ],
+    summary: "show the shortest sentences that the last edit gained and lost, or compare two modules",
+    details: &[
+        "Each side says up to which length it is complete. Where sentences are too many to try them all, some longer ones \
+         are still tried. `:assert same A B` turns the comparison into a test.",
+    ],
+    example: &["S -> a S b | c", "S -> a b", ":diff"],
+    run: diff,
+};
+
+pub const REWRITE: Command = Command {
+    name: "rewrite",
+    operands: "HOW",
+    argument: Argument::Word(|| REWRITES.iter().map(|rewrite| (rewrite.name, rewrite.meaning)).collect()),
+    options: &[IN],
+    summary: "give the module other rules for the same language",
+    details: &[
+        "It is one edit, which `:undo` takes back. Imported symbols count as terminals. A rule that is replaced loses its \
+         label, attributes and priorities, and a list or option whose rules must change gets a name.",
+    ],
+    example: &["E -> E + n | n", ":rewrite left-recursion", ":diff"],
+    run: rewrite,
+};
+
+pub const SPLIT: Command = Command {
+    name: "split",
+    operands: "",
+    argument: Argument::None,
+    options: &[IN, CommandOption { name: "--apply", value: None, meaning: "make the modules, in one edit" }],
+    summary: "propose modules for a flat grammar",
+    details: &[
+        "Symbols that use one another stay together, a helper joins the only module that needs it, and tokens get a module \
+         of their own (Rekers 1992).",
+    ],
+    example: &[
+        "Program -> Stmt | Program Stmt",
+        "Stmt -> id = Sum ;",
+        "Sum -> Term | Sum + Term",
+        "Term -> id | ( Sum )",
+        ":split",
+    ],
+    run: split,
+};
+
+fn generate(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
+    let module = call.module(session)?;
+    let start = call.checked("--as", |symbol| session.start_symbol(module, symbol))?;
+    let wanted = call.number(1..=100_000)?.unwrap_or(10);
+    let (seed, length) =
+        (call.option_number("--seed", 0..=usize::MAX)?, call.option_number("--length", 0..=10_000)?);
+    let seed = seed.or((call.has("--random") || length.is_some()).then_some(1)).map(|seed| seed as u64);
+    let lab = &mut session.lab(session.tables.syntax(module))?;
+    let (samples, complete) = match seed {
+        Some(seed) => (random_sentences(lab, start, wanted, length.unwrap_or(20) as u32, seed)?, false),
+        None => shortest_sentences(lab, start, wanted)?,
+    };
+    let sentences = samples.into_iter().map(|sample| sample.text).collect();
+    answer(Sentences { module: lab.syntax().module.to_string(), sentences, wanted, complete, seed })
+}
+
+impl Session {
+    /// What the second has gained, and what it has lost.
+    pub(super) fn compare(
+        &self,
+        syntaxes: [&Arc<Syntax>; 2],
+        length: Option<usize>,
+        effort: usize,
+    ) -> Result<[Surplus; 2]> {
+        let [old, new] = [&mut self.lab(syntaxes[0])?, &mut self.lab(syntaxes[1])?];
+        let surplus = |ours: &mut _, theirs: &mut _| -> Result<_> {
+            let found = compare(ours, theirs, DIFFERENCES, length.map(|length| length as u32), effort)?;
+            Ok(Surplus {
+                sentences: found.sentences.into_iter().map(|sample| sample.text).collect(),
+                below: found.untried,
+                longer: found.longer,
+            })
+        };
+        Ok([surplus(new, old)?, surplus(old, new)?])
+    }
+
+    /// The syntaxes of the two modules that a text names.
+    pub(super) fn two_modules(&self, call: &Call<'_>) -> Result<[Arc<Syntax>; 2]> {
+        let syntax =
+            |name: &str| Ok(self.tables.syntax(self.module_number(Some(name.trim_matches('`')))?).clone());
+        match call.text().split_whitespace().collect::<Vec<_>>()[..] {
+            [one, other] => syntax(one).and_then(|one| Ok([one, syntax(other)?])),
+            _ => Err(call.usage_error("two modules are expected here")),
+        }
+        .map_err(|error| error.at(call.text.clone()))
+    }
+}
+
+fn diff(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
+    let [from, to] = if call.name().is_some() {
+        session.two_modules(call)?
+    } else {
+        let edit = session.last_edit.as_ref().ok_or_else(|| {
+            Error::new("there has been no edit yet").hint("`:diff A B` compares two modules")
+        })?;
+        let empty = Grammar::default();
+        let old = edit.old_syntaxes.iter().find(|old| old.module == session.grammar.current).cloned();
+        let old = old.map_or_else(
+            || lower(&empty, &empty.modules[0], &mut session.tables.catalog).map(Arc::new),
+            Ok,
+        )?;
+        [old, session.tables.syntax(call.module(session)?).clone()]
+    };
+    let [gained, lost] =
+        session.compare([&from, &to], call.option_number("--length", 0..=10_000)?, call.effort()?)?;
+    answer(Diff {
+        from: call.name().map(|_| from.module.to_string()),
+        to: to.module.to_string(),
+        gained,
+        lost,
+    })
+}
+
+fn rewrite(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
+    let module = &session.grammar.modules[call.module(session)?];
+    let rewrite: &Rewrite = &REWRITES[call
+        .word_number(call.name().unwrap_or_default(), call.command.argument)
+        .map_err(|error| error.at(call.text.clone()))?];
+    let (actions, lost) = rewrite.apply(&session.grammar, module, &session.budget)?;
+    let mut reading = call.edit_in(&module.name, actions, session);
+    let (scope, syntax) =
+        (Scope::new(&session.grammar, module), session.tables.syntax(call.module(session)?));
+    let is_ranked = |declaration: &Declaration| match declaration {
+        Declaration::Rule(rule, attributes) => {
+            let mut ranked = scope.declarations().filter_map(|other| {
+                if let Declaration::Priority(levels) = other { Some(levels) } else { None }
+            });
+            *attributes
+                != Attributes {
+                    label: attributes.label.clone(),
+                    bracket: attributes.bracket,
+                    ..Attributes::default()
+                }
+                || ranked.any(|levels| {
+                    levels
+                        .iter()
+                        .flat_map(|level| &level.members)
+                        .flat_map(|member| &member.rules)
+                        .any(|other| scope.same_rule(rule, other))
+                })
+        }
+        _ => false,
+    };
+    if lost.iter().any(is_ranked) || (syntax.has_precedences() && !lost.is_empty()) {
+        let message = "priorities do not carry over to new rules, so texts may have more trees; `:diff` shows any new sentences";
+        reading.warnings.push((message.to_owned(), call.text.clone()));
+    }
+    Ok(Outcome::Effect(Effect::Edit(reading)))
+}
+
+fn split(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
+    let module = &session.grammar.modules[call.module(session)?];
+    let split = analysis::Split::of(&session.grammar, module);
+    if call.has("--apply") {
+        let actions = if split.parts.len() > 1 { split.actions() } else { Vec::new() };
+        return Ok(Outcome::Effect(Effect::Edit(call.edit_in(&module.name, actions, session))));
+    }
+    let modules = split.parts.iter().map(|part| Part {
+        name: part.name.to_string(),
+        imports: part.imports.iter().map(ToString::to_string).collect(),
+        symbols: part.symbols.iter().map(ToString::to_string).collect(),
+        rules: part
+            .declarations
+            .iter()
+            .filter(|declaration| matches!(declaration, Declaration::Rule(..)))
+            .count(),
+    });
+    answer(Split { module: module.name.to_string(), modules: modules.collect() })
+}

@@ -1,0 +1,269 @@
+//! Turns the analysis of conflicts and ambiguities into reports, and remembers the fixes on offer.
+
+use std::sync::Arc;
+
+use super::Session;
+use crate::analysis::{self, Detective, Fork, Group, Lab, Sample, Verdict, Workshop};
+use crate::forest::Trees;
+use crate::grammar::{Form, SymbolId, SymbolKind, Syntax};
+use crate::report::{self, AmbiguitySearch, Case, ConflictGroup, Conflicts, Fix, Way};
+use crate::source::{Error, Result};
+use crate::table::Automaton;
+
+/// The searches of a command share its steps, but as if they were no fewer and no more than this.
+const SEARCHES: [usize; 2] = [4, 200];
+/// How many causes are explained unless all are asked for.
+const CAUSES: usize = 30;
+/// Fixes for a text of more tokens are tried on its innermost ambiguity only, if that is so short.
+const SHORT_TEXT: usize = 60;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Selection {
+    First,
+    One(usize),
+    All,
+}
+
+/// The fixes that `:fix` takes, and the syntax that they were tried on.
+pub type Offer = Option<(Arc<Syntax>, Vec<String>)>;
+
+pub fn spelled(syntax: &Syntax, symbols: &[SymbolId]) -> String {
+    symbols.iter().map(|&symbol| syntax.spell(symbol, Form::Textbook)).collect::<Vec<_>>().join(" ")
+}
+
+fn undefined(syntax: &Syntax) -> Vec<String> {
+    syntax
+        .symbols
+        .iter()
+        .filter(|symbol| symbol.kind == SymbolKind::Undefined)
+        .map(|symbol| symbol.name.to_string())
+        .collect()
+}
+
+/// Numbers the fixes after those that are on offer already.
+fn offered(fixes: Vec<analysis::Fix>, offer: &mut Vec<String>) -> (Vec<String>, Vec<Fix>) {
+    let fix = |analysis::Fix { text, count, reading, tree, conflicts }| {
+        offer.push(text.clone());
+        (
+            text.clone(),
+            Fix {
+                number: offer.len(),
+                declaration: text,
+                trees: count.to_string(),
+                reading,
+                tree,
+                conflicts,
+            },
+        )
+    };
+    fixes.into_iter().map(fix).unzip()
+}
+
+impl Session {
+    pub(super) fn lab(&self, syntax: &Arc<Syntax>) -> Result<Lab> {
+        Lab::new(syntax, &self.tables.catalog, &self.budget)
+    }
+
+    pub(super) fn explain_conflicts(
+        &mut self,
+        module: usize,
+        selection: Selection,
+        effort: usize,
+    ) -> Result<Conflicts> {
+        let counted = self.own_conflicts(module)?;
+        let syntax = &counted.syntax;
+        let mut report = Conflicts {
+            module: syntax.module.to_string(),
+            shift_reduce: counted.shift_reduce(),
+            reduce_reduce: counted.reduce_reduce(),
+            conflicts: Vec::new(),
+            causes: 0,
+            undefined: undefined(syntax),
+            effort,
+        };
+        let Some(start) = syntax.start.filter(|_| !counted.list.is_empty()) else { return Ok(report) };
+        let mut detective = Detective::new(syntax, start, &self.tables.catalog, &self.budget)?;
+        let groups = Group::all(&detective)?;
+        let chosen = match selection {
+            Selection::First => 0..groups.len().min(CAUSES),
+            Selection::All => 0..groups.len(),
+            Selection::One(number) if number <= groups.len() => number - 1..number,
+            Selection::One(number) => {
+                return Err(Error::new(format!("there is no cause {number}; the last is {}", groups.len())));
+            }
+        };
+        let steps =
+            |searches: usize| effort * self.budget.limits.search / searches.clamp(SEARCHES[0], SEARCHES[1]);
+        let (group_steps, case_steps) =
+            (steps(chosen.len()), steps(groups[chosen.clone()].iter().map(|group| group.forks.len()).sum()));
+        let (mut workshop, mut offer) = (Workshop::new(&self.grammar, self.lab(syntax)?)?, Vec::new());
+        for (number, group) in (chosen.start + 1..).zip(&groups[chosen]) {
+            let whole = case(&mut detective, &group.forks, group_steps)?;
+            let forks = group.forks.chunks(1).filter(|_| selection != Selection::First);
+            let cases = forks.map(|fork| case(&mut detective, fork, case_steps)).collect::<Result<_>>()?;
+            let example = whole.example.as_ref().filter(|_| whole.ambiguous);
+            let fixes = example.map_or(Ok(Vec::new()), |text| {
+                workshop.fixes(start, text, Some((group, detective.automaton())))
+            })?;
+            let (fixes, outcomes) = offered(fixes, &mut offer);
+            let mut tokens: Vec<SymbolId> = group.forks.iter().map(|fork| fork.token).collect();
+            tokens.sort_unstable();
+            tokens.dedup();
+            let tokens = tokens.iter().map(|&token| syntax.symbol(token).name.to_string()).collect();
+            let cause = cause(group, detective.automaton());
+            report.conflicts.push(ConflictGroup {
+                number,
+                cause,
+                case: whole,
+                tokens,
+                count: group.forks.len(),
+                cases,
+                fixes,
+                outcomes,
+            });
+        }
+        self.offer = Some((syntax.clone(), offer));
+        Ok(Conflicts { causes: groups.len(), ..report })
+    }
+
+    pub(super) fn search_ambiguity(&mut self, module: usize, effort: usize) -> Result<AmbiguitySearch> {
+        let (start, syntax) = (self.start_symbol(module, None)?, self.tables.syntax(module).clone());
+        let verdict = |verdict: &str, reason: String| AmbiguitySearch {
+            module: syntax.module.to_string(),
+            verdict: verdict.to_owned(),
+            reason,
+            sentence: None,
+            tokens: None,
+            shortest: false,
+            bound: None,
+            trees: None,
+            readings: Vec::new(),
+            fixes: Vec::new(),
+            outcomes: Vec::new(),
+            undefined: undefined(&syntax),
+            effort,
+        };
+        let proved = |reason: &str| Ok(verdict("unambiguous", reason.to_owned()));
+        if self.own_conflicts(module)?.list.is_empty() {
+            return proved("the LALR(1) table has no conflict");
+        }
+        let mut detective = Detective::new(&syntax, start, &self.tables.catalog, &self.budget)?;
+        let groups = Group::all(&detective)?;
+        let forks: Vec<Fork> = groups.iter().flat_map(|group| &group.forks).copied().collect();
+        let found = match detective.verdict(&forks, effort * self.budget.limits.search)? {
+            Verdict::Ambiguous(found) => found,
+            Verdict::Artefact => return proved("the LR(1) table has no conflict"),
+            Verdict::Lookahead(Some(1)) => return proved("no sentence reaches a conflict"),
+            Verdict::Lookahead(Some(tokens)) => {
+                return proved(&format!("{tokens} tokens of lookahead decide every conflict"));
+            }
+            Verdict::Lookahead(None) => {
+                return proved("after no conflict can both actions parse the rest of a text");
+            }
+            Verdict::Filtered(_, _, bound) | Verdict::Unknown(bound) => {
+                let reason = format!("no ambiguous sentence was found among those below {bound} tokens");
+                return Ok(AmbiguitySearch { bound: Some(bound), ..verdict("unknown", reason) });
+            }
+        };
+        let cause = groups
+            .iter()
+            .find(|group| group.forks.contains(&found.fork))
+            .map(|group| (group, detective.automaton()));
+        let mut offer = Vec::new();
+        let (fixes, outcomes) = offered(
+            Workshop::new(&self.grammar, self.lab(&syntax)?)?.fixes(start, &found.sample.text, cause)?,
+            &mut offer,
+        );
+        self.offer = Some((syntax.clone(), offer));
+        let reason = if found.is_shortest {
+            "no shorter sentence has several trees"
+        } else {
+            "this is the shortest sentence with several trees that was found"
+        };
+        Ok(AmbiguitySearch {
+            sentence: Some(found.sample.text),
+            tokens: Some(found.sample.tokens),
+            shortest: found.is_shortest,
+            trees: Some(found.count.to_string()),
+            readings: found.trees.into(),
+            fixes,
+            outcomes,
+            ..verdict("ambiguous", reason.to_owned())
+        })
+    }
+
+    /// Adds fixes to the report of an ambiguous parse.
+    pub(super) fn propose_fixes(
+        &mut self,
+        trees: &Trees,
+        text: &str,
+        report: &mut report::Parse,
+    ) -> Result<()> {
+        let (syntax, tokens) = (&trees.forest.syntax, &trees.forest.tokens);
+        let Some(innermost) = trees.ambiguities.iter().min_by_key(|ambiguity| ambiguity.span.len()) else {
+            return Ok(());
+        };
+        let position = |offset: usize| tokens.partition_point(|&[start, _]| (start as usize) < offset);
+        let (symbol, text) = match position(innermost.span.end) - position(innermost.span.start) {
+            _ if tokens.len() <= SHORT_TEXT => (trees.symbol, text),
+            ..=SHORT_TEXT => (innermost.symbol, &text[innermost.span.clone()]),
+            _ => return Ok(()),
+        };
+        let mut offer = Vec::new();
+        let fixes = Workshop::new(&self.grammar, self.lab(syntax)?)?.fixes(symbol, text, None)?;
+        (report.fixes, report.outcomes) = offered(fixes, &mut offer);
+        self.offer = Some((syntax.clone(), offer));
+        Ok(())
+    }
+}
+
+fn cause(group: &Group, automaton: &Automaton) -> String {
+    let syntax = &automaton.syntax;
+    let rules: Vec<String> =
+        group.forks[0].rules().map(|rule| format!("`{}`", syntax.spell_rule(rule, None))).collect();
+    match group.operators_of {
+        Some(head) => format!("the operators of {} are not ranked", syntax.symbol(head).name),
+        None if rules.len() > 1 => format!("{} can end at the same place", rules.join(" and ")),
+        None => format!("{} can end where the text could go on", rules[0]),
+    }
+}
+
+fn case(detective: &mut Detective, forks: &[Fork], steps: usize) -> Result<Case> {
+    let (verdict, bound, found) = match detective.verdict(forks, steps)? {
+        Verdict::Ambiguous(found) => {
+            (report::Verdict::Ambiguous, None, Some((found.fork, found.sample, Some(found.trees))))
+        }
+        Verdict::Filtered(fork, sample, bound) => {
+            (report::Verdict::Filtered, Some(bound), Some((fork, sample, None)))
+        }
+        Verdict::Artefact => (report::Verdict::Lalr, None, None),
+        Verdict::Lookahead(Some(1)) => (report::Verdict::Unused, None, None),
+        Verdict::Lookahead(tokens) => (report::Verdict::Lookahead, tokens, None),
+        Verdict::Unknown(bound) => (report::Verdict::Unknown, Some(bound), None),
+    };
+    let ((fork, samples), trees): ((Fork, [Option<Sample>; 2]), _) = match found {
+        Some((fork, sample, trees)) => ((fork, [Some(sample.clone()), Some(sample)]), trees),
+        None => (detective.examples(forks, steps)?, None),
+    };
+    let (automaton, syntax) = (detective.automaton(), &detective.automaton().syntax);
+    let reductions = fork.rules().map(|rule| ("reduce", syntax.spell_rule(rule, None)));
+    let actions = reductions.chain(fork.shifted(automaton).map(|item| ("shift", automaton.spell(item))));
+    let way = |((action, rule), at): ((&str, String), usize)| Way {
+        action: action.to_owned(),
+        rule,
+        sentence: samples[at].as_ref().map(|sample| sample.text.clone()),
+        offset: samples[at].as_ref().and_then(|sample| sample.mark).map_or(0, |(_, offset)| offset),
+        tree: trees.as_ref().map(|trees: &[String; 2]| trees[at].clone()),
+    };
+    let is_unused = verdict == report::Verdict::Lookahead && detective.is_unused(forks);
+    Ok(Case {
+        state: fork.state.index(),
+        after: spelled(syntax, automaton.read_before(fork.state)),
+        token: syntax.symbol(fork.token).name.to_string(),
+        verdict: if is_unused { report::Verdict::Unused } else { verdict },
+        ambiguous: verdict == report::Verdict::Ambiguous,
+        example: samples.iter().flatten().next().map(|sample| sample.text.clone()),
+        bound,
+        ways: actions.zip(0..).map(way).collect(),
+    })
+}
