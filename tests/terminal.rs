@@ -114,3 +114,15 @@ fn ctrl_c_stops_a_parse_and_keeps_the_session() {
     repl.enter("\x03", "interrupted");
     repl.enter(":parse b b b\r", "3 trees");
 }
+
+#[test]
+fn a_watched_file_reports_above_the_prompt() {
+    let home = TempDir::new().unwrap();
+    let file = home.path().join("sums.gram");
+    std::fs::write(&file, "E -> n\n").unwrap();
+    let mut repl = Repl::start(&home, "1");
+    repl.enter(":watch sums.gram\r", "watching sums.gram");
+    std::fs::write(&file, "E -> n | E + E\n").unwrap();
+    repl.enter("", "+ E -> E + E");
+    repl.enter(":parse n + n + n\r", "2 trees");
+}

@@ -4,7 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from . import editing, parsing
+from . import conflicts, editing, parsing
 from .measure import Bench
 
 BENCHMARKS = {
@@ -16,6 +16,7 @@ BENCHMARKS = {
     "restricted": parsing.restricted,
     "memory": editing.memory,
     "cores": parsing.cores,
+    "conflicts": conflicts.explain,
 }
 
 
@@ -32,20 +33,29 @@ def main() -> None:
         help="PostgreSQL's Bison grammar, or another large one (default: %(default)s)",
     )
     parser.add_argument(
+        "--conflicting",
+        type=Path,
+        metavar="FILE",
+        help="awk's Bison grammar (default: awk.y beside the other)",
+    )
+    parser.add_argument(
         "--keep", type=Path, metavar="DIR", help="write the generated inputs here, and keep them"
     )
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(BENCHMARKS):
         parser.error(f"there is no benchmark {', '.join(sorted(unknown))}")
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(
-            arguments.binaries.resolve(), arguments.grammar.resolve(), arguments.keep or Path(scratch)
-        )
+        grammar = arguments.grammar.resolve()
+        conflicting = arguments.conflicting or grammar.with_name("awk.y")
+        bench = Bench(arguments.binaries.resolve(), grammar, conflicting, arguments.keep or Path(scratch))
         bench.folder.mkdir(parents=True, exist_ok=True)
         print("| work | measured | ratio | goal |\n| --- | --- | --- | --- |", flush=True)
         for name in arguments.names or BENCHMARKS:
-            if BENCHMARKS[name].__module__ == editing.__name__ and not bench.grammar.exists():
-                print(f"| {name} | skipped: name a large Bison grammar with --grammar | | |")
+            needed = {editing.__name__: grammar, conflicts.__name__: conflicting}.get(
+                BENCHMARKS[name].__module__
+            )
+            if needed and not needed.exists():
+                print(f"| {name} | skipped: {needed.name} is missing, see --help | | |")
                 continue
             for row in BENCHMARKS[name](bench):
                 print(row, flush=True)

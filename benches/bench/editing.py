@@ -79,7 +79,7 @@ def load(bench: Bench) -> Iterator[Row]:
         name: float(wall) for name, wall in re.findall(r"^ (\S.*?)  .* (\d+\.\d{6})", trace, re.MULTILINE)
     }
     tables = phases["LR(0)"] + phases["LALR(1)"]
-    measured = f"LR(0) and LALR(1) {shown(tables)}; packing them {shown(phases['parser action tables'])}"
+    measured = f"LR(0) and LALR(1) {shown(tables)}"
     yield Row("Bison's own tables", measured, 100 * tables / phases["total time"], "% of its run")
 
 
@@ -94,6 +94,6 @@ def memory(bench: Bench) -> Iterator[Row]:
                 if count % 50 == 49:
                     sizes.append(repl.resident_bytes() / 1e6)
         # Garbage gathers and is collected, so single readings go up and down.
-        early, late = statistics.median(sizes[1:11]), statistics.median(sizes[-10:])
-        measured = f"{sizes[0]:.1f} MB after 100; {early:.1f} in the next 1,000, {late:.1f} in the last"
-        yield Row(f"10,000 edits and undos, {work}", measured, late / early, "× the memory", at_most=1.1)
+        late = statistics.median(sizes[-10:])
+        measured = f"{late:.1f} MB in the last 1,000; {sizes[0]:.1f} MB after 100"
+        yield Row(f"10,000 edits and undos, {work}", measured, late / sizes[0], "× the memory", at_most=1.1)

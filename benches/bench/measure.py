@@ -15,6 +15,7 @@ ROOT = Path(__file__).parents[2]
 class Bench:
     binaries: Path
     grammar: Path
+    conflicting: Path
     folder: Path
 
     @property

@@ -2,6 +2,7 @@
 
 import math
 import os
+import statistics
 import sys
 from collections.abc import Iterator
 from json import loads
@@ -58,8 +59,11 @@ def operators(bench: Bench) -> Iterator[Row]:
 def forest(bench: Bench) -> Iterator[Row]:
     sums = bench.write("sums.gram", "E -> E + E | b")
     text = bench.write("sums", "b" + "+b" * 100)
-    [ours] = race(parse(bench, sums, text, trees=math.comb(200, 100) // 101), rounds=21)
-    lark, parglare = race(python_peer("lark", text), python_peer("parglare", text), rounds=3)
+    command = parse(bench, sums, text, trees=math.comb(200, 100) // 101)
+    *own, lark, parglare = race(
+        *[command] * 5, python_peer("lark", text), python_peer("parglare", text), rounds=3
+    )
+    ours = statistics.median(own)
     yield faster("Forest and count, 100 operators", ours, "Lark", lark, 50)
     yield faster("The same", ours, "parglare", parglare)
     triples = bench.write("triples.gram", "S -> S S S | S S | b")

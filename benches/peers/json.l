@@ -2,7 +2,7 @@
 %{
 #include "json.h"
 static char *origin;
-#define TOKEN(kind) yylval = leaf(kind, yytext - origin, yytext - origin + yyleng); return kind
+#define TOKEN(kind) yylval = leaf( yytext - origin, yytext - origin + yyleng); return kind
 %}
 %%
 [ \t\r\n]+

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 import shutil
 import subprocess
@@ -83,3 +84,12 @@ def test_an_edited_cell_replaces_its_rules(lab, theme):
         run(parse).to_contain_text('no token of Main matches "*"')
         rules.locator("summary").click()
         expect(rules.get_by_role("img", name="the graph of states")).to_contain_text("gone")
+        run(parse, ":trace n + n + n").to_contain_text("GLR")
+        expect(parse.get_by_role("img")).to_have_accessible_name(re.compile("shift"))
+        parse.get_by_role("radio").first.click()
+        page.keyboard.press("ArrowRight")
+        expect(parse.get_by_role("img")).to_have_accessible_name(re.compile("reduce E -> n"))
+        parse.get_by_role("radio").last.click()
+        expect(parse.get_by_role("img")).to_have_accessible_name(re.compile("accept"))
+        if folder:
+            page.screenshot(path=f"{folder}/trace-{theme}.png")

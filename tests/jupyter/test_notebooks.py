@@ -18,6 +18,14 @@ CLAIMS = {
     "2-incremental-tables": ["1 new, 2 changed", "2 new, 1 gone, 2 changed", "not expanded yet"],
     "3-modules": ['no token of Sums matches "("', "Names, Loops"],
     "4-ambiguity": ["5 → 1 tree", "6,564,120,420 trees", "infinitely many trees"],
+    "course-1-first-sets": ["⇒ ( word word )", "( number )", "only Mine"],
+    "course-2-top-down": ["2 rows, 2 conflicts", "4 rows, no conflict", "predict T' -> ( E )"],
+    "course-3-bottom-up": [
+        "state 2 has a conflict after  L  on  =",
+        "artefact of LALR",
+        "14 states, no conflict",
+    ],
+    "course-4-glr": ["2 tokens decide", "this stack dies", "in 2 ways", "unambiguous", "unknown"],
     "5-experiments-in-rust": [
         "12    53     4124",
         '(85, "1", 0)',
@@ -27,11 +35,16 @@ CLAIMS = {
 }
 
 
+def has_tag(cell, tag):
+    return tag in cell.metadata.get("tags", [])
+
+
 def shown(notebook):
     """Each cell's outputs, without the compiler's progress."""
     for cell in notebook.cells:
         outputs = [output for output in cell.get("outputs", []) if output.get("name") != "stderr"]
-        assert all(output.output_type != "error" for output in outputs)
+        fails = any(output.output_type == "error" for output in outputs)
+        assert fails == has_tag(cell, "raises-exception"), cell.source
         yield "".join(output.get("text", "") for output in outputs), [o.data for o in outputs if "data" in o]
 
 
@@ -64,3 +77,15 @@ def test_notebook(path):
         nbformat.write(notebook, path)
     else:
         assert list(shown(notebook)) == list(shown(stored))
+
+
+@pytest.mark.parametrize("path", sorted(FOLDER.glob("course-*.ipynb")), ids=lambda path: path.stem)
+def test_the_solutions_pass_their_checks(path):
+    notebook = nbformat.read(path, 4)
+    cells = notebook.cells
+    exercises = [cells[at : at + 3] for at, cell in enumerate(cells) if has_tag(cell, "answer")]
+    assert len(exercises) == 2
+    for answer, check, solution in exercises:
+        answer.source, check.metadata.tags = solution.source.split("```")[1], []
+    NotebookClient(notebook).execute()
+    assert all("passed: " in check.outputs[-1].data["text/plain"] for _, check, _ in exercises)
