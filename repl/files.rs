@@ -32,9 +32,9 @@ pub struct Arguments {
     jobs: Option<NonZero<usize>>,
 }
 
-pub fn parse(arguments: &Arguments, printer: &mut Printer) -> io::Result<()> {
+pub fn parse(arguments: &Arguments, lexer: Option<&Path>, printer: &mut Printer) -> io::Result<()> {
     let mut session = crate::backend::session();
-    session.run(Input::file(&arguments.grammar), |report| {
+    session.run(Input::file(&arguments.grammar).lexer(lexer), |report| {
         if report.is_failure() {
             printer.print(&report);
         }

@@ -28,9 +28,12 @@ use printer::Printer;
 struct Arguments {
     #[command(subcommand)]
     task: Option<Task>,
-    /// Grammars or scripts to load first: .gram, .y or .yy
+    /// Grammars or scripts to load first: .gram, .y, .yy or .g4
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
+    /// The Flex file of the Bison grammar
+    #[arg(long, value_name = "FILE", global = true)]
+    lexer: Option<PathBuf>,
     #[command(flatten)]
     entries: Entries,
     /// Print each report as one line of JSON
@@ -77,7 +80,7 @@ fn main() -> ExitCode {
             let conflict = clap::error::ErrorKind::ArgumentConflict;
             Arguments::command().error(conflict, "files and -e cannot come before a subcommand").exit()
         }
-        Some(Task::Parse(request)) => files::parse(request, &mut printer),
+        Some(Task::Parse(request)) => files::parse(request, arguments.lexer.as_deref(), &mut printer),
         Some(Task::Kernel(task)) => jupyter::run(task),
         Some(Task::Attach { connection_file, entries }) => {
             gramlab_kernel::Client::connect(connection_file.as_deref())
@@ -100,8 +103,12 @@ fn local(arguments: &Arguments, printer: &mut Printer) -> io::Result<()> {
     // The operating system frees a large table faster than dropping it would.
     let local = &mut *std::mem::ManuallyDrop::new(Local::new());
     let Arguments { files, entries, .. } = arguments;
-    let load = |file| {
-        local.session().run(Input::file(file).keep_going(entries.keep_going), |report| printer.print(&report))
+    let load = |file: &PathBuf| {
+        let is_script = file.extension().is_some_and(|extension| extension == "gram");
+        let lexer = arguments.lexer.as_deref().filter(|_| !is_script);
+        local.session().run(Input::file(file).lexer(lexer).keep_going(entries.keep_going), |report| {
+            printer.print(&report)
+        })
     };
     let ending = files.iter().map(load).find(|&ending| ending != Ending::Done);
     converse(local, ending, !files.is_empty(), entries, printer)?;

@@ -14,6 +14,7 @@ BENCHMARKS = {
     "operators": parsing.operators,
     "forest": parsing.forest,
     "restricted": parsing.restricted,
+    "contextual": parsing.contextual,
     "memory": editing.memory,
     "cores": parsing.cores,
     "conflicts": conflicts.explain,

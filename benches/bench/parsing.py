@@ -98,6 +98,21 @@ def restricted(bench: Bench) -> Iterator[Row]:
     )
 
 
+def contextual(bench: Bench) -> Iterator[Row]:
+    cases = [
+        ("Pascal", "pascal.gram", texts.statements(100_000), "Statements"),
+        ("JSON", "json.gram", texts.records(25_000_000), "Json"),
+    ]
+    for language, name, content, module in cases:
+        text = bench.write("contextual.txt", content)
+        grammar = f"{(GRAMMARS / name).read_text()}\nmodule {module}\n"
+        ours, other = race(
+            *(parse(bench, bench.write(f"{kind}.gram", f"{grammar}scanner {kind}"), text) for kind in ("contextual", "longest")),
+            rounds=15,
+        )
+        yield slower(f"{len(content) / 1e6:.0f} MB of {language}, `scanner contextual`", ours, "`longest`", other, 1.2)
+
+
 def cores(bench: Bench) -> Iterator[Row]:
     text = texts.records(1_000_000)
     files = [bench.write(f"part-{number}.json", text) for number in range(100)]

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use super::contrast::{contrasted, first_trees};
+use super::contrast::{first_trees, side_by_side};
 use super::horizon::{Horizon, horizon};
 use super::merging::is_artefact;
 use super::prefix::Prefixes;
 use super::search::{Duty, Path, Search};
+use super::sentences::Sentences;
 use super::shortest::{Rules, Shortest};
 use super::stacks::Distances;
 use super::words::Words;
@@ -50,7 +51,7 @@ pub struct Ambiguous {
     pub sample: Sample,
     /// Whether it is sure that no shorter one exists.
     pub is_shortest: bool,
-    pub count: Count,
+
     /// One for each way.
     pub trees: [String; 2],
 }
@@ -104,7 +105,7 @@ impl Detective {
     }
 
     pub fn is_artefact(&self, fork: &Fork) -> Result<bool> {
-        is_artefact(fork, &self.distances, &self.lab.budget)
+        is_artefact(fork, self.automaton(), &self.lab.budget)
     }
 
     /// Whether each fork has a way that only leads to rules with no text.
@@ -122,18 +123,82 @@ impl Detective {
         let (mut open, mut furthest) = (Vec::new(), None);
         for fork in forks {
             if !self.is_artefact(fork)? {
-                match horizon(fork, &self.distances, steps / forks.len()) {
+                match horizon(fork, self.automaton(), steps / forks.len()) {
                     Some(horizon) => furthest = furthest.max(Some(horizon)),
                     None => open.push(*fork),
                 }
             }
         }
         Ok(match furthest {
-            _ if !open.is_empty() => self.search(&open, steps)?,
+            _ if !open.is_empty() => match self.search(&open, steps)? {
+                unknown @ Verdict::Unknown(_) => {
+                    self.by_luck(&open, steps)?.map_or(unknown, |found| Verdict::Ambiguous(Box::new(found)))
+                }
+                verdict => verdict,
+            },
             Some(Horizon::Tokens(tokens)) => Verdict::Lookahead(Some(tokens)),
             Some(Horizon::Open) => Verdict::Lookahead(None),
             None => Verdict::Artefact,
         })
+    }
+
+    /// The shortest sentence for one way alone is quickly found, and often ambiguous.
+    fn by_luck(&mut self, forks: &[Fork], steps: usize) -> Result<Option<Ambiguous>> {
+        let (fork, samples) = self.examples(forks, steps)?;
+        for sample in samples.into_iter().flatten() {
+            let trees = self.lab.parse(self.automaton().start, &sample.text)?;
+            if let Some(both) = trees.and_then(|trees| both_ways(&trees, &fork, &sample, true)) {
+                return Ok(Some(Ambiguous { fork, sample, is_shortest: false, trees: both }));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Parses the sentences below some length, one length after another while they are few. Returns the first
+    /// with several trees, and else the length up to which none was missed.
+    pub fn try_all(&mut self, below: usize, steps: usize) -> Result<Result<(Sample, Trees), u32>> {
+        let (start, capacity) = (self.automaton().start, steps / 300 + 1);
+        let mut sentences = Sentences::new(&self.distances.shortest.rules, start, capacity);
+        while (sentences.length as usize) < below
+            && let Some(all) = sentences.next(10 * steps, &self.lab.budget)?
+        {
+            for sample in all.iter().map(|tokens| self.words.spell(tokens, None)) {
+                sentences.steps += PARSE_STEPS * sample.tokens.pow(2);
+                if let Some(trees) =
+                    self.lab.parse(start, &sample.text)?.filter(|trees| trees.count > Count::from(1))
+                {
+                    return Ok(Ok((sample, trees)));
+                }
+            }
+            if all.len() == capacity {
+                return Ok(Err(sentences.length - 1));
+            }
+        }
+        Ok(Err(if sentences.is_finished() { below as u32 } else { sentences.length }))
+    }
+
+    /// A sentence in which a terminal comes next in a state, with that terminal written as `text`, if it has several trees.
+    pub fn try_text(
+        &mut self,
+        state: Number,
+        terminal: SymbolId,
+        text: &str,
+        steps: usize,
+    ) -> Result<Option<(Sample, Trees)>> {
+        let mut search = Search::new(&self.distances);
+        search.start(&[state], terminal, &[Duty::Free]);
+        let Some(path) = search.next(steps, &self.lab.budget)? else { return Ok(None) };
+        let mut sample = spelled(&path, &self.distances, &self.words, &mut self.prefixes, &self.lab.budget)?;
+        let at = sample.mark.map_or(0, |(_, at)| at);
+        sample.text.replace_range(
+            at..at + self.words.spell(&[terminal], None).text.len().min(sample.text.len() - at),
+            text,
+        );
+        Ok(self
+            .lab
+            .parse(self.automaton().start, &sample.text)?
+            .filter(|trees| trees.count > Count::from(1))
+            .map(|trees| (sample, trees)))
     }
 
     fn search(&mut self, forks: &[Fork], mut steps: usize) -> Result<Verdict> {
@@ -150,19 +215,20 @@ impl Detective {
             let (fork, sample) =
                 (forks[path.origin], spelled(&path, distances, words, prefixes, &lab.budget)?);
             let least = *least.get_or_insert(path.length);
-            steps = steps.saturating_sub(PARSE_STEPS * (1 + sample.tokens));
+            steps = steps.saturating_sub(PARSE_STEPS * (1 + sample.tokens) + sample.tokens.pow(2));
             let Some(trees) = lab.parse(distances.automaton.start, &sample.text)? else { continue };
-            match both_ways(&trees, &fork, &sample) {
+            match both_ways(&trees, &fork, &sample, false) {
                 Some(both) if best.as_ref().is_none_or(|best| sample.tokens < best.sample.tokens) => {
-                    let is_shortest = sample.tokens == least as usize || !lab.syntax().has_precedences();
-                    best = Some(Ambiguous { fork, sample, is_shortest, count: trees.count, trees: both });
+                    let is_shortest = sample.tokens == least as usize;
+                    best = Some(Ambiguous { fork, sample, is_shortest, trees: both });
                     steps = steps.min(2 * search.steps() + 1000);
                 }
                 Some(_) => {}
                 None => drop(filtered.get_or_insert((fork, sample))),
             }
         }
-        let bound = search.bound().unwrap_or(least.unwrap_or(0));
+        // Runs that meet are followed once, so beyond a sentence that was filtered out, others may be missed.
+        let bound = least.or(search.bound()).unwrap_or(0);
         Ok(match (best, filtered) {
             (Some(best), _) => Verdict::Ambiguous(Box::new(best)),
             (None, Some((fork, sample)))
@@ -173,7 +239,7 @@ impl Detective {
             _ if search.is_exhausted() && least.is_none() && words.are_complete(lab.syntax()) => {
                 Verdict::Lookahead(None)
             }
-            _ => Verdict::Unknown(least.unwrap_or(bound)),
+            _ => Verdict::Unknown(bound),
         })
     }
 
@@ -219,8 +285,8 @@ fn spelled(
     Ok(words.spell(&[&prefix[..], &path.tokens].concat(), Some(prefix.len())))
 }
 
-/// Two trees of a sentence that has several, one for each way if that can be seen.
-fn both_ways(trees: &Trees, fork: &Fork, sample: &Sample) -> Option<[String; 2]> {
+/// Two trees of a sentence that has several, one for each way if that can be seen, or if it `must` be.
+fn both_ways(trees: &Trees, fork: &Fork, sample: &Sample, must: bool) -> Option<[String; 2]> {
     let all = first_trees(trees);
     let place = sample.mark.map_or(0, |(token, _)| token as u32);
     let reduces = |tree: &Tree, rule| {
@@ -230,11 +296,8 @@ fn both_ways(trees: &Trees, fork: &Fork, sample: &Sample) -> Option<[String; 2]>
         Duty::Reduce(rule) => reduces(tree, rule),
         _ => !fork.rules().any(|rule| reduces(tree, rule)),
     };
-    let one = all.iter().position(|tree| takes(tree, fork.ways[0])).unwrap_or(0);
+    let one = all.iter().position(|tree| takes(tree, fork.ways[0])).or((!must).then_some(0))?;
     let others = || (0..all.len()).filter(|&at| at != one);
-    let other = others().find(|&at| takes(&all[at], fork.ways[1])).or(others().next())?;
-    Some(
-        [(one, other), (other, one)]
-            .map(|(this, that)| contrasted(trees, &all[this], &all[that], &sample.text)),
-    )
+    let other = others().find(|&at| takes(&all[at], fork.ways[1])).or(others().next().filter(|_| !must))?;
+    Some(side_by_side(trees, [&all[one], &all[other]], &sample.text))
 }

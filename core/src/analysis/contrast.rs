@@ -11,6 +11,7 @@ use crate::grammar::RuleId;
 /// How many nodes a tree may have, and how many trees of a text are looked at.
 const NODES: usize = 100_000;
 const TREES: usize = 64;
+const SMALL: usize = 24;
 
 /// What makes a node the same in two trees: its rule, its tokens and where its children end.
 type Signature = (RuleId, Range<u32>, Vec<u32>);
@@ -38,9 +39,9 @@ pub fn own_nodes(tree: &Tree, other: &Tree) -> Vec<(usize, RuleId)> {
 /// `tree` is one of `trees`; `other` has the same tokens and rule numbers.
 pub fn contrasted(trees: &Trees, tree: &Tree, other: &Tree, text: &str) -> String {
     let mut named: Vec<usize> = own_nodes(tree, other).into_iter().map(|(at, _)| at).collect();
-    // A tree that the other only wraps in a cycle still needs a name.
-    if named.is_empty() {
-        named.push(0);
+    // Trees that differ in empty nodes or cycles only are shown whole.
+    if named.iter().all(|&at| tree.nodes[at].tokens.is_empty()) && tree.nodes.len() <= SMALL {
+        named = (0..tree.nodes.len()).filter(|&at| tree.nodes[at].kind != Kind::Token).collect();
     }
     let (mut written, mut ends) = (String::new(), Vec::new());
     let mut is_opening = true;
@@ -53,7 +54,14 @@ pub fn contrasted(trees: &Trees, tree: &Tree, other: &Tree, text: &str) -> Strin
             written += &format!("{}[", trees.forest.syntax.symbol(node.symbol).name);
             ends.push(node.end as usize);
         } else if node.kind == Kind::Token {
-            written += &text[trees.forest.span(node.tokens.clone())];
+            let is_shared = other.nodes.iter().any(|twin| {
+                (twin.kind, twin.symbol, &twin.tokens) == (Kind::Token, node.symbol, &node.tokens)
+            });
+            let (word, name) = (
+                &text[trees.forest.span(node.tokens.clone())],
+                &*trees.forest.syntax.symbol(node.symbol).name,
+            );
+            written += &if is_shared || word == name { word.to_owned() } else { format!("{name}[{word}]") };
         }
         while ends.pop_if(|end| *end == at + 1).is_some() {
             written += "]";
@@ -61,4 +69,15 @@ pub fn contrasted(trees: &Trees, tree: &Tree, other: &Tree, text: &str) -> Strin
         }
     }
     written
+}
+
+pub fn side_by_side(trees: &Trees, [one, other]: [&Tree; 2], text: &str) -> [String; 2] {
+    [contrasted(trees, one, other, text), contrasted(trees, other, one, text)]
+}
+
+/// The first two trees of a text.
+pub fn two_trees(trees: &Trees, text: &str) -> Vec<String> {
+    first_trees(trees)
+        .first_chunk()
+        .map_or(Vec::new(), |[one, other]| side_by_side(trees, [one, other], text).into())
 }

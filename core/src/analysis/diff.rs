@@ -3,7 +3,7 @@
 //! Without priorities, such a sentence must use a rule or token that the other grammar lacks, so only
 //! those sentences are made and parsed. With priorities, any sentence may differ.
 
-use super::sentences::Sentences;
+use super::sentences::{Sentences, shortest_sentences};
 use super::shortest::Rules;
 use super::words::Words;
 use super::{Lab, Sample};
@@ -23,6 +23,8 @@ pub struct Surplus {
     pub untried: Option<u32>,
     /// How many of the others were tried all the same.
     pub longer: usize,
+    /// Whether the two scan differently in a way that a few texts cannot cover.
+    pub is_sampled: bool,
 }
 
 /// Looks for `count` sentences that `ours` accepts and `theirs` rejects.
@@ -35,7 +37,7 @@ pub fn compare(
 ) -> Result<Surplus> {
     let (syntax, other) = (ours.syntax().clone(), theirs.syntax().clone());
     let Some(start) = syntax.start else {
-        return Ok(Surplus { sentences: Vec::new(), untried: None, longer: 0 });
+        return Ok(Surplus { sentences: Vec::new(), untried: None, longer: 0, is_sampled: false });
     };
     let mut words = Words::new(ours).without_error(ours);
     let new_words = if syntax.lexicon == other.lexicon { Vec::new() } else { words.contrast(ours, theirs) };
@@ -44,10 +46,10 @@ pub fn compare(
     if syntax.start_key() == other.start_key() {
         passes.push(through_novelties(&rules, &syntax, &other, &new_words));
     }
-    if passes.is_empty() || other.has_filters() {
+    if passes.is_empty() || (other.has_filters() && !syntax.filters_like(&other)) {
         passes.push((rules, SymbolId(0)));
     }
-    let mut surplus = Surplus { sentences: Vec::new(), untried: None, longer: 0 };
+    let mut surplus = Surplus { sentences: Vec::new(), untried: None, longer: 0, is_sampled: false };
     let mut tried = Vec::new();
     for (rules, offset) in passes {
         let mut sentences = Sentences::new(&rules, SymbolId(offset.0 + start.0), CAPACITY * effort);
@@ -69,6 +71,24 @@ pub fn compare(
         }
         surplus.untried = crowded.or((!sentences.is_finished()).then_some(sentences.length));
     }
+    let layout = Words::new_layout(&syntax, &other);
+    if !layout.is_empty()
+        && let Some(shortest) = shortest_sentences(ours, start, 1, STEPS)?.0.pop()
+    {
+        for text in layout.iter().flat_map(|layout| {
+            [
+                format!("{} {layout}", shortest.text),
+                format!("{}{layout}", shortest.text),
+                format!("{layout}\n{}", shortest.text),
+            ]
+        }) {
+            if ours.accepts(&text)? && !theirs.accepts(&text)? {
+                surplus.sentences.push(Sample { text, ..shortest });
+                break;
+            }
+        }
+    }
+    surplus.is_sampled = syntax.lexicon.differs_beyond_literals(&other.lexicon);
     surplus.longer = tried
         .iter()
         .filter(|&&tokens| surplus.untried.is_some_and(|untried| tokens >= untried as usize))

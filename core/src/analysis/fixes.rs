@@ -1,10 +1,12 @@
 //! Declarations that take an ambiguity away. Each is tried on a copy of the grammar, read from the very
-//! text that the user is shown, and kept only if the text then has fewer trees, and at least one.
+//! text that the user is shown, and kept only if the text then has fewer trees, and at least one,
+//! and if none of some other short sentences is lost.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::contrast::{contrasted, first_trees, own_nodes};
-use super::{Group, Lab};
+use super::{Fork, Group, Lab, shortest_sentences};
 use crate::forest::{Count, Tree, Trees};
 use crate::grammar::{
     Action, Associativity, Attributes, Declaration, Element, Grammar, Level, Member, Preference, Production,
@@ -16,12 +18,28 @@ use crate::table::Automaton;
 
 /// How many fixes are offered for one text.
 const OFFERED: usize = 3;
+/// How many of the shortest sentences a fix must keep. In a grammar with more rules they tell too little.
+const PROBES: usize = 200;
+/// With more operators than this, a fix only ranks those of its example.
+const OPERATORS: usize = 16;
+
+/// The conflicts that make a text ambiguous.
+pub struct Cause<'a> {
+    pub group: &'a Group,
+    /// The one that the text is an example of.
+    pub fork: Fork,
+    pub automaton: &'a Automaton,
+    /// Sentences that take one way or another through the group.
+    pub witnesses: Vec<String>,
+}
 
 #[derive(Clone, Debug)]
 pub struct Fix {
     /// One declaration a line.
     pub text: String,
     pub count: Count,
+    /// A precedence takes an action out of the table, whether or not some sentence needs it.
+    pub is_precedence: bool,
     /// The first tree that is left, in plain brackets and with names.
     pub reading: String,
     pub tree: String,
@@ -37,41 +55,47 @@ pub struct Workshop<'a> {
     scope: Scope<'a>,
     syntax: Arc<Syntax>,
     lab: Lab,
+    /// The shortest sentences, once they are needed.
+    probes: Option<Vec<String>>,
 }
 
 impl<'a> Workshop<'a> {
     pub fn new(grammar: &'a Grammar, mut lab: Lab) -> Result<Self> {
         let module = grammar.module(&lab.syntax().module)?;
         let syntax = Arc::new(lower(grammar, module, &mut lab.tables.catalog)?);
-        Ok(Self { grammar, scope: Scope::new(grammar, module), syntax, lab })
+        Ok(Self { grammar, scope: Scope::new(grammar, module), syntax, lab, probes: None })
     }
 
     /// For a text that is ambiguous as `start`, perhaps because of a group of conflicts.
-    pub fn fixes(
-        &mut self,
-        start: SymbolId,
-        text: &str,
-        cause: Option<(&Group, &Automaton)>,
-    ) -> Result<Vec<Fix>> {
+    pub fn fixes(&mut self, start: SymbolId, text: &str, cause: Option<&Cause<'_>>) -> Result<Vec<Fix>> {
         self.lab.install(self.syntax.clone())?;
         let Some(trees) = self.lab.parse(start, text)? else { return Ok(Vec::new()) };
         let all = first_trees(&trees);
         let [one, other, ..] = &all[..] else { return Ok(Vec::new()) };
         let rivals = [(one, other), (other, one)]
             .map(|(this, that)| own_nodes(this, that).into_iter().map(|(_, rule)| rule).collect::<Vec<_>>());
-        let mut operators: Vec<RuleId> = match cause {
-            Some((group, automaton)) => {
-                group.forks.iter().filter_map(|fork| fork.operators(automaton)).flatten().collect()
-            }
-            None => all
+        let of_group = cause
+            .iter()
+            .flat_map(|cause| cause.group.forks.iter().filter_map(|fork| fork.operators(cause.automaton)));
+        let mut operators: BTreeSet<RuleId> = of_group.flatten().collect();
+        if !(1..=OPERATORS).contains(&operators.len()) {
+            operators = all
                 .iter()
                 .flat_map(|tree| own_nodes(tree, one).into_iter().chain(own_nodes(one, tree)))
                 .map(|(_, rule)| rule)
-                .collect(),
-        };
-        operators.sort_unstable();
-        operators.dedup();
-        let precedences = cause.map_or(Vec::new(), |(group, _)| self.precedences(group));
+                .collect();
+        }
+        let operators = Vec::from_iter(operators);
+        if self.probes.is_none() {
+            let start = self.syntax.start.filter(|_| self.syntax.rules.len() <= PROBES);
+            let shortest = start
+                .map(|start| shortest_sentences(&mut self.lab, start, PROBES, PROBES * 2000))
+                .transpose()?;
+            self.probes = Some(
+                shortest.into_iter().flat_map(|(samples, _)| samples).map(|sample| sample.text).collect(),
+            );
+        }
+        let precedences = cause.map_or(Vec::new(), |cause| self.precedences(cause));
         let (rankings, preferences) = (self.rankings(&operators), self.preferences(&rivals));
         let tiers = if self.syntax.has_precedences() {
             [precedences, rankings, preferences]
@@ -81,7 +105,7 @@ impl<'a> Workshop<'a> {
         let mut fixes: Vec<Fix> = Vec::new();
         for drafts in tiers {
             for draft in drafts {
-                let Some(fix) = self.try_out(&draft, (start, text), &trees, cause.is_some())? else {
+                let Some(fix) = self.try_out(&draft, (start, text), &trees, cause)? else {
                     continue;
                 };
                 let is_new = |earlier: &Fix| {
@@ -104,7 +128,7 @@ impl<'a> Workshop<'a> {
         draft: &[Declaration],
         (start, text): (SymbolId, &str),
         before: &Trees,
-        counts_conflicts: bool,
+        cause: Option<&Cause<'_>>,
     ) -> Result<Option<Fix>> {
         let source = draft.iter().map(Declaration::to_string).collect::<Vec<_>>().join("\n");
         let Ok(syntax) = self.lowered(&source) else { return Ok(None) };
@@ -116,13 +140,26 @@ impl<'a> Workshop<'a> {
         let Some(trees) = self.lab.parse(start, text)?.filter(|trees| trees.count < before.count) else {
             return Ok(None);
         };
+        for probe in self.probes.iter().flatten().chain(cause.iter().flat_map(|cause| &cause.witnesses)) {
+            if !self.lab.accepts(probe)? {
+                return Ok(None);
+            }
+        }
         let Some(kept) = first_trees(&trees).into_iter().next() else { return Ok(None) };
         let is_lost = |tree: &Tree| !own_nodes(tree, &kept).is_empty();
         let tree =
             first_trees(before).into_iter().find(is_lost).map(|lost| contrasted(&trees, &kept, &lost, text));
-        let conflicts = if counts_conflicts { self.lab.conflicts()? } else { None };
+        let conflicts = if cause.is_some() { self.lab.conflicts()? } else { None };
         let reading = trees.bracketed(&kept, text);
         Ok(Some(Fix {
+            is_precedence: draft.iter().any(|declaration| matches!(declaration, Declaration::Precedence(..)))
+                || self
+                    .lab
+                    .syntax()
+                    .rules
+                    .iter()
+                    .zip(&self.syntax.rules)
+                    .any(|(new, old)| new.precedence != old.precedence),
             text: source,
             tree: tree.unwrap_or(reading.clone()),
             reading,
@@ -237,9 +274,9 @@ impl<'a> Workshop<'a> {
     }
 
     /// Yacc precedences that make one rule lose to its tokens, or win.
-    fn precedences(&self, group: &Group) -> Drafts {
+    fn precedences(&self, Cause { group, fork, .. }: &Cause<'_>) -> Drafts {
         let syntax = &*self.syntax;
-        let Some(rule) = group.forks[0].rules().next() else { return Vec::new() };
+        let Some(rule) = fork.rules().next() else { return Vec::new() };
         let forks = group
             .forks
             .iter()
@@ -271,11 +308,13 @@ impl<'a> Workshop<'a> {
                 .filter_map(|at| Some(vec![like(levels.get(at as usize)?)?]))
                 .collect();
         };
+        // A rule that has a precedence, or will take one from its last token, needs no other.
+        let last = syntax.body(rule).iter().rfind(|&&symbol| syntax.is_terminal(symbol));
+        let keeps_own =
+            syntax.rule(rule).precedence.is_some() || last.is_some_and(|last| unranked.contains(last));
         let draft = |side| {
-            Some(vec![
-                Declaration::Precedence(Some(side), unranked.iter().map(element).collect()),
-                like(&element(first))?,
-            ])
+            let level = Declaration::Precedence(Some(side), unranked.iter().map(element).collect());
+            Some(if keeps_own { vec![level] } else { vec![level, like(&element(first))?] })
         };
         [Associativity::Right, Associativity::Left].into_iter().filter_map(draft).collect()
     }

@@ -10,9 +10,9 @@ use rustc_hash::FxHashMap;
 use super::Fork;
 use super::runs::{Runs, Top};
 use super::search::Duty;
-use super::stacks::Distances;
 use crate::grammar::SymbolId;
 use crate::support::components;
+use crate::table::Automaton;
 
 const DEPTH: usize = 4;
 
@@ -24,8 +24,8 @@ pub enum Horizon {
     Open,
 }
 
-pub fn horizon(fork: &Fork, distances: &Distances, steps: usize) -> Option<Horizon> {
-    let mut runs = Runs { distances, depth: DEPTH, is_whole: false, steps };
+pub fn horizon(fork: &Fork, automaton: &Automaton, steps: usize) -> Option<Horizon> {
+    let mut runs = Runs { automaton, depth: DEPTH, is_whole: false, steps };
     let mut first = |way| match way {
         Duty::Reduce(rule) => runs.read(runs.reduced(&[fork.state], rule), fork.token),
         _ => Some(Vec::from_iter(runs.shifted(&[fork.state], fork.token))),
@@ -41,7 +41,7 @@ pub fn horizon(fork: &Fork, distances: &Distances, steps: usize) -> Option<Horiz
             return None;
         }
         let mut next = Vec::new();
-        for token in distances.automaton.syntax.symbol_ids().take(distances.automaton.syntax.terminal_count) {
+        for token in automaton.syntax.symbol_ids().take(automaton.syntax.terminal_count) {
             let one = runs.read(one.clone(), token)?;
             let other = if one.is_empty() { continue } else { runs.read(other.clone(), token)? };
             match other.is_empty() {

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use crate::forest::Trees;
 use crate::grammar::{Catalog, SymbolId, Syntax};
-use crate::parse::Parser;
-use crate::scan::Scanner;
+use crate::parse::{Lexer, Means, Parser};
+use crate::scan::Match;
 use crate::source::{Budget, Result};
 use crate::table::{Conflicts, Tables};
 
 pub struct Lab {
     pub tables: Tables,
-    pub scanner: Scanner,
+    pub lexer: Lexer,
     pub budget: Budget,
 }
 
@@ -21,7 +21,7 @@ impl Lab {
         tables.catalog = catalog.clone();
         tables.set_lazy(true);
         tables.install(std::slice::from_ref(syntax));
-        Ok(Self { tables, scanner: Scanner::new(&syntax.lexicon)?, budget: budget.clone() })
+        Ok(Self { tables, lexer: Lexer::new(syntax)?, budget: budget.clone() })
     }
 
     pub fn syntax(&self) -> &Arc<Syntax> {
@@ -30,8 +30,8 @@ impl Lab {
 
     /// Goes on with another syntax, keeping the states that the two have in common.
     pub fn install(&mut self, syntax: Arc<Syntax>) -> Result<()> {
-        if self.scanner.lexicon != syntax.lexicon {
-            self.scanner = Scanner::new(&syntax.lexicon)?;
+        if !self.lexer.serves(&syntax) {
+            self.lexer = Lexer::new(&syntax)?;
         }
         self.tables.install(&[syntax]);
         Ok(())
@@ -39,11 +39,23 @@ impl Lab {
 
     pub fn parser(&mut self, start: SymbolId) -> Result<Parser<'_>> {
         let table = self.tables.parser(0, start, &self.budget)?;
-        Ok(Parser { table, scanner: &mut self.scanner, budget: &self.budget, is_hybrid: true })
+        Ok(Parser { table, lexer: &mut self.lexer, budget: &self.budget, is_hybrid: true })
     }
 
     pub fn parse(&mut self, start: SymbolId, text: &str) -> Result<Option<Trees>> {
         self.parser(start)?.parse(text)
+    }
+
+    /// Every match at a place, in the scanner's order.
+    pub fn matches(&mut self, text: &str, start: usize) -> Result<Vec<Match>> {
+        let mut found = Vec::new();
+        self.lexer.matches(
+            text.as_bytes(),
+            start,
+            &mut found,
+            Means { catalog: &self.tables.catalog, budget: &self.budget },
+        )?;
+        Ok(found)
     }
 
     /// Whether the text is a sentence.

@@ -7,7 +7,6 @@ use rustc_hash::FxHashSet;
 
 use super::Fork;
 use super::search::Duty;
-use super::stacks::Distances;
 use crate::grammar::{RuleId, SymbolId};
 use crate::source::{Budget, Result};
 use crate::table::{Automaton, Number};
@@ -16,8 +15,7 @@ use crate::table::{Automaton, Number};
 type Goal = Option<(SymbolId, usize)>;
 
 /// Whether only the merging of states with one core has made the conflict.
-pub fn is_artefact(fork: &Fork, distances: &Distances, budget: &Budget) -> Result<bool> {
-    let Distances { automaton, predecessors, .. } = distances;
+pub fn is_artefact(fork: &Fork, automaton: &Automaton, budget: &Budget) -> Result<bool> {
     let [Duty::Reduce(one), Duty::Reduce(other)] = fork.ways else { return Ok(false) };
     let goal = |rule: RuleId| Some((automaton.syntax.rule(rule).head, automaton.body(rule).len()));
     let mut pending = vec![(fork.state, [goal(one), goal(other)])];
@@ -34,7 +32,7 @@ pub fn is_artefact(fork: &Fork, distances: &Distances, budget: &Budget) -> Resul
             }
             _ => {
                 let earlier = goals.map(|goal| goal.map(|(head, read)| (head, read - 1)));
-                predecessors[state.index()].iter().map(|&state| (state, earlier)).collect()
+                automaton.predecessors(state).iter().map(|&state| (state, earlier)).collect()
             }
         };
         pending.extend(next.into_iter().filter(|&place| seen.insert(place)));

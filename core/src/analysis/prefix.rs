@@ -34,8 +34,12 @@ impl Prefixes {
             let Some(symbol) = distances.automaton.symbol_before(pair[1]) else { continue };
             let next = reversed.last().copied().unwrap_or(next);
             let fits = |text: &Tokens| {
-                let mut runs =
-                    Runs { distances, depth: usize::MAX, is_whole: true, steps: 200 + 50 * text.len() };
+                let mut runs = Runs {
+                    automaton: &distances.automaton,
+                    depth: usize::MAX,
+                    is_whole: true,
+                    steps: 200 + 50 * text.len(),
+                };
                 let tops = text.iter().try_fold(vec![vec![pair[0]]], |tops, &token| runs.read(tops, token));
                 tops.and_then(|tops| runs.settled(tops, next))
                     .is_none_or(|tops| tops.iter().any(|top| top == pair))

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
 use super::shortest::{LONGEST, NEVER, Rules, Shortest};
-use super::words::{Word, Words};
+use super::words::{Words, samplers};
 use super::{Lab, Sample};
 use crate::grammar::SymbolId;
 use crate::source::Result;
@@ -23,6 +23,12 @@ pub fn random_sentences(
 ) -> Result<Vec<Sample>> {
     let words = Words::new(lab).without_error(lab);
     let shortest = Shortest::new(Rules::of(lab.syntax(), &words));
+    let samplers: Vec<_> = lab
+        .syntax()
+        .symbol_ids()
+        .take(lab.syntax().terminal_count)
+        .map(|terminal| samplers(terminal, lab.syntax()))
+        .collect();
     let least = shortest.lengths[start.index()];
     let mut drawer = Drawer {
         by_head: shortest.rules.by_head(),
@@ -35,9 +41,12 @@ pub fn random_sentences(
         let slack = length.saturating_sub(least);
         let slack = drawer.dice.u32(if misses < 10 { slack / 2 } else { 0 }..=slack);
         let tokens = drawer.draw(start, slack);
-        let word =
-            |&token: &SymbolId| Word::random(token, lab, &mut drawer.dice).or(words.get(token).cloned());
-        let sample = Sample::of(tokens.iter().filter_map(word).collect::<Vec<_>>().iter(), None);
+        let varied = words
+            .of(&tokens)
+            .into_iter()
+            .zip(&tokens)
+            .map(|(word, &token)| word.varied(token, &samplers[token.index()], lab, &mut drawer.dice));
+        let sample = Sample::of(&varied.collect::<Vec<_>>(), None);
         misses += 1;
         if seen.insert(sample.text.clone()) && lab.parse(start, &sample.text)?.is_some() {
             found.push(sample);

@@ -2,15 +2,14 @@
 
 use rustc_hash::FxHashSet;
 
-use super::stacks::Distances;
 use crate::grammar::{RuleId, SymbolId};
-use crate::table::Number;
+use crate::table::{Automaton, Number};
 
 /// From the bottom up. Whatever the automaton allows may lie below it.
 pub type Top = Vec<Number>;
 
 pub struct Runs<'a> {
-    pub distances: &'a Distances,
+    pub automaton: &'a Automaton,
     /// How many states of a stack are remembered.
     pub depth: usize,
     /// Whether a stack is all there is, so that no reduction may reach below it.
@@ -21,19 +20,19 @@ pub struct Runs<'a> {
 
 impl Runs<'_> {
     fn pushed(&self, below: &[Number], symbol: SymbolId) -> Option<Top> {
-        let target = self.distances.automaton.state(*below.last()?).goto(symbol)?;
+        let target = self.automaton.state(*below.last()?).goto(symbol)?;
         Some([&below[(below.len() + 1).saturating_sub(self.depth)..], &[target]].concat())
     }
 
     pub fn reduced(&self, top: &[Number], rule: RuleId) -> Vec<Top> {
-        let Distances { automaton, predecessors, .. } = self.distances;
+        let automaton = self.automaton;
         let (length, head) = (automaton.body(rule).len(), automaton.syntax.rule(rule).head);
         if length < top.len() {
             return Vec::from_iter(self.pushed(&top[..top.len() - length], head));
         }
         let mut states = Vec::from_iter((!self.is_whole).then_some(top[0]));
         for _ in top.len()..=length {
-            states = states.iter().flat_map(|state| &predecessors[state.index()]).copied().collect();
+            states = states.iter().flat_map(|&state| automaton.predecessors(state)).copied().collect();
             states.sort_unstable();
             states.dedup();
         }
@@ -46,7 +45,7 @@ impl Runs<'_> {
         let mut seen: FxHashSet<Top> = tops.iter().cloned().collect();
         let mut done = 0;
         while let Some(top) = tops.get(done).cloned() {
-            let actions = &self.distances.automaton.state(*top.last()?).actions;
+            let actions = &self.automaton.state(*top.last()?).actions;
             for rule in
                 actions.reductions_on(token.index()).filter(|_| !actions.forbidden.contains(token.index()))
             {
@@ -62,7 +61,7 @@ impl Runs<'_> {
 
     /// The stack after a shift. The end marker leaves it as it is.
     pub fn shifted(&self, top: &[Number], token: SymbolId) -> Option<Top> {
-        let can_shift = self.distances.automaton.state(*top.last()?).actions.shifts.contains(token.index());
+        let can_shift = self.automaton.state(*top.last()?).actions.shifts.contains(token.index());
         can_shift
             .then(|| if token == SymbolId::END { Some(top.to_vec()) } else { self.pushed(top, token) })?
     }

@@ -254,12 +254,12 @@ impl<'a> Search<'a> {
 
     /// Tries each state that can lie below the known part of the stacks.
     fn underpin(&mut self, visit: &Visit) {
-        let Distances { automaton, shortest, predecessors, .. } = self.stacks.distances;
+        let Distances { automaton, shortest, .. } = self.stacks.distances;
         let Some(lowest) = self.stacks.states(visit.position.parsers[0].0).last() else { return };
         let Some(symbol) = automaton.symbol_before(lowest) else { return };
         let length = visit.length.saturating_add(shortest.lengths[symbol.index()]);
         let idle = [visit.idle[0], if length == visit.length { visit.idle[1] + 1 } else { 0 }];
-        for &state in &predecessors[lowest.index()] {
+        for &state in automaton.predecessors(lowest) {
             let mut position = visit.position.clone();
             position.parsers.iter_mut().for_each(|(stack, _)| *stack = self.stacks.underpin(*stack, state));
             self.add(Visit { position, event: Event::Underpin(state), length, idle, ..*visit });

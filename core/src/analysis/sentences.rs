@@ -10,11 +10,8 @@ use super::shortest::{LONGEST, NEVER, Rules, Shortest};
 use super::words::Words;
 use super::{Lab, Sample};
 use crate::grammar::SymbolId;
-use crate::source::{Budget, Error, Result};
+use crate::source::{Budget, Result};
 use crate::support::{Lists, components};
-
-/// How many tokens `:generate` may write into cells.
-const GENERATION_STEPS: usize = 100_000_000;
 
 pub type Tokens = Vec<SymbolId>;
 
@@ -174,19 +171,25 @@ impl Sentences {
 }
 
 /// Up to `count` sentences that the module accepts, and whether it has no others.
-pub fn shortest_sentences(lab: &mut Lab, start: SymbolId, count: usize) -> Result<(Vec<Sample>, bool)> {
+pub fn shortest_sentences(
+    lab: &mut Lab,
+    start: SymbolId,
+    count: usize,
+    mut steps: usize,
+) -> Result<(Vec<Sample>, bool)> {
     let words = Words::new(lab).without_error(lab);
     let rules = Rules::of(lab.syntax(), &words);
-    let (mut capacity, mut steps) = (count + 1, GENERATION_STEPS);
+    let mut capacity = count + 1;
     'again: loop {
         let mut sentences = Sentences::new(&rules, start, capacity);
         let mut found = Vec::new();
         while let Some(of_length) = sentences.next(steps, &lab.budget)? {
             for sample in of_length.iter().map(|tokens| words.spell(tokens, None)) {
-                if found.len() == count {
+                if found.len() == count || sentences.steps > steps {
                     return Ok((found, false));
                 }
-                sentences.steps += 100 * sample.tokens;
+                sentences.steps += 100 * sample.tokens
+                    + if lab.syntax().has_filters() { 20 * sample.tokens.pow(3) } else { 0 };
                 found.extend(lab.parse(start, &sample.text)?.map(|_| sample));
             }
             if found.len() < count && of_length.len() == capacity {
@@ -194,12 +197,6 @@ pub fn shortest_sentences(lab: &mut Lab, start: SymbolId, count: usize) -> Resul
                 (capacity, steps) = (4 * capacity, steps.saturating_sub(sentences.steps));
                 continue 'again;
             }
-        }
-        if found.is_empty() && !sentences.is_finished() {
-            return Err(Error::new(format!(
-                "no sentence was found; none has fewer than {} tokens",
-                sentences.length
-            )));
         }
         return Ok((found, sentences.is_finished()));
     }

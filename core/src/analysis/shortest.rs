@@ -35,7 +35,7 @@ impl Rules {
         let terminals = syntax.symbol_ids().take(syntax.terminal_count);
         Self {
             symbol_count: syntax.symbols.len(),
-            terminals: terminals.filter(|&terminal| words.get(terminal).is_some()).collect(),
+            terminals: terminals.filter(|&terminal| words.has(terminal)).collect(),
             list: syntax
                 .rule_ids()
                 .map(|rule| (syntax.rule(rule).head, syntax.body(rule).to_vec()))

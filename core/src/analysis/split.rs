@@ -187,12 +187,15 @@ impl Split {
     }
 
     /// The edit that makes the modules.
-    pub fn actions(self) -> Vec<Action> {
+    pub fn actions(self, module: &Module) -> Vec<Action> {
         let of_part = |Part { name, imports, declarations, .. }| {
             let declarations = imports.into_iter().map(Declaration::Import).chain(declarations);
-            [Action::Open(name), Action::Clear].into_iter().chain(declarations.map(Action::Declare))
+            [Action::Open(name)].into_iter().chain(declarations.map(Action::Declare))
         };
-        self.parts.into_iter().flat_map(of_part).collect()
+        [Action::Retract(module.name.clone(), module.declarations().cloned().collect())]
+            .into_iter()
+            .chain(self.parts.into_iter().flat_map(of_part))
+            .collect()
     }
 }
 

@@ -33,8 +33,6 @@ pub struct Stack {
 pub struct Distances {
     pub automaton: Automaton,
     pub shortest: Shortest,
-    /// By state: those with a transition to it that priorities have left.
-    pub predecessors: Lists<Number>,
     /// By state and kernel item: the fewest tokens before the state and after the item's rule.
     outside: Vec<Box<[u32]>>,
     /// By nonterminal: each symbol that a rule of it begins with, and the tokens after that.
@@ -44,19 +42,6 @@ pub struct Distances {
 impl Distances {
     pub fn new(automaton: Automaton, shortest: Shortest, budget: &Budget) -> Result<Self> {
         let syntax = &automaton.syntax;
-        let mut edges = Vec::new();
-        for (number, state) in automaton.numbered() {
-            let is_left = |symbol: SymbolId| {
-                !syntax.is_terminal(symbol) || state.actions.shifts.contains(symbol.index())
-            };
-            edges.extend(
-                state
-                    .transitions
-                    .iter()
-                    .filter(|&&(symbol, _)| is_left(symbol))
-                    .map(|&(_, target)| (target.0, number)),
-            );
-        }
         let corner = |rule| match syntax.body(rule) {
             [first, rest @ ..] if !syntax.is_terminal(*first) => {
                 Some((syntax.rule(rule).head.0, (*first, shortest.of(rest))))
@@ -66,13 +51,7 @@ impl Distances {
         let corners =
             Lists::group(syntax.symbols.len(), &syntax.rule_ids().filter_map(corner).collect::<Vec<_>>());
         let outside = automaton.states.iter().map(|state| vec![NEVER; state.kernel.len()].into()).collect();
-        let mut distances = Self {
-            predecessors: Lists::group(automaton.states.len(), &edges),
-            automaton,
-            shortest,
-            outside,
-            corners,
-        };
+        let mut distances = Self { automaton, shortest, outside, corners };
         distances.measure(budget)?;
         Ok(distances)
     }

@@ -38,7 +38,7 @@ pub struct Step {
 
 #[derive(Default)]
 pub struct Trace {
-    /// Up to the end of the text or to where no token matches, which is the last.
+    /// With the end marker.
     pub tokens: Vec<Token>,
     pub steps: Vec<Step>,
     /// Of a graph-structured stack: the state and level of each vertex, and each link from above to below.
@@ -47,17 +47,13 @@ pub struct Trace {
 }
 
 impl Trace {
-    fn new(lab: &mut Lab, text: &str) -> Result<Self> {
-        let mut tokens = vec![lab.scanner.next(text.as_bytes(), 0)];
-        while let Some(last) =
-            tokens.last().filter(|last| ![SymbolId::END, Token::NO_MATCH].contains(&last.symbol))
-        {
-            if tokens.len() > MAX_TOKENS {
-                return Err(Error::new(format!("a text to trace may have up to {MAX_TOKENS} tokens"))
-                    .hint("`--as SYMBOL` traces a part of a text"));
-            }
-            tokens.push(lab.scanner.next(text.as_bytes(), last.end as usize));
+    fn new(lab: &mut Lab, start: SymbolId, text: &str) -> Result<Self> {
+        let mut tokens = lab.parser(start)?.cut(text)?;
+        if tokens.len() > MAX_TOKENS {
+            return Err(Error::new(format!("a text to trace may have up to {MAX_TOKENS} tokens"))
+                .hint("`--as SYMBOL` traces a part of a text"));
         }
+        tokens.push(Token { symbol: SymbolId::END, start: text.len() as u32, end: text.len() as u32 });
         Ok(Self { tokens, ..Self::default() })
     }
 
@@ -78,7 +74,7 @@ impl Trace {
     }
 
     pub fn top_down(lab: &mut Lab, start: SymbolId, text: &str) -> Result<Self> {
-        let (mut trace, syntax) = (Self::new(lab, text)?, lab.syntax());
+        let (mut trace, syntax) = (Self::new(lab, start, text)?, lab.syntax());
         let table = Predictive::new(syntax, start);
         let (mut stack, mut read) = (vec![SymbolId::END, start], 0);
         while let Some(&top) = stack.last() {
@@ -102,7 +98,7 @@ impl Trace {
 
     /// It stops at a conflict.
     pub fn bottom_up(lab: &mut Lab, automaton: &Automaton, text: &str) -> Result<Self> {
-        let mut trace = Self::new(lab, text)?;
+        let mut trace = Self::new(lab, automaton.start, text)?;
         let (mut stack, mut read) = (vec![Number(0)], 0);
         loop {
             let (state, next) = (automaton.state(stack[stack.len() - 1]), trace.tokens[read].symbol);
@@ -138,9 +134,9 @@ impl Trace {
 
     /// What the real parser does. Each step shows one of the stacks after it, through the link that it made.
     pub fn generalised(lab: &mut Lab, automaton: &Automaton, text: &str) -> Result<Self> {
-        let mut trace = Self::new(lab, text)?;
+        let mut trace = Self::new(lab, automaton.start, text)?;
         lab.tables.set_lazy(false);
-        let History { vertices, links } = lab.parser(automaton.start)?.history(text)?;
+        let History { vertices, links } = lab.parser(automaton.start)?.history(&trace.tokens, text)?;
         let numbers = automaton.numbers();
         let number = |kernel| numbers[&automaton.dotted(kernel, &lab.tables.catalog)[..]];
         trace.vertices = vertices.iter().map(|(kernel, level)| (number(kernel), *level)).collect();

@@ -3,22 +3,25 @@
 use fastrand::Rng;
 
 use super::Lab;
-use crate::grammar::{Matcher, Pattern, SymbolId, SymbolKind, Syntax};
-use crate::scan::Scanner;
+use crate::grammar::{Matcher, Sampler, Scanning, SymbolId, SymbolKind, Syntax, Text, TokenRule, Yield};
 
 /// How many random texts are tried for a pattern whose plainest text belongs to another token.
 const ATTEMPTS: u32 = 200;
+/// How many modes a word may pop.
+const DEPTH: usize = 3;
 
 #[derive(Clone, Debug)]
 pub struct Word {
     text: String,
     /// The layout that ends the word.
     gap: &'static str,
+    /// The mode that it is read in, how many modes it takes off the stack, and those that it puts on.
+    modes: (usize, usize, Vec<usize>),
 }
 
-/// By terminal. One that no text can stand for has no word.
+/// By terminal: a word for each mode that has one.
 #[derive(Clone)]
-pub struct Words(Vec<Option<Word>>);
+pub struct Words(Vec<Vec<Word>>);
 
 /// A sentence as text.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,59 +32,121 @@ pub struct Sample {
     pub mark: Option<(usize, usize)>,
 }
 
+/// Whether a text is one token of a terminal and then only layout. Where the context decides, a tie will do.
+fn reads_as(text: &str, length: usize, terminal: SymbolId, lab: &mut Lab) -> Option<()> {
+    let (mut at, mut is_read) = (0, false);
+    while at < text.len() {
+        let matches = lab.matches(text, at).ok()?;
+        let rivals = if lab.syntax().lexicon.scanning == Scanning::Longest { 1 } else { matches.len() };
+        let wanted =
+            matches.iter().take(rivals).find(|found| !is_read && found.result == Yield::Token(terminal));
+        let found = wanted.or(matches
+            .iter()
+            .take(rivals)
+            .find(|found| matches!(found.result, Yield::Skip | Yield::More)))?;
+        is_read |= wanted.is_some();
+        (wanted.is_none() || found.end == length).then_some(())?;
+        lab.lexer.scanner.take(found);
+        at = found.end;
+    }
+    is_read.then_some(())
+}
+
 impl Word {
     /// `None` unless the scanner reads the text as that terminal.
-    fn checked(text: String, terminal: SymbolId, scanner: &mut Scanner) -> Option<Self> {
-        let ends_it = |gap: &&str| {
-            let padded = format!("{text}{gap}");
-            let token = scanner.next(padded.as_bytes(), 0);
-            (token.symbol, token.start, token.end as usize) == (terminal, 0, text.len())
-                && scanner.next(padded.as_bytes(), text.len()).symbol == SymbolId::END
+    pub fn checked(text: String, terminal: SymbolId, mode: usize, lab: &mut Lab) -> Option<Self> {
+        // What lies below the mode is not known, and stands in as the first mode.
+        let before: Vec<usize> = std::iter::repeat_n(0, DEPTH).chain([mode]).collect();
+        let gap = [" ", "\n", ""].into_iter().find(|gap| {
+            lab.lexer.scanner.set_modes(&before);
+            reads_as(&format!("{text}{gap}"), text.len(), terminal, lab).is_some()
+        });
+        // A token with a trailing context is no token alone. The parse of a sentence shows if the right thing follows.
+        let own = lab.syntax().lexicon.rules.iter().filter(|rule| rule.terminal() == Some(terminal));
+        let context =
+            own.filter(|_| gap.is_none()).find_map(|rule| rule.scan.as_ref()?.before.as_ref().map(plainest));
+        let gap = gap.or_else(|| {
+            lab.lexer.scanner.set_modes(&before);
+            let first = *lab.matches(&(text.clone() + &context?), 0).ok()?.first()?;
+            lab.lexer.scanner.take(&first);
+            (first.result == Yield::Token(terminal) && first.end == text.len()).then_some("")
+        })?;
+        let after = lab.lexer.scanner.modes();
+        let kept = before.iter().zip(after).take_while(|(before, after)| before == after).count();
+        Some(Self { text, gap, modes: (mode, before.len() - kept, after[kept..].to_vec()) })
+    }
+
+    /// Another word that can stand in its place, if one is found in a few tries.
+    pub fn varied(&self, terminal: SymbolId, samplers: &[Sampler], lab: &mut Lab, dice: &mut Rng) -> Self {
+        let attempt = |_| {
+            Self::checked(dice.choice(samplers)?.text(3, dice), terminal, self.modes.0, lab)
+                .filter(|word| word.modes == self.modes)
         };
-        [" ", "\n", ""].into_iter().find(ends_it).map(|gap| Self { text, gap })
-    }
-
-    /// A random word, if one is found in a few tries.
-    pub fn random(terminal: SymbolId, lab: &mut Lab, dice: &mut Rng) -> Option<Self> {
-        let matchers = matchers(terminal, lab);
-        let attempt = |_| Self::checked(sample(dice.choice(&matchers)?, 3, dice), terminal, &mut lab.scanner);
-        (0..10).find_map(attempt)
+        (0..10).find_map(attempt).unwrap_or_else(|| self.clone())
     }
 }
 
-fn matchers(terminal: SymbolId, lab: &Lab) -> Vec<Matcher> {
-    let own = lab.syntax().lexicon.matchers.iter().filter(|(_, symbol)| *symbol == Some(terminal));
-    own.map(|(matcher, _)| matcher.clone()).collect()
+fn matchers(terminal: SymbolId, syntax: &Syntax) -> Vec<Matcher> {
+    syntax
+        .lexicon
+        .rules
+        .iter()
+        .filter(|rule| rule.terminal() == Some(terminal))
+        .map(|rule| rule.matcher.clone())
+        .collect()
 }
 
-fn sample(matcher: &Matcher, spread: u32, dice: &mut Rng) -> String {
-    match matcher {
-        Matcher::Literal(text) | Matcher::Caseless(text) => text.to_string(),
-        Matcher::Pattern(pattern) => Pattern::sample(pattern, spread, dice),
-    }
+/// Those of a terminal's patterns.
+pub fn samplers(terminal: SymbolId, syntax: &Syntax) -> Vec<Sampler> {
+    matchers(terminal, syntax).iter().filter(|matcher| matcher.text().is_none()).map(Sampler::new).collect()
 }
 
-/// The words of a terminal among some suggested texts and then its own samples, the plainest first.
-fn candidates<'a>(
+fn plainest(matcher: &Matcher) -> String {
+    Sampler::new(matcher).plainest()
+}
+
+/// Texts that may be words of a terminal in a mode, the plainest first.
+fn candidates(
     terminal: SymbolId,
-    suggested: &'a [String],
-    lab: &'a mut Lab,
-) -> impl Iterator<Item = Word> + 'a {
-    let (matchers, mut dice) = (matchers(terminal, lab), Rng::with_seed(0));
+    mode: &str,
+    suggested: &[String],
+    syntax: &Syntax,
+) -> impl Iterator<Item = String> + use<> {
+    let (rules, mut dice) = (&syntax.lexicon.rules, Rng::with_seed(0));
+    let own = || rules.iter().filter(|rule| rule.terminal() == Some(terminal));
+    let matchers: Vec<Matcher> =
+        own().filter(|rule| rule.is_in(mode)).map(|rule| rule.matcher.clone()).collect();
     let has_pattern = matchers.iter().any(|matcher| matcher.text().is_none());
     // A Yacc token's alias comes after its name, and reads better.
-    let plain: Vec<String> = matchers.iter().rev().map(|matcher| sample(matcher, 0, &mut dice)).collect();
+    let mut texts: Vec<String> = matchers.iter().rev().map(|matcher| plainest(matcher)).collect();
+    texts.extend(suggested.iter().filter(|_| has_pattern).cloned());
+    // A lexer may read the beginning of a token, such as a quote, in a rule that only changes the mode.
+    let switches = |rule: &&TokenRule| rule.scan.as_ref().is_some_and(|scan| !scan.switches.is_empty());
+    for opener in rules
+        .iter()
+        .filter(switches)
+        .filter(|rule| matchers.is_empty() && rule.terminal().is_none() && rule.is_in(mode))
+    {
+        texts.extend(own().map(|rule| plainest(&opener.matcher) + &plainest(&rule.matcher)));
+    }
+    let samplers: Vec<Sampler> = matchers.iter().map(Sampler::new).collect();
     let varied = (0..if has_pattern { ATTEMPTS } else { 0 })
-        .filter_map(move |attempt| Some(sample(dice.choice(&matchers)?, 1 + attempt / 20, &mut dice)));
-    let suggested = suggested.iter().filter(move |_| has_pattern).cloned();
-    (plain.into_iter().chain(suggested).chain(varied))
-        .filter_map(move |text| Word::checked(text, terminal, &mut lab.scanner))
+        .filter_map(move |attempt| Some(dice.choice(&samplers)?.text(1 + attempt / 20, &mut dice)));
+    texts.into_iter().chain(varied)
 }
 
 impl Words {
     pub fn new(lab: &mut Lab) -> Self {
-        let terminals = lab.syntax().symbol_ids().take(lab.syntax().terminal_count);
-        Self(terminals.map(|terminal| candidates(terminal, &[], lab).next()).collect())
+        let syntax = lab.syntax().clone();
+        let modes = syntax.lexicon.modes();
+        let mut words = |terminal| {
+            let in_mode = |(mode, name): (usize, &Text)| {
+                candidates(terminal, name, &[], &syntax)
+                    .find_map(|text| Word::checked(text, terminal, mode, lab))
+            };
+            modes.iter().enumerate().filter_map(in_mode).collect()
+        };
+        Self(syntax.symbol_ids().take(syntax.terminal_count).map(&mut words).collect())
     }
 
     /// Leaves out Yacc's `error`, which stands for no real text.
@@ -90,9 +155,9 @@ impl Words {
             let symbol = &lab.syntax().symbols[at];
             symbol.kind == SymbolKind::Token
                 && *symbol.name == *"error"
-                && matchers(SymbolId::new(at), lab) == [Matcher::Literal(symbol.name.clone())]
+                && matchers(SymbolId::new(at), lab.syntax()) == [Matcher::Literal(symbol.name.clone())]
         };
-        (0..self.0.len()).filter(|&at| is_error(at)).for_each(|at| self.0[at] = None);
+        (0..self.0.len()).filter(|&at| is_error(at)).for_each(|at| self.0[at].clear());
         self
     }
 
@@ -100,41 +165,88 @@ impl Words {
     /// and returns those terminals.
     pub fn contrast(&mut self, lab: &mut Lab, other: &mut Lab) -> Vec<SymbolId> {
         let (ours, theirs) = (lab.syntax().clone(), other.syntax().clone());
-        let literals =
-            theirs.lexicon.matchers.iter().map(|(matcher, _)| sample(matcher, 0, &mut Rng::with_seed(0)));
-        let suggested: Vec<String> = literals.collect();
+        let suggested: Vec<String> =
+            theirs.lexicon.rules.iter().map(|rule| plainest(&rule.matcher)).collect();
+        let (modes, their_modes) = (ours.lexicon.modes(), theirs.lexicon.modes());
         let mut changed = Vec::new();
-        for (terminal, word) in ours.symbol_ids().zip(&mut self.0).filter(|(_, word)| word.is_some()) {
-            let twin = theirs.symbol_id(ours.symbol(terminal).key);
+        for (terminal, word) in ours
+            .symbol_ids()
+            .zip(&mut self.0)
+            .filter_map(|(terminal, words)| Some((terminal, words.first_mut()?)))
+        {
+            let mode = word.modes.0;
+            let twin = theirs
+                .symbol_id(ours.symbol(terminal).key)
+                .zip(their_modes.iter().position(|name| *name == modes[mode]));
             let is_unknown = |word: &Word| {
-                twin.is_none_or(|twin| Word::checked(word.text.clone(), twin, &mut other.scanner).is_none())
+                twin.is_none_or(|(twin, mode)| {
+                    Word::checked(word.text.clone(), twin, mode, other)
+                        .is_none_or(|theirs| theirs.gap != word.gap)
+                })
             };
-            if let Some(unknown) = candidates(terminal, &suggested, lab).find(is_unknown) {
-                *word = Some(unknown);
+            if let Some(unknown) = candidates(terminal, &modes[mode], &suggested, &ours)
+                .filter_map(|text| Word::checked(text, terminal, mode, lab))
+                .find(is_unknown)
+            {
+                *word = unknown;
                 changed.push(terminal);
             }
         }
         changed
     }
 
-    /// Whether every pattern has a word. Otherwise a text may exist that no search can spell.
-    pub fn are_complete(&self, syntax: &Syntax) -> bool {
-        syntax.lexicon.matchers.iter().all(|(matcher, terminal)| {
-            matcher.text().is_some() || terminal.is_none_or(|terminal| self.get(terminal).is_some())
-        })
+    /// A text of each of the module's kinds of layout that `other` lacks.
+    pub fn new_layout(syntax: &Syntax, other: &Syntax) -> Vec<String> {
+        let is_new = |rule: &&TokenRule| {
+            rule.result == Yield::Skip
+                && other
+                    .lexicon
+                    .rules
+                    .iter()
+                    .all(|known| known.matcher != rule.matcher || known.result != Yield::Skip)
+        };
+        let mut texts: Vec<String> =
+            syntax.lexicon.rules.iter().filter(is_new).map(|rule| plainest(&rule.matcher)).collect();
+        texts.extend(
+            (syntax.lexicon.skips_white_space && !other.lexicon.skips_white_space).then(|| " ".to_owned()),
+        );
+        texts
     }
 
-    pub fn get(&self, terminal: SymbolId) -> Option<&Word> {
-        self.0[terminal.index()].as_ref()
+    /// Whether every pattern has a word. Otherwise a text may exist that no search can spell.
+    pub fn are_complete(&self, syntax: &Syntax) -> bool {
+        let patterns = syntax
+            .lexicon
+            .rules
+            .iter()
+            .filter(|rule| !rule.is_inner && (rule.matcher.text().is_none() || rule.scan.is_some()));
+        patterns.filter_map(|rule| rule.terminal()).all(|terminal| self.has(terminal))
+    }
+
+    pub fn has(&self, terminal: SymbolId) -> bool {
+        !self.0[terminal.index()].is_empty()
+    }
+
+    /// Each token's word in the mode that the words before it lead to.
+    pub fn of(&self, tokens: &[SymbolId]) -> Vec<Word> {
+        let mut stack = vec![0];
+        let word = |token: &SymbolId| {
+            let words = &self.0[token.index()];
+            let word = words.iter().find(|word| Some(&word.modes.0) == stack.last()).or(words.first())?;
+            stack.truncate(stack.len().saturating_sub(word.modes.1));
+            stack.extend(&word.modes.2);
+            Some(word.clone())
+        };
+        tokens.iter().filter_map(word).collect()
     }
 
     pub fn spell(&self, tokens: &[SymbolId], mark: Option<usize>) -> Sample {
-        Sample::of(tokens.iter().filter_map(|&token| self.get(token)), mark)
+        Sample::of(&self.of(tokens), mark)
     }
 }
 
 impl Sample {
-    pub(super) fn of<'a>(words: impl Iterator<Item = &'a Word>, mark: Option<usize>) -> Self {
+    pub(super) fn of(words: &[Word], mark: Option<usize>) -> Self {
         let (mut text, mut gap, mut starts) = (String::new(), "", Vec::new());
         for word in words {
             text += gap;

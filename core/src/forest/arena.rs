@@ -46,6 +46,11 @@ impl Node {
         self.is_token() || plain.contains((self.0 - BRANCH) as usize)
     }
 
+    /// The position after a token. Where tokens overlap, one can span several positions.
+    pub fn token_end(self) -> u32 {
+        self.0 + 1
+    }
+
     pub fn is_token(self) -> bool {
         self.0 < BRANCH
     }
@@ -70,7 +75,7 @@ pub struct Pack {
 #[derive(Clone, Debug)]
 pub struct Forest {
     pub syntax: Arc<Syntax>,
-    /// The first byte of each token, and the one after its last.
+    /// For each position: the first byte of the tokens that start there, and the byte after those that end at the next.
     pub tokens: Vec<[u32; 2]>,
     /// Each branch is its rule's number and then its children.
     words: Vec<Node>,

@@ -22,19 +22,21 @@ impl Trees {
     /// The nodes nearest to the root, which comes first. Exploring stops at about `limit` edges.
     pub fn shared(&self, limit: usize, budget: &Budget) -> Result<Vec<Shared>> {
         let forest = &self.forest;
-        let mut lengths = vec![0; forest.slots()];
-        let length = |node: Node, lengths: &[u32]| match forest.choice_at(node) {
-            Some(choice) => choice.tokens.len() as u32,
-            None if node.is_token() => 1,
-            None => lengths[forest.slot(node)],
+        // Where each node ends. An empty branch does not know, and has zero.
+        let mut ends = vec![0; forest.slots()];
+        let end_of = |node: Node, ends: &[u32]| match forest.choice_at(node) {
+            Some(choice) => choice.tokens.end,
+            None if node.is_token() => node.token_end(),
+            None => ends[forest.slot(node)],
         };
         for &node in Order::without(Node::is_token, forest, self.root, budget)?.nodes() {
             let children = forest.derivations(node).take(1).flat_map(|(_, children)| children);
-            lengths[forest.slot(node)] = children.map(|&child| length(child, &lengths)).sum();
+            ends[forest.slot(node)] = children.map(|&child| end_of(child, &ends)).max().unwrap_or(0);
         }
         let mut found =
             vec![Shared { symbol: self.symbol, tokens: 0..forest.tokens.len() as u32, alternatives: None }];
-        let (mut nodes, mut numbers) = (vec![self.root], FxHashMap::from_iter([(self.root, 0)]));
+        let (mut nodes, mut numbers) =
+            (vec![self.root], FxHashMap::from_iter([((self.root, self.symbol, 0), 0)]));
         let (mut room, mut done) = (limit, 0);
         while let Some(&node) = nodes.get(done) {
             let (start, mut explored) = (found[done].tokens.start, None);
@@ -45,9 +47,9 @@ impl Trees {
                 let number = |(rule, children): (_, smallvec::SmallVec<_>)| {
                     let mut end = start;
                     let child = |(child, &symbol): (Node, &SymbolId)| {
-                        let tokens = end..end + length(child, &lengths);
+                        let tokens = end..end.max(end_of(child, &ends));
                         end = tokens.end;
-                        *numbers.entry(child).or_insert_with(|| {
+                        *numbers.entry((child, symbol, tokens.start)).or_insert_with(|| {
                             nodes.push(child);
                             found.push(Shared { symbol, tokens, alternatives: None });
                             found.len() - 1

@@ -148,7 +148,7 @@ impl<'a> Unfolding<'a> {
         match (node.shape(), &mut self.odometer) {
             (Shape::Token, _) => {
                 self.open(Kind::Token, symbol);
-                self.position += 1;
+                self.position = node.token_end();
             }
             (Shape::Branch(offset), _) => {
                 let (rule, children) = forest.branch_at(offset);

@@ -28,6 +28,10 @@ pub enum Anonymous {
     Match(Matcher),
     Group(Vec<Vec<SymbolKey>>),
     Optional(SymbolKey),
+    /// What the reject rules of a symbol match.
+    Rejected(SymbolKey),
+    /// The token that a lexer returns under the name of a symbol that also has rules.
+    Scanned(SymbolKey),
     List {
         item: SymbolKey,
         separator: Option<SymbolKey>,

@@ -3,6 +3,8 @@
 
 use std::sync::Arc;
 
+use super::{LAYOUT, Scan, Scanning};
+
 pub type Text = Arc<str>;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -16,6 +18,10 @@ pub enum Declaration {
     Layout(Matcher),
     /// White space is not skipped.
     NoLayout,
+    Scanner(Scanning),
+    Scan(Arc<Scan>),
+    /// A symbol, and what may not follow it.
+    Restriction(Element, Matcher),
     /// A chain of levels, the tightest first.
     Priority(Vec<Level>),
     /// One level of Yacc precedence. Later levels bind tighter.
@@ -71,6 +77,10 @@ pub struct Attributes {
     pub preference: Option<Preference>,
     /// The rule only groups, and abstract trees leave it out.
     pub bracket: bool,
+    /// The head never matches a text that the body does.
+    pub reject: bool,
+    /// The rule applies only at the end of a text.
+    pub at_end: bool,
     /// The token whose Yacc precedence the rule takes, instead of its last token's.
     pub precedence: Option<Element>,
 }
@@ -136,6 +146,7 @@ impl Attributes {
         self.associativity = nearer.associativity.or(self.associativity);
         self.preference = nearer.preference.or(self.preference);
         self.bracket |= nearer.bracket;
+        self.at_end |= nearer.at_end;
         self.precedence = nearer.precedence.clone().or(self.precedence.take());
     }
 }
@@ -144,6 +155,7 @@ impl Attributes {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Subject<'a> {
     Start,
+    Scanner,
     Rule(&'a Production),
     Token(&'a Text),
     /// As written, whichever rules that names by now.
@@ -163,7 +175,10 @@ impl Declaration {
             Self::Token(name, _) => Subject::Token(name),
             Self::Priority(levels) => Subject::Priority(levels.iter().map(written).collect()),
             Self::Precedence(_, tokens) => Subject::Precedence(tokens),
-            Self::Import(_) | Self::Layout(_) | Self::NoLayout => Subject::Itself(self),
+            Self::Scanner(_) => Subject::Scanner,
+            Self::Import(_) | Self::Layout(_) | Self::NoLayout | Self::Scan(_) | Self::Restriction(..) => {
+                Subject::Itself(self)
+            }
         }
     }
 
@@ -172,12 +187,35 @@ impl Declaration {
         match self {
             Self::Rule(production, _) => Some(&production.head),
             Self::Token(name, _) => Some(name),
+            Self::Scan(scan) if let Some(Element::Name(name)) = scan.result.token() => Some(name),
             _ => None,
         }
+    }
+
+    /// The rule, if this is one that makes its head a nonterminal.
+    pub fn rule(&self) -> Option<&Production> {
+        match self {
+            Self::Rule(production, attributes) if !attributes.reject => Some(production),
+            _ => None,
+        }
+    }
+
+    /// The head of a rule, if that could be a start symbol.
+    pub fn possible_start(&self) -> Option<&Text> {
+        self.rule().map(|rule| &rule.head).filter(|head| ***head != *LAYOUT)
     }
 }
 
 impl Matcher {
+    /// A pattern for the same texts.
+    pub fn regex(&self) -> String {
+        match self {
+            Self::Literal(text) => regex_syntax::escape(text),
+            Self::Caseless(text) => format!("(?i){}", regex_syntax::escape(text)),
+            Self::Pattern(pattern) => pattern.to_string(),
+        }
+    }
+
     /// The text of a literal.
     pub fn text(&self) -> Option<&str> {
         match self {

@@ -6,6 +6,7 @@
 mod catalog;
 mod declaration;
 mod edit;
+mod lexicon;
 mod lower;
 mod modules;
 mod patch;
@@ -22,12 +23,13 @@ pub use declaration::{
     Selector, Subject, Text,
 };
 pub use edit::{Action, Step};
+pub use lexicon::{EVERY_MODE, FIRST_MODE, LAYOUT, Lexicon, Scan, Scanning, Switch, TokenRule, Yield};
 pub use lower::lower;
 pub use modules::{Grammar, Module};
 pub use patch::{Patch, common_ends};
-pub use pattern::Pattern;
+pub use pattern::{Pattern, Sampler};
 pub use priorities::{Bans, Side};
 pub use properties::Properties;
 pub use scope::{Meaning, Scope};
 pub use spelling::{Name, Quoted};
-pub use syntax::{Lexicon, RuleId, SymbolId, SymbolKind, Syntax};
+pub use syntax::{Precedence, RuleId, SymbolId, SymbolKind, Syntax};

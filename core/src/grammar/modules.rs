@@ -45,8 +45,7 @@ impl Module {
         for declaration in self.declarations() {
             match declaration {
                 Declaration::Start(symbol) => return Some(symbol),
-                Declaration::Rule(rule, _) => first_head = first_head.or(Some(&rule.head)),
-                _ => {}
+                _ => first_head = first_head.or_else(|| declaration.possible_start()),
             }
         }
         first_head

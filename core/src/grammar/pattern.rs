@@ -1,10 +1,11 @@
-//! Token patterns: which ones are allowed, and their automata.
+//! Token patterns: which ones are allowed, their automata, and texts that they match.
 //! Readers compile a pattern to check it, so a scanner only ever meets patterns that compile.
 
 use fastrand::Rng;
 use regex_automata::nfa::thompson::{Compiler, Config, NFA, WhichCaptures};
-use regex_syntax::hir::{Class, Hir, HirKind};
+use regex_syntax::hir::{Class, Hir, HirKind, Look};
 
+use super::Matcher;
 use crate::source::{Error, MAX_PATTERN_BYTES, Result};
 
 #[derive(Clone, Debug)]
@@ -28,10 +29,11 @@ impl Pattern {
                 .at(offset + span.start.offset..offset + span.end.offset)
                 .hint("patterns follow Rust's regex crate; a backslash makes a sign stand for itself")
         })?;
-        if !tree.properties().look_set().is_empty() {
+        let anchors = tree.properties().look_set();
+        if !if pattern.contains(r"\z") { anchors.remove(Look::End) } else { anchors }.is_empty() {
             return Err(Error::new("a token pattern cannot hold `^`, `$` or a word boundary")
                 .at(whole)
-                .hint("a token starts where the last one ended; `\\^` and `\\$` are the signs themselves"));
+                .hint("a token starts where the last one ended; `\\^` and `\\$` are the signs themselves, and `\\z` the end of the text"));
         }
         let config =
             Config::new().which_captures(WhichCaptures::None).nfa_size_limit(Some(MAX_PATTERN_BYTES));
@@ -42,18 +44,29 @@ impl Pattern {
         })?;
         Ok(Self { automaton, is_reluctant: is_reluctant(&tree) })
     }
+}
 
-    /// A text that the pattern matches. Each repetition runs up to `spread` times more than it must,
-    /// and with no spread every choice is the plainest.
-    pub fn sample(pattern: &str, spread: u32, dice: &mut Rng) -> String {
+/// Makes texts that a pattern matches.
+#[derive(Clone)]
+pub struct Sampler(Hir);
+
+impl Sampler {
+    pub fn new(matcher: &Matcher) -> Self {
+        Self(matcher.text().map_or_else(
+            || regex_syntax::parse(&matcher.regex()).unwrap_or_else(|_| Hir::fail()),
+            |text| Hir::literal(text.as_bytes()),
+        ))
+    }
+
+    /// Each repetition runs up to `spread` times more than it must, and with no spread every choice is the plainest.
+    pub fn text(&self, spread: u32, dice: &mut Rng) -> String {
         let mut bytes = Vec::new();
-        regex_syntax::parse(pattern).iter().for_each(|tree| sample(tree, spread, dice, &mut bytes));
+        sample(&self.0, spread, dice, &mut bytes);
         String::from_utf8_lossy(&bytes).into_owned()
     }
 
-    /// The pattern that matches a text in any letter case.
-    pub fn caseless(text: &str) -> String {
-        format!("(?i){}", regex_syntax::escape(text))
+    pub fn plainest(&self) -> String {
+        self.text(0, &mut Rng::with_seed(0))
     }
 }
 

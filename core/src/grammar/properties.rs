@@ -58,10 +58,19 @@ impl Properties<'_> {
     }
 
     pub fn reachable(&self, start: SymbolId) -> FixedBitSet {
+        self.reachable_from([start])
+    }
+
+    /// What a start symbol reaches, or layout or a reject rule.
+    pub fn used(&self, start: SymbolId) -> FixedBitSet {
+        self.reachable_from(self.0.lexicon.inner_starts().chain([start]))
+    }
+
+    pub fn reachable_from(&self, starts: impl IntoIterator<Item = SymbolId>) -> FixedBitSet {
         let syntax = self.0;
         let mut found = FixedBitSet::with_capacity(syntax.symbols.len());
-        found.insert(start.index());
-        let mut pending = vec![start];
+        let mut pending: Vec<SymbolId> =
+            starts.into_iter().filter(|start| !found.put(start.index())).collect();
         while let Some(head) = pending.pop() {
             let parts = syntax.rules_of(head).iter().flat_map(|&rule| syntax.body(rule));
             pending.extend(parts.filter(|symbol| !found.put(symbol.index())));
@@ -87,6 +96,24 @@ impl Properties<'_> {
         self.recursive(|body| {
             body.split_inclusive(|symbol| !nullable[symbol.index()]).next().unwrap_or_default()
         })
+    }
+
+    /// The heads of rules in which a nullable symbol stands before a left-recursive one.
+    pub fn hidden_left_recursive(&self) -> FixedBitSet {
+        let (syntax, nullable, recursive) = (self.0, self.nullable(), self.left_recursive());
+        let hides = |&rule: &RuleId| {
+            syntax
+                .body(rule)
+                .array_windows()
+                .take_while(|[before, _]| nullable[before.index()])
+                .any(|[_, symbol]| recursive[symbol.index()])
+        };
+        syntax
+            .rule_ids()
+            .filter(hides)
+            .map(|rule| syntax.rule(rule).head.index())
+            .filter(|&head| recursive[head])
+            .collect()
     }
 
     /// The symbols that lead back to themselves, going from a head to the `parts` of its bodies.

@@ -13,6 +13,8 @@ pub struct Scope<'a> {
     pub visible: Vec<&'a Module>,
     pub heads: FxHashSet<&'a str>,
     pub tokens: FxHashSet<&'a str>,
+    /// The literals that a lexer returns. They do not match their own text unless it says so.
+    pub scanned: FxHashSet<&'a str>,
     /// A literal that a token is declared to match is another name for that token.
     aliases: FxHashMap<&'a str, &'a Text>,
 }
@@ -33,8 +35,18 @@ impl<'a> Scope<'a> {
         let mut tokens = FxHashSet::default();
         let mut last_head = None;
         let mut aliases = FxHashMap::default();
+        let mut scanned = FxHashSet::default();
         for declaration in visible.iter().flat_map(|module| module.declarations()) {
             match declaration {
+                Declaration::Rule(_, attributes) if attributes.reject => {}
+                Declaration::Scan(scan) => match (scan.result.token(), scan.matcher.text()) {
+                    (Some(Element::Name(name)), text) => {
+                        tokens.insert(&**name);
+                        text.into_iter().for_each(|text| _ = aliases.entry(text).or_insert(name));
+                    }
+                    (Some(Element::Match(literal)), _) => scanned.extend(literal.text()),
+                    _ => {}
+                },
                 // The rules of one head mostly stand together.
                 Declaration::Rule(rule, _) if last_head.replace(&rule.head) == Some(&rule.head) => {}
                 Declaration::Rule(rule, _) => drop(heads.insert(&*rule.head)),
@@ -49,8 +61,8 @@ impl<'a> Scope<'a> {
                 _ => {}
             }
         }
-        aliases.retain(|_, name| !heads.contains(&***name));
-        Self { module, visible, heads, tokens, aliases }
+        aliases.retain(|text, name| !heads.contains(&***name) && !scanned.contains(text));
+        Self { module, visible, heads, tokens, scanned, aliases }
     }
 
     pub fn declarations(&self) -> impl Iterator<Item = &'a Declaration> {

@@ -4,7 +4,8 @@
 use std::fmt::{self, Display, Formatter, Write};
 
 use super::{
-    Associativity, Attributes, Declaration, Element, Form, Level, Matcher, Preference, Production, Selector,
+    Associativity, Attributes, Declaration, EVERY_MODE, Element, Form, LAYOUT, Level, Matcher, Preference,
+    Production, Scan, Selector, Switch, Yield,
 };
 
 /// A name, in backquotes unless it is an identifier.
@@ -96,6 +97,7 @@ impl Production {
     pub fn opening(&self) -> String {
         match self.form {
             Form::Textbook => format!("{} ->", self.head),
+            Form::Ebnf if *self.head == *LAYOUT => format!("{LAYOUT} ::="),
             Form::Ebnf => format!("{} ::=", Name(&self.head)),
         }
     }
@@ -114,7 +116,9 @@ impl Production {
             Preference::Prefer => "prefer".to_owned(),
             Preference::Avoid => "avoid".to_owned(),
         }));
-        marks.extend(attributes.bracket.then(|| "bracket".to_owned()));
+        let flags =
+            [(attributes.bracket, "bracket"), (attributes.reject, "reject"), (attributes.at_end, "at-end")];
+        marks.extend(flags.iter().filter(|(is_set, _)| *is_set).map(|(_, word)| (*word).to_owned()));
         marks.extend(attributes.precedence.iter().map(|token| format!("prec: {token}")));
         if marks.is_empty() { text } else { format!("{text} {{{}}}", marks.join(", ")) }
     }
@@ -168,15 +172,46 @@ impl Display for Level {
     }
 }
 
+impl Display for Scan {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let mode = |mode: &str| if mode == EVERY_MODE { mode.to_owned() } else { Name(mode).to_string() };
+        let modes = if self.modes.is_empty() {
+            String::new()
+        } else {
+            format!("<{}> ", join(self.modes.iter().map(|name| mode(name)), ", "))
+        };
+        write!(f, "scan {modes}{}{}", if self.at_line_start { "^ " } else { "" }, self.matcher)?;
+        self.before.iter().try_for_each(|context| write!(f, " before {context}"))?;
+        match &self.result {
+            Yield::Token(Element::Name(name)) if matches!(&**name, "skip" | "more" | "error") => {
+                write!(f, " -> `{name}`")
+            }
+            Yield::Token(token) => write!(f, " -> {token}"),
+            Yield::Skip => f.write_str(" -> skip"),
+            Yield::More => f.write_str(" -> more"),
+            Yield::Error => f.write_str(" -> error"),
+        }?;
+        self.switches.iter().try_for_each(|switch| match switch {
+            Switch::Begin(mode) => write!(f, ", begin {}", Name(mode)),
+            Switch::Push(mode) => write!(f, ", push {}", Name(mode)),
+            Switch::Pop => f.write_str(", pop"),
+        })
+    }
+}
+
 impl Display for Declaration {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Self::Import(module) => write!(f, "import {}", Name(module)),
             Self::Start(symbol) => write!(f, "start {}", Name(symbol)),
             Self::Rule(rule, attributes) => write!(f, "{} {}", rule.opening(), rule.alternative(attributes)),
+            Self::Token(name, matchers) if matchers.is_empty() => write!(f, "{} = none", Name(name)),
             Self::Token(name, matchers) => write!(f, "{} = {}", Name(name), join(matchers, " | ")),
             Self::Layout(matcher) => write!(f, "layout = {matcher}"),
             Self::NoLayout => f.write_str("layout none"),
+            Self::Scanner(scanning) => write!(f, "scanner {}", scanning.name()),
+            Self::Scan(scan) => scan.fmt(f),
+            Self::Restriction(symbol, matcher) => write!(f, "{symbol} -/- {matcher}"),
             Self::Priority(levels) => write!(f, "priority {}", join(levels, " > ")),
             Self::Precedence(None, tokens) => write!(f, "precedence {{{}}}", join(tokens, ", ")),
             Self::Precedence(Some(side), tokens) => {

@@ -2,11 +2,14 @@
 //! Symbols and rules are numbered in the order of their declarations, terminals first, so the
 //! numbers are the same however the module came to be.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
+
+use fixedbitset::FixedBitSet;
 
 use super::priorities::Priorities;
 use super::{
-    Associativity, Catalog, Form, Item, Matcher, Preference, Quoted, RuleKey, Side, SymbolKey, Text,
+    Associativity, Catalog, Form, Item, Lexicon, Preference, Quoted, RuleKey, Side, SymbolKey, Text,
 };
 use crate::support::{Lists, id};
 
@@ -73,6 +76,7 @@ pub struct Rule {
     pub label: Option<Text>,
     pub preference: Option<Preference>,
     pub bracket: bool,
+    pub at_end: bool,
     pub precedence: Option<Precedence>,
     pub(super) body: Range<u32>,
 }
@@ -82,14 +86,6 @@ pub struct Rule {
 pub struct Precedence {
     pub level: u32,
     pub associativity: Option<Associativity>,
-}
-
-/// All that a scanner needs.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Lexicon {
-    /// In the order of declaration, each with its terminal, or with none if it is layout.
-    pub matchers: Vec<(Matcher, Option<SymbolId>)>,
-    pub skips_white_space: bool,
 }
 
 impl SymbolKind {
@@ -189,7 +185,39 @@ impl Syntax {
 
     /// Whether something besides the rules decides which trees a text has.
     pub fn has_filters(&self) -> bool {
-        !self.priorities.is_empty() || self.has_precedences() || self.has_preferences()
+        !self.priorities.is_empty() || self.has_precedences() || self.has_preferences() || self.has_guards()
+    }
+
+    /// Whether two syntaxes have the same rules and filter their trees alike, however those are numbered.
+    pub fn filters_like(&self, other: &Self) -> bool {
+        let bans = |syntax: &Self, rule: RuleId| {
+            let keys =
+                |set: &FixedBitSet| set.ones().map(|rule| syntax.rules[rule].key).collect::<BTreeSet<_>>();
+            Side::BOTH.map(|side| {
+                syntax.priorities.bans(rule, side).map(|bans| [keys(&bans.top), keys(&bans.edge)])
+            })
+        };
+        let is_alike = |rule: RuleId| {
+            let ours = self.rule(rule);
+            other.rule_id(ours.key).is_some_and(|twin| {
+                (ours.precedence, ours.preference, bans(self, rule))
+                    == (other.rule(twin).precedence, other.rule(twin).preference, bans(other, twin))
+            })
+        };
+        let is_ranked_alike = |symbol: &Symbol| {
+            other.symbol_id(symbol.key).is_none_or(|twin| other.symbol(twin).precedence == symbol.precedence)
+        };
+        self.rules.len() == other.rules.len()
+            && !other.has_guards()
+            && self.rule_ids().all(is_alike)
+            && self.symbols.iter().all(is_ranked_alike)
+    }
+
+    /// Whether the text around a symbol, or its own, can rule it out.
+    pub fn has_guards(&self) -> bool {
+        !self.lexicon.restrictions.is_empty()
+            || !self.lexicon.rejections.is_empty()
+            || self.rules.iter().any(|rule| rule.at_end)
     }
 
     pub fn has_preferences(&self) -> bool {

@@ -1,13 +1,19 @@
 //! Text to edits, and grammars back to text: one folder for each notation.
 //! Every reader gives a [`Reading`]. This layer knows no tables, and never runs a user's grammar.
 
+pub mod antlr;
+mod flex;
 pub mod native;
+mod regex;
 pub mod yacc;
 
-use std::path::Path;
+use std::cell::RefCell;
+use std::path::{Path, PathBuf};
 
 use crate::grammar::{Action, Declaration, Step, Text};
-use crate::source::{Error, Result, Span, did_you_mean};
+use crate::source::{Error, Place, Result, Source, Span, did_you_mean, read_file};
+
+pub const MAX_WARNINGS: usize = 1000;
 
 /// One edit, as a reader found it.
 #[derive(Clone, Debug, Default)]
@@ -16,6 +22,34 @@ pub struct Reading {
     pub examples: Vec<Example>,
     /// What was understood, but may not mean what its author thinks.
     pub warnings: Vec<(String, Span)>,
+    /// The same about other files than the one that is being loaded.
+    pub placed_warnings: Vec<(String, Place)>,
+}
+
+/// The files that a grammar needs besides its own.
+#[derive(Clone, Debug, Default)]
+pub struct Companions {
+    pub lexer: Option<PathBuf>,
+    /// Where imports are looked for.
+    pub folders: Vec<PathBuf>,
+    /// The files that have been read.
+    pub used: RefCell<Vec<PathBuf>>,
+}
+
+impl Companions {
+    /// The path and the text of a file.
+    fn read(&self, path: &Path) -> Result<(String, String)> {
+        self.used.borrow_mut().push(path.to_owned());
+        Ok((path.display().to_string(), read_file(path)?.text))
+    }
+
+    fn find(&self, name: &str) -> Result<(String, String)> {
+        let path = self.folders.iter().map(|folder| folder.join(name)).find(|path| path.is_file());
+        self.read(&path.ok_or_else(|| {
+            Error::new(format!("there is no file {name} beside this one"))
+                .hint("`:load --path DIR` looks in another folder too")
+        })?)
+    }
 }
 
 /// A text whose trees are counted after every edit.
@@ -33,6 +67,13 @@ impl Reading {
         self.steps.push(Step { action, span });
     }
 
+    /// Finding a place takes a pass over the text, so the number of warnings has a limit.
+    fn warn_in(&mut self, source: Source<'_>, message: String, span: Span) {
+        if self.placed_warnings.len() < MAX_WARNINGS {
+            self.placed_warnings.push((message, source.place(span)));
+        }
+    }
+
     fn declare(&mut self, declaration: Declaration, span: Span) {
         self.push(Action::Declare(declaration), span);
     }
@@ -42,11 +83,15 @@ impl Reading {
 pub enum Notation {
     Native,
     Yacc,
+    Antlr,
 }
 
 /// Each notation with its names and its file extensions.
-const NOTATIONS: [(Notation, &[&str], &[&str]); 2] =
-    [(Notation::Native, &["gram"], &["gram"]), (Notation::Yacc, &["yacc", "bison"], &["y", "yy", "ypp"])];
+const NOTATIONS: [(Notation, &[&str], &[&str]); 3] = [
+    (Notation::Native, &["gram"], &["gram"]),
+    (Notation::Yacc, &["yacc", "bison"], &["y", "yy", "ypp"]),
+    (Notation::Antlr, &["antlr"], &["g4"]),
+];
 
 impl Notation {
     pub fn names() -> impl Iterator<Item = &'static str> {
@@ -68,7 +113,7 @@ impl Notation {
         let extension = path.extension().and_then(|extension| extension.to_str()).unwrap_or_default();
         Self::named(extension).map_err(|_| {
             Error::new(format!("the name {} does not tell its notation", path.display()))
-                .hint("`.gram`, `.y` and `.yy` are known; otherwise use `:load --notation gram|yacc FILE`")
+                .hint(if matches!(extension, "l" | "ll" | "lex") { "a Flex file goes with a Bison grammar: `:load --lexer FILE.l FILE.y`" } else { "`.gram`, `.y`, `.yy` and `.g4` are known; otherwise use `:load --notation gram|yacc|antlr FILE`" })
         })
     }
 }

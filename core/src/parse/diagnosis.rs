@@ -7,8 +7,9 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 
 use super::driver::{Parse, Parser};
+use super::reducer::Reducer;
 use super::stacks::VertexId;
-use crate::grammar::{Properties, RuleId, SymbolId, SymbolKind};
+use crate::grammar::{Properties, RuleId, Scanning, SymbolId, SymbolKind};
 use crate::scan::Token;
 use crate::source::{Result, Span};
 use crate::table::{Graph, Resolver, Rows, RuleSet, Table};
@@ -20,6 +21,8 @@ pub struct Failure {
     pub expected: Vec<SymbolId>,
     /// Whether the rules allow the token there, and only a priority or precedence does not.
     pub is_outranked: bool,
+    /// A nonterminal that ends there, and that a reject rule or a follow restriction has ruled out.
+    pub forbidden: Option<(SymbolId, Span)>,
     /// The innermost rule that was begun and not finished, with its dot if that is right at the error.
     pub construct: Option<Enclosing>,
 }
@@ -27,6 +30,8 @@ pub struct Failure {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Found {
     Token(SymbolId),
+    /// A match that a reject rule or a follow restriction has ruled out.
+    Forbidden(SymbolId),
     /// Text that no token matches.
     Nothing,
     /// The rules derive the whole text, but the filters leave no tree.
@@ -41,8 +46,8 @@ type Construct = (u32, usize, Reverse<RuleId>);
 impl Parser<'_> {
     pub fn diagnose(&mut self, text: &str) -> Result<Failure> {
         let syntax = self.table.syntax();
-        // Precedences are part of such a module's language, and its table is its own already.
-        if syntax.has_precedences() {
+        // Such a module's language depends on its very table, which is its own already.
+        if syntax.has_precedences() || syntax.lexicon.scanning != Scanning::Longest {
             return self.locate(text);
         }
         let productive = Properties(syntax).productive();
@@ -53,7 +58,20 @@ impl Parser<'_> {
         let mut rows =
             Rows::new(Arc::new(Resolver::new(Arc::new(syntax), self.table.start(), &graph, None, catalog)));
         let table = Table { rows: &mut rows, graph: &mut graph, catalog };
-        Parser { table, scanner: self.scanner, budget: self.budget, is_hybrid: true }.locate(text)
+        Parser { table, lexer: self.lexer, budget: self.budget, is_hybrid: true }.locate(text)
+    }
+
+    /// Whether a text that the longest match cuts wrongly would parse with the scanner `contextual`.
+    pub fn would_context_help(&mut self, text: &str) -> Result<bool> {
+        if self.lexer.lexicon.scanning != Scanning::Longest {
+            return Ok(false);
+        }
+        let lexer = self.lexer.contextual()?;
+        let table = Table { rows: self.table.rows, graph: self.table.graph, catalog: self.table.catalog };
+        match (Parser { table, lexer, budget: self.budget, is_hybrid: true }).parse(text) {
+            Err(error) if error.is_interrupt() => Err(error),
+            trees => Ok(matches!(trees, Ok(Some(_)))),
+        }
     }
 
     fn locate(&mut self, text: &str) -> Result<Failure> {
@@ -64,21 +82,25 @@ impl Parser<'_> {
                 found: Found::Banned,
                 expected: Vec::new(),
                 is_outranked: false,
+                forbidden: None,
                 construct: None,
             });
         }
         // The reductions that the wrong token has caused are made no more in a second run.
         let (stop, is_outranked) = (parse.level(), parse.has_item_for_lookahead());
+        let (Token { symbol, start, end }, forbidden) = (parse.lookahead, parse.reducer.forbidden.take());
+
+        let guarded = parse.parser.lexer.guarded_match(parse.text, start as usize);
         drop(parse);
         let mut parse = Parse::new(self, text)?;
         parse.run(stop)?;
-        let Token { symbol, start, end } = parse.lookahead;
         let (found, end) = match symbol {
+            Token::NO_MATCH if let Some((symbol, end)) = guarded => (Found::Forbidden(symbol), end),
             Token::NO_MATCH => (Found::Nothing, text.ceil_char_boundary(start as usize + 1)),
             symbol => (Found::Token(symbol), end as usize),
         };
         let (expected, construct) = parse.probe()?;
-        Ok(Failure { span: start as usize..end, found, expected, is_outranked, construct })
+        Ok(Failure { span: start as usize..end, found, expected, is_outranked, forbidden, construct })
     }
 }
 
@@ -95,20 +117,21 @@ impl Parse<'_, '_> {
     /// Tries every terminal as the next token.
     fn probe(&mut self) -> Result<(Vec<SymbolId>, Option<Enclosing>)> {
         let syntax = self.forest.syntax.clone();
-        let (tops, size, extent) = (self.tops.len(), self.stacks.size(), self.forest.extent());
+
         let mut expected = Vec::new();
         let mut construct = None;
         for terminal in syntax.symbol_ids().take(syntax.terminal_count) {
-            self.reduce(terminal)?;
-            let can_come = !self.reducer.shifts.is_empty() || self.reducer.accepted.is_some();
-            if can_come && syntax.symbol(terminal).kind != SymbolKind::Undefined {
-                expected.push(terminal);
-            }
-            construct = construct
-                .max(self.reducer.shifts.iter().filter_map(|&(top, _)| self.construct_at(top)).max());
-            self.tops.truncate(tops);
-            self.stacks.truncate(size);
-            self.forest.truncate(extent);
+            let (can_come, innermost) = self.attempt(terminal, |parse| {
+                let Reducer { shifts, accepted, .. } = &parse.reducer;
+                (
+                    !shifts.is_empty() || accepted.is_some(),
+                    shifts.iter().filter_map(|&(top, ..)| parse.construct_at(top)).max(),
+                )
+            })?;
+            expected.extend(
+                (can_come && syntax.symbol(terminal).kind != SymbolKind::Undefined).then_some(terminal),
+            );
+            construct = construct.max(innermost);
         }
         let below = |&vertex: &VertexId| self.stacks.edges(vertex).last().map(|edge| edge.below);
         let enclosing = || {

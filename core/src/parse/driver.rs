@@ -1,13 +1,19 @@
 //! The one driver: it reads a text token by token, on a flat stack where it can and on all stacks
 //! where it must. Either way it builds the same trees.
 
+use std::collections::BTreeMap;
+
+use smallvec::SmallVec;
+
+use super::Lexer;
 use super::flat::Frame;
 use super::reducer::Reducer;
 use super::stacks::{Stacks, VertexId};
 use crate::forest::{Forest, Node, Trees};
-use crate::scan::{Scanner, Token};
+use crate::grammar::SymbolId;
+use crate::scan::{Match, Token};
 use crate::source::{Budget, Error, Result};
-use crate::table::Table;
+use crate::table::{Row, Table};
 
 /// How many tokens the flat loop reads before it looks for an interrupt.
 const STRIDE: u32 = 1 << 14;
@@ -16,7 +22,7 @@ const MAX_TEXT_BYTES: usize = 1 << 30;
 
 pub struct Parser<'a> {
     pub table: Table<'a>,
-    pub scanner: &'a mut Scanner,
+    pub lexer: &'a mut Lexer,
     pub budget: &'a Budget,
     /// Whether the flat loop is used at all.
     pub is_hybrid: bool,
@@ -26,7 +32,19 @@ pub struct Parser<'a> {
 pub(super) struct Parse<'a, 'b> {
     pub parser: &'b mut Parser<'a>,
     pub text: &'b [u8],
+    /// The byte at which the parse began.
+    pub origin: usize,
     pub lookahead: Token,
+    /// Other tokens that start where the lookahead does.
+    pub alternatives: Vec<Token>,
+    /// The shifts of tokens that end beyond the current position, by their end.
+    pub ahead: BTreeMap<u32, Vec<(VertexId, Row)>>,
+    /// Where the lookahead began, if a lexer's rule has asked for more.
+    pub begun: Option<u32>,
+    /// If any beginning of the text will do: the end of the longest so far that has a tree.
+    pub prefix: Option<Option<usize>>,
+    /// Kept for its memory.
+    pub matches: Vec<Match>,
     pub forest: Forest,
     pub stacks: Stacks,
     /// The vertices at the current position.
@@ -49,13 +67,24 @@ impl Parser<'_> {
 
 impl<'a, 'b> Parse<'a, 'b> {
     pub fn new(parser: &'b mut Parser<'a>, text: &'b str) -> Result<Self> {
+        Self::at(parser, text.as_bytes(), 0)
+    }
+
+    pub fn at(parser: &'b mut Parser<'a>, text: &'b [u8], origin: usize) -> Result<Self> {
+        parser.lexer.scanner.set_modes(&[0]);
         if text.len() >= MAX_TEXT_BYTES {
             return Err(too_long());
         }
         let mut stacks = Stacks::default();
         Ok(Self {
-            text: text.as_bytes(),
-            lookahead: parser.scanner.next(text.as_bytes(), 0),
+            text,
+            origin,
+            lookahead: parser.lexer.scanner.next(text, origin),
+            alternatives: Vec::new(),
+            ahead: BTreeMap::new(),
+            begun: None,
+            prefix: None,
+            matches: Vec::new(),
             forest: Forest::new(parser.table.syntax().clone()),
             tops: vec![stacks.add_vertex(parser.table.initial()?, 0)],
             stacks,
@@ -73,28 +102,57 @@ impl<'a, 'b> Parse<'a, 'b> {
 
     /// Goes on until the text is accepted, no stack can take the lookahead, or `stop` tokens are read.
     pub fn run(&mut self, stop: u32) -> Result<Option<Node>> {
-        let can_go_on = |parse: &Self| parse.level() < stop && parse.lookahead.symbol != Token::NO_MATCH;
-        while can_go_on(self) {
+        while self.level() < stop {
             if self.forest.is_full() {
                 return Err(too_long());
             }
-            if self.parser.is_hybrid && self.tops.len() == 1 {
+            if self.parser.is_hybrid && self.tops.len() == 1 && self.ahead.is_empty() {
                 self.parser.budget.check()?;
                 let pause = stop.min(self.level() + STRIDE);
                 self.run_flat(pause)?;
-                if self.level() == pause || !can_go_on(self) {
+                if self.level() == pause {
                     continue;
                 }
             }
-            self.reduce(self.lookahead.symbol)?;
-            if self.reducer.shifts.is_empty() {
+            if self.lookahead.is_doubtful() {
+                self.decide(None)?;
+            }
+            if !self.advance()? {
                 return Ok(self.reducer.accepted);
             }
-            let token = self.forest.token(self.lookahead.start, self.lookahead.end);
-            self.shift(token);
-            self.lookahead = self.parser.scanner.next(self.text, self.lookahead.end as usize);
         }
         Ok(None)
+    }
+
+    /// Reduces and shifts on all stacks, and goes to the nearest end of a token. Says whether there is one.
+    pub fn advance(&mut self) -> Result<bool> {
+        let lookahead = Some(self.lookahead).filter(|token| token.is_terminal());
+        let mut terminals: SmallVec<[SymbolId; 4]> =
+            lookahead.iter().chain(&self.alternatives).map(|token| token.symbol).collect();
+        terminals.sort_unstable();
+        terminals.dedup();
+        self.reduce(&terminals)?;
+        let mut end = self.lookahead.end;
+        if !self.alternatives.is_empty() || !self.ahead.is_empty() {
+            for token in lookahead.into_iter().chain(self.alternatives.drain(..)) {
+                let shifts = self.reducer.shifts.iter().filter(|&&(.., terminal)| terminal == token.symbol);
+                shifts.for_each(|&(vertex, row, _)| {
+                    self.ahead.entry(token.end).or_default().push((vertex, row))
+                });
+            }
+            let nearest =
+                self.ahead.pop_first().filter(|_| self.reducer.accepted.is_none()).unwrap_or_default();
+            self.reducer.shifts =
+                nearest.1.into_iter().map(|(vertex, row)| (vertex, row, SymbolId::END)).collect();
+            end = nearest.0;
+        }
+        if self.reducer.shifts.is_empty() {
+            return Ok(false);
+        }
+        let token = self.forest.token(self.lookahead.start, end);
+        self.shift(token);
+        self.lookahead = self.parser.lexer.scanner.next(self.text, end as usize);
+        Ok(true)
     }
 
     /// Frees the stacks.

@@ -7,7 +7,7 @@
 use super::driver::Parse;
 use super::stacks::{Stacks, VertexId};
 use crate::forest::Node;
-use crate::scan::Token;
+use crate::grammar::Syntax;
 use crate::source::Result;
 use crate::table::{Action, Row};
 
@@ -16,7 +16,7 @@ const MAX_EMPTY_REDUCTIONS: u32 = 64;
 
 #[derive(Clone, Copy)]
 pub struct Frame {
-    row: Row,
+    pub row: Row,
     /// The node between this frame and the one below.
     node: Node,
     level: u32,
@@ -32,23 +32,41 @@ impl Frame {
 impl Parse<'_, '_> {
     /// Runs from the only top, until there is a choice or `pause` tokens have been read.
     pub(super) fn run_flat(&mut self, pause: u32) -> Result<()> {
+        let (syntax, mut floor) = (self.forest.syntax.clone(), self.tops[0]);
+        self.frames.clear();
+        self.frames.push(Frame::floor(&self.stacks, floor));
+        while self.level() < pause
+            && (self.lookahead.is_terminal() || (self.lookahead.is_doubtful() && self.decide(Some(floor))?))
+        {
+            if !self.run_frames(&syntax, &mut floor, pause)? {
+                break;
+            }
+        }
+        for frame in &self.frames[1..] {
+            let below = std::mem::replace(&mut floor, self.stacks.add_vertex(frame.row, frame.level));
+            self.stacks.add_edge(floor, below, frame.node);
+        }
+        self.tops[0] = floor;
+        Ok(())
+    }
+
+    /// Says whether it stopped after a shift, and not at a choice.
+    #[inline(always)]
+    fn run_frames(&mut self, syntax: &Syntax, floor: &mut VertexId, pause: u32) -> Result<bool> {
         let Self { parser, text, forest, stacks, frames, .. } = self;
-        let syntax = parser.table.syntax().clone();
-        let mut floor = self.tops[0];
-        frames.clear();
-        frames.push(Frame::floor(stacks, floor));
-        let (mut row, mut level, mut token) = (frames[0].row, frames[0].level, self.lookahead);
+        let (table, scanner) = (&mut parser.table, &mut parser.lexer.scanner);
+        let (Frame { mut row, mut level, .. }, mut token) = (frames[frames.len() - 1], self.lookahead);
         let mut empty_reductions = 0;
-        loop {
+        let has_shifted = loop {
             let node;
-            (row, node) = match parser.table.action(row, token.symbol)? {
+            (row, node) = match table.action(row, token.symbol)? {
                 Action::Shift(next) => {
                     let node = forest.token(token.start, token.end);
-                    token = parser.scanner.next(text, token.end as usize);
+                    token = scanner.next(text, token.end as usize);
                     (level, empty_reductions) = (level + 1, 0);
-                    if level == pause || token.symbol == Token::NO_MATCH {
+                    if level == pause || !token.is_terminal() {
                         frames.push(Frame { row: next, node, level });
-                        break;
+                        break true;
                     }
                     (next, node)
                 }
@@ -56,25 +74,21 @@ impl Parse<'_, '_> {
                     let length = syntax.body(rule).len();
                     empty_reductions += u32::from(length == 0);
                     if empty_reductions > MAX_EMPTY_REDUCTIONS
-                        || (length >= frames.len() && !refill(frames, length, stacks, &mut floor))
+                        || (length >= frames.len() && !refill(frames, length, stacks, floor))
                     {
-                        break;
+                        break false;
                     }
                     let first = frames.len() - length;
                     let node = forest.branch(rule, frames[first..].iter().map(|frame| frame.node));
                     frames.truncate(first);
-                    (parser.table.goto(frames[first - 1].row, syntax.rule(rule).head)?, node)
+                    (table.goto(frames[first - 1].row, syntax.rule(rule).head)?, node)
                 }
-                Action::Other => break,
+                Action::Other => break false,
             };
             frames.push(Frame { row, node, level });
-        }
-        for frame in &frames[1..] {
-            let below = std::mem::replace(&mut floor, stacks.add_vertex(frame.row, frame.level));
-            stacks.add_edge(floor, below, frame.node);
-        }
-        (self.tops[0], self.lookahead) = (floor, token);
-        Ok(())
+        };
+        self.lookahead = token;
+        Ok(has_shifted)
     }
 }
 

@@ -3,6 +3,7 @@
 use super::driver::{Parse, Parser};
 use super::stacks::VertexId;
 use crate::grammar::RuleId;
+use crate::scan::Token;
 use crate::source::Result;
 use crate::table::Kernel;
 
@@ -20,10 +21,15 @@ pub struct Link {
 }
 
 impl Parser<'_> {
-    pub fn history(&mut self, text: &str) -> Result<History> {
-        self.is_hybrid = false;
+    /// `tokens` are the text as it has been cut.
+    pub fn history(&mut self, tokens: &[Token], text: &str) -> Result<History> {
         let mut parse = Parse::new(self, text)?;
-        parse.run(u32::MAX)?;
+        for &token in tokens {
+            parse.lookahead = token;
+            if !parse.advance()? {
+                break;
+            }
+        }
         let Parse { parser, stacks, forest, .. } = parse;
         let vertices = (0..stacks.size().0).map(|vertex| stacks.vertex(VertexId::new(vertex)));
         let links = stacks.all_edges().into_iter().map(|(above, edge)| Link {

@@ -1,14 +1,18 @@
 //! Generalised LR parsing (Rekers 1992, chapter 1), with a plain LR loop wherever there is one stack
 //! (Boogerd's hybrid), and the diagnosis of a text that fails. This layer knows no sessions or output.
 
+mod context;
+mod cutting;
 mod diagnosis;
 mod driver;
 mod flat;
 mod growing;
 mod history;
+mod lexer;
 mod reducer;
 mod stacks;
 
 pub use diagnosis::{Failure, Found};
 pub use driver::Parser;
 pub use history::History;
+pub use lexer::{Lexer, Means};

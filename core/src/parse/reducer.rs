@@ -11,10 +11,11 @@ use smallvec::SmallVec;
 
 use super::driver::Parse;
 use super::growing::Growing;
+use super::lexer::Means;
 use super::stacks::{Edge, VertexId};
 use crate::forest::{Forest, Node, Pack};
 use crate::grammar::{RuleId, Side, SymbolId};
-use crate::source::Result;
+use crate::source::{Result, Span};
 use crate::table::Row;
 
 /// A reduction on its way: the rule's symbols from `dot` on are matched by `rest`.
@@ -39,9 +40,11 @@ type Goal = (u32, u32);
 /// What is known about the current position. It is kept between positions only for its memory.
 #[derive(Default)]
 pub struct Reducer {
-    /// The vertices with a shift, and where that leads.
-    pub shifts: Vec<(VertexId, Row)>,
+    /// The vertices with a shift, where that leads, and over which terminal.
+    pub shifts: Vec<(VertexId, Row, SymbolId)>,
     pub accepted: Option<Node>,
+    /// The longest nonterminal that the lexicon has ruled out.
+    pub forbidden: Option<(SymbolId, Span)>,
     by_row: FxHashMap<Row, VertexId>,
     /// By goal and first level.
     nodes: FxHashMap<(Goal, u32), usize>,
@@ -70,13 +73,13 @@ impl Reducer {
         self.shifts.clear();
         self.waiting.clear();
         self.blocked.clear();
-        (self.accepted, self.first_made) = (None, first_made);
+        (self.accepted, self.forbidden, self.first_made) = (None, None, first_made);
     }
 }
 
 impl Parse<'_, '_> {
-    /// Makes every reduction that `lookahead` allows. The vertices that they make join `tops`.
-    pub(super) fn reduce(&mut self, lookahead: SymbolId) -> Result<()> {
+    /// Makes every reduction that one of the `lookaheads` allows. The vertices that they make join `tops`.
+    pub(super) fn reduce(&mut self, lookaheads: &[SymbolId]) -> Result<()> {
         self.reducer.reset(self.stacks.size().0);
         let mut done = 0;
         loop {
@@ -84,7 +87,7 @@ impl Parse<'_, '_> {
                 self.step(step)?;
             } else if let Some(&top) = self.tops.get(done) {
                 self.check_size()?;
-                self.act(top, lookahead)?;
+                self.act(top, lookaheads)?;
                 done += 1;
             } else {
                 let Reducer { steps, blocked, growing, .. } = &mut self.reducer;
@@ -101,13 +104,18 @@ impl Parse<'_, '_> {
         self.parser.budget.check_forest(self.forest.size() + self.reducer.growing.size + self.stacks.size().1)
     }
 
-    fn act(&mut self, top: VertexId, lookahead: SymbolId) -> Result<()> {
-        let choices = self.parser.table.choices(self.stacks.vertex(top).row, lookahead)?;
-        self.reducer.shifts.extend(choices.shift.map(|row| (top, row)));
-        if choices.accepts {
-            self.reducer.accepted = self.stacks.edges(top).next().map(|edge| edge.node);
+    fn act(&mut self, top: VertexId, lookaheads: &[SymbolId]) -> Result<()> {
+        let mut reductions: SmallVec<[RuleId; 4]> = SmallVec::new();
+        for &lookahead in lookaheads {
+            let mut choices = self.parser.table.choices(self.stacks.vertex(top).row, lookahead)?;
+            self.reducer.shifts.extend(choices.shift.map(|row| (top, row, lookahead)));
+            if choices.accepts {
+                self.reducer.accepted = self.stacks.edges(top).next().map(|edge| edge.node);
+            }
+            choices.reductions.retain(|rule| !reductions.contains(rule));
+            reductions.extend(choices.reductions);
         }
-        for rule in choices.reductions {
+        for rule in reductions {
             match self.forest.syntax.body(rule).len() as u32 {
                 0 => self.derive(rule, 0, top, self.level(), [Node::NONE; 2])?,
                 dot => self.visit(top, Walk { rule, dot, rest: Node::NONE }),
@@ -155,6 +163,24 @@ impl Parse<'_, '_> {
             return Ok(());
         }
         let tokens = self.stacks.vertex(vertex).level..self.forest.tokens.len() as u32;
+        if dot == 0 && self.parser.table.is_special(head) {
+            let means = Means { catalog: self.parser.table.catalog, budget: self.parser.budget };
+            let span = self.forest.span(tokens.clone());
+            if self.parser.lexer.forbids(
+                head,
+                self.text,
+                span.start.max(self.origin)..span.end.max(self.origin),
+                means,
+            )? {
+                self.reducer.forbidden = self
+                    .reducer
+                    .forbidden
+                    .take()
+                    .filter(|(_, longer)| longer.len() > span.len())
+                    .or(Some((head, span)));
+                return Ok(());
+            }
+        }
         let choice = *nodes
             .entry((goal, tokens.start))
             .or_insert_with(|| growing.begin(self.forest.choice((dot == 0).then_some(head), tokens)));
@@ -189,7 +215,7 @@ impl Parse<'_, '_> {
         let Reducer { by_row, shifts, .. } = &mut self.reducer;
         by_row.clear();
         self.tops.clear();
-        for &(below, row) in shifts.iter() {
+        for &(below, row, _) in shifts.iter() {
             let above =
                 *by_row.entry(row).or_insert_with(|| *self.tops.push_mut(self.stacks.add_vertex(row, level)));
             self.stacks.add_edge(above, below, token);

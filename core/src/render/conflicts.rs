@@ -22,7 +22,7 @@ fn verdict(case: &Case) -> Line {
         Verdict::Filtered => {
             (Style::Good, "settled after parsing", "a priority or preference keeps one tree".to_owned())
         }
-        Verdict::Unused => (Style::Good, "harmless", "one action leads to no sentence".to_owned()),
+        Verdict::Unused => (Style::Good, "harmless", "only one of the actions ever succeeds".to_owned()),
         Verdict::Unknown => {
             (Style::Notable, "search ran out", format!("no ambiguity below {}", counted(bound, "token")))
         }
@@ -98,6 +98,7 @@ impl View {
 
     fn brief(&mut self, group: &ConflictGroup) {
         let times = if group.count > 1 { format!("   ×{}", number(group.count)) } else { String::new() };
+        let times = format!("   on  {}{times}", some_of(&group.tokens, 2, " "));
         let mut examples = group.case.ways.iter().filter_map(dotted);
         let example =
             verdict(&group.case).with(Style::Plain, "   ").then(examples.next().unwrap_or_default());
@@ -160,7 +161,8 @@ impl View {
                 .map_or(String::new(), |count| format!("   {} left", counted(count, "conflict")));
             let outcome = styled(Style::Faint, leaves)
                 .with(Style::Plain, abridged(kept, LONGEST))
-                .with(Style::Faint, conflicts);
+                .with(Style::Faint, conflicts)
+                .with(Style::Notable, if fix.may_lose { "; may lose sentences" } else { "" });
             self.field(
                 &format!("{name} {}", fix.number),
                 fix.declaration.lines().map(notation).chain([outcome]),
@@ -188,7 +190,7 @@ impl View {
         self.undefined(&search.undefined);
         if let Some(first) = search.outcomes.first() {
             self.hint(&format!("`:fix {}` declares that", first.number));
-        } else if search.verdict == "unknown" && search.effort <= 10 {
+        } else if search.bound.is_some() && search.effort <= 10 {
             self.hint(&format!("`:ambiguity --effort {}` searches deeper", 10 * search.effort));
         }
     }

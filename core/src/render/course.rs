@@ -13,7 +13,7 @@ fn most(count: usize, is_all: bool) -> usize {
 }
 
 impl View {
-    fn omitted(&mut self, total: usize, shown: usize, command: &str) {
+    pub(super) fn omitted(&mut self, total: usize, shown: usize, command: &str) {
         if total > shown {
             self.hint(&format!("`:{command} --all` shows {} more", number(total - shown)));
         }

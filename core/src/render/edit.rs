@@ -1,10 +1,14 @@
 //! The view of an edit: the declarations, then what they did to states, conflicts, modules and examples.
 
+use super::scanning::lexical_conflict;
 use super::table::{conflict_counts, conflict_kinds};
 use super::view::{
     Block, Line, Style, View, abridged, capped, counted, notation, number, plain, prose, some_of, styled,
 };
-use crate::report::{Change, ChangeKind, ConflictCounts, Edit, ExampleChange, State, StateCounts};
+use crate::report::{Change, ChangeKind, ConflictCounts, Edit, ExampleChange, Place, State, StateCounts};
+
+/// How many warnings are shown with their piece of text.
+const WARNINGS: usize = 3;
 
 impl View {
     pub(super) fn edit(&mut self, edit: &Edit) {
@@ -34,6 +38,18 @@ impl View {
             lines.extend(conflict_kinds(&edit.new_conflicts, edit.new_conflict_count));
             self.field("conflicts", lines);
         }
+        let lexical =
+            edit.lexical_conflicts.iter().map(|conflict| plain("new: ").then(lexical_conflict(conflict)));
+        match edit.lexical_conflicts.len() {
+            0..=3 => self.field("lexical", lexical),
+            count => self.field(
+                "lexical",
+                [prose(&format!(
+                    "{} that no context resolves; `:lexconflicts` lists them",
+                    counted(count, "new conflict")
+                ))],
+            ),
+        }
         if edit.affected.iter().any(|module| *module != edit.module) {
             self.field("affects", [plain(some_of(&edit.affected, 8, ", "))]);
         }
@@ -48,7 +64,26 @@ impl View {
         if edit.new_conflict_count > 0 {
             self.hint("`:conflicts` explains them with examples");
         }
-        placed.iter().for_each(|warning| self.diagnostic(false, &warning.message, warning.place.as_ref()));
+        placed
+            .iter()
+            .take(WARNINGS)
+            .for_each(|warning| self.diagnostic(false, &warning.message, warning.place.as_ref()));
+        let place = |place: &Place| {
+            format!(
+                "{}:{}",
+                place
+                    .file
+                    .as_deref()
+                    .and_then(|file| file.rsplit(std::path::is_separator).next())
+                    .unwrap_or("line"),
+                place.line
+            )
+        };
+        let more = placed.iter().skip(WARNINGS).map(|warning| {
+            styled(Style::Faint, warning.place.as_ref().map(place).unwrap_or_default() + "  ")
+                .then(prose(&warning.message))
+        });
+        self.field("also", capped(more, 6 * WARNINGS, placed.len().saturating_sub(WARNINGS)));
     }
 
     fn changes(&mut self, edit: &Edit) {

@@ -24,7 +24,10 @@ fn surplus(surplus: &Surplus, style: Style) -> Vec<Line> {
         match surplus.below {
             None => format!("{nothing}, at any length"),
             Some(0) => "the search ran out at once".to_owned(),
-            Some(below) => format!("{nothing} up to {}{longer}", counted(below - 1, "token")),
+            Some(below) if lines.is_empty() => {
+                format!("nothing up to {}{longer}", counted(below - 1, "token"))
+            }
+            Some(below) => format!("the list is complete up to {}", counted(below - 1, "token")),
         },
     ));
     lines
@@ -37,10 +40,13 @@ impl View {
             (found > 0).then(|| Block::Listing(report.sentences.iter().map(|text| sentence(text)).collect())),
         );
         match report.seed {
+            _ if found == 0 && !report.complete => self.line(prose(
+                "no sentence was found; there may be very long ones, or `:check` may show why not",
+            )),
             _ if found == 0 => {
                 self.line(prose(&format!("{} has no sentence; `:check` may show why", report.module)))
             }
-            _ if report.complete => self.line(styled(Style::Faint, "there is no other")),
+            _ if report.complete => self.line(styled(Style::Faint, "there is no other sequence of tokens")),
             _ if found < report.wanted => self.line(styled(Style::Faint, "no other was found")),
             Some(seed) => self.hint(&format!("`--seed {}` gives others", seed.wrapping_add(1))),
             None => {}
@@ -54,6 +60,12 @@ impl View {
         };
         self.field(&gained, surplus(&diff.gained, Style::Good));
         self.field(&lost, surplus(&diff.lost, Style::Bad));
+        self.field(
+            "note",
+            diff.gained
+                .sampled
+                .then(|| plain("tokens or layout differ, and were only tried with a few texts each")),
+        );
     }
 
     pub(super) fn split(&mut self, split: &Split) {

@@ -2,7 +2,7 @@
 
 use super::view::{Block, Style, View, counted, notation, number, plain, prose, some_of, styled};
 use crate::grammar::Name;
-use crate::report::{Check, Failure, Help, Modules, Rules, Saved, Set, Watch};
+use crate::report::{Check, Export, Failure, Help, Modules, Rules, Saved, Set, Watch};
 
 impl View {
     pub(super) fn rules(&mut self, rules: &Rules) {
@@ -90,6 +90,23 @@ impl View {
             .for_each(|backup| self.line(plain(format!("the file that was there is now {backup}"))));
     }
 
+    pub(super) fn export(&mut self, export: &Export) {
+        for file in &export.files {
+            let backup = file
+                .backup
+                .as_ref()
+                .map_or(String::new(), |backup| format!("; the file that was there is now {backup}"));
+            match &file.text {
+                Some(text) if export.files.len() > 1 => self
+                    .blocks
+                    .extend([Block::Line(styled(Style::Strong, &file.name)), Block::Output(text.clone())]),
+                Some(text) => self.blocks.push(Block::Output(text.trim_end().to_owned())),
+                None => self.line(plain(format!("wrote {}{backup}", file.name))),
+            }
+        }
+        self.field("warning", export.warnings.iter().map(|warning| prose(warning)));
+    }
+
     pub(super) fn watch(&mut self, Watch { files }: &Watch) {
         self.line(match files.is_empty() {
             true => plain("no file is watched"),
@@ -110,7 +127,7 @@ impl View {
         }
         if !help.example.is_empty() {
             self.blocks.push(Block::Gap);
-            self.field("try", help.example.iter().map(|line| notation(line)));
+            self.field("try", help.example.iter().flat_map(|entry| entry.lines()).map(notation));
         }
     }
 

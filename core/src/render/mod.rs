@@ -11,6 +11,7 @@ mod markup;
 mod notebook;
 mod parse;
 mod picture;
+mod scanning;
 mod table;
 mod terminal;
 mod view;
@@ -45,6 +46,9 @@ fn view(report: &Report, can_show_pictures: bool) -> View {
         Report::Table(table) => view.table(table),
         Report::Trace(trace) => view.trace(trace),
         Report::Derivations(derivations) => view.derivations(derivations),
+        Report::Tokens(tokens) => view.tokens(tokens),
+        Report::LexConflicts(conflicts) => view.lexical_conflicts(conflicts),
+        Report::Export(export) => view.export(export),
         Report::Watch(watch) => view.watch(watch),
         Report::Set(set) => view.settings(set),
         Report::Saved(saved) => view.saved(saved),

@@ -91,6 +91,8 @@ pub undefined: Vec<String>,
         pub reading: String,
         /// The same, with the nodes named that a lost tree lacks.
         pub tree: String,
+        /// Whether it is a Yacc precedence, which may lose other sentences than the short ones that were tried.
+        pub may_lose: bool,
         /// How many conflicts the table has with it. A parse does not count them.
         pub conflicts: Option<usize>,
     }

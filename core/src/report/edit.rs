@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Conflict, ConflictCounts, Picture, Place, State, data};
+use super::{Conflict, ConflictCounts, LexConflict, Picture, Place, State, data};
 
 data! {
     /// What an edit did to the grammar, the table, the conflicts and the pinned examples.
@@ -33,6 +33,8 @@ data! {
         pub new_conflicts: Vec<Conflict>,
         /// How many such kinds there are in all.
         pub new_conflict_count: usize,
+        /// The lexical conflicts that are new, and that no context resolves.
+        pub lexical_conflicts: Vec<LexConflict>,
         /// What is allowed, but may not be meant.
         pub warnings: Vec<Warning>,
         /// The graph of states, if it is small and has changed.
@@ -63,7 +65,7 @@ data! {
         /// Whether the table is complete, not lazy.
         pub complete: bool,
  /// How many of the states are in the current module's restricted part.
- pub restricted: usize,
+        pub restricted: usize,
     }
 
     /// One declaration that an edit touched.

@@ -37,6 +37,8 @@ data! {
         pub below: Option<u32>,
 /// How many longer sentences were tried too.
 pub longer: usize,
+/// Whether tokens or layout differ too, so that the list only holds for the texts that were tried for them.
+pub sampled: bool,
     }
 
     /// A proposal to divide a module.

@@ -9,6 +9,7 @@ mod language;
 mod parse;
 pub(crate) mod picture;
 mod reports;
+mod scanning;
 mod session;
 mod table;
 mod tree;
@@ -24,7 +25,8 @@ pub use language::{Diff, Part, Sentences, Split, Surplus};
 pub use parse::{Ambiguity, Assert, Example, Examples, Parse, SyntaxError};
 pub use picture::Picture;
 pub use reports::Reports;
-pub use session::{Failure, Help, HelpEntry, Saved, Set, Setting, Watch};
+pub use scanning::{LexConflict, LexConflicts, LexTotals, Tally, Token, Tokens};
+pub use session::{Export, ExportedFile, Failure, Help, HelpEntry, Saved, Set, Setting, Watch};
 pub use table::{Conflict, ConflictCounts, State, StateAction, States, Table, TableConflict, TableRow};
 pub(crate) use tree::Entry as TreeEntry;
 pub use tree::{Node, Tree};
@@ -95,7 +97,13 @@ reports! {
     Trace(Trace),
     /// `:derive`.
     Derivations(Derivations),
-    /// `:watch`.
+    /// `:tokens`.
+Tokens(Tokens),
+/// `:lexconflicts`.
+LexConflicts(LexConflicts),
+/// `:export`.
+Export(Export),
+/// `:watch`.
     Watch(Watch),
     /// `:set`.
     Set(Set),

@@ -4,6 +4,28 @@ use super::{Place, Report, data};
 use crate::source::Error;
 
 data! {
+    /// A module in another notation.
+    pub struct Export {
+        /// The module.
+        pub module: String,
+        /// `bison`, `ebnf` or `json`.
+        pub target: String,
+        /// For Bison, the grammar and then the lexer.
+        pub files: Vec<ExportedFile>,
+        /// What the target cannot express.
+        pub warnings: Vec<String>,
+    }
+
+    /// One file of an export.
+    pub struct ExportedFile {
+        /// Its path, or the name that it should be given.
+        pub name: String,
+        /// Its content, unless it has been written.
+        pub text: Option<String>,
+        /// Where the file that was there has gone.
+        pub backup: Option<String>,
+    }
+
     /// The files that are loaded again whenever they change.
     pub struct Watch {
         /// Their paths.

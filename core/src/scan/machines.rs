@@ -5,13 +5,13 @@ use fixedbitset::FixedBitSet;
 use regex_automata::nfa::thompson::State;
 use regex_automata::util::primitives::StateID;
 
-use crate::grammar::{Lexicon, Matcher, Pattern, SymbolId, Text};
+use crate::grammar::{Matcher, Pattern, Text};
 use crate::source::Result;
 
 /// A place in one machine: bytes into a literal, or a state of a pattern.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Thread {
-    machine: u32,
+    pub machine: u32,
     place: u32,
 }
 
@@ -21,36 +21,23 @@ enum Machine {
     Pattern(Pattern),
 }
 
-/// In the order in which they win ties, each with its terminal, or with none if it is layout.
 #[derive(Clone, Debug)]
-pub struct Machines(Vec<(Machine, Option<SymbolId>)>);
+pub struct Machines(Vec<Machine>);
 
 impl Machines {
-    pub fn new(lexicon: &Lexicon) -> Result<Self> {
-        let mut matchers: Vec<_> = lexicon.matchers.iter().collect();
-        matchers.sort_by_key(|(matcher, _)| match matcher {
-            Matcher::Literal(_) => 0,
-            Matcher::Caseless(_) => 1,
-            Matcher::Pattern(_) => 2,
-        });
-        // One character at a time, so that any token that starts with white space beats it.
-        let white_space = (Matcher::Pattern(r"\s".into()), None);
-        matchers.extend(lexicon.skips_white_space.then_some(&white_space));
-        let machine = |(matcher, symbol): &(Matcher, Option<SymbolId>)| {
-            let machine = match matcher {
-                Matcher::Literal(text) => Machine::Literal(text.clone()),
-                Matcher::Caseless(text) => Machine::Pattern(Pattern::compile(&Pattern::caseless(text), 0)?),
-                Matcher::Pattern(pattern) => Machine::Pattern(Pattern::compile(pattern, 0)?),
-            };
-            Ok((machine, *symbol))
+    pub fn new(matchers: impl IntoIterator<Item = Matcher>) -> Result<Self> {
+        let machine = |matcher: Matcher| match matcher {
+            Matcher::Literal(text) => Ok(Machine::Literal(text)),
+            _ => Pattern::compile(&matcher.regex(), 0).map(Machine::Pattern),
         };
         matchers.into_iter().map(machine).collect::<Result<_>>().map(Self)
     }
 
-    pub fn start(&self) -> Vec<Thread> {
+    /// The first threads of some of the machines, which must be in order.
+    pub fn start(&self, machines: impl IntoIterator<Item = u32>) -> Vec<Thread> {
         let mut threads = Vec::new();
-        for (machine, (kind, _)) in (0..).zip(&self.0) {
-            match kind {
+        for machine in machines {
+            match &self.0[machine as usize] {
                 Machine::Literal(_) => threads.push(Thread { machine, place: 0 }),
                 Machine::Pattern(pattern) => {
                     spread(pattern, machine, vec![pattern.automaton.start_anchored()], &mut threads)
@@ -60,22 +47,29 @@ impl Machines {
         threads
     }
 
-    pub fn step(&self, threads: &[Thread], byte: u8) -> Vec<Thread> {
+    /// `None` stands for the end of the text, which only `\z` takes.
+    pub fn step(&self, threads: &[Thread], byte: Option<u8>) -> Vec<Thread> {
         let mut next = Vec::new();
         for group in threads.chunk_by(|one, other| one.machine == other.machine) {
             let Thread { machine, place } = group[0];
-            match &self.0[machine as usize].0 {
-                Machine::Literal(text) if text.as_bytes().get(place as usize) == Some(&byte) => {
+            match &self.0[machine as usize] {
+                Machine::Literal(text)
+                    if byte.is_some() && text.as_bytes().get(place as usize).copied() == byte =>
+                {
                     next.push(Thread { machine, place: place + 1 });
                 }
                 Machine::Literal(_) => {}
                 Machine::Pattern(pattern) => {
-                    let moved = group.iter().rev().filter_map(|thread| match state(pattern, thread.place) {
-                        State::ByteRange { trans } => trans.matches_byte(byte).then_some(trans.next),
-                        State::Sparse(ranges) => ranges.matches_byte(byte),
-                        State::Dense(table) => table.matches_byte(byte),
-                        _ => None,
-                    });
+                    let moved =
+                        group.iter().rev().filter_map(|thread| match (state(pattern, thread.place), byte) {
+                            (State::ByteRange { trans }, Some(byte)) => {
+                                trans.matches_byte(byte).then_some(trans.next)
+                            }
+                            (State::Sparse(ranges), Some(byte)) => ranges.matches_byte(byte),
+                            (State::Dense(table), Some(byte)) => table.matches_byte(byte),
+                            (State::Look { next, .. }, None) => Some(*next),
+                            _ => None,
+                        });
                     spread(pattern, machine, moved.collect(), &mut next);
                 }
             }
@@ -83,21 +77,49 @@ impl Machines {
         next
     }
 
-    /// What the best of the threads that have come to an end has matched.
-    pub fn winner(&self, threads: &[Thread]) -> Option<Option<SymbolId>> {
-        threads.iter().find_map(|thread| {
-            let (machine, symbol) = &self.0[thread.machine as usize];
-            let has_ended = match machine {
-                Machine::Literal(text) => thread.place as usize == text.len(),
-                Machine::Pattern(pattern) => matches!(state(pattern, thread.place), State::Match { .. }),
-            };
-            has_ended.then_some(*symbol)
-        })
+    /// The machines that have come to an end, in order.
+    pub fn matched(&self, threads: &[Thread]) -> impl Iterator<Item = u32> {
+        let has_ended = |thread: &&Thread| match &self.0[thread.machine as usize] {
+            Machine::Literal(text) => thread.place as usize == text.len(),
+            Machine::Pattern(pattern) => matches!(state(pattern, thread.place), State::Match { .. }),
+        };
+        threads.iter().filter(has_ended).map(|thread| thread.machine)
     }
 
-    /// Whether the threads have matched layout, and cannot go on.
-    pub fn is_finished_layout(&self, threads: &[Thread]) -> bool {
-        threads.len() == 1 && self.winner(threads) == Some(None)
+    /// Ranges that cover every byte on which a thread can go on, within each of which all threads act alike.
+    pub fn byte_ranges(&self, threads: &[Thread]) -> Vec<std::ops::RangeInclusive<u8>> {
+        let mut cuts: Vec<u16> = Vec::new();
+        let mut cut = |first: u8, last: u8| cuts.extend([first.into(), u16::from(last) + 1]);
+        for thread in threads {
+            match &self.0[thread.machine as usize] {
+                Machine::Literal(text) => {
+                    text.as_bytes().get(thread.place as usize).iter().for_each(|&&byte| cut(byte, byte))
+                }
+                Machine::Pattern(pattern) => match state(pattern, thread.place) {
+                    State::ByteRange { trans } => cut(trans.start, trans.end),
+                    State::Sparse(ranges) => {
+                        ranges.transitions.iter().for_each(|range| cut(range.start, range.end))
+                    }
+                    State::Dense(_) => (0..=u8::MAX).for_each(|byte| cut(byte, byte)),
+                    _ => {}
+                },
+            }
+        }
+        cuts.sort_unstable();
+        cuts.dedup();
+        cuts.array_windows().map(|&[first, next]| first as u8..=(next - 1) as u8).collect()
+    }
+
+    /// The lengths of the beginnings of a text that one machine matches, the shortest first.
+    pub fn lengths<'a>(&'a self, machine: u32, text: &'a [u8]) -> impl Iterator<Item = usize> + 'a {
+        let mut threads = self.start([machine]);
+        let has_matched = (0..=text.len()).map_while(move |length| {
+            let next = self.step(&threads, text.get(length).copied());
+            let ends = self.matched(&threads).next().is_some()
+                || (length == text.len() && self.matched(&next).next().is_some());
+            (!std::mem::replace(&mut threads, next).is_empty()).then_some(ends)
+        });
+        has_matched.enumerate().filter_map(|(length, has_matched)| has_matched.then_some(length))
     }
 }
 
@@ -117,7 +139,7 @@ fn spread(pattern: &Pattern, machine: u32, mut pending: Vec<StateID>, threads: &
         match state(pattern, place.as_u32()) {
             State::Union { alternates } => pending.extend(alternates.iter().rev()),
             State::BinaryUnion { alt1, alt2 } => pending.extend([alt2, alt1]),
-            State::Capture { next, .. } | State::Look { next, .. } => pending.push(*next),
+            State::Capture { next, .. } => pending.push(*next),
             State::Fail => {}
             other => {
                 threads.push(Thread { machine, place: place.as_u32() });

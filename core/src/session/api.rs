@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::commands::{Setting, deletion};
 use super::evaluate::{Frame, Run};
+use super::loading::Load;
 use super::parsing::{node_limit, owned_tree, too_many_nodes};
 use super::{Request, Session};
 use crate::grammar::Declaration;
@@ -68,7 +69,11 @@ impl Session {
             Report::Error(failure) => last = Some(Err(Error::from(failure))),
             _ => {}
         };
-        self.load_file(path.as_ref(), None, false, &mut Run { emit: &mut emit, keeps_going: false })?;
+        self.load_file(
+            &Load::new(path.as_ref(), None),
+            false,
+            &mut Run { emit: &mut emit, keeps_going: false },
+        )?;
         last.unwrap_or_else(|| self.commit(self.grammar.clone(), &[]))
     }
 

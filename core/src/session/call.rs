@@ -40,7 +40,7 @@ impl<'a> Call<'a> {
             is_repeat: false,
         };
         let are_over = call.read_options()?;
-        if matches!(command.argument, Argument::CountAndText) {
+        if matches!(command.argument, Argument::CountAndText | Argument::WordAndPath(_)) {
             call.word = take_word(source.text, &mut call.text);
             if !are_over {
                 call.read_options()?;

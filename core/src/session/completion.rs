@@ -6,7 +6,7 @@ use super::Session;
 use super::commands::{Argument, Command, SETTINGS, commands, help_on, help_topics};
 use super::loading::BUILT_IN;
 use super::parsing::FORMATS;
-use crate::grammar::{Declaration, Matcher, Name};
+use crate::grammar::{Declaration, Name, Scanning};
 use crate::notation::Notation;
 use crate::notation::native::{ATTRIBUTES, KEYWORDS};
 use crate::report::Report;
@@ -82,6 +82,7 @@ impl Session {
         match earlier {
             [] => [owned(KEYWORDS), self.symbols(None)].concat(),
             ["module"] | ["import", ..] => self.module_names(),
+            ["scanner"] => owned(Scanning::ALL.map(Scanning::name)),
             ["priority", ..] => {
                 let rules = self.grammar.modules.iter().flat_map(|module| module.declarations());
                 let labels = rules.filter_map(|rule| {
@@ -103,7 +104,12 @@ impl Session {
         match option.and_then(|option| option.value).unwrap_or(command.argument) {
             _ if word.starts_with('-') => owned(command.options.iter().map(|option| option.name)),
             Argument::None | Argument::Number => Vec::new(),
-            Argument::Word(words) => owned(words().into_iter().map(|(word, _)| word)),
+            Argument::WordAndPath(_) if earlier.len() > 2 * usize::from(module.is_some()) => {
+                paths(&self.folder, word)
+            }
+            Argument::Word(words) | Argument::WordAndPath(words) => {
+                owned(words().into_iter().map(|(word, _)| word))
+            }
             Argument::Module => self.module_names(),
             Argument::Symbol | Argument::State => self.symbols(module),
             Argument::Declaration => {
@@ -128,15 +134,14 @@ impl Session {
                 owned(["conflicts", "infinite", "same", "ll1", "lr0", "slr1", "lalr1", "lr1"])
             }
             Argument::Text | Argument::CountAndText => {
-                let matchers = self
+                let rules = self
                     .module_number(module)
-                    .map_or(&[][..], |module| &self.tables.syntax(module).lexicon.matchers);
+                    .map_or(&[][..], |module| &self.tables.syntax(module).lexicon.rules);
                 owned(
-                    matchers
+                    rules
                         .iter()
-                        .filter(|(_, token)| token.is_some())
-                        .map(|(matcher, _)| matcher)
-                        .filter_map(Matcher::text),
+                        .filter(|rule| rule.terminal().is_some() && !rule.is_inner)
+                        .filter_map(|rule| rule.matcher.text()),
                 )
             }
         }

@@ -34,9 +34,16 @@ impl Session {
         let syntax = &syntaxes[current];
         let baseline = self.baseline(grammar, syntax);
         let old_conflicts = baseline.map_or(Ok(None), |module| self.eager_conflicts(module))?;
+        let old_findings =
+            baseline.filter(|_| old_conflicts.is_some()).map_or(Ok(None), |module| self.findings(module))?;
         let starts = [baseline.and_then(|module| old_syntaxes[module].start_key()), syntax.start_key()];
         let difference = self.tables.update(syntaxes, starts, &self.budget)?;
         let conflicts = self.eager_conflicts(current)?;
+        let lexical_conflicts = if conflicts.is_some() {
+            self.new_lexical_conflicts(current, old_findings.as_ref())?
+        } else {
+            Vec::new()
+        };
         let restricted = self.tables.restricted_count(current, &self.budget)?;
 
         let is_affected = |new: &&Arc<Syntax>| match old_syntaxes.iter().find(|old| old.module == new.module)
@@ -79,6 +86,7 @@ impl Session {
             conflicts_before: old_conflicts.as_deref().map(counts),
             new_conflicts: names.conflicts(new_conflicts.iter().copied().take(CONFLICTS)),
             new_conflict_count: new_conflicts.len(),
+            lexical_conflicts,
             picture: None,
             warnings: warnings.into_iter().map(|message| Warning { message, place: None }).collect(),
         };

@@ -7,12 +7,9 @@ use super::origins::{Declared, Origin, declared_by};
 use super::survey::Survey;
 use super::{LastEdit, Session};
 use crate::grammar::{Action, Declaration, Grammar, Module, Patch, Step, Syntax, lower};
-use crate::notation::{Example, Reading};
+use crate::notation::{Example, MAX_WARNINGS, Reading};
 use crate::report::{Edit, Picture, StateCounts, Warning};
 use crate::source::{Error, Result};
-
-/// How many of a reader's warnings an edit shows.
-const WARNINGS: usize = 5;
 
 #[derive(Clone, Default)]
 pub struct History {
@@ -31,13 +28,13 @@ struct Move {
 impl Session {
     /// With `replaces`, what the frame's origin has declared so far goes in the same edit.
     pub(super) fn edit(&mut self, reading: Reading, frame: Frame<'_>, replaces: bool) -> Result<Edit> {
-        let Reading { mut steps, examples, warnings } = reading;
+        let Reading { mut steps, examples, warnings, placed_warnings } = reading;
         // Only a cycle of priorities can fail later than its step.
         let can_close_cycle = |action: &Action| {
             matches!(action, Action::Declare(Declaration::Priority(_) | Declaration::Import(_)))
         };
         let suspect = steps.iter().rfind(|step| can_close_cycle(&step.action)).map(|step| step.span.clone());
-        let overwritten = self.spare_own_module(&mut steps, frame.origin);
+        let overwritten = self.spare_own_modules(&mut steps, frame.origin);
         let mut declared = Declared::new();
         if let Some(origin) = frame.origin {
             declared = declared_by(&steps, &self.grammar.current);
@@ -62,33 +59,37 @@ impl Session {
             self.history.redo.clear();
         }
         let placed = warnings
-            .iter()
-            .take(WARNINGS)
-            .map(|(message, span)| (message.clone(), Some(frame.source.place(span.clone()))));
-        let more = (warnings.len() > WARNINGS)
-            .then(|| (format!("{} more like the ones below", warnings.len() - WARNINGS), None));
+            .into_iter()
+            .take(MAX_WARNINGS)
+            .map(|(message, span)| (message, frame.source.place(span)));
+        edit.warnings.extend(overwritten.into_iter().map(|message| Warning { message, place: None }));
         edit.warnings.extend(
-            placed
-                .chain(more)
-                .chain(overwritten.map(|message| (message, None)))
-                .map(|(message, place)| Warning { message, place }),
+            placed.chain(placed_warnings).map(|(message, place)| Warning { message, place: Some(place) }),
         );
         Ok(edit)
     }
 
-    /// A Bison grammar starts by emptying its module. That is dropped where the same cell or file filled
-    /// the module before, since it retracts just its own. Elsewhere it gets a warning.
-    fn spare_own_module(&self, steps: &mut Vec<Step>, origin: Option<&Origin>) -> Option<String> {
-        let [Step { action: Action::Open(name), .. }, Step { action: Action::Clear, .. }, ..] = &steps[..]
-        else {
-            return None;
-        };
-        if origin.iter().flat_map(|origin| self.origins.of(origin)).any(|(module, _)| module == name) {
-            steps.remove(1);
-            return None;
-        }
-        let has_content = !self.grammar.find(name)?.declarations.is_empty();
-        has_content.then(|| format!("this grammar replaces all that {name} held; `:undo` brings that back"))
+    /// A Bison or ANTLR grammar starts by emptying its module. That is dropped where the same cell or file
+    /// filled the module before, since it retracts just its own. Elsewhere it gets a warning.
+    fn spare_own_modules(&self, steps: &mut Vec<Step>, origin: Option<&Origin>) -> Vec<String> {
+        let (mut module, mut warnings) = (self.grammar.current.clone(), Vec::new());
+        let declared = origin.map_or(&[][..], |origin| self.origins.of(origin));
+        steps.retain(|step| {
+            match &step.action {
+                Action::Open(name) => module = name.clone(),
+                Action::Clear if declared.iter().any(|(filled, _)| *filled == module) => return false,
+                Action::Clear
+                    if self.grammar.find(&module).is_some_and(|module| !module.declarations.is_empty()) =>
+                {
+                    warnings.push(format!(
+                        "this grammar replaces all that {module} held; `:undo` brings that back"
+                    ));
+                }
+                _ => {}
+            }
+            true
+        });
+        warnings
     }
 
     /// Makes one edit of all those that a copy of the session has made.
@@ -134,7 +135,8 @@ impl Session {
         let pins = self.pins.clone();
         match self.report_edit(&grammar, &syntaxes, examples) {
             Ok((mut edit, difference)) => {
-                self.scanners.retain(|module, _| grammar.find(module).is_some());
+                self.lexers.retain(|module, _| grammar.find(module).is_some());
+                self.findings.retain(|module, _| grammar.find(module).is_some());
                 self.grammar = grammar;
                 // An edit that changes nothing leaves the last one that did to be looked at.
                 if edit.change_count > 0 {

@@ -5,10 +5,11 @@ use std::path::Path;
 use super::Session;
 use super::call::Call;
 use super::commands::{Effect, Outcome};
+use super::loading::Load;
 use super::origins::Origin;
 use super::pictures;
 use super::script::{Script, Statement};
-use crate::notation::Reading;
+use crate::notation::{Companions, Reading};
 use crate::report::{Report, Reports};
 use crate::source::{Error, Result, Source, decode};
 
@@ -17,6 +18,7 @@ use crate::source::{Error, Result, Source, decode};
 pub struct Input<'a> {
     content: Content<'a>,
     cell: Option<&'a str>,
+    lexer: Option<&'a Path>,
     keeps_going: bool,
 }
 
@@ -29,7 +31,7 @@ enum Content<'a> {
 
 impl<'a> Input<'a> {
     fn new(content: Content<'a>) -> Self {
-        Self { content, cell: None, keeps_going: false }
+        Self { content, cell: None, lexer: None, keeps_going: false }
     }
 
     /// Declarations and commands, as in the REPL.
@@ -45,6 +47,11 @@ impl<'a> Input<'a> {
     /// The file at a path, as `:load` takes it.
     pub fn file(path: &'a (impl AsRef<Path> + ?Sized)) -> Self {
         Self::new(Content::File(path.as_ref()))
+    }
+
+    /// Gives a Bison file the tokens of a Flex file.
+    pub fn lexer(self, path: impl Into<Option<&'a Path>>) -> Self {
+        Self { lexer: path.into(), ..self }
     }
 
     /// Goes on with the next statement after an error.
@@ -138,7 +145,7 @@ impl Session {
             Content::Bytes(bytes) => decode(bytes.to_vec())
                 .map(|decoded| self.run_text(&decoded.text, input.cell, run))
                 .map_err(|cause| Error::new(format!("cannot read the input: {}", cause.message()))),
-            Content::File(path) => self.load_file(path, None, false, run),
+            Content::File(path) => self.load_file(&Load::new(path, input.lexer), false, run),
         };
         ending.unwrap_or_else(|error| run.fail(error))
     }
@@ -148,13 +155,21 @@ impl Session {
         let frame = Frame { folder: Some(&folder), ..Frame::of(text) };
         match cell {
             Some(id) => self.run_cell(id, frame, run),
-            None => self.run_script(Script::read(frame.source, self.last_rule.clone()), frame, run),
+            None => self.run_script(self.script(frame), frame, run),
         }
+    }
+
+    pub(super) fn script<'a>(&self, frame: Frame<'a>) -> Script<'a> {
+        Script::read(
+            frame.source,
+            self.last_rule.clone(),
+            &Companions { folders: vec![self.folder.clone()], ..Companions::default() },
+        )
     }
 
     /// Whether a text is ready to be evaluated, as far as reading it can tell.
     pub fn readiness(&self, text: &str) -> Readiness {
-        let script = Script::read(Frame::of(text).source, self.last_rule.clone());
+        let script = self.script(Frame::of(text));
         match script.statements.iter().all(Result::is_ok) {
             _ if script.is_unfinished => Readiness::Unfinished,
             true => Readiness::Ready,
@@ -209,8 +224,8 @@ impl Session {
                 let origin = frame.origin.filter(|origin| self.origins.has_declared(origin));
                 self.edit(reading, Frame { origin, ..frame }, false)?.into()
             }
-            Outcome::Effect(Effect::Watch(path)) => {
-                return self.watch(path, run).map_err(|error| error.at(call.text.clone()));
+            Outcome::Effect(Effect::Watch(load)) => {
+                return self.watch(load, run).map_err(|error| error.at(call.text.clone()));
             }
             Outcome::Effect(Effect::Undo) => self.travel(true)?.into(),
             Outcome::Effect(Effect::Redo) => self.travel(false)?.into(),
@@ -218,9 +233,9 @@ impl Session {
                 self.pin(example, report.trees.clone(), frame.origin);
                 Report::Parse(*report)
             }
-            Outcome::Effect(Effect::Load(path, notation)) => {
+            Outcome::Effect(Effect::Load(load)) => {
                 return self
-                    .load_file(&path, notation, frame.is_repeat, run)
+                    .load_file(&load, frame.is_repeat, run)
                     .map_err(|error| error.at(call.text.clone()));
             }
             Outcome::Effect(Effect::LoadExample(example)) => {

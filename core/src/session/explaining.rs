@@ -1,12 +1,12 @@
-//! Turns the analysis of conflicts and ambiguities into reports, and remembers the fixes on offer.
+//! Turns the analysis of conflicts into reports, and remembers the fixes on offer.
 
 use std::sync::Arc;
 
 use super::Session;
-use crate::analysis::{self, Detective, Fork, Group, Lab, Sample, Verdict, Workshop};
+use crate::analysis::{self, Cause, Detective, Fork, Group, Lab, Sample, Verdict, Workshop};
 use crate::forest::Trees;
 use crate::grammar::{Form, SymbolId, SymbolKind, Syntax};
-use crate::report::{self, AmbiguitySearch, Case, ConflictGroup, Conflicts, Fix, Way};
+use crate::report::{self, Case, ConflictGroup, Conflicts, Fix, Way};
 use crate::source::{Error, Result};
 use crate::table::Automaton;
 
@@ -16,6 +16,9 @@ const SEARCHES: [usize; 2] = [4, 200];
 const CAUSES: usize = 30;
 /// Fixes for a text of more tokens are tried on its innermost ambiguity only, if that is so short.
 const SHORT_TEXT: usize = 60;
+/// For how many of a group's conflicts a fix must keep the shortest sentence of each way.
+const WITNESSED: usize = 24;
+const WITNESS_STEPS: usize = 2000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Selection {
@@ -31,7 +34,7 @@ pub fn spelled(syntax: &Syntax, symbols: &[SymbolId]) -> String {
     symbols.iter().map(|&symbol| syntax.spell(symbol, Form::Textbook)).collect::<Vec<_>>().join(" ")
 }
 
-fn undefined(syntax: &Syntax) -> Vec<String> {
+pub fn undefined(syntax: &Syntax) -> Vec<String> {
     syntax
         .symbols
         .iter()
@@ -41,8 +44,8 @@ fn undefined(syntax: &Syntax) -> Vec<String> {
 }
 
 /// Numbers the fixes after those that are on offer already.
-fn offered(fixes: Vec<analysis::Fix>, offer: &mut Vec<String>) -> (Vec<String>, Vec<Fix>) {
-    let fix = |analysis::Fix { text, count, reading, tree, conflicts }| {
+pub fn offered(fixes: Vec<analysis::Fix>, offer: &mut Vec<String>) -> (Vec<String>, Vec<Fix>) {
+    let fix = |analysis::Fix { text, count, is_precedence, reading, tree, conflicts }| {
         offer.push(text.clone());
         (
             text.clone(),
@@ -50,6 +53,7 @@ fn offered(fixes: Vec<analysis::Fix>, offer: &mut Vec<String>) -> (Vec<String>, 
                 number: offer.len(),
                 declaration: text,
                 trees: count.to_string(),
+                may_lose: is_precedence,
                 reading,
                 tree,
                 conflicts,
@@ -98,13 +102,13 @@ impl Session {
             (steps(chosen.len()), steps(groups[chosen.clone()].iter().map(|group| group.forks.len()).sum()));
         let (mut workshop, mut offer) = (Workshop::new(&self.grammar, self.lab(syntax)?)?, Vec::new());
         for (number, group) in (chosen.start + 1..).zip(&groups[chosen]) {
-            let whole = case(&mut detective, &group.forks, group_steps)?;
+            let (whole, fork) = case(&mut detective, &group.forks, group_steps)?;
             let forks = group.forks.chunks(1).filter(|_| selection != Selection::First);
-            let cases = forks.map(|fork| case(&mut detective, fork, case_steps)).collect::<Result<_>>()?;
+            let cases =
+                forks.map(|fork| Ok(case(&mut detective, fork, case_steps)?.0)).collect::<Result<_>>()?;
             let example = whole.example.as_ref().filter(|_| whole.ambiguous);
-            let fixes = example.map_or(Ok(Vec::new()), |text| {
-                workshop.fixes(start, text, Some((group, detective.automaton())))
-            })?;
+            let fixes = example
+                .map_or(Ok(Vec::new()), |text| mend(&mut workshop, &mut detective, (group, fork), text))?;
             let (fixes, outcomes) = offered(fixes, &mut offer);
             let mut tokens: Vec<SymbolId> = group.forks.iter().map(|fork| fork.token).collect();
             tokens.sort_unstable();
@@ -124,72 +128,6 @@ impl Session {
         }
         self.offer = Some((syntax.clone(), offer));
         Ok(Conflicts { causes: groups.len(), ..report })
-    }
-
-    pub(super) fn search_ambiguity(&mut self, module: usize, effort: usize) -> Result<AmbiguitySearch> {
-        let (start, syntax) = (self.start_symbol(module, None)?, self.tables.syntax(module).clone());
-        let verdict = |verdict: &str, reason: String| AmbiguitySearch {
-            module: syntax.module.to_string(),
-            verdict: verdict.to_owned(),
-            reason,
-            sentence: None,
-            tokens: None,
-            shortest: false,
-            bound: None,
-            trees: None,
-            readings: Vec::new(),
-            fixes: Vec::new(),
-            outcomes: Vec::new(),
-            undefined: undefined(&syntax),
-            effort,
-        };
-        let proved = |reason: &str| Ok(verdict("unambiguous", reason.to_owned()));
-        if self.own_conflicts(module)?.list.is_empty() {
-            return proved("the LALR(1) table has no conflict");
-        }
-        let mut detective = Detective::new(&syntax, start, &self.tables.catalog, &self.budget)?;
-        let groups = Group::all(&detective)?;
-        let forks: Vec<Fork> = groups.iter().flat_map(|group| &group.forks).copied().collect();
-        let found = match detective.verdict(&forks, effort * self.budget.limits.search)? {
-            Verdict::Ambiguous(found) => found,
-            Verdict::Artefact => return proved("the LR(1) table has no conflict"),
-            Verdict::Lookahead(Some(1)) => return proved("no sentence reaches a conflict"),
-            Verdict::Lookahead(Some(tokens)) => {
-                return proved(&format!("{tokens} tokens of lookahead decide every conflict"));
-            }
-            Verdict::Lookahead(None) => {
-                return proved("after no conflict can both actions parse the rest of a text");
-            }
-            Verdict::Filtered(_, _, bound) | Verdict::Unknown(bound) => {
-                let reason = format!("no ambiguous sentence was found among those below {bound} tokens");
-                return Ok(AmbiguitySearch { bound: Some(bound), ..verdict("unknown", reason) });
-            }
-        };
-        let cause = groups
-            .iter()
-            .find(|group| group.forks.contains(&found.fork))
-            .map(|group| (group, detective.automaton()));
-        let mut offer = Vec::new();
-        let (fixes, outcomes) = offered(
-            Workshop::new(&self.grammar, self.lab(&syntax)?)?.fixes(start, &found.sample.text, cause)?,
-            &mut offer,
-        );
-        self.offer = Some((syntax.clone(), offer));
-        let reason = if found.is_shortest {
-            "no shorter sentence has several trees"
-        } else {
-            "this is the shortest sentence with several trees that was found"
-        };
-        Ok(AmbiguitySearch {
-            sentence: Some(found.sample.text),
-            tokens: Some(found.sample.tokens),
-            shortest: found.is_shortest,
-            trees: Some(found.count.to_string()),
-            readings: found.trees.into(),
-            fixes,
-            outcomes,
-            ..verdict("ambiguous", reason.to_owned())
-        })
     }
 
     /// Adds fixes to the report of an ambiguous parse.
@@ -217,6 +155,23 @@ impl Session {
     }
 }
 
+/// The fixes for an example of one of a group's conflicts.
+pub fn mend(
+    workshop: &mut Workshop<'_>,
+    detective: &mut Detective,
+    (group, fork): (&Group, Fork),
+    text: &str,
+) -> Result<Vec<analysis::Fix>> {
+    let mut witnesses = Vec::new();
+    for fork in group.forks.chunks(1).take(WITNESSED) {
+        witnesses.extend(
+            detective.examples(fork, WITNESS_STEPS)?.1.into_iter().flatten().map(|sample| sample.text),
+        );
+    }
+    let automaton = detective.automaton();
+    workshop.fixes(automaton.start, text, Some(&Cause { group, fork, automaton, witnesses }))
+}
+
 fn cause(group: &Group, automaton: &Automaton) -> String {
     let syntax = &automaton.syntax;
     let rules: Vec<String> =
@@ -224,11 +179,11 @@ fn cause(group: &Group, automaton: &Automaton) -> String {
     match group.operators_of {
         Some(head) => format!("the operators of {} are not ranked", syntax.symbol(head).name),
         None if rules.len() > 1 => format!("{} can end at the same place", rules.join(" and ")),
-        None => format!("{} can end where the text could go on", rules[0]),
+        None => format!("{} may end or go on", rules[0]),
     }
 }
 
-fn case(detective: &mut Detective, forks: &[Fork], steps: usize) -> Result<Case> {
+fn case(detective: &mut Detective, forks: &[Fork], steps: usize) -> Result<(Case, Fork)> {
     let (verdict, bound, found) = match detective.verdict(forks, steps)? {
         Verdict::Ambiguous(found) => {
             (report::Verdict::Ambiguous, None, Some((found.fork, found.sample, Some(found.trees))))
@@ -256,7 +211,7 @@ fn case(detective: &mut Detective, forks: &[Fork], steps: usize) -> Result<Case>
         tree: trees.as_ref().map(|trees: &[String; 2]| trees[at].clone()),
     };
     let is_unused = verdict == report::Verdict::Lookahead && detective.is_unused(forks);
-    Ok(Case {
+    let case = Case {
         state: fork.state.index(),
         after: spelled(syntax, automaton.read_before(fork.state)),
         token: syntax.symbol(fork.token).name.to_string(),
@@ -265,5 +220,6 @@ fn case(detective: &mut Detective, forks: &[Fork], steps: usize) -> Result<Case>
         example: samples.iter().flatten().next().map(|sample| sample.text.clone()),
         bound,
         ways: actions.zip(0..).map(way).collect(),
-    })
+    };
+    Ok((case, fork))
 }

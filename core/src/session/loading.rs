@@ -9,9 +9,10 @@ use super::Session;
 use super::evaluate::{Ending, Frame, Run};
 use super::origins::Origin;
 use super::script::{Script, Statement};
+use super::watching::stamp;
 use crate::grammar::Action;
 use crate::notation::native::FORMAT;
-use crate::notation::{Notation, Reading};
+use crate::notation::{Companions, Notation, Reading};
 use crate::source::{Decoded, Error, MAX_LOAD_DEPTH, Result, Source, did_you_mean, read_file};
 
 /// A grammar that comes with gramlab. Its first line is a comment that says what it is.
@@ -43,17 +44,38 @@ impl BuiltIn {
     }
 }
 
+/// A file, and how to load it.
+#[derive(Clone)]
+pub struct Load {
+    pub path: PathBuf,
+    pub notation: Option<Notation>,
+    pub companions: Companions,
+}
+
+impl Load {
+    pub fn new(path: &Path, lexer: Option<&Path>) -> Self {
+        let folders = Vec::from_iter(path.parent().map(Path::to_owned));
+        Self {
+            path: path.to_owned(),
+            notation: None,
+            companions: Companions { lexer: lexer.map(Path::to_owned), folders, ..Companions::default() },
+        }
+    }
+}
+
 impl Session {
     pub(super) fn load_file(
         &mut self,
-        path: &Path,
-        notation: Option<Notation>,
+        Load { path, notation, companions }: &Load,
         is_repeat: bool,
         run: &mut Run<'_>,
     ) -> Result<Ending> {
         let Decoded { text, guess } = read_file(path)?;
         let notation = notation.or(text.starts_with(FORMAT.0).then_some(Notation::Native));
         let notation = notation.map_or_else(|| Notation::of_file(path), Ok)?;
+        if companions.lexer.is_some() && notation != Notation::Yacc {
+            return Err(Error::new("only a Bison grammar takes a lexer"));
+        }
         let (name, identity) =
             (path.display().to_string(), path.canonicalize().unwrap_or_else(|_| path.to_owned()));
         if self.loading.contains(&identity) {
@@ -64,12 +86,13 @@ impl Session {
         }
         let source = Source { file: Some(&name), text: &text };
         let mut script = match notation {
-            Notation::Native => Script::read(source, None),
+            Notation::Native => Script::read(source, None, companions),
             _ => Script::in_notation(
                 notation,
                 source,
                 0,
                 &path.file_stem().unwrap_or_default().to_string_lossy(),
+                companions,
             ),
         };
         if let Some((encoding, (at, letter))) =
@@ -83,6 +106,7 @@ impl Session {
         Ok(self.load_script(
             script,
             identity,
+            &companions.used.borrow(),
             Frame { source, folder: path.parent(), origin: None, is_repeat },
             run,
         ))
@@ -90,17 +114,19 @@ impl Session {
 
     pub(super) fn load_example(&mut self, example: &BuiltIn, is_repeat: bool, run: &mut Run<'_>) -> Ending {
         let frame = Frame { is_repeat, ..Frame::of(example.text) };
-        self.load_script(Script::read(frame.source, None), example.name.into(), frame, run)
+        self.load_script(self.script(frame), example.name.into(), &[], frame, run)
     }
 
     fn load_script(
         &mut self,
         mut script: Script<'_>,
         identity: PathBuf,
+        companions: &[PathBuf],
         frame: Frame<'_>,
         run: &mut Run<'_>,
     ) -> Ending {
-        let hash = FxBuildHasher.hash_one(frame.source.text);
+        let hash = FxBuildHasher
+            .hash_one((frame.source.text, companions.iter().map(|path| stamp(path)).collect::<Vec<_>>()));
         // An unchanged cell that loads a file still picks up changes to the file.
         let is_repeat = frame.is_repeat && self.origins.files.get(&identity) == Some(&hash);
         let first_step = script.readings().find_map(|reading| reading.steps.first());

@@ -1,6 +1,7 @@
 //! The state of a session, and the one path that every front end takes: text in, reports out.
 //! This layer knows no terminals or sockets.
 
+mod ambiguity;
 mod api;
 mod call;
 mod changes;
@@ -10,6 +11,7 @@ mod edit_report;
 mod editing;
 mod evaluate;
 mod explaining;
+mod lexical;
 mod loading;
 mod names;
 mod origins;
@@ -33,7 +35,7 @@ pub use parsing::Request;
 
 use crate::grammar::{Grammar, Syntax, Text, lower};
 use crate::notation::native::LastRule;
-use crate::scan::Scanner;
+use crate::parse::Lexer;
 use crate::source::{Budget, Interrupt, Result};
 use crate::table::{Difference, Tables};
 
@@ -45,7 +47,8 @@ pub struct Session {
     grammar: Grammar,
     /// Holds a syntax for each module of the grammar, in the same order.
     tables: Tables,
-    scanners: FxHashMap<Text, Scanner>,
+    lexers: FxHashMap<Text, Lexer>,
+    findings: FxHashMap<Text, lexical::Findings>,
     history: editing::History,
     origins: origins::Origins,
     pins: Vec<pins::Pin>,
@@ -78,7 +81,8 @@ impl Default for Session {
         Self {
             grammar,
             tables,
-            scanners: FxHashMap::default(),
+            lexers: FxHashMap::default(),
+            findings: FxHashMap::default(),
             history: editing::History::default(),
             origins: origins::Origins::default(),
             pins: Vec::new(),

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Session;
 use super::evaluate::{Ending, Frame, Run};
-use super::script::Script;
+
 use crate::grammar::{Action, Declaration, Step, Text};
 use crate::notation::Reading;
 use crate::report::{Edit, Report, Warning};
@@ -126,7 +126,7 @@ impl Session {
             self.enter(&cell.first_module);
         }
         let first_module = self.grammar.current.clone();
-        let script = Script::read(frame.source, self.last_rule.clone());
+        let script = self.script(frame);
         if !is_repeat && script.statements.iter().all(Result::is_ok) {
             self.pins.retain(|pin| pin.origin.as_ref() != Some(&origin));
         }

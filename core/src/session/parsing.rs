@@ -8,9 +8,9 @@ use super::pictures::{self, Room};
 use super::syntax_error::syntax_error;
 use crate::forest::{self, Count, Kind, Trees};
 use crate::grammar::SymbolId;
-use crate::parse::Parser;
+use crate::parse::{Lexer, Parser};
 use crate::report::{Ambiguity, Parse, Tree, TreeEntry};
-use crate::scan::Scanner;
+
 use crate::source::{Budget, Error, Result, Source, decode, did_you_mean, read_file};
 
 pub(super) const FORMATS: [&str; 3] = ["ast", "json", "dot"];
@@ -64,6 +64,11 @@ impl<'a> Request<'a> {
     /// The content of a file that has been read already, and the name to report it under.
     pub fn bytes(name: &'a str, bytes: Vec<u8>) -> Self {
         Self::new(Content::Bytes(name, bytes))
+    }
+
+    /// The name of the file, if there is one, and the text.
+    pub(super) fn read(self) -> Result<(Option<String>, Cow<'a, str>)> {
+        self.content.read()
     }
 
     /// Parses in this module, not the current one.
@@ -127,12 +132,13 @@ impl Session {
     pub(super) fn parser(&mut self, module: usize, start: SymbolId) -> Result<Parser<'_>> {
         let table = self.tables.parser(module, start, &self.budget)?;
         let syntax = table.syntax();
-        let scanner = match self.scanners.remove(&syntax.module) {
-            Some(scanner) if scanner.lexicon == syntax.lexicon => scanner,
-            _ => Scanner::new(&syntax.lexicon)?,
-        };
-        let scanner = self.scanners.entry(syntax.module.clone()).insert_entry(scanner).into_mut();
-        Ok(Parser { table, scanner, budget: &self.budget, is_hybrid: self.is_hybrid })
+        let lexer = self
+            .lexers
+            .remove(&syntax.module)
+            .filter(|lexer| lexer.serves(syntax))
+            .map_or_else(|| Lexer::new(syntax), Ok)?;
+        let lexer = self.lexers.entry(syntax.module.clone()).insert_entry(lexer).into_mut();
+        Ok(Parser { table, lexer, budget: &self.budget, is_hybrid: self.is_hybrid })
     }
 
     pub(super) fn parsed<'a>(&mut self, request: Request<'a>, room: Option<Room>) -> Result<Parsed<'a>> {
@@ -147,7 +153,14 @@ impl Session {
         let errors = if trees.is_some() {
             Vec::new()
         } else {
-            vec![syntax_error(&syntax, start, &parser.diagnose(&text)?, source)]
+            let mut error = syntax_error(&syntax, start, &parser.diagnose(&text)?, source);
+            if parser.would_context_help(&text)? {
+                error.help = Some(
+                    "the longest match cuts this text wrongly; with `scanner contextual` it parses"
+                        .to_owned(),
+                );
+            }
+            vec![error]
         };
         let mut report = Parse {
             accepted: trees.is_some(),

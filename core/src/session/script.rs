@@ -2,7 +2,7 @@
 
 use super::call::Call;
 use crate::notation::native::{Entry, FORMAT, LastRule, Reader};
-use crate::notation::{Notation, Reading, yacc};
+use crate::notation::{Companions, Notation, Reading, antlr, yacc};
 use crate::source::{Error, Result, Source, Span, lines};
 
 pub enum Statement<'a> {
@@ -20,7 +20,7 @@ pub struct Script<'a> {
 
 impl<'a> Script<'a> {
     /// Reads gramlab's own notation, unless a first line `%%NOTATION [MODULE]` names another.
-    pub fn read(source: Source<'a>, last_rule: LastRule) -> Self {
+    pub fn read(source: Source<'a>, last_rule: LastRule, companions: &Companions) -> Self {
         let text = source.text;
         let start = text.len() - text.trim_start().len();
         let first = lines(&text[start..]).next().map_or(start..start, |line| start..start + line.end);
@@ -35,18 +35,28 @@ impl<'a> Script<'a> {
         match words.next().map(Notation::named) {
             None => Self::native(source, 0, last_rule),
             Some(Ok(notation)) => {
-                Self::in_notation(notation, source, first.end, words.next().unwrap_or("Yacc"))
+                Self::in_notation(notation, source, first.end, words.next().unwrap_or("Yacc"), companions)
             }
             Some(Err(error)) => Self::one(Err(error.at(first))),
         }
     }
 
     /// `module` names the module of a notation that has no names for them.
-    pub fn in_notation(notation: Notation, source: Source<'a>, start: usize, module: &str) -> Self {
+    pub fn in_notation(
+        notation: Notation,
+        source: Source<'a>,
+        start: usize,
+        module: &str,
+        companions: &Companions,
+    ) -> Self {
         match notation {
             Notation::Native => Self::native(source, start, None),
             Notation::Yacc => Self::one(
-                yacc::read(source.text, start, module).map(|reading| Statement::Edit(reading, None)),
+                yacc::read(source.text, start, module, companions)
+                    .map(|reading| Statement::Edit(reading, None)),
+            ),
+            Notation::Antlr => Self::one(
+                antlr::read(source, start, companions).map(|reading| Statement::Edit(reading, None)),
             ),
         }
     }

@@ -22,6 +22,13 @@ pub fn syntax_error(syntax: &Syntax, start: SymbolId, failure: &Failure, source:
             format!("unexpected {} {text}", syntax.symbol(symbol).name)
         }
         Found::Token(_) => format!("unexpected {text}"),
+        Found::Forbidden(symbol) => format!(
+            "a reject rule or a follow restriction rules out {text} as {}",
+            syntax.spell(symbol, Form::Ebnf)
+        ),
+        Found::Nothing if span.start == source.text.len() => {
+            "the text ends inside a token or comment".to_owned()
+        }
         Found::Nothing => format!("no token of {} matches {text}", syntax.module),
     };
     let is_productive = || Properties(syntax).productive()[start.index()];
@@ -40,6 +47,12 @@ pub fn syntax_error(syntax: &Syntax, start: SymbolId, failure: &Failure, source:
             help(syntax, failure, word),
         ),
     };
+    let forbidden = failure.forbidden.as_ref().map(|(symbol, span)| {
+        let text =
+            Quoted(&source.text[span.start..source.text.floor_char_boundary(span.end.min(span.start + 60))]);
+        format!("a reject rule or a follow restriction rules out {text} as {}", syntax.symbol(*symbol).name)
+    });
+    let help = forbidden.or(help);
     SyntaxError {
         place: source.place(span),
         expected: failure.expected.iter().map(|&symbol| syntax.symbol(symbol).name.to_string()).collect(),
@@ -74,7 +87,7 @@ fn help(syntax: &Syntax, failure: &Failure, word: &str) -> Option<String> {
     let expected = || failure.expected.iter().map(|&symbol| syntax.symbol(symbol));
     let keywords = expected().filter(|symbol| symbol.kind != SymbolKind::End).map(|symbol| &*symbol.name);
     let is_matched_by_text =
-        |name: &&str| syntax.lexicon.matchers.iter().any(|(matcher, _)| matcher.text() == Some(name));
+        |name: &&str| syntax.lexicon.rules.iter().any(|rule| rule.matcher.text() == Some(name));
     if let Some(near) = closest(word, keywords.filter(|name| *name != word)).filter(is_matched_by_text) {
         return Some(format!("did you mean `{near}`?"));
     }

@@ -80,7 +80,7 @@ impl Comparison<'_> {
     fn unreachable(&self) -> Option<String> {
         let mut heads = self.newly(SymbolKind::Nonterminal);
         let start = self.new.start.filter(|_| !heads.is_empty())?;
-        let reachable = Properties(self.new).reachable(start);
+        let reachable = Properties(self.new).used(start);
         heads.retain(|head| !reachable[head.index()]);
         self.listed(
             heads,

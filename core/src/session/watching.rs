@@ -5,28 +5,30 @@ use std::time::SystemTime;
 
 use super::Session;
 use super::evaluate::{Ending, Run};
+use super::loading::Load;
 use crate::grammar::Text;
 use crate::report::{Report, Watch};
 use crate::source::Result;
 
 #[derive(Clone)]
 pub struct Watched {
-    path: PathBuf,
+    load: Load,
     /// The module that it was first loaded in.
     module: Text,
-    stamp: Option<Stamp>,
+    /// The file, and then its lexer or the grammars that it imports.
+    stamps: Vec<(PathBuf, Option<Stamp>)>,
 }
 
 type Stamp = (Option<SystemTime>, u64);
 
-fn stamp(path: &Path) -> Option<Stamp> {
+pub fn stamp(path: &Path) -> Option<Stamp> {
     path.metadata().ok().map(|metadata| (metadata.modified().ok(), metadata.len()))
 }
 
 impl Watched {
     /// Editors save by replacing a file, so one that is missing is only not back yet.
     fn has_changed(&self) -> bool {
-        stamp(&self.path).is_some_and(|now| Some(now) != self.stamp)
+        self.stamps.iter().any(|(path, then)| stamp(path).is_some_and(|now| Some(now) != *then))
     }
 }
 
@@ -43,37 +45,44 @@ impl Session {
     }
 
     pub(super) fn watch_report(&self) -> Watch {
-        Watch { files: self.watched.iter().map(|file| file.path.display().to_string()).collect() }
+        Watch {
+            files: self
+                .watched
+                .iter()
+                .flat_map(|file| &file.stamps)
+                .map(|(path, _)| path.display().to_string())
+                .collect(),
+        }
     }
 
     /// A file with an error is watched too, since the user is about to mend it.
-    pub(super) fn watch(&mut self, path: PathBuf, run: &mut Run<'_>) -> Result<Ending> {
-        let earlier =
-            self.watched.iter().position(|file| file.path == path).map(|at| self.watched.remove(at));
+    pub(super) fn watch(&mut self, load: Load, run: &mut Run<'_>) -> Result<Ending> {
+        let earlier = self
+            .watched
+            .iter()
+            .position(|file| file.load.path == load.path)
+            .map(|at| self.watched.remove(at));
         let is_first = earlier.is_none();
-        let file = Watched {
-            module: earlier.map_or(self.grammar.current.clone(), |file| file.module),
-            stamp: stamp(&path),
-            path,
-        };
-        self.reload(&file, is_first, run)?;
+        let module = earlier.map_or(self.grammar.current.clone(), |file| file.module);
+        let mut file = Watched { module, stamps: vec![(load.path.clone(), None)], load };
+        self.reload(&mut file, is_first, run)?;
         self.watched.push(file);
         Ok(run.report(self.watch_report()))
     }
 
     pub(super) fn reload_stale_files(&mut self, run: &mut Run<'_>) {
-        for at in 0..self.watched.len() {
-            if self.watched[at].has_changed() {
-                self.watched[at].stamp = stamp(&self.watched[at].path);
-                if let Err(error) = self.reload(&self.watched[at].clone(), false, run) {
-                    run.report(error);
-                }
+        let mut files = std::mem::take(&mut self.watched);
+        for file in files.iter_mut().filter(|file| file.has_changed()) {
+            if let Err(error) = self.reload(file, false, run) {
+                run.report(error);
             }
         }
+        self.watched = files;
     }
 
     /// Runs the file in a copy of the session, and takes over the grammar that it ends with.
-    fn reload(&mut self, file: &Watched, moves: bool, run: &mut Run<'_>) -> Result<()> {
+    fn reload(&mut self, file: &mut Watched, moves: bool, run: &mut Run<'_>) -> Result<()> {
+        file.stamps.iter_mut().for_each(|(path, then)| *then = stamp(path));
         let mut copy = self.clone();
         let (mut answers, mut warnings) = (Vec::new(), Vec::new());
         let mut collect = |report| match report {
@@ -83,9 +92,13 @@ impl Session {
             other => answers.push(other),
         };
         copy.enter(&file.module);
-        if copy.load_file(&file.path, None, false, &mut Run { emit: &mut collect, keeps_going: false })?
-            == Ending::Stopped
-        {
+        let ending = copy.load_file(&file.load, false, &mut Run { emit: &mut collect, keeps_going: false });
+        for path in file.load.companions.used.take() {
+            file.stamps.extend(
+                file.stamps.iter().all(|(known, _)| *known != path).then(|| (path.clone(), stamp(&path))),
+            );
+        }
+        if ending? == Ending::Stopped {
             answers.pop().into_iter().for_each(&mut run.emit);
             return Ok(());
         }

@@ -55,7 +55,11 @@ impl Resolver {
             Some(census) => Lookaheads::Lalr(Lalr::new(graph, census, &syntax, &firsts, catalog)),
             None => Lookaheads::Follow(firsts.follow(&syntax, start)),
         };
-        let allowed_follows = pruning::allowed_follows(&syntax, &firsts, start);
+        let mut allowed_follows = pruning::allowed_follows(&syntax, &firsts, start);
+        let only_the_end = || FixedBitSet::from_iter([SymbolId::END.index()]);
+        allowed_follows.extend(
+            syntax.rule_ids().filter(|&rule| syntax.rule(rule).at_end).map(|rule| (rule, only_the_end())),
+        );
         Self { syntax, start, firsts, lookaheads, allowed_follows }
     }
 
@@ -144,6 +148,14 @@ impl Actions {
                 }
             }
         }
+    }
+
+    /// The terminals that have an action.
+    pub fn acceptable(&self) -> FixedBitSet {
+        let mut acceptable = self.shifts.clone();
+        self.reductions.iter().for_each(|(_, lookaheads)| acceptable.union_with(lookaheads));
+        acceptable.difference_with(&self.forbidden);
+        acceptable
     }
 
     /// The terminals that have more than one action.

@@ -2,6 +2,7 @@
 //! LR(0), SLR(1), LALR(1) and canonical LR(1) all give this type. It is for reading and searching;
 //! parsers use [`Rows`](super::Rows).
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
@@ -11,7 +12,7 @@ use super::actions::Actions;
 use super::{Census, Firsts, Graph, Resolver, RuleSet, StateId, Tables, canonical};
 use crate::grammar::{Catalog, Item, RuleId, SymbolId, Syntax};
 use crate::source::{Budget, Result};
-use crate::support::id;
+use crate::support::{Lists, id};
 
 id! {
     /// A state of one [`Automaton`]. The initial state is 0.
@@ -36,6 +37,7 @@ pub struct Automaton {
     pub start: SymbolId,
     pub firsts: Firsts,
     pub states: Vec<State>,
+    predecessors: OnceCell<Lists<Number>>,
 }
 
 #[derive(Clone, Default)]
@@ -73,8 +75,13 @@ impl Automaton {
         let census = census.ok_or_else(|| Tables::too_large(syntax, budget))?;
         let exact = Some(&census).filter(|_| method == Method::Parser);
         let resolver = Resolver::new(syntax.clone(), start, &graph, exact, catalog);
-        let mut automaton =
-            Self { syntax: syntax.clone(), start, firsts: resolver.firsts.clone(), states: Vec::new() };
+        let mut automaton = Self {
+            syntax: syntax.clone(),
+            start,
+            firsts: resolver.firsts.clone(),
+            states: Vec::new(),
+            predecessors: OnceCell::new(),
+        };
         let cores = automaton.copy_states(&graph, &census, catalog);
         if matches!(method, Method::Lalr | Method::Lr1) {
             let actions = |core: Number, lookaheads: &dyn Fn(RuleId) -> FixedBitSet| {
@@ -151,6 +158,27 @@ impl Automaton {
 
     pub fn numbered(&self) -> impl Iterator<Item = (Number, &State)> {
         (0..).map(Number).zip(&self.states)
+    }
+
+    /// The states with a transition to one, as far as priorities have left it.
+    pub fn predecessors(&self, state: Number) -> &[Number] {
+        let all = self.predecessors.get_or_init(|| {
+            let mut edges = Vec::new();
+            for (number, state) in self.numbered() {
+                let is_left = |symbol: SymbolId| {
+                    !self.syntax.is_terminal(symbol) || state.actions.shifts.contains(symbol.index())
+                };
+                edges.extend(
+                    state
+                        .transitions
+                        .iter()
+                        .filter(|&&(symbol, _)| is_left(symbol))
+                        .map(|&(_, target)| (target.0, number)),
+                );
+            }
+            Lists::group(self.states.len(), &edges)
+        });
+        &all[state.index()]
     }
 
     /// The symbol that leads into a state; `None` for the initial one.

@@ -64,13 +64,22 @@ impl Firsts {
 
     /// What can come after each nonterminal, in the sentences of `start`.
     pub fn follow(&self, syntax: &Syntax, start: SymbolId) -> Sets {
+        self.follow_from(syntax.terminal_count, syntax, start)
+    }
+
+    /// The same for terminals too.
+    pub fn follow_of_all(&self, syntax: &Syntax, start: SymbolId) -> Sets {
+        self.follow_from(0, syntax, start)
+    }
+
+    fn follow_from(&self, first: usize, syntax: &Syntax, start: SymbolId) -> Sets {
         let reachable = Properties(syntax).reachable(start);
         let mut sets = Sets::new(syntax.symbols.len(), syntax.terminal_count);
         sets.insert(start.0, SymbolId::END.index());
         let mut inclusions = Vec::new();
         for rule in syntax.rule_ids().filter(|&rule| reachable[syntax.rule(rule).head.index()]) {
             let body = syntax.body(rule);
-            for (at, symbol) in body.iter().enumerate().filter(|&(_, &symbol)| !syntax.is_terminal(symbol)) {
+            for (at, symbol) in body.iter().enumerate().filter(|(_, symbol)| symbol.index() >= first) {
                 if self.add_first(body[at + 1..].iter().copied(), symbol.0, &mut sets) {
                     inclusions.push((symbol.0, syntax.rule(rule).head.0));
                 }

@@ -45,7 +45,9 @@ const MAX_CELLS: usize = 1 << 28;
 #[derive(Clone, Debug)]
 pub struct Rows {
     resolver: Arc<Resolver>,
-    cyclic: FixedBitSet,
+    /// The heads that a flat stack cannot reduce to. One that derives itself needs a shared node to close
+    /// the cycle, and one with a restriction or a reject rule needs a look at the text.
+    special: FixedBitSet,
     width: usize,
     cells: Vec<u32>,
     choices: Vec<Choices>,
@@ -62,8 +64,17 @@ pub struct Table<'a> {
 
 impl Rows {
     pub fn new(resolver: Arc<Resolver>) -> Self {
+        let syntax = &resolver.syntax;
+        let mut special = Properties(syntax).cyclic(&resolver.firsts.nullable);
+        special.extend(
+            syntax
+                .symbol_ids()
+                .skip(syntax.terminal_count)
+                .filter(|&head| syntax.lexicon.guards(head))
+                .map(SymbolId::index),
+        );
         Self {
-            cyclic: Properties(&resolver.syntax).cyclic(&resolver.firsts.nullable),
+            special,
             width: resolver.syntax.symbols.len().next_multiple_of(TAG as usize + 1),
             resolver,
             cells: Vec::new(),
@@ -138,6 +149,20 @@ impl Table<'_> {
         })
     }
 
+    #[inline]
+    pub fn is_special(&self, head: SymbolId) -> bool {
+        self.rows.special[head.index()]
+    }
+
+    /// Whether a terminal is taken here, if that can be told without reducing.
+    pub fn decides(&mut self, row: Row, terminal: SymbolId) -> Result<Option<bool>> {
+        if self.cell(row, terminal)? == ERROR {
+            return Ok(Some(false));
+        }
+        let choices = self.choices(row, terminal)?;
+        Ok((choices.accepts || choices.shift.is_some()).then_some(true))
+    }
+
     #[cold]
     fn fill(&mut self, row: Row, symbol: SymbolId) -> Result<u32> {
         let number = row.0 as usize / self.rows.width;
@@ -175,12 +200,10 @@ impl Table<'_> {
     }
 
     fn encode(&mut self, choices: Choices) -> u32 {
-        // A symbol that derives itself needs a shared node to close the cycle, which a flat stack lacks.
-        let is_cyclic = |rule: RuleId| self.rows.cyclic[self.syntax().rule(rule).head.index()];
         match (choices.accepts, choices.shift, &choices.reductions[..]) {
             (false, None, []) => ERROR,
             (false, Some(row), []) => row.0 | SHIFT,
-            (false, None, &[rule]) if !is_cyclic(rule) => rule.0 << 2 | REDUCE,
+            (false, None, &[rule]) if !self.is_special(self.syntax().rule(rule).head) => rule.0 << 2 | REDUCE,
             _ => {
                 self.rows.choices.push(choices);
                 (self.rows.choices.len() as u32 - 1) << 2 | CHOICES

@@ -7,10 +7,10 @@
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Census, Conflicts, Difference, Graph, Resolver, Rows, RuleSet, Table};
-use crate::grammar::{Catalog, Properties, SymbolId, SymbolKey, Syntax};
+use crate::grammar::{Catalog, Properties, Scanning, SymbolId, SymbolKey, Syntax};
 use crate::source::{Budget, Error, Result};
 
 #[derive(Clone)]
@@ -186,7 +186,13 @@ impl Tables {
         let (basis, census) = if !self.is_lazy && self.coincides(&syntax, start) {
             (Basis::Shared, self.complete(key, budget)?)
         } else {
-            (Basis::Own, self.modules[module].complete_own(key, &self.catalog, budget)?.map(Arc::new))
+            (
+                Basis::Own,
+                self.modules[module]
+                    .own_graph(&self.catalog)
+                    .complete(key, None, &self.catalog, budget)?
+                    .map(Arc::new),
+            )
         };
         let exact = census.map(|census| {
             let resolver =
@@ -260,7 +266,12 @@ impl Tables {
         budget: &Budget,
     ) -> Result<(Basis, Arc<Resolver>)> {
         let syntax = self.syntax(module).clone();
-        if syntax.has_precedences() || (!self.is_lazy && self.coincides(&syntax, start)) {
+        // A restricted table shifts some tokens that cannot really come next.
+        let needs_own = syntax.lexicon.scanning != Scanning::Longest && !self.coincides(&syntax, start);
+        if needs_own && self.is_lazy && !syntax.has_precedences() {
+            return Ok(self.own_lazy_resolver(module, start));
+        }
+        if needs_own || syntax.has_precedences() || (!self.is_lazy && self.coincides(&syntax, start)) {
             if let Some(exact) = self.exact(module, start, budget)? {
                 return Ok((exact.basis, exact.resolver));
             }
@@ -269,7 +280,28 @@ impl Tables {
                     .hint("Yacc precedences need the whole table; `:set state-limit N` raises the limit"));
             }
         }
+        if needs_own {
+            return Ok(self.own_lazy_resolver(module, start));
+        }
         Ok((Basis::Shared, self.shared_resolver(module, start, budget)?))
+    }
+
+    fn own_lazy_resolver(&mut self, module: usize, start: SymbolId) -> (Basis, Arc<Resolver>) {
+        let syntax = self.syntax(module).clone();
+        let own = self.modules[module].own_graph(&self.catalog);
+        (Basis::Own, Arc::new(Resolver::new(syntax, start, own, None, &self.catalog)))
+    }
+
+    /// The distinct sets of terminals that the states of a module's own table have actions for.
+    /// `None` if it passes the state limit.
+    pub fn acceptable(&mut self, module: usize, budget: &Budget) -> Result<Option<FxHashSet<FixedBitSet>>> {
+        let Some(start) = self.syntax(module).start else { return Ok(None) };
+        let Some(exact) = self.exact(module, start, budget)? else { return Ok(None) };
+        let graph = self.graph(module, exact.basis);
+        let deciding = exact.census.states.iter().filter(|&&state| !graph.only_reduces(state));
+        Ok(Some(
+            deciding.map(|&state| exact.resolver.actions(graph, state, &self.catalog).acceptable()).collect(),
+        ))
     }
 
     pub fn too_large(syntax: &Syntax, budget: &Budget) -> Error {
@@ -279,20 +311,14 @@ impl Tables {
 }
 
 impl ModuleTables {
-    fn complete_own(
-        &mut self,
-        start: SymbolKey,
-        catalog: &Catalog,
-        budget: &Budget,
-    ) -> Result<Option<Census>> {
-        let rules = RuleSet::of([&*self.syntax], catalog);
+    fn own_graph(&mut self, catalog: &Catalog) -> &mut Graph {
         let own = self.own.get_or_insert_with(|| Graph::new(RuleSet::of([], catalog)));
         // A collection renumbers states, so it waits until no table of the module holds any.
-        if own.needs_collection(0) && self.exact.is_empty() {
-            let in_use = own.existing(start, None, catalog);
-            own.collect(&[in_use]);
+        if own.needs_collection(0) && self.exact.is_empty() && self.parsers.is_empty() {
+            let in_use = self.syntax.start_key().map(|start| own.existing(start, None, catalog));
+            own.collect(in_use.as_slice());
         }
-        own.set_rules(rules, catalog);
-        own.complete(start, None, catalog, budget)
+        own.set_rules(RuleSet::of([&*self.syntax], catalog), catalog);
+        own
     }
 }

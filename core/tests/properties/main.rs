@@ -4,6 +4,7 @@ mod analysis;
 mod counting;
 mod generate;
 mod operators;
+mod scanners;
 mod tables;
 
 use gramlab_core::report::{Edit, Parse};

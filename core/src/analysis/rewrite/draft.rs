@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::grammar::{
-    Attributes, Declaration, Element, Form, Grammar, Meaning, Module, Production, Scope, Text,
+    Attributes, Declaration, Element, Form, Grammar, LAYOUT, Meaning, Module, Production, Scope, Text,
 };
 use crate::source::{Budget, Error, Result};
 
@@ -56,7 +56,7 @@ impl Draft {
             budget: budget.clone(),
         };
         for declaration in module.declarations() {
-            let Declaration::Rule(rule, _) = declaration else { continue };
+            let Some(rule) = declaration.rule() else { continue };
             let head = draft.number(&Element::Name(rule.head.clone()), 0, &scope);
             let body: Body = rule.body.iter().map(|part| draft.number(part, head, &scope)).collect();
             draft.symbols[head].rules.get_or_insert_default().push(body.clone());
@@ -64,6 +64,7 @@ impl Draft {
             draft.form = if rule.form == Form::Ebnf { Form::Ebnf } else { draft.form };
         }
         draft.roots.extend(draft.start.as_ref().and_then(|start| draft.own(start)));
+        draft.roots.extend(draft.own(&LAYOUT.into()));
         draft.survey(grammar, module)?;
         draft.original = draft.symbols.clone();
         Ok(draft)
@@ -80,14 +81,19 @@ impl Draft {
         for (other, declaration) in
             together.flat_map(|other| other.declarations().map(move |declaration| (other, declaration)))
         {
-            let is_rewritten = other.name == module.name && matches!(declaration, Declaration::Rule(..));
-            if let Some(name) = declaration.defines().filter(|name| !is_rewritten && self.own(name).is_some())
+            let is_rewritten = other.name == module.name && declaration.rule().is_some();
+            let guarded = if let Declaration::Restriction(Element::Name(name), _) = declaration {
+                Some(name)
+            } else {
+                None
+            };
+            if let Some(name) =
+                declaration.defines().or(guarded).filter(|name| !is_rewritten && self.own(name).is_some())
             {
-                return Err(Error::new(format!(
-                    "{name} is also defined by `{declaration}` in {}",
-                    other.name
-                ))
-                .hint("a symbol can only be rewritten if one module has all its rules, and it is no token"));
+                return Err(Error::new(format!("{name} also depends on `{declaration}` in {}", other.name))
+                    .hint(
+                        "a symbol can only be rewritten if one module has all its rules, and it is no token",
+                    ));
             }
             let mut names: Vec<Text> = declaration.defines().into_iter().cloned().collect();
             match declaration {

@@ -62,11 +62,8 @@ impl Rewrite {
     ) -> Result<(Vec<Action>, Vec<Declaration>)> {
         let mut draft = Draft::new(grammar, module, budget)?;
         self.steps.iter().try_for_each(|step| step(&mut draft))?;
-        let old: Vec<Declaration> = module
-            .declarations()
-            .filter(|declaration| matches!(declaration, Declaration::Rule(..)))
-            .cloned()
-            .collect();
+        let old: Vec<Declaration> =
+            module.declarations().filter(|declaration| declaration.rule().is_some()).cloned().collect();
         let Some(new) = draft.declarations() else { return Ok((Vec::new(), Vec::new())) };
         let lost = old.iter().filter(|rule| !new.contains(rule)).cloned().collect();
         let retraction = Action::Retract(module.name.clone(), old);

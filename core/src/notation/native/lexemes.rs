@@ -109,8 +109,8 @@ impl<'a> Lexeme<'a> {
                 Err(self.error("a literal cannot be empty").hint("write `ε` for the empty alternative"))
             }
             Rule::caseless => {
-                Pattern::compile(&Pattern::caseless(&text), self.span().start)?;
-                Ok(Matcher::Caseless(text))
+                let matcher = Matcher::Caseless(text);
+                Pattern::compile(&matcher.regex(), self.span().start).map(|_| matcher)
             }
             _ => Ok(Matcher::Literal(text)),
         }
@@ -144,11 +144,17 @@ impl<'a> Lexeme<'a> {
                 (Rule::prec_value, _) => set(&mut attributes.precedence, part.inner().element()?),
                 (_, "prefer") => set(&mut attributes.preference, Preference::Prefer),
                 (_, "avoid") => set(&mut attributes.preference, Preference::Avoid),
-                (_, "bracket") => {
-                    attributes.bracket = true;
+                (_, flag) => {
+                    let Attributes { bracket, reject, at_end, .. } = attributes;
+                    *if flag == "bracket" {
+                        bracket
+                    } else if flag == "reject" {
+                        reject
+                    } else {
+                        at_end
+                    } = true;
                     true
                 }
-                (_, other) => return Err(part.error(format!("this version has no `{{{other}}}` rules"))),
             };
             if !agrees {
                 return Err(

@@ -5,6 +5,7 @@ mod highlight;
 mod lexemes;
 mod priority;
 mod reader;
+mod tokens;
 mod writer;
 
 pub use highlight::{Role, roles};
@@ -12,7 +13,9 @@ pub use reader::{Entry, LastRule, Reader, declarations};
 pub use writer::{FORMAT, write, write_module};
 
 /// The words that begin a declaration.
-pub const KEYWORDS: [&str; 7] = ["module", "import", "start", "layout", "priority", "precedence", "example"];
+pub const KEYWORDS: [&str; 9] =
+    ["module", "import", "start", "layout", "scanner", "scan", "priority", "precedence", "example"];
 
 /// The attributes that take no value.
-pub const ATTRIBUTES: [&str; 6] = ["left", "right", "non-assoc", "prefer", "avoid", "bracket"];
+pub const ATTRIBUTES: [&str; 8] =
+    ["left", "right", "non-assoc", "prefer", "avoid", "bracket", "reject", "at-end"];

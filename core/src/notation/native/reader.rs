@@ -3,8 +3,8 @@
 
 use super::body::Body;
 use super::lexemes::{Lexeme, Rule, lex};
-use super::{KEYWORDS, priority};
-use crate::grammar::{Action, Declaration, Form, Production, Text};
+use super::{KEYWORDS, priority, tokens};
+use crate::grammar::{Action, Declaration, Form, Production, Scanning, Text};
 use crate::notation::{Example, Reading};
 use crate::source::{Error, Result, Span, did_you_mean, lines};
 
@@ -94,30 +94,15 @@ impl<'a> Reader<'a> {
     ) -> Result<()> {
         let (first, last) = (&opening[0], &opening[opening.len() - 1]);
         let span = first.span().start..rest.end;
-        let is_layout = first.text() == "layout";
+
         match last.kind() {
             Rule::keyword => {
                 last_rule.take_if(|_| first.text() == "module");
                 self.keyword(first, rest, reading)
             }
-            Rule::not_followed_by => Err(last.error("this version has no follow restrictions")),
-            Rule::defines if is_layout => Err(first
-                .error("this version takes layout as a pattern only")
-                .hint("for example `layout = /#[^\\n]*/`")),
-            Rule::equals => {
-                let matchers = lex(Rule::matchers, self.text, rest).map_err(|at| {
-                    Error::new("a token is a /pattern/ or a quoted literal")
-                        .at(at)
-                        .hint("for a rule, write `->` or `::=`")
-                })?;
-                let matchers: Vec<_> = matchers.iter().map(Lexeme::matcher).collect::<Result<_>>()?;
-                if is_layout {
-                    matchers
-                        .into_iter()
-                        .for_each(|matcher| reading.declare(Declaration::Layout(matcher), span.clone()));
-                } else {
-                    reading.declare(Declaration::Token(first.value()?, matchers), span);
-                }
+            Rule::not_followed_by | Rule::equals => {
+                let declarations = tokens::definitions(opening, self.text, rest)?;
+                declarations.into_iter().for_each(|declaration| reading.declare(declaration, span.clone()));
                 Ok(())
             }
             opener => {
@@ -202,7 +187,7 @@ impl<'a> Reader<'a> {
                 }
             }
             "layout" => {
-                let form = "`layout = /PATTERN/` or `layout none`";
+                let form = "`layout = /PATTERN/`, `layout ::= RULE` or `layout none`";
                 match name(form)? {
                     (word, _) if &*word == "none" => reading.declare(Declaration::NoLayout, span),
                     (_, at) => return Err(usage(form, at)),
@@ -220,10 +205,13 @@ impl<'a> Reader<'a> {
                 let symbol = (parts.len() > 1).then(|| parts[0].value()).transpose()?;
                 reading.examples.push(Example { module, symbol, text: parts[parts.len() - 1].value()? });
             }
-            _ => match name("`scanner longest`")? {
-                (word, _) if &*word == "longest" => {}
-                (_, at) => return Err(Error::new("this version has only the scanner `longest`").at(at)),
-            },
+            "scan" => reading.declare(tokens::scan(self.text, rest)?, span),
+            _ => {
+                let form = "`scanner longest`, `scanner contextual` or `scanner none`";
+                let (word, at) = name(form)?;
+                let scanning = Scanning::ALL.into_iter().find(|scanning| *scanning.name() == *word);
+                reading.declare(Declaration::Scanner(scanning.ok_or_else(|| usage(form, at))?), span);
+            }
         }
         Ok(())
     }

@@ -82,7 +82,7 @@ impl Lexeme<'_> {
 }
 
 /// The character that the text after a backslash stands for, and how many bytes say so.
-fn unescape(escape: &str) -> (char, usize) {
+pub fn unescape(escape: &str) -> (char, usize) {
     let number = |skip: usize, most: usize, radix: u32| {
         let length = escape[skip..].chars().take(most).take_while(|c| c.is_digit(radix)).count();
         let code = u32::from_str_radix(&escape[skip..skip + length], radix).ok();

@@ -5,12 +5,15 @@ mod lexemes;
 mod module;
 mod outline;
 
-use super::Reading;
-use crate::source::Result;
+pub use lexemes::unescape;
+
+use super::{Companions, Reading};
+use crate::source::{Result, Source};
 
 /// The edit that makes `text[start..]` the whole content of a module.
-pub fn read(text: &str, start: usize, module: &str) -> Result<Reading> {
+pub fn read(text: &str, start: usize, module: &str, companions: &Companions) -> Result<Reading> {
     let lexemes = lexemes::lex(text, start)?;
     let outline = outline::outline(&lexemes, text.len())?;
-    Ok(module::declare(outline, module))
+    let lexer = companions.lexer.as_ref().map(|path| companions.read(path)).transpose()?;
+    module::declare(outline, module, lexer.as_ref().map(|(name, text)| Source { file: Some(name), text }))
 }

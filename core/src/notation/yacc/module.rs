@@ -1,20 +1,46 @@
 //! Turns the outline of a Bison file into the declarations of a module.
-//! A token matches its name and its alias. A mid-rule action becomes an empty rule, as in Bison.
+//! Without a lexer, a token matches its name and its alias.
+//! A mid-rule action becomes an empty rule, as in Bison.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lexemes::Rule;
 use super::outline::{Alternative, Outline, Symbol};
 use crate::grammar::{Action, Attributes, Declaration, Element, Form, Matcher, Production, Text};
-use crate::notation::Reading;
+use crate::notation::{Reading, flex};
+use crate::source::{Result, Source, Span};
 
-pub fn declare(mut outline: Outline<'_>, module: &str) -> Reading {
+pub fn declare(mut outline: Outline<'_>, module: &str, lexer: Option<Source<'_>>) -> Result<Reading> {
     let mut reading = Reading { warnings: std::mem::take(&mut outline.warnings), ..Reading::default() };
     reading.push(Action::Open(module.into()), 0..0);
     reading.push(Action::Clear, 0..0);
     let start = outline.start.unwrap_or(outline.rules[0].head);
     reading.declare(Declaration::Start(start.text.into()), start.span.clone());
-    let mut symbols = Symbols::declare_tokens(&outline, &mut reading);
+    let (mut symbols, mut tokens) = Symbols::of_tokens(&outline);
+    let mut ends = Vec::from_iter(outline.end.map(|token| symbols.element(token)));
+    if let Some(source) = lexer {
+        ends.extend(symbols.scan_with(source, &outline, &mut tokens, &mut reading)?);
+    }
+    let used: FxHashSet<&str> = outline
+        .rules
+        .iter()
+        .flat_map(|rule| &rule.body)
+        .filter(|_| !ends.is_empty())
+        .map(|symbol| symbol.text)
+        .collect();
+    for (name, matchers, span) in tokens {
+        let element = Element::Name(name.clone());
+        // A name for the end of the text is a rule that is empty, and only applies there.
+        let is_end =
+            ends.contains(&element) && used.iter().any(|&used| symbols.elements.get(used) == Some(&element));
+        let end = || {
+            Declaration::Rule(
+                Production { head: name.clone(), body: Vec::new(), form: Form::Ebnf },
+                Attributes { at_end: true, ..Attributes::default() },
+            )
+        };
+        reading.declare(if is_end { end() } else { Declaration::Token(name.clone(), matchers) }, span);
+    }
     for (associativity, tokens) in outline.levels.iter().filter(|(_, tokens)| !tokens.is_empty()) {
         let elements = tokens.iter().map(|token| symbols.element(token)).collect();
         reading.declare(Declaration::Precedence(*associativity, elements), tokens[0].span.clone());
@@ -34,8 +60,11 @@ pub fn declare(mut outline: Outline<'_>, module: &str) -> Reading {
             rule.span.clone(),
         );
     }
-    reading
+    Ok(reading)
 }
+
+/// A token that needs declaring, with its texts.
+type Token = (Text, Vec<Matcher>, Span);
 
 #[derive(Default)]
 struct Symbols<'a> {
@@ -45,14 +74,14 @@ struct Symbols<'a> {
 }
 
 impl<'a> Symbols<'a> {
-    fn declare_tokens(outline: &Outline<'a>, reading: &mut Reading) -> Self {
+    fn of_tokens(outline: &Outline<'a>) -> (Self, Vec<Token>) {
         let heads: FxHashSet<&str> = outline.rules.iter().map(|rule| rule.head.text).collect();
         let aliases: FxHashMap<&str, Symbol<'_>> =
             outline.tokens.iter().filter_map(|&(token, alias)| Some((token.text, alias?))).collect();
         let declared = (outline.tokens.iter().map(|&(token, _)| token))
             .chain(outline.levels.iter().flat_map(|(_, tokens)| tokens.iter().copied()));
         let used = || outline.rules.iter().flat_map(|rule| rule.body.iter().copied());
-        let mut symbols = Self::default();
+        let (mut symbols, mut tokens) = (Self::default(), Vec::new());
         let mut taken: FxHashSet<Text> = FxHashSet::default();
         // Tokens come first and characters next, so that a text which two terminals share goes to them.
         let named = (declared.clone().chain(used().filter(|symbol| symbol.text == "error")))
@@ -75,13 +104,79 @@ impl<'a> Symbols<'a> {
                     texts.filter(|text| !text.is_empty() && (taken.insert(text.clone()) || *text == name));
                 let mut matchers: Vec<_> = texts.map(Matcher::Literal).collect();
                 matchers.dedup();
-                reading.declare(Declaration::Token(name.clone(), matchers), token.span.clone());
+                tokens.push((name.clone(), matchers, token.span.clone()));
                 Element::Name(name)
             };
             symbols.elements.extend(alias.map(|alias| (alias.text, element.clone())));
             symbols.elements.insert(token.text, element);
         }
-        symbols
+        (symbols, tokens)
+    }
+
+    /// Declares a lexer's rules, and leaves in `tokens` those that it never returns, with no text.
+    /// Returns the tokens that it gives at the end of a text.
+    fn scan_with(
+        &mut self,
+        source: Source<'_>,
+        outline: &Outline<'a>,
+        tokens: &mut Vec<Token>,
+        reading: &mut Reading,
+    ) -> Result<Vec<Element>> {
+        let mut terminals = flex::Terminals::default();
+        let mentions = || {
+            outline
+                .rules
+                .iter()
+                .flat_map(|rule| &rule.body)
+                .chain(outline.tokens.iter().map(|(token, _)| token))
+                .chain(outline.levels.iter().flat_map(|(_, tokens)| tokens))
+        };
+        for (symbol, element) in
+            mentions().filter_map(|&symbol| Some((symbol, self.elements.get(symbol.text)?.clone())))
+        {
+            match symbol.kind {
+                Rule::name => terminals.named.extend(
+                    [symbol.text.to_owned(), format!("{}{}", outline.token_prefix, symbol.text)]
+                        .map(|name| (name, element.clone())),
+                ),
+                Rule::character if terminals.characters.iter().all(|(_, known)| *known != element) => {
+                    terminals
+                        .characters
+                        .extend(symbol.unquoted().chars().next().map(|letter| (letter, element)));
+                }
+                _ => {}
+            }
+        }
+        let lexer = flex::read(source.text, &terminals).map_err(|error| error.locate(source))?;
+        lexer.warnings.into_iter().for_each(|(message, span)| reading.warn_in(source, message, span));
+        let returned: FxHashSet<&Element> =
+            lexer.scans.iter().filter_map(|scan| scan.result.token()).collect();
+        tokens.retain(|(name, ..)| !returned.contains(&Element::Name(name.clone())));
+        tokens.iter_mut().for_each(|(_, matchers, _)| matchers.clear());
+        let mut warned = FxHashSet::default();
+        for &symbol in outline.rules.iter().flat_map(|rule| &rule.body) {
+            let Some(element) =
+                self.elements.get_mut(symbol.text).filter(|element| !returned.contains(&**element))
+            else {
+                continue;
+            };
+            if matches!(element, Element::Match(_)) {
+                *element = Element::Name(symbol.text.into());
+                tokens.push((symbol.text.into(), Vec::new(), symbol.span.clone()));
+            }
+            let is_expected = symbol.text == "error"
+                || lexer.last.contains(element)
+                || outline.end.is_some_and(|end| end.text == symbol.text);
+            if !is_expected && warned.insert(element.clone()) {
+                reading.warnings.push((
+                    format!("the lexer never returns {}, so it matches no text", symbol.text),
+                    symbol.span.clone(),
+                ));
+            }
+        }
+        reading.declare(Declaration::NoLayout, 0..0);
+        lexer.scans.iter().for_each(|scan| reading.declare(Declaration::Scan(scan.clone().into()), 0..0));
+        Ok(lexer.last)
     }
 
     fn element(&mut self, symbol: Symbol<'a>) -> Element {

@@ -21,6 +21,10 @@ pub struct Outline<'a> {
     pub start: Option<Symbol<'a>>,
     pub rules: Vec<Alternative<'a>>,
     pub has_no_default_precedence: bool,
+    /// What the code puts before the name of each token.
+    pub token_prefix: &'a str,
+    /// The name that is given to the end of the text.
+    pub end: Option<Symbol<'a>>,
     pub warnings: Vec<(String, Span)>,
 }
 
@@ -110,6 +114,12 @@ impl<'a> Outline<'a> {
                     directive.span.clone(),
                 ));
             }
+            "define"
+                if let [key, value] = arguments
+                    && key.text == "api.token.prefix" =>
+            {
+                self.token_prefix = value.text.trim_matches(['{', '}', '"', ' '])
+            }
             name if IGNORED.split_whitespace().any(|ignored| ignored == name) => {}
             _ => {
                 let known = ["%token", "%left", "%right", "%nonassoc", "%precedence", "%start"];
@@ -132,6 +142,7 @@ impl<'a> Outline<'a> {
         for argument in arguments {
             match (argument.kind, self.tokens[first..].last_mut()) {
                 (Rule::name | Rule::character, _) => self.tokens.push((argument, None)),
+                (Rule::number, Some((token, _))) if argument.text == "0" => self.end = Some(*token),
                 (Rule::string, Some((_, alias @ None))) => *alias = Some(argument),
                 _ => {}
             }

@@ -7,7 +7,7 @@ use crate::notation::{Notation, Reading};
 use crate::report::Saved;
 use crate::session::Session;
 use crate::session::call::Call;
-use crate::session::loading::BuiltIn;
+use crate::session::loading::{BuiltIn, Load};
 use crate::source::{Error, Result, Span, back_up, write_file};
 
 pub const DELETE: Command = Command {
@@ -46,6 +46,22 @@ pub const REDO: Command = Command {
     ..UNDO
 };
 
+const NOTATION: CommandOption = CommandOption {
+    name: "--notation",
+    value: Some(Argument::Notation),
+    meaning: "`gram`, `yacc` or `antlr`, whatever the file's extension",
+};
+const LEXER: CommandOption = CommandOption {
+    name: "--lexer",
+    value: Some(Argument::Path),
+    meaning: "the Flex file of a Bison grammar",
+};
+const PATH: CommandOption = CommandOption {
+    name: "--path",
+    value: Some(Argument::Path),
+    meaning: "another folder in which to look for an ANTLR grammar's imports",
+};
+
 pub const LOAD: Command = Command {
     name: "load",
     operands: "FILE",
@@ -56,16 +72,14 @@ pub const LOAD: Command = Command {
             value: Some(Argument::BuiltIn),
             meaning: "a built-in grammar instead; `:help grammars` lists them",
         },
-        CommandOption {
-            name: "--notation",
-            value: Some(Argument::Notation),
-            meaning: "`gram` or `yacc`, whatever the file's extension",
-        },
+        NOTATION,
+        LEXER,
+        PATH,
     ],
-    summary: "load a `.gram` file, a Bison grammar, or a built-in grammar",
+    summary: "load a `.gram` file, a Bison or ANTLR grammar, or a built-in grammar",
     details: &[
         "A `.gram` file holds what you would type, and paths in it start from its own folder. A `.y` or `.yy` file \
-         becomes a module with the file's name; see `:help bison`.",
+         becomes a module with the file's name; see `:help bison`, and for `.g4` files `:help antlr`.",
         "Loading a file again replaces what it declared before, and keeps what you have added.",
     ],
     example: &[":load --example pascal", ":modules"],
@@ -76,7 +90,12 @@ pub const WATCH: Command = Command {
     name: "watch",
     operands: "[FILE]",
     argument: Argument::Path,
-    options: &[CommandOption { name: "--stop", value: None, meaning: "watch no file any more" }],
+    options: &[
+        NOTATION,
+        LEXER,
+        PATH,
+        CommandOption { name: "--stop", value: None, meaning: "watch no file any more" },
+    ],
     summary: "load a file, and again whenever it is saved",
     details: &[
         "Each save is one edit, of only what differs; a file with an error changes nothing. The file's `:assert`s run again too. \
@@ -88,7 +107,7 @@ pub const WATCH: Command = Command {
         Some(_) if !session.loading.is_empty() => {
             Err(Error::new("a file cannot watch another").hint("use `:load` here"))
         }
-        Some(file) => Ok(Outcome::Effect(Effect::Watch(call.path(file)))),
+        Some(file) => Ok(Outcome::Effect(Effect::Watch(how_to_load(file, call)?))),
         None => {
             session.watched.retain(|_| !call.has("--stop"));
             answer(session.watch_report())
@@ -152,11 +171,18 @@ fn delete(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     Ok(Outcome::Effect(Effect::Delete(reading)))
 }
 
+fn how_to_load(file: &str, call: &Call<'_>) -> Result<Load> {
+    let mut load =
+        Load::new(&call.path(file), call.option("--lexer").map(|lexer| call.path(lexer)).as_deref());
+    load.notation = call.checked("--notation", |name| name.map(Notation::named).transpose())?;
+    load.companions.folders.extend(call.option("--path").map(|folder| call.path(folder)));
+    Ok(load)
+}
+
 fn load(_: &mut Session, call: &Call<'_>) -> Result<Outcome> {
-    let notation = call.checked("--notation", |name| name.map(Notation::named).transpose())?;
     match (call.checked("--example", |name| name.map(BuiltIn::named).transpose())?, call.name()) {
         (Some(example), None) => Ok(Outcome::Effect(Effect::LoadExample(example))),
-        (None, Some(file)) => Ok(Outcome::Effect(Effect::Load(call.path(file), notation))),
+        (None, Some(file)) => Ok(Outcome::Effect(Effect::Load(how_to_load(file, call)?))),
         _ => Err(call.usage_error("`:load` takes one file, or `--example NAME`")),
     }
 }

@@ -63,18 +63,27 @@ const TOPICS: &[Topic] = &[
         example: &["List ::= \"[\" {Item \",\"}* \"]\"", "Item ::= /[a-z]+/ | List", ":parse [a, [b, c]]"],
     },
     Topic {
-        names: &["tokens", "token", "layout", "scanner"],
+        names: &["scanning", "token", "layout", "scanner", "reject"],
         title: "Tokens and layout",
         paragraphs: &[
             "The scanner takes the longest match among the module's tokens. On a tie a literal wins, then the earlier \
              token. White space between tokens is skipped. Patterns follow Rust's regex crate, without anchors.",
+            "`:tokens` shows how a text is cut, and `:lexconflicts` which tokens compete.",
         ],
         forms: &[
             ("Id = /[a-z]\\w*/", "a token"),
             ("Not = \"!\" | \"not\"i", "a token with several spellings"),
             ("layout = /#[^\\n]*/", "more to skip between tokens"),
             ("layout = /(?s)\\(\\*.*?\\*\\)/", "with `*?`, a pattern ends as soon as it can"),
+            ("layout ::= \"(*\" Inside* \"*)\"", "layout that needs rules; nothing is skipped inside it"),
             ("layout none", "white space is not skipped"),
+            (
+                "scanner contextual",
+                "the longest match among the tokens that can come next; ties are all tried",
+            ),
+            ("scanner none", "every match of every length"),
+            ("Id ::= \"if\" {reject}", "`Id` never matches this text"),
+            ("Id -/- /\\w/", "`Id` is never followed by this"),
         ],
         example: &["S ::= \"let\" Id", "Id = /[a-z]+/", ":parse let letter"],
     },
@@ -114,13 +123,45 @@ const TOPICS: &[Topic] = &[
         title: "Bison and Yacc grammars",
         paragraphs: &[
             "`:load FILE.y` makes a module with the file's name. Actions are skipped, and one in the middle of a rule \
-             becomes an empty rule. In a text, a token is written as its name or its string alias.",
+             becomes an empty rule. `--lexer FILE.l` adds a Flex file; without one, a token is written as its name or its string alias.",
             "Precedences keep Bison's meaning, also for the rules that you add. The conflicts that they leave are parsed both ways.",
         ],
         forms: &[
             ("precedence {left: \"+\", MINUS}", "like `%left`; later lines bind tighter"),
             ("precedence {NEG}", "like `%precedence`"),
             ("e ::= \"-\" e {prec: NEG}", "like `%prec`"),
+        ],
+        example: &[],
+    },
+    Topic {
+        names: &["antlr", "g4"],
+        title: "ANTLR 4 grammars",
+        paragraphs: &[
+            "`:load FILE.g4` makes a module with the grammar's name. Imports and the lexer that `tokenVocab` names are found beside the file. \
+             Actions and predicates are skipped with a warning.",
+            "In a left-recursive rule, earlier operators bind tighter. Anywhere else, the order of alternatives decides nothing: where ANTLR \
+             takes the first that fits, gramlab shows all the trees. Try `:conflicts` and `:ambiguity`.",
+        ],
+        forms: &[],
+        example: &["%%antlr\ngrammar Sums;\ne : e '*' e | e '+' e | N ;\nN : [0-9]+ ;", ":parse 1+2*3"],
+    },
+    Topic {
+        names: &["lexers", "scan", "flex", "modes"],
+        title: "Lexer rules",
+        paragraphs: &[
+            "Flex and ANTLR lexers become `scan` rules, which you can type too. The longest match wins, and then the earlier rule.",
+        ],
+        forms: &[
+            ("scan /[0-9]+/ -> Number", "a token; several rules may give the same one"),
+            ("scan \"<\" -> Open, push Tag", "a change of mode; also `begin MODE` and `pop`"),
+            (
+                "scan <Tag, INITIAL> /\\s+/ -> skip",
+                "the modes that it applies in; `<*>` is all, and the default is `INITIAL`",
+            ),
+            ("scan \"'\" -> more", "the beginning of the next token; `error` is no token at all"),
+            ("scan ^ \"#\" before /[a-z]/ -> Hash", "only at the start of a line, and only before some text"),
+            ("Name = none", "a token that no text matches"),
+            ("End ::= ε {at-end}", "a rule that applies only at the end of the text"),
         ],
         example: &[],
     },

@@ -132,7 +132,7 @@ fn check(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let syntax = session.tables.syntax(call.module(session)?);
     let properties = Properties(syntax);
     let (productive, cyclic) = (properties.productive(), properties.cyclic(&properties.nullable()));
-    let reachable = syntax.start.map(|start| properties.reachable(start));
+    let reachable = syntax.start.map(|start| properties.used(start));
     let names = |is_faulty: &dyn Fn(SymbolId, SymbolKind) -> bool| {
         let faulty =
             syntax.symbol_ids().zip(&syntax.symbols).filter(|(id, symbol)| is_faulty(*id, symbol.kind));

@@ -3,8 +3,11 @@
 use std::sync::Arc;
 
 use super::{AS, Argument, Command, CommandOption, EFFORT, Effect, IN, Outcome, answer};
-use crate::analysis::{self, REWRITES, Rewrite, compare, random_sentences, shortest_sentences};
-use crate::grammar::{Attributes, Declaration, Grammar, Scope, Syntax, lower};
+use crate::analysis::{
+    self, Lab, Overlaps, REWRITES, Rewrite, compare, random_sentences, shortest_sentences,
+};
+use crate::grammar::{Attributes, Declaration, Grammar, Quoted, Scope, Syntax, lower};
+use crate::notation::Reading;
 use crate::report::{Diff, Part, Sentences, Split, Surplus};
 use crate::session::Session;
 use crate::session::call::Call;
@@ -12,6 +15,8 @@ use crate::source::{Error, Result};
 
 /// How many sentences `:diff` lists on each side.
 const DIFFERENCES: usize = 5;
+/// About how many tokens `:generate` may handle.
+const GENERATION_STEPS: usize = 100_000_000;
 
 pub const GENERATE: Command = Command {
     name: "generate",
@@ -105,7 +110,7 @@ fn generate(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let lab = &mut session.lab(session.tables.syntax(module))?;
     let (samples, complete) = match seed {
         Some(seed) => (random_sentences(lab, start, wanted, length.unwrap_or(20) as u32, seed)?, false),
-        None => shortest_sentences(lab, start, wanted)?,
+        None => shortest_sentences(lab, start, wanted, GENERATION_STEPS + 10_000 * wanted)?,
     };
     let sentences = samples.into_iter().map(|sample| sample.text).collect();
     answer(Sentences { module: lab.syntax().module.to_string(), sentences, wanted, complete, seed })
@@ -126,9 +131,40 @@ impl Session {
                 sentences: found.sentences.into_iter().map(|sample| sample.text).collect(),
                 below: found.untried,
                 longer: found.longer,
+                sampled: found.is_sampled,
             })
         };
         Ok([surplus(new, old)?, surplus(old, new)?])
+    }
+
+    /// A text that two of a module's tokens match, and that would go to the other one after an edit.
+    fn read_otherwise(&self, module: usize, edit: &Reading) -> Result<Option<String>> {
+        let (grammar, old) = (self.grammar.edited(&edit.steps)?, self.tables.syntax(module));
+        let mut lab = self.lab(old)?;
+        let overlaps = Overlaps::find(&mut lab)?;
+        let new = Arc::new(lower(&grammar, grammar.module(&old.module)?, &mut lab.tables.catalog)?);
+        let winner = |lab: &mut Lab, text: &str| {
+            Ok::<_, Error>(
+                lab.matches(text, 0)?
+                    .first()
+                    .map(|found| found.result.map(|&token| lab.syntax().symbol(token).key)),
+            )
+        };
+        let ties = overlaps
+            .list
+            .iter()
+            .filter(|overlap| overlap.is_identity)
+            .flat_map(|overlap| overlap.examples.values());
+        lab.lexer.scanner.set_modes(&[0]);
+        let before: Vec<_> =
+            ties.map(|(text, _)| Ok((text, winner(&mut lab, text)?))).collect::<Result<_>>()?;
+        lab.install(new)?;
+        for (text, then) in before {
+            if winner(&mut lab, text)?.is_some_and(|now| Some(now) != then) {
+                return Ok(Some(text.clone()));
+            }
+        }
+        Ok(None)
     }
 
     /// The syntaxes of the two modules that a text names.
@@ -202,6 +238,15 @@ fn rewrite(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         let message = "priorities do not carry over to new rules, so texts may have more trees; `:diff` shows any new sentences";
         reading.warnings.push((message.to_owned(), call.text.clone()));
     }
+    if let Some(text) = session.read_otherwise(call.module(session)?, &reading)? {
+        reading.warnings.push((
+            format!(
+                "{} is now read as another token, so the language may differ; `:diff` shows how",
+                Quoted(&text)
+            ),
+            call.text.clone(),
+        ));
+    }
     Ok(Outcome::Effect(Effect::Edit(reading)))
 }
 
@@ -209,8 +254,16 @@ fn split(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let module = &session.grammar.modules[call.module(session)?];
     let split = analysis::Split::of(&session.grammar, module);
     if call.has("--apply") {
-        let actions = if split.parts.len() > 1 { split.actions() } else { Vec::new() };
-        return Ok(Outcome::Effect(Effect::Edit(call.edit_in(&module.name, actions, session))));
+        let actions = if split.parts.len() > 1 { split.actions(module) } else { Vec::new() };
+        let reading = call.edit_in(&module.name, actions, session);
+        if let Some(text) = session.read_otherwise(call.module(session)?, &reading)? {
+            return Err(Error::new(format!(
+                "in these modules, another pattern would win the tie on {}",
+                Quoted(&text)
+            ))
+            .hint("give each pattern that stands in a rule a name"));
+        }
+        return Ok(Outcome::Effect(Effect::Edit(reading)));
     }
     let modules = split.parts.iter().map(|part| Part {
         name: part.name.to_string(),

@@ -3,17 +3,17 @@
 
 mod edit;
 mod explain;
+mod export;
 mod help;
 mod inspect;
 mod language;
 mod parse;
+mod scanning;
 mod settings;
 mod states;
 mod steps;
 mod table;
 mod theory;
-
-use std::path::PathBuf;
 
 pub use edit::deletion;
 pub use help::{help_on, help_topics};
@@ -21,10 +21,10 @@ pub use settings::{SETTINGS, Setting};
 
 use super::Session;
 use super::call::Call;
-use super::loading::BuiltIn;
+use super::loading::{BuiltIn, Load};
 use super::pictures::Room;
 use crate::grammar::{Action, Text};
-use crate::notation::{Example, Notation, Reading};
+use crate::notation::{Example, Reading};
 use crate::report::{Parse, Report};
 use crate::source::{Error, Result, closest, did_you_mean};
 
@@ -33,7 +33,7 @@ const MAX_EFFORT: usize = 100;
 
 /// In the order in which `:help` lists them.
 const COMMANDS: &[&[Command]] = &[
-    &[parse::PARSE, parse::EXAMPLE, parse::EXAMPLES, parse::ASSERT, language::GENERATE],
+    &[parse::PARSE, parse::EXAMPLE, parse::EXAMPLES, parse::ASSERT, scanning::TOKENS, language::GENERATE],
     &[
         edit::DELETE,
         edit::UNDO,
@@ -41,11 +41,12 @@ const COMMANDS: &[&[Command]] = &[
         edit::LOAD,
         edit::WATCH,
         edit::SAVE,
+        export::EXPORT,
         language::REWRITE,
         language::SPLIT,
     ],
     &[inspect::RULES, inspect::MODULES, inspect::CHECK, states::STATES, language::DIFF],
-    &[explain::CONFLICTS, explain::AMBIGUITY, explain::FIX],
+    &[explain::CONFLICTS, explain::AMBIGUITY, explain::FIX, scanning::LEXCONFLICTS],
     &[theory::SETS, theory::CLASSIFY, table::TABLE, steps::TRACE, steps::DERIVE],
     &[settings::SET, help::HELP, help::QUIT],
 ];
@@ -81,6 +82,7 @@ pub enum Argument {
     Number,
     /// One of some words, each with its meaning.
     Word(fn() -> Vec<(&'static str, &'static str)>),
+    WordAndPath(fn() -> Vec<(&'static str, &'static str)>),
     Text,
     CountAndText,
     Declaration,
@@ -105,11 +107,11 @@ pub enum Effect {
     Delete(Reading),
     /// An edit that the command has worked out.
     Edit(Reading),
-    Watch(PathBuf),
+    Watch(Load),
     Undo,
     Redo,
     Pin(Example, Box<Parse>),
-    Load(PathBuf, Option<Notation>),
+    Load(Load),
     LoadExample(&'static BuiltIn),
     Quit,
 }
@@ -180,7 +182,7 @@ impl CommandOption {
 
 impl Argument {
     pub fn words(self) -> Vec<(&'static str, &'static str)> {
-        if let Self::Word(words) = self { words() } else { Vec::new() }
+        if let Self::Word(words) | Self::WordAndPath(words) = self { words() } else { Vec::new() }
     }
 
     pub fn is_text(self) -> bool {

@@ -12,7 +12,7 @@ use crate::session::pins::Pin;
 use crate::session::{Request, Session};
 use crate::source::{Error, Result};
 
-const FILE: CommandOption =
+pub const FILE: CommandOption =
     CommandOption { name: "--file", value: Some(Argument::Path), meaning: "take the text from a file" };
 const FORMAT: CommandOption = CommandOption {
     name: "--format",
@@ -73,6 +73,16 @@ pub const ASSERT: Command = Command {
     run: assert,
 };
 
+pub fn request<'a>(call: &Call<'a>) -> Result<Request<'a>> {
+    match call.option("--file") {
+        Some(_) if !call.text().is_empty() => {
+            Err(call.usage_error("there is a text as well as `--file`").at(call.text.clone()))
+        }
+        Some(file) => Ok(Request::file(call.path(file))),
+        None => Ok(Request::text(call.text())),
+    }
+}
+
 fn with_fixes<'a>(session: &mut Session, call: &Call<'a>) -> Result<Parsed<'a>> {
     let mut parsed = parsed(session, call, call.room(session))?;
     if let Some(trees) = parsed.trees.as_ref().filter(|_| !call.has("--format")) {
@@ -85,13 +95,7 @@ pub fn parsed<'a>(session: &mut Session, call: &Call<'a>, room: Option<Room>) ->
     let module = call.module(session)?;
     call.checked("--as", |symbol| session.start_symbol(module, symbol))?;
     call.checked("--format", check_format)?;
-    let request = match call.option("--file") {
-        Some(_) if !call.text().is_empty() => {
-            return Err(call.usage_error("there is a text as well as `--file`").at(call.text.clone()));
-        }
-        Some(file) => Request::file(call.path(file)),
-        None => Request::text(call.text()),
-    };
+    let request = request(call)?;
     session.parsed(
         request.module(call.option("--in")).symbol(call.option("--as")).format(call.option("--format")),
         room,

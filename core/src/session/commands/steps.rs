@@ -91,9 +91,6 @@ fn trace(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         };
     let word = |token: &Token| match token.symbol {
         SymbolId::END => "$".to_owned(),
-        Token::NO_MATCH => {
-            text[token.start as usize..].split_whitespace().next().unwrap_or_default().to_owned() + " …"
-        }
         _ => text[token.start as usize..token.end as usize].to_owned(),
     };
     let steps: Vec<Step> = (trace.steps.iter())

@@ -103,10 +103,10 @@ fn reason(objection: &Objection, syntax: &Syntax) -> Vec<String> {
         Objection::LeftRecursion(head) => {
             let list =
                 if syntax.symbol(*head).kind == SymbolKind::List { ", as every list is here" } else { "" };
-            vec![format!("{} is left-recursive{list}; `:rewrite left-recursion` changes that", name(*head))]
+            vec![format!("`{}` is left-recursive{list}; `:rewrite left-recursion` changes that", name(*head))]
         }
         Objection::Prediction(head, token, rules) => {
-            let opening = format!("on {}, {} has two rules to choose from", name(*token), name(*head));
+            let opening = format!("on `{}`, `{}` has two rules to choose from", name(*token), name(*head));
             [opening].into_iter().chain(rules.map(|rule| syntax.spell_rule(rule, None))).collect()
         }
         Objection::Conflict { fork, after, shift, is_artefact } => {

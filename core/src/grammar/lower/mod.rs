@@ -4,6 +4,8 @@
 //! literal shares its key with the word of the same text unless the module uses that as a name;
 //! so when a word gets its first rule, the items that mention it stay the same items.
 
+mod tokens;
+
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::catalog::Anonymous;
@@ -11,11 +13,12 @@ use super::priorities::Priorities;
 use super::scope::Meaning;
 use super::syntax::{Precedence, Rule, Symbol};
 use super::{
-    Attributes, Catalog, Declaration, Element, Form, Grammar, Lexicon, Matcher, Module, Production, RuleId,
-    RuleKey, Scope, SymbolId, SymbolKey, SymbolKind, Syntax, Text,
+    Attributes, Catalog, Declaration, Element, Form, Grammar, Matcher, Module, Production, RuleId, RuleKey,
+    Scope, SymbolId, SymbolKey, SymbolKind, Syntax, Text,
 };
 use crate::source::Result;
 use crate::support::Lists;
+use tokens::Tokens;
 
 pub fn lower(grammar: &Grammar, module: &Module, catalog: &mut Catalog) -> Result<Syntax> {
     let scope = Scope::new(grammar, module);
@@ -52,8 +55,7 @@ struct Lowering<'a> {
     /// Each rule's head and body, one rule after another.
     sequences: Vec<SymbolKey>,
     declared: Vec<(&'a Production, RuleId)>,
-    matchers: Vec<(Matcher, Option<SymbolKey>)>,
-    skips_white_space: bool,
+    tokens: Tokens,
 }
 
 struct Draft {
@@ -79,8 +81,7 @@ impl<'a> Lowering<'a> {
             rule_ids: Vec::new(),
             sequences: Vec::with_capacity(4 * count),
             declared: Vec::with_capacity(count),
-            matchers: Vec::new(),
-            skips_white_space: true,
+            tokens: Tokens::default(),
         }
     }
 
@@ -88,7 +89,7 @@ impl<'a> Lowering<'a> {
         match declaration {
             Declaration::Rule(production, attributes) => {
                 let mut sequence = smallvec::SmallVec::<[SymbolKey; 16]>::new();
-                sequence.push(self.name(&production.head));
+                sequence.push(self.head(&production.head, attributes.reject));
                 sequence.extend(production.body.iter().map(|element| self.element(element)));
                 let rule = self.rule(&sequence, production.form);
                 if *attributes != Attributes::default() {
@@ -96,22 +97,7 @@ impl<'a> Lowering<'a> {
                 }
                 self.declared.push((production, rule));
             }
-            Declaration::Token(name, matchers) => {
-                let token = self.name(name);
-                for matcher in matchers {
-                    // A symbol that also has rules is a nonterminal, with one more for each matcher.
-                    if self.scope.heads.contains(&**name) {
-                        let terminal = self.element(&Element::Match(matcher.clone()));
-                        self.rule(&[token, terminal], Form::Ebnf);
-                    } else {
-                        self.matchers.push((matcher.clone(), Some(token)));
-                    }
-                }
-            }
-            Declaration::Layout(matcher) => self.matchers.push((matcher.clone(), None)),
-            Declaration::NoLayout => self.skips_white_space = false,
-            Declaration::Import(_) | Declaration::Start(_) => {}
-            Declaration::Priority(_) | Declaration::Precedence(..) => {}
+            other => self.lexical(other),
         }
     }
 
@@ -156,8 +142,10 @@ impl<'a> Lowering<'a> {
             Some(Meaning::Name(name)) => self.name(name),
             Some(Meaning::Literal(text) | Meaning::Undefined(text)) => {
                 let key = self.literal_key(text);
-                if self.mention(key, |_| (text.clone(), SymbolKind::Literal)) {
-                    self.matchers.push((Matcher::Literal(text.clone()), Some(key)));
+                if self.mention(key, |_| (text.clone(), SymbolKind::Literal))
+                    && !self.scope.scanned.contains(&**text)
+                {
+                    self.tokens.add(Matcher::Literal(text.clone()), key);
                 }
                 key
             }
@@ -203,9 +191,10 @@ impl<'a> Lowering<'a> {
         }
         let bodies = match identity {
             Anonymous::Match(matcher) => {
-                self.matchers.push((matcher, Some(key)));
+                self.tokens.add(matcher, key);
                 Vec::new()
             }
+            Anonymous::Rejected(_) | Anonymous::Scanned(_) => Vec::new(),
             Anonymous::Group(choices) => choices,
             Anonymous::Optional(item) => vec![vec![], vec![item]],
             Anonymous::List { item, separator, may_be_empty: false } => {
@@ -238,8 +227,8 @@ impl<'a> Lowering<'a> {
         })
     }
 
-    /// The key that a precedence is filed under. Naming a token there does not make it one.
-    fn precedence_key(&mut self, token: &Element) -> Option<SymbolKey> {
+    /// The key that a precedence or a restriction is filed under. Naming a token there does not make it one.
+    fn key_without_mention(&mut self, token: &Element) -> Option<SymbolKey> {
         Some(match self.scope.meaning(token)? {
             Meaning::Name(name) => self.catalog.named(name),
             Meaning::Literal(text) | Meaning::Undefined(text) => self.literal_key(text),
@@ -255,7 +244,7 @@ impl<'a> Lowering<'a> {
                 level += 1;
                 let precedence = Precedence { level, associativity: *associativity };
                 precedences.extend(
-                    tokens.iter().filter_map(|token| Some((self.precedence_key(token)?, precedence))),
+                    tokens.iter().filter_map(|token| Some((self.key_without_mention(token)?, precedence))),
                 );
             }
         }
@@ -282,22 +271,24 @@ impl<'a> Lowering<'a> {
         for Draft { key, sequence, form, attributes } in std::mem::take(&mut self.rules) {
             let body = sequence.start + 1..sequence.end;
             let precedence = match &attributes.precedence {
-                Some(token) => self.precedence_key(token).and_then(|key| *precedence_of.get(key.index())?),
+                Some(token) => {
+                    self.key_without_mention(token).and_then(|key| *precedence_of.get(key.index())?)
+                }
                 None => (bodies[body.clone()].iter().rfind(|symbol| symbol.index() < terminal_count))
                     .and_then(|last| symbols[last.index()].precedence),
             };
-            let Attributes { label, preference, bracket, .. } = attributes;
+            let Attributes { label, preference, bracket, at_end, .. } = attributes;
             let (head, body) = (bodies[sequence.start], body.start as u32..body.end as u32);
-            rules.push(Rule { key, head, form, label, preference, bracket, precedence, body });
+            rules.push(Rule { key, head, form, label, preference, bracket, at_end, precedence, body });
         }
-        let matchers = self.matchers.into_iter().map(|(matcher, key)| (matcher, key.map(id))).collect();
+        let lexicon = self.tokens.finish(|key| *symbol_ids.get(key.index())?);
         let mut syntax = Syntax {
             module: self.scope.module.name.clone(),
             start: start.map(id),
             symbols,
             terminal_count,
             rules,
-            lexicon: Lexicon { matchers, skips_white_space: self.skips_white_space },
+            lexicon,
             priorities: Priorities::default(),
             declared: Vec::new(),
             bodies,
@@ -306,6 +297,7 @@ impl<'a> Lowering<'a> {
             rule_ids: self.rule_ids,
         };
         syntax.rules_by_head = syntax.group_rules();
+        tokens::find_inner_terminals(&mut syntax);
         syntax
     }
 }

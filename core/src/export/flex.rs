@@ -1,0 +1,102 @@
+//! A module's tokens as a Flex file, with its rules in the order in which they win ties.
+
+use std::fmt::Write;
+
+use super::Identifiers;
+use super::bison::TOKEN_PREFIX;
+use super::regex::{Dialect, Writer};
+use crate::grammar::{EVERY_MODE, FIRST_MODE, Form, Matcher, Scanning, Switch, Syntax, Yield};
+use crate::scan::{Entry, Vocabulary};
+use crate::source::{Budget, Result};
+
+/// `names` are those of the symbols in the Bison file.
+pub fn flex(
+    syntax: &Syntax,
+    names: &[String],
+    header: &str,
+    warnings: &mut Vec<String>,
+    budget: &Budget,
+) -> Result<String> {
+    let (lexicon, vocabulary) = (&syntax.lexicon, Vocabulary::new(&syntax.lexicon, &[])?);
+    if lexicon.scanning != Scanning::Longest {
+        warnings.push(format!(
+            "Flex has no `scanner {}`, and always takes the longest match",
+            lexicon.scanning.name()
+        ));
+    }
+    warnings.extend(lexicon.layout.map(|_| "Flex cannot skip the layout that rules define".to_owned()));
+    let guarded =
+        syntax.symbol_ids().take(syntax.terminal_count).filter(|&terminal| lexicon.guards(terminal));
+    warnings.extend(guarded.map(|terminal| {
+        format!(
+            "{}: its reject rules and follow restrictions are left out",
+            syntax.spell(terminal, Form::Ebnf)
+        )
+    }));
+
+    let mut identifiers = Identifiers::without(FIRST_MODE);
+    let modes: Vec<String> = vocabulary
+        .modes
+        .iter()
+        .map(|mode| {
+            if **mode == *FIRST_MODE {
+                mode.to_string()
+            } else {
+                identifiers.fresh(&format!("IN_{mode}"), "")
+            }
+        })
+        .collect();
+    let mode = |name: &str| {
+        vocabulary.modes.iter().position(|other| **other == *name).map_or(EVERY_MODE, |at| &modes[at])
+    };
+    let stacks = lexicon
+        .rules
+        .iter()
+        .flat_map(|rule| &rule.scan)
+        .flat_map(|scan| &scan.switches)
+        .any(|switch| !matches!(switch, Switch::Begin(_)));
+    let mut text = format!(
+        "/* Exported by gramlab. */\n%option 8bit noyywrap nounput noinput nodefault{}\n",
+        if stacks { " stack noyy_top_state" } else { "" }
+    );
+    let _ = writeln!(text, "%{{\n#include \"{header}\"\n%}}");
+    text.extend(modes[1..].iter().map(|mode| format!("%x {mode}\n")));
+    text += "\n%%\n\n";
+    for Entry { rule, .. } in &vocabulary.entries {
+        let subject =
+            rule.terminal().map_or("layout".to_owned(), |terminal| syntax.spell(terminal, Form::Ebnf));
+        let mut writer = Writer { dialect: Dialect::Flex, subject: &subject, warnings, budget };
+        let mut pattern = match &rule.matcher {
+            Matcher::Pattern(pattern) if **pattern == *r"\z" => "<<EOF>>".to_owned(),
+            matcher => writer.write(matcher)?,
+        };
+        let mut action = Vec::new();
+        if let Some(scan) = &rule.scan {
+            let context = scan
+                .before
+                .as_ref()
+                .map(|context| writer.write(context))
+                .transpose()?
+                .map_or(String::new(), |context| format!("/{context}"));
+            let conditions = if scan.modes.is_empty() {
+                String::new()
+            } else {
+                format!("<{}>", scan.modes.iter().map(|name| mode(name)).collect::<Vec<_>>().join(","))
+            };
+            pattern = format!("{conditions}{}{pattern}{context}", if scan.at_line_start { "^" } else { "" });
+            action.extend(scan.switches.iter().map(|switch| match switch {
+                Switch::Begin(name) => format!("BEGIN({});", mode(name)),
+                Switch::Push(name) => format!("yy_push_state({});", mode(name)),
+                Switch::Pop => "yy_pop_state();".to_owned(),
+            }));
+        }
+        action.extend(match rule.result {
+            Yield::Token(terminal) => Some(format!("return {TOKEN_PREFIX}{};", names[terminal.index()])),
+            Yield::Skip => None,
+            Yield::More => Some("yymore();".to_owned()),
+            Yield::Error => Some(format!("return {TOKEN_PREFIX}YYUNDEF;")),
+        });
+        let _ = writeln!(text, "{pattern:<30} {{ {} }}", action.join(" "));
+    }
+    Ok(text + &format!("{:<30} {{ return {TOKEN_PREFIX}YYUNDEF; }}\n", r"<*>.|\n"))
+}

@@ -1,0 +1,197 @@
+//! All that a module says about cutting a text into tokens.
+
+use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashSet;
+
+use super::{Element, Matcher, SymbolId, Text};
+
+/// The head of the rules that define layout.
+pub const LAYOUT: &str = "layout";
+/// The mode that a scanner starts in, and the name that stands for all modes.
+pub const FIRST_MODE: &str = "INITIAL";
+pub const EVERY_MODE: &str = "*";
+
+/// Which of the matches at a place are tokens.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Scanning {
+    #[default]
+    Longest,
+    /// The longest among those that can come next.
+    Contextual,
+    /// All of them.
+    None,
+}
+
+/// A rule of a lexer in the manner of Flex and ANTLR, where the earlier rule wins every tie.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Scan {
+    /// None stands for the first mode.
+    pub modes: Vec<Text>,
+    pub at_line_start: bool,
+    pub matcher: Matcher,
+    /// What must follow. It counts for the length of the match, but is not consumed.
+    pub before: Option<Matcher>,
+    pub result: Yield<Element>,
+    pub switches: Vec<Switch>,
+}
+
+/// What a match is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Yield<T> {
+    Token(T),
+    Skip,
+    /// The beginning of whatever is matched next.
+    More,
+    Error,
+}
+
+/// A change to the stack of modes.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Switch {
+    Begin(Text),
+    Push(Text),
+    Pop,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Lexicon {
+    /// In the order of declaration.
+    pub rules: Vec<TokenRule>,
+    pub skips_white_space: bool,
+    pub scanning: Scanning,
+    /// Each symbol with something that may not follow it.
+    pub restrictions: Vec<(SymbolId, Matcher)>,
+    /// Each symbol that has reject rules, with the symbol that has their bodies as its rules.
+    pub rejections: Vec<(SymbolId, SymbolId)>,
+    /// The symbol of the rules that define layout.
+    pub layout: Option<SymbolId>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TokenRule {
+    pub matcher: Matcher,
+    pub result: Yield<SymbolId>,
+    pub scan: Option<Arc<Scan>>,
+    /// Only layout and reject rules use its terminal, so the module's scanner leaves it out.
+    pub is_inner: bool,
+}
+
+impl Scanning {
+    pub const ALL: [Self; 3] = [Self::Longest, Self::Contextual, Self::None];
+
+    pub fn name(self) -> &'static str {
+        ["longest", "contextual", "none"][self as usize]
+    }
+}
+
+impl Scan {
+    pub fn new(matcher: Matcher, result: Yield<Element>) -> Self {
+        Self { modes: Vec::new(), at_line_start: false, matcher, before: None, result, switches: Vec::new() }
+    }
+}
+
+impl<T> Yield<T> {
+    pub fn token(&self) -> Option<&T> {
+        if let Self::Token(token) = self { Some(token) } else { None }
+    }
+
+    pub fn map<U>(&self, change: impl FnOnce(&T) -> U) -> Yield<U> {
+        match self {
+            Self::Token(token) => Yield::Token(change(token)),
+            Self::Skip => Yield::Skip,
+            Self::More => Yield::More,
+            Self::Error => Yield::Error,
+        }
+    }
+}
+
+impl TokenRule {
+    pub fn terminal(&self) -> Option<SymbolId> {
+        self.result.token().copied()
+    }
+
+    pub fn is_in(&self, mode: &str) -> bool {
+        match self.scan.as_ref().map_or(&[][..], |scan| &scan.modes) {
+            [] => mode == FIRST_MODE,
+            modes => modes.iter().any(|own| [mode, EVERY_MODE].contains(&&**own)),
+        }
+    }
+
+    /// Ties go to a literal, then to one in any letter case, and then to the earlier rule.
+    pub fn rank(&self) -> u8 {
+        match (&self.matcher, &self.scan) {
+            (Matcher::Literal(_), None) => 0,
+            (Matcher::Caseless(_), None) => 1,
+            _ => 2,
+        }
+    }
+}
+
+impl Lexicon {
+    /// The first mode, and then all that are named.
+    pub fn modes(&self) -> Vec<Text> {
+        let mut modes = vec![Text::from(FIRST_MODE)];
+        for scan in self.rules.iter().filter_map(|rule| rule.scan.as_ref()) {
+            let entered = scan.switches.iter().filter_map(|switch| match switch {
+                Switch::Begin(mode) | Switch::Push(mode) => Some(mode),
+                Switch::Pop => None,
+            });
+            for mode in scan.modes.iter().chain(entered).filter(|mode| ***mode != *EVERY_MODE) {
+                modes.extend((!modes.contains(mode)).then(|| mode.clone()));
+            }
+        }
+        modes
+    }
+
+    /// Whether two lexicons differ, and one has more than literals or they skip different layout.
+    pub fn differs_beyond_literals(&self, other: &Self) -> bool {
+        let is_rich = |lexicon: &Self| {
+            lexicon.layout.is_some()
+                || lexicon.rules.iter().any(|rule| rule.rank() > 0 || rule.terminal().is_none())
+        };
+        let texts = |lexicon: &Self| {
+            lexicon
+                .rules
+                .iter()
+                .map(|rule| (rule.matcher.clone(), rule.scan.clone()))
+                .collect::<FxHashSet<_>>()
+        };
+        (self.skips_white_space, self.scanning) != (other.skips_white_space, other.scanning)
+            || ((is_rich(self) || is_rich(other))
+                && (self.layout.is_some() || other.layout.is_some() || texts(self) != texts(other)))
+    }
+
+    pub fn has_layout(&self) -> bool {
+        self.skips_white_space
+            || self.layout.is_some()
+            || self.rules.iter().any(|rule| rule.result == Yield::Skip)
+    }
+
+    /// Whether a reject rule or a follow restriction applies to a symbol.
+    pub fn guards(&self, symbol: SymbolId) -> bool {
+        self.restrictions.iter().any(|&(guarded, _)| guarded == symbol)
+            || self.rejections.iter().any(|&(guarded, _)| guarded == symbol)
+    }
+
+    /// The symbols that are parsed on their own: layout, and what reject rules reject.
+    pub fn inner_starts(&self) -> impl Iterator<Item = SymbolId> {
+        self.layout.into_iter().chain(self.rejections.iter().map(|&(_, rejected)| rejected))
+    }
+
+    /// The lexicon that those are parsed with: every match of every terminal that is `used`.
+    pub fn inner(&self, used: &FixedBitSet, has_layout: bool) -> Self {
+        let kept = self
+            .rules
+            .iter()
+            .filter(|rule| rule.terminal().map_or(has_layout, |terminal| used[terminal.index()]));
+        Self {
+            rules: kept.map(|rule| TokenRule { is_inner: false, ..rule.clone() }).collect(),
+            skips_white_space: self.skips_white_space && has_layout,
+            scanning: Scanning::None,
+            layout: self.layout.filter(|_| has_layout),
+            ..self.clone()
+        }
+    }
+}

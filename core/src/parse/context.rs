@@ -1,0 +1,170 @@
+//! Settles a doubtful token, with the parser's stacks as its left context (Keynes 2007).
+//!
+//! A terminal can come next if some stack really shifts it. On a flat stack that is found out by playing
+//! its reductions through on the side; on the graph, by making them and taking them back.
+
+use smallvec::SmallVec;
+
+use super::driver::Parse;
+use super::lexer::Means;
+use super::stacks::VertexId;
+use crate::grammar::{Scanning, SymbolId, Yield};
+use crate::scan::{Match, Token};
+use crate::source::{Error, Result};
+use crate::table::{Action, Row};
+
+/// Hidden left recursion would pile up states for ever.
+const MAX_PUSHED: usize = 64;
+
+impl Parse<'_, '_> {
+    /// Makes the lookahead certain, with any further readings in `alternatives`. With a `floor` it looks at
+    /// the frames, and leaves the token doubtful if they do not tell. Says whether there is just one token.
+    pub(super) fn decide(&mut self, floor: Option<VertexId>) -> Result<bool> {
+        if let Some((winner, rivals)) = self.parser.lexer.scanner.rivals(self.lookahead) {
+            let rivals: SmallVec<[SymbolId; 4]> = rivals.into();
+            if rivals.iter().try_fold(true, |are_out, &rival| {
+                Ok::<_, Error>(are_out && self.can_shift(rival, floor)? == Some(false))
+            })? {
+                self.lookahead.symbol = winner;
+                return Ok(true);
+            }
+        }
+        if self.prefix.is_some() {
+            let Some(ends) = self.can_shift(SymbolId::END, floor)? else { return Ok(false) };
+            let end = self.forest.tokens.last().map_or(self.origin, |&[_, end]| end as usize);
+            self.prefix = self.prefix.map(|longest| if ends { Some(end) } else { longest });
+        }
+        let mut matches = std::mem::take(&mut self.matches);
+        let outcome = self.choose(&mut matches, floor);
+        self.matches = matches;
+        outcome.map(|()| self.lookahead.is_terminal() && self.alternatives.is_empty())
+    }
+
+    fn choose(&mut self, matches: &mut Vec<Match>, floor: Option<VertexId>) -> Result<()> {
+        let means = Means { catalog: self.parser.table.catalog, budget: self.parser.budget };
+        loop {
+            let here = self.lookahead.start;
+            self.lookahead = Token::doubtful(here);
+            self.parser.budget.check()?;
+            self.parser.lexer.matches(self.text, here as usize, matches, means)?;
+            if here as usize == self.text.len() {
+                let is_open =
+                    self.begun.is_some() || matches.iter().any(|found| found.result == Yield::Error);
+                let start = self.begun.take().unwrap_or(here);
+                self.lookahead = Token {
+                    symbol: if is_open { Token::NO_MATCH } else { SymbolId::END },
+                    start,
+                    end: start,
+                };
+                return Ok(());
+            }
+            if !self.narrow(matches, floor)? {
+                return Ok(());
+            }
+            let start = self.begun.take().unwrap_or(here);
+            let token =
+                |found: &Match| Some(Token { symbol: *found.result.token()?, start, end: found.end as u32 });
+            matches.first().iter().for_each(|found| self.parser.lexer.scanner.take(found));
+            match matches.first() {
+                Some(&Match { result: result @ (Yield::Skip | Yield::More), end, .. }) => {
+                    self.begun = (result == Yield::More).then_some(start);
+                    self.lookahead = Token::doubtful(end as u32);
+                }
+                first => {
+                    self.lookahead =
+                        first.and_then(token).unwrap_or(Token { symbol: Token::NO_MATCH, start, end: start });
+                    self.alternatives.extend(matches.iter().skip(1).filter_map(token));
+                    return Ok(());
+                }
+            }
+        }
+    }
+
+    /// Keeps the matches that the module's kind of scanner takes. If none can come next, it keeps the longest,
+    /// so that the error can name it (Keynes 2007, 3.4). Says whether it could tell.
+    fn narrow(&mut self, matches: &mut Vec<Match>, floor: Option<VertexId>) -> Result<bool> {
+        let scanning = self.parser.lexer.lexicon.scanning;
+        let mut verdicts: SmallVec<[(SymbolId, bool); 8]> = SmallVec::new();
+        let mut kept: Vec<Match> = Vec::new();
+        for found in matches.iter().filter(|_| scanning != Scanning::Longest) {
+            if scanning == Scanning::Contextual && kept.first().is_some_and(|first| first.reach > found.reach)
+            {
+                break;
+            }
+            let Yield::Token(terminal) = found.result else {
+                if kept.is_empty() && found.result != Yield::Error {
+                    kept.push(*found);
+                    break;
+                }
+                continue;
+            };
+            let known = verdicts.iter().find(|&&(other, _)| other == terminal).map(|&(_, verdict)| verdict);
+            let Some(can_come) =
+                known.map_or_else(|| self.can_shift(terminal, floor), |known| Ok(Some(known)))?
+            else {
+                return Ok(false);
+            };
+            verdicts.extend(known.is_none().then_some((terminal, can_come)));
+            let is_repeated = kept
+                .iter()
+                .rev()
+                .take_while(|other| other.end == found.end)
+                .any(|other| other.result == found.result);
+            kept.extend((can_come && !is_repeated).then_some(*found));
+        }
+        if kept.is_empty() {
+            matches.truncate(1)
+        } else {
+            *matches = kept
+        }
+        Ok(true)
+    }
+
+    fn can_shift(&mut self, terminal: SymbolId, floor: Option<VertexId>) -> Result<Option<bool>> {
+        match floor {
+            Some(floor) => self.can_shift_flat(terminal, floor),
+            None => self.attempt(terminal, |parse| {
+                Some(!parse.reducer.shifts.is_empty() || parse.reducer.accepted.is_some())
+            }),
+        }
+    }
+
+    /// Makes the reductions for a terminal, looks at the result, and takes them back.
+    pub(super) fn attempt<T>(&mut self, terminal: SymbolId, look: impl FnOnce(&Self) -> T) -> Result<T> {
+        let (tops, size, extent) = (self.tops.len(), self.stacks.size(), self.forest.extent());
+        self.reduce(&[terminal])?;
+        let seen = look(self);
+        self.tops.truncate(tops);
+        self.stacks.truncate(size);
+        self.forest.truncate(extent);
+        Ok(seen)
+    }
+
+    /// `None` if the stack forks on the way.
+    #[inline]
+    fn can_shift_flat(&mut self, terminal: SymbolId, mut floor: VertexId) -> Result<Option<bool>> {
+        let (table, syntax) = (&mut self.parser.table, &*self.forest.syntax);
+        let mut pushed: SmallVec<[Row; 8]> = SmallVec::new();
+        let mut height = self.frames.len() - 1;
+        let mut row = self.frames[height].row;
+        while pushed.len() < MAX_PUSHED {
+            let rule = match table.action(row, terminal)? {
+                Action::Shift(_) => return Ok(Some(true)),
+                Action::Reduce(rule) => rule,
+                Action::Other => return table.decides(row, terminal),
+            };
+            let length = syntax.body(rule).len();
+            let below_pushed = length.saturating_sub(pushed.len());
+            pushed.truncate(pushed.len().saturating_sub(length));
+            for _ in height..below_pushed {
+                let Some(edge) = self.stacks.only_edge(floor) else { return Ok(None) };
+                floor = edge.below;
+            }
+            height = height.saturating_sub(below_pushed);
+            let below = if height > 0 { self.frames[height].row } else { self.stacks.vertex(floor).row };
+            row = table.goto(pushed.last().copied().unwrap_or(below), syntax.rule(rule).head)?;
+            pushed.push(row);
+        }
+        Ok(None)
+    }
+}

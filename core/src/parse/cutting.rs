@@ -1,0 +1,56 @@
+//! The tokens of a text, also beyond the place where its parse fails.
+
+use super::driver::{Parse, Parser};
+use crate::forest::Kind;
+use crate::grammar::{Scanning, SymbolId};
+use crate::scan::Token;
+use crate::source::Result;
+
+/// How many nodes a tree may have for each byte of its text.
+const NODES: usize = 100;
+
+impl Parser<'_> {
+    /// Where the context decides, they are those of the first tree, or else the longest that the parser
+    /// could shift. Text that no token matches has the symbol [`Token::NO_MATCH`].
+    pub fn cut(&mut self, text: &str) -> Result<Vec<Token>> {
+        let has_context = self.lexer.lexicon.scanning != Scanning::Longest;
+        let trees = if has_context { self.parse(text)? } else { None };
+        if let Some((trees, tree)) =
+            trees.as_ref().and_then(|trees| Some((trees, trees.readings(NODES * (text.len() + 1)).next()?)))
+        {
+            let leaves = tree
+                .nodes
+                .iter()
+                .filter(|node| node.kind == Kind::Token)
+                .map(|node| (node.symbol, trees.forest.span(node.tokens.clone())));
+            return Ok(leaves
+                .map(|(symbol, span)| Token { symbol, start: span.start as u32, end: span.end as u32 })
+                .collect());
+        }
+        let mut parse = Parse::new(self, text)?;
+        let mut tokens: Vec<Token> = Vec::new();
+        loop {
+            if parse.lookahead.is_doubtful() {
+                parse.decide(None)?;
+            }
+            let mut token = parse.lookahead;
+            parse.alternatives.retain(|other| other.end == token.end);
+            match token.symbol {
+                SymbolId::END => return Ok(tokens),
+                Token::NO_MATCH if token.start as usize == text.len() => return Ok(tokens),
+                Token::NO_MATCH => {
+                    token.end = text.ceil_char_boundary(token.start as usize + 1) as u32;
+                    token.start = tokens
+                        .pop_if(|last| last.symbol == token.symbol && last.end == token.start)
+                        .map_or(token.start, |last| last.start);
+                }
+                _ => {}
+            }
+            tokens.push(token);
+            if !(has_context && parse.advance()?) {
+                parse.tops.clear();
+                parse.lookahead = parse.parser.lexer.scanner.next(parse.text, token.end as usize);
+            }
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! A module's scanner, with what no automaton can do: layout that rules define, and reject rules.
+//! Both are parses of their own, by the one driver, on a lazy table and with every match as a token.
+
+use std::collections::hash_map;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::driver::{Parse, Parser};
+use crate::grammar::{Catalog, Lexicon, Properties, Scanning, SymbolId, Syntax, Yield};
+use crate::scan::{Entry, Match, Scanner, Vocabulary};
+use crate::source::{Budget, Error, Result, Span};
+use crate::table::{Firsts, Graph, Resolver, Rows, RuleSet, Table};
+
+/// How many reject rules may be waiting for one another.
+const MAX_DEPTH: usize = 16;
+
+#[derive(Clone)]
+pub struct Lexer {
+    pub scanner: Scanner,
+    pub lexicon: Lexicon,
+    syntax: Arc<Syntax>,
+    depth: usize,
+    /// For layout, and for what each symbol rejects.
+    inner: FxHashMap<SymbolId, Inner>,
+    contextual: Option<Box<Self>>,
+}
+
+#[derive(Clone)]
+struct Inner {
+    lexer: Lexer,
+    graph: Graph,
+    rows: Rows,
+}
+
+/// What the inner parses need.
+#[derive(Clone, Copy)]
+pub struct Means<'a> {
+    pub catalog: &'a Catalog,
+    pub budget: &'a Budget,
+}
+
+impl Lexer {
+    pub fn new(syntax: &Arc<Syntax>) -> Result<Self> {
+        Self::with(syntax, syntax.lexicon.clone(), 0)
+    }
+
+    fn with(syntax: &Arc<Syntax>, lexicon: Lexicon, depth: usize) -> Result<Self> {
+        let first = lexicon.layout.map(|layout| Firsts::new(syntax).of(&[layout]).0).unwrap_or_default();
+        let openers: Vec<SymbolId> = first.ones().map(SymbolId::new).collect();
+        Ok(Self {
+            scanner: Scanner::new(&lexicon, &openers)?,
+            lexicon,
+            syntax: syntax.clone(),
+            depth,
+            inner: FxHashMap::default(),
+            contextual: None,
+        })
+    }
+
+    /// The same lexer with the scanner `contextual`.
+    pub(super) fn contextual(&mut self) -> Result<&mut Self> {
+        let lexicon = || Lexicon { scanning: Scanning::Contextual, ..self.lexicon.clone() };
+        let twin = self
+            .contextual
+            .take()
+            .map_or_else(|| Self::with(&self.syntax, lexicon(), 0).map(Box::new), Ok)?;
+        Ok(self.contextual.insert(twin))
+    }
+
+    /// Whether it cuts texts as a new one for that syntax would.
+    pub fn serves(&self, syntax: &Arc<Syntax>) -> bool {
+        Arc::ptr_eq(&self.syntax, syntax)
+            || (self.lexicon == syntax.lexicon && self.lexicon.inner_starts().next().is_none())
+    }
+
+    /// Every match at a place that restrictions and reject rules leave, in the scanner's order.
+    pub fn matches(
+        &mut self,
+        text: &[u8],
+        start: usize,
+        found: &mut Vec<Match>,
+        means: Means<'_>,
+    ) -> Result<()> {
+        self.scanner.matches(text, start, found);
+        let opener = found
+            .extract_if(.., |found| self.scanner.vocabulary.entries[found.entry as usize].is_opener)
+            .last();
+        let mut at = 0;
+        while let Some(&Match { result, end, .. }) =
+            found.get(at).filter(|_| !self.lexicon.rejections.is_empty())
+        {
+            match result {
+                // A rejected word is not to be read as a shorter one, unless every length is.
+                Yield::Token(terminal) if self.rejects(terminal, text, start..end, means)? => {
+                    let takes_shorter = self.lexicon.scanning == Scanning::None;
+                    found.retain(|other| {
+                        other.result != result || other.end > end || (takes_shorter && other.end < end)
+                    });
+                    at = found.partition_point(|other| other.end > end);
+                }
+                _ => at += 1,
+            }
+        }
+        if let Some((opener, layout)) = opener.zip(self.lexicon.layout)
+            && let Some(end) = self.longest(layout, false, text, start, means)?.filter(|&end| end > start)
+        {
+            found.insert(
+                found.partition_point(|other| other.reach >= end),
+                Match { result: Yield::Skip, end, reach: end, ..opener },
+            );
+        }
+        Ok(())
+    }
+
+    /// The longest match at a place of a terminal that has restrictions or reject rules, whatever those say.
+    pub fn guarded_match(&self, text: &[u8], start: usize) -> Option<(SymbolId, usize)> {
+        let Vocabulary { entries, machines, .. } = &self.scanner.vocabulary;
+        let longest = |(machine, entry): (u32, &Entry)| {
+            let terminal = entry
+                .rule
+                .terminal()
+                .filter(|&terminal| !entry.is_opener && self.lexicon.guards(terminal))?;
+            Some((
+                terminal,
+                start + machines.lengths(machine, &text[start..]).last().filter(|&length| length > 0)?,
+            ))
+        };
+        (0..).zip(entries).filter_map(longest).max_by_key(|&(_, end)| end)
+    }
+
+    /// Whether a restriction or a reject rule forbids a symbol over some bytes.
+    pub fn forbids(&mut self, symbol: SymbolId, text: &[u8], span: Span, means: Means<'_>) -> Result<bool> {
+        Ok(self.scanner.vocabulary.is_restricted(symbol, &text[span.end..])
+            || self.rejects(symbol, text, span, means)?)
+    }
+
+    fn rejects(&mut self, symbol: SymbolId, text: &[u8], span: Span, means: Means<'_>) -> Result<bool> {
+        let Some(&(_, rejected)) = self.lexicon.rejections.iter().find(|&&(guarded, _)| guarded == symbol)
+        else {
+            return Ok(false);
+        };
+        if self.depth == MAX_DEPTH {
+            return Err(Error::new(format!(
+                "the reject rules of {} depend on themselves",
+                self.syntax.symbol(symbol).name
+            )));
+        }
+        Ok(self.longest(rejected, true, &text[..span.end], span.start, means)? == Some(span.end))
+    }
+
+    /// The end of the longest text from `start` on that a symbol derives.
+    fn longest(
+        &mut self,
+        symbol: SymbolId,
+        has_layout: bool,
+        text: &[u8],
+        start: usize,
+        Means { catalog, budget }: Means<'_>,
+    ) -> Result<Option<usize>> {
+        let syntax = &self.syntax;
+        let Inner { lexer, graph, rows } = match self.inner.entry(symbol) {
+            hash_map::Entry::Occupied(known) => known.into_mut(),
+            hash_map::Entry::Vacant(place) => {
+                let used = Properties(syntax).reachable_from(self.lexicon.layout.into_iter().chain([symbol]));
+                let lexer = Self::with(
+                    syntax,
+                    syntax.lexicon.inner(&used, has_layout),
+                    self.depth + usize::from(has_layout),
+                )?;
+                let graph = Graph::new(RuleSet::of([&**syntax], catalog));
+                let rows = Rows::new(Arc::new(Resolver::new(syntax.clone(), symbol, &graph, None, catalog)));
+                place.insert(Inner { lexer, graph, rows })
+            }
+        };
+        let mut parser = Parser { table: Table { rows, graph, catalog }, lexer, budget, is_hybrid: true };
+        let mut parse = Parse::at(&mut parser, text, start)?;
+        parse.prefix = Some(None);
+        parse.run(u32::MAX)?;
+        Ok(parse.prefix.flatten())
+    }
+}
