@@ -22,7 +22,10 @@ let                     GIVE(LET);
 <COMMENT>.|\n           /* nothing */
 <COMMENT><<EOF>>        { yyerror("open comment"); yyterminate(); }
 "?"                     { unput('!'); }
+"@"                     enter_comment();
+"%"                     yyterminate();
 [ \t\n]                 ;
 .                       return *yytext;
 %%
 int is_number(const char *text) { return 0; }
+static void enter_comment(void) { yy_push_state(COMMENT); }

@@ -51,7 +51,14 @@ pub fn contrasted(trees: &Trees, tree: &Tree, other: &Tree, text: &str) -> Strin
             written += if std::mem::replace(&mut is_opening, is_named) { "" } else { " " };
         }
         if is_named {
-            written += &format!("{}[", trees.forest.syntax.symbol(node.symbol).name);
+            let symbol = trees.forest.syntax.symbol(node.symbol);
+            // A group is named by all its content.
+            let name = if symbol.kind.is_helper() && symbol.name.contains(' ') {
+                format!("(…){}", symbol.name.rsplit([')', '}']).next().unwrap_or_default())
+            } else {
+                symbol.name.to_string()
+            };
+            written += &format!("{name}[");
             ends.push(node.end as usize);
         } else if node.kind == Kind::Token {
             let is_shared = other.nodes.iter().any(|twin| {

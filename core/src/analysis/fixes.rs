@@ -18,7 +18,8 @@ use crate::table::Automaton;
 
 /// How many fixes are offered for one text.
 const OFFERED: usize = 3;
-/// How many of the shortest sentences a fix must keep. In a grammar with more rules they tell too little.
+/// How many of the shortest sentences a fix must keep, if the steps find so many.
+/// In a grammar with more rules they tell too little.
 const PROBES: usize = 200;
 /// With more operators than this, a fix only ranks those of its example.
 const OPERATORS: usize = 16;
@@ -87,10 +88,10 @@ impl<'a> Workshop<'a> {
         }
         let operators = Vec::from_iter(operators);
         if self.probes.is_none() {
+            let steps = self.lab.budget.limits.search;
             let start = self.syntax.start.filter(|_| self.syntax.rules.len() <= PROBES);
-            let shortest = start
-                .map(|start| shortest_sentences(&mut self.lab, start, PROBES, PROBES * 2000))
-                .transpose()?;
+            let shortest =
+                start.map(|start| shortest_sentences(&mut self.lab, start, PROBES, steps)).transpose()?;
             self.probes = Some(
                 shortest.into_iter().flat_map(|(samples, _)| samples).map(|sample| sample.text).collect(),
             );

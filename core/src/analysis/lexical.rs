@@ -2,7 +2,8 @@
 //!
 //! Two tokens have an *identity* conflict if one text is both. A token has a *longest-match* conflict with
 //! another that can go on from its text, with a character that can also begin a token. Layout counts as
-//! one more token, which can come anywhere, and takes the number of the end marker.
+//! one more token, which can come anywhere, and takes the number of the end marker. Of layout that rules
+//! define, the first token counts.
 
 use std::collections::BTreeMap;
 use std::convert::Infallible;
@@ -11,7 +12,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::Lab;
-use super::runs::Runs;
+use super::runs::{Runs, Top};
 use crate::grammar::{SymbolId, Yield};
 use crate::scan::{Atlas, Match};
 use crate::source::{Budget, Result};
@@ -27,10 +28,18 @@ const STEPS: usize = 20_000;
 pub struct Overlap {
     /// In an identity conflict the winner of the tie comes first, and otherwise the shorter token.
     pub tokens: [SymbolId; 2],
-    /// Of a longest-match conflict: each token that could follow the shorter one, with an example and
-    /// the length of the shorter token in it. An identity conflict has its example under [`LAYOUT`].
-    pub examples: BTreeMap<SymbolId, (String, usize)>,
+    /// By the token that could follow the shorter one. An identity conflict has its example under [`LAYOUT`].
+    pub examples: BTreeMap<SymbolId, Example>,
     pub is_identity: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Example {
+    pub text: String,
+    /// How many of its bytes are the first token.
+    pub length: usize,
+    /// Whether the rest holds all of the token that follows, not just its beginning.
+    pub is_whole: bool,
 }
 
 /// What the tokens alone show.
@@ -63,15 +72,23 @@ impl Overlaps {
         places: &mut FxHashMap<([SymbolId; 2], bool), usize>,
         lab: &mut Lab,
     ) -> Result<()> {
-        let terminals: Vec<Option<SymbolId>> =
-            lab.lexer.scanner.vocabulary.entries.iter().map(|entry| terminal(entry.rule.result)).collect();
+        let terminals: Vec<Option<SymbolId>> = lab
+            .lexer
+            .scanner
+            .vocabulary
+            .entries
+            .iter()
+            .map(|entry| if entry.is_opener { Some(LAYOUT) } else { terminal(entry.rule.result) })
+            .collect();
         let eventually = eventual_tokens(atlas, &terminals, lab.syntax().terminal_count);
         let has_guards = lab.syntax().has_guards();
         let mut matches = |text: &[u8], token: SymbolId, length: usize| -> Result<bool> {
             lab.budget.check()?;
             lab.lexer.scanner.set_modes(&[mode]);
             let is_it = |found: &Match| terminal(found.result) == Some(token) && found.reach == length;
-            Ok(!has_guards || lab.matches(&String::from_utf8_lossy(text), 0)?.iter().any(is_it))
+            Ok(!has_guards
+                || token == LAYOUT
+                || lab.matches(&String::from_utf8_lossy(text), 0)?.iter().any(is_it))
         };
         let mut note = |tokens: [SymbolId; 2],
                         is_identity,
@@ -90,7 +107,19 @@ impl Overlaps {
                     examples: BTreeMap::new(),
                     is_identity,
                 });
-                self.list[at].examples.insert(next, (String::from_utf8_lossy(&text).into_owned(), length));
+                let mut states = text[length..]
+                    .iter()
+                    .scan(0, |state, &byte| atlas.step(*state, byte).inspect(|&next| *state = next));
+                let is_whole = states.any(|state| {
+                    atlas.states[state as usize]
+                        .matched
+                        .iter()
+                        .any(|&entry| terminals[entry as usize] == Some(next))
+                });
+                self.list[at].examples.insert(
+                    next,
+                    Example { text: String::from_utf8_lossy(&text).into_owned(), length, is_whole },
+                );
             }
             Ok(())
         };
@@ -158,14 +187,17 @@ fn eventual_tokens(atlas: &Atlas, terminals: &[Option<SymbolId>], count: usize) 
     sets
 }
 
+/// The tokens that might follow one, and the stacks to ask whether they can. `None` if those are too many.
+type After = Option<(FixedBitSet, Vec<Top>)>;
+
 /// What the parser's states show.
 pub struct Contexts<'a> {
     automaton: &'a Automaton,
     budget: &'a Budget,
     /// The states that look at the next token, each with those that it takes.
     acceptable: Vec<(Number, FixedBitSet)>,
-    /// By state and token: the tokens that might follow, and the stacks to ask whether they can.
-    after: FxHashMap<(Number, SymbolId), Option<(FixedBitSet, Vec<Vec<Number>>)>>,
+    /// By state and token.
+    after: FxHashMap<(Number, SymbolId), After>,
     follows: FxHashMap<(Number, SymbolId, SymbolId), bool>,
 }
 
@@ -255,14 +287,14 @@ impl Overlap {
     /// The tokens that might come after the first, those with the shortest examples first.
     pub fn following(&self) -> Vec<SymbolId> {
         let mut following: Vec<SymbolId> = self.examples.keys().copied().collect();
-        following.sort_by_key(|next| self.examples[next].0.len());
+        following.sort_by_key(|next| (self.examples[next].text.len(), !self.examples[next].is_whole));
         following
     }
 
     /// Whether it is only between words that need a space between them, as they do in every language.
     pub fn is_between_words(&self) -> bool {
         let is_letter = |letter: char| letter.is_alphanumeric() || letter == '_';
-        let joins_letters = |(text, length): &(String, usize)| {
+        let joins_letters = |Example { text, length, .. }: &Example| {
             text.split_at_checked(*length)
                 .is_some_and(|(before, after)| before.ends_with(is_letter) && after.starts_with(is_letter))
         };

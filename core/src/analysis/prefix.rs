@@ -1,6 +1,8 @@
 //! Tokens that lead a parser to a given stack.
 //! A symbol's shortest text usually will do, but a precedence can bind it to the token after it.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::FxHashMap;
 
 use super::runs::Runs;
@@ -61,14 +63,14 @@ impl Prefixes {
     }
 
     fn texts(&mut self, symbol: SymbolId, distances: &Distances, budget: &Budget) -> Result<&[Tokens]> {
-        if !self.texts.contains_key(&symbol) {
-            let mut sentences = Sentences::new(&distances.shortest.rules, symbol, TEXTS);
-            let mut texts = Vec::new();
-            for _ in 0..LENGTHS {
-                texts.extend(sentences.next(STEPS, budget)?.into_iter().flatten());
+        Ok(match self.texts.entry(symbol) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(place) => {
+                let mut sentences = Sentences::new(&distances.shortest.rules, symbol, TEXTS);
+                let lengths: Vec<_> =
+                    (0..LENGTHS).map(|_| sentences.next(STEPS, budget)).collect::<Result<_>>()?;
+                place.insert(lengths.into_iter().flatten().flatten().collect())
             }
-            self.texts.insert(symbol, texts);
-        }
-        Ok(&self.texts[&symbol])
+        })
     }
 }

@@ -118,7 +118,7 @@ fn candidates(
         own().filter(|rule| rule.is_in(mode)).map(|rule| rule.matcher.clone()).collect();
     let has_pattern = matchers.iter().any(|matcher| matcher.text().is_none());
     // A Yacc token's alias comes after its name, and reads better.
-    let mut texts: Vec<String> = matchers.iter().rev().map(|matcher| plainest(matcher)).collect();
+    let mut texts: Vec<String> = matchers.iter().rev().map(plainest).collect();
     texts.extend(suggested.iter().filter(|_| has_pattern).cloned());
     // A lexer may read the beginning of a token, such as a quote, in a rule that only changes the mode.
     let switches = |rule: &&TokenRule| rule.scan.as_ref().is_some_and(|scan| !scan.switches.is_empty());

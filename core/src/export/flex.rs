@@ -1,5 +1,6 @@
 //! A module's tokens as a Flex file, with its rules in the order in which they win ties.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use super::Identifiers;
@@ -87,7 +88,7 @@ pub fn flex(
             action.extend(scan.switches.iter().map(|switch| match switch {
                 Switch::Begin(name) => format!("BEGIN({});", mode(name)),
                 Switch::Push(name) => format!("yy_push_state({});", mode(name)),
-                Switch::Pop => "yy_pop_state();".to_owned(),
+                Switch::Pop => "if (yy_start_stack_ptr > 0) yy_pop_state();".to_owned(),
             }));
         }
         action.extend(match rule.result {
@@ -97,6 +98,21 @@ pub fn flex(
             Yield::Error => Some(format!("return {TOKEN_PREFIX}YYUNDEF;")),
         });
         let _ = writeln!(text, "{pattern:<30} {{ {} }}", action.join(" "));
+    }
+    // A text may not end in the middle of a token.
+    let begun = lexicon
+        .rules
+        .iter()
+        .filter(|rule| rule.result == Yield::More)
+        .flat_map(|rule| &rule.scan)
+        .filter_map(|scan| match scan.switches.last()? {
+            Switch::Begin(name) | Switch::Push(name) => Some(format!("<{}><<EOF>>", mode(name))),
+            Switch::Pop => None,
+        });
+    for pattern in begun.collect::<BTreeSet<_>>() {
+        if !text.contains(&pattern) {
+            let _ = writeln!(text, "{pattern:<30} {{ return {TOKEN_PREFIX}YYUNDEF; }}");
+        }
     }
     Ok(text + &format!("{:<30} {{ return {TOKEN_PREFIX}YYUNDEF; }}\n", r"<*>.|\n"))
 }

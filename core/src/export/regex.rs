@@ -14,6 +14,7 @@ use crate::source::{Budget, Result};
 const SEQUENCES: usize = 24;
 /// Rebuilding can grow a pattern exponentially in the states of its automaton.
 const STATES: usize = 16;
+const NO_END: &str = "the end of the text cannot be part of it";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Dialect {
@@ -40,6 +41,9 @@ impl Writer<'_> {
         }
         if Pattern::compile(&pattern, 0)?.is_reluctant {
             self.budget.check()?;
+            if !tree.properties().look_set().is_empty() {
+                self.warn(NO_END);
+            }
             match rebuilt(matcher, &tree)? {
                 Some(greedy) => tree = greedy,
                 None => self.warn("its repetitions take as much as they can, not as little"),
@@ -67,7 +71,7 @@ impl Writer<'_> {
                 (self.class(&class.to_unicode_class().unwrap_or_else(ClassUnicode::empty)), 2)
             }
             HirKind::Look(_) => {
-                self.warn("the end of the text cannot be part of it");
+                self.warn(NO_END);
                 (self.class(&ClassUnicode::empty()), 2)
             }
             HirKind::Capture(capture) => return self.tree(&capture.sub, level),
@@ -239,6 +243,7 @@ fn rebuilt(matcher: &Matcher, tree: &Hir) -> Result<Option<Hir>> {
         }
         let letters = ('\0'..='\x7F')
             .map(|letter| (letter, ClassUnicode::new([ClassUnicodeRange::new(letter, letter)])));
+        let mut classes: BTreeMap<usize, ClassUnicode> = BTreeMap::new();
         for (letter, class) in letters.chain([('é', beyond_ascii())]) {
             let next = letter
                 .to_string()
@@ -247,9 +252,10 @@ fn rebuilt(matcher: &Matcher, tree: &Hir) -> Result<Option<Hir>> {
             if !next.is_empty() {
                 let to = states.iter().position(|known| *known == next).unwrap_or(states.len());
                 states.extend((to == states.len()).then_some(next));
-                join(&mut edges, (from, to), Hir::class(Class::Unicode(class)));
+                classes.entry(to).or_insert_with(ClassUnicode::empty).union(&class);
             }
         }
+        edges.extend(classes.into_iter().map(|(to, class)| ((from, to), Hir::class(Class::Unicode(class)))));
         edges.extend(machines.matched(&threads).next().map(|_| ((from, EXIT), Hir::empty())));
         from += 1;
     }

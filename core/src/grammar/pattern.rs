@@ -65,6 +65,10 @@ impl Sampler {
         String::from_utf8_lossy(&bytes).into_owned()
     }
 
+    pub fn can_be_empty(&self) -> bool {
+        self.0.properties().minimum_len() == Some(0)
+    }
+
     pub fn plainest(&self) -> String {
         self.text(0, &mut Rng::with_seed(0))
     }

@@ -10,10 +10,15 @@ pub mod yacc;
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 
-use crate::grammar::{Action, Declaration, Step, Text};
+use crate::grammar::{Action, Declaration, LAYOUT, Step, Text};
 use crate::source::{Error, Place, Result, Source, Span, did_you_mean, read_file};
 
 pub const MAX_WARNINGS: usize = 1000;
+
+/// Other notations may call a rule `layout`, which here means something else.
+fn imported_name(name: &str) -> &str {
+    if name == LAYOUT { "layout_" } else { name }
+}
 
 /// One edit, as a reader found it.
 #[derive(Clone, Debug, Default)]

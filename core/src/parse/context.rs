@@ -50,7 +50,8 @@ impl Parse<'_, '_> {
             if here as usize == self.text.len() {
                 let is_open =
                     self.begun.is_some() || matches.iter().any(|found| found.result == Yield::Error);
-                let start = self.begun.take().unwrap_or(here);
+                let start = self.begun.unwrap_or(here);
+                self.begun = is_open.then_some(start);
                 self.lookahead = Token {
                     symbol: if is_open { Token::NO_MATCH } else { SymbolId::END },
                     start,

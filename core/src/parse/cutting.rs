@@ -37,9 +37,18 @@ impl Parser<'_> {
             parse.alternatives.retain(|other| other.end == token.end);
             match token.symbol {
                 SymbolId::END => return Ok(tokens),
-                Token::NO_MATCH if token.start as usize == text.len() => return Ok(tokens),
+                Token::NO_MATCH if parse.begun.is_some() => {
+                    tokens.extend(
+                        (token.start < text.len() as u32)
+                            .then_some(Token { end: text.len() as u32, ..token }),
+                    );
+                    return Ok(tokens);
+                }
                 Token::NO_MATCH => {
-                    token.end = text.ceil_char_boundary(token.start as usize + 1) as u32;
+                    let guarded = parse.parser.lexer.guarded_match(parse.text, token.start as usize);
+                    token.end = guarded
+                        .map_or(text.ceil_char_boundary(token.start as usize + 1), |(_, end)| end)
+                        as u32;
                     token.start = tokens
                         .pop_if(|last| last.symbol == token.symbol && last.end == token.start)
                         .map_or(token.start, |last| last.start);

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::driver::{Parse, Parser};
 use super::reducer::Reducer;
 use super::stacks::VertexId;
-use crate::grammar::{Properties, RuleId, Scanning, SymbolId, SymbolKind};
+use crate::grammar::{Properties, RuleId, Scanning, SymbolId};
 use crate::scan::Token;
 use crate::source::{Result, Span};
 use crate::table::{Graph, Resolver, Rows, RuleSet, Table};
@@ -32,6 +32,8 @@ pub enum Found {
     Token(SymbolId),
     /// A match that a reject rule or a follow restriction has ruled out.
     Forbidden(SymbolId),
+    /// The text ends inside a token, or in a mode that does not allow that.
+    Unfinished,
     /// Text that no token matches.
     Nothing,
     /// The rules derive the whole text, but the filters leave no tree.
@@ -90,11 +92,14 @@ impl Parser<'_> {
         let (stop, is_outranked) = (parse.level(), parse.has_item_for_lookahead());
         let (Token { symbol, start, end }, forbidden) = (parse.lookahead, parse.reducer.forbidden.take());
 
+        let is_unfinished =
+            parse.begun.is_some() || parse.parser.lexer.opens_layout(parse.text, start as usize);
         let guarded = parse.parser.lexer.guarded_match(parse.text, start as usize);
         drop(parse);
         let mut parse = Parse::new(self, text)?;
         parse.run(stop)?;
         let (found, end) = match symbol {
+            Token::NO_MATCH if is_unfinished => (Found::Unfinished, text.len()),
             Token::NO_MATCH if let Some((symbol, end)) = guarded => (Found::Forbidden(symbol), end),
             Token::NO_MATCH => (Found::Nothing, text.ceil_char_boundary(start as usize + 1)),
             symbol => (Found::Token(symbol), end as usize),
@@ -129,7 +134,10 @@ impl Parse<'_, '_> {
                 )
             })?;
             expected.extend(
-                (can_come && syntax.symbol(terminal).kind != SymbolKind::Undefined).then_some(terminal),
+                (can_come
+                    && (terminal == SymbolId::END
+                        || syntax.lexicon.rules.iter().any(|rule| rule.terminal() == Some(terminal))))
+                .then_some(terminal),
             );
             construct = construct.max(innermost);
         }

@@ -113,6 +113,13 @@ impl Lexer {
         Ok(())
     }
 
+    /// Whether the rules of layout can begin at a place.
+    pub fn opens_layout(&mut self, text: &[u8], start: usize) -> bool {
+        let mut found = Vec::new();
+        self.scanner.matches(text, start, &mut found);
+        found.iter().any(|found| self.scanner.vocabulary.entries[found.entry as usize].is_opener)
+    }
+
     /// The longest match at a place of a terminal that has restrictions or reject rules, whatever those say.
     pub fn guarded_match(&self, text: &[u8], start: usize) -> Option<(SymbolId, usize)> {
         let Vocabulary { entries, machines, .. } = &self.scanner.vocabulary;

@@ -96,9 +96,8 @@ impl View {
         let words = report.conflicts.iter().filter(|conflict| !is_listed(conflict)).count();
         self.field(
             "words",
-            (words > 0).then(|| {
-                plain(format!("{} more only where two words touch; `--all` lists them", number(words)))
-            }),
+            (words > 0)
+                .then(|| plain(format!("{} only where two words touch; `--all` lists them", number(words)))),
         );
         let totals = &report.totals;
         let tally = |Tally { total, resolved }: &Tally, noun, class| {

@@ -53,7 +53,7 @@ data! {
         pub tokens: Vec<String>,
         /// The same, as a rule would write them.
         pub spelled: Vec<String>,
-        /// In a longest-match conflict: a token that can begin where the shorter one ends.
+        /// In a longest-match conflict: what comes after the shorter token, in words.
         pub next: Option<String>,
         /// A shortest text of the second token that shows the conflict.
         pub example: String,

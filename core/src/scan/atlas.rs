@@ -38,9 +38,8 @@ fn plainness(byte: u8) -> (u8, u8) {
 
 impl Atlas {
     pub fn new(vocabulary: &Vocabulary, mode: usize, budget: &Budget) -> Result<Self> {
-        let Vocabulary { machines, entries, .. } = vocabulary;
-        let mut start = vocabulary.start(mode);
-        start.retain(|thread| !entries[thread.machine as usize].is_opener);
+        let machines = &vocabulary.machines;
+        let start = vocabulary.start(mode);
         // Every state's ranges are cut where the start's are, so each edge can be set beside one of the start's.
         let first_cuts = machines.byte_ranges(&start);
         let (mut threads, mut numbers) = (vec![start], FxHashMap::default());

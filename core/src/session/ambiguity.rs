@@ -69,7 +69,7 @@ fn in_tokens(detective: &mut Detective, steps: usize) -> Result<Option<Finding>>
         open.extend(
             contexts
                 .witness(overlap.tokens, &overlap.following())?
-                .map(|(state, next)| (state, overlap.tokens[1], &overlap.examples[&next].0)),
+                .map(|(state, next)| (state, overlap.tokens[1], &overlap.examples[&next].text)),
         );
     }
     for &(state, terminal, text) in &open {

@@ -18,7 +18,6 @@ const CAUSES: usize = 30;
 const SHORT_TEXT: usize = 60;
 /// For how many of a group's conflicts a fix must keep the shortest sentence of each way.
 const WITNESSED: usize = 24;
-const WITNESS_STEPS: usize = 2000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Selection {
@@ -162,11 +161,9 @@ pub fn mend(
     (group, fork): (&Group, Fork),
     text: &str,
 ) -> Result<Vec<analysis::Fix>> {
-    let mut witnesses = Vec::new();
+    let (mut witnesses, steps) = (Vec::new(), detective.lab.budget.limits.search / SEARCHES[1]);
     for fork in group.forks.chunks(1).take(WITNESSED) {
-        witnesses.extend(
-            detective.examples(fork, WITNESS_STEPS)?.1.into_iter().flatten().map(|sample| sample.text),
-        );
+        witnesses.extend(detective.examples(fork, steps)?.1.into_iter().flatten().map(|sample| sample.text));
     }
     let automaton = detective.automaton();
     workshop.fixes(automaton.start, text, Some(&Cause { group, fork, automaton, witnesses }))

@@ -32,14 +32,16 @@ fn describe(overlap: &Overlap, witness: Option<(Number, SymbolId)>, automaton: &
     };
     let spell = |token: SymbolId| if token == LAYOUT { name(token) } else { syntax.spell(token, Form::Ebnf) };
     let next = witness.map_or(overlap.following()[0], |(_, next)| next);
-    let (example, length) = overlap.examples[&next].clone();
+    let example = &overlap.examples[&next];
     LexConflict {
         class: if overlap.is_identity { "identity" } else { "longest-match" }.to_owned(),
         tokens: overlap.tokens.map(name).into(),
         spelled: overlap.tokens.map(spell).into(),
-        next: (!overlap.is_identity).then(|| spell(next)),
-        example,
-        length,
+        next: (!overlap.is_identity).then(|| {
+            if example.is_whole { spell(next) } else { format!("the beginning of {}", spell(next)) }
+        }),
+        example: example.text.clone(),
+        length: example.length,
         resolved: witness.is_none(),
         context: witness.map(|(state, _)| spelled(syntax, automaton.read_before(state))),
         between_words: overlap.is_between_words(),

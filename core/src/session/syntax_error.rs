@@ -26,9 +26,7 @@ pub fn syntax_error(syntax: &Syntax, start: SymbolId, failure: &Failure, source:
             "a reject rule or a follow restriction rules out {text} as {}",
             syntax.spell(symbol, Form::Ebnf)
         ),
-        Found::Nothing if span.start == source.text.len() => {
-            "the text ends inside a token or comment".to_owned()
-        }
+        Found::Unfinished => "a token or comment is never finished".to_owned(),
         Found::Nothing => format!("no token of {} matches {text}", syntax.module),
     };
     let is_productive = || Properties(syntax).productive()[start.index()];
@@ -37,10 +35,14 @@ pub fn syntax_error(syntax: &Syntax, start: SymbolId, failure: &Failure, source:
             "the rules derive this text, but priorities or preferences rule out every tree".to_owned(),
             Some("`:rules` lists them".to_owned()),
         ),
+        Found::Unfinished => (found, None),
         _ if failure.expected.is_empty() && !is_productive() => (
             format!("{} derives no text at all", syntax.symbol(start).name),
             Some("`:check` shows which symbols are at fault".to_owned()),
         ),
+        _ if failure.expected.is_empty() && syntax.has_guards() => {
+            (format!("{found}; nothing can come here"), None)
+        }
         _ if failure.expected.is_empty() => (format!("{found}; priorities allow nothing here"), None),
         _ => (
             format!("{found}; expected {}", alternatives(syntax, &failure.expected)),

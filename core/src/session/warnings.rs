@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::changes::Difference;
-use crate::grammar::{Declaration, Element, Grammar, Properties, SymbolId, SymbolKind, Syntax};
+use crate::grammar::{Declaration, Element, Grammar, Properties, Sampler, SymbolId, SymbolKind, Syntax};
 use crate::report::ChangeKind;
 use crate::source::closest;
 
@@ -29,6 +29,7 @@ impl Comparison<'_> {
             undefined,
             self.unreachable(),
             self.unproductive(),
+            self.empty_tokens(),
             self.import_cycle(grammar),
         ];
         general.into_iter().flatten().chain(self.slips()).collect()
@@ -105,6 +106,20 @@ impl Comparison<'_> {
             barren.retain(|&symbol| self.before(symbol).is_none_or(|(_, symbol)| productive[symbol.index()]));
         }
         self.listed(barren, ["derives", "derive"], "no text; such rules still count in states and conflicts")
+    }
+
+    fn empty_tokens(&self) -> Option<String> {
+        let patterns = self.new.lexicon.rules.iter().filter(|rule| rule.matcher.text().is_none());
+        let new = patterns.filter(|rule| {
+            self.old.is_none_or(|old| old.lexicon.rules.iter().all(|known| known.matcher != rule.matcher))
+        });
+        let terminals =
+            new.filter(|rule| Sampler::new(&rule.matcher).can_be_empty()).filter_map(|rule| rule.terminal());
+        self.listed(
+            terminals.collect(),
+            ["allows", "allow"],
+            "the empty text, but a token is never empty; put `?` after it in a rule",
+        )
     }
 
     fn import_cycle(&self, grammar: &Grammar) -> Option<String> {

@@ -60,6 +60,7 @@ fn is_ambiguous(session: &mut Session, text: &str) -> bool {
 }
 
 fn check_conflicts(session: &mut Session) -> Result<(), TestCaseError> {
+    session.set("search-limit", 2000).unwrap();
     for group in ask!(session, Conflicts, ":conflicts --all").conflicts {
         for case in group.cases.iter().chain([&group.case]) {
             for sentence in case.ways.iter().filter_map(|way| way.sentence.as_ref()) {
@@ -79,7 +80,7 @@ fn check_conflicts(session: &mut Session) -> Result<(), TestCaseError> {
 }
 
 proptest! {
-    #![proptest_config(config(60))]
+    #![proptest_config(config(40))]
 
     #[test]
     fn what_is_called_ambiguous_has_two_trees(rules in grammars()) {

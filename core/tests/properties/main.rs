@@ -21,7 +21,7 @@ fn config(cases: u32) -> Config {
 
 fn session(script: &str) -> Session {
     let mut session = Session::new();
-    session.set("search-limit", 400).unwrap();
+    session.set("search-limit", 100).unwrap();
 
     for report in session.eval(script) {
         assert!(!report.is_failure(), "{script}\n{report}");

@@ -8,8 +8,10 @@ use crate::counting::Chart;
 use crate::generate::{Rule, declarations, rules};
 use crate::{CONFIGURATIONS, answer, config, session};
 
+type Meaning = fn(&str) -> bool;
+
 /// The patterns that the terminals `a`, `b` and `c` may get, each with its meaning.
-const PATTERNS: [(&str, fn(&str) -> bool); 6] = [
+const PATTERNS: [(&str, Meaning); 6] = [
     ("x", |text| text == "x"),
     ("y", |text| text == "y"),
     ("xy", |text| text == "xy"),

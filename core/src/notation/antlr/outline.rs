@@ -2,6 +2,7 @@
 
 use pest::Parser;
 
+use crate::notation::imported_name;
 use crate::source::{Error, MAX_NESTING, Result, Span};
 
 #[derive(pest_derive::Parser)]
@@ -100,7 +101,7 @@ impl Cursor {
             .map_err(|_| Error::new("this is not ANTLR's notation").at(base..base))?;
         let lexeme = |pair: pest::iterators::Pair<'_, Rule>| Lexeme {
             kind: pair.as_rule(),
-            text: pair.as_str().to_owned(),
+            text: imported_name(pair.as_str()).to_owned(),
             span: base + pair.as_span().start()..base + pair.as_span().end(),
         };
         let mut rest: Vec<Lexeme> =

@@ -1,7 +1,7 @@
 //! What an action does, as far as that shows without running it. All that is not certain becomes a doubt.
 
 use pest::Parser;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Flex, Rule, Terminals};
 use crate::grammar::Element;
@@ -17,6 +17,7 @@ pub struct Effect {
     pub switches: Vec<Switch>,
     /// Whether it reports an error.
     pub complains: bool,
+    pub ends_text: bool,
     pub doubts: Vec<String>,
 }
 
@@ -26,9 +27,30 @@ pub enum Returned {
     FirstCharacter,
 }
 
-/// The file's own `#define`s, each with its parameters if it takes any, and its body.
+/// What the file's own code defines.
 #[derive(Default)]
-pub struct Macros(FxHashMap<String, (Option<Vec<String>>, Vec<String>)>);
+pub struct Macros {
+    /// Each with its parameters if it takes any, and its body.
+    definitions: FxHashMap<String, (Option<Vec<String>>, Vec<String>)>,
+    /// The functions that change the lexer's state or input.
+    steering: FxHashSet<String>,
+}
+
+/// What steers the lexer, and cannot be followed into a function or a loop.
+const STEERING: [&str; 12] = [
+    "BEGIN",
+    "yy_push_state",
+    "yy_pop_state",
+    "yyterminate",
+    "REJECT",
+    "yyless",
+    "unput",
+    "input",
+    "yyinput",
+    "yymore",
+    "yy_switch_to_buffer",
+    "yypush_buffer_state",
+];
 
 fn words(code: &str) -> Vec<String> {
     Flex::parse(Rule::code, code)
@@ -57,6 +79,16 @@ fn arguments(words: &[String]) -> Option<(Vec<&[String]>, usize)> {
 
 impl Macros {
     pub fn read(&mut self, code: &str) {
+        let (all, mut depth, mut function) = (words(code), 0, None);
+        for (at, word) in all.iter().enumerate() {
+            depth += i32::from(word == "{" && all[..at].last().is_none_or(|before| before != "%"))
+                - i32::from(word == "}" && depth > 0);
+            if depth == 0 && all.get(at + 1).is_some_and(|next| next == "(") {
+                function = Some(word);
+            } else if depth > 0 && (STEERING.contains(&&**word) || self.steering.contains(word)) {
+                self.steering.extend(function.cloned());
+            }
+        }
         for line in code.replace("\\\r\n", " ").replace("\\\n", " ").lines() {
             let Some(definition) =
                 line.trim_start().strip_prefix('#').and_then(|rest| rest.trim_start().strip_prefix("define"))
@@ -69,18 +101,24 @@ impl Macros {
                 definition.trim_start().strip_prefix(name).is_some_and(|rest| rest.starts_with('('))
             });
             let body = rest[list.as_ref().map_or(0, |&(_, length)| length)..].to_vec();
-            self.0.insert(
+            self.definitions.insert(
                 name.clone(),
                 (list.map(|(list, _)| list.iter().map(|parameter| parameter.concat()).collect()), body),
             );
         }
     }
 
+    pub fn steers(&self, name: &str) -> bool {
+        self.definitions
+            .get(name)
+            .is_some_and(|(_, body)| body.iter().any(|word| word == "return" || STEERING.contains(&&**word)))
+    }
+
     fn expand(&self, mut rest: &[String]) -> Vec<String> {
         let mut expanded = Vec::new();
         while let Some((word, after)) = rest.split_first() {
             rest = after;
-            match (self.0.get(word).filter(|_| expanded.len() < MAX_WORDS), arguments(after)) {
+            match (self.definitions.get(word).filter(|_| expanded.len() < MAX_WORDS), arguments(after)) {
                 (Some((None, body)), _) => expanded.extend_from_slice(body),
                 (Some((Some(parameters), body)), Some((values, length))) => {
                     let value = |word: &String| {
@@ -125,7 +163,12 @@ impl Terminals {
         let letter = |inner: &str| {
             inner.strip_prefix('\\').map_or(inner.chars().next(), |escape| Some(unescape(escape).0))
         };
-        let token = match word.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\'')).and_then(letter) {
+        let token = match word
+            .strip_prefix('\'')
+            .and_then(|rest| rest.strip_suffix('\''))
+            .and_then(letter)
+            .or(word.parse::<u8>().ok().filter(|&code| code > 0).map(char::from))
+        {
             Some(letter) => {
                 self.characters.iter().find(|(other, _)| *other == letter).map(|(_, token)| token)
             }
@@ -161,9 +204,10 @@ pub fn effect(code: &str, macros: &Macros, terminals: &Terminals, conditions: &[
         returned: Returned::Match(Yield::Skip),
         switches: Vec::new(),
         complains: false,
+        ends_text: false,
         doubts: Vec::new(),
     };
-    let (mut returns, mut always_returns) = (Vec::new(), false);
+    let (mut returns, mut always_returns, mut may_complain) = (Vec::new(), false, false);
     for ((at, word), is_conditional) in words.iter().enumerate().zip(conditional(&words)) {
         let rest = words[at + 1..].split(|word| word == ";").next().unwrap_or_default();
         match &**word {
@@ -177,6 +221,7 @@ pub fn effect(code: &str, macros: &Macros, terminals: &Terminals, conditions: &[
                     Some((Returned::Match(Yield::Token(token)), _)) => Some(format!("was taken for {token}")),
                     _ => (!is_end).then(|| "is no token of the grammar; a match is an error".to_owned()),
                 };
+                effect.ends_text |= is_end && !is_conditional && !effect.complains;
                 effect.doubts.extend(fate.map(|fate| format!("`{}` {fate}", rest.concat())));
                 returns.push(value.map_or(Returned::Match(Yield::Error), |(returned, _)| returned));
                 always_returns |= !is_conditional || words[..at].iter().any(|word| word == "else");
@@ -187,24 +232,26 @@ pub fn effect(code: &str, macros: &Macros, terminals: &Terminals, conditions: &[
                 effect.switch(word, rest, is_conditional, conditions)
             }
             "yymore" if !is_conditional => effect.returned = Returned::Match(Yield::More),
-            "REJECT"
-            | "yyless"
-            | "unput"
-            | "input"
-            | "yyinput"
-            | "yymore"
-            | "goto"
-            | "yy_switch_to_buffer"
-            | "yypush_buffer_state" => {
-                effect.doubts.push(format!("`{word}` has no counterpart here, and was ignored"));
+            _ if STEERING.contains(&&**word) || word == "goto" => {
+                effect.doubts.push(format!("`{word}` has no counterpart here, and was ignored"))
             }
-            "throw" | "exit" | "abort" | "YY_FATAL_ERROR" => effect.complains |= !is_conditional,
-            _ => {
-                effect.complains |= !is_conditional
-                    && word.to_lowercase().ends_with("error")
-                    && rest.first().is_some_and(|next| next == "(")
+            _ if macros.steering.contains(word) => {
+                effect.doubts.push(format!("`{word}` changes the lexer's state or input, which was ignored"))
             }
+            _ if matches!(&**word, "throw" | "exit" | "abort")
+                || (word.to_lowercase().ends_with("error")
+                    && rest.first().is_some_and(|next| next == "(")) =>
+            {
+                *if is_conditional { &mut may_complain } else { &mut effect.complains } = true;
+            }
+            _ => {}
         }
+    }
+    if may_complain && returns.is_empty() && !effect.complains {
+        effect.doubts.push(
+            "this action reports an error under a condition, and was taken to skip its match always"
+                .to_owned(),
+        );
     }
     effect.conclude(returns, always_returns, words.iter().find(|word| terminals.named.contains_key(*word)));
     effect

@@ -19,6 +19,9 @@ use pattern::Definitions;
 #[grammar = "notation/flex/flex.pest"]
 struct Flex;
 
+/// The macro that Flex runs before every action.
+const HOOK: &str = "YY_USER_ACTION";
+
 /// The tokens of the grammar, as the lexer's code names them.
 #[derive(Default)]
 pub struct Terminals {
@@ -53,7 +56,7 @@ fn span(pair: &Pair<'_, Rule>) -> Span {
 }
 
 pub fn read(text: &str, terminals: &Terminals) -> Result<Lexer> {
-    let lines = format!("{text}\n");
+    let lines = if text.contains('\n') { format!("{text}\n") } else { text.replace('\r', "\n") + "\n" };
     let pairs = Flex::parse(Rule::file, &lines).map_err(|error| {
         let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
         Error::new("this is not Flex's notation").at(at.min(text.len())..at.min(text.len()))
@@ -68,6 +71,17 @@ pub fn read(text: &str, terminals: &Terminals) -> Result<Lexer> {
         waiting: Vec::new(),
         lexer: Lexer::default(),
     };
+    for code in pairs
+        .clone()
+        .filter(|pair| matches!(pair.as_rule(), Rule::prologue | Rule::indented | Rule::epilogue))
+    {
+        reader.macros.read(code.as_str());
+        let hook =
+            code.as_str().find(HOOK).filter(|_| reader.macros.steers(HOOK)).map(|at| span(&code).start + at);
+        reader.lexer.warnings.extend(
+            hook.map(|at| (format!("{HOOK} steers the lexer, and was ignored"), at..at + HOOK.len())),
+        );
+    }
     let (mut has_rules, mut margin_end) = (false, None);
     for pair in pairs {
         // Outside of a block, an indented line is code.
@@ -75,7 +89,7 @@ pub fn read(text: &str, terminals: &Terminals) -> Result<Lexer> {
         match pair.as_rule() {
             Rule::separator => has_rules = true,
             Rule::margin => margin_end = Some(span(&pair).end),
-            Rule::prologue | Rule::indented => reader.macros.read(pair.as_str()),
+
             Rule::stray
                 if has_rules && reader.blocks.is_empty() && pair.as_str().starts_with([' ', '\t']) => {}
             _ if is_code => {}
@@ -98,7 +112,7 @@ impl<'a> Reader<'a> {
     fn line(&mut self, pair: Pair<'a, Rule>, is_in_rules: bool) -> Result<()> {
         let whole = span(&pair);
         match pair.as_rule() {
-            Rule::directive => self.directive(pair.as_str()),
+            Rule::directive => self.directive(pair.as_str()).map_err(|error| error.at(whole))?,
             Rule::definition => self.definitions.add(pair),
             Rule::opening => self.blocks.push((self.conditions(pair.into_inner().next())?, whole)),
             Rule::closing => {
@@ -120,12 +134,12 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn directive(&mut self, line: &str) {
+    fn directive(&mut self, line: &str) -> Result<()> {
         let mut words = line
             .split("/*")
             .next()
             .unwrap_or_default()
-            .split([' ', '\t', ','])
+            .split(|c: char| c.is_whitespace() || c == ',')
             .filter(|word| !word.is_empty());
         match &*words.next().unwrap_or_default().to_lowercase() {
             kind @ ("%x" | "%s" | "%start" | "%state") => {
@@ -134,8 +148,11 @@ impl<'a> Reader<'a> {
             "%option" => {
                 self.is_caseless |= words.any(|word| matches!(word, "caseless" | "case-insensitive"))
             }
-            _ => {}
+            // The single letters are the sizes of tables, which only the first Lex needed.
+            "%array" | "%pointer" | "%a" | "%e" | "%k" | "%n" | "%o" | "%p" => {}
+            other => return Err(Error::new(format!("Flex has no directive `{other}`"))),
         }
+        Ok(())
     }
 
     /// Those that a list names, and those of the block around it.
@@ -189,6 +206,9 @@ impl<'a> Reader<'a> {
             }
             return Ok(());
         }
+        self.lexer.warnings.extend(effect.ends_text.then(|| {
+            ("Flex would stop reading at this match; here it is an error".to_owned(), span(pattern))
+        }));
         if modes.is_empty() {
             modes.extend(
                 self.conditions

@@ -156,8 +156,9 @@ impl Session {
             .filter(|overlap| overlap.is_identity)
             .flat_map(|overlap| overlap.examples.values());
         lab.lexer.scanner.set_modes(&[0]);
-        let before: Vec<_> =
-            ties.map(|(text, _)| Ok((text, winner(&mut lab, text)?))).collect::<Result<_>>()?;
+        let before: Vec<_> = ties
+            .map(|example| Ok((&example.text, winner(&mut lab, &example.text)?)))
+            .collect::<Result<_>>()?;
         lab.install(new)?;
         for (text, then) in before {
             if winner(&mut lab, text)?.is_some_and(|now| Some(now) != then) {
