@@ -107,10 +107,15 @@ def contextual(bench: Bench) -> Iterator[Row]:
         text = bench.write("contextual.txt", content)
         grammar = f"{(GRAMMARS / name).read_text()}\nmodule {module}\n"
         ours, other = race(
-            *(parse(bench, bench.write(f"{kind}.gram", f"{grammar}scanner {kind}"), text) for kind in ("contextual", "longest")),
+            *(
+                parse(bench, bench.write(f"{kind}.gram", f"{grammar}scanner {kind}"), text)
+                for kind in ("contextual", "longest")
+            ),
             rounds=15,
         )
-        yield slower(f"{len(content) / 1e6:.0f} MB of {language}, `scanner contextual`", ours, "`longest`", other, 1.2)
+        yield slower(
+            f"{len(content) / 1e6:.0f} MB of {language}, `scanner contextual`", ours, "`longest`", other, 1.2
+        )
 
 
 def cores(bench: Bench) -> Iterator[Row]:
