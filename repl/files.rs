@@ -13,7 +13,7 @@ use crate::printer::Printer;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The grammar: a .gram, .y or .yy file
+    /// The grammar, in any notation that `:load` takes
     grammar: PathBuf,
     /// The texts; `-` is standard input
     #[arg(required = true, value_name = "FILE")]
@@ -25,16 +25,27 @@ pub struct Arguments {
     #[arg(long = "as", value_name = "SYMBOL")]
     symbol: Option<String>,
     /// Write out each file's trees
-    #[arg(long, value_parser = ["ast", "json", "dot"])]
+    #[arg(long, value_parser = ["ast", "json", "dot", "asfix2", "asfix2me"])]
     format: Option<String>,
+    /// Measure the reductions, the stack and the forest
+    #[arg(long)]
+    stats: bool,
+    /// Only find out whether each file has a tree
+    #[arg(long, conflicts_with = "format")]
+    recognize: bool,
     /// How many files to parse at once [default: one for each core]
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZero<usize>>,
 }
 
-pub fn parse(arguments: &Arguments, lexer: Option<&Path>, printer: &mut Printer) -> io::Result<()> {
+pub fn parse(
+    arguments: &Arguments,
+    lexer: Option<&Path>,
+    path: Option<&Path>,
+    printer: &mut Printer,
+) -> io::Result<()> {
     let mut session = crate::backend::session();
-    session.run(Input::file(&arguments.grammar).lexer(lexer), |report| {
+    session.run(Input::file(&arguments.grammar).lexer(lexer).path(path), |report| {
         if report.is_failure() {
             printer.print(&report);
         }
@@ -81,7 +92,9 @@ fn parse_file(session: &mut Session, file: &Path, arguments: &Arguments) -> io::
     let request = request
         .module(arguments.module.as_deref())
         .symbol(arguments.symbol.as_deref())
-        .format(arguments.format.as_deref());
+        .format(arguments.format.as_deref())
+        .stats(arguments.stats)
+        .recognize(arguments.recognize);
     Ok(session.parse(request).map_or_else(Report::from, |mut parse| {
         parse.tree = None;
         parse.into()

@@ -28,12 +28,15 @@ use printer::Printer;
 struct Arguments {
     #[command(subcommand)]
     task: Option<Task>,
-    /// Grammars or scripts to load first: .gram, .y, .yy or .g4
+    /// Grammars or scripts to load first: .gram, .y, .g4, .sdf, .def, .tbl or .testsuite
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     /// The Flex file of the Bison grammar
     #[arg(long, value_name = "FILE", global = true)]
     lexer: Option<PathBuf>,
+    /// Another folder in which to look for imports
+    #[arg(long, value_name = "DIR", global = true)]
+    path: Option<PathBuf>,
     #[command(flatten)]
     entries: Entries,
     /// Print each report as one line of JSON
@@ -80,7 +83,9 @@ fn main() -> ExitCode {
             let conflict = clap::error::ErrorKind::ArgumentConflict;
             Arguments::command().error(conflict, "files and -e cannot come before a subcommand").exit()
         }
-        Some(Task::Parse(request)) => files::parse(request, arguments.lexer.as_deref(), &mut printer),
+        Some(Task::Parse(request)) => {
+            files::parse(request, arguments.lexer.as_deref(), arguments.path.as_deref(), &mut printer)
+        }
         Some(Task::Kernel(task)) => jupyter::run(task),
         Some(Task::Attach { connection_file, entries }) => {
             gramlab_kernel::Client::connect(connection_file.as_deref())
@@ -106,9 +111,10 @@ fn local(arguments: &Arguments, printer: &mut Printer) -> io::Result<()> {
     let load = |file: &PathBuf| {
         let is_script = file.extension().is_some_and(|extension| extension == "gram");
         let lexer = arguments.lexer.as_deref().filter(|_| !is_script);
-        local.session().run(Input::file(file).lexer(lexer).keep_going(entries.keep_going), |report| {
-            printer.print(&report)
-        })
+        local.session().run(
+            Input::file(file).lexer(lexer).path(arguments.path.as_deref()).keep_going(entries.keep_going),
+            |report| printer.print(&report),
+        )
     };
     let ending = files.iter().map(load).find(|&ending| ending != Ending::Done);
     converse(local, ending, !files.is_empty(), entries, printer)?;

@@ -170,7 +170,7 @@ impl<'a> Workshop<'a> {
     }
 
     fn lowered(&mut self, source: &str) -> Result<Syntax> {
-        let mut steps = declarations(source, 0..source.len())?.steps;
+        let mut steps = declarations(source, 0..source.len(), None)?.steps;
         steps.insert(0, Step { action: Action::Open(self.syntax.module.clone()), span: 0..0 });
         let grammar = self.grammar.edited(&steps)?;
         lower(&grammar, grammar.module(&self.syntax.module)?, &mut self.lab.tables.catalog)

@@ -9,6 +9,7 @@ use crate::scan::Match;
 use crate::source::{Budget, Result};
 use crate::table::{Conflicts, Tables};
 
+#[derive(Clone)]
 pub struct Lab {
     pub tables: Tables,
     pub lexer: Lexer,

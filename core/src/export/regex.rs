@@ -229,7 +229,7 @@ fn is_blind_beyond_ascii(tree: &Hir) -> bool {
 /// A pattern for the texts that a matcher's automaton accepts, by eliminating its states (Brzozowski and McCluskey 1963).
 fn rebuilt(matcher: &Matcher, tree: &Hir) -> Result<Option<Hir>> {
     const EXIT: usize = usize::MAX;
-    let machines = Machines::new([matcher.clone()])?;
+    let machines = Machines::new([(matcher.clone(), None)])?;
     let mut states = vec![machines.start([0])];
     let mut edges: BTreeMap<(usize, usize), Hir> = BTreeMap::from([((EXIT - 1, 0), Hir::empty())]);
     let join = |edges: &mut BTreeMap<_, Hir>, ends, more: Hir| {

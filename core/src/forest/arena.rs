@@ -30,6 +30,8 @@ const CHOICE: u32 = 2 << 30;
 impl Node {
     /// Fills a pack that has fewer than two parts.
     pub const NONE: Self = Self(u32::MAX);
+    /// Stands for any node while a text is only recognised.
+    pub const ANY: Self = Self(0);
 
     #[inline]
     pub fn shape(self) -> Shape {
@@ -197,7 +199,7 @@ impl Forest {
     }
 
     /// Every branch with its offset, in the order of making.
-    pub(super) fn branches(&self) -> impl Iterator<Item = (usize, RuleId, &[Node])> {
+    pub fn branches(&self) -> impl Iterator<Item = (usize, RuleId, &[Node])> {
         // Each step waits for the length of the last rule, so that is kept one load away.
         let lengths: Vec<usize> =
             (0..self.syntax.rules.len()).map(|rule| self.syntax.body(RuleId::new(rule)).len()).collect();

@@ -9,14 +9,14 @@ use super::tree::{Kind, Tree, TreeNode};
 use crate::grammar::{Quoted, SymbolKind};
 
 /// How one node is written: what opens it, which children follow, what parts them, what closes it.
-struct Layout {
-    opening: String,
-    children: Vec<usize>,
-    separator: &'static str,
-    closing: &'static str,
+pub(super) struct Layout {
+    pub opening: String,
+    pub children: Vec<usize>,
+    pub separator: &'static str,
+    pub closing: &'static str,
 }
 
-fn write(layout: impl Fn(usize) -> Layout) -> String {
+pub(super) fn write(layout: impl Fn(usize) -> Layout) -> String {
     let mut text = String::new();
     let mut open: Vec<(std::vec::IntoIter<usize>, &str, &str)> = Vec::new();
     let mut next = Some(0);
@@ -37,7 +37,7 @@ fn write(layout: impl Fn(usize) -> Layout) -> String {
 }
 
 impl Trees {
-    fn text<'a>(&self, node: &TreeNode, text: &'a str) -> &'a str {
+    pub(super) fn text<'a>(&self, node: &TreeNode, text: &'a str) -> &'a str {
         &text[self.forest.span(node.tokens.clone())]
     }
 
@@ -124,7 +124,7 @@ impl Trees {
     }
 }
 
-fn constructor(name: &str) -> String {
+pub(super) fn constructor(name: &str) -> String {
     let is_plain = name.starts_with(|c: char| c.is_ascii_alphabetic())
         && name.chars().all(|c| c.is_ascii_alphanumeric() || "_-".contains(c));
     if is_plain { name.to_owned() } else { Quoted(name).to_string() }

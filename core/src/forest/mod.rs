@@ -2,8 +2,11 @@
 //! This layer knows no tables, and nothing in it recurses on the depth of a text.
 
 mod arena;
+mod arguments;
+mod asfix;
 mod count;
 mod formats;
+mod implosion;
 mod order;
 mod priorities;
 mod prune;

@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 
 use super::arena::{Forest, Node, Pack};
 use super::order::Order;
-use crate::grammar::Preference;
+use crate::grammar::{Preference, RuleId};
 use crate::source::{Budget, Result};
 
 impl Forest {
@@ -46,17 +46,31 @@ impl Forest {
 
     /// Says whether any pack went.
     fn apply_preferences(&mut self, group: &[Node]) -> bool {
-        let rank = |forest: &Self, pack: &Pack| match forest.syntax.rule(pack.rule).preference {
+        let rank = |forest: &Self, pack: &Pack| match forest.preference(pack) {
             Some(Preference::Prefer) => 2,
             None => 1,
             Some(Preference::Avoid) => 0,
         };
         let mut has_changed = false;
         for &node in group {
+            if self.packs(node).len() < 2 {
+                continue;
+            }
             let best = self.packs(node).map(|pack| rank(self, pack)).max();
             has_changed |= self.retain(node, |forest, pack| Some(rank(forest, pack)) == best);
         }
         has_changed
+    }
+
+    /// In SDF an injection has the preference of what it wraps. The packs there agree by now.
+    fn preference(&self, pack: &Pack) -> Option<Preference> {
+        let inner = |&(_, parts): &(RuleId, &[Node])| match parts {
+            [only] if self.syntax.provenance.is_some() => self.derivations(*only).next(),
+            _ => None,
+        };
+        let chain =
+            std::iter::successors(Some((pack.rule, pack.parts())), inner).take(self.syntax.symbols.len());
+        chain.into_iter().find_map(|(rule, _)| self.syntax.rule(rule).preference)
     }
 
     fn retain(&mut self, node: Node, keep: impl Fn(&Self, &Pack) -> bool) -> bool {

@@ -48,8 +48,16 @@ impl Trees {
         std::iter::from_fn(move || {
             let tree = Unfolding::new(&self.forest, Some(odometer.as_mut()?)).run(self, limit)?;
             odometer.take_if(|odometer| !odometer.advance());
-            Some(tree)
+            Some(self.shown(tree))
         })
+    }
+
+    /// A tree without what only SDF's own formats show.
+    pub fn shown(&self, tree: Tree) -> Tree {
+        match &self.forest.syntax.provenance {
+            Some(provenance) => tree.condensed(provenance),
+            None => tree,
+        }
     }
 
     /// All trees in one, or `None` if that takes more than `limit` nodes.

@@ -31,7 +31,9 @@ pub struct Ambiguity {
 impl Trees {
     /// Filters a parser's forest. Gives `None` if no tree is left.
     pub fn filter(mut forest: Forest, root: Node, symbol: SymbolId, budget: &Budget) -> Result<Option<Self>> {
-        let is_specialised = !forest.syntax.priorities.is_empty() && forest.apply_priorities(budget)?;
+        let is_narrowed = forest.syntax.priorities.has_arguments() && forest.apply_arguments();
+        let is_specialised =
+            (!forest.syntax.priorities.is_empty() && forest.apply_priorities(budget)?) || is_narrowed;
         if is_specialised || forest.has_alternatives {
             forest.find_plain_branches();
         }

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Matcher, Text};
+use super::{Matcher, Text, sdf};
 use crate::support::id;
 
 id! {
@@ -32,6 +32,11 @@ pub enum Anonymous {
     Rejected(SymbolKey),
     /// The token that a lexer returns under the name of a symbol that also has rules.
     Scanned(SymbolKey),
+    Sdf(sdf::Symbol),
+    /// A whole text: one of some symbols, with the layout around it.
+    Entry(Vec<SymbolKey>),
+    /// The characters of one column of an SGLR table.
+    Column(sdf::Class),
     List {
         item: SymbolKey,
         separator: Option<SymbolKey>,

@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use super::sdf::{self, Dialect};
 use super::{LAYOUT, Scan, Scanning};
 
 pub type Text = Arc<str>;
@@ -26,6 +27,11 @@ pub enum Declaration {
     Priority(Vec<Level>),
     /// One level of Yacc precedence. Later levels bind tighter.
     Precedence(Option<Associativity>, Vec<Element>),
+    /// The module is written in SDF.
+    Dialect(Dialect),
+    Sdf(Arc<sdf::Entry>),
+    /// The module is a finished parse table.
+    Table(Arc<sdf::table::Table>),
 }
 
 /// A head and a body: what identifies a rule.
@@ -161,6 +167,9 @@ pub enum Subject<'a> {
     /// As written, whichever rules that names by now.
     Priority(Vec<(Option<Associativity>, Vec<&'a Selector>)>),
     Precedence(&'a [Element]),
+    Dialect,
+    /// With whether it is hidden, and whether it rejects.
+    Function(sdf::Section, &'a [sdf::Symbol], &'a sdf::Symbol, [bool; 2]),
     Itself(&'a Declaration),
 }
 
@@ -176,9 +185,16 @@ impl Declaration {
             Self::Priority(levels) => Subject::Priority(levels.iter().map(written).collect()),
             Self::Precedence(_, tokens) => Subject::Precedence(tokens),
             Self::Scanner(_) => Subject::Scanner,
-            Self::Import(_) | Self::Layout(_) | Self::NoLayout | Self::Scan(_) | Self::Restriction(..) => {
-                Subject::Itself(self)
+            Self::Dialect(_) => Subject::Dialect,
+            Self::Sdf(entry) if let sdf::Item::Function(section, function) = &entry.item => {
+                Subject::Function(
+                    *section,
+                    &function.body,
+                    &function.result,
+                    [entry.is_hidden, function.has("reject")],
+                )
             }
+            _ => Subject::Itself(self),
         }
     }
 
@@ -187,22 +203,45 @@ impl Declaration {
         match self {
             Self::Rule(production, _) => Some(&production.head),
             Self::Token(name, _) => Some(name),
+            Self::Sdf(entry) => entry.defines(),
             Self::Scan(scan) if let Some(Element::Name(name)) = scan.result.token() => Some(name),
+            _ => None,
+        }
+    }
+
+    /// Whether it counts as a rule, in whichever notation.
+    pub fn is_rule(&self) -> bool {
+        matches!(self, Self::Rule(..)) || matches!(self, Self::Sdf(entry) if entry.function().is_some())
+    }
+
+    /// A rule, or a context-free function of SDF as one.
+    pub fn as_rule(&self) -> Option<(&Production, &Attributes)> {
+        match self {
+            Self::Rule(production, attributes) => Some((production, attributes)),
+            Self::Sdf(entry) => entry.rule.as_ref().map(|(production, attributes)| (production, attributes)),
             _ => None,
         }
     }
 
     /// The rule, if this is one that makes its head a nonterminal.
     pub fn rule(&self) -> Option<&Production> {
+        self.as_rule().filter(|(_, attributes)| !attributes.reject).map(|(production, _)| production)
+    }
+
+    /// The module that it imports.
+    pub fn import(&self) -> Option<&Text> {
         match self {
-            Self::Rule(production, attributes) if !attributes.reject => Some(production),
+            Self::Import(name) => Some(name),
+            Self::Sdf(entry) if let sdf::Item::Import(import) = &entry.item => Some(&import.module),
             _ => None,
         }
     }
 
     /// The head of a rule, if that could be a start symbol.
     pub fn possible_start(&self) -> Option<&Text> {
-        self.rule().map(|rule| &rule.head).filter(|head| ***head != *LAYOUT)
+        self.rule()
+            .map(|rule| &rule.head)
+            .filter(|head| ***head != *LAYOUT && (matches!(self, Self::Rule(..)) || ***head != *"LAYOUT"))
     }
 }
 

@@ -122,6 +122,9 @@ impl Grammar {
     fn resolve(&mut self, module: &str, action: &Action) -> Result<()> {
         match action {
             Action::Declare(Declaration::Import(name)) => self.module(name).map(drop),
+            Action::Declare(Declaration::Sdf(entry)) => {
+                self.find(module).map_or(Ok(()), |module| entry.check(self, module))
+            }
             Action::Declare(written @ Declaration::Priority(levels)) => self.rewrite(module, |scope| {
                 let priority = Declaration::Priority(resolve_levels(scope, levels)?);
                 let mut declarations = scope.module.declarations.clone();
@@ -220,7 +223,14 @@ fn delete(scope: &Scope<'_>, target: &Declaration) -> Result<Vec<Arc<Declaration
         _ => None,
     };
     let is_target = |candidate: &Declaration| match (candidate, target) {
-        (Declaration::Rule(one, _), Declaration::Rule(other, _)) => scope.same_rule(one, other),
+        (_, Declaration::Rule(other, _)) => {
+            candidate.as_rule().is_some_and(|(one, _)| scope.same_rule(one, other))
+        }
+        (Declaration::Rule(one, _), _) => {
+            target.as_rule().is_some_and(|(other, _)| scope.same_rule(one, other))
+        }
+        (Declaration::Sdf(one), Declaration::Sdf(other)) => one.is_meant_by(other),
+        (_, Declaration::Import(name)) => candidate.import() == Some(name),
         // A priority whose rules are gone can still be deleted as it was written.
         (Declaration::Priority(_), Declaration::Priority(_)) => {
             candidate.subject() == target.subject()
@@ -237,8 +247,8 @@ fn delete(scope: &Scope<'_>, target: &Declaration) -> Result<Vec<Arc<Declaration
 
 fn delete_named(scope: &Scope<'_>, name: &Text) -> Result<Vec<Arc<Declaration>>> {
     let is_symbol = scope.defines(name);
-    let is_target = |candidate: &Declaration| match candidate {
-        Declaration::Rule(_, attributes) if !is_symbol => attributes.label.as_ref() == Some(name),
+    let is_target = |candidate: &Declaration| match candidate.as_rule() {
+        Some((_, attributes)) if !is_symbol => attributes.label.as_ref() == Some(name),
         _ => candidate.defines() == Some(name),
     };
     without(scope, is_target, || {

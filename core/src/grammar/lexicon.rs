@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
-use super::{Element, Matcher, SymbolId, Text};
+use super::{Element, Lookahead, Matcher, Recogniser, SymbolId, Text};
 
 /// The head of the rules that define layout.
 pub const LAYOUT: &str = "layout";
@@ -22,6 +22,8 @@ pub enum Scanning {
     Contextual,
     /// All of them.
     None,
+    /// The longest. A literal wins a tie, and other ties are all tried, as in the first SDF.
+    Tied,
 }
 
 /// A rule of a lexer in the manner of Flex and ANTLR, where the earlier rule wins every tie.
@@ -67,12 +69,16 @@ pub struct Lexicon {
     pub rejections: Vec<(SymbolId, SymbolId)>,
     /// The symbol of the rules that define layout.
     pub layout: Option<SymbolId>,
+    /// What only layout may begin with.
+    pub after_layout: Lookahead,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct TokenRule {
+pub struct TokenRule<T = SymbolId> {
     pub matcher: Matcher,
-    pub result: Yield<SymbolId>,
+    /// It says exactly what the rule matches, where the matcher can only say more.
+    pub recogniser: Option<Arc<Recogniser>>,
+    pub result: Yield<T>,
     pub scan: Option<Arc<Scan>>,
     /// Only layout and reject rules use its terminal, so the module's scanner leaves it out.
     pub is_inner: bool,
@@ -82,7 +88,7 @@ impl Scanning {
     pub const ALL: [Self; 3] = [Self::Longest, Self::Contextual, Self::None];
 
     pub fn name(self) -> &'static str {
-        ["longest", "contextual", "none"][self as usize]
+        ["longest", "contextual", "none", "longest"][self as usize]
     }
 }
 
@@ -104,6 +110,12 @@ impl<T> Yield<T> {
             Self::More => Yield::More,
             Self::Error => Yield::Error,
         }
+    }
+}
+
+impl<T> TokenRule<T> {
+    pub fn new(matcher: Matcher, result: Yield<T>) -> Self {
+        Self { matcher, recogniser: None, result, scan: None, is_inner: false }
     }
 }
 

@@ -13,7 +13,9 @@ mod patch;
 mod pattern;
 mod priorities;
 mod properties;
+mod recogniser;
 mod scope;
+pub mod sdf;
 mod spelling;
 mod syntax;
 
@@ -24,12 +26,13 @@ pub use declaration::{
 };
 pub use edit::{Action, Step};
 pub use lexicon::{EVERY_MODE, FIRST_MODE, LAYOUT, Lexicon, Scan, Scanning, Switch, TokenRule, Yield};
-pub use lower::lower;
+pub use lower::{Provenance, lower, lower_finer};
 pub use modules::{Grammar, Module};
 pub use patch::{Patch, common_ends};
 pub use pattern::{Pattern, Sampler};
 pub use priorities::{Bans, Side};
 pub use properties::Properties;
+pub use recogniser::{Lookahead, Recogniser};
 pub use scope::{Meaning, Scope};
-pub use spelling::{Name, Quoted};
-pub use syntax::{Precedence, RuleId, SymbolId, SymbolKind, Syntax};
+pub use spelling::{Name, Quoted, join};
+pub use syntax::{Precedence, Rule, RuleId, SymbolId, SymbolKind, Syntax};

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::sdf::{self, Dialect};
 use super::{Declaration, Text};
 use crate::source::{Error, Result, did_you_mean};
 
@@ -33,10 +34,24 @@ impl Module {
     }
 
     pub fn imports(&self) -> impl Iterator<Item = &Text> {
-        self.declarations().filter_map(|declaration| match declaration {
-            Declaration::Import(name) => Some(name),
-            _ => None,
+        self.declarations().filter_map(Declaration::import)
+    }
+
+    pub fn dialect(&self) -> Option<Dialect> {
+        self.declarations().find_map(|declaration| {
+            if let Declaration::Dialect(dialect) = declaration { Some(*dialect) } else { None }
         })
+    }
+
+    /// The symbols that an import of it gives arguments for.
+    pub fn parameters(&self) -> &[sdf::Symbol] {
+        let parameters = self.declarations().find_map(|declaration| match declaration {
+            Declaration::Sdf(entry) if let sdf::Item::Parameters(parameters) = &entry.item => {
+                Some(&parameters[..])
+            }
+            _ => None,
+        });
+        parameters.unwrap_or_default()
     }
 
     /// The declared start symbol, or else the head of the first rule.

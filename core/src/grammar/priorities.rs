@@ -49,6 +49,8 @@ pub struct Bans {
 pub struct Priorities {
     /// By rule and side. Empty if nothing is banned at all.
     operands: Vec<[Option<Box<Bans>>; 2]>,
+    /// By rule: the places that are no operands, each with what SDF bans on top there. Empty if there are none.
+    arguments: Vec<Vec<(usize, Bans)>>,
 }
 
 impl Priorities {
@@ -120,8 +122,37 @@ impl Priorities {
         )
     }
 
+    /// Bans a rule as the direct child of another, as SDF does.
+    pub(super) fn ban_child(&mut self, syntax: &Syntax, parent: RuleId, place: usize, child: RuleId) {
+        let side =
+            Side::BOTH.into_iter().zip([0, syntax.body(parent).len() - 1]).find(|&(_, end)| end == place);
+        if let Some(bans) = side.and_then(|(side, _)| self.bans_for(syntax, parent, side, child)) {
+            return bans.top.insert(child.index());
+        }
+        let none = || FixedBitSet::with_capacity(syntax.rules.len());
+        self.arguments.resize_with(syntax.rules.len(), Vec::new);
+        let places = &mut self.arguments[parent.index()];
+        match places.iter_mut().find(|(known, _)| *known == place) {
+            Some(known) => known,
+            None => places.push_mut((place, Bans { top: none(), edge: none() })),
+        }
+        .1
+        .top
+        .insert(child.index());
+    }
+
     pub fn is_empty(&self) -> bool {
-        self.operands.is_empty()
+        self.operands.is_empty() && self.arguments.is_empty()
+    }
+
+    pub fn has_arguments(&self) -> bool {
+        !self.arguments.is_empty()
+    }
+
+    /// The bans on a child that is no operand.
+    #[inline]
+    pub fn argument(&self, parent: RuleId, place: usize) -> Option<&Bans> {
+        self.arguments.get(parent.index())?.iter().find(|(known, _)| *known == place).map(|(_, bans)| bans)
     }
 
     #[inline]

@@ -5,12 +5,16 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::sdf::Dialect;
 use super::{Attributes, Declaration, Element, Grammar, Matcher, Module, Production, Selector, Text};
 use crate::source::{Error, Result, did_you_mean};
 
 pub struct Scope<'a> {
     pub module: &'a Module,
     pub visible: Vec<&'a Module>,
+    /// That of the first module in SDF among those.
+    pub dialect: Option<Dialect>,
+    pub has_table: bool,
     pub heads: FxHashSet<&'a str>,
     pub tokens: FxHashSet<&'a str>,
     /// The literals that a lexer returns. They do not match their own text unless it says so.
@@ -33,7 +37,7 @@ impl<'a> Scope<'a> {
         let visible = grammar.visible(module);
         let mut heads = FxHashSet::default();
         let mut tokens = FxHashSet::default();
-        let mut last_head = None;
+        let (mut last_head, mut dialect, mut has_table) = (None, None, false);
         let mut aliases = FxHashMap::default();
         let mut scanned = FxHashSet::default();
         for declaration in visible.iter().flat_map(|module| module.declarations()) {
@@ -50,6 +54,9 @@ impl<'a> Scope<'a> {
                 // The rules of one head mostly stand together.
                 Declaration::Rule(rule, _) if last_head.replace(&rule.head) == Some(&rule.head) => {}
                 Declaration::Rule(rule, _) => drop(heads.insert(&*rule.head)),
+                Declaration::Dialect(own) => dialect = dialect.or(Some(*own)),
+                Declaration::Table(_) => has_table = true,
+                Declaration::Sdf(entry) => heads.extend(entry.defines().map(|name| &**name)),
                 Declaration::Token(name, matchers) => {
                     tokens.insert(&**name);
                     for matcher in matchers {
@@ -62,7 +69,7 @@ impl<'a> Scope<'a> {
             }
         }
         aliases.retain(|text, name| !heads.contains(&***name) && !scanned.contains(text));
-        Self { module, visible, heads, tokens, scanned, aliases }
+        Self { module, visible, dialect, has_table, heads, tokens, scanned, aliases }
     }
 
     pub fn declarations(&self) -> impl Iterator<Item = &'a Declaration> {
@@ -70,10 +77,7 @@ impl<'a> Scope<'a> {
     }
 
     pub fn rules(&self) -> impl Iterator<Item = (&'a Production, &'a Attributes)> {
-        self.declarations().filter_map(|declaration| match declaration {
-            Declaration::Rule(production, attributes) => Some((production, attributes)),
-            _ => None,
-        })
+        self.declarations().filter_map(Declaration::as_rule)
     }
 
     pub fn defines(&self, name: &str) -> bool {

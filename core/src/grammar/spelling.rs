@@ -14,6 +14,15 @@ pub struct Name<'a>(pub &'a str);
 /// A literal, in double quotes.
 pub struct Quoted<'a>(pub &'a str);
 
+/// A literal in any letter case, as SDF writes it.
+pub struct SingleQuoted<'a>(pub &'a str);
+
+impl Display for SingleQuoted<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        quote(f, self.0, '\'')
+    }
+}
+
 impl Display for Name<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let stem = self.0.trim_end_matches(['\'', '′']);
@@ -46,7 +55,7 @@ fn quote(f: &mut Formatter<'_>, text: &str, mark: char) -> fmt::Result {
     f.write_char(mark)
 }
 
-fn join(parts: impl IntoIterator<Item = impl Display>, separator: &str) -> String {
+pub fn join(parts: impl IntoIterator<Item = impl Display>, separator: &str) -> String {
     parts.into_iter().map(|part| part.to_string()).collect::<Vec<_>>().join(separator)
 }
 
@@ -92,6 +101,32 @@ impl Form {
     }
 }
 
+impl Attributes {
+    /// Those that are one word.
+    pub fn marks(&self) -> Vec<String> {
+        let flags = [
+            (self.preference == Some(Preference::Prefer), "prefer"),
+            (self.preference == Some(Preference::Avoid), "avoid"),
+            (self.bracket, "bracket"),
+            (self.reject, "reject"),
+            (self.at_end, "at-end"),
+        ];
+        let flags = flags.iter().filter(|(is_set, _)| *is_set).map(|(_, word)| (*word).to_owned());
+        self.associativity.iter().map(ToString::to_string).chain(flags).collect()
+    }
+}
+
+impl Associativity {
+    pub fn named(word: &str) -> Option<Self> {
+        match word {
+            "left" | "assoc" => Some(Self::Left),
+            "right" => Some(Self::Right),
+            "non-assoc" | "nonassoc" => Some(Self::Neither),
+            _ => None,
+        }
+    }
+}
+
 impl Production {
     /// The head with its arrow.
     pub fn opening(&self) -> String {
@@ -111,14 +146,7 @@ impl Production {
             (Some(label), Form::Textbook) => marks.push(format!("label: {}", Name(label))),
             (None, _) => {}
         }
-        marks.extend(attributes.associativity.map(|associativity| associativity.to_string()));
-        marks.extend(attributes.preference.map(|preference| match preference {
-            Preference::Prefer => "prefer".to_owned(),
-            Preference::Avoid => "avoid".to_owned(),
-        }));
-        let flags =
-            [(attributes.bracket, "bracket"), (attributes.reject, "reject"), (attributes.at_end, "at-end")];
-        marks.extend(flags.iter().filter(|(is_set, _)| *is_set).map(|(_, word)| (*word).to_owned()));
+        marks.extend(attributes.marks());
         marks.extend(attributes.precedence.iter().map(|token| format!("prec: {token}")));
         if marks.is_empty() { text } else { format!("{text} {{{}}}", marks.join(", ")) }
     }
@@ -209,6 +237,11 @@ impl Display for Declaration {
             Self::Token(name, matchers) => write!(f, "{} = {}", Name(name), join(matchers, " | ")),
             Self::Layout(matcher) => write!(f, "layout = {matcher}"),
             Self::NoLayout => f.write_str("layout none"),
+            Self::Dialect(dialect) => write!(f, "notation {}", dialect.name()),
+            Self::Sdf(entry) => entry.fmt(f),
+            Self::Table(table) => {
+                write!(f, "table of version {} with {} states", table.version, table.states.len())
+            }
             Self::Scanner(scanning) => write!(f, "scanner {}", scanning.name()),
             Self::Scan(scan) => scan.fmt(f),
             Self::Restriction(symbol, matcher) => write!(f, "{symbol} -/- {matcher}"),

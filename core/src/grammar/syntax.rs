@@ -4,12 +4,14 @@
 
 use std::collections::BTreeSet;
 use std::ops::Range;
+use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 
 use super::priorities::Priorities;
 use super::{
-    Associativity, Catalog, Form, Item, Lexicon, Preference, Quoted, RuleKey, Side, SymbolKey, Text,
+    Associativity, Catalog, Form, Item, Lexicon, Preference, Provenance, Quoted, RuleKey, Side, SymbolKey,
+    Text,
 };
 use crate::support::{Lists, id};
 
@@ -39,6 +41,8 @@ pub struct Syntax {
     /// The rule of each declared rule, in the order of [`Scope::rules`](super::Scope::rules).
     /// It is no part of what [`Self::is_same_as`] compares.
     pub declared: Vec<RuleId>,
+    /// For a module in SDF.
+    pub provenance: Option<Arc<Provenance>>,
     pub(super) bodies: Vec<SymbolId>,
     pub(super) rules_by_head: Lists<RuleId>,
     pub(super) symbol_ids: Vec<Option<SymbolId>>,
@@ -72,6 +76,8 @@ pub enum SymbolKind {
 pub struct Rule {
     pub key: RuleKey,
     pub head: SymbolId,
+    /// The column of a table that says where a reduction leads: the head's, except in SGLR's tables.
+    pub column: SymbolId,
     pub form: Form,
     pub label: Option<Text>,
     pub preference: Option<Preference>,
@@ -159,6 +165,26 @@ impl Syntax {
         self.start.map(|start| self.symbol(start).key)
     }
 
+    /// The symbol that stands for a whole text of some symbol. It differs where layout is part of the tree.
+    pub fn entry(&self, symbol: SymbolId) -> SymbolId {
+        self.provenance
+            .as_ref()
+            .and_then(|provenance| provenance.entries.get(&symbol).copied())
+            .unwrap_or(symbol)
+    }
+
+    /// Whether a symbol of SDF would miss the layout around it.
+    pub fn lacks_entry(&self, symbol: SymbolId) -> bool {
+        let has_gaps =
+            |provenance: &Arc<Provenance>| provenance.entries.iter().any(|(root, entry)| root != entry);
+        self.provenance.as_ref().is_some_and(has_gaps) && self.symbol(symbol).kind != SymbolKind::Group
+    }
+
+    /// The SGLR table that the module consists of.
+    pub fn table(&self) -> Option<&super::sdf::table::Table> {
+        self.provenance.as_ref()?.table()
+    }
+
     /// The symbols that have names: those a parse can start from.
     pub fn named_symbols(&self) -> impl Iterator<Item = (SymbolId, &str)> {
         let is_named =
@@ -177,6 +203,8 @@ impl Syntax {
     pub fn is_same_as(&self, other: &Self) -> bool {
         (&self.rules, &self.symbols, self.start) == (&other.rules, &other.symbols, other.start)
             && (&self.lexicon, &self.priorities) == (&other.lexicon, &other.priorities)
+            && self.provenance.as_ref().map(|ours| &ours.origin)
+                == other.provenance.as_ref().map(|theirs| &theirs.origin)
     }
 
     pub fn has_precedences(&self) -> bool {
@@ -215,7 +243,8 @@ impl Syntax {
 
     /// Whether the text around a symbol, or its own, can rule it out.
     pub fn has_guards(&self) -> bool {
-        !self.lexicon.restrictions.is_empty()
+        self.lexicon.rules.iter().any(|rule| rule.recogniser.is_some())
+            || !self.lexicon.restrictions.is_empty()
             || !self.lexicon.rejections.is_empty()
             || self.rules.iter().any(|rule| rule.at_end)
     }
@@ -229,6 +258,13 @@ impl Syntax {
         let mut syntax = self.clone();
         syntax.rule_ids.iter_mut().for_each(|rule| *rule = rule.filter(|&rule| keep(rule)));
         syntax.rules_by_head = syntax.group_rules();
+        syntax
+    }
+
+    /// The same rules, to be parsed on a table of gramlab's own.
+    pub fn without_table(&self) -> Self {
+        let mut syntax = Self { provenance: None, ..self.clone() };
+        syntax.rules.iter_mut().for_each(|rule| rule.column = rule.head);
         syntax
     }
 

@@ -5,11 +5,14 @@ pub mod antlr;
 mod flex;
 pub mod native;
 mod regex;
+pub mod sdf;
 pub mod yacc;
 
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use crate::grammar::sdf::Dialect;
 use crate::grammar::{Action, Declaration, LAYOUT, Step, Text};
 use crate::source::{Error, Place, Result, Source, Span, did_you_mean, read_file};
 
@@ -29,6 +32,8 @@ pub struct Reading {
     pub warnings: Vec<(String, Span)>,
     /// The same about other files than the one that is being loaded.
     pub placed_warnings: Vec<(String, Place)>,
+    /// Other files that spans point into, each with its name and the offset that its first byte has.
+    pub included: Vec<(usize, String, Arc<str>)>,
 }
 
 /// The files that a grammar needs besides its own.
@@ -37,6 +42,8 @@ pub struct Companions {
     pub lexer: Option<PathBuf>,
     /// Where imports are looked for.
     pub folders: Vec<PathBuf>,
+    /// The modules of the session, with the dialect of those in SDF.
+    pub modules: Vec<(Text, Option<Dialect>)>,
     /// The files that have been read.
     pub used: RefCell<Vec<PathBuf>>,
 }
@@ -79,6 +86,36 @@ impl Reading {
         }
     }
 
+    /// Gives a further file the offsets after all others, and returns the first.
+    fn include(&mut self, source: Source<'_>, name: String, text: &str) -> usize {
+        let base = 1 + self.included.last().map_or(source.text.len(), |(base, _, text)| base + text.len());
+        self.included.push((base, name, text.into()));
+        base
+    }
+
+    /// Places an error that points into an included file.
+    pub fn locate(&self, error: Error) -> Error {
+        self.included.iter().rev().fold(error, |error, (base, name, text)| {
+            error.locate_from(*base, Source { file: Some(name), text })
+        })
+    }
+
+    /// The place of a span of `source` or of an included file.
+    pub fn place(&self, source: Source<'_>, span: Span) -> Place {
+        match self.included.iter().rfind(|(base, ..)| *base <= span.start) {
+            Some((base, name, text)) => {
+                Source { file: Some(name), text }.place(span.start - base..span.end - base)
+            }
+            None => source.place(span),
+        }
+    }
+
+    fn warn_of(&mut self, error: Error, source: Source<'_>) {
+        let error = self.locate(error).locate(source);
+        let message = format!("{}; {}", error.message(), error.help().unwrap_or_default());
+        self.placed_warnings.extend(error.place().map(|place| (message, place.clone())));
+    }
+
     fn declare(&mut self, declaration: Declaration, span: Span) {
         self.push(Action::Declare(declaration), span);
     }
@@ -89,13 +126,22 @@ pub enum Notation {
     Native,
     Yacc,
     Antlr,
+    /// With no dialect, the text tells.
+    Sdf(Option<Dialect>),
+    Table,
+    Suite,
 }
 
 /// Each notation with its names and its file extensions.
-const NOTATIONS: [(Notation, &[&str], &[&str]); 3] = [
+const NOTATIONS: [(Notation, &[&str], &[&str]); 8] = [
     (Notation::Native, &["gram"], &["gram"]),
     (Notation::Yacc, &["yacc", "bison"], &["y", "yy", "ypp"]),
     (Notation::Antlr, &["antlr"], &["g4"]),
+    (Notation::Sdf(None), &["sdf"], &["def"]),
+    (Notation::Sdf(Some(Dialect::First)), &["sdf1"], &[]),
+    (Notation::Sdf(Some(Dialect::Second)), &["sdf2"], &[]),
+    (Notation::Table, &["tbl"], &[]),
+    (Notation::Suite, &["testsuite"], &[]),
 ];
 
 impl Notation {
@@ -117,8 +163,13 @@ impl Notation {
     pub fn of_file(path: &Path) -> Result<Self> {
         let extension = path.extension().and_then(|extension| extension.to_str()).unwrap_or_default();
         Self::named(extension).map_err(|_| {
-            Error::new(format!("the name {} does not tell its notation", path.display()))
-                .hint(if matches!(extension, "l" | "ll" | "lex") { "a Flex file goes with a Bison grammar: `:load --lexer FILE.l FILE.y`" } else { "`.gram`, `.y`, `.yy` and `.g4` are known; otherwise use `:load --notation gram|yacc|antlr FILE`" })
+            Error::new(format!("the name {} does not tell its notation", path.display())).hint(
+                if matches!(extension, "l" | "ll" | "lex") {
+                    "a Flex file goes with a Bison grammar: `:load --lexer FILE.l FILE.y`"
+                } else {
+                    "`:help load` lists the extensions, and `:load --notation NAME FILE` does without one"
+                },
+            )
         })
     }
 }

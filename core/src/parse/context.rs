@@ -87,7 +87,15 @@ impl Parse<'_, '_> {
         let scanning = self.parser.lexer.lexicon.scanning;
         let mut verdicts: SmallVec<[(SymbolId, bool); 8]> = SmallVec::new();
         let mut kept: Vec<Match> = Vec::new();
-        for found in matches.iter().filter(|_| scanning != Scanning::Longest) {
+        if scanning == Scanning::Tied {
+            let entries = &self.parser.lexer.scanner.vocabulary.entries;
+            let kind = |found: &Match| {
+                (found.reach, entries[found.entry as usize].rule.rank(), found.result == Yield::Skip)
+            };
+            let best = matches.first().map(kind);
+            matches.retain(|found| Some(kind(found)) == best);
+        }
+        for found in matches.iter().filter(|_| scanning != Scanning::Longest && matches.len() > 1) {
             if scanning == Scanning::Contextual && kept.first().is_some_and(|first| first.reach > found.reach)
             {
                 break;
@@ -133,7 +141,9 @@ impl Parse<'_, '_> {
     /// Makes the reductions for a terminal, looks at the result, and takes them back.
     pub(super) fn attempt<T>(&mut self, terminal: SymbolId, look: impl FnOnce(&Self) -> T) -> Result<T> {
         let (tops, size, extent) = (self.tops.len(), self.stacks.size(), self.forest.extent());
+        let reductions = self.reductions;
         self.reduce(&[terminal])?;
+        self.reductions = reductions;
         let seen = look(self);
         self.tops.truncate(tops);
         self.stacks.truncate(size);
@@ -163,7 +173,7 @@ impl Parse<'_, '_> {
             }
             height = height.saturating_sub(below_pushed);
             let below = if height > 0 { self.frames[height].row } else { self.stacks.vertex(floor).row };
-            row = table.goto(pushed.last().copied().unwrap_or(below), syntax.rule(rule).head)?;
+            row = table.goto(pushed.last().copied().unwrap_or(below), syntax.rule(rule))?;
             pushed.push(row);
         }
         Ok(None)

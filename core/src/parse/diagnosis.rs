@@ -49,7 +49,10 @@ impl Parser<'_> {
     pub fn diagnose(&mut self, text: &str) -> Result<Failure> {
         let syntax = self.table.syntax();
         // Such a module's language depends on its very table, which is its own already.
-        if syntax.has_precedences() || syntax.lexicon.scanning != Scanning::Longest {
+        if syntax.has_precedences()
+            || syntax.table().is_some()
+            || syntax.lexicon.scanning != Scanning::Longest
+        {
             return self.locate(text);
         }
         let productive = Properties(syntax).productive();
@@ -65,7 +68,7 @@ impl Parser<'_> {
 
     /// Whether a text that the longest match cuts wrongly would parse with the scanner `contextual`.
     pub fn would_context_help(&mut self, text: &str) -> Result<bool> {
-        if self.lexer.lexicon.scanning != Scanning::Longest {
+        if self.lexer.lexicon.scanning != Scanning::Longest || self.table.syntax().table().is_some() {
             return Ok(false);
         }
         let lexer = self.lexer.contextual()?;

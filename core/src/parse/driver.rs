@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 
 use super::Lexer;
 use super::flat::Frame;
+use super::measures::Measures;
 use super::reducer::Reducer;
 use super::stacks::{Stacks, VertexId};
 use crate::forest::{Forest, Node, Trees};
@@ -51,18 +52,37 @@ pub(super) struct Parse<'a, 'b> {
     pub tops: Vec<VertexId>,
     pub frames: Vec<Frame>,
     pub reducer: Reducer,
+    /// If not, the text is only recognised.
+    pub builds_forest: bool,
+    /// The general ones, and while no forest is built those of the flat loop too.
+    pub reductions: Measures,
 }
 
 impl Parser<'_> {
     /// The trees of a text, or `None` if it has none. [`Self::diagnose`] says why.
     pub fn parse(&mut self, text: &str) -> Result<Option<Trees>> {
-        let (start, budget) = (self.table.start(), self.budget);
-        let mut parse = Parse::new(self, text)?;
-        match parse.run(u32::MAX)? {
-            Some(root) => Trees::filter(parse.into_forest(), root, start, budget),
-            None => Ok(None),
-        }
+        Ok(self.outcome(text, true, false)?.trees)
     }
+
+    /// Without `wants_trees` it builds a forest only if filters need one to tell whether a tree is left.
+    pub fn outcome(&mut self, text: &str, wants_trees: bool, measures: bool) -> Result<Outcome> {
+        let (start, budget, syntax) = (self.table.start(), self.budget, self.table.syntax());
+        let builds_forest = wants_trees || !syntax.priorities.is_empty() || syntax.has_preferences();
+        let mut parse = Parse { builds_forest, ..Parse::new(self, text)? };
+        let root = parse.run(u32::MAX)?;
+        let measures = measures.then(|| parse.measures());
+        let trees = root
+            .filter(|_| builds_forest)
+            .map_or(Ok(None), |root| Trees::filter(parse.into_forest(), root, start, budget))?;
+        let accepted = if builds_forest { trees.is_some() } else { root.is_some() };
+        Ok(Outcome { accepted, trees: trees.filter(|_| wants_trees), measures })
+    }
+}
+
+pub struct Outcome {
+    pub accepted: bool,
+    pub trees: Option<Trees>,
+    pub measures: Option<Measures>,
 }
 
 impl<'a, 'b> Parse<'a, 'b> {
@@ -90,6 +110,8 @@ impl<'a, 'b> Parse<'a, 'b> {
             stacks,
             frames: Vec::new(),
             reducer: Reducer::default(),
+            builds_forest: true,
+            reductions: Measures::default(),
             parser,
         })
     }
@@ -109,7 +131,11 @@ impl<'a, 'b> Parse<'a, 'b> {
             if self.parser.is_hybrid && self.tops.len() == 1 && self.ahead.is_empty() {
                 self.parser.budget.check()?;
                 let pause = stop.min(self.level() + STRIDE);
-                self.run_flat(pause)?;
+                if self.builds_forest {
+                    self.run_flat::<true>(pause)
+                } else {
+                    self.run_flat::<false>(pause)
+                }?;
                 if self.level() == pause {
                     continue;
                 }

@@ -31,14 +31,14 @@ impl Frame {
 
 impl Parse<'_, '_> {
     /// Runs from the only top, until there is a choice or `pause` tokens have been read.
-    pub(super) fn run_flat(&mut self, pause: u32) -> Result<()> {
+    pub(super) fn run_flat<const BUILDS: bool>(&mut self, pause: u32) -> Result<()> {
         let (syntax, mut floor) = (self.forest.syntax.clone(), self.tops[0]);
         self.frames.clear();
         self.frames.push(Frame::floor(&self.stacks, floor));
         while self.level() < pause
             && (self.lookahead.is_terminal() || (self.lookahead.is_doubtful() && self.decide(Some(floor))?))
         {
-            if !self.run_frames(&syntax, &mut floor, pause)? {
+            if !self.run_frames::<BUILDS>(&syntax, &mut floor, pause)? {
                 break;
             }
         }
@@ -52,8 +52,13 @@ impl Parse<'_, '_> {
 
     /// Says whether it stopped after a shift, and not at a choice.
     #[inline(always)]
-    fn run_frames(&mut self, syntax: &Syntax, floor: &mut VertexId, pause: u32) -> Result<bool> {
-        let Self { parser, text, forest, stacks, frames, .. } = self;
+    fn run_frames<const BUILDS: bool>(
+        &mut self,
+        syntax: &Syntax,
+        floor: &mut VertexId,
+        pause: u32,
+    ) -> Result<bool> {
+        let Self { parser, text, forest, stacks, frames, reductions, .. } = self;
         let (table, scanner) = (&mut parser.table, &mut parser.lexer.scanner);
         let (Frame { mut row, mut level, .. }, mut token) = (frames[frames.len() - 1], self.lookahead);
         let mut empty_reductions = 0;
@@ -79,9 +84,14 @@ impl Parse<'_, '_> {
                         break false;
                     }
                     let first = frames.len() - length;
-                    let node = forest.branch(rule, frames[first..].iter().map(|frame| frame.node));
+                    let node = if BUILDS {
+                        forest.branch(rule, frames[first..].iter().map(|frame| frame.node))
+                    } else {
+                        reductions.plain.add(length);
+                        Node::ANY
+                    };
                     frames.truncate(first);
-                    (table.goto(frames[first - 1].row, syntax.rule(rule).head)?, node)
+                    (table.goto(frames[first - 1].row, syntax.rule(rule))?, node)
                 }
                 Action::Other => break false,
             };

@@ -83,6 +83,9 @@ impl Lexer {
         means: Means<'_>,
     ) -> Result<()> {
         self.scanner.matches(text, start, found);
+        if self.lexicon.after_layout.forbids(&text[start..]) {
+            found.retain(|found| found.result == Yield::Skip);
+        }
         let opener = found
             .extract_if(.., |found| self.scanner.vocabulary.entries[found.entry as usize].is_opener)
             .last();
@@ -170,6 +173,9 @@ impl Lexer {
             hash_map::Entry::Occupied(known) => known.into_mut(),
             hash_map::Entry::Vacant(place) => {
                 let used = Properties(syntax).reachable_from(self.lexicon.layout.into_iter().chain([symbol]));
+                // An SGLR table has no states for these parses, so they use its rules.
+                let syntax =
+                    &if syntax.table().is_some() { Arc::new(syntax.without_table()) } else { syntax.clone() };
                 let lexer = Self::with(
                     syntax,
                     syntax.lexicon.inner(&used, has_layout),

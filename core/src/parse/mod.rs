@@ -9,10 +9,12 @@ mod flat;
 mod growing;
 mod history;
 mod lexer;
+mod measures;
 mod reducer;
 mod stacks;
 
 pub use diagnosis::{Failure, Found};
-pub use driver::Parser;
+pub use driver::{Outcome, Parser};
 pub use history::History;
 pub use lexer::{Lexer, Means};
+pub use measures::Measures;

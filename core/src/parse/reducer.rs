@@ -14,7 +14,7 @@ use super::growing::Growing;
 use super::lexer::Means;
 use super::stacks::{Edge, VertexId};
 use crate::forest::{Forest, Node, Pack};
-use crate::grammar::{RuleId, Side, SymbolId};
+use crate::grammar::{Bans, Rule, RuleId, Side, SymbolId};
 use crate::source::{Result, Span};
 use crate::table::Row;
 
@@ -155,11 +155,14 @@ impl Parse<'_, '_> {
         pivot: u32,
         parts: [Node; 2],
     ) -> Result<()> {
-        let head = self.forest.syntax.rule(rule).head;
-        let goal = if dot == 0 { (head.0, 0) } else { (rule.0, dot) };
+        let &Rule { head, column, .. } = self.forest.syntax.rule(rule);
+        let [goal, step] = [head, column].map(|symbol| if dot == 0 { (symbol.0, 0) } else { (rule.0, dot) });
         let Reducer { reached, nodes, growing, .. } = &mut self.reducer;
-        if let Some(&choice) = reached.get(&(goal, vertex)) {
-            growing.add(choice, Pack { rule, pivot, parts });
+        if dot == 0 {
+            self.reductions.general.add(self.forest.syntax.body(rule).len());
+        }
+        if let Some(&choice) = reached.get(&(step, vertex)) {
+            self.builds_forest.then(|| growing.add(choice, Pack { rule, pivot, parts }));
             return Ok(());
         }
         let tokens = self.stacks.vertex(vertex).level..self.forest.tokens.len() as u32;
@@ -181,20 +184,26 @@ impl Parse<'_, '_> {
                 return Ok(());
             }
         }
-        let choice = *nodes
-            .entry((goal, tokens.start))
-            .or_insert_with(|| growing.begin(self.forest.choice((dot == 0).then_some(head), tokens)));
-        let node = growing.add(choice, Pack { rule, pivot, parts });
-        reached.insert((goal, vertex), choice);
+        let (mut choice, mut node) = (usize::MAX, Node::ANY);
+        if self.builds_forest {
+            choice = *nodes
+                .entry((goal, tokens.start))
+                .or_insert_with(|| growing.begin(self.forest.choice((dot == 0).then_some(head), tokens)));
+            node = growing.add(choice, Pack { rule, pivot, parts });
+        }
+        reached.insert((step, vertex), choice);
         if dot == 0 {
-            return self.push(vertex, head, node);
+            return self.push(vertex, rule, node);
         }
         self.visit(vertex, Walk { rule, dot, rest: node });
         Ok(())
     }
 
-    fn push(&mut self, below: VertexId, head: SymbolId, node: Node) -> Result<()> {
-        let (row, level) = (self.parser.table.goto(self.stacks.vertex(below).row, head)?, self.level());
+    fn push(&mut self, below: VertexId, rule: RuleId, node: Node) -> Result<()> {
+        let (row, level) = (
+            self.parser.table.goto(self.stacks.vertex(below).row, self.forest.syntax.rule(rule))?,
+            self.level(),
+        );
         let Reducer { by_row, waiting, steps, first_made, .. } = &mut self.reducer;
         let above = *by_row.entry(row).or_insert_with(|| {
             waiting.push(SmallVec::new());
@@ -226,11 +235,13 @@ impl Parse<'_, '_> {
 /// Whether the step takes an operand that has no derivation but those that the rule bans there.
 #[inline]
 fn is_banned(forest: &Forest, growing: &Growing, step: &Step) -> bool {
-    let bans = |side| {
-        let bans = forest.syntax.priorities.bans(step.walk.rule, side);
+    let (priorities, Walk { rule, dot, rest }) = (&forest.syntax.priorities, step.walk);
+    let bans_all = |bans: Option<&Bans>| {
         let rules =
             || forest.derivations(step.edge.node).map(|(rule, _)| rule).chain(growing.rules(step.edge.node));
         bans.is_some_and(|bans| rules().all(|rule| bans.top[rule.index()]))
     };
-    (step.walk.dot == 1 && bans(Side::Left)) || (step.walk.rest == Node::NONE && bans(Side::Right))
+    (dot == 1 && bans_all(priorities.bans(rule, Side::Left)))
+        || (rest == Node::NONE && bans_all(priorities.bans(rule, Side::Right)))
+        || bans_all(priorities.argument(rule, dot as usize - 1))
 }

@@ -31,6 +31,7 @@ fn view(report: &Report, can_show_pictures: bool) -> View {
         Report::Edit(edit) => view.edit(edit),
         Report::Parse(parse) => view.parse(parse),
         Report::Assert(assert) => view.assert(assert),
+        Report::Tests(tests) => view.tests(tests),
         Report::Examples(examples) => view.examples(examples),
         Report::Rules(rules) => view.rules(rules),
         Report::Modules(modules) => view.modules(modules),

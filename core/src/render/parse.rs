@@ -3,10 +3,13 @@
 use super::view::{Block, Line, Style, View, abridged, capped, counted, number, plain, prose, styled};
 use crate::grammar::Quoted;
 use crate::notation::native::Role;
-use crate::report::{Ambiguity, Assert, Examples, Node, Parse, SyntaxError, Tree};
+use crate::report::{Ambiguity, Assert, Examples, Node, Parse, Stats, SyntaxError, TestResult, Tests, Tree};
 
 /// A tree that needs more lines than this is shown as one line of brackets.
 const TREE_LINES: usize = 48;
+
+/// Of a longer suite, only the tests that fail are listed.
+const TEST_LINES: usize = 30;
 
 /// About how much text the readings of one parse may take.
 const READING_BYTES: usize = 700;
@@ -23,14 +26,19 @@ pub(super) fn trees(count: &str) -> Line {
 impl View {
     pub(super) fn parse(&mut self, parse: &Parse) {
         if let Some(output) = &parse.output {
-            return self.blocks.push(Block::Output(output.clone()));
+            self.blocks.push(Block::Output(output.clone()));
+            return parse.stats.iter().for_each(|stats| self.stats(stats));
         }
         parse.errors.iter().for_each(|error| self.syntax_error(error));
         if parse.accepted || parse.pinned {
             let file = parse.file.as_ref().map_or(String::new(), |file| format!("{file}: "));
             self.line(
                 plain(file)
-                    .then(trees(&parse.trees))
+                    .then(if parse.trees == "unknown" {
+                        styled(Style::Good, "accepted")
+                    } else {
+                        trees(&parse.trees)
+                    })
                     .with(Style::Faint, if parse.pinned { "   pinned" } else { "" }),
             );
         }
@@ -42,6 +50,7 @@ impl View {
             }
         }
         self.field("ambiguous", capped(parse.ambiguities.iter().map(ambiguity), 3, parse.ambiguities.len()));
+        parse.stats.iter().for_each(|stats| self.stats(stats));
         self.fixes("fix", &parse.outcomes, false);
         if let Some(first) = parse.outcomes.first() {
             self.hint(&format!("`:fix {}` declares that", first.number));
@@ -50,6 +59,58 @@ impl View {
         } else if !parse.ambiguities.is_empty() && parse.file.is_none() {
             self.hint("`{left}`, `priority` and `{prefer}` choose among trees: see `:help priorities`");
         }
+    }
+
+    fn stats(&mut self, stats: &Stats) {
+        let share = |part: usize| part as f64 / stats.reductions.max(1) as f64;
+        let (plain_share, length) = (100.0 * share(stats.lr_reductions), share(stats.reduced_symbols));
+        let lines = [
+            ("tokens", number(stats.tokens)),
+            (
+                "reductions",
+                format!(
+                    "{}, {plain_share:.1}% as plain LR, {length:.2} long on average",
+                    number(stats.reductions)
+                ),
+            ),
+            (
+                "stack",
+                format!("{}, {}", counted(stats.stack_nodes, "node"), counted(stats.stack_links, "link")),
+            ),
+            (
+                "forest",
+                format!(
+                    "{}, {}",
+                    counted(stats.forest_nodes, "node"),
+                    counted(stats.packed_nodes, "packed alternative")
+                ),
+            ),
+        ];
+        lines.into_iter().for_each(|(name, line)| self.field(name, [plain(line)]));
+    }
+
+    pub(super) fn tests(&mut self, Tests { suite, module, passed, failed, tests }: &Tests) {
+        let row = |test: &TestResult| {
+            let verdict =
+                if test.passed { styled(Style::Good, "passed") } else { styled(Style::Bad, "failed") };
+            vec![
+                plain(number(test.line)),
+                plain(abridged(&test.name, 50)),
+                verdict.with(
+                    Style::Plain,
+                    test.failure.as_ref().map_or(String::new(), |why| format!(": {}", abridged(why, 200))),
+                ),
+            ]
+        };
+        let rows: Vec<_> =
+            tests.iter().filter(|test| !test.passed || tests.len() <= TEST_LINES).map(row).collect();
+        self.blocks
+            .extend((!rows.is_empty()).then(|| Block::Table { header: vec!["line", "test", ""], rows }));
+        let name = if suite.is_empty() { module.clone() } else { format!("{suite} in {module}") };
+        self.line(plain(format!("{name}: ")).with(
+            if *failed == 0 { Style::Good } else { Style::Bad },
+            format!("{} of {} passed", number(passed), counted(tests.len(), "test")),
+        ));
     }
 
     fn syntax_error(&mut self, error: &SyntaxError) {

@@ -64,7 +64,7 @@ data! {
         pub expanded: usize,
         /// Whether the table is complete, not lazy.
         pub complete: bool,
- /// How many of the states are in the current module's restricted part.
+        /// How many of the states are in the current module's restricted part.
         pub restricted: usize,
     }
 

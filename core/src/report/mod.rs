@@ -22,7 +22,7 @@ pub use course::{Classify, Derivations, Form, Sets, Step, Trace};
 pub use edit::{Cause, Change, ChangeKind, Edit, ExampleChange, RuleCounts, StateCounts, Warning};
 pub use grammar::{Check, ModuleListing, ModuleSummary, Modules, Rules};
 pub use language::{Diff, Part, Sentences, Split, Surplus};
-pub use parse::{Ambiguity, Assert, Example, Examples, Parse, SyntaxError};
+pub use parse::{Ambiguity, Assert, Example, Examples, Parse, Stats, SyntaxError, TestResult, Tests};
 pub use picture::Picture;
 pub use reports::Reports;
 pub use scanning::{LexConflict, LexConflicts, LexTotals, Tally, Token, Tokens};
@@ -98,12 +98,14 @@ reports! {
     /// `:derive`.
     Derivations(Derivations),
     /// `:tokens`.
-Tokens(Tokens),
-/// `:lexconflicts`.
-LexConflicts(LexConflicts),
-/// `:export`.
-Export(Export),
-/// `:watch`.
+    Tokens(Tokens),
+    /// `:lexconflicts`.
+    LexConflicts(LexConflicts),
+    /// `:export`.
+    Export(Export),
+    /// `:load` of a test suite.
+    Tests(Tests),
+    /// `:watch`.
     Watch(Watch),
     /// `:set`.
     Set(Set),
@@ -116,9 +118,14 @@ Export(Export),
 }
 
 impl Report {
-    /// Whether this is an error or a failed assertion. A text that a parse rejects is an answer.
+    /// Whether this is an error, or a failed assertion or test. A text that a parse rejects is an answer.
     pub fn is_failure(&self) -> bool {
-        matches!(self, Self::Error(_) | Self::Assert(Assert { passed: false, .. }))
+        matches!(
+            self,
+            Self::Error(_)
+                | Self::Assert(Assert { passed: false, .. })
+                | Self::Tests(Tests { failed: 1.., .. })
+        )
     }
 
     /// The picture that goes with the report.

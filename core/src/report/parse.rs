@@ -7,7 +7,7 @@ data! {
     pub struct Parse {
         /// Whether the text has a tree.
         pub accepted: bool,
-        /// How many: an exact decimal number, or `infinite`.
+        /// How many: an exact decimal number, or `infinite`; `unknown` if the text was only recognised.
         pub trees: String,
         /// Up to ten trees of a short text, as tokens in brackets.
         pub readings: Vec<String>,
@@ -36,11 +36,60 @@ data! {
         /// What each of the fixes leaves.
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         pub outcomes: Vec<Fix>,
+                /// The parser's work, if that was asked for.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub stats: Option<Stats>,
         /// Whether the text is now a pinned example.
         pub pinned: bool,
         /// The tree or the forest of a short text.
         #[serde(skip)]
         pub picture: Option<Picture>,
+    }
+
+        /// How much work a parse was.
+    pub struct Stats {
+        /// The tokens that were read. In a scannerless parse, the places at which one ends.
+        pub tokens: usize,
+        /// All reductions.
+        pub reductions: usize,
+        /// Those that were done as plain LR.
+        pub lr_reductions: usize,
+        /// The lengths of all reductions together.
+        pub reduced_symbols: usize,
+        /// The nodes of the graph-structured stack. Plain LR makes none.
+        pub stack_nodes: usize,
+        /// Its links.
+        pub stack_links: usize,
+        /// The nodes of the forest, before it is filtered.
+        pub forest_nodes: usize,
+        /// The alternatives in its shared nodes.
+        pub packed_nodes: usize,
+    }
+
+    /// How the tests of a suite went.
+    pub struct Tests {
+        /// The suite's name.
+        pub suite: String,
+        /// The module that parsed.
+        pub module: String,
+        /// How many passed.
+        pub passed: usize,
+        /// How many failed.
+        pub failed: usize,
+        /// In the order of the suite.
+        pub tests: Vec<TestResult>,
+    }
+
+    /// One test of a suite.
+    pub struct TestResult {
+        /// Its description, or else its text.
+        pub name: String,
+        /// Its line in the suite.
+        pub line: usize,
+        /// Whether it passed.
+        pub passed: bool,
+        /// Why not.
+        pub failure: Option<String>,
     }
 
     /// A stretch of text that one symbol derives in several ways at its top.

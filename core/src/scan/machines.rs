@@ -1,11 +1,13 @@
 //! A module's literals and patterns, run side by side: the nondeterministic automaton whose sets of
 //! threads are the scanner's states.
 
+use std::sync::Arc;
+
 use fixedbitset::FixedBitSet;
 use regex_automata::nfa::thompson::State;
 use regex_automata::util::primitives::StateID;
 
-use crate::grammar::{Matcher, Pattern, Text};
+use crate::grammar::{Lookahead, Matcher, Pattern, Recogniser, Text};
 use crate::source::Result;
 
 /// A place in one machine: bytes into a literal, or a state of a pattern.
@@ -19,16 +21,19 @@ pub struct Thread {
 enum Machine {
     Literal(Text),
     Pattern(Pattern),
+    Recogniser(Arc<Recogniser>),
 }
 
 #[derive(Clone, Debug)]
 pub struct Machines(Vec<Machine>);
 
 impl Machines {
-    pub fn new(matchers: impl IntoIterator<Item = Matcher>) -> Result<Self> {
-        let machine = |matcher: Matcher| match matcher {
-            Matcher::Literal(text) => Ok(Machine::Literal(text)),
-            _ => Pattern::compile(&matcher.regex(), 0).map(Machine::Pattern),
+    /// A recogniser takes the place of its matcher.
+    pub fn new(matchers: impl IntoIterator<Item = (Matcher, Option<Arc<Recogniser>>)>) -> Result<Self> {
+        let machine = |(matcher, recogniser): (Matcher, _)| match (matcher, recogniser) {
+            (_, Some(recogniser)) => Ok(Machine::Recogniser(recogniser)),
+            (Matcher::Literal(text), _) => Ok(Machine::Literal(text)),
+            (matcher, _) => Pattern::compile(&matcher.regex(), 0).map(Machine::Pattern),
         };
         matchers.into_iter().map(machine).collect::<Result<_>>().map(Self)
     }
@@ -38,7 +43,7 @@ impl Machines {
         let mut threads = Vec::new();
         for machine in machines {
             match &self.0[machine as usize] {
-                Machine::Literal(_) => threads.push(Thread { machine, place: 0 }),
+                Machine::Literal(_) | Machine::Recogniser(_) => threads.push(Thread { machine, place: 0 }),
                 Machine::Pattern(pattern) => {
                     spread(pattern, machine, vec![pattern.automaton.start_anchored()], &mut threads)
                 }
@@ -59,6 +64,9 @@ impl Machines {
                     next.push(Thread { machine, place: place + 1 });
                 }
                 Machine::Literal(_) => {}
+                Machine::Recogniser(recogniser) => next.extend(
+                    byte.and_then(|byte| recogniser.step(place, byte)).map(|place| Thread { machine, place }),
+                ),
                 Machine::Pattern(pattern) => {
                     let moved =
                         group.iter().rev().filter_map(|thread| match (state(pattern, thread.place), byte) {
@@ -81,9 +89,17 @@ impl Machines {
     pub fn matched(&self, threads: &[Thread]) -> impl Iterator<Item = u32> {
         let has_ended = |thread: &&Thread| match &self.0[thread.machine as usize] {
             Machine::Literal(text) => thread.place as usize == text.len(),
+            Machine::Recogniser(recogniser) => recogniser.states[thread.place as usize].ending.is_some(),
             Machine::Pattern(pattern) => matches!(state(pattern, thread.place), State::Match { .. }),
         };
         threads.iter().filter(has_ended).map(|thread| thread.machine)
+    }
+
+    /// What may not follow the match of a machine that has come to an end.
+    pub fn lookahead(&self, machine: u32, threads: &[Thread]) -> Lookahead {
+        let Machine::Recogniser(recogniser) = &self.0[machine as usize] else { return Lookahead::default() };
+        let thread = threads.iter().find(|thread| thread.machine == machine);
+        thread.and_then(|thread| recogniser.states[thread.place as usize].ending.clone()).unwrap_or_default()
     }
 
     /// Ranges that cover every byte on which a thread can go on, within each of which all threads act alike.
@@ -95,6 +111,10 @@ impl Machines {
                 Machine::Literal(text) => {
                     text.as_bytes().get(thread.place as usize).iter().for_each(|&&byte| cut(byte, byte))
                 }
+                Machine::Recogniser(recogniser) => recogniser.states[thread.place as usize]
+                    .edges
+                    .iter()
+                    .for_each(|&((first, last), _)| cut(first, last)),
                 Machine::Pattern(pattern) => match state(pattern, thread.place) {
                     State::ByteRange { trans } => cut(trans.start, trans.end),
                     State::Sparse(ranges) => {

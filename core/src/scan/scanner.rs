@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 
 use super::machines::Thread;
 use super::vocabulary::{Entry, Vocabulary};
-use crate::grammar::{Lexicon, Scanning, SymbolId, Yield};
+use crate::grammar::{Lexicon, Lookahead, Scanning, SymbolId, Yield};
 use crate::source::Result;
 
 /// A state is the offset of its row of transitions. The first states are the starts of the modes.
@@ -67,7 +67,8 @@ type Key = (Box<[Thread]>, SmallVec<[u32; 4]>);
 #[derive(Clone, Debug)]
 struct State {
     key: Arc<Key>,
-    matched: SmallVec<[u32; 4]>,
+    /// The machines that end here, each with what may not follow.
+    matched: Vec<(u32, Lookahead)>,
     /// If only the context is in doubt: the terminal of the longest match, and then all others that match.
     rivals: SmallVec<[SymbolId; 4]>,
 }
@@ -123,7 +124,7 @@ impl Scanner {
         };
         let state = |start: Vec<Thread>| State {
             key: Arc::new((start.into(), SmallVec::new())),
-            matched: SmallVec::new(),
+            matched: Vec::new(),
             rivals: SmallVec::new(),
         };
         scanner.states.extend(starts.into_iter().map(state));
@@ -223,7 +224,8 @@ impl Scanner {
         let mut visit = |scanner: &Self, state: usize, reach: usize| {
             let (State { key, matched, .. }, vocabulary) = (&scanner.states[state], &scanner.vocabulary);
             let last = if reach == text.len() { vocabulary.machines.step(&key.0, None) } else { Vec::new() };
-            for entry in matched.iter().copied().chain(vocabulary.machines.matched(&last)) {
+            let allowed = matched.iter().filter(|(_, lookahead)| !lookahead.forbids(&text[reach..]));
+            for entry in allowed.map(|&(entry, _)| entry).chain(vocabulary.machines.matched(&last)) {
                 let result = vocabulary.entries[entry as usize].rule.result;
                 found.extend(vocabulary.end(entry, text, start, reach).map(|end| Match {
                     entry,
@@ -247,7 +249,8 @@ impl Scanner {
         let matters = |&machine: &u32| {
             self.scanning == Scanning::Contextual || self.vocabulary.entries[machine as usize].is_opener
         };
-        let mut shorter: SmallVec<[u32; 4]> = key.1.iter().chain(matched).copied().filter(matters).collect();
+        let mut shorter: SmallVec<[u32; 4]> =
+            key.1.iter().chain(matched.iter().map(|(entry, _)| entry)).copied().filter(matters).collect();
         shorter.sort_unstable();
         shorter.dedup();
         let key: Key = (self.vocabulary.machines.step(&key.0, Some(byte)).into(), shorter);
@@ -280,12 +283,16 @@ impl Scanner {
             Some(Yield::Skip) if is_settled => LAYOUT,
             Some(Yield::Token(terminal))
                 if (is_settled && self.scanning == Scanning::Longest)
+                    || (is_settled
+                        && self.scanning == Scanning::Tied
+                        && (matched.len() == 1 || entries[matched[0] as usize].rule.rank() == 0))
                     || (are_tokens && rivals.len() == 1) =>
             {
                 terminal
             }
             Some(_) => SymbolId(DOUBTFUL + self.states.len() as u32),
         };
+        let matched = matched.iter().map(|&entry| (entry, machines.lookahead(entry, &key.0))).collect();
         let (state, key) = (self.transitions.len() as u32, Arc::new(key));
         self.transitions.resize(self.transitions.len() + ROW, UNKNOWN);
         self.symbols.push(symbol);

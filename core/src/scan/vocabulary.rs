@@ -22,7 +22,15 @@ pub struct Vocabulary {
     pub entries: Vec<Entry>,
     pub machines: Machines,
     pub modes: Vec<Text>,
-    restrictions: Vec<(SymbolId, u32)>,
+    restrictions: Vec<Restriction>,
+}
+
+#[derive(Clone, Debug)]
+struct Restriction {
+    symbol: SymbolId,
+    machine: u32,
+    /// Whether it applies, where one byte tells.
+    by_first_byte: Vec<Option<bool>>,
 }
 
 impl Vocabulary {
@@ -38,7 +46,11 @@ impl Vocabulary {
             Entry {
                 rule: rule.clone(),
                 is_opener,
-                is_plain: is_simple && !has_duties && !is_opener,
+                is_plain: is_simple
+                    && !has_duties
+                    && !is_opener
+                    && lexicon.after_layout.is_empty()
+                    && rule.recogniser.as_ref().is_none_or(|exact| !exact.looks_ahead()),
                 parts: None,
             }
         };
@@ -46,12 +58,7 @@ impl Vocabulary {
             lexicon.rules.iter().filter(|rule| !rule.is_inner).map(|rule| entry(rule, false)).collect();
         entries.sort_by_key(|entry| entry.rule.rank());
         // One character at a time, so that any token that starts with white space beats it.
-        let white_space = TokenRule {
-            matcher: Matcher::Pattern(r"\s".into()),
-            result: Yield::Skip,
-            scan: None,
-            is_inner: false,
-        };
+        let white_space = TokenRule::new(Matcher::Pattern(r"\s".into()), Yield::Skip);
         entries.extend(lexicon.skips_white_space.then(|| entry(&white_space, false)));
         let opens = |rule: &&TokenRule| rule.terminal().is_some_and(|terminal| openers.contains(&terminal));
         entries.extend(lexicon.rules.iter().filter(opens).map(|rule| entry(rule, true)));
@@ -66,10 +73,22 @@ impl Vocabulary {
                 matchers.extend([entry.rule.matcher.clone(), context]);
             }
         }
-        let restrictions =
-            lexicon.restrictions.iter().map(|&(symbol, _)| symbol).zip(matchers.len() as u32..).collect();
+        let first = matchers.len() as u32;
         matchers.extend(lexicon.restrictions.iter().map(|(_, matcher)| matcher.clone()));
-        Ok(Self { entries, machines: Machines::new(matchers)?, modes: lexicon.modes(), restrictions })
+        let recognisers =
+            entries.iter().map(|entry| entry.rule.recogniser.clone()).chain(std::iter::repeat(None));
+        let machines = Machines::new(matchers.into_iter().zip(recognisers))?;
+        let restriction = |(&(symbol, _), machine): (&(SymbolId, Matcher), u32)| {
+            let start = machines.start([machine]);
+            let is_always = machines.matched(&start).next().is_some();
+            let verdict = |byte: usize| match machines.step(&start, Some(byte as u8)) {
+                next if is_always || machines.matched(&next).next().is_some() => Some(true),
+                next => next.is_empty().then_some(false),
+            };
+            Restriction { symbol, machine, by_first_byte: (0..256).map(verdict).collect() }
+        };
+        let restrictions = lexicon.restrictions.iter().zip(first..).map(restriction).collect();
+        Ok(Self { entries, machines, modes: lexicon.modes(), restrictions })
     }
 
     pub fn start(&self, mode: usize) -> Vec<Thread> {
@@ -79,13 +98,18 @@ impl Vocabulary {
 
     /// Whether a follow restriction forbids a symbol to be followed by `rest`.
     pub fn is_restricted(&self, symbol: SymbolId, rest: &[u8]) -> bool {
-        let mut own = self.restrictions.iter().filter(|&&(restricted, _)| restricted == symbol);
-        own.any(|&(_, machine)| self.machines.lengths(machine, rest).next().is_some())
+        self.restrictions.iter().filter(|restriction| restriction.symbol == symbol).any(|restriction| {
+            let verdict = rest.first().and_then(|&byte| restriction.by_first_byte[byte as usize]);
+            verdict.unwrap_or_else(|| self.machines.lengths(restriction.machine, rest).next().is_some())
+        })
     }
 
     /// Where the token ends if an entry's machine has matched `start..reach`; `None` if it does not count.
     pub fn end(&self, entry: u32, text: &[u8], start: usize, reach: usize) -> Option<usize> {
-        let Entry { rule, parts, .. } = &self.entries[entry as usize];
+        let Entry { rule, parts, is_plain, .. } = &self.entries[entry as usize];
+        if *is_plain || rule.recogniser.is_some() {
+            return Some(reach);
+        }
         if rule.scan.as_ref().is_some_and(|scan| scan.at_line_start)
             && text[..start].last().is_some_and(|&byte| byte != b'\n')
         {

@@ -7,7 +7,7 @@ use super::evaluate::{Frame, Run};
 use super::loading::Load;
 use super::parsing::{node_limit, owned_tree, too_many_nodes};
 use super::{Request, Session};
-use crate::grammar::Declaration;
+
 use crate::notation::native::declarations;
 use crate::report::{Edit, Parse, Report, Tree};
 use crate::source::{Error, Result};
@@ -17,7 +17,7 @@ impl Session {
     pub fn declare(&mut self, text: &str) -> Result<Edit> {
         self.budget.interrupt.clear();
         let frame = Frame::of(text);
-        let reading = declarations(text, 0..text.len());
+        let reading = declarations(text, 0..text.len(), self.dialect());
         reading
             .and_then(|reading| self.edit(reading, frame, false))
             .map_err(|error| error.locate(frame.source))
@@ -27,7 +27,7 @@ impl Session {
     pub fn delete(&mut self, text: &str) -> Result<Edit> {
         self.budget.interrupt.clear();
         let frame = Frame::of(text);
-        let reading = deletion(text, 0..text.len());
+        let reading = deletion(text, 0..text.len(), self.dialect());
         reading
             .and_then(|reading| self.edit(reading, frame, false))
             .map_err(|error| error.locate(frame.source))
@@ -37,10 +37,7 @@ impl Session {
     pub fn rules(&self) -> Vec<String> {
         let declarations =
             self.grammar.find(&self.grammar.current).into_iter().flat_map(|module| module.declarations());
-        declarations
-            .filter(|declaration| matches!(declaration, Declaration::Rule(..)))
-            .map(ToString::to_string)
-            .collect()
+        declarations.filter(|declaration| declaration.is_rule()).map(ToString::to_string).collect()
     }
 
     /// Changes a setting, as `:set` does.
@@ -70,7 +67,7 @@ impl Session {
             _ => {}
         };
         self.load_file(
-            &Load::new(path.as_ref(), None),
+            &Load::new(path.as_ref(), None, None),
             false,
             &mut Run { emit: &mut emit, keeps_going: false },
         )?;

@@ -16,7 +16,7 @@ pub struct Difference<'a> {
 
 impl Difference<'_> {
     pub fn is_rule(&self, kind: ChangeKind) -> bool {
-        self.kind == kind && matches!(self.declaration, Some(Declaration::Rule(..)))
+        self.kind == kind && self.declaration.is_some_and(Declaration::is_rule)
     }
 
     pub fn report(&self) -> Change {

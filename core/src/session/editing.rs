@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::evaluate::Frame;
 use super::origins::{Declared, Origin, declared_by};
 use super::survey::Survey;
 use super::{LastEdit, Session};
-use crate::grammar::{Action, Declaration, Grammar, Module, Patch, Step, Syntax, lower};
+use crate::grammar::{Action, Declaration, Grammar, Module, Patch, Step, Syntax, Text, lower};
 use crate::notation::{Example, MAX_WARNINGS, Reading};
 use crate::report::{Edit, Picture, StateCounts, Warning};
 use crate::source::{Error, Result};
@@ -27,8 +29,9 @@ struct Move {
 
 impl Session {
     /// With `replaces`, what the frame's origin has declared so far goes in the same edit.
-    pub(super) fn edit(&mut self, reading: Reading, frame: Frame<'_>, replaces: bool) -> Result<Edit> {
-        let Reading { mut steps, examples, warnings, placed_warnings } = reading;
+    pub(super) fn edit(&mut self, mut reading: Reading, frame: Frame<'_>, replaces: bool) -> Result<Edit> {
+        let (mut steps, examples) =
+            (std::mem::take(&mut reading.steps), std::mem::take(&mut reading.examples));
         // Only a cycle of priorities can fail later than its step.
         let can_close_cycle = |action: &Action| {
             matches!(action, Action::Declare(Declaration::Priority(_) | Declaration::Import(_)))
@@ -44,7 +47,8 @@ impl Session {
                 declared.splice(..0, self.origins.of(origin).iter().cloned());
             }
         }
-        let (old, new) = (self.grammar.clone(), self.grammar.edited(&steps)?);
+        let (old, new) =
+            (self.grammar.clone(), self.grammar.edited(&steps).map_err(|error| reading.locate(error))?);
         let patch = Patch::between(&new, &old);
         let mut edit =
             self.commit(new, &examples).map_err(|error| suspect.into_iter().fold(error, Error::at))?;
@@ -58,29 +62,36 @@ impl Session {
             self.history.undo.push(Move { patch, origins: origin.into_iter().collect() });
             self.history.redo.clear();
         }
-        let placed = warnings
-            .into_iter()
+        let placed = reading
+            .warnings
+            .iter()
             .take(MAX_WARNINGS)
-            .map(|(message, span)| (message, frame.source.place(span)));
+            .map(|(message, span)| (message.clone(), reading.place(frame.source, span.clone())));
         edit.warnings.extend(overwritten.into_iter().map(|message| Warning { message, place: None }));
         edit.warnings.extend(
-            placed.chain(placed_warnings).map(|(message, place)| Warning { message, place: Some(place) }),
+            placed
+                .chain(reading.placed_warnings.iter().cloned())
+                .map(|(message, place)| Warning { message, place: Some(place) }),
         );
         Ok(edit)
     }
 
-    /// A Bison or ANTLR grammar starts by emptying its module. That is dropped where the same cell or file
+    /// A grammar for another tool starts by emptying its module. That is dropped where the same cell or file
     /// filled the module before, since it retracts just its own. Elsewhere it gets a warning.
     fn spare_own_modules(&self, steps: &mut Vec<Step>, origin: Option<&Origin>) -> Vec<String> {
         let (mut module, mut warnings) = (self.grammar.current.clone(), Vec::new());
         let declared = origin.map_or(&[][..], |origin| self.origins.of(origin));
+        let clears = steps.iter().any(|step| step.action == Action::Clear);
+        let again: FxHashSet<(Text, Declaration)> =
+            if clears { declared_by(steps, &module).into_iter().collect() } else { FxHashSet::default() };
+        let loses = |module: &Module| {
+            module.declarations().any(|old| !again.contains(&(module.name.clone(), old.clone())))
+        };
         steps.retain(|step| {
             match &step.action {
                 Action::Open(name) => module = name.clone(),
                 Action::Clear if declared.iter().any(|(filled, _)| *filled == module) => return false,
-                Action::Clear
-                    if self.grammar.find(&module).is_some_and(|module| !module.declarations.is_empty()) =>
-                {
+                Action::Clear if self.grammar.find(&module).is_some_and(|module| loses(module)) => {
                     warnings.push(format!(
                         "this grammar replaces all that {module} held; `:undo` brings that back"
                     ));
@@ -136,6 +147,7 @@ impl Session {
         match self.report_edit(&grammar, &syntaxes, examples) {
             Ok((mut edit, difference)) => {
                 self.lexers.retain(|module, _| grammar.find(module).is_some());
+                self.variants.retain(|(module, _), _| grammar.find(module).is_some());
                 self.findings.retain(|module, _| grammar.find(module).is_some());
                 self.grammar = grammar;
                 // An edit that changes nothing leaves the last one that did to be looked at.

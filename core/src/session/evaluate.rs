@@ -19,6 +19,7 @@ pub struct Input<'a> {
     content: Content<'a>,
     cell: Option<&'a str>,
     lexer: Option<&'a Path>,
+    path: Option<&'a Path>,
     keeps_going: bool,
 }
 
@@ -31,7 +32,7 @@ enum Content<'a> {
 
 impl<'a> Input<'a> {
     fn new(content: Content<'a>) -> Self {
-        Self { content, cell: None, lexer: None, keeps_going: false }
+        Self { content, cell: None, lexer: None, path: None, keeps_going: false }
     }
 
     /// Declarations and commands, as in the REPL.
@@ -52,6 +53,11 @@ impl<'a> Input<'a> {
     /// Gives a Bison file the tokens of a Flex file.
     pub fn lexer(self, path: impl Into<Option<&'a Path>>) -> Self {
         Self { lexer: path.into(), ..self }
+    }
+
+    /// Looks for a file's imports in this folder too.
+    pub fn path(self, folder: impl Into<Option<&'a Path>>) -> Self {
+        Self { path: folder.into(), ..self }
     }
 
     /// Goes on with the next statement after an error.
@@ -145,7 +151,7 @@ impl Session {
             Content::Bytes(bytes) => decode(bytes.to_vec())
                 .map(|decoded| self.run_text(&decoded.text, input.cell, run))
                 .map_err(|cause| Error::new(format!("cannot read the input: {}", cause.message()))),
-            Content::File(path) => self.load_file(&Load::new(path, input.lexer), false, run),
+            Content::File(path) => self.load_file(&Load::new(path, input.lexer, input.path), false, run),
         };
         ending.unwrap_or_else(|error| run.fail(error))
     }
@@ -160,11 +166,11 @@ impl Session {
     }
 
     pub(super) fn script<'a>(&self, frame: Frame<'a>) -> Script<'a> {
-        Script::read(
-            frame.source,
-            self.last_rule.clone(),
-            &Companions { folders: vec![self.folder.clone()], ..Companions::default() },
-        )
+        Script::read(frame.source, self.last_rule.clone(), self.dialect(), &self.companions())
+    }
+
+    fn companions(&self) -> Companions {
+        Companions { folders: vec![self.folder.clone()], modules: self.dialects(), ..Companions::default() }
     }
 
     /// Whether a text is ready to be evaluated, as far as reading it can tell.
@@ -177,18 +183,20 @@ impl Session {
         }
     }
 
-    pub(super) fn run_script(
+    pub(super) fn run_script<'a>(
         &mut self,
-        mut script: Script<'_>,
-        frame: Frame<'_>,
+        mut script: Script<'a>,
+        frame: Frame<'a>,
         run: &mut Run<'_>,
     ) -> Ending {
         let mut replaces =
             !frame.is_repeat && frame.origin.is_some_and(|origin| self.origins.has_declared(origin));
-        if replaces && script.statements.iter().all(|statement| matches!(statement, Ok(Statement::Call(_)))) {
+        if replaces && script.statements.iter().all(|statement| matches!(statement, Ok(Statement::Call(..))))
+        {
             script.statements.insert(0, Ok(Statement::Edit(Reading::default(), None)));
         }
-        for statement in script.statements {
+        let mut statements = script.statements.into_iter();
+        while let Some(statement) = statements.next() {
             let ending = statement.and_then(|statement| match statement {
                 Statement::Edit(reading, _) if frame.is_repeat => {
                     self.repeat(&reading).map(|edit| run.report(edit))
@@ -198,9 +206,20 @@ impl Session {
                     (self.last_rule, replaces) = (last_rule, false);
                     Ok(run.report(edit))
                 }
-                Statement::Call(mut call) => {
+                Statement::Suite(suite) => {
+                    self.run_suite(&suite, frame.source, frame.folder).map(|tests| run.report(tests))
+                }
+                Statement::Call(mut call, rest, dialect) => {
                     (call.folder, call.is_repeat) = (frame.folder, frame.is_repeat);
-                    self.call(&call, frame, run).map_err(|error| error.at(call.span))
+                    let ending = self.call(&call, frame, run).map_err(|error| error.at(call.span))?;
+                    // A command can lead into a module in SDF, where the same lines mean something else.
+                    if self.dialect() != dialect {
+                        statements =
+                            Script::native(frame.source, rest, None, self.dialect(), &self.companions())
+                                .statements
+                                .into_iter();
+                    }
+                    Ok(ending)
                 }
             });
             match ending.unwrap_or_else(|error| run.fail(error.locate(frame.source))) {

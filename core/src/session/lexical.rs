@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::Session;
 use super::explaining::spelled;
 use crate::analysis::{Contexts, LAYOUT, Overlap, Overlaps, with_layout};
-use crate::grammar::{Form, Lexicon, SymbolId, SymbolKey, Syntax};
+use crate::grammar::{Form, Lexicon, Scanning, SymbolId, SymbolKey, Syntax};
 use crate::report::{LexConflict, LexConflicts, LexTotals, Tally};
 use crate::source::Result;
 use crate::table::{Automaton, Firsts, Method, Number};
@@ -94,6 +94,8 @@ impl Session {
         let syntax = self.tables.syntax(module).clone();
         let overlaps = match self.findings.get(&syntax.module) {
             Some(known) if Arc::ptr_eq(&known.syntax, &syntax) => return Ok(Some(known.clone())),
+            // Without a scanner there is nothing for tokens to compete for.
+            _ if syntax.provenance.is_some() && syntax.lexicon.scanning != Scanning::Tied => Arc::default(),
             _ if has_only_words(&syntax.lexicon) => Arc::default(),
             Some(known) if known.syntax.lexicon == syntax.lexicon && syntax.lexicon.rejections.is_empty() => {
                 known.overlaps.clone()

@@ -12,8 +12,9 @@ use super::script::{Script, Statement};
 use super::watching::stamp;
 use crate::grammar::Action;
 use crate::notation::native::FORMAT;
+use crate::notation::sdf::binary_format;
 use crate::notation::{Companions, Notation, Reading};
-use crate::source::{Decoded, Error, MAX_LOAD_DEPTH, Result, Source, did_you_mean, read_file};
+use crate::source::{Decoded, Error, MAX_LOAD_DEPTH, Result, Source, did_you_mean, first_bytes, read_file};
 
 /// A grammar that comes with gramlab. Its first line is a comment that says what it is.
 pub struct BuiltIn {
@@ -53,8 +54,8 @@ pub struct Load {
 }
 
 impl Load {
-    pub fn new(path: &Path, lexer: Option<&Path>) -> Self {
-        let folders = Vec::from_iter(path.parent().map(Path::to_owned));
+    pub fn new(path: &Path, lexer: Option<&Path>, folder: Option<&Path>) -> Self {
+        let folders = path.parent().into_iter().chain(folder).map(Path::to_owned).collect();
         Self {
             path: path.to_owned(),
             notation: None,
@@ -66,11 +67,21 @@ impl Load {
 impl Session {
     pub(super) fn load_file(
         &mut self,
-        Load { path, notation, companions }: &Load,
+        Load { path, notation, companions: given }: &Load,
         is_repeat: bool,
         run: &mut Run<'_>,
     ) -> Result<Ending> {
+        if notation.or(Notation::of_file(path).ok()) == Some(Notation::Table)
+            && let Some(format) = binary_format(&first_bytes(path))
+        {
+            return Err(Error::new(format!(
+                "{} is in {format}, and only textual tables can be read",
+                path.display()
+            ))
+            .hint("`baffle -wt` writes a table as text, or load the grammar that it was made from"));
+        }
         let Decoded { text, guess } = read_file(path)?;
+        let companions = &Companions { modules: self.dialects(), ..given.clone() };
         let notation = notation.or(text.starts_with(FORMAT.0).then_some(Notation::Native));
         let notation = notation.map_or_else(|| Notation::of_file(path), Ok)?;
         if companions.lexer.is_some() && notation != Notation::Yacc {
@@ -86,7 +97,7 @@ impl Session {
         }
         let source = Source { file: Some(&name), text: &text };
         let mut script = match notation {
-            Notation::Native => Script::read(source, None, companions),
+            Notation::Native => Script::read(source, None, self.dialect(), companions),
             _ => Script::in_notation(
                 notation,
                 source,
@@ -103,6 +114,7 @@ impl Session {
                 at..at + letter.len_utf8(),
             );
         }
+        given.used.replace(companions.used.borrow().clone());
         Ok(self.load_script(
             script,
             identity,
@@ -117,12 +129,12 @@ impl Session {
         self.load_script(self.script(frame), example.name.into(), &[], frame, run)
     }
 
-    fn load_script(
+    fn load_script<'a>(
         &mut self,
-        mut script: Script<'_>,
+        mut script: Script<'a>,
         identity: PathBuf,
         companions: &[PathBuf],
-        frame: Frame<'_>,
+        frame: Frame<'a>,
         run: &mut Run<'_>,
     ) -> Ending {
         let hash = FxBuildHasher

@@ -19,8 +19,10 @@ mod parsing;
 mod pictures;
 mod pins;
 mod script;
+mod suites;
 mod survey;
 mod syntax_error;
+mod variants;
 mod warnings;
 mod watching;
 
@@ -33,6 +35,7 @@ pub use completion::Completions;
 pub use evaluate::{Ending, Input, Readiness};
 pub use parsing::Request;
 
+use crate::grammar::sdf::Dialect;
 use crate::grammar::{Grammar, Syntax, Text, lower};
 use crate::notation::native::LastRule;
 use crate::parse::Lexer;
@@ -48,6 +51,7 @@ pub struct Session {
     /// Holds a syntax for each module of the grammar, in the same order.
     tables: Tables,
     lexers: FxHashMap<Text, Lexer>,
+    variants: FxHashMap<(Text, variants::Variant), variants::Derived>,
     findings: FxHashMap<Text, lexical::Findings>,
     history: editing::History,
     origins: origins::Origins,
@@ -82,6 +86,7 @@ impl Default for Session {
             grammar,
             tables,
             lexers: FxHashMap::default(),
+            variants: FxHashMap::default(),
             findings: FxHashMap::default(),
             history: editing::History::default(),
             origins: origins::Origins::default(),
@@ -118,6 +123,15 @@ impl Session {
     /// Makes the relative paths in commands start from this folder. An empty path is the working directory.
     pub fn set_folder(&mut self, folder: impl Into<PathBuf>) {
         self.folder = folder.into();
+    }
+
+    /// That of the current module, if it is in SDF.
+    fn dialect(&self) -> Option<Dialect> {
+        self.grammar.find(&self.grammar.current)?.dialect()
+    }
+
+    fn dialects(&self) -> Vec<(Text, Option<Dialect>)> {
+        self.grammar.modules.iter().map(|module| (module.name.clone(), module.dialect())).collect()
     }
 
     fn room(&self) -> Option<pictures::Room> {

@@ -6,14 +6,16 @@ use std::path::{Path, PathBuf};
 use super::Session;
 use super::pictures::{self, Room};
 use super::syntax_error::syntax_error;
+use super::variants::Variant;
 use crate::forest::{self, Count, Kind, Trees};
-use crate::grammar::SymbolId;
-use crate::parse::{Lexer, Parser};
-use crate::report::{Ambiguity, Parse, Tree, TreeEntry};
+use crate::grammar::sdf::{Dialect, Grain};
+use crate::grammar::{SymbolId, Syntax, join};
+use crate::parse::{Lexer, Measures, Outcome, Parser};
+use crate::report::{Ambiguity, Parse, Stats, Tree, TreeEntry};
 
 use crate::source::{Budget, Error, Result, Source, decode, did_you_mean, read_file};
 
-pub(super) const FORMATS: [&str; 3] = ["ast", "json", "dot"];
+pub(super) const FORMATS: [&str; 5] = ["ast", "json", "dot", "asfix2", "asfix2me"];
 /// A text of at most this many tokens has its readings and its tree shown.
 const SHORT_TEXT: usize = 200;
 const READINGS: usize = 10;
@@ -31,6 +33,8 @@ pub struct Request<'a> {
     module: Option<&'a str>,
     symbol: Option<&'a str>,
     format: Option<&'a str>,
+    has_stats: bool,
+    only_recognises: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -48,7 +52,7 @@ impl<'a, T: AsRef<str> + ?Sized> From<&'a T> for Request<'a> {
 
 impl<'a> Request<'a> {
     fn new(content: Content<'a>) -> Self {
-        Self { content, module: None, symbol: None, format: None }
+        Self { content, module: None, symbol: None, format: None, has_stats: false, only_recognises: false }
     }
 
     /// The text itself.
@@ -81,9 +85,19 @@ impl<'a> Request<'a> {
         Self { symbol: symbol.into(), ..self }
     }
 
-    /// Also writes the trees, as `ast`, `json` or `dot`, to [`Parse::output`].
+    /// Also writes the trees, as `ast`, `json`, `dot`, `asfix2` or `asfix2me`, to [`Parse::output`].
     pub fn format(self, format: impl Into<Option<&'a str>>) -> Self {
         Self { format: format.into(), ..self }
+    }
+
+    /// Also measures the parser's work, in [`Parse::stats`].
+    pub fn stats(self, has_stats: bool) -> Self {
+        Self { has_stats, ..self }
+    }
+
+    /// Only finds out whether the text has a tree. If so, [`Parse::trees`] is `unknown`.
+    pub fn recognize(self, only_recognises: bool) -> Self {
+        Self { only_recognises, ..self }
     }
 }
 
@@ -113,20 +127,31 @@ pub(super) fn check_format(format: Option<&str>) -> Result<()> {
         .with_help(format!("the formats are {}", FORMATS.join(", "))))
 }
 
+/// The symbol that a whole text is parsed as.
+pub(super) fn start_symbol(syntax: &Syntax, name: Option<&str>) -> Result<SymbolId> {
+    let Some(name) = name else {
+        return syntax.start.ok_or_else(|| {
+            Error::new(format!("{} has no rule to parse with", syntax.module))
+                .hint("declare one, such as `E -> E + E | n`, or try `:load --example expr`")
+        });
+    };
+    let is_offered =
+        |&(symbol, _): &(SymbolId, &str)| syntax.table().is_none() || syntax.entry(symbol) != symbol;
+    let names = || syntax.named_symbols().filter(is_offered);
+    names().find(|&(_, other)| other == name).map(|(symbol, _)| syntax.entry(symbol)).ok_or_else(|| {
+        let error = match syntax.table() {
+            Some(_) => Error::new(format!("the table {} cannot start with `{name}`", syntax.module))
+                .with_help(format!("it can start with {}", join(names().map(|(_, name)| name), ", "))),
+            None => Error::new(format!("{} has no symbol `{name}`", syntax.module))
+                .hint("`:rules` lists its declarations"),
+        };
+        error.with_help(did_you_mean(name, names().map(|(_, name)| name)))
+    })
+}
+
 impl Session {
     pub(super) fn start_symbol(&self, module: usize, name: Option<&str>) -> Result<SymbolId> {
-        let syntax = self.tables.syntax(module);
-        let Some(name) = name else {
-            return syntax.start.ok_or_else(|| {
-                Error::new(format!("{} has no rule to parse with", syntax.module))
-                    .hint("declare one, such as `E -> E + E | n`, or try `:load --example expr`")
-            });
-        };
-        syntax.named_symbols().find(|&(_, other)| other == name).map(|(symbol, _)| symbol).ok_or_else(|| {
-            Error::new(format!("{} has no symbol `{name}`", syntax.module))
-                .hint("`:rules` lists its declarations")
-                .with_help(did_you_mean(name, syntax.named_symbols().map(|(_, name)| name)))
-        })
+        start_symbol(self.tables.syntax(module), name)
     }
 
     pub(super) fn parser(&mut self, module: usize, start: SymbolId) -> Result<Parser<'_>> {
@@ -143,14 +168,19 @@ impl Session {
 
     pub(super) fn parsed<'a>(&mut self, request: Request<'a>, room: Option<Room>) -> Result<Parsed<'a>> {
         let module = self.module_number(request.module)?;
-        let start = self.start_symbol(module, request.symbol)?;
         check_format(request.format)?;
+        let grain = grain(request.format, self.tables.syntax(module))?;
+        if request.only_recognises && request.format.is_some() {
+            return Err(Error::new("a parse that only recognises has no trees to write out"));
+        }
+        let expansions = self.tables.shared.expansions;
+        let mut parser = self.parser_for(module, request.symbol, Variant { grain })?;
+        let (syntax, start) = (parser.table.syntax().clone(), parser.table.start());
         let (file, text) = request.content.read()?;
         let source = Source { file: file.as_deref(), text: &text };
-        let (syntax, expansions) = (self.tables.syntax(module).clone(), self.tables.shared.expansions);
-        let mut parser = self.parser(module, start)?;
-        let trees = parser.parse(&text)?;
-        let errors = if trees.is_some() {
+        let Outcome { accepted, trees, measures } =
+            parser.outcome(&text, !request.only_recognises, request.has_stats)?;
+        let errors = if accepted {
             Vec::new()
         } else {
             let mut error = syntax_error(&syntax, start, &parser.diagnose(&text)?, source);
@@ -163,8 +193,9 @@ impl Session {
             vec![error]
         };
         let mut report = Parse {
-            accepted: trees.is_some(),
-            trees: "0".to_owned(),
+            accepted,
+            trees: if accepted { "unknown" } else { "0" }.to_owned(),
+            stats: measures.map(stats),
             readings: Vec::new(),
             ambiguities: Vec::new(),
             errors,
@@ -187,6 +218,33 @@ impl Session {
                 room.map_or(Ok(None), |room| pictures::trees(trees, &text, room, &self.budget))?;
         }
         Ok(Parsed { report, trees, text })
+    }
+}
+
+/// How much of a text's structure a format shows.
+fn grain(format: Option<&str>, syntax: &Syntax) -> Result<Grain> {
+    match (format, syntax.provenance.as_ref().map(|provenance| provenance.dialect)) {
+        (Some("asfix2" | "asfix2me"), Some(Dialect::Second)) => Ok(Grain::Characters),
+        (Some("asfix2" | "asfix2me"), _) => {
+            Err(Error::new(format!("AsFix is a format for SDF2, and {} is not in SDF2", syntax.module))
+                .hint("`--format ast` and `--format json` work for any module"))
+        }
+        (Some("ast"), Some(Dialect::Second)) => Ok(Grain::Lexemes),
+        _ => Ok(Grain::Tokens),
+    }
+}
+
+fn stats(Measures { tokens, plain, general, vertices, edges, nodes, alternatives }: Measures) -> Stats {
+    let (reductions, reduced_symbols) = (plain.count + general.count, plain.length + general.length);
+    Stats {
+        tokens,
+        reductions,
+        lr_reductions: plain.count,
+        reduced_symbols,
+        stack_nodes: vertices,
+        stack_links: edges,
+        forest_nodes: nodes,
+        packed_nodes: alternatives,
     }
 }
 
@@ -226,7 +284,12 @@ fn output(trees: &Trees, format: &str, text: &str, budget: &Budget) -> Result<St
             .unwrap_or_default());
     }
     let tree = trees.unfold(node_limit(trees)).ok_or_else(|| too_many_nodes(trees))?;
-    Ok(if format == "ast" { trees.term(&tree, text) } else { trees.json(&tree, text) })
+    Ok(match (format, &trees.forest.syntax.provenance) {
+        ("json", _) => trees.json(&trees.shown(tree), text),
+        (_, None) => trees.term(&tree, text),
+        ("ast", Some(provenance)) => trees.imploded(&tree, provenance, text),
+        (_, Some(provenance)) => trees.asfix(&tree, provenance, text, format == "asfix2me"),
+    })
 }
 
 pub(super) fn owned_tree(trees: &Trees, tree: &forest::Tree, text: &str) -> Tree {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Session;
 use super::origins::Origin;
+use super::variants::Variant;
 use crate::grammar::{Grammar, Syntax};
 use crate::notation::Example;
 use crate::report::{self, ExampleChange};
@@ -81,9 +82,9 @@ impl Session {
 
     /// One example that passes a limit must not block every edit, so only an interrupt is an error.
     fn count(&mut self, module: Option<usize>, example: &Example) -> Result<String> {
-        let start = module.and_then(|module| self.start_symbol(module, example.symbol.as_deref()).ok());
-        let Some((module, start)) = module.zip(start) else { return Ok("0".to_owned()) };
-        match self.parser(module, start).and_then(|mut parser| parser.parse(&example.text)) {
+        let parser = module.map(|module| self.parser_for(module, example.symbol.as_deref(), Variant::PLAIN));
+        let Some(Ok(mut parser)) = parser else { return self.budget.check().map(|()| "0".to_owned()) };
+        match parser.parse(&example.text) {
             Ok(trees) => Ok(trees.map_or("0".to_owned(), |trees| trees.count.to_string())),
             Err(error) if error.is_interrupt() => Err(error),
             Err(_) => Ok("unknown".to_owned()),

@@ -1,14 +1,17 @@
 //! An input as a list of edits and commands, read before any of them runs.
 
 use super::call::Call;
+use crate::grammar::sdf::Dialect;
 use crate::notation::native::{Entry, FORMAT, LastRule, Reader};
-use crate::notation::{Companions, Notation, Reading, antlr, yacc};
+use crate::notation::{Companions, Notation, Reading, antlr, sdf, yacc};
 use crate::source::{Error, Result, Source, Span, lines};
 
 pub enum Statement<'a> {
     /// With the rule that a `|` would continue after it.
     Edit(Reading, LastRule),
-    Call(Call<'a>),
+    /// With the offset of what follows it, and the dialect in which that was read.
+    Call(Call<'a>, usize, Option<Dialect>),
+    Suite(sdf::Suite),
 }
 
 #[derive(Default)]
@@ -20,7 +23,12 @@ pub struct Script<'a> {
 
 impl<'a> Script<'a> {
     /// Reads gramlab's own notation, unless a first line `%%NOTATION [MODULE]` names another.
-    pub fn read(source: Source<'a>, last_rule: LastRule, companions: &Companions) -> Self {
+    pub fn read(
+        source: Source<'a>,
+        last_rule: LastRule,
+        dialect: Option<Dialect>,
+        companions: &Companions,
+    ) -> Self {
         let text = source.text;
         let start = text.len() - text.trim_start().len();
         let first = lines(&text[start..]).next().map_or(start..start, |line| start..start + line.end);
@@ -33,10 +41,18 @@ impl<'a> Script<'a> {
         }
         let mut words = text[first.clone()].strip_prefix("%%").unwrap_or_default().split_whitespace();
         match words.next().map(Notation::named) {
-            None => Self::native(source, 0, last_rule),
-            Some(Ok(notation)) => {
-                Self::in_notation(notation, source, first.end, words.next().unwrap_or("Yacc"), companions)
-            }
+            None => Self::native(source, 0, last_rule, dialect, companions),
+            Some(Ok(notation)) => Self::in_notation(
+                notation,
+                source,
+                first.end,
+                words.next().unwrap_or(match notation {
+                    Notation::Yacc => "Yacc",
+                    Notation::Table => "Table",
+                    _ => "Sdf",
+                }),
+                companions,
+            ),
             Some(Err(error)) => Self::one(Err(error.at(first))),
         }
     }
@@ -50,7 +66,16 @@ impl<'a> Script<'a> {
         companions: &Companions,
     ) -> Self {
         match notation {
-            Notation::Native => Self::native(source, start, None),
+            Notation::Native => Self::native(source, start, None, None, companions),
+            Notation::Sdf(dialect) => Self::one(
+                sdf::read(source, start, dialect, module, companions)
+                    .map(|reading| Statement::Edit(reading, None)),
+            ),
+            Notation::Table => Self::one(
+                sdf::read_table_module(source.text, start, module)
+                    .map(|reading| Statement::Edit(reading, None)),
+            ),
+            Notation::Suite => Self::one(sdf::read_suite(source.text, start).map(Statement::Suite)),
             Notation::Yacc => Self::one(
                 yacc::read(source.text, start, module, companions)
                     .map(|reading| Statement::Edit(reading, None)),
@@ -65,13 +90,26 @@ impl<'a> Script<'a> {
         Self { statements: vec![statement], is_unfinished: false }
     }
 
-    fn native(source: Source<'a>, start: usize, mut last_rule: LastRule) -> Self {
+    pub fn native(
+        source: Source<'a>,
+        start: usize,
+        mut last_rule: LastRule,
+        dialect: Option<Dialect>,
+        companions: &Companions,
+    ) -> Self {
         let mut reader = Reader::new(source.text, start..source.text.len());
+        // A saved file says itself which of its modules are in SDF.
+        if !source.text.starts_with(FORMAT.0) {
+            (reader.dialect, reader.dialects) = (dialect, companions.modules.clone());
+        }
         let mut statements = Vec::new();
         while let Some(entry) = reader.entry(&mut last_rule).transpose() {
-            statements.push(entry.and_then(|entry| match entry {
-                Entry::Edit(reading) => Ok(Statement::Edit(reading, last_rule.clone())),
-                Entry::Command(line) => Call::read(source, line, &mut reader).map(Statement::Call),
+            statements.push(entry.and_then(|entry| {
+                match entry {
+                    Entry::Edit(reading) => Ok(Statement::Edit(reading, last_rule.clone())),
+                    Entry::Command(line) => Call::read(source, line, &mut reader)
+                        .map(|call| Statement::Call(call, reader.position(), reader.dialect)),
+                }
             }));
         }
         Self { statements, is_unfinished: reader.is_unfinished }

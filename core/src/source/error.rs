@@ -58,6 +58,14 @@ impl Error {
         self
     }
 
+    /// The same for a source whose first byte has the offset `base`. A span before that is left alone.
+    pub(crate) fn locate_from(mut self, base: usize, source: Source<'_>) -> Self {
+        let span = self.0.span.clone().filter(|span| span.start >= base);
+        self.0.place =
+            self.0.place.take().or_else(|| span.map(|span| source.place(span.start - base..span.end - base)));
+        self
+    }
+
     pub(crate) fn placed(mut self, place: Option<Place>) -> Self {
         self.0.place = place;
         self

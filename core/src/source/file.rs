@@ -33,6 +33,13 @@ pub fn read_file(path: &Path) -> Result<Decoded> {
     decode(bytes).map_err(|cause| fail(cause.message().to_owned()))
 }
 
+/// Enough of a regular file to tell its format; nothing if it cannot be read.
+pub fn first_bytes(path: &Path) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let _ = path.is_file().then(|| File::open(path).and_then(|file| file.take(8).read_to_end(&mut bytes)));
+    bytes
+}
+
 /// Decodes by byte-order mark, else as UTF-16 if NUL bytes alternate, else as UTF-8 if that is
 /// valid, else in the most likely legacy encoding.
 pub fn decode(bytes: Vec<u8>) -> Result<Decoded> {

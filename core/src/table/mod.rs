@@ -10,6 +10,7 @@ mod conflicts;
 mod difference;
 mod first;
 mod flows;
+mod foreign;
 mod graph;
 mod lalr;
 mod predictive;

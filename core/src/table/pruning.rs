@@ -5,12 +5,12 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::first::Firsts;
-use crate::grammar::{Properties, RuleId, RuleKey, Side, SymbolId, Syntax};
+use crate::grammar::{Bans, Properties, RuleId, RuleKey, Side, SymbolId, Syntax};
 use crate::support::Sets;
 
-/// Those of `candidates` that may stand on the edge of an operand of `parent` that faces its operator.
-fn on_edge(syntax: &Syntax, parent: RuleId, side: Side, candidates: &[RuleId]) -> Vec<RuleId> {
-    let Some(bans) = syntax.priorities.bans(parent, side) else { return candidates.to_vec() };
+/// Those of `candidates` that may stand on the edge of an operand that faces its operator.
+fn on_edge(syntax: &Syntax, bans: Option<&Bans>, side: Side, candidates: &[RuleId]) -> Vec<RuleId> {
+    let Some(bans) = bans else { return candidates.to_vec() };
     let allowed = candidates.iter().filter(|rule| !bans.edge[rule.index()]);
     let (mut deeper, mut found): (Vec<RuleId>, Vec<RuleId>) =
         allowed.partition(|rule| bans.top[rule.index()]);
@@ -32,16 +32,17 @@ fn on_edge(syntax: &Syntax, parent: RuleId, side: Side, candidates: &[RuleId]) -
 pub fn dead_operators(syntax: &Syntax, items: &[(RuleId, usize)]) -> Vec<RuleKey> {
     let is_operator = |&(rule, dot): &(RuleId, usize)| dot == 1 && syntax.is_open(rule, Side::Left);
     let predictors = || items.iter().filter(|item| !is_operator(item));
-    let restricts = |&(rule, dot): &(RuleId, usize)| {
-        dot == syntax.body(rule).len() && syntax.priorities.bans(rule, Side::Right).is_some()
+    let bans = |&(rule, dot): &(RuleId, usize)| {
+        let operand = syntax.priorities.bans(rule, Side::Right).filter(|_| dot == syntax.body(rule).len());
+        operand.or_else(|| syntax.priorities.argument(rule, dot.checked_sub(1)?))
     };
-    if !predictors().all(restricts) {
+    if !predictors().all(|item| bans(item).is_some()) {
         return Vec::new();
     }
     let operators: Vec<RuleId> =
         items.iter().filter(|item| is_operator(item)).map(|&(rule, _)| rule).collect();
     let live: Vec<RuleId> =
-        predictors().flat_map(|&(rule, _)| on_edge(syntax, rule, Side::Right, &operators)).collect();
+        predictors().flat_map(|item| on_edge(syntax, bans(item), Side::Right, &operators)).collect();
     operators.into_iter().filter(|rule| !live.contains(rule)).map(|rule| syntax.rule(rule).key).collect()
 }
 
@@ -53,33 +54,30 @@ pub fn allowed_follows(syntax: &Syntax, firsts: &Firsts, start: SymbolId) -> FxH
     }
     let follow = firsts.follow(syntax, start);
     let reachable = Properties(syntax).reachable(start);
-    // What follows each symbol where it is no operand, and then what follows each left operand.
-    let mut sets = Sets::new(syntax.symbols.len() + syntax.rules.len(), syntax.terminal_count);
-    let after_left_operand = |rule: RuleId| (syntax.symbols.len() + rule.index()) as u32;
+    // The places where a symbol has bans and more comes after it, or may.
+    let mut places = Vec::new();
+    // What follows each symbol where it is no operand, and then what follows each of those places.
+    let mut sets = Sets::new(syntax.symbols.len(), syntax.terminal_count);
     sets.insert(start.0, SymbolId::END.index());
     for rule in syntax.rule_ids().filter(|&rule| reachable[syntax.rule(rule).head.index()]) {
         let (head, body) = (syntax.rule(rule).head, syntax.body(rule));
         for (at, &symbol) in body.iter().enumerate() {
-            let set = match at {
+            let bans = match at {
                 _ if symbol == head && at + 1 == body.len() => continue,
-                0 if symbol == head => after_left_operand(rule),
-                _ => symbol.0,
+                0 if symbol == head => syntax.priorities.bans(rule, Side::Left),
+                _ => syntax.priorities.argument(rule, at),
             };
+            let set = bans.map_or(symbol.0, |bans| places.push_mut((symbol, bans, sets.grow())).2);
             if firsts.add_first(body[at + 1..].iter().copied(), set, &mut sets) {
                 sets.add(set, follow.blocks(head.0));
             }
         }
     }
-    for head in syntax.symbol_ids() {
+    for (head, bans, set) in places {
         let rules = syntax.rules_of(head);
-        if rules.iter().all(|&rule| syntax.priorities.bans(rule, Side::Left).is_none()) {
-            continue;
-        }
-        allowed.extend(rules.iter().map(|&rule| (rule, sets.get(head.0))));
-        for &parent in rules.iter().filter(|&&rule| syntax.is_open(rule, Side::Left)) {
-            for rule in on_edge(syntax, parent, Side::Left, rules) {
-                allowed.entry(rule).and_modify(|set| sets.add_to(after_left_operand(parent), set));
-            }
+        rules.iter().for_each(|&rule| _ = allowed.entry(rule).or_insert_with(|| sets.get(head.0)));
+        for rule in on_edge(syntax, Some(bans), Side::Left, rules) {
+            allowed.entry(rule).and_modify(|follows| sets.add_to(set, follows));
         }
     }
     allowed

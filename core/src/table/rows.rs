@@ -1,7 +1,7 @@
 //! A module's parse table as dense rows of cells, each filled when a parse first looks at it.
 //! A hit is one load. A miss expands the state if need be, and asks the [`Resolver`].
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
@@ -9,12 +9,12 @@ use smallvec::SmallVec;
 
 use super::actions::Actions;
 use super::{Graph, Kernel, Resolver, StateId};
-use crate::grammar::{Catalog, Properties, RuleId, SymbolId, Syntax};
+use crate::grammar::{Catalog, Properties, Rule, RuleId, SymbolId, Syntax};
 use crate::source::{Error, Result};
 
 /// A state, as the offset of its first cell. Its two low bits are zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Row(u32);
+pub struct Row(pub(super) u32);
 
 /// What a parser with a single stack does next.
 #[derive(Clone, Copy, Debug)]
@@ -75,7 +75,12 @@ impl Rows {
         );
         Self {
             special,
-            width: resolver.syntax.symbols.len().next_multiple_of(TAG as usize + 1),
+            width: syntax
+                .rules
+                .iter()
+                .map(|rule| rule.column.index() + 1)
+                .fold(syntax.symbols.len(), usize::max)
+                .next_multiple_of(TAG as usize + 1),
             resolver,
             cells: Vec::new(),
             choices: vec![Choices::default()],
@@ -84,7 +89,7 @@ impl Rows {
         }
     }
 
-    fn row(&mut self, state: StateId) -> Result<Row> {
+    pub(super) fn row(&mut self, state: StateId) -> Result<Row> {
         if let Some(&row) = self.by_state.get(&state) {
             return Ok(row);
         }
@@ -109,12 +114,21 @@ impl Table<'_> {
     }
 
     pub fn initial(&mut self) -> Result<Row> {
+        if let Some(table) = self.syntax().table() {
+            return self.rows.row(StateId(table.initial));
+        }
         let state = self.graph.initial(self.syntax().symbol(self.start()).key, self.catalog);
         self.rows.row(state)
     }
 
+    /// The states of an SGLR table show no items.
     pub fn kernel(&self, row: Row) -> &Kernel {
-        self.graph.kernel(self.rows.states[row.0 as usize / self.rows.width].0)
+        static NONE: LazyLock<Kernel> = LazyLock::new(Kernel::default);
+        if self.syntax().table().is_some() {
+            &NONE
+        } else {
+            self.graph.kernel(self.rows.states[row.0 as usize / self.rows.width].0)
+        }
     }
 
     #[inline(always)]
@@ -136,8 +150,8 @@ impl Table<'_> {
     }
 
     #[inline(always)]
-    pub fn goto(&mut self, row: Row, head: SymbolId) -> Result<Row> {
-        self.cell(row, head).map(Row)
+    pub fn goto(&mut self, row: Row, rule: &Rule) -> Result<Row> {
+        self.cell(row, rule.column).map(Row)
     }
 
     pub fn choices(&mut self, row: Row, terminal: SymbolId) -> Result<Choices> {
@@ -167,15 +181,23 @@ impl Table<'_> {
     fn fill(&mut self, row: Row, symbol: SymbolId) -> Result<u32> {
         let number = row.0 as usize / self.rows.width;
         let state = self.rows.states[number].0;
-        self.graph.expand(state, self.catalog);
-        let cell = if self.syntax().is_terminal(symbol) {
-            let choices = self.resolve(number, symbol)?;
-            self.encode(choices)
+        let cell = if self.syntax().table().is_some() {
+            self.read(state, symbol)?
         } else {
-            self.target(state, symbol)?.0
+            self.compute(number, symbol)?
         };
         self.rows.cells[row.0 as usize + symbol.index()] = cell;
         Ok(cell)
+    }
+
+    fn compute(&mut self, number: usize, symbol: SymbolId) -> Result<u32> {
+        let state = self.rows.states[number].0;
+        self.graph.expand(state, self.catalog);
+        if !self.syntax().is_terminal(symbol) {
+            return Ok(self.target(state, symbol)?.0);
+        }
+        let choices = self.resolve(number, symbol)?;
+        Ok(self.encode(choices))
     }
 
     fn target(&mut self, state: StateId, symbol: SymbolId) -> Result<Row> {
@@ -199,7 +221,7 @@ impl Table<'_> {
         Ok(choices)
     }
 
-    fn encode(&mut self, choices: Choices) -> u32 {
+    pub(super) fn encode(&mut self, choices: Choices) -> u32 {
         match (choices.accepts, choices.shift, &choices.reductions[..]) {
             (false, None, []) => ERROR,
             (false, Some(row), []) => row.0 | SHIFT,

@@ -266,6 +266,12 @@ impl Tables {
         budget: &Budget,
     ) -> Result<(Basis, Arc<Resolver>)> {
         let syntax = self.syntax(module).clone();
+        if syntax.table().is_some() {
+            return Ok((
+                Basis::Shared,
+                Arc::new(Resolver::new(syntax, start, &self.shared, None, &self.catalog)),
+            ));
+        }
         // A restricted table shifts some tokens that cannot really come next.
         let needs_own = syntax.lexicon.scanning != Scanning::Longest && !self.coincides(&syntax, start);
         if needs_own && self.is_lazy && !syntax.has_precedences() {

@@ -4,6 +4,7 @@
 //! literal shares its key with the word of the same text unless the module uses that as a name;
 //! so when a word gets its first rule, the items that mention it stay the same items.
 
+mod kernel;
 mod tokens;
 
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -11,17 +12,38 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::catalog::Anonymous;
 use super::priorities::Priorities;
 use super::scope::Meaning;
+use super::sdf::{Definition, Grain};
 use super::syntax::{Precedence, Rule, Symbol};
 use super::{
     Attributes, Catalog, Declaration, Element, Form, Grammar, Matcher, Module, Production, RuleId, RuleKey,
     Scope, SymbolId, SymbolKey, SymbolKind, Syntax, Text,
 };
-use crate::source::Result;
+use crate::source::{Error, Result};
 use crate::support::Lists;
+pub use kernel::Provenance;
+use kernel::{Origin, lower_sdf};
 use tokens::Tokens;
 
 pub fn lower(grammar: &Grammar, module: &Module, catalog: &mut Catalog) -> Result<Syntax> {
+    lower_finer(grammar, module, Grain::Tokens, catalog)
+}
+
+/// The grain only matters in SDF.
+pub fn lower_finer(
+    grammar: &Grammar,
+    module: &Module,
+    grain: Grain,
+    catalog: &mut Catalog,
+) -> Result<Syntax> {
     let scope = Scope::new(grammar, module);
+    if scope.has_table {
+        let [only] = &module.declarations[..] else { return Err(read_only(&scope)) };
+        let Declaration::Table(table) = &**only else { return Err(read_only(&scope)) };
+        return lower_sdf(Origin::Table(table.clone()), grain, &scope, catalog);
+    }
+    if let Some(definition) = Definition::of(grammar, &scope)? {
+        return lower_sdf(Origin::Definition(definition.into()), grain, &scope, catalog);
+    }
     let mut lowering = Lowering::new(&scope, catalog, FxHashSet::default());
     scope.declarations().for_each(|declaration| lowering.declaration(declaration));
     // A literal must not share the key of an undefined name, and only the first pass finds those.
@@ -38,6 +60,15 @@ pub fn lower(grammar: &Grammar, module: &Module, catalog: &mut Catalog) -> Resul
     syntax.priorities = Priorities::new(&scope, &syntax, &declared, &associativities)?;
     syntax.declared = declared.into_iter().map(|(_, rule)| rule).collect();
     Ok(syntax)
+}
+
+fn read_only(scope: &Scope<'_>) -> Error {
+    let is_table = |module: &&&Module| {
+        module.declarations().any(|declaration| matches!(declaration, Declaration::Table(_)))
+    };
+    let name = scope.visible.iter().find(is_table).map_or("", |module| &module.name);
+    Error::new(format!("{name} is a finished table, so it cannot be changed or imported"))
+        .hint("load the grammar that it was made from, or go on in another module with `module NAME`")
 }
 
 struct Lowering<'a> {
@@ -194,7 +225,11 @@ impl<'a> Lowering<'a> {
                 self.tokens.add(matcher, key);
                 Vec::new()
             }
-            Anonymous::Rejected(_) | Anonymous::Scanned(_) => Vec::new(),
+            Anonymous::Rejected(_)
+            | Anonymous::Scanned(_)
+            | Anonymous::Sdf(_)
+            | Anonymous::Entry(_)
+            | Anonymous::Column(_) => Vec::new(),
             Anonymous::Group(choices) => choices,
             Anonymous::Optional(item) => vec![vec![], vec![item]],
             Anonymous::List { item, separator, may_be_empty: false } => {
@@ -279,7 +314,18 @@ impl<'a> Lowering<'a> {
             };
             let Attributes { label, preference, bracket, at_end, .. } = attributes;
             let (head, body) = (bodies[sequence.start], body.start as u32..body.end as u32);
-            rules.push(Rule { key, head, form, label, preference, bracket, at_end, precedence, body });
+            rules.push(Rule {
+                key,
+                head,
+                column: head,
+                form,
+                label,
+                preference,
+                bracket,
+                at_end,
+                precedence,
+                body,
+            });
         }
         let lexicon = self.tokens.finish(|key| *symbol_ids.get(key.index())?);
         let mut syntax = Syntax {
@@ -291,6 +337,7 @@ impl<'a> Lowering<'a> {
             lexicon,
             priorities: Priorities::default(),
             declared: Vec::new(),
+            provenance: None,
             bodies,
             rules_by_head: Lists::group(0, &[]),
             symbol_ids,

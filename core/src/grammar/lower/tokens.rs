@@ -1,34 +1,34 @@
 //! Lowers what a module declares about tokens, layout and scanning to its [`Lexicon`].
 
-use std::sync::Arc;
-
 use super::Lowering;
 use crate::grammar::catalog::Anonymous;
 use crate::grammar::{
-    Declaration, Element, Form, LAYOUT, Lexicon, Matcher, Properties, Scan, Scanning, SymbolId, SymbolKey,
-    SymbolKind, Syntax, Text, TokenRule, Yield,
+    Declaration, Element, Form, LAYOUT, Lexicon, Lookahead, Matcher, Properties, Scanning, SymbolId,
+    SymbolKey, SymbolKind, Syntax, Text, TokenRule, Yield,
 };
 
 /// A lexicon whose symbols have no numbers yet.
 #[derive(Default)]
 pub struct Tokens {
-    rules: Vec<(Matcher, Yield<SymbolKey>, Option<Arc<Scan>>)>,
-    keeps_white_space: bool,
-    scanning: Scanning,
-    restrictions: Vec<(SymbolKey, Matcher)>,
+    pub rules: Vec<TokenRule<SymbolKey>>,
+    pub keeps_white_space: bool,
+    pub after_layout: Lookahead,
+    pub scanning: Scanning,
+    pub restrictions: Vec<(SymbolKey, Matcher)>,
     rejections: Vec<(SymbolKey, SymbolKey)>,
     layout: Option<SymbolKey>,
 }
 
 impl Tokens {
     pub fn add(&mut self, matcher: Matcher, terminal: SymbolKey) {
-        self.rules.push((matcher, Yield::Token(terminal), None));
+        self.rules.push(TokenRule::new(matcher, Yield::Token(terminal)));
     }
 
     /// A restriction on a symbol that no rule mentions is dropped.
     pub fn finish(self, id: impl Fn(SymbolKey) -> Option<SymbolId>) -> Lexicon {
-        let rule = |(matcher, result, scan): (_, Yield<SymbolKey>, _)| TokenRule {
+        let rule = |TokenRule { matcher, recogniser, result, scan, .. }: TokenRule<SymbolKey>| TokenRule {
             matcher,
+            recogniser,
             result: result.map(|&key| id(key).expect("each terminal was mentioned")),
             scan,
             is_inner: false,
@@ -48,6 +48,7 @@ impl Tokens {
                 .filter_map(|(key, rejected)| id(key).zip(id(rejected)))
                 .collect(),
             layout: self.layout.and_then(id),
+            after_layout: self.after_layout,
         }
     }
 }
@@ -59,9 +60,9 @@ impl Lowering<'_> {
                 self.name(name);
                 for matcher in matchers {
                     let terminal = self.terminal(name, matcher);
-                    self.tokens
-                        .rules
-                        .extend(terminal.map(|terminal| (matcher.clone(), Yield::Token(terminal), None)));
+                    self.tokens.rules.extend(
+                        terminal.map(|terminal| TokenRule::new(matcher.clone(), Yield::Token(terminal))),
+                    );
                 }
             }
             Declaration::Scan(scan) => {
@@ -75,9 +76,14 @@ impl Lowering<'_> {
                     }
                     token => self.element(token),
                 });
-                self.tokens.rules.push((scan.matcher.clone(), result, Some(scan.clone())));
+                self.tokens.rules.push(TokenRule {
+                    scan: Some(scan.clone()),
+                    ..TokenRule::new(scan.matcher.clone(), result)
+                });
             }
-            Declaration::Layout(matcher) => self.tokens.rules.push((matcher.clone(), Yield::Skip, None)),
+            Declaration::Layout(matcher) => {
+                self.tokens.rules.push(TokenRule::new(matcher.clone(), Yield::Skip))
+            }
             Declaration::NoLayout => self.tokens.keeps_white_space = true,
             Declaration::Scanner(scanning) => self.tokens.scanning = *scanning,
             Declaration::Restriction(symbol, matcher) => {
@@ -105,9 +111,11 @@ impl Lowering<'_> {
         if **name == *LAYOUT {
             self.tokens.layout = Some(key);
         }
-        if !rejects {
-            return key;
-        }
+        if rejects { self.rejected(key, name) } else { key }
+    }
+
+    /// The symbol that has the bodies of a symbol's reject rules as its rules.
+    pub(super) fn rejected(&mut self, key: SymbolKey, name: &str) -> SymbolKey {
         let rejected =
             self.define(Anonymous::Rejected(key), SymbolKind::Group, &|| format!("{name} {{reject}}").into());
         if !self.tokens.rejections.contains(&(key, rejected)) {

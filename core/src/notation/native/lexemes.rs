@@ -125,11 +125,7 @@ impl<'a> Lexeme<'a> {
     }
 
     pub fn associativity(&self) -> Associativity {
-        match self.text() {
-            "left" | "assoc" => Associativity::Left,
-            "right" => Associativity::Right,
-            _ => Associativity::Neither,
-        }
+        Associativity::named(self.text()).unwrap_or(Associativity::Neither)
     }
 
     /// Adds a list of attributes to those that an alternative has so far.

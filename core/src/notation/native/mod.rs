@@ -13,8 +13,18 @@ pub use reader::{Entry, LastRule, Reader, declarations};
 pub use writer::{FORMAT, write, write_module};
 
 /// The words that begin a declaration.
-pub const KEYWORDS: [&str; 9] =
-    ["module", "import", "start", "layout", "scanner", "scan", "priority", "precedence", "example"];
+pub const KEYWORDS: [&str; 10] = [
+    "module",
+    "import",
+    "start",
+    "layout",
+    "scanner",
+    "scan",
+    "priority",
+    "precedence",
+    "example",
+    "notation",
+];
 
 /// The attributes that take no value.
 pub const ATTRIBUTES: [&str; 8] =

@@ -4,8 +4,9 @@
 use super::body::Body;
 use super::lexemes::{Lexeme, Rule, lex};
 use super::{KEYWORDS, priority, tokens};
+use crate::grammar::sdf::Dialect;
 use crate::grammar::{Action, Declaration, Form, Production, Scanning, Text};
-use crate::notation::{Example, Reading};
+use crate::notation::{Example, Reading, sdf};
 use crate::source::{Error, Result, Span, did_you_mean, lines};
 
 /// The rule that a line starting with `|` continues.
@@ -22,12 +23,28 @@ pub struct Reader<'a> {
     rest: Span,
     /// The input ended inside a bracket or before an end marker, so more lines could mend it.
     pub is_unfinished: bool,
+    /// The modules that are in SDF, and the dialect of the current one.
+    pub dialects: Vec<(Text, Option<Dialect>)>,
+    pub dialect: Option<Dialect>,
+    heading: sdf::Heading,
 }
 
 impl<'a> Reader<'a> {
     /// Reads a part of `text`. All spans are into the whole.
     pub fn new(text: &'a str, part: Span) -> Self {
-        Self { text, rest: part, is_unfinished: false }
+        Self {
+            text,
+            rest: part,
+            is_unfinished: false,
+            dialects: Vec::new(),
+            dialect: None,
+            heading: sdf::Heading::default(),
+        }
+    }
+
+    /// Where the next line starts.
+    pub fn position(&self) -> usize {
+        self.rest.start
     }
 
     fn line(&mut self) -> Option<Span> {
@@ -57,7 +74,14 @@ impl<'a> Reader<'a> {
     fn read_entry(&mut self, last_rule: &mut LastRule) -> Result<Option<Entry>> {
         let mut reading = Reading::default();
         while let Some(line) = self.line() {
-            let opening = lex(Rule::opening, self.text, line.clone()).map_err(|_| self.unknown(&line))?;
+            let opening = lex(Rule::opening, self.text, line.clone());
+            if let Some(dialect) =
+                self.dialect.filter(|_| is_sdf(opening.as_deref().ok(), &self.text[line.clone()]))
+            {
+                sdf::read_line(self.text, line, dialect, &mut self.heading, &mut reading)?;
+                continue;
+            }
+            let opening = opening.map_err(|_| self.unknown(&line))?;
             let Some(last) = opening.last() else { continue };
             if last.kind() != Rule::colon {
                 self.declaration(&opening, last.span().end..line.end, &mut reading, last_rule)?;
@@ -167,17 +191,42 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn keyword(&self, keyword: &Lexeme<'_>, rest: Span, reading: &mut Reading) -> Result<()> {
+    fn keyword(&mut self, keyword: &Lexeme<'_>, rest: Span, reading: &mut Reading) -> Result<()> {
         let span = keyword.span().start..rest.end;
         let usage =
             |form: &str, at: Span| Error::new(format!("`{}` is written {form}", keyword.text())).at(at);
-        let names = |form: &str| lex(Rule::names, self.text, rest.clone()).map_err(|at| usage(form, at));
+        let text = self.text;
+        let names = |form: &str| lex(Rule::names, text, rest.clone()).map_err(|at| usage(form, at));
         let name = |form: &str| match &names(form)?[..] {
             [_, extra, ..] => Err(usage(form, extra.span())),
             one => Ok((one[0].value()?, one[0].span())),
         };
         match keyword.text() {
-            "module" => name("`module NAME`").map(|(name, span)| reading.push(Action::Open(name), span))?,
+            "module" => {
+                let (name, span) = name("`module NAME`")?;
+                self.dialect = self
+                    .dialects
+                    .iter()
+                    .find(|(module, _)| *module == name)
+                    .and_then(|&(_, dialect)| dialect);
+                self.heading = sdf::Heading::default();
+                reading.push(Action::Open(name), span);
+            }
+            "notation" => {
+                let form = "`notation sdf1` or `notation sdf2`";
+                let (word, at) = name(form)?;
+                let dialect = [Dialect::First, Dialect::Second]
+                    .into_iter()
+                    .find(|dialect| *dialect.name() == *word)
+                    .ok_or_else(|| usage(form, at))?;
+                self.dialect = Some(dialect);
+                self.dialects.splice(..0, opened(reading).map(|module| (module, Some(dialect))));
+                reading.declare(Declaration::Dialect(dialect), span);
+            }
+            "table" => reading.declare(
+                Declaration::Table(sdf::read_table(&text[..rest.end], rest.start)?.into()),
+                keyword.span(),
+            ),
             "start" => {
                 name("`start SYMBOL`").map(|(name, span)| reading.declare(Declaration::Start(name), span))?
             }
@@ -198,10 +247,7 @@ impl<'a> Reader<'a> {
             "example" => {
                 let parts =
                     lex(Rule::example, self.text, rest).map_err(|at| usage("`example \"TEXT\"`", at))?;
-                let module = reading.steps.iter().rev().find_map(|step| match &step.action {
-                    Action::Open(module) => Some(module.clone()),
-                    _ => None,
-                });
+                let module = opened(reading);
                 let symbol = (parts.len() > 1).then(|| parts[0].value()).transpose()?;
                 reading.examples.push(Example { module, symbol, text: parts[parts.len() - 1].value()? });
             }
@@ -224,6 +270,8 @@ impl<'a> Reader<'a> {
         let help = if word.ends_with(':') || after.starts_with(':') {
             "a rule is written `E -> E + n` or `E ::= E \"+\" N`; `:load FILE.y` reads Bison's notation"
                 .to_owned()
+        } else if matches!(word, "context-free" | "lexical" | "exports" | "sorts") {
+            "`notation sdf2` makes a module take SDF; see `:help sdf`".to_owned()
         } else if text.contains("->") || text.contains("::=") || text.contains('→') {
             "the head of a rule is one name, without quotes or angle brackets".to_owned()
         } else if matches!(word, "help" | "quit" | "exit" | "parse" | "load" | "undo") {
@@ -235,6 +283,24 @@ impl<'a> Reader<'a> {
             .at(start..start + text.len())
             .with_help(help)
             .with_help(did_you_mean(word, KEYWORDS))
+    }
+}
+
+/// The last module that an edit has opened so far.
+fn opened(reading: &Reading) -> Option<Text> {
+    reading
+        .steps
+        .iter()
+        .rev()
+        .find_map(|step| if let Action::Open(module) = &step.action { Some(module.clone()) } else { None })
+}
+
+/// In a module in SDF, `->` is SDF's arrow, and what is no other declaration is SDF too.
+fn is_sdf(opening: Option<&[Lexeme<'_>]>, line: &str) -> bool {
+    match opening.map(|opening| opening.last().map(|last| (last.kind(), last.text()))) {
+        None | Some(Some((Rule::arrow | Rule::not_followed_by, _))) => true,
+        Some(Some((Rule::keyword, word))) => !matches!(word, "example" | "priority") && line.contains("->"),
+        Some(_) => false,
     }
 }
 
@@ -250,8 +316,8 @@ fn infix_sign([before, sign, after]: &[Lexeme<'_>; 3]) -> Option<(String, Span)>
 }
 
 /// A text that holds only declarations.
-pub fn declarations(text: &str, span: Span) -> Result<Reading> {
-    let mut reader = Reader::new(text, span);
+pub fn declarations(text: &str, span: Span, dialect: Option<Dialect>) -> Result<Reading> {
+    let mut reader = Reader { dialect, ..Reader::new(text, span) };
     let mut reading = Reading::default();
     while let Some(entry) = reader.entry(&mut None)? {
         match entry {

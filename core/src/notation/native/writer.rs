@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::grammar::{Declaration, Grammar, Level, Member, Module, Name, Quoted, Scope, Selector};
+use crate::grammar::{Declaration, Form, Grammar, Level, Member, Module, Name, Quoted, Scope, Selector, sdf};
 use crate::notation::Example;
 
 /// The first line of a saved file, up to the number of its format.
@@ -17,6 +17,11 @@ pub fn write(grammar: &Grammar, examples: &[Example]) -> String {
     for module in &grammar.modules {
         let examples = examples.iter().filter(|example| example.module.as_ref() == Some(&module.name));
         let mut lines = write_module(grammar, module, |_| true);
+        for (line, declaration) in lines.iter_mut().zip(module.declarations()) {
+            if let Declaration::Table(table) = declaration {
+                *line = format!("table {}", table.text);
+            }
+        }
         lines.extend(examples.map(|Example { symbol, text, .. }| match symbol {
             Some(symbol) => format!("example {} {}", Name(symbol), Quoted(text)),
             None => format!("example {}", Quoted(text)),
@@ -40,6 +45,13 @@ pub fn write_module(grammar: &Grammar, module: &Module, keep: impl Fn(&Declarati
     let line = |declaration: &Declaration| {
         let previous = last_opening.take();
         match declaration {
+            // There `->` is SDF's arrow.
+            Declaration::Rule(rule, attributes)
+                if rule.form == Form::Textbook && module.dialect().is_some() =>
+            {
+                Declaration::Rule(sdf::Function::of(rule, attributes, &scope).as_rule().0, attributes.clone())
+                    .to_string()
+            }
             Declaration::Rule(rule, attributes) => {
                 let (opening, alternative) = (rule.opening(), rule.alternative(attributes));
                 let line = match previous {

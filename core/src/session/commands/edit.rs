@@ -1,6 +1,7 @@
 //! The commands that change the grammar or write it out: `:delete`, `:undo`, `:redo`, `:load`, `:watch` and `:save`.
 
 use super::{Argument, Command, CommandOption, Effect, IN, Outcome, answer};
+use crate::grammar::sdf::Dialect;
 use crate::grammar::{Action, Step};
 use crate::notation::native::{self, declarations};
 use crate::notation::{Notation, Reading};
@@ -49,7 +50,7 @@ pub const REDO: Command = Command {
 const NOTATION: CommandOption = CommandOption {
     name: "--notation",
     value: Some(Argument::Notation),
-    meaning: "`gram`, `yacc` or `antlr`, whatever the file's extension",
+    meaning: "`gram`, `yacc`, `antlr`, `sdf1`, `sdf2`, `tbl` or `testsuite`, whatever the file's extension",
 };
 const LEXER: CommandOption = CommandOption {
     name: "--lexer",
@@ -59,7 +60,7 @@ const LEXER: CommandOption = CommandOption {
 const PATH: CommandOption = CommandOption {
     name: "--path",
     value: Some(Argument::Path),
-    meaning: "another folder in which to look for an ANTLR grammar's imports",
+    meaning: "another folder in which to look for imports",
 };
 
 pub const LOAD: Command = Command {
@@ -76,10 +77,10 @@ pub const LOAD: Command = Command {
         LEXER,
         PATH,
     ],
-    summary: "load a `.gram` file, a Bison or ANTLR grammar, or a built-in grammar",
+    summary: "load a `.gram` file, a grammar for another tool, or a built-in grammar",
     details: &[
         "A `.gram` file holds what you would type, and paths in it start from its own folder. A `.y` or `.yy` file \
-         becomes a module with the file's name; see `:help bison`, and for `.g4` files `:help antlr`.",
+         becomes a module with the file's name; see `:help bison`. For `.g4` see `:help antlr`, and for `.sdf`, `.def`, `.tbl` and `.testsuite` `:help sdf`.",
         "Loading a file again replaces what it declared before, and keeps what you have added.",
     ],
     example: &[":load --example pascal", ":modules"],
@@ -129,7 +130,7 @@ pub const SAVE: Command = Command {
 };
 
 /// The edit that deletes what a text names.
-pub fn deletion(text: &str, span: Span) -> Result<Reading> {
+pub fn deletion(text: &str, span: Span, dialect: Option<Dialect>) -> Result<Reading> {
     let mut reading = Reading::default();
     let name = text[span.clone()].trim();
     if !name.is_empty()
@@ -139,7 +140,7 @@ pub fn deletion(text: &str, span: Span) -> Result<Reading> {
         reading.push(Action::DeleteNamed(name.trim_matches('`').into()), span);
         return Ok(reading);
     }
-    let Reading { steps, examples, .. } = declarations(text, span.clone())?;
+    let Reading { steps, examples, .. } = declarations(text, span.clone(), dialect)?;
     if steps.is_empty() || !examples.is_empty() {
         return Err(Error::new("there is no declaration here to delete")
             .at(span)
@@ -157,7 +158,8 @@ pub fn deletion(text: &str, span: Span) -> Result<Reading> {
 
 fn delete(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let module = session.grammar.modules[call.module(session)?].name.clone();
-    let mut reading = deletion(call.source.text, call.text.clone())?;
+    let mut reading =
+        deletion(call.source.text, call.text.clone(), session.grammar.module(&module)?.dialect())?;
     if module != session.grammar.current {
         reading.steps.insert(0, Step { action: Action::Open(module), span: call.span.clone() });
         if reading
@@ -172,10 +174,10 @@ fn delete(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
 }
 
 fn how_to_load(file: &str, call: &Call<'_>) -> Result<Load> {
-    let mut load =
-        Load::new(&call.path(file), call.option("--lexer").map(|lexer| call.path(lexer)).as_deref());
+    let [lexer, folder] = ["--lexer", "--path"].map(|option| call.option(option).map(|name| call.path(name)));
+    let mut load = Load::new(&call.path(file), lexer.as_deref(), folder.as_deref());
     load.notation = call.checked("--notation", |name| name.map(Notation::named).transpose())?;
-    load.companions.folders.extend(call.option("--path").map(|folder| call.path(folder)));
+
     Ok(load)
 }
 

@@ -79,6 +79,6 @@ fn fix(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
             Error::new(format!("{} has changed since the fixes were tried", syntax.module)).hint(hint)
         );
     }
-    let actions = declarations(fix, 0..fix.len())?.steps.into_iter().map(|step| step.action);
+    let actions = declarations(fix, 0..fix.len(), None)?.steps.into_iter().map(|step| step.action);
     Ok(Outcome::Effect(Effect::Edit(call.edit_in(&syntax.module, actions, session))))
 }

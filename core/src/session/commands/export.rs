@@ -44,6 +44,9 @@ fn export(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         Scope::new(&session.grammar, module),
         session.grammar.start(module),
     );
+    if target != "bison" {
+        call.native_module(session)?;
+    }
     let path = call.name().map(|name| call.path(name));
     let stem =
         path.as_deref().and_then(Path::file_stem).map_or("parser".into(), |stem| stem.to_string_lossy());

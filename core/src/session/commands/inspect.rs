@@ -113,10 +113,7 @@ fn modules(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         modules.push(ModuleSummary {
             name: module.name.to_string(),
             imports: module.imports().map(ToString::to_string).collect(),
-            rules: module
-                .declarations()
-                .filter(|declaration| matches!(declaration, Declaration::Rule(..)))
-                .count(),
+            rules: module.declarations().filter(|declaration| declaration.is_rule()).count(),
             states: session.tables.restricted(number, &session.budget)?.states.len(),
             start: session.grammar.start(module).map(ToString::to_string),
         });

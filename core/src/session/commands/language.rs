@@ -206,7 +206,7 @@ fn diff(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
 }
 
 fn rewrite(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
-    let module = &session.grammar.modules[call.module(session)?];
+    let module = &session.grammar.modules[call.native_module(session)?];
     let rewrite: &Rewrite = &REWRITES[call
         .word_number(call.name().unwrap_or_default(), call.command.argument)
         .map_err(|error| error.at(call.text.clone()))?];
@@ -252,7 +252,7 @@ fn rewrite(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
 }
 
 fn split(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
-    let module = &session.grammar.modules[call.module(session)?];
+    let module = &session.grammar.modules[call.native_module(session)?];
     let split = analysis::Split::of(&session.grammar, module);
     if call.has("--apply") {
         let actions = if split.parts.len() > 1 { split.actions(module) } else { Vec::new() };

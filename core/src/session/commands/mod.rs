@@ -196,6 +196,19 @@ impl Call<'_> {
         self.checked("--in", |name| session.module_number(name))
     }
 
+    /// The same, for work on declarations in gramlab's own notation.
+    fn native_module(&self, session: &Session) -> Result<usize> {
+        let module = self.module(session)?;
+        let syntax = session.tables.syntax(module);
+        let refusal = || {
+            Error::new(format!(
+                "{} is in SDF, and this works on rules in gramlab's own notation",
+                syntax.module
+            ))
+        };
+        syntax.provenance.as_ref().map_or(Ok(module), |_| Err(refusal()))
+    }
+
     /// How large a picture is wanted, if any.
     fn room(&self, session: &Session) -> Option<Room> {
         if self.has("--output") { Some(Room::File) } else { session.room() }

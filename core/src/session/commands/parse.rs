@@ -9,6 +9,7 @@ use crate::session::call::Call;
 use crate::session::parsing::{Parsed, check_format};
 use crate::session::pictures::Room;
 use crate::session::pins::Pin;
+use crate::session::variants::Variant;
 use crate::session::{Request, Session};
 use crate::source::{Error, Result};
 
@@ -17,14 +18,21 @@ pub const FILE: CommandOption =
 const FORMAT: CommandOption = CommandOption {
     name: "--format",
     value: Some(Argument::Format),
-    meaning: "write the trees out: `ast` as an abstract term, `json` with every token, `dot` for Graphviz",
+    meaning: "write the trees out: `ast` as an abstract term, `json` with every token, `dot` for Graphviz, and for SDF2 `asfix2` or `asfix2me`",
 };
+const STATS: CommandOption = CommandOption {
+    name: "--stats",
+    value: None,
+    meaning: "measure the reductions, the stack and the forest; `:set hybrid off` gives plain GLR to compare with",
+};
+const RECOGNIZE: CommandOption =
+    CommandOption { name: "--recognize", value: None, meaning: "only find out whether there is a tree" };
 
 pub const PARSE: Command = Command {
     name: "parse",
     operands: "TEXT",
     argument: Argument::Text,
-    options: &[IN, AS, FILE, FORMAT, OUTPUT],
+    options: &[IN, AS, FILE, FORMAT, OUTPUT, STATS, RECOGNIZE],
     summary: "count the trees of a text, and show them",
     details: &[
         "One tree is drawn. Of several, up to ten are shown in brackets, with the places where they differ. \
@@ -85,7 +93,10 @@ pub fn request<'a>(call: &Call<'a>) -> Result<Request<'a>> {
 
 fn with_fixes<'a>(session: &mut Session, call: &Call<'a>) -> Result<Parsed<'a>> {
     let mut parsed = parsed(session, call, call.room(session))?;
-    if let Some(trees) = parsed.trees.as_ref().filter(|_| !call.has("--format")) {
+    if let Some(trees) = parsed.trees.as_ref().filter(|trees| {
+        !call.has("--format")
+            && session.tables.syntaxes().any(|own| std::sync::Arc::ptr_eq(own, &trees.forest.syntax))
+    }) {
         session.propose_fixes(trees, &parsed.text, &mut parsed.report)?;
     }
     Ok(parsed)
@@ -93,9 +104,9 @@ fn with_fixes<'a>(session: &mut Session, call: &Call<'a>) -> Result<Parsed<'a>> 
 
 pub fn parsed<'a>(session: &mut Session, call: &Call<'a>, room: Option<Room>) -> Result<Parsed<'a>> {
     let module = call.module(session)?;
-    call.checked("--as", |symbol| session.start_symbol(module, symbol))?;
+    call.checked("--as", |symbol| session.parser_for(module, symbol, Variant::PLAIN).map(drop))?;
     call.checked("--format", check_format)?;
-    let request = request(call)?;
+    let request = request(call)?.stats(call.has("--stats")).recognize(call.has("--recognize"));
     session.parsed(
         request.module(call.option("--in")).symbol(call.option("--as")).format(call.option("--format")),
         room,

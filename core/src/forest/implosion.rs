@@ -1,0 +1,154 @@
+//! What is left of an SDF tree without its layout and the insides of its lexemes: the tree that a user is
+//! shown, and abstract syntax (Rekers 1992, 6.2.1).
+
+use super::formats::{Layout, constructor, write};
+use super::tree::TreeNode;
+use super::{Kind, Tree, Trees};
+use crate::grammar::sdf::{Function, Symbol};
+use crate::grammar::{Provenance, Quoted, RuleId};
+
+impl Provenance {
+    /// Whether a rule only puts a list together.
+    pub(super) fn is_list_rule(&self, rule: RuleId) -> bool {
+        let Some(function) = &self.functions[rule.index()] else { return false };
+        let list = function.result.bare();
+        let is_part = |part: &Symbol| {
+            part.is_layout()
+                || list.parts().contains(&part.bare())
+                || (matches!(part.bare(), Symbol::List { .. })
+                    && part.bare().parts() == list.parts()
+                    && !matches!((part, &function.result), (Symbol::Lexical(_), Symbol::ContextFree(_))))
+        };
+        matches!(list, Symbol::List { .. }) && function.body.iter().all(is_part)
+    }
+}
+
+fn is_lexeme(symbol: &Symbol) -> bool {
+    symbol.is_literal() || matches!(symbol, Symbol::Lexical(_) | Symbol::Variable(_))
+}
+
+impl Tree {
+    /// The children of a list, with those of the lists that it is put together from.
+    pub(super) fn items(&self, list: usize, provenance: &Provenance) -> Vec<usize> {
+        let meaning = |at: usize| provenance.symbols[self.nodes[at].symbol.index()].bare();
+        let (mut items, mut at) = (Vec::new(), list + 1);
+        while at < self.nodes[list].end as usize {
+            let is_inner = matches!(self.nodes[at].kind, Kind::Rule(rule) if provenance.is_list_rule(rule))
+                && meaning(at).parts() == meaning(list).parts();
+            items.extend((!is_inner).then_some(at));
+            at = if is_inner { at + 1 } else { self.nodes[at].end as usize };
+        }
+        items
+    }
+
+    /// Without layout, and with each lexeme as one token. An ambiguous one stays as it is.
+    pub(super) fn condensed(self, provenance: &Provenance) -> Self {
+        let meaning = |at: usize| &provenance.symbols[self.nodes[at].symbol.index()];
+        let (mut nodes, mut open): (Vec<TreeNode>, Vec<usize>) = (Vec::new(), Vec::new());
+        let mut at = 0;
+        loop {
+            while let Some(parent) = open.pop_if(|parent| nodes[*parent].end as usize <= at) {
+                nodes[parent].end = nodes.len() as u32;
+            }
+            let Some(node) = self.nodes.get(at) else { return Self { nodes } };
+            let is_certain =
+                || self.nodes[at..node.end as usize].iter().all(|node| node.kind != Kind::Ambiguity);
+            let is_twin = node.end as usize > at + 1
+                && matches!(meaning(at + 1), Symbol::Lexical(twin) if **twin == *meaning(at).bare());
+            if meaning(at).is_layout() && at > 0 && is_certain() {
+                at = node.end as usize;
+            } else if (is_lexeme(meaning(at)) || is_twin) && is_certain() {
+                nodes.push(TreeNode { kind: Kind::Token, end: nodes.len() as u32 + 1, ..node.clone() });
+                at = node.end as usize;
+            } else {
+                // The node that only puts layout around the text goes with that layout.
+                if *meaning(at) != Symbol::start() || node.kind == Kind::Ambiguity || at > 0 {
+                    open.push(nodes.len());
+                    nodes.push(node.clone());
+                }
+                at += 1;
+            }
+        }
+    }
+}
+
+impl Trees {
+    /// A term built from `cons` names. A function without one is left out if it is an injection or a
+    /// bracket, and is otherwise named by its keywords.
+    pub fn imploded(&self, tree: &Tree, provenance: &Provenance, text: &str) -> String {
+        let meaning = |at: usize| &provenance.symbols[tree.nodes[at].symbol.index()];
+        let kept = |mut children: Vec<usize>| {
+            children.retain(|&child| !meaning(child).is_layout() && !meaning(child).is_literal());
+            children
+        };
+        write(|at| {
+            let (node, kind) = (&tree.nodes[at], meaning(at));
+            let own = || Quoted(self.text(node, text)).to_string();
+            let mut children = Vec::new();
+            let (opening, closing) = match (node.kind, kind) {
+                (Kind::Cycle, _) => (format!("cycle({})", Quoted(&kind.bare().to_string())), ""),
+                (Kind::Ambiguity, _) => {
+                    children.extend(tree.children(at));
+                    ("amb([".to_owned(), "])")
+                }
+                (_, Symbol::Variable(_)) => (format!("meta-var({})", own()), ""),
+                (Kind::Token, Symbol::Class(_)) => {
+                    (self.text(node, text).chars().map(|letter| u32::from(letter).to_string()).collect(), "")
+                }
+                (Kind::Rule(rule), _) if !is_lexeme(kind) && provenance.is_list_rule(rule) => {
+                    children = kept(tree.items(at, provenance));
+                    ("[".to_owned(), "]")
+                }
+                (Kind::Rule(rule), _)
+                    if !is_lexeme(kind)
+                        && let Some(function) = &provenance.functions[rule.index()] =>
+                {
+                    children = kept(tree.children(at).collect());
+                    let (opening, closing) = application(function, children.len());
+                    // A choice among keywords, or an optional one, says no more than its text.
+                    if children.is_empty()
+                        && !node.tokens.is_empty()
+                        && matches!(kind.bare(), Symbol::Optional(_) | Symbol::Alternative(..))
+                    {
+                        (opening + &own(), closing)
+                    } else {
+                        (opening, closing)
+                    }
+                }
+                _ => (own(), ""),
+            };
+            Layout { opening, children, separator: ",", closing }
+        })
+    }
+}
+
+fn application(function: &Function, children: usize) -> (String, &'static str) {
+    let name = match (function.constructor(), function.result.bare()) {
+        (Some(name), _) => constructor(name),
+        (_, Symbol::Optional(_)) => if function.body.is_empty() { "None" } else { "Some" }.to_owned(),
+        (_, Symbol::Alternative(..)) => return (String::new(), ""),
+        (_, Symbol::Sequence(_) | Symbol::Tuple(_)) if children != 1 => String::new(),
+        (_, result)
+            if children == 1
+                && (function.body.len() == 1
+                    || function.has("bracket")
+                    || *result == Symbol::start()
+                    || matches!(result, Symbol::Sequence(_))) =>
+        {
+            return (String::new(), "");
+        }
+        _ => {
+            let word = |part: &Symbol| {
+                if let Symbol::Literal(text) | Symbol::Caseless(text) = part {
+                    text.to_string()
+                } else {
+                    "_".to_owned()
+                }
+            };
+            let words: Vec<String> =
+                function.body.iter().filter(|part| !part.is_layout()).map(word).collect();
+            constructor(&if words.is_empty() { function.result.bare().to_string() } else { words.join(" ") })
+        }
+    };
+    (name + "(", ")")
+}
