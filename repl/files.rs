@@ -27,6 +27,9 @@ pub struct Arguments {
     /// Write out each file's trees
     #[arg(long, value_parser = ["ast", "json", "dot", "asfix2", "asfix2me"])]
     format: Option<String>,
+    /// Let <|X|> stand for any X, and <|> for any symbol
+    #[arg(long)]
+    holes: bool,
     /// Measure the reductions, the stack and the forest
     #[arg(long)]
     stats: bool,
@@ -93,6 +96,7 @@ fn parse_file(session: &mut Session, file: &Path, arguments: &Arguments) -> io::
         .module(arguments.module.as_deref())
         .symbol(arguments.symbol.as_deref())
         .format(arguments.format.as_deref())
+        .holes(arguments.holes)
         .stats(arguments.stats)
         .recognize(arguments.recognize);
     Ok(session.parse(request).map_or_else(Report::from, |mut parse| {

@@ -11,7 +11,7 @@ use gramlab_core::{Report, Session, Terminal};
 
 fn entry(line: &str) -> Option<&str> {
     let (prompt, entry) = line.split_once("> ")?;
-    (!prompt.is_empty() && prompt.chars().all(char::is_alphanumeric)).then_some(entry)
+    (!prompt.is_empty() && prompt.chars().all(|c| c.is_alphanumeric() || "/-".contains(c))).then_some(entry)
 }
 
 /// The transcript as it should read, and the count of each parse in it.

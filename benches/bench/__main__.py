@@ -4,7 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from . import conflicts, editing, parsing
+from . import conflicts, editing, parsing, sdf
 from .measure import Bench
 
 BENCHMARKS = {
@@ -18,6 +18,7 @@ BENCHMARKS = {
     "memory": editing.memory,
     "cores": parsing.cores,
     "conflicts": conflicts.explain,
+    "java": sdf.java,
 }
 
 
@@ -39,6 +40,7 @@ def main() -> None:
         metavar="FILE",
         help="awk's Bison grammar (default: awk.y beside the other)",
     )
+    parser.add_argument("--java", type=Path, metavar="FILE", help="java-front's Java-15.sdf (default: ../sdf2/java-front/Java-15.sdf from the other's folder)")
     parser.add_argument(
         "--keep", type=Path, metavar="DIR", help="write the generated inputs here, and keep them"
     )
@@ -48,11 +50,12 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         grammar = arguments.grammar.resolve()
         conflicting = arguments.conflicting or grammar.with_name("awk.y")
-        bench = Bench(arguments.binaries.resolve(), grammar, conflicting, arguments.keep or Path(scratch))
+        java = arguments.java or grammar.parents[1] / "sdf2/java-front/Java-15.sdf"
+        bench = Bench(arguments.binaries.resolve(), grammar, conflicting, java, arguments.keep or Path(scratch))
         bench.folder.mkdir(parents=True, exist_ok=True)
         print("| work | measured | ratio | goal |\n| --- | --- | --- | --- |", flush=True)
         for name in arguments.names or BENCHMARKS:
-            needed = {editing.__name__: grammar, conflicts.__name__: conflicting}.get(
+            needed = {editing.__name__: grammar, conflicts.__name__: conflicting, sdf.__name__: java}.get(
                 BENCHMARKS[name].__module__
             )
             if needed and not needed.exists():

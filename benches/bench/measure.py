@@ -16,6 +16,7 @@ class Bench:
     binaries: Path
     grammar: Path
     conflicting: Path
+    java: Path
     folder: Path
 
     @property

@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 
 WORDS = "amber birch cobalt delta ember fjord granite heron island juniper kestrel lagoon naïve".split()
 
@@ -53,3 +54,32 @@ def statements(count: int) -> str:
         return dice.choice(forms).format(value(1), statement(depth - 1), statement(depth - 1))
 
     return "begin\n" + ";\n".join(statement(3) for _ in range(count)) + "\nend"
+
+
+def java(size: int) -> str:
+    """Classes of about `size` bytes together, with comments, generics, calls, loops and literals."""
+    dice, classes = random.Random(6), ["package shop;\n\nimport java.util.*;\n"]
+
+    def fill(forms: list[str], depth: int) -> str:
+        parts = {
+            "N": lambda: dice.choice(WORDS[:-1]),
+            "D": lambda: str(dice.randrange(1000)),
+            "V": lambda: fill(values if depth > 0 and dice.random() < 0.6 else values[:5], depth - 1),
+            "S": lambda: fill(steps if depth > 0 and dice.random() < 0.5 else steps[:4], depth - 1),
+        }
+        return re.sub(r"@([NDVS])", lambda hole: parts[hole[1]](), dice.choice(forms))
+
+    values = ["@N", "@D", '"@N @N"', "this.@N", "@N.size()", "@V + @V", "@V * @V", "@N[@V]", "(@V - @V)"]
+    values += ["@N.get(@V)", "Math.max(@V, @V)", "new Item(@V)"]
+    steps = ["@N = @V;", "int @N = @V;", "@N.add(@V);", "List<String> @N = new ArrayList<String>();"]
+    steps += [
+        "if (@V > @D) {\n            @S\n        } else {\n            @S\n        }",
+        "for (int i = 0; i < @V; i++) {\n            @S // @N @N\n        }",
+        "while (@N != null) {\n            @S\n            @S\n        }",
+    ]
+    method = "    /** The @N of a @N. */\n    public int @N(String @N, int @N) {\n"
+    method += "        @S\n" * 4 + "        return @V;\n    }\n"
+    while size > 0:
+        classes.append(fill([f"class C{len(classes)} {{\n    private int @N = @D;\n\n{method * 5}}}\n"], 4))
+        size -= len(classes[-1])
+    return "\n".join(classes)

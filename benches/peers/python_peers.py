@@ -1,16 +1,17 @@
 """The peers from PyPI, each as a process: `python_peers.py NAME FILE`. Each imports only what it uses."""
 
+import importlib
 import sys
 import time
 from pathlib import Path
 
 
-def tree_sitter_json(file: Path) -> None:
+def tree_sitter_parse(file: Path) -> None:
     """Prints the seconds of the parse alone, so that Python's start does not count against C code."""
     import tree_sitter
-    import tree_sitter_json
 
-    parser = tree_sitter.Parser(tree_sitter.Language(tree_sitter_json.language()))
+    language = importlib.import_module(f"tree_sitter_{file.suffix[1:]}").language()
+    parser = tree_sitter.Parser(tree_sitter.Language(language))
     text = file.read_bytes()
     start = time.perf_counter()
     tree = parser.parse(text)
@@ -38,6 +39,6 @@ def parglare_sums(file: Path) -> None:
 
 
 if __name__ == "__main__":
-    {"tree-sitter": tree_sitter_json, "lark": lark_sums, "parglare": parglare_sums}[sys.argv[1]](
+    {"tree-sitter": tree_sitter_parse, "lark": lark_sums, "parglare": parglare_sums}[sys.argv[1]](
         Path(sys.argv[2])
     )

@@ -19,6 +19,7 @@ CLAIMS = {
     "3-modules": ['no token of Sums matches "("', "Names, Loops"],
     "4-ambiguity": ["5 → 1 tree", "6,564,120,420 trees", "infinitely many trees"],
     "6-scanners": ["with `scanner contextual` it parses", "left context resolves", "4 trees", "%left PLUS"],
+    "7-scannerless": ["4 → 1 tree", "1 → 0 trees", 'Fun("x",Apply(', "0.0% as plain LR"],
     "course-1-first-sets": ["⇒ ( word word )", "( number )", "only Mine"],
     "course-2-top-down": ["2 rows, 2 conflicts", "4 rows, no conflict", "predict T' -> ( E )"],
     "course-3-bottom-up": [

@@ -6,6 +6,7 @@ mod arguments;
 mod asfix;
 mod count;
 mod formats;
+mod holes;
 mod implosion;
 mod order;
 mod priorities;

@@ -41,15 +41,19 @@ impl Trees {
         if (is_specialised || has_preferences) && !forest.prune(root, budget)? {
             return Ok(None);
         }
+        Self::counted(forest, root, symbol, budget).map(Some)
+    }
+
+    pub(super) fn counted(mut forest: Forest, root: Node, symbol: SymbolId, budget: &Budget) -> Result<Self> {
         if !forest.has_alternatives {
-            return Ok(Some(Self { forest, root, symbol, count: 1.into(), ambiguities: Vec::new() }));
+            return Ok(Self { forest, root, symbol, count: 1.into(), ambiguities: Vec::new() });
         }
         let order = Order::below(&forest, root, budget)?;
         let cycles: Vec<&[Node]> = order.groups().filter(|group| forest.is_cycle(group)).collect();
         cycles.iter().for_each(|cycle| forest.put_exits_first(cycle));
         let count = if cycles.is_empty() { forest.count(root, &order, budget)? } else { Count::Infinite };
         let ambiguities = ambiguities(&forest, &order);
-        Ok(Some(Self { forest, root, symbol, count, ambiguities }))
+        Ok(Self { forest, root, symbol, count, ambiguities })
     }
 }
 

@@ -32,6 +32,8 @@ pub enum Anonymous {
     Rejected(SymbolKey),
     /// The token that a lexer returns under the name of a symbol that also has rules.
     Scanned(SymbolKey),
+    /// The terminal that stands for any text of a nonterminal.
+    Hole(SymbolKey),
     Sdf(sdf::Symbol),
     /// A whole text: one of some symbols, with the layout around it.
     Entry(Vec<SymbolKey>),

@@ -82,6 +82,8 @@ pub struct TokenRule<T = SymbolId> {
     pub scan: Option<Arc<Scan>>,
     /// Only layout and reject rules use its terminal, so the module's scanner leaves it out.
     pub is_inner: bool,
+    /// It is the spelling of a hole, which counts in every mode and for every symbol that it fits.
+    pub is_hole: bool,
 }
 
 impl Scanning {
@@ -115,7 +117,7 @@ impl<T> Yield<T> {
 
 impl<T> TokenRule<T> {
     pub fn new(matcher: Matcher, result: Yield<T>) -> Self {
-        Self { matcher, recogniser: None, result, scan: None, is_inner: false }
+        Self { matcher, recogniser: None, result, scan: None, is_inner: false, is_hole: false }
     }
 }
 
@@ -126,7 +128,7 @@ impl TokenRule {
 
     pub fn is_in(&self, mode: &str) -> bool {
         match self.scan.as_ref().map_or(&[][..], |scan| &scan.modes) {
-            [] => mode == FIRST_MODE,
+            [] => mode == FIRST_MODE || self.is_hole,
             modes => modes.iter().any(|own| [mode, EVERY_MODE].contains(&&**own)),
         }
     }
@@ -194,10 +196,9 @@ impl Lexicon {
 
     /// The lexicon that those are parsed with: every match of every terminal that is `used`.
     pub fn inner(&self, used: &FixedBitSet, has_layout: bool) -> Self {
-        let kept = self
-            .rules
-            .iter()
-            .filter(|rule| rule.terminal().map_or(has_layout, |terminal| used[terminal.index()]));
+        let kept = self.rules.iter().filter(|rule| {
+            !rule.is_hole && rule.terminal().map_or(has_layout, |terminal| used[terminal.index()])
+        });
         Self {
             rules: kept.map(|rule| TokenRule { is_inner: false, ..rule.clone() }).collect(),
             skips_white_space: self.skips_white_space && has_layout,

@@ -26,7 +26,7 @@ pub use declaration::{
 };
 pub use edit::{Action, Step};
 pub use lexicon::{EVERY_MODE, FIRST_MODE, LAYOUT, Lexicon, Scan, Scanning, Switch, TokenRule, Yield};
-pub use lower::{Provenance, lower, lower_finer};
+pub use lower::{Provenance, UNTYPED_HOLE, Variant, hole, is_hole, lower, lower_variant};
 pub use modules::{Grammar, Module};
 pub use patch::{Patch, common_ends};
 pub use pattern::{Pattern, Sampler};
@@ -35,4 +35,4 @@ pub use properties::Properties;
 pub use recogniser::{Lookahead, Recogniser};
 pub use scope::{Meaning, Scope};
 pub use spelling::{Name, Quoted, join};
-pub use syntax::{Precedence, Rule, RuleId, SymbolId, SymbolKind, Syntax};
+pub use syntax::{Precedence, Rule, RuleId, Symbol, SymbolId, SymbolKind, Syntax};

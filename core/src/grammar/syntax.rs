@@ -180,6 +180,18 @@ impl Syntax {
         self.provenance.as_ref().is_some_and(has_gaps) && self.symbol(symbol).kind != SymbolKind::Group
     }
 
+    /// Whether a rule is one that [`Variant::HOLES`](super::Variant::HOLES) has added.
+    pub fn is_hole_rule(&self, rule: RuleId) -> bool {
+        let is_only_a_hole = |terminal| {
+            self.lexicon
+                .rules
+                .iter()
+                .filter(|rule| rule.terminal() == Some(terminal))
+                .all(|rule| rule.is_hole)
+        };
+        matches!(*self.body(rule), [only] if self.is_terminal(only) && self.symbol(only).name == self.symbol(self.rule(rule).head).name && is_only_a_hole(only))
+    }
+
     /// The SGLR table that the module consists of.
     pub fn table(&self) -> Option<&super::sdf::table::Table> {
         self.provenance.as_ref()?.table()

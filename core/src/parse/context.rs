@@ -84,11 +84,16 @@ impl Parse<'_, '_> {
     /// Keeps the matches that the module's kind of scanner takes. If none can come next, it keeps the longest,
     /// so that the error can name it (Keynes 2007, 3.4). Says whether it could tell.
     fn narrow(&mut self, matches: &mut Vec<Match>, floor: Option<VertexId>) -> Result<bool> {
-        let scanning = self.parser.lexer.lexicon.scanning;
+        let entries = &self.parser.lexer.scanner.vocabulary.entries;
+        let is_hole = |found: &Match| entries[found.entry as usize].rule.is_hole;
+        let mut scanning = self.parser.lexer.lexicon.scanning;
+        if matches.iter().any(is_hole) {
+            matches.retain(is_hole);
+            scanning = Scanning::None;
+        }
         let mut verdicts: SmallVec<[(SymbolId, bool); 8]> = SmallVec::new();
         let mut kept: Vec<Match> = Vec::new();
         if scanning == Scanning::Tied {
-            let entries = &self.parser.lexer.scanner.vocabulary.entries;
             let kind = |found: &Match| {
                 (found.reach, entries[found.entry as usize].rule.rank(), found.result == Yield::Skip)
             };

@@ -19,6 +19,8 @@ const MAX_DEPTH: usize = 16;
 pub struct Lexer {
     pub scanner: Scanner,
     pub lexicon: Lexicon,
+    /// A reject rule has applied whose verdict could depend on the layout that was skipped after it.
+    pub is_unsure: bool,
     syntax: Arc<Syntax>,
     depth: usize,
     /// For layout, and for what each symbol rejects.
@@ -51,6 +53,7 @@ impl Lexer {
         Ok(Self {
             scanner: Scanner::new(&lexicon, &openers)?,
             lexicon,
+            is_unsure: false,
             syntax: syntax.clone(),
             depth,
             inner: FxHashMap::default(),
@@ -71,7 +74,9 @@ impl Lexer {
     /// Whether it cuts texts as a new one for that syntax would.
     pub fn serves(&self, syntax: &Arc<Syntax>) -> bool {
         Arc::ptr_eq(&self.syntax, syntax)
-            || (self.lexicon == syntax.lexicon && self.lexicon.inner_starts().next().is_none())
+            || (syntax.provenance.is_none()
+                && self.lexicon == syntax.lexicon
+                && self.lexicon.inner_starts().next().is_none())
     }
 
     /// Every match at a place that restrictions and reject rules leave, in the scanner's order.
@@ -156,7 +161,12 @@ impl Lexer {
                 self.syntax.symbol(symbol).name
             )));
         }
-        Ok(self.longest(rejected, true, &text[..span.end], span.start, means)? == Some(span.end))
+        let is_rejected =
+            self.longest(rejected, true, &text[..span.end], span.start, means)? == Some(span.end);
+        let trails =
+            self.syntax.provenance.as_ref().is_some_and(|provenance| provenance.trailing.contains(&symbol));
+        self.is_unsure |= is_rejected && trails && self.lexicon.after_layout.forbids(&text[span.end..]);
+        Ok(is_rejected)
     }
 
     /// The end of the longest text from `start` on that a symbol derives.
@@ -190,6 +200,7 @@ impl Lexer {
         let mut parse = Parse::at(&mut parser, text, start)?;
         parse.prefix = Some(None);
         parse.run(u32::MAX)?;
+        self.is_unsure |= std::mem::take(&mut parse.parser.lexer.is_unsure);
         Ok(parse.prefix.flatten())
     }
 }

@@ -1,9 +1,13 @@
 //! The views of parses, assertions and pinned examples.
 
-use super::view::{Block, Line, Style, View, abridged, capped, counted, number, plain, prose, styled};
+use super::view::{
+    Block, Line, Style, View, abridged, capped, counted, number, plain, prose, some_of, styled,
+};
 use crate::grammar::Quoted;
 use crate::notation::native::Role;
-use crate::report::{Ambiguity, Assert, Examples, Node, Parse, Stats, SyntaxError, TestResult, Tests, Tree};
+use crate::report::{
+    Ambiguity, Assert, Examples, Hole, Node, Parse, Stats, SyntaxError, TestResult, Tests, Tree,
+};
 
 /// A tree that needs more lines than this is shown as one line of brackets.
 const TREE_LINES: usize = 48;
@@ -50,6 +54,11 @@ impl View {
             }
         }
         self.field("ambiguous", capped(parse.ambiguities.iter().map(ambiguity), 3, parse.ambiguities.len()));
+        let hole = |hole: &Hole| {
+            styled(Style::Faint, format!("at byte {}   ", hole.start))
+                .with(Style::Plain, some_of(&hole.sorts, 8, ", "))
+        };
+        self.field("holes", capped(parse.holes.iter().map(hole), 6, parse.holes.len()));
         parse.stats.iter().for_each(|stats| self.stats(stats));
         self.fixes("fix", &parse.outcomes, false);
         if let Some(first) = parse.outcomes.first() {

@@ -22,7 +22,7 @@ pub use course::{Classify, Derivations, Form, Sets, Step, Trace};
 pub use edit::{Cause, Change, ChangeKind, Edit, ExampleChange, RuleCounts, StateCounts, Warning};
 pub use grammar::{Check, ModuleListing, ModuleSummary, Modules, Rules};
 pub use language::{Diff, Part, Sentences, Split, Surplus};
-pub use parse::{Ambiguity, Assert, Example, Examples, Parse, Stats, SyntaxError, TestResult, Tests};
+pub use parse::{Ambiguity, Assert, Example, Examples, Hole, Parse, Stats, SyntaxError, TestResult, Tests};
 pub use picture::Picture;
 pub use reports::Reports;
 pub use scanning::{LexConflict, LexConflicts, LexTotals, Tally, Token, Tokens};

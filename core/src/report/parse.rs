@@ -36,7 +36,10 @@ data! {
         /// What each of the fixes leaves.
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         pub outcomes: Vec<Fix>,
-                /// The parser's work, if that was asked for.
+                /// The holes, if those were allowed.
+        #[serde(default)]
+        pub holes: Vec<Hole>,
+        /// The parser's work, if that was asked for.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub stats: Option<Stats>,
         /// Whether the text is now a pinned example.
@@ -46,7 +49,15 @@ data! {
         pub picture: Option<Picture>,
     }
 
-        /// How much work a parse was.
+        /// A place in a text that stands for any text of some symbols.
+    pub struct Hole {
+        /// Its first byte.
+        pub start: usize,
+        /// The symbols that it can be there.
+        pub sorts: Vec<String>,
+    }
+
+    /// How much work a parse was.
     pub struct Stats {
         /// The tokens that were read. In a scannerless parse, the places at which one ends.
         pub tokens: usize,

@@ -49,6 +49,7 @@ impl Vocabulary {
                 is_plain: is_simple
                     && !has_duties
                     && !is_opener
+                    && !rule.is_hole
                     && lexicon.after_layout.is_empty()
                     && rule.recogniser.as_ref().is_none_or(|exact| !exact.looks_ahead()),
                 parts: None,

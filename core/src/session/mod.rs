@@ -36,7 +36,7 @@ pub use evaluate::{Ending, Input, Readiness};
 pub use parsing::Request;
 
 use crate::grammar::sdf::Dialect;
-use crate::grammar::{Grammar, Syntax, Text, lower};
+use crate::grammar::{Grammar, Syntax, Text, Variant, lower};
 use crate::notation::native::LastRule;
 use crate::parse::Lexer;
 use crate::source::{Budget, Interrupt, Result};
@@ -51,7 +51,7 @@ pub struct Session {
     /// Holds a syntax for each module of the grammar, in the same order.
     tables: Tables,
     lexers: FxHashMap<Text, Lexer>,
-    variants: FxHashMap<(Text, variants::Variant), variants::Derived>,
+    variants: FxHashMap<(Text, Variant), variants::Derived>,
     findings: FxHashMap<Text, lexical::Findings>,
     history: editing::History,
     origins: origins::Origins,

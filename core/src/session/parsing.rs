@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 
 use super::Session;
 use super::pictures::{self, Room};
-use super::syntax_error::syntax_error;
-use super::variants::Variant;
+use super::syntax_error::syntax_errors;
+
 use crate::forest::{self, Count, Kind, Trees};
 use crate::grammar::sdf::{Dialect, Grain};
-use crate::grammar::{SymbolId, Syntax, join};
+use crate::grammar::{SymbolId, Syntax, Variant, join};
 use crate::parse::{Lexer, Measures, Outcome, Parser};
-use crate::report::{Ambiguity, Parse, Stats, Tree, TreeEntry};
+use crate::report::{Ambiguity, Hole, Parse, Stats, Tree, TreeEntry};
 
 use crate::source::{Budget, Error, Result, Source, decode, did_you_mean, read_file};
 
@@ -33,6 +33,7 @@ pub struct Request<'a> {
     module: Option<&'a str>,
     symbol: Option<&'a str>,
     format: Option<&'a str>,
+    has_holes: bool,
     has_stats: bool,
     only_recognises: bool,
 }
@@ -52,7 +53,15 @@ impl<'a, T: AsRef<str> + ?Sized> From<&'a T> for Request<'a> {
 
 impl<'a> Request<'a> {
     fn new(content: Content<'a>) -> Self {
-        Self { content, module: None, symbol: None, format: None, has_stats: false, only_recognises: false }
+        Self {
+            content,
+            module: None,
+            symbol: None,
+            format: None,
+            has_holes: false,
+            has_stats: false,
+            only_recognises: false,
+        }
     }
 
     /// The text itself.
@@ -88,6 +97,11 @@ impl<'a> Request<'a> {
     /// Also writes the trees, as `ast`, `json`, `dot`, `asfix2` or `asfix2me`, to [`Parse::output`].
     pub fn format(self, format: impl Into<Option<&'a str>>) -> Self {
         Self { format: format.into(), ..self }
+    }
+
+    /// Lets `<|X|>` stand for any `X`, and `<|>` for any symbol.
+    pub fn holes(self, has_holes: bool) -> Self {
+        Self { has_holes, ..self }
     }
 
     /// Also measures the parser's work, in [`Parse::stats`].
@@ -174,25 +188,28 @@ impl Session {
             return Err(Error::new("a parse that only recognises has no trees to write out"));
         }
         let expansions = self.tables.shared.expansions;
-        let mut parser = self.parser_for(module, request.symbol, Variant { grain })?;
-        let (syntax, start) = (parser.table.syntax().clone(), parser.table.start());
         let (file, text) = request.content.read()?;
         let source = Source { file: file.as_deref(), text: &text };
-        let Outcome { accepted, trees, measures } =
-            parser.outcome(&text, !request.only_recognises, request.has_stats)?;
-        let errors = if accepted {
-            Vec::new()
-        } else {
-            let mut error = syntax_error(&syntax, start, &parser.diagnose(&text)?, source);
-            if parser.would_context_help(&text)? {
-                error.help = Some(
-                    "the longest match cuts this text wrongly; with `scanner contextual` it parses"
-                        .to_owned(),
-                );
-            }
-            vec![error]
-        };
+        let has_holes = request.has_holes || has_sdf_hole(self.tables.syntax(module), &text);
+        let (Outcome { accepted, mut trees, measures }, errors, symbol) =
+            self.with_parser(module, request.symbol, Variant { grain, has_holes }, |parser| {
+                let outcome = parser.outcome(&text, !request.only_recognises, request.has_stats)?;
+                let errors = if outcome.accepted { Vec::new() } else { syntax_errors(parser, source)? };
+                Ok((outcome, errors, parser.table.syntax().symbol(parser.table.start()).name.to_string()))
+            })?;
+        let mut holes = Vec::new();
+        if let Some(found) = trees.take_if(|_| has_holes) {
+            let name = |&symbol: &SymbolId| found.forest.syntax.symbol(symbol).name.to_string();
+            holes.extend(
+                found
+                    .holes(&text, &self.budget)?
+                    .into_iter()
+                    .map(|(start, sorts)| Hole { start, sorts: sorts.iter().map(name).collect() }),
+            );
+            trees = Some(found.with_general_holes(&self.budget)?);
+        }
         let mut report = Parse {
+            holes,
             accepted,
             trees: if accepted { "unknown" } else { "0" }.to_owned(),
             stats: measures.map(stats),
@@ -200,8 +217,8 @@ impl Session {
             ambiguities: Vec::new(),
             errors,
             expanded: self.tables.shared.expansions - expansions,
-            module: syntax.module.to_string(),
-            symbol: syntax.symbol(start).name.to_string(),
+            module: self.tables.syntax(module).module.to_string(),
+            symbol,
             file: file.clone(),
             output: None,
             tree: None,
@@ -219,6 +236,13 @@ impl Session {
         }
         Ok(Parsed { report, trees, text })
     }
+}
+
+/// In the first SDF, `<Sort>` is a hole in any text.
+fn has_sdf_hole(syntax: &Syntax, text: &str) -> bool {
+    let names = || text.split('<').skip(1).filter_map(|rest| Some(rest.split_once('>')?.0));
+    syntax.provenance.as_ref().is_some_and(|provenance| provenance.dialect == Dialect::First)
+        && names().any(|name| syntax.named_symbols().any(|(_, sort)| sort == name))
 }
 
 /// How much of a text's structure a format shows.

@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use super::Session;
 use super::origins::Origin;
-use super::variants::Variant;
-use crate::grammar::{Grammar, Syntax};
+use crate::grammar::{Grammar, Syntax, Variant};
 use crate::notation::Example;
 use crate::report::{self, ExampleChange};
 use crate::source::Result;
@@ -82,9 +81,12 @@ impl Session {
 
     /// One example that passes a limit must not block every edit, so only an interrupt is an error.
     fn count(&mut self, module: Option<usize>, example: &Example) -> Result<String> {
-        let parser = module.map(|module| self.parser_for(module, example.symbol.as_deref(), Variant::PLAIN));
-        let Some(Ok(mut parser)) = parser else { return self.budget.check().map(|()| "0".to_owned()) };
-        match parser.parse(&example.text) {
+        let symbol = example.symbol.as_deref();
+        let Some(module) = module.filter(|&module| self.parser_for(module, symbol, Variant::PLAIN).is_ok())
+        else {
+            return self.budget.check().map(|()| "0".to_owned());
+        };
+        match self.with_parser(module, symbol, Variant::PLAIN, |parser| parser.parse(&example.text)) {
             Ok(trees) => Ok(trees.map_or("0".to_owned(), |trees| trees.count.to_string())),
             Err(error) if error.is_interrupt() => Err(error),
             Err(_) => Ok("unknown".to_owned()),

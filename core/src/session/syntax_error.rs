@@ -1,12 +1,23 @@
 //! Words for a failed parse, in the user's own symbols.
 
 use crate::grammar::{Form, Properties, Quoted, SymbolId, SymbolKind, Syntax};
-use crate::parse::{Failure, Found};
+use crate::parse::{Failure, Found, Parser};
 use crate::report::SyntaxError;
-use crate::source::{Source, closest};
+use crate::source::{Result, Source, closest};
 
 /// How many expected terminals a message names.
 const EXPECTED: usize = 8;
+
+/// Why a text has no tree.
+pub fn syntax_errors(parser: &mut Parser<'_>, source: Source<'_>) -> Result<Vec<SyntaxError>> {
+    let (syntax, start) = (parser.table.syntax().clone(), parser.table.start());
+    let mut error = syntax_error(&syntax, start, &parser.diagnose(source.text)?, source);
+    if parser.would_context_help(source.text)? {
+        error.help =
+            Some("the longest match cuts this text wrongly; with `scanner contextual` it parses".to_owned());
+    }
+    Ok(vec![error])
+}
 
 pub fn syntax_error(syntax: &Syntax, start: SymbolId, failure: &Failure, source: Source<'_>) -> SyntaxError {
     let mut span = failure.span.clone();

@@ -6,19 +6,9 @@ use std::sync::Arc;
 use super::Session;
 use crate::analysis::Lab;
 use crate::grammar::sdf::Grain;
-use crate::grammar::{SymbolId, Syntax, lower_finer};
+use crate::grammar::{SymbolId, Syntax, Variant, lower_variant};
 use crate::parse::Parser;
-use crate::source::Result;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Variant {
-    pub grain: Grain,
-}
-
-impl Variant {
-    /// The module as the shared table has it.
-    pub const PLAIN: Self = Self { grain: Grain::Tokens };
-}
+use crate::source::{Error, Result};
 
 #[derive(Clone)]
 pub struct Derived {
@@ -35,7 +25,7 @@ impl Session {
             None => {
                 let mut catalog = self.tables.catalog.clone();
                 let syntax =
-                    lower_finer(&self.grammar, &self.grammar.modules[module], variant.grain, &mut catalog)?;
+                    lower_variant(&self.grammar, &self.grammar.modules[module], variant, &mut catalog)?;
                 Derived { source, lab: Lab::new(&Arc::new(syntax), &catalog, &self.budget)? }
             }
         };
@@ -53,6 +43,9 @@ impl Session {
     ) -> Result<Parser<'_>> {
         let syntax = self.tables.syntax(module).clone();
         let plain = super::parsing::start_symbol(&syntax, symbol);
+        if syntax.table().is_some() && variant.has_holes {
+            return Err(Error::new(format!("{} is a finished table, which has no holes", syntax.module)));
+        }
         if syntax.provenance.is_none() || syntax.table().is_some() {
             variant.grain = Grain::Tokens;
         } else if plain.is_err() || plain.as_ref().is_ok_and(|&start: &SymbolId| syntax.lacks_entry(start)) {
@@ -65,5 +58,25 @@ impl Session {
         let lab = self.derived(module, variant)?;
         let start = super::parsing::start_symbol(lab.syntax(), symbol)?;
         Ok(Parser { is_hybrid, ..lab.parser(start)? })
+    }
+}
+
+impl Session {
+    /// Does some work with a parser, and again with one that sees layout if the result may depend on that.
+    pub(super) fn with_parser<T>(
+        &mut self,
+        module: usize,
+        symbol: Option<&str>,
+        variant: Variant,
+        mut parse: impl FnMut(&mut Parser<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let mut parser = self.parser_for(module, symbol, variant)?;
+        parser.lexer.is_unsure = false;
+        let result = parse(&mut parser)?;
+        if parser.lexer.is_unsure {
+            parse(&mut self.parser_for(module, symbol, Variant { grain: Grain::Lexemes, ..variant })?)
+        } else {
+            Ok(result)
+        }
     }
 }

@@ -5,6 +5,7 @@ mod counting;
 mod generate;
 mod operators;
 mod scanners;
+mod sdf;
 mod tables;
 
 use gramlab_core::report::{Edit, Parse};

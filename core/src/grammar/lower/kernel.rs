@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Lowering;
+use super::{Lowering, Variant};
 use crate::grammar::catalog::Anonymous;
 use crate::grammar::priorities::Priorities;
 use crate::grammar::sdf::table::Table;
@@ -37,6 +37,8 @@ pub struct Provenance {
     /// For a table: the rule for each of the kernel's, and the terminal of each column.
     pub rules: Vec<Option<RuleId>>,
     pub alphabet: Vec<SymbolId>,
+    /// See [`Plan::trailing`].
+    pub trailing: Vec<SymbolId>,
 }
 
 impl Provenance {
@@ -55,7 +57,12 @@ struct Translation<'a, 'b> {
     functions: FxHashMap<RuleId, Function>,
 }
 
-pub fn lower_sdf(origin: Origin, grain: Grain, scope: &Scope<'_>, catalog: &mut Catalog) -> Result<Syntax> {
+pub fn lower_sdf(
+    origin: Origin,
+    Variant { grain, has_holes }: Variant,
+    scope: &Scope<'_>,
+    catalog: &mut Catalog,
+) -> Result<Syntax> {
     let (built, table);
     let (kernel, grain) = match &origin {
         Origin::Definition(definition) => {
@@ -85,7 +92,10 @@ pub fn lower_sdf(origin: Origin, grain: Grain, scope: &Scope<'_>, catalog: &mut 
     let (start, entries) = translation.entries();
     let alphabet = translation.lexicon(table.as_deref());
 
-    let Translation { lowering, plan, mut symbols, mut functions, .. } = translation;
+    if has_holes {
+        translation.lowering.add_holes();
+    }
+    let Translation { lowering, plan, keys, mut symbols, mut functions, .. } = translation;
     let mut syntax = lowering.finish(start, &[]);
     let id = |key: SymbolKey| syntax.symbol_id(key).unwrap_or(SymbolId::END);
     let provenance = Provenance {
@@ -98,6 +108,7 @@ pub fn lower_sdf(origin: Origin, grain: Grain, scope: &Scope<'_>, catalog: &mut 
         functions: syntax.rule_ids().map(|rule| functions.remove(&rule)).collect(),
         entries: entries.into_iter().map(|(root, entry)| (id(root), id(entry))).collect(),
         alphabet: alphabet.into_iter().map(id).collect(),
+        trailing: plan.trailing.iter().filter_map(|sort| keys[sort.index()].map(id)).collect(),
         rules,
         origin: origin.clone(),
     };

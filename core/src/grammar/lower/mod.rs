@@ -4,6 +4,7 @@
 //! literal shares its key with the word of the same text unless the module uses that as a name;
 //! so when a word gets its first rule, the items that mention it stay the same items.
 
+mod holes;
 mod kernel;
 mod tokens;
 
@@ -20,29 +21,43 @@ use super::{
 };
 use crate::source::{Error, Result};
 use crate::support::Lists;
+pub use holes::{UNTYPED_HOLE, hole, is_hole};
 pub use kernel::Provenance;
 use kernel::{Origin, lower_sdf};
 use tokens::Tokens;
 
-pub fn lower(grammar: &Grammar, module: &Module, catalog: &mut Catalog) -> Result<Syntax> {
-    lower_finer(grammar, module, Grain::Tokens, catalog)
+/// A form of a module's grammar.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Variant {
+    /// It only matters in SDF.
+    pub grain: Grain,
+    pub has_holes: bool,
 }
 
-/// The grain only matters in SDF.
-pub fn lower_finer(
+impl Variant {
+    /// The module as the shared table has it.
+    pub const PLAIN: Self = Self { grain: Grain::Tokens, has_holes: false };
+    pub const HOLES: Self = Self { has_holes: true, ..Self::PLAIN };
+}
+
+pub fn lower(grammar: &Grammar, module: &Module, catalog: &mut Catalog) -> Result<Syntax> {
+    lower_variant(grammar, module, Variant::PLAIN, catalog)
+}
+
+pub fn lower_variant(
     grammar: &Grammar,
     module: &Module,
-    grain: Grain,
+    variant: Variant,
     catalog: &mut Catalog,
 ) -> Result<Syntax> {
     let scope = Scope::new(grammar, module);
     if scope.has_table {
         let [only] = &module.declarations[..] else { return Err(read_only(&scope)) };
         let Declaration::Table(table) = &**only else { return Err(read_only(&scope)) };
-        return lower_sdf(Origin::Table(table.clone()), grain, &scope, catalog);
+        return lower_sdf(Origin::Table(table.clone()), Variant::PLAIN, &scope, catalog);
     }
     if let Some(definition) = Definition::of(grammar, &scope)? {
-        return lower_sdf(Origin::Definition(definition.into()), grain, &scope, catalog);
+        return lower_sdf(Origin::Definition(definition.into()), variant, &scope, catalog);
     }
     let mut lowering = Lowering::new(&scope, catalog, FxHashSet::default());
     scope.declarations().for_each(|declaration| lowering.declaration(declaration));
@@ -53,6 +68,9 @@ pub fn lower_finer(
         scope.declarations().for_each(|declaration| lowering.declaration(declaration));
     }
     let start = grammar.start(module).map(|name| lowering.name(name));
+    if variant.has_holes {
+        lowering.add_holes();
+    }
     let precedences = lowering.precedences();
     let declared = std::mem::take(&mut lowering.declared);
     let associativities: Vec<_> = lowering.rules.iter().map(|rule| rule.attributes.associativity).collect();
@@ -227,6 +245,7 @@ impl<'a> Lowering<'a> {
             }
             Anonymous::Rejected(_)
             | Anonymous::Scanned(_)
+            | Anonymous::Hole(_)
             | Anonymous::Sdf(_)
             | Anonymous::Entry(_)
             | Anonymous::Column(_) => Vec::new(),

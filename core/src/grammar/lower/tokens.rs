@@ -26,13 +26,15 @@ impl Tokens {
 
     /// A restriction on a symbol that no rule mentions is dropped.
     pub fn finish(self, id: impl Fn(SymbolKey) -> Option<SymbolId>) -> Lexicon {
-        let rule = |TokenRule { matcher, recogniser, result, scan, .. }: TokenRule<SymbolKey>| TokenRule {
-            matcher,
-            recogniser,
-            result: result.map(|&key| id(key).expect("each terminal was mentioned")),
-            scan,
-            is_inner: false,
-        };
+        let rule =
+            |TokenRule { matcher, recogniser, result, scan, is_hole, .. }: TokenRule<SymbolKey>| TokenRule {
+                matcher,
+                recogniser,
+                result: result.map(|&key| id(key).expect("each terminal was mentioned")),
+                scan,
+                is_inner: false,
+                is_hole,
+            };
         Lexicon {
             rules: self.rules.into_iter().map(rule).collect(),
             skips_white_space: !self.keeps_white_space,

@@ -1,5 +1,6 @@
 //! Which symbols of a kernel the scanner takes over, and whether it can skip layout.
 //! A plan never changes a text's number of trees: where it has no proof of that, the parser does the work.
+//! One case is proved for each text instead: see [`Plan::trailing`].
 
 use std::sync::Arc;
 
@@ -25,6 +26,8 @@ pub struct Plan {
     pub layout: Option<Terminal>,
     /// What no token may begin with, since it would follow empty layout.
     pub after_layout: Lookahead,
+    /// The symbols whose reject rules would see the layout after them, were that not skipped.
+    pub trailing: Vec<Sort>,
 }
 
 impl Plan {
@@ -51,6 +54,7 @@ impl Plan {
             has_gaps: true,
             layout: None,
             after_layout: Lookahead::default(),
+            trailing: Vec::new(),
         };
         let (mut regular, gap) = (Regular::new(kernel), kernel.find(&Symbol::gap()));
         gap.iter().for_each(|gap| plan.is_used[gap.index()] = true);
@@ -100,7 +104,7 @@ impl Plan {
 
     /// Layout can be skipped if it may stand between any two tokens, and has one length wherever it does.
     fn skippable(
-        &self,
+        &mut self,
         kernel: &Kernel,
         gap: Sort,
         grain: Grain,
@@ -131,13 +135,19 @@ impl Plan {
             }
         }
         let would_differ = |sort: Sort| {
-            (trails[sort.index()] && kernel.is_guarded(sort))
-                || (is_nullable[sort.index()] && !kernel.restrictions[sort.index()].is_empty())
+            (trails[sort.index()] || is_nullable[sort.index()])
+                && !kernel.restrictions[sort.index()].is_empty()
         };
+        let trailing: Vec<Sort> =
+            kernel.sorts().filter(|&sort| trails[sort.index()] && kernel.is_guarded(sort)).collect();
+        if grain != Grain::Tokens && !trailing.is_empty() {
+            return None;
+        }
         let recogniser = regular
             .recogniser(gap)
             .filter(|layout| layout.has_one_length() && !kernel.sorts().any(would_differ))?;
         let pattern = regular.pattern(kernel.find(&Symbol::Layout.context_free())?)?;
+        self.trailing = trailing;
         Some(Terminal { matcher: Matcher::Pattern(pattern.into()), recogniser: Some(recogniser) })
     }
 

@@ -42,13 +42,13 @@ impl Cursor<'_> {
             "parameters" => is_second && !self.rest().contains("->"),
             word => is_second && (word == "module" || WORDS.contains(&word)),
         };
-        is_heading && self.after_next() != ":"
+        is_heading && !matches!(self.after_next(), ":" | "/")
     }
 
     /// Up to the next module or the end. A heading holds until the next one.
     pub fn entries(&mut self, heading: &mut Heading) -> Result<Vec<(Entry, Span)>> {
         let mut entries = Vec::new();
-        while !self.is_at_end() && !(self.is_at_heading() && matches!(self.next.text, "module" | "equations"))
+        while !(self.is_at_end() || self.is_at_heading() && matches!(self.next.text, "module" | "equations"))
         {
             if self.is_at_heading() {
                 self.heading(heading)?;

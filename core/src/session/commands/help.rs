@@ -146,6 +146,30 @@ const TOPICS: &[Topic] = &[
         example: &["%%antlr\ngrammar Sums;\ne : e '*' e | e '+' e | N ;\nN : [0-9]+ ;", ":parse 1+2*3"],
     },
     Topic {
+        names: &["sdf", "sdf1", "sdf2", "tbl", "testsuite", "asfix"],
+        title: "SDF, SGLR tables and test suites",
+        paragraphs: &[
+            "`:load` takes an `.sdf` module with its imports, or a `.def` file. With a `module` line it is scannerless SDF2. Without one it is \
+             the first SDF, which has a scanner, and in which `<Sort>` is a hole.",
+            "In such a module a line is SDF, and by default a context-free function. `:delete` takes the same lines. \
+             A priority bans a function as the direct child of another.",
+        ],
+        forms: &[
+            ("notation sdf2", "make the current module take SDF2; also `sdf1`"),
+            ("Exp \"+\" Exp -> Exp {left}", "a context-free function"),
+            ("lexical syntax [a-z]+ -> Id", "any other entry, after its heading"),
+            (":parse --format ast TEXT", "a term built from `cons` names; also `asfix2` and `asfix2me`"),
+            (":load FILE.tbl", "a textual SGLR table, as a module that cannot be changed"),
+            (":load FILE.testsuite", "run a parse-unit suite in the current module"),
+        ],
+        example: &[
+            "notation sdf2",
+            "lexical syntax [a-z] -> Exp",
+            "Exp \"+\" Exp -> Exp {left, cons(\"Add\")}",
+            ":parse --format ast a+b+c",
+        ],
+    },
+    Topic {
         names: &["lexers", "scan", "flex", "modes"],
         title: "Lexer rules",
         paragraphs: &[

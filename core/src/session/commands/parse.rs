@@ -2,14 +2,14 @@
 
 use super::theory::CLASSES;
 use super::{AS, Argument, Command, CommandOption, Effect, IN, OUTPUT, Outcome, answer};
-use crate::grammar::Quoted;
+use crate::grammar::{Quoted, Variant};
 use crate::notation::Example;
 use crate::report::{Assert, Examples};
 use crate::session::call::Call;
 use crate::session::parsing::{Parsed, check_format};
 use crate::session::pictures::Room;
 use crate::session::pins::Pin;
-use crate::session::variants::Variant;
+
 use crate::session::{Request, Session};
 use crate::source::{Error, Result};
 
@@ -19,6 +19,11 @@ const FORMAT: CommandOption = CommandOption {
     name: "--format",
     value: Some(Argument::Format),
     meaning: "write the trees out: `ast` as an abstract term, `json` with every token, `dot` for Graphviz, and for SDF2 `asfix2` or `asfix2me`",
+};
+pub const HOLES: CommandOption = CommandOption {
+    name: "--holes",
+    value: None,
+    meaning: "`<|X|>` stands for any X, and `<|>` for any symbol",
 };
 const STATS: CommandOption = CommandOption {
     name: "--stats",
@@ -32,7 +37,7 @@ pub const PARSE: Command = Command {
     name: "parse",
     operands: "TEXT",
     argument: Argument::Text,
-    options: &[IN, AS, FILE, FORMAT, OUTPUT, STATS, RECOGNIZE],
+    options: &[IN, AS, FILE, FORMAT, OUTPUT, HOLES, STATS, RECOGNIZE],
     summary: "count the trees of a text, and show them",
     details: &[
         "One tree is drawn. Of several, up to ten are shown in brackets, with the places where they differ. \
@@ -106,7 +111,10 @@ pub fn parsed<'a>(session: &mut Session, call: &Call<'a>, room: Option<Room>) ->
     let module = call.module(session)?;
     call.checked("--as", |symbol| session.parser_for(module, symbol, Variant::PLAIN).map(drop))?;
     call.checked("--format", check_format)?;
-    let request = request(call)?.stats(call.has("--stats")).recognize(call.has("--recognize"));
+    let request = request(call)?
+        .holes(call.has("--holes"))
+        .stats(call.has("--stats"))
+        .recognize(call.has("--recognize"));
     session.parsed(
         request.module(call.option("--in")).symbol(call.option("--as")).format(call.option("--format")),
         room,
