@@ -31,6 +31,7 @@
 //!   with brackets, is a **reading**.
 
 mod analysis;
+mod document;
 mod export;
 mod forest;
 mod grammar;

@@ -20,6 +20,7 @@ CLAIMS = {
     "4-ambiguity": ["5 → 1 tree", "6,564,120,420 trees", "infinitely many trees"],
     "6-scanners": ["with `scanner contextual` it parses", "left context resolves", "4 trees", "%left PLUS"],
     "7-scannerless": ["4 → 1 tree", "1 → 0 trees", 'Fun("x",Apply(', "0.0% as plain LR"],
+    "8-incomplete-text": ["can occur", "a * ⟦(b + c)⟧", "1 → 0 errors", "do begin"],
     "course-1-first-sets": ["⇒ ( word word )", "( number )", "only Mine"],
     "course-2-top-down": ["2 rows, 2 conflicts", "4 rows, no conflict", "predict T' -> ( E )"],
     "course-3-bottom-up": [

@@ -32,6 +32,8 @@ impl Node {
     pub const NONE: Self = Self(u32::MAX);
     /// Stands for any node while a text is only recognised.
     pub const ANY: Self = Self(0);
+    /// Stands for what came before a substring.
+    pub const UNSEEN: Self = Self(BRANCH - 1);
 
     #[inline]
     pub fn shape(self) -> Shape {
@@ -157,6 +159,11 @@ impl Forest {
     pub fn truncate(&mut self, (choices, packs): (usize, usize)) {
         self.choices.truncate(choices);
         self.packs.truncate(packs);
+    }
+
+    /// Whether a choice that starts before some token has several packs.
+    pub fn has_alternatives_before(&self, token: u32) -> bool {
+        self.choices.iter().any(|choice| choice.tokens.start < token && choice.packs.len() > 1)
     }
 
     /// The part of the forest that can grow faster than the text.

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::Trees;
 use super::arena::{Node, Pack};
 use super::order::Order;
-use crate::grammar::{Symbol, SymbolId, SymbolKind, is_hole};
+use crate::grammar::{Symbol, SymbolId, SymbolKind, UNTYPED_HOLE, is_hole};
 use crate::source::{Budget, Result};
 
 impl Trees {
@@ -45,6 +45,15 @@ impl Trees {
             }
         }
         Ok(holes)
+    }
+
+    /// The same as [`Self::with_general_holes`], and quick for a text that has none without a type.
+    pub fn with_general_holes_of(self, text: &str, budget: &Budget) -> Result<Self> {
+        if self.forest.has_alternatives && text.contains(UNTYPED_HOLE) {
+            self.with_general_holes(budget)
+        } else {
+            Ok(self)
+        }
     }
 
     /// Where a symbol is a hole by itself, drops the chains from it to other holes.

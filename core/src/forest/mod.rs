@@ -4,6 +4,7 @@
 mod arena;
 mod arguments;
 mod asfix;
+mod choosing;
 mod count;
 mod formats;
 mod holes;
@@ -18,4 +19,4 @@ mod trees;
 pub use arena::{Forest, Node, Pack};
 pub use count::Count;
 pub use tree::{Kind, Tree};
-pub use trees::Trees;
+pub use trees::{Ambiguity, Trees};

@@ -89,6 +89,14 @@ pub struct Attributes {
     pub at_end: bool,
     /// The token whose Yacc precedence the rule takes, instead of its last token's.
     pub precedence: Option<Element>,
+    pub extras: Option<Arc<Extras>>,
+}
+
+/// The attributes that few rules have, and that no table looks at.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Extras {
+    /// How an unparser lays the rule out.
+    pub format: Option<Text>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -151,6 +159,7 @@ impl Attributes {
         self.label = nearer.label.clone().or(self.label.take());
         self.associativity = nearer.associativity.or(self.associativity);
         self.preference = nearer.preference.or(self.preference);
+        self.extras = nearer.extras.clone().or(self.extras.take());
         self.bracket |= nearer.bracket;
         self.at_end |= nearer.at_end;
         self.precedence = nearer.precedence.clone().or(self.precedence.take());

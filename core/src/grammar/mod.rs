@@ -6,6 +6,7 @@
 mod catalog;
 mod declaration;
 mod edit;
+mod format;
 mod lexicon;
 mod lower;
 mod modules;
@@ -21,10 +22,11 @@ mod syntax;
 
 pub use catalog::{Catalog, Item, RuleKey, SymbolKey};
 pub use declaration::{
-    Associativity, Attributes, Declaration, Element, Form, Level, Matcher, Member, Preference, Production,
-    Selector, Subject, Text,
+    Associativity, Attributes, Declaration, Element, Extras, Form, Level, Matcher, Member, Preference,
+    Production, Selector, Subject, Text,
 };
 pub use edit::{Action, Step};
+pub use format::{Gap, gaps};
 pub use lexicon::{EVERY_MODE, FIRST_MODE, LAYOUT, Lexicon, Scan, Scanning, Switch, TokenRule, Yield};
 pub use lower::{Provenance, UNTYPED_HOLE, Variant, hole, is_hole, lower, lower_variant};
 pub use modules::{Grammar, Module};

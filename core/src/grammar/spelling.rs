@@ -148,6 +148,12 @@ impl Production {
         }
         marks.extend(attributes.marks());
         marks.extend(attributes.precedence.iter().map(|token| format!("prec: {token}")));
+        let extras = attributes.extras.as_deref();
+        marks.extend(
+            extras
+                .and_then(|extras| extras.format.as_deref())
+                .map(|format| format!("format: {}", Quoted(format))),
+        );
         if marks.is_empty() { text } else { format!("{text} {{{}}}", marks.join(", ")) }
     }
 }

@@ -10,8 +10,8 @@ use fixedbitset::FixedBitSet;
 
 use super::priorities::Priorities;
 use super::{
-    Associativity, Catalog, Form, Item, Lexicon, Preference, Provenance, Quoted, RuleKey, Side, SymbolKey,
-    Text,
+    Associativity, Catalog, Extras, Form, Item, Lexicon, Matcher, Preference, Provenance, Quoted, RuleKey,
+    Side, SymbolKey, Text, Yield,
 };
 use crate::support::{Lists, id};
 
@@ -84,6 +84,7 @@ pub struct Rule {
     pub bracket: bool,
     pub at_end: bool,
     pub precedence: Option<Precedence>,
+    pub extras: Option<Arc<Extras>>,
     pub(super) body: Range<u32>,
 }
 
@@ -190,6 +191,34 @@ impl Syntax {
                 .all(|rule| rule.is_hole)
         };
         matches!(*self.body(rule), [only] if self.is_terminal(only) && self.symbol(only).name == self.symbol(self.rule(rule).head).name && is_only_a_hole(only))
+    }
+
+    /// Whether a symbol is SDF's place for layout.
+    pub fn is_gap(&self, symbol: SymbolId) -> bool {
+        self.provenance.is_some() && ["LAYOUT?", "<LAYOUT?-CF>"].contains(&&*self.symbol(symbol).name)
+    }
+
+    /// How far restrictions look beyond a token. `None` unless the stack and that many bytes decide all
+    /// about the tokens, and the tree shows the stack.
+    pub fn lookahead_bytes(&self) -> Option<usize> {
+        let Lexicon { rules, restrictions, rejections, .. } = &self.lexicon;
+        let guarded = restrictions
+            .iter()
+            .map(|&(symbol, _)| symbol)
+            .chain(rejections.iter().map(|&(symbol, _)| symbol));
+        let has_state = rules
+            .iter()
+            .filter_map(|rule| rule.scan.as_ref())
+            .any(|scan| !scan.switches.is_empty() || scan.result == Yield::More);
+        if self.provenance.is_some()
+            || has_state
+            || !guarded.into_iter().all(|symbol| self.is_terminal(symbol))
+        {
+            return None;
+        }
+        let length =
+            |matcher: &Matcher| regex_syntax::parse(&matcher.regex()).ok()?.properties().maximum_len();
+        restrictions.iter().try_fold(1, |most, (_, matcher)| Some(most.max(length(matcher)?)))
     }
 
     /// The SGLR table that the module consists of.

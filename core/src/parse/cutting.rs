@@ -1,15 +1,40 @@
 //! The tokens of a text, also beyond the place where its parse fails.
 
 use super::driver::{Parse, Parser};
+use super::lexer::Means;
 use crate::forest::Kind;
-use crate::grammar::{Scanning, SymbolId};
+use crate::grammar::{Scanning, SymbolId, Yield};
 use crate::scan::Token;
-use crate::source::Result;
+use crate::source::{Result, Span};
 
 /// How many nodes a tree may have for each byte of its text.
 const NODES: usize = 100;
 
 impl Parser<'_> {
+    /// The pieces of some layout that are not white space.
+    pub fn comments(&mut self, text: &str, gap: Span) -> Result<Vec<Span>> {
+        let (mut comments, mut matches, mut start) = (Vec::new(), Vec::new(), gap.start);
+        loop {
+            start = gap.end - text[start..gap.end].trim_start().len();
+            if start == gap.end {
+                return Ok(comments);
+            }
+            self.lexer.matches(
+                text.as_bytes(),
+                start,
+                &mut matches,
+                Means { catalog: self.table.catalog, budget: self.budget },
+            )?;
+            let skipped = matches.iter().find(|found| found.result == Yield::Skip && found.end <= gap.end);
+            // A match that changes modes is only the beginning of a comment.
+            let end = skipped
+                .filter(|_| self.lexer.scanner.vocabulary.modes.len() == 1)
+                .map_or(gap.end, |found| found.end);
+            comments.push(start..start + text[start..end].trim_end().len());
+            start = end;
+        }
+    }
+
     /// Where the context decides, they are those of the first tree, or else the longest that the parser
     /// could shift. Text that no token matches has the symbol [`Token::NO_MATCH`].
     pub fn cut(&mut self, text: &str) -> Result<Vec<Token>> {

@@ -4,15 +4,14 @@
 //! derive no text. So the text is parsed again, on a lazy graph of the module's productive rules.
 
 use std::cmp::Reverse;
-use std::sync::Arc;
 
 use super::driver::{Parse, Parser};
 use super::reducer::Reducer;
 use super::stacks::VertexId;
-use crate::grammar::{Properties, RuleId, Scanning, SymbolId};
+use crate::grammar::{RuleId, Scanning, SymbolId};
 use crate::scan::Token;
 use crate::source::{Result, Span};
-use crate::table::{Graph, Resolver, Rows, RuleSet, Table};
+use crate::table::{Beginning, Table};
 
 #[derive(Clone, Debug)]
 pub struct Failure {
@@ -25,6 +24,10 @@ pub struct Failure {
     pub forbidden: Option<(SymbolId, Span)>,
     /// The innermost rule that was begun and not finished, with its dot if that is right at the error.
     pub construct: Option<Enclosing>,
+    /// How many tokens were read before it.
+    pub tokens: u32,
+    /// Where the text goes on, and in which modes.
+    pub resumption: Option<(usize, Vec<usize>)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,7 +39,7 @@ pub enum Found {
     Unfinished,
     /// Text that no token matches.
     Nothing,
-    /// The rules derive the whole text, but the filters leave no tree.
+    /// The rules derive the whole text. If it has no tree, the filters have left none.
     Banned,
 }
 
@@ -53,17 +56,10 @@ impl Parser<'_> {
             || syntax.table().is_some()
             || syntax.lexicon.scanning != Scanning::Longest
         {
-            return self.locate(text);
+            return self.locate(text, 0, &[0]);
         }
-        let productive = Properties(syntax).productive();
-        let syntax =
-            syntax.with_only(|rule| syntax.body(rule).iter().all(|symbol| productive[symbol.index()]));
-        let catalog = self.table.catalog;
-        let mut graph = Graph::new(RuleSet::of([&syntax], catalog));
-        let mut rows =
-            Rows::new(Arc::new(Resolver::new(Arc::new(syntax), self.table.start(), &graph, None, catalog)));
-        let table = Table { rows: &mut rows, graph: &mut graph, catalog };
-        Parser { table, lexer: self.lexer, budget: self.budget, is_hybrid: true }.locate(text)
+        let table = self.table.trimmed(Beginning::AtStart);
+        Parser { table, lexer: self.lexer, budget: self.budget, is_hybrid: true }.locate(text, 0, &[0])
     }
 
     /// Whether a text that the longest match cuts wrongly would parse with the scanner `contextual`.
@@ -71,7 +67,7 @@ impl Parser<'_> {
         if self.lexer.lexicon.scanning != Scanning::Longest || self.table.syntax().table().is_some() {
             return Ok(false);
         }
-        let lexer = self.lexer.contextual()?;
+        let lexer = self.lexer.laxer()?;
         let table = Table { rows: self.table.rows, graph: self.table.graph, catalog: self.table.catalog };
         match (Parser { table, lexer, budget: self.budget, is_hybrid: true }).parse(text) {
             Err(error) if error.is_interrupt() => Err(error),
@@ -79,36 +75,49 @@ impl Parser<'_> {
         }
     }
 
-    fn locate(&mut self, text: &str) -> Result<Failure> {
-        let mut parse = Parse::new(self, text)?;
-        if parse.run(u32::MAX)?.is_some() {
-            return Ok(Failure {
-                span: text.len()..text.len(),
-                found: Found::Banned,
-                expected: Vec::new(),
-                is_outranked: false,
-                forbidden: None,
-                construct: None,
-            });
-        }
+    pub(super) fn locate(&mut self, text: &str, origin: usize, modes: &[usize]) -> Result<Failure> {
+        let builds_forest = !self.table.syntax().priorities.is_empty() && !self.table.begins_anywhere();
+        let mut parse = Parse { builds_forest, ..Parse::at(self, text.as_bytes(), origin, modes)? };
+        let is_derived = parse.run(u32::MAX)?.is_some();
         // The reductions that the wrong token has caused are made no more in a second run.
         let (stop, is_outranked) = (parse.level(), parse.has_item_for_lookahead());
+        let later_modes = parse.parser.lexer.scanner.modes().to_vec();
         let (Token { symbol, start, end }, forbidden) = (parse.lookahead, parse.reducer.forbidden.take());
 
         let is_unfinished =
             parse.begun.is_some() || parse.parser.lexer.opens_layout(parse.text, start as usize);
         let guarded = parse.parser.lexer.guarded_match(parse.text, start as usize);
+        let reach = text.ceil_char_boundary(parse.parser.lexer.scanner.reach(parse.text, start as usize));
         drop(parse);
-        let mut parse = Parse::new(self, text)?;
+        let mut parse = Parse { builds_forest, ..Parse::at(self, text.as_bytes(), origin, modes)? };
         parse.run(stop)?;
         let (found, end) = match symbol {
+            _ if is_derived => (Found::Banned, text.len()),
             Token::NO_MATCH if is_unfinished => (Found::Unfinished, text.len()),
             Token::NO_MATCH if let Some((symbol, end)) = guarded => (Found::Forbidden(symbol), end),
             Token::NO_MATCH => (Found::Nothing, text.ceil_char_boundary(start as usize + 1)),
             symbol => (Found::Token(symbol), end as usize),
         };
         let (expected, construct) = parse.probe()?;
-        Ok(Failure { span: start as usize..end, found, expected, is_outranked, forbidden, construct })
+        let resumption = match found {
+            Found::Banned | Found::Unfinished | Found::Token(SymbolId::END) => None,
+            // What follows a character that begins no token is not cut as it was meant, up to the next blank.
+            Found::Nothing => Some(
+                text[reach.max(end)..].find(char::is_whitespace).map_or(text.len(), |at| reach.max(end) + at),
+            ),
+            Found::Token(_) | Found::Forbidden(_) => Some(text.ceil_char_boundary(end)),
+        };
+        let resumption = resumption.map(|origin| (origin, later_modes));
+        Ok(Failure {
+            span: start as usize..end,
+            found,
+            expected,
+            is_outranked,
+            forbidden,
+            construct,
+            tokens: stop,
+            resumption,
+        })
     }
 }
 
@@ -139,12 +148,16 @@ impl Parse<'_, '_> {
             expected.extend(
                 (can_come
                     && (terminal == SymbolId::END
-                        || syntax.lexicon.rules.iter().any(|rule| rule.terminal() == Some(terminal))))
+                        || syntax
+                            .lexicon
+                            .rules
+                            .iter()
+                            .any(|rule| rule.terminal() == Some(terminal) && !rule.is_hole)))
                 .then_some(terminal),
             );
             construct = construct.max(innermost);
         }
-        let below = |&vertex: &VertexId| self.stacks.edges(vertex).last().map(|edge| edge.below);
+        let below = |&vertex: &VertexId| self.stacks.below(vertex);
         let enclosing = || {
             std::iter::successors(self.tops.first().copied(), below)
                 .find_map(|vertex| self.construct_at(vertex))
@@ -166,7 +179,7 @@ impl Parse<'_, '_> {
             let is_committed = dot > 1 || (!could_end && syntax.is_terminal(body[0]));
             dot < body.len() && is_committed && !syntax.symbol(syntax.rule(rule).head).kind.is_helper()
         };
-        let below = |&vertex: &VertexId| self.stacks.edges(vertex).last().map(|edge| edge.below);
+        let below = |&vertex: &VertexId| self.stacks.below(vertex);
         let construct = |(rule, dot)| {
             let first = std::iter::successors(Some(vertex), below).nth(dot)?;
             Some((self.stacks.vertex(first).level, dot, Reverse(rule)))

@@ -87,15 +87,19 @@ pub struct Outcome {
 
 impl<'a, 'b> Parse<'a, 'b> {
     pub fn new(parser: &'b mut Parser<'a>, text: &'b str) -> Result<Self> {
-        Self::at(parser, text.as_bytes(), 0)
+        Self::at(parser, text.as_bytes(), 0, &[0])
     }
 
-    pub fn at(parser: &'b mut Parser<'a>, text: &'b [u8], origin: usize) -> Result<Self> {
-        parser.lexer.scanner.set_modes(&[0]);
+    pub fn at(parser: &'b mut Parser<'a>, text: &'b [u8], origin: usize, modes: &[usize]) -> Result<Self> {
+        parser.lexer.scanner.set_modes(modes);
         if text.len() >= MAX_TEXT_BYTES {
             return Err(too_long());
         }
         let mut stacks = Stacks::default();
+        let bottom = stacks.add_vertex(parser.table.initial()?, 0);
+        if parser.table.begins_anywhere() {
+            stacks.add_edge(bottom, bottom, Node::UNSEEN);
+        }
         Ok(Self {
             text,
             origin,
@@ -106,7 +110,7 @@ impl<'a, 'b> Parse<'a, 'b> {
             prefix: None,
             matches: Vec::new(),
             forest: Forest::new(parser.table.syntax().clone()),
-            tops: vec![stacks.add_vertex(parser.table.initial()?, 0)],
+            tops: vec![bottom],
             stacks,
             frames: Vec::new(),
             reducer: Reducer::default(),
@@ -128,7 +132,8 @@ impl<'a, 'b> Parse<'a, 'b> {
             if self.forest.is_full() {
                 return Err(too_long());
             }
-            if self.parser.is_hybrid && self.tops.len() == 1 && self.ahead.is_empty() {
+            let is_anywhere = self.level() == 0 && self.parser.table.begins_anywhere();
+            if self.parser.is_hybrid && self.tops.len() == 1 && self.ahead.is_empty() && !is_anywhere {
                 self.parser.budget.check()?;
                 let pause = stop.min(self.level() + STRIDE);
                 if self.builds_forest {

@@ -5,7 +5,7 @@
 //! frames become vertices, and the general parser takes over.
 
 use super::driver::Parse;
-use super::stacks::{Stacks, VertexId};
+use super::stacks::{Edge, Stacks, VertexId};
 use crate::forest::Node;
 use crate::grammar::Syntax;
 use crate::source::Result;
@@ -106,7 +106,10 @@ impl Parse<'_, '_> {
 #[cold]
 fn refill(frames: &mut Vec<Frame>, length: usize, stacks: &Stacks, floor: &mut VertexId) -> bool {
     while frames.len() <= length {
-        let Some(edge) = stacks.only_edge(*floor) else { return false };
+        // The bottom of a substring's stack has a loop, which only the general parser sees.
+        let is_plain =
+            |edge: &Edge| edge.below != VertexId::BOTTOM || stacks.edges(edge.below).next().is_none();
+        let Some(edge) = stacks.only_edge(*floor).filter(is_plain) else { return false };
         frames[0].node = edge.node;
         frames.insert(0, Frame::floor(stacks, edge.below));
         *floor = edge.below;

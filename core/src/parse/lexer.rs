@@ -25,7 +25,7 @@ pub struct Lexer {
     depth: usize,
     /// For layout, and for what each symbol rejects.
     inner: FxHashMap<SymbolId, Inner>,
-    contextual: Option<Box<Self>>,
+    laxer: Option<Box<Self>>,
 }
 
 #[derive(Clone)]
@@ -57,18 +57,17 @@ impl Lexer {
             syntax: syntax.clone(),
             depth,
             inner: FxHashMap::default(),
-            contextual: None,
+            laxer: None,
         })
     }
 
-    /// The same lexer with the scanner `contextual`.
-    pub(super) fn contextual(&mut self) -> Result<&mut Self> {
-        let lexicon = || Lexicon { scanning: Scanning::Contextual, ..self.lexicon.clone() };
-        let twin = self
-            .contextual
-            .take()
-            .map_or_else(|| Self::with(&self.syntax, lexicon(), 0).map(Box::new), Ok)?;
-        Ok(self.contextual.insert(twin))
+    /// The same lexer with the next scanner that takes more: `contextual` after `longest`, and then `none`.
+    pub(super) fn laxer(&mut self) -> Result<&mut Self> {
+        let scanning =
+            if self.lexicon.scanning == Scanning::Longest { Scanning::Contextual } else { Scanning::None };
+        let new = || Self::with(&self.syntax, Lexicon { scanning, ..self.lexicon.clone() }, 0).map(Box::new);
+        let twin = self.laxer.take().map_or_else(new, Ok)?;
+        Ok(self.laxer.insert(twin))
     }
 
     /// Whether it cuts texts as a new one for that syntax would.
@@ -197,10 +196,12 @@ impl Lexer {
             }
         };
         let mut parser = Parser { table: Table { rows, graph, catalog }, lexer, budget, is_hybrid: true };
-        let mut parse = Parse::at(&mut parser, text, start)?;
+        let mut parse = Parse::at(&mut parser, text, start, &[0])?;
         parse.prefix = Some(None);
         parse.run(u32::MAX)?;
         self.is_unsure |= std::mem::take(&mut parse.parser.lexer.is_unsure);
+        let reach = parse.lookahead.start as usize - start + parse.parser.lexer.scanner.horizon;
+        self.scanner.horizon = self.scanner.horizon.max(reach);
         Ok(parse.prefix.flatten())
     }
 }

@@ -1,6 +1,7 @@
 //! Generalised LR parsing (Rekers 1992, chapter 1), with a plain LR loop wherever there is one stack
 //! (Boogerd's hybrid), and the diagnosis of a text that fails. This layer knows no sessions or output.
 
+mod completions;
 mod context;
 mod cutting;
 mod diagnosis;
@@ -11,7 +12,9 @@ mod history;
 mod lexer;
 mod measures;
 mod reducer;
+mod replay;
 mod stacks;
+mod substring;
 
 pub use diagnosis::{Failure, Found};
 pub use driver::{Outcome, Parser};

@@ -155,6 +155,9 @@ impl Parse<'_, '_> {
         pivot: u32,
         parts: [Node; 2],
     ) -> Result<()> {
+        if dot == 0 && self.parser.table.is_dead(self.stacks.vertex(vertex).row, rule)? {
+            return Ok(());
+        }
         let &Rule { head, column, .. } = self.forest.syntax.rule(rule);
         let [goal, step] = [head, column].map(|symbol| if dot == 0 { (symbol.0, 0) } else { (rule.0, dot) });
         let Reducer { reached, nodes, growing, .. } = &mut self.reducer;
@@ -166,7 +169,11 @@ impl Parse<'_, '_> {
             return Ok(());
         }
         let tokens = self.stacks.vertex(vertex).level..self.forest.tokens.len() as u32;
-        if dot == 0 && self.parser.table.is_special(head) {
+        // Of a symbol that may have begun before a substring, the text is not known.
+        if dot == 0
+            && self.parser.table.is_special(head)
+            && !(vertex == VertexId::BOTTOM && self.parser.table.begins_anywhere())
+        {
             let means = Means { catalog: self.parser.table.catalog, budget: self.parser.budget };
             let span = self.forest.span(tokens.clone());
             if self.parser.lexer.forbids(
@@ -239,7 +246,7 @@ fn is_banned(forest: &Forest, growing: &Growing, step: &Step) -> bool {
     let bans_all = |bans: Option<&Bans>| {
         let rules =
             || forest.derivations(step.edge.node).map(|(rule, _)| rule).chain(growing.rules(step.edge.node));
-        bans.is_some_and(|bans| rules().all(|rule| bans.top[rule.index()]))
+        bans.is_some_and(|bans| !step.edge.node.is_token() && rules().all(|rule| bans.top[rule.index()]))
     };
     (dot == 1 && bans_all(priorities.bans(rule, Side::Left)))
         || (rest == Node::NONE && bans_all(priorities.bans(rule, Side::Right)))

@@ -9,6 +9,10 @@ id! {
     VertexId
 }
 
+impl VertexId {
+    pub const BOTTOM: Self = Self(0);
+}
+
 const NO_EDGE: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
@@ -51,15 +55,20 @@ impl Stacks {
         self.vertices[vertex.index()]
     }
 
-    /// The newest first. The oldest always leads to an older vertex.
+    /// The newest first. The oldest leads to an older vertex, except at the bottom of a substring's stack.
     #[inline]
     pub fn edges(&self, vertex: VertexId) -> impl Iterator<Item = Edge> {
         let edge = |at: u32| self.edges.get(at as usize).copied();
         std::iter::successors(edge(self.vertex(vertex).first_edge), move |last| edge(last.next))
     }
 
+    /// The next vertex on the oldest stack.
+    pub fn below(&self, vertex: VertexId) -> Option<VertexId> {
+        self.edges(vertex).last().map(|edge| edge.below).filter(|&below| below != vertex)
+    }
+
     pub fn only_edge(&self, vertex: VertexId) -> Option<Edge> {
-        self.edges(vertex).next().filter(|edge| edge.next == NO_EDGE)
+        self.edges(vertex).next().filter(|edge| edge.next == NO_EDGE && edge.below != vertex)
     }
 
     /// Every edge with the vertex above it, in the order of making.

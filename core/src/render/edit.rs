@@ -58,6 +58,7 @@ impl View {
             if edit.examples.len() > 1 { "examples" } else { "example" },
             capped(examples, 8, edit.examples.len()),
         );
+        edit.document.iter().for_each(|change| self.document_change(change));
         let (placed, general): (Vec<_>, Vec<_>) =
             edit.warnings.iter().partition(|warning| warning.place.is_some());
         self.field("warning", general.iter().map(|warning| prose(&warning.message)));

@@ -4,6 +4,7 @@
 mod conflicts;
 mod course;
 mod edit;
+mod fragments;
 mod html;
 mod language;
 mod listings;
@@ -49,6 +50,11 @@ fn view(report: &Report, can_show_pictures: bool) -> View {
         Report::Derivations(derivations) => view.derivations(derivations),
         Report::Tokens(tokens) => view.tokens(tokens),
         Report::LexConflicts(conflicts) => view.lexical_conflicts(conflicts),
+        Report::Substring(substring) => view.substring(substring),
+        Report::Continuations(next) => view.continuations(next),
+        Report::Templates(templates) => view.templates(templates),
+        Report::Text(text) => view.blocks.push(Block::Output(text.text.trim_end().to_owned())),
+        Report::Document(document) => view.document(document),
         Report::Export(export) => view.export(export),
         Report::Watch(watch) => view.watch(watch),
         Report::Set(set) => view.settings(set),

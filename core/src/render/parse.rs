@@ -34,6 +34,12 @@ impl View {
             return parse.stats.iter().for_each(|stats| self.stats(stats));
         }
         parse.errors.iter().for_each(|error| self.syntax_error(error));
+        if parse.more_errors {
+            self.hint(&format!(
+                "there are more than these {}; `:set error-limit N` shows them",
+                counted(parse.errors.len(), "error")
+            ));
+        }
         if parse.accepted || parse.pinned {
             let file = parse.file.as_ref().map_or(String::new(), |file| format!("{file}: "));
             self.line(
@@ -122,7 +128,7 @@ impl View {
         ));
     }
 
-    fn syntax_error(&mut self, error: &SyntaxError) {
+    pub(super) fn syntax_error(&mut self, error: &SyntaxError) {
         self.diagnostic(true, &error.message, Some(&error.place));
         self.field("in", error.construct.iter().map(plain));
         self.field("hint", error.help.iter().map(|help| prose(help)));

@@ -19,6 +19,9 @@ data! {
         pub affected: Vec<String>,
         /// The pinned examples whose number of trees changed, and those that the edit pinned.
         pub examples: Vec<ExampleChange>,
+        /// What changed for the open document, if anything did.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub document: Option<super::DocumentChange>,
         /// The first few declarations that came, went or were replaced.
         pub changes: Vec<Change>,
         /// How many such declarations there are in all.

@@ -4,6 +4,7 @@
 mod ambiguity;
 mod course;
 mod edit;
+mod fragments;
 mod grammar;
 mod language;
 mod parse;
@@ -20,6 +21,7 @@ pub use crate::source::{Excerpt, Place};
 pub use ambiguity::{AmbiguitySearch, Case, ConflictGroup, Conflicts, Fix, Verdict, Way};
 pub use course::{Classify, Derivations, Form, Sets, Step, Trace};
 pub use edit::{Cause, Change, ChangeKind, Edit, ExampleChange, RuleCounts, StateCounts, Warning};
+pub use fragments::{Continuations, Document, DocumentChange, Region, Substring, Templates, Text};
 pub use grammar::{Check, ModuleListing, ModuleSummary, Modules, Rules};
 pub use language::{Diff, Part, Sentences, Split, Surplus};
 pub use parse::{Ambiguity, Assert, Example, Examples, Hole, Parse, Stats, SyntaxError, TestResult, Tests};
@@ -101,6 +103,16 @@ reports! {
     Tokens(Tokens),
     /// `:lexconflicts`.
     LexConflicts(LexConflicts),
+    /// `:substring`.
+    Substring(Substring),
+    /// `:complete`.
+    Continuations(Continuations),
+    /// `:templates`.
+    Templates(Templates),
+    /// `:format`.
+    Text(Text),
+    /// `:open`, and the commands that act on the open document.
+    Document(Document),
     /// `:export`.
     Export(Export),
     /// `:load` of a test suite.

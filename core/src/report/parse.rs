@@ -15,6 +15,9 @@ data! {
         pub ambiguities: Vec<Ambiguity>,
         /// Why the text was rejected.
         pub errors: Vec<SyntaxError>,
+        /// Whether there are more errors than the limit lets it report.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        pub more_errors: bool,
         /// The states of the shared table whose closure this parse had to compute.
         pub expanded: usize,
         /// The module that parsed.
@@ -36,7 +39,7 @@ data! {
         /// What each of the fixes leaves.
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         pub outcomes: Vec<Fix>,
-                /// The holes, if those were allowed.
+        /// The holes, if those were allowed.
         #[serde(default)]
         pub holes: Vec<Hole>,
         /// The parser's work, if that was asked for.
@@ -49,7 +52,7 @@ data! {
         pub picture: Option<Picture>,
     }
 
-        /// A place in a text that stands for any text of some symbols.
+    /// A place in a text that stands for any text of some symbols.
     pub struct Hole {
         /// Its first byte.
         pub start: usize,

@@ -76,6 +76,8 @@ struct State {
 #[derive(Clone, Debug)]
 pub struct Scanner {
     pub vocabulary: Vocabulary,
+    /// The most bytes that were looked at from one place, where more than the byte after a token was.
+    pub horizon: usize,
     scanning: Scanning,
     /// Whether any token can be doubtful.
     has_doubts: bool,
@@ -120,6 +122,7 @@ impl Scanner {
             thread_count: 0,
             modes: vec![0],
             start: 0,
+            horizon: 0,
             vocabulary,
         };
         let state = |start: Vec<Thread>| State {
@@ -192,6 +195,13 @@ impl Scanner {
         found
     }
 
+    /// The byte at which the automaton gets stuck, or the end of the text.
+    pub fn reach(&mut self, text: &[u8], start: usize) -> usize {
+        let mut reach = start;
+        self.walk(text, start, |_, _, end| reach = end);
+        reach
+    }
+
     /// Visits the number of each state on the way, with the offset after it.
     fn walk(&mut self, text: &[u8], start: usize, mut visit: impl FnMut(&Self, usize, usize)) {
         let mut state = self.start;
@@ -200,6 +210,7 @@ impl Scanner {
                 UNKNOWN => self.learn(state, byte),
                 next => next,
             };
+            self.horizon = self.horizon.max(end - start);
             if state == STUCK {
                 return;
             }

@@ -4,12 +4,16 @@ use std::path::Path;
 
 use super::Session;
 use super::commands::{Argument, Command, SETTINGS, commands, help_on, help_topics};
+use super::continuations::candidates;
 use super::loading::BUILT_IN;
 use super::parsing::FORMATS;
-use crate::grammar::{Declaration, Name, Scanning};
+use crate::grammar::{Declaration, Name, Scanning, Variant};
 use crate::notation::Notation;
 use crate::notation::native::{ATTRIBUTES, KEYWORDS};
 use crate::report::Report;
+
+/// The commands whose text begins where a sentence does.
+const SENTENCES: [&str; 7] = ["parse", "example", "complete", "format", "open", "trace", "derive"];
 
 /// The ways to finish the word before a cursor.
 #[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -30,9 +34,12 @@ fn is_in_name(c: char) -> bool {
 }
 
 impl Session {
-    /// Completes commands, options, paths, modules and symbols. `cursor` is a byte offset.
-    pub fn complete(&self, text: &str, cursor: usize) -> Completions {
+    /// Completes commands, options, paths, modules, symbols, and the text of a `:parse`. `cursor` is a byte offset.
+    pub fn complete(&mut self, text: &str, cursor: usize) -> Completions {
         let before = &text[..text.floor_char_boundary(cursor)];
+        if let Some(completions) = self.complete_sentence(before) {
+            return completions;
+        }
         let line = before.rsplit(['\n', '\r']).next().unwrap_or_default().trim_start();
         let mut word = line.rsplit(char::is_whitespace).next().unwrap_or_default();
         let earlier: Vec<&str> = line[..line.len() - word.len()].split_whitespace().collect();
@@ -60,6 +67,40 @@ impl Session {
         candidates.sort_unstable();
         candidates.dedup();
         Completions { start: before.len() - word.len(), candidates }
+    }
+
+    /// What the grammar allows next, if the cursor is in a whole text that has no error so far.
+    fn complete_sentence(&mut self, before: &str) -> Option<Completions> {
+        let line_starts = [0].into_iter().chain(before.match_indices('\n').map(|(at, _)| at + 1));
+        let line =
+            line_starts.rev().map(|start| before[start..].trim_start()).find(|rest| rest.starts_with(':'))?;
+        let (name, mut text) = line[1..].split_once(' ')?;
+        let command = Command::named(name).ok().filter(|command| SENTENCES.contains(&command.name))?;
+        let mut options = Vec::new();
+        while let Some(rest) = text.trim_start_matches(' ').strip_prefix("--") {
+            let (name, rest) = rest.split_once(' ')?;
+            let takes_value =
+                command.options.iter().any(|option| option.name[2..] == *name && option.value.is_some());
+            let value;
+            (value, text) = if takes_value { rest.trim_start().split_once(' ')? } else { ("", rest) };
+            options.push((name, value));
+            if name.is_empty() {
+                break;
+            }
+        }
+        if let Some((first, rest)) = text.split_once('\n') {
+            let marker = first.trim().strip_prefix("<<")?;
+            text = Some(rest).filter(|rest| rest.lines().all(|line| line.trim() != marker))?;
+        }
+        let option = |wanted: &str| options.iter().find(|(name, _)| *name == wanted).map(|&(_, value)| value);
+        let variant =
+            Variant { has_holes: option("holes").is_some() || command.name == "open", ..Variant::PLAIN };
+        self.budget.interrupt.clear();
+        let module = self.module_number(option("in")).ok().filter(|_| text != "-")?;
+        let (start, candidates) =
+            candidates(&mut self.parser_for(module, option("as"), variant).ok()?, text).ok()?;
+        let candidates = candidates.into_iter().filter(|word| !word.contains(char::is_control)).collect();
+        Some(Completions { start: before.len() - text.len() + start, candidates })
     }
 
     /// Help on the command of the line at `cursor`, or the rules of the symbol there.

@@ -79,6 +79,7 @@ impl Session {
             conflicts: conflicts.as_deref().map(counts),
             affected,
             examples,
+            document: None,
             changes: changes.iter().take(DECLARATIONS).map(|change| change.report()).collect(),
             change_count: changes.len(),
             changed_states: changed_states(&difference, &names),

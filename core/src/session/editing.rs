@@ -19,6 +19,13 @@ pub struct History {
     redo: Vec<Move>,
 }
 
+impl History {
+    /// How many edits there are to undo.
+    pub fn depth(&self) -> usize {
+        self.undo.len()
+    }
+}
+
 /// The way from one grammar to its neighbour in the history.
 #[derive(Clone)]
 struct Move {
@@ -150,6 +157,7 @@ impl Session {
                 self.variants.retain(|(module, _), _| grammar.find(module).is_some());
                 self.findings.retain(|module, _| grammar.find(module).is_some());
                 self.grammar = grammar;
+                edit.document = self.check_document();
                 // An edit that changes nothing leaves the last one that did to be looked at.
                 if edit.change_count > 0 {
                     self.last_edit = Some(LastEdit { difference, old_syntaxes });

@@ -145,6 +145,7 @@ impl Session {
     pub fn run(&mut self, input: Input<'_>, mut emit: impl FnMut(Report)) -> Ending {
         self.budget.interrupt.clear();
         let run = &mut Run { emit: &mut emit, keeps_going: input.keeps_going };
+        self.desk.iter_mut().for_each(|desk| desk.is_fresh = false);
         self.reload_stale_files(run);
         let ending = match input.content {
             Content::Text(text) => Ok(self.run_text(text, input.cell, run)),
@@ -233,6 +234,12 @@ impl Session {
     fn call(&mut self, call: &Call<'_>, frame: Frame<'_>, run: &mut Run<'_>) -> Result<Ending> {
         self.budget.check()?;
         let mut outcome = match (call.command.run)(self, call)? {
+            Outcome::Effect(way @ (Effect::Undo | Effect::Redo))
+                if let Some(document) =
+                    self.travel_in_document(matches!(way, Effect::Undo), frame.is_repeat)? =>
+            {
+                document.into()
+            }
             Outcome::Effect(Effect::Delete(reading)) if frame.is_repeat => self.repeat(&reading)?.into(),
             Outcome::Effect(Effect::Undo | Effect::Redo | Effect::Edit(_)) if frame.is_repeat => {
                 self.repeat(&Reading::default())?.into()

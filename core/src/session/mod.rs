@@ -7,6 +7,8 @@ mod call;
 mod changes;
 mod commands;
 mod completion;
+mod continuations;
+mod desk;
 mod edit_report;
 mod editing;
 mod evaluate;
@@ -56,7 +58,9 @@ pub struct Session {
     history: editing::History,
     origins: origins::Origins,
     pins: Vec<pins::Pin>,
+    desk: Option<desk::Desk>,
     budget: Budget,
+
     is_hybrid: bool,
     has_pictures: bool,
     /// What relative paths start from.
@@ -91,6 +95,7 @@ impl Default for Session {
             history: editing::History::default(),
             origins: origins::Origins::default(),
             pins: Vec::new(),
+            desk: None,
             budget: Budget::default(),
             is_hybrid: true,
             has_pictures: true,

@@ -143,16 +143,28 @@ pub(super) fn check_format(format: Option<&str>) -> Result<()> {
 
 /// The symbol that a whole text is parsed as.
 pub(super) fn start_symbol(syntax: &Syntax, name: Option<&str>) -> Result<SymbolId> {
+    named_symbol(syntax, name).map(|symbol| syntax.entry(symbol))
+}
+
+/// A symbol, or the start symbol, without the layout that SDF puts around it.
+pub(super) fn named_symbol(syntax: &Syntax, name: Option<&str>) -> Result<SymbolId> {
     let Some(name) = name else {
-        return syntax.start.ok_or_else(|| {
-            Error::new(format!("{} has no rule to parse with", syntax.module))
-                .hint("declare one, such as `E -> E + E | n`, or try `:load --example expr`")
-        });
+        let bare = |start| {
+            syntax.named_symbols().map(|(symbol, _)| symbol).find(|&symbol| syntax.entry(symbol) == start)
+        };
+        return syntax
+            .start
+            .map(|start| syntax.provenance.as_ref().and_then(|_| bare(start)).unwrap_or(start))
+            .ok_or_else(|| {
+                Error::new(format!("{} has no rule to parse with", syntax.module))
+                    .hint("declare one, such as `E -> E + E | n`, or try `:load --example expr`")
+            });
     };
     let is_offered =
         |&(symbol, _): &(SymbolId, &str)| syntax.table().is_none() || syntax.entry(symbol) != symbol;
     let names = || syntax.named_symbols().filter(is_offered);
-    names().find(|&(_, other)| other == name).map(|(symbol, _)| syntax.entry(symbol)).ok_or_else(|| {
+    // With holes, a terminal has the name of each nonterminal too.
+    names().filter(|&(_, other)| other == name).last().map(|(symbol, _)| symbol).ok_or_else(|| {
         let error = match syntax.table() {
             Some(_) => Error::new(format!("the table {} cannot start with `{name}`", syntax.module))
                 .with_help(format!("it can start with {}", join(names().map(|(_, name)| name), ", "))),
@@ -190,11 +202,16 @@ impl Session {
         let expansions = self.tables.shared.expansions;
         let (file, text) = request.content.read()?;
         let source = Source { file: file.as_deref(), text: &text };
+        if request.has_holes && grain == Grain::Characters {
+            return Err(Error::new("AsFix has no form for a hole")
+                .hint("`--format ast` and `--format json` have one"));
+        }
         let has_holes = request.has_holes || has_sdf_hole(self.tables.syntax(module), &text);
-        let (Outcome { accepted, mut trees, measures }, errors, symbol) =
+        let (Outcome { accepted, mut trees, measures }, (errors, more_errors), symbol) =
             self.with_parser(module, request.symbol, Variant { grain, has_holes }, |parser| {
                 let outcome = parser.outcome(&text, !request.only_recognises, request.has_stats)?;
-                let errors = if outcome.accepted { Vec::new() } else { syntax_errors(parser, source)? };
+                let errors =
+                    if outcome.accepted { Default::default() } else { syntax_errors(parser, source)? };
                 Ok((outcome, errors, parser.table.syntax().symbol(parser.table.start()).name.to_string()))
             })?;
         let mut holes = Vec::new();
@@ -216,6 +233,7 @@ impl Session {
             readings: Vec::new(),
             ambiguities: Vec::new(),
             errors,
+            more_errors,
             expanded: self.tables.shared.expansions - expansions,
             module: self.tables.syntax(module).module.to_string(),
             symbol,

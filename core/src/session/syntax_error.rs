@@ -8,15 +8,20 @@ use crate::source::{Result, Source, closest};
 /// How many expected terminals a message names.
 const EXPECTED: usize = 8;
 
-/// Why a text has no tree.
-pub fn syntax_errors(parser: &mut Parser<'_>, source: Source<'_>) -> Result<Vec<SyntaxError>> {
-    let (syntax, start) = (parser.table.syntax().clone(), parser.table.start());
-    let mut error = syntax_error(&syntax, start, &parser.diagnose(source.text)?, source);
+/// Why a text has no tree, and whether the limit has cut the list short.
+pub fn syntax_errors(parser: &mut Parser<'_>, source: Source<'_>) -> Result<(Vec<SyntaxError>, bool)> {
+    let (syntax, start, most) =
+        (parser.table.syntax().clone(), parser.table.start(), parser.budget.limits.errors);
+    let failures = parser.errors(source.text, most + 1)?;
+    let mut errors: Vec<_> =
+        failures.iter().take(most).map(|failure| syntax_error(&syntax, start, failure, source)).collect();
     if parser.would_context_help(source.text)? {
-        error.help =
+        errors.truncate(1);
+        errors[0].help =
             Some("the longest match cuts this text wrongly; with `scanner contextual` it parses".to_owned());
     }
-    Ok(vec![error])
+    let has_more = failures.len() > most && errors.len() == most;
+    Ok((errors, has_more))
 }
 
 pub fn syntax_error(syntax: &Syntax, start: SymbolId, failure: &Failure, source: Source<'_>) -> SyntaxError {

@@ -80,7 +80,7 @@ impl Comparison<'_> {
 
     fn unreachable(&self) -> Option<String> {
         let mut heads = self.newly(SymbolKind::Nonterminal);
-        let start = self.new.start.filter(|_| !heads.is_empty())?;
+        let start = self.new.start.filter(|_| !heads.is_empty() && self.new.table().is_none())?;
         let reachable = Properties(self.new).used(start);
         heads.retain(|head| !reachable[head.index()]);
         self.listed(

@@ -21,11 +21,13 @@ pub struct Limits {
     pub forest: usize,
     /// The searches of one command take about this many steps.
     pub search: usize,
+    /// A parse reports this many syntax errors.
+    pub errors: usize,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { states: 100_000, forest: 50_000_000, search: 600_000 }
+        Self { states: 100_000, forest: 50_000_000, search: 600_000, errors: 20 }
     }
 }
 

@@ -55,7 +55,9 @@ impl Source<'_> {
         let before = &earlier[earlier.rfind(['\n', '\r']).map_or(0, |at| at + 1)..];
         let rest = &rest[..rest.find(['\n', '\r']).unwrap_or(rest.len())];
         let (marked, after) = rest.split_at((end - start).min(rest.len()));
-        let breaks = earlier.matches(['\n', '\r']).count() - earlier.matches("\r\n").count();
+        let returns = memchr::memchr_iter(b'\r', earlier.as_bytes())
+            .filter(|&at| earlier.as_bytes().get(at + 1) != Some(&b'\n'));
+        let breaks = memchr::memchr_iter(b'\n', earlier.as_bytes()).count() + returns.count();
         let after = if marked.chars().nth(CONTEXT).is_some() { "" } else { after };
         Place {
             file: self.file.map(str::to_owned),

@@ -99,17 +99,21 @@ impl Resolver {
         actions
     }
 
+    pub(super) fn dead_operators(&self, kernel: &[Item], catalog: &Catalog) -> Vec<RuleKey> {
+        if self.syntax.priorities.is_empty()
+            || kernel.iter().any(|&item| catalog.rule_of(item) == RuleKey::START)
+        {
+            return Vec::new();
+        }
+        pruning::dead_operators(&self.syntax, &self.syntax.items(kernel, catalog))
+    }
+
     /// `None` if the state holds nothing of the module.
     fn shifts(&self, graph: &Graph, state: StateId, catalog: &Catalog) -> Option<FixedBitSet> {
         let syntax = &*self.syntax;
         let kernel = graph.kernel(state);
         let is_start = |item: &Item| catalog.rule_of(*item) == RuleKey::START;
-        let can_prune = !syntax.priorities.is_empty() && !kernel.iter().any(is_start);
-        let dead = if can_prune {
-            pruning::dead_operators(syntax, &syntax.items(kernel, catalog))
-        } else {
-            Vec::new()
-        };
+        let dead = self.dead_operators(kernel, catalog);
         let mut items = kernel.iter().filter(|&&item| syntax.sees(catalog.rule_of(item))).peekable();
         items.peek()?;
         let mut shifts = FixedBitSet::with_capacity(syntax.terminal_count);

@@ -268,7 +268,7 @@ impl Graph {
         }
     }
 
-    fn intern(&mut self, kernel: &[Item], catalog: &Catalog) -> StateId {
+    pub(super) fn intern(&mut self, kernel: &[Item], catalog: &Catalog) -> StateId {
         if let Some(&known) = self.by_kernel.get(kernel) {
             return known;
         }

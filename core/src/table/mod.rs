@@ -18,6 +18,7 @@ mod pruning;
 mod rows;
 mod rules;
 mod tables;
+mod trimmed;
 
 pub use actions::Resolver;
 pub use automaton::{Automaton, Dotted, Method, Number};
@@ -30,3 +31,4 @@ pub use predictive::Predictive;
 pub use rows::{Action, Row, Rows, Table};
 pub use rules::RuleSet;
 pub use tables::Tables;
+pub use trimmed::Beginning;

@@ -8,8 +8,9 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::actions::Actions;
+use super::trimmed::Trimmed;
 use super::{Graph, Kernel, Resolver, StateId};
-use crate::grammar::{Catalog, Properties, Rule, RuleId, SymbolId, Syntax};
+use crate::grammar::{Catalog, Properties, Rule, RuleId, RuleKey, Side, SymbolId, Syntax};
 use crate::source::{Error, Result};
 
 /// A state, as the offset of its first cell. Its two low bits are zero.
@@ -53,6 +54,11 @@ pub struct Rows {
     choices: Vec<Choices>,
     states: Vec<(StateId, Option<Actions>)>,
     by_state: FxHashMap<StateId, Row>,
+    /// By row: the rules that priorities do not let begin with the symbol that led there.
+    dead: FxHashMap<Row, Vec<RuleKey>>,
+    /// The first state, in a table for substrings.
+    pub(super) anywhere: Option<StateId>,
+    pub(super) trimmed: [Option<Box<Trimmed>>; 2],
 }
 
 /// Rows, with all that it takes to fill them.
@@ -86,6 +92,9 @@ impl Rows {
             choices: vec![Choices::default()],
             states: Vec::new(),
             by_state: FxHashMap::default(),
+            dead: FxHashMap::default(),
+            anywhere: None,
+            trimmed: [None, None],
         }
     }
 
@@ -117,7 +126,8 @@ impl Table<'_> {
         if let Some(table) = self.syntax().table() {
             return self.rows.row(StateId(table.initial));
         }
-        let state = self.graph.initial(self.syntax().symbol(self.start()).key, self.catalog);
+        let key = self.syntax().symbol(self.start()).key;
+        let state = self.rows.anywhere.unwrap_or_else(|| self.graph.initial(key, self.catalog));
         self.rows.row(state)
     }
 
@@ -152,6 +162,35 @@ impl Table<'_> {
     #[inline(always)]
     pub fn goto(&mut self, row: Row, rule: &Rule) -> Result<Row> {
         self.cell(row, rule.column).map(Row)
+    }
+
+    /// Whether priorities ban every tree that reduces by a rule onto a row. Most such rules never shift their
+    /// operator, but in SDF layout can come first.
+    pub fn is_dead(&mut self, row: Row, rule: RuleId) -> Result<bool> {
+        let syntax = self.syntax();
+        if syntax.provenance.is_none()
+            || syntax.priorities.is_empty()
+            || !syntax.is_open(rule, Side::Left)
+            || syntax.table().is_some()
+        {
+            return Ok(false);
+        }
+        let Rule { key, column, .. } = *syntax.rule(rule);
+        let target = Row(self.cell(row, column)?);
+        let kernel = self.kernel(target).clone();
+        let Rows { dead, resolver, .. } = &mut *self.rows;
+        Ok(dead
+            .entry(target)
+            .or_insert_with(|| resolver.dead_operators(&kernel, self.catalog))
+            .contains(&key))
+    }
+
+    /// Where any symbol leads, if anywhere.
+    pub fn over(&mut self, row: Row, symbol: SymbolId) -> Result<Option<Row>> {
+        let state = self.rows.states[row.0 as usize / self.rows.width].0;
+        self.graph.expand(state, self.catalog);
+        let target = self.graph.goto(state, self.syntax().symbol(symbol).key);
+        target.map(|target| self.rows.row(target)).transpose()
     }
 
     pub fn choices(&mut self, row: Row, terminal: SymbolId) -> Result<Choices> {
@@ -210,7 +249,8 @@ impl Table<'_> {
         let actions =
             actions.get_or_insert_with(|| self.rows.resolver.actions(self.graph, state, self.catalog));
         let mut choices = Choices::default();
-        if !actions.forbidden.contains(terminal.index()) {
+        // The state that holds every item can shift any token as it is.
+        if !actions.forbidden.contains(terminal.index()) && self.rows.anywhere != Some(state) {
             choices.reductions.extend(actions.reductions_on(terminal.index()));
         }
         match actions.shifts.contains(terminal.index()) {

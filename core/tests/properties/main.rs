@@ -2,6 +2,7 @@
 
 mod analysis;
 mod counting;
+mod fragments;
 mod generate;
 mod operators;
 mod scanners;

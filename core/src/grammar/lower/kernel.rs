@@ -148,6 +148,7 @@ impl Translation<'_, '_> {
             Symbol::Literal(text) | Symbol::Caseless(text) => text.clone(),
             Symbol::ContextFree(inner) => inner.to_string().into(),
             Symbol::Sort(..) if kernel.find(&symbol.context_free()).is_some() => format!("<{symbol}>").into(),
+            Symbol::Variable(inner) => format!("{}-variable", inner.bare()).into(),
             other => other.to_string().into(),
         };
         let key = match symbol {

@@ -331,7 +331,7 @@ impl<'a> Lowering<'a> {
                 None => (bodies[body.clone()].iter().rfind(|symbol| symbol.index() < terminal_count))
                     .and_then(|last| symbols[last.index()].precedence),
             };
-            let Attributes { label, preference, bracket, at_end, .. } = attributes;
+            let Attributes { label, preference, bracket, at_end, extras, .. } = attributes;
             let (head, body) = (bodies[sequence.start], body.start as u32..body.end as u32);
             rules.push(Rule {
                 key,
@@ -343,6 +343,7 @@ impl<'a> Lowering<'a> {
                 bracket,
                 at_end,
                 precedence,
+                extras,
                 body,
             });
         }

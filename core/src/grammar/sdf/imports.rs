@@ -203,7 +203,13 @@ fn expand_aliases(mut items: Vec<Item>) -> Result<Vec<Item>> {
         }
         items = expanded;
     }
-    Err(Error::new("an alias is defined by itself"))
+    let grows = |(short, _): &&(Symbol, Symbol)| {
+        let expanded = (0..=aliases.symbols.len())
+            .try_fold(Item::Start(Section::Kernel, short.clone()), |item, _| aliases.apply(&item));
+        !expanded.is_ok_and(|item| aliases.apply(&item).is_ok_and(|next| next == item))
+    };
+    let names = join(aliases.symbols.iter().filter(grows).map(|(short, _)| short), ", ");
+    Err(Error::new(format!("an alias is defined by itself: {names}")))
 }
 
 impl Entry {
@@ -216,22 +222,21 @@ impl Entry {
                     || Error::new(format!("the number of parameters of {module} is {wanted}, not {given}"));
                 return if given == 0 || given == wanted { Ok(()) } else { Err(mismatch()) };
             }
+            Item::Alias(long, short)
+                if long
+                    .to_string()
+                    .split(|c: char| !c.is_alphanumeric() && c != '-')
+                    .any(|word| word == short.to_string())
+                    && !long.to_string().contains('"') =>
+            {
+                return Err(Error::new(format!("the alias {short} is defined by itself")));
+            }
             Item::Priority(_, groups) => groups,
             _ => return Ok(()),
         };
         for member in groups.iter().flat_map(|group| &group.members) {
             let Ranked::Skeleton(literals) = member else { continue };
-            let visible = grammar.visible(module);
-            let functions =
-                visible.iter().flat_map(|module| module.declarations()).filter_map(|declaration| {
-                    match declaration {
-                        Declaration::Sdf(entry) if entry.rule.is_some() => {
-                            entry.function().filter(|function| function.has_skeleton(literals))
-                        }
-                        _ => None,
-                    }
-                });
-            let (found, skeleton) = (functions.collect::<Vec<_>>(), join(literals, " "));
+            let (found, skeleton) = (with_skeleton(grammar, module, literals), join(literals, " "));
             let first = found.first().ok_or_else(|| {
                 Error::new(format!("no function in {} has just the keywords {skeleton}", module.name))
             })?;
@@ -242,4 +247,39 @@ impl Entry {
         }
         Ok(())
     }
+
+    /// The same entry in a form that passes the check, though functions have come or gone since it did.
+    pub fn faithful(&self, grammar: &Grammar, module: &Module) -> Self {
+        let mut entry = self.clone();
+        let Item::Priority(_, groups) = &mut entry.item else { return entry };
+        let spelled = |member: &Ranked| match member {
+            Ranked::Skeleton(literals) => match &with_skeleton(grammar, module, literals)[..] {
+                // It holds the rest of its chain together.
+                [] => vec![Ranked::Function(Function::new(
+                    literals.clone(),
+                    Symbol::Sort("Deleted".into(), Vec::new()),
+                ))],
+                [_] => vec![member.clone()],
+                several => several.iter().map(|&function| Ranked::Function(function.clone())).collect(),
+            },
+            Ranked::Function(_) => vec![member.clone()],
+        };
+        groups.iter_mut().for_each(|group| group.members = group.members.iter().flat_map(spelled).collect());
+        entry
+    }
+}
+
+fn with_skeleton<'a>(grammar: &'a Grammar, module: &'a Module, literals: &[Symbol]) -> Vec<&'a Function> {
+    let function = |declaration: &'a Declaration| match declaration {
+        Declaration::Sdf(entry) if entry.rule.is_some() => {
+            entry.function().filter(|function| function.has_skeleton(literals))
+        }
+        _ => None,
+    };
+    grammar
+        .visible(module)
+        .into_iter()
+        .flat_map(|module| module.declarations())
+        .filter_map(function)
+        .collect()
 }

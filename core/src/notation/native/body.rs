@@ -3,7 +3,7 @@
 
 use super::ATTRIBUTES;
 use super::lexemes::{Lexeme, Rule};
-use crate::grammar::{Attributes, Element};
+use crate::grammar::{Attributes, Element, gaps};
 use crate::source::{Error, MAX_NESTING, Result, Span, closest};
 
 const EMPTY: [&str; 3] = ["ε", "ϵ", "λ"];
@@ -163,6 +163,15 @@ impl<'a> Body<'a> {
                 return Err(unknown_attribute(name).at(span.end.saturating_sub(word.len())..span.end));
             }
             _ => {}
+        }
+        if let Some(format) = alternative.attributes.extras.as_ref().and_then(|extras| extras.format.as_ref())
+        {
+            let literals = alternative.elements.iter().map(|element| match element {
+                Element::Word(word) => Some(&**word),
+                Element::Match(matcher) => matcher.text(),
+                _ => None,
+            });
+            gaps(format, literals).map_err(|error| error.at(alternative.span.clone().unwrap_or_default()))?;
         }
         self.has_attributes = false;
         self.finished.push(alternative);

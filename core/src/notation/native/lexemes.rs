@@ -1,5 +1,7 @@
 //! The pest parser of the notation, and the values of its smallest pieces.
 
+use std::sync::Arc;
+
 use pest::Parser;
 use pest::error::InputLocation;
 use pest::iterators::Pair;
@@ -138,6 +140,10 @@ impl<'a> Lexeme<'a> {
                 (Rule::associativity, _) => set(&mut attributes.associativity, part.associativity()),
                 (Rule::label_value, _) => set(&mut attributes.label, part.inner().value()?),
                 (Rule::prec_value, _) => set(&mut attributes.precedence, part.inner().element()?),
+                (Rule::format_value, _) => set(
+                    &mut Arc::make_mut(attributes.extras.get_or_insert_default()).format,
+                    part.inner().value()?,
+                ),
                 (_, "prefer") => set(&mut attributes.preference, Preference::Prefer),
                 (_, "avoid") => set(&mut attributes.preference, Preference::Avoid),
                 (_, flag) => {

@@ -67,6 +67,7 @@ pub fn write_module(grammar: &Grammar, module: &Module, keep: impl Fn(&Declarati
                 Declaration::Priority(levels.iter().map(|level| faithful(&scope, level)).collect())
                     .to_string()
             }
+            Declaration::Sdf(entry) => Declaration::Sdf(entry.faithful(grammar, module).into()).to_string(),
             other => other.to_string(),
         }
     };

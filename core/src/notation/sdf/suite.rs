@@ -5,6 +5,8 @@ use super::terms::Terms;
 use crate::grammar::sdf::Dialect;
 use crate::source::{Error, Result, Span, lines};
 
+const SHAPE: &str = "a test is `test DESCRIPTION` on a line of its own, and then `\"TEXT\" succeeds`, `fails` or `-> PATTERN`";
+
 pub struct Suite {
     pub name: String,
     pub top_sort: Option<(String, Span)>,
@@ -48,6 +50,9 @@ pub fn read_suite(text: &str, start: usize) -> Result<Suite> {
             _ => {}
         }
     }
+    if suite.tests.is_empty() {
+        return Err(Error::new("this suite has no test").at(text.len()..text.len()).hint(SHAPE));
+    }
     Ok(suite)
 }
 
@@ -88,7 +93,7 @@ impl Cursor<'_> {
             let closing = match rest.bytes().next() {
                 Some(b'"') => '"',
                 Some(b'[') => ']',
-                _ => return Err(self.expected("a text in quotes or in `[ ]`")),
+                _ => return Err(self.expected("a text in quotes or in `[ ]`").hint(SHAPE)),
             };
             // Nothing is escaped in a text, so it ends where an expectation follows.
             let is_end = |&(at, _): &(usize, &str)| {

@@ -183,7 +183,7 @@ impl Reader {
             .number()
             .ok()
             .filter(|&state| (state as usize) < self.state_count)
-            .ok_or_else(|| number.is_not("the number of a state"))
+            .ok_or_else(|| number.is_not(&format!("the number of a state, below {},", self.state_count)))
     }
 
     fn priority(&mut self, priority: Term<'_>) -> Result<()> {

@@ -32,7 +32,7 @@ pub const UNDO: Command = Command {
     options: &[],
     summary: "take back the last edit",
     details: &[
-        "A run of declarations, a deletion, a change of module and a loaded grammar are one edit each.",
+        "A run of declarations, a deletion, a change of module and a loaded grammar are one edit each. A change of the open document is taken back in its turn.",
     ],
     example: &["E -> n", ":undo"],
     run: |_, _| Ok(Outcome::Effect(Effect::Undo)),

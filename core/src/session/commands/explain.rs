@@ -34,7 +34,7 @@ pub const CONFLICTS: Command = Command {
             None if call.has("--all") => Selection::All,
             None => Selection::First,
         };
-        answer(session.explain_conflicts(call.module(session)?, selection, call.effort()?)?)
+        answer(session.explain_conflicts(call.module_of_rules(session)?, selection, call.effort()?)?)
     },
 };
 
@@ -49,7 +49,7 @@ pub const AMBIGUITY: Command = Command {
          `unknown`, with the length below which no sentence is ambiguous.",
     ],
     example: &["S -> S S | a", ":ambiguity"],
-    run: |session, call| answer(session.search_ambiguity(call.module(session)?, call.effort()?)?),
+    run: |session, call| answer(session.search_ambiguity(call.module_of_rules(session)?, call.effort()?)?),
 };
 
 pub const FIX: Command = Command {

@@ -126,7 +126,7 @@ fn modules(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
 }
 
 fn check(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
-    let syntax = session.tables.syntax(call.module(session)?);
+    let syntax = session.tables.syntax(call.module_of_rules(session)?);
     let properties = Properties(syntax);
     let (productive, cyclic) = (properties.productive(), properties.cyclic(&properties.nullable()));
     let reachable = syntax.start.map(|start| properties.used(start));

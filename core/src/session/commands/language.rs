@@ -101,7 +101,7 @@ pub const SPLIT: Command = Command {
 };
 
 fn generate(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
-    let module = call.module(session)?;
+    let module = call.module_of_rules(session)?;
     let start = call.checked("--as", |symbol| session.start_symbol(module, symbol))?;
     let wanted = call.number(1..=100_000)?.unwrap_or(10);
     let (seed, length) =
@@ -170,8 +170,10 @@ impl Session {
 
     /// The syntaxes of the two modules that a text names.
     pub(super) fn two_modules(&self, call: &Call<'_>) -> Result<[Arc<Syntax>; 2]> {
-        let syntax =
-            |name: &str| Ok(self.tables.syntax(self.module_number(Some(name.trim_matches('`')))?).clone());
+        let syntax = |name: &str| {
+            let syntax = self.tables.syntax(self.module_number(Some(name.trim_matches('`')))?);
+            super::has_rules(syntax).map(|()| syntax.clone())
+        };
         match call.text().split_whitespace().collect::<Vec<_>>()[..] {
             [one, other] => syntax(one).and_then(|one| Ok([one, syntax(other)?])),
             _ => Err(call.usage_error("two modules are expected here")),
@@ -193,7 +195,7 @@ fn diff(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
             || lower(&empty, &empty.modules[0], &mut session.tables.catalog).map(Arc::new),
             Ok,
         )?;
-        [old, session.tables.syntax(call.module(session)?).clone()]
+        [old, session.tables.syntax(call.module_of_rules(session)?).clone()]
     };
     let [gained, lost] =
         session.compare([&from, &to], call.option_number("--length", 0..=10_000)?, call.effort()?)?;

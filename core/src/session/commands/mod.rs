@@ -1,9 +1,11 @@
 //! The commands. Each is one entry of one table, from which also come `:help`, completion, a
 //! notebook's inspection, and the reference page.
 
+mod document;
 mod edit;
 mod explain;
 mod export;
+mod fragments;
 mod help;
 mod inspect;
 mod language;
@@ -23,7 +25,7 @@ use super::Session;
 use super::call::Call;
 use super::loading::{BuiltIn, Load};
 use super::pictures::Room;
-use crate::grammar::{Action, Text};
+use crate::grammar::{Action, Syntax, Text};
 use crate::notation::{Example, Reading};
 use crate::report::{Parse, Report};
 use crate::source::{Error, Result, closest, did_you_mean};
@@ -48,6 +50,16 @@ const COMMANDS: &[&[Command]] = &[
     &[inspect::RULES, inspect::MODULES, inspect::CHECK, states::STATES, language::DIFF],
     &[explain::CONFLICTS, explain::AMBIGUITY, explain::FIX, scanning::LEXCONFLICTS],
     &[theory::SETS, theory::CLASSIFY, table::TABLE, steps::TRACE, steps::DERIVE],
+    &[fragments::SUBSTRING, fragments::COMPLETE, fragments::TEMPLATES, fragments::FORMAT],
+    &[
+        document::OPEN,
+        document::FOCUS,
+        document::REPLACE,
+        document::EXPAND,
+        document::CHOOSE,
+        document::WRITE,
+        document::CLOSE,
+    ],
     &[settings::SET, help::HELP, help::QUIT],
 ];
 
@@ -139,6 +151,14 @@ const OUTPUT: CommandOption = CommandOption {
     meaning: "write the picture to a `.svg` or `.dot` file",
 };
 
+fn has_rules(syntax: &Syntax) -> Result<()> {
+    let refusal = || {
+        Error::new(format!("{} is a finished table, which can only parse", syntax.module))
+            .hint("load the grammar that it was made from")
+    };
+    syntax.table().map_or(Ok(()), |_| Err(refusal()))
+}
+
 fn answer(report: impl Into<Report>) -> Result<Outcome> {
     Ok(Outcome::Report(Box::new(report.into())))
 }
@@ -194,6 +214,11 @@ impl Call<'_> {
     /// The module that `--in` names, or the current one.
     fn module(&self, session: &Session) -> Result<usize> {
         self.checked("--in", |name| session.module_number(name))
+    }
+
+    /// The same, for work on rules, which a finished table does not go by.
+    fn module_of_rules(&self, session: &Session) -> Result<usize> {
+        self.module(session).and_then(|module| has_rules(session.tables.syntax(module)).map(|()| module))
     }
 
     /// The same, for work on declarations in gramlab's own notation.

@@ -41,7 +41,7 @@ pub const PARSE: Command = Command {
     summary: "count the trees of a text, and show them",
     details: &[
         "One tree is drawn. Of several, up to ten are shown in brackets, with the places where they differ. \
-         A text with no tree gets the first token with which no sentence can go on.",
+         A text with no tree gets the first token with which no sentence can go on, and each later error that does not follow from it.",
         "The picture is the tree, or if there are several, the forest that they share, with a dot for each alternative.",
         "The text is the rest of the line. `--` ends the options, and `<<END` takes the following lines up to `END`.",
     ],

@@ -62,6 +62,13 @@ pub const SETTINGS: &[Setting] = &[
         set: |session, value| session.budget.limits.search = value,
     },
     Setting {
+        name: "error-limit",
+        words: &[],
+        meaning: "a parse reports this many syntax errors",
+        get: |session| session.budget.limits.errors,
+        set: |session, value| session.budget.limits.errors = value,
+    },
+    Setting {
         name: "hybrid",
         words: &["off", "on"],
         meaning: "whether the parser runs as plain LR wherever it has one stack",

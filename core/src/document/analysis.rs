@@ -1,0 +1,97 @@
+//! All that a full parse tells about a document.
+
+use std::sync::Arc;
+
+use super::outline::{Outline, Piece, pieces};
+use super::{Choice, marks};
+use crate::forest::{Ambiguity, Count, Trees};
+use crate::grammar::{SymbolId, Syntax};
+use crate::parse::{Failure, Parser};
+use crate::source::{Budget, Error, Result, Span};
+
+/// How many nodes a tree may have for each byte of its text.
+const NODES: usize = 100;
+
+#[derive(Clone)]
+pub struct Analysis {
+    pub syntax: Arc<Syntax>,
+    pub start: SymbolId,
+    /// The first reading, or with errors that of the text around the marks.
+    pub(super) outline: Outline,
+    pub count: Count,
+    pub ambiguities: Vec<Ambiguity>,
+    pub choices: Vec<Choice>,
+    /// One more than the limit, if there are so many.
+    pub errors: Vec<Failure>,
+    /// The parts that are only text, in order.
+    pub marks: Vec<Span>,
+    /// How far the scanner has looked beyond the start of any token.
+    pub(super) horizon: usize,
+}
+
+impl Analysis {
+    /// `suspects` are tried first as the parts with errors.
+    pub(super) fn new(
+        text: &str,
+        mut choices: Vec<Choice>,
+        suspects: &[Span],
+        parser: &mut Parser<'_>,
+    ) -> Result<Self> {
+        let (syntax, start, budget) = (parser.table.syntax().clone(), parser.table.start(), parser.budget);
+        parser.lexer.scanner.horizon = 0;
+        let (mut count, mut ambiguities, mut errors, mut marks) =
+            (Count::from(0), Vec::new(), Vec::new(), Vec::new());
+        let pieces = match parser.parse_with_landmarks(text)? {
+            Some((trees, landmarks)) => {
+                let trees = chosen(trees, text, &mut choices, budget)?;
+                let mut pieces = first_reading(&trees, text)?;
+                pieces.iter_mut().for_each(|piece| piece.note_landmark(&landmarks));
+                (count, ambiguities) = (trees.count, trees.ambiguities);
+                pieces
+            }
+            None => {
+                errors = parser.errors(text, budget.limits.errors + 1)?;
+                let pieces;
+                (marks, pieces) = marks::around_errors(text, suspects, parser)?;
+                pieces
+            }
+        };
+        let (outline, horizon) = (Outline::new(&pieces), parser.lexer.scanner.horizon);
+        Ok(Self { syntax, start, outline, count, ambiguities, choices, errors, marks, horizon })
+    }
+
+    /// In preorder: each symbol's name, with its bytes.
+    pub fn nodes(&self) -> impl Iterator<Item = (&str, Span)> {
+        let outline = &self.outline;
+        outline
+            .preorder()
+            .map(|spot| (&*self.syntax.symbol(outline.node(spot).symbol).name, outline.span(spot)))
+    }
+}
+
+/// The trees that agree with the choices. A choice that no longer applies is dropped.
+pub(super) fn chosen(
+    mut trees: Trees,
+    text: &str,
+    choices: &mut Vec<Choice>,
+    budget: &Budget,
+) -> Result<Trees> {
+    trees = trees.with_general_holes_of(text, budget)?;
+    for choice in std::mem::take(choices) {
+        if let Some(narrowed) = trees.with_reading(&choice.symbol, &choice.span, choice.reading, budget)? {
+            trees = narrowed;
+            choices.push(choice);
+        }
+    }
+    Ok(trees)
+}
+
+pub(super) fn first_reading(trees: &Trees, text: &str) -> Result<Vec<Piece>> {
+    let limit = NODES * (text.len() + 1000);
+    let tree = trees.readings(limit).next();
+    Ok(pieces(
+        trees,
+        &tree.ok_or_else(|| Error::new(format!("the tree of this text has more than {limit} nodes")))?,
+        0,
+    ))
+}

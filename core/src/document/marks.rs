@@ -1,0 +1,132 @@
+//! Finds the parts of a text to mark as wrong: small stretches, such that with a hole in place of each the
+//! rest has a tree.
+
+use super::analysis::first_reading;
+use super::outline::Piece;
+use crate::grammar::UNTYPED_HOLE;
+use crate::parse::{Found, Parser};
+use crate::scan::Token;
+use crate::source::{Result, Span};
+
+/// The search parses about this many bytes in all, and then marks the whole text.
+const WORK: usize = 20 << 20;
+/// What one parse costs apart from its text, in bytes.
+const OVERHEAD: usize = 2000;
+/// How many tokens a mark may have on either side of its error.
+const REACH: [usize; 16] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24, 32, 64, 128];
+/// A mark has mended its error if the parse gets this many tokens beyond it.
+const PROGRESS: usize = 3;
+
+/// The marks, and the tree in which each is one token.
+pub fn around_errors(
+    text: &str,
+    suspects: &[Span],
+    parser: &mut Parser<'_>,
+) -> Result<(Vec<Span>, Vec<Piece>)> {
+    let mut search = Search { text, work: WORK, parser };
+    let found = search.run(suspects)?;
+    let start = text.len() - text.trim_start().len();
+    let span = start..start + text.trim().len();
+    let whole = Piece {
+        symbol: parser.table.start(),
+        rule: None,
+        span: span.clone(),
+        size: 1,
+        position: 0,
+        is_landmark: false,
+    };
+    Ok(found.unwrap_or((vec![span], vec![whole])))
+}
+
+struct Search<'a, 'b> {
+    text: &'a str,
+    work: usize,
+    parser: &'a mut Parser<'b>,
+}
+
+/// A text with holes for some of its parts.
+struct Masked {
+    text: String,
+    /// Each hole's end here, and that of what it stands for.
+    ends: Vec<(usize, usize)>,
+}
+
+impl Masked {
+    fn new(original: &str, marks: &[Span]) -> Self {
+        let (mut text, mut ends, mut done) = (String::new(), Vec::new(), 0);
+        for mark in marks {
+            text.extend([&original[done..mark.start], UNTYPED_HOLE]);
+            ends.push((text.len(), mark.end));
+            done = mark.end;
+        }
+        Self { text: text + &original[done..], ends }
+    }
+
+    fn original(&self, offset: usize) -> usize {
+        let (here, there) = self.ends[..self.ends.partition_point(|&(end, _)| end <= offset)]
+            .last()
+            .copied()
+            .unwrap_or_default();
+        offset - here + there
+    }
+}
+
+impl Search<'_, '_> {
+    fn run(&mut self, suspects: &[Span]) -> Result<Option<(Vec<Span>, Vec<Piece>)>> {
+        let tokens = self.parser.cut(self.text)?;
+        let (mut marks, mut error) = (Vec::new(), self.first_error(&[])?);
+        while let Some(offset) = error {
+            let at = tokens.partition_point(|token| token.end as usize <= offset);
+            let near = suspects.iter().rev().filter(|suspect| suspect.start <= offset).take(1).cloned();
+            let mut mended = None;
+            for mark in near.chain(windows(&tokens, at)) {
+                if self.work == 0 {
+                    return Ok(None);
+                }
+                let others =
+                    marks.iter().filter(|other: &&Span| other.end <= mark.start || other.start >= mark.end);
+                let mut trial: Vec<Span> = others.cloned().chain([mark.clone()]).collect();
+                trial.sort_by_key(|mark| mark.start);
+                let beyond = tokens.partition_point(|token| (token.start as usize) < mark.end).max(at + 1);
+                let goal = tokens.get(beyond + PROGRESS - 1).map_or(usize::MAX, |token| token.start as usize);
+                let next = self.first_error(&trial)?;
+                // An error at the very end may come from a mark that has taken a bracket away.
+                if next.is_none_or(|next| next >= goal && next < self.text.trim_end().len()) {
+                    mended = Some((trial, next));
+                    break;
+                }
+            }
+            let Some(found) = mended else { return Ok(None) };
+            (marks, error) = found;
+        }
+        let masked = Masked::new(self.text, &marks);
+        let Some(trees) = self.parser.parse(&masked.text)? else { return Ok(None) };
+        let mut pieces = first_reading(&trees.with_general_holes(self.parser.budget)?, &masked.text)?;
+        pieces.iter_mut().for_each(|piece| {
+            piece.span = masked.original(piece.span.start)..masked.original(piece.span.end)
+        });
+        Ok(Some((marks, pieces)))
+    }
+
+    fn first_error(&mut self, marks: &[Span]) -> Result<Option<usize>> {
+        let masked = Masked::new(self.text, marks);
+        self.work = self.work.saturating_sub(masked.text.len() + OVERHEAD);
+        let failure = self.parser.diagnose(&masked.text)?;
+        Ok((failure.found != Found::Banned).then(|| masked.original(failure.span.start)))
+    }
+}
+
+/// Stretches of tokens around one, the shortest first. An empty one stands for something that is missing.
+fn windows(tokens: &[Token], at: usize) -> Vec<Span> {
+    let mut windows: Vec<(usize, usize)> = REACH
+        .iter()
+        .flat_map(|&before| REACH.map(|after| (at.saturating_sub(before), (at + after).min(tokens.len()))))
+        .collect();
+    windows.sort_unstable_by_key(|&(first, end)| (end - first, end - at));
+    windows.dedup();
+    let after = |end: usize| end.checked_sub(1).map_or(0, |last| tokens[last].end as usize);
+    windows
+        .into_iter()
+        .map(|(first, end)| if first == end { after(end) } else { tokens[first].start as usize }..after(end))
+        .collect()
+}

@@ -1,0 +1,73 @@
+//! Templates: the rules of a symbol as texts with holes (van den Brand 1992, 4.2.3).
+
+use rustc_hash::FxHashSet;
+
+use crate::grammar::{Properties, SymbolId, SymbolKind, Syntax, hole};
+
+/// How many templates the options and groups of one rule give.
+const FORMS: usize = 16;
+
+/// A chain rule gives the templates of the symbol that it leads to. A list has one item.
+pub fn templates(syntax: &Syntax, symbol: SymbolId) -> Vec<String> {
+    let productive = Properties(syntax).productive();
+    let (mut found, mut seen) = (Vec::new(), FxHashSet::from_iter([symbol]));
+    let bodies = |head| {
+        let rules = syntax.rules_of(head).iter().filter(|&&rule| !syntax.is_hole_rule(rule));
+        let mut bodies: Vec<_> = rules.flat_map(|&rule| forms(syntax, syntax.body(rule))).collect();
+        bodies.reverse();
+        bodies
+    };
+    let mut pending =
+        if syntax.symbol(symbol).kind.is_helper() { forms(syntax, &[symbol]) } else { bodies(symbol) };
+    while let Some(body) = pending.pop() {
+        match body[..] {
+            [only] if !syntax.is_terminal(only) && productive[only.index()] => {
+                pending.extend(seen.insert(only).then(|| bodies(only)).into_iter().flatten())
+            }
+            _ => found.push(spelled(syntax, &body)),
+        }
+    }
+    let mut distinct = FxHashSet::default();
+    found.retain(|template| distinct.insert(template.clone()));
+    found
+}
+
+/// Some symbols as a text with holes, in their shortest form.
+pub fn sketch(syntax: &Syntax, symbols: &[SymbolId]) -> String {
+    let is_needed = |symbol: &&SymbolId| {
+        !syntax.symbol(**symbol).kind.is_helper()
+            || syntax.rules_of(**symbol).iter().all(|&rule| !syntax.body(rule).is_empty())
+    };
+    let shortest =
+        |&symbol: &SymbolId| forms(syntax, &[symbol]).into_iter().min_by_key(Vec::len).unwrap_or_default();
+    spelled(syntax, &symbols.iter().filter(is_needed).flat_map(shortest).collect::<Vec<_>>())
+}
+
+fn spelled(syntax: &Syntax, symbols: &[SymbolId]) -> String {
+    let word = |&symbol: &SymbolId| match syntax.symbol(symbol) {
+        literal if literal.kind == SymbolKind::Literal => literal.name.to_string(),
+        other => hole(&other.name),
+    };
+    symbols.iter().map(word).collect::<Vec<_>>().join(if syntax.lexicon.has_layout() { " " } else { "" })
+}
+
+/// A body with each of its options, groups and lists written out. Those nest no deeper than a rule may.
+fn forms(syntax: &Syntax, body: &[SymbolId]) -> Vec<Vec<SymbolId>> {
+    body.iter().fold(vec![Vec::new()], |beginnings, &symbol| {
+        let kind = syntax.symbol(symbol).kind;
+        let bodies = syntax.rules_of(symbol).iter().map(|&rule| syntax.body(rule));
+        let mut bodies =
+            bodies.filter(|body| !body.contains(&symbol) && (kind != SymbolKind::List || !body.is_empty()));
+        let ends: Vec<Vec<SymbolId>> = match kind {
+            _ if syntax.is_gap(symbol) => vec![Vec::new()],
+            SymbolKind::List => bodies.next().map_or(vec![Vec::new()], |body| forms(syntax, body)),
+            SymbolKind::Group | SymbolKind::Optional => bodies.flat_map(|body| forms(syntax, body)).collect(),
+            _ => vec![vec![symbol]],
+        };
+        beginnings
+            .iter()
+            .flat_map(|beginning| ends.iter().map(move |end| [&beginning[..], end].concat()))
+            .take(FORMS.max(ends.len()))
+            .collect()
+    })
+}
