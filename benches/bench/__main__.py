@@ -4,7 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from . import conflicts, editing, fragments, parsing, sdf
+from . import beyond, conflicts, editing, fragments, parsing, sdf
 from .measure import Bench
 
 BENCHMARKS = {
@@ -19,6 +19,7 @@ BENCHMARKS = {
     "cores": parsing.cores,
     "conflicts": conflicts.explain,
     "java": sdf.java,
+    "beyond": beyond.beyond,
     "fragments": fragments.fragments,
 }
 

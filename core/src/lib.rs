@@ -45,6 +45,7 @@ mod source;
 mod support;
 mod table;
 
+pub use parse::{Reduction, Transformation};
 pub use render::Terminal;
 pub use report::{Report, Reports};
 pub use session::{Completions, Ending, Input, Readiness, Request, Session};

@@ -21,6 +21,8 @@ CLAIMS = {
     "6-scanners": ["with `scanner contextual` it parses", "left context resolves", "4 trees", "%left PLUS"],
     "7-scannerless": ["4 → 1 tree", "1 → 0 trees", 'Fun("x",Apply(', "0.0% as plain LR"],
     "8-incomplete-text": ["can occur", "a * ⟦(b + c)⟧", "1 → 0 errors", "do begin"],
+    "9-affixes": ['run ("b", 2)', 'among ("b", "a"*nil) fails', "if { a; b; } c;"],
+    "10-changing-grammars": ["is not LR(1)", "does not conserve", 'declare(Type("a")'],
     "course-1-first-sets": ["⇒ ( word word )", "( number )", "only Mine"],
     "course-2-top-down": ["2 rows, 2 conflicts", "4 rows, no conflict", "predict T' -> ( E )"],
     "course-3-bottom-up": [

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::outline::{Outline, Piece, pieces};
 use super::{Choice, marks};
-use crate::forest::{Ambiguity, Count, Trees};
+use crate::forest::{Ambiguity, Count, Decoration, Trees};
 use crate::grammar::{SymbolId, Syntax};
 use crate::parse::{Failure, Parser};
 use crate::source::{Budget, Error, Result, Span};
@@ -20,6 +20,7 @@ pub struct Analysis {
     pub(super) outline: Outline,
     pub count: Count,
     pub ambiguities: Vec<Ambiguity>,
+    pub decoration: Option<Arc<Decoration>>,
     pub choices: Vec<Choice>,
     /// One more than the limit, if there are so many.
     pub errors: Vec<Failure>,
@@ -37,27 +38,30 @@ impl Analysis {
         suspects: &[Span],
         parser: &mut Parser<'_>,
     ) -> Result<Self> {
-        let (syntax, start, budget) = (parser.table.syntax().clone(), parser.table.start(), parser.budget);
+        let (start, budget) = (parser.table.start(), parser.budget);
+        let syntax;
         parser.lexer.scanner.horizon = 0;
         let (mut count, mut ambiguities, mut errors, mut marks) =
             (Count::from(0), Vec::new(), Vec::new(), Vec::new());
+        let mut decoration = None;
         let pieces = match parser.parse_with_landmarks(text)? {
             Some((trees, landmarks)) => {
                 let trees = chosen(trees, text, &mut choices, budget)?;
                 let mut pieces = first_reading(&trees, text)?;
                 pieces.iter_mut().for_each(|piece| piece.note_landmark(&landmarks));
-                (count, ambiguities) = (trees.count, trees.ambiguities);
+                (count, ambiguities, decoration, syntax) =
+                    (trees.count, trees.ambiguities, trees.decoration, trees.forest.syntax);
                 pieces
             }
             None => {
                 errors = parser.errors(text, budget.limits.errors + 1)?;
                 let pieces;
-                (marks, pieces) = marks::around_errors(text, suspects, parser)?;
+                (marks, pieces, syntax) = marks::around_errors(text, suspects, parser)?;
                 pieces
             }
         };
         let (outline, horizon) = (Outline::new(&pieces), parser.lexer.scanner.horizon);
-        Ok(Self { syntax, start, outline, count, ambiguities, choices, errors, marks, horizon })
+        Ok(Self { syntax, start, outline, count, ambiguities, decoration, choices, errors, marks, horizon })
     }
 
     /// In preorder: each symbol's name, with its bytes.

@@ -46,7 +46,7 @@ impl Document {
                     let first = outline.children(outline.spot(&path)).position(|child| self.is_part(child));
                     path.push(first.ok_or_else(|| stay("the focus has no parts"))?);
                 }
-                self.settle(self.below_helpers(path));
+                self.path = self.below_helpers(path);
             }
             Motion::Next | Motion::Previous => {
                 let sibling = |(depth, &parent): (usize, &Spot)| {
@@ -64,11 +64,8 @@ impl Document {
                     Some([&self.path[..depth], &[found?]].concat())
                 };
                 let path = outline.spots(&self.path).iter().enumerate().rev().find_map(sibling);
-                self.settle(
-                    self.below_helpers(
-                        path.ok_or_else(|| stay("there is no part on that side of the focus"))?,
-                    ),
-                );
+                self.path = self
+                    .below_helpers(path.ok_or_else(|| stay("there is no part on that side of the focus"))?);
             }
             Motion::Hole => {
                 self.focus_on(next(self.holes(), &focus).ok_or_else(|| stay("the document has no hole"))?)

@@ -1,9 +1,11 @@
 //! Finds the parts of a text to mark as wrong: small stretches, such that with a hole in place of each the
 //! rest has a tree.
 
+use std::sync::Arc;
+
 use super::analysis::first_reading;
 use super::outline::Piece;
-use crate::grammar::UNTYPED_HOLE;
+use crate::grammar::{Syntax, UNTYPED_HOLE};
 use crate::parse::{Found, Parser};
 use crate::scan::Token;
 use crate::source::{Result, Span};
@@ -17,12 +19,10 @@ const REACH: [usize; 16] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24, 32, 64, 1
 /// A mark has mended its error if the parse gets this many tokens beyond it.
 const PROGRESS: usize = 3;
 
-/// The marks, and the tree in which each is one token.
-pub fn around_errors(
-    text: &str,
-    suspects: &[Span],
-    parser: &mut Parser<'_>,
-) -> Result<(Vec<Span>, Vec<Piece>)> {
+/// The marks, the tree in which each is one token, and its syntax.
+type Marked = (Vec<Span>, Vec<Piece>, Arc<Syntax>);
+
+pub fn around_errors(text: &str, suspects: &[Span], parser: &mut Parser<'_>) -> Result<Marked> {
     let mut search = Search { text, work: WORK, parser };
     let found = search.run(suspects)?;
     let start = text.len() - text.trim_start().len();
@@ -35,7 +35,7 @@ pub fn around_errors(
         position: 0,
         is_landmark: false,
     };
-    Ok(found.unwrap_or((vec![span], vec![whole])))
+    Ok(found.unwrap_or((vec![span], vec![whole], parser.table.syntax().clone())))
 }
 
 struct Search<'a, 'b> {
@@ -72,7 +72,7 @@ impl Masked {
 }
 
 impl Search<'_, '_> {
-    fn run(&mut self, suspects: &[Span]) -> Result<Option<(Vec<Span>, Vec<Piece>)>> {
+    fn run(&mut self, suspects: &[Span]) -> Result<Option<Marked>> {
         let tokens = self.parser.cut(self.text)?;
         let (mut marks, mut error) = (Vec::new(), self.first_error(&[])?);
         while let Some(offset) = error {
@@ -101,11 +101,12 @@ impl Search<'_, '_> {
         }
         let masked = Masked::new(self.text, &marks);
         let Some(trees) = self.parser.parse(&masked.text)? else { return Ok(None) };
-        let mut pieces = first_reading(&trees.with_general_holes(self.parser.budget)?, &masked.text)?;
+        let trees = trees.with_general_holes_of(&masked.text, self.parser.budget)?;
+        let mut pieces = first_reading(&trees, &masked.text)?;
         pieces.iter_mut().for_each(|piece| {
             piece.span = masked.original(piece.span.start)..masked.original(piece.span.end)
         });
-        Ok(Some((marks, pieces)))
+        Ok(Some((marks, pieces, trees.forest.syntax)))
     }
 
     fn first_error(&mut self, marks: &[Span]) -> Result<Option<usize>> {

@@ -32,7 +32,7 @@ pub fn json(scope: &Scope<'_>, start: Option<&Text>) -> Export {
             Declaration::Precedence(side, symbols) => precedences.push(json!({ "associativity": side.map(|side| side.to_string()), "tokens": sequence(symbols, scope) })),
             Declaration::NoLayout => module["skips_white_space"] = false.into(),
             Declaration::Scanner(scanning) => module["scanner"] = scanning.name().into(),
-            Declaration::Import(_) | Declaration::Start(_) | Declaration::Dialect(_) | Declaration::Sdf(_) | Declaration::Table(_) => {}
+            Declaration::Import(_) | Declaration::Start(_) | Declaration::Dialect(_) | Declaration::Sdf(_) | Declaration::Table(_) | Declaration::Affixed(_) => {}
         }
     }
     lists.into_iter().for_each(|(name, list)| module[name] = list.into());

@@ -144,6 +144,11 @@ impl Forest {
     pub fn settle(&mut self, choice: Node, packs: &mut Vec<Pack>) {
         packs.sort_unstable_by_key(Pack::rank);
         packs.dedup_by_key(|pack| pack.rank());
+        self.set_new_packs(choice, packs);
+    }
+
+    #[inline]
+    pub(super) fn set_new_packs(&mut self, choice: Node, packs: &mut Vec<Pack>) {
         self.has_alternatives |= packs.len() > 1;
         let first = self.packs.len() as u32;
         self.choices[(choice.0 - CHOICE) as usize].packs = first..first + packs.len() as u32;

@@ -75,7 +75,10 @@ impl Trees {
         if !forest.prune(self.root, budget)? {
             return Ok(None);
         }
-        Self::counted(forest, self.root, self.symbol, budget).map(Some)
+        Ok(Some(Self {
+            decoration: self.decoration.clone(),
+            ..Self::counted(forest, self.root, self.symbol, budget)?
+        }))
     }
 
     /// The first `most` readings of a part, each as its rule and its tokens in brackets.

@@ -108,6 +108,9 @@ impl Trees {
             {
                 let _ = write!(opening, r#""label":{},"#, json!(**label));
             }
+            if let affixes @ [_, ..] = self.affixes(node.origin) {
+                let _ = write!(opening, r#""affixes":{},"#, json!(affixes));
+            }
             let (field, closing) = match node.kind {
                 Kind::Token => (format!(r#""text":{}"#, json!(text[span])), "}"),
                 Kind::Cycle => (r#""cycle":true"#.to_owned(), "}"),

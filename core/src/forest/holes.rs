@@ -49,7 +49,7 @@ impl Trees {
 
     /// The same as [`Self::with_general_holes`], and quick for a text that has none without a type.
     pub fn with_general_holes_of(self, text: &str, budget: &Budget) -> Result<Self> {
-        if self.forest.has_alternatives && text.contains(UNTYPED_HOLE) {
+        if self.forest.has_alternatives && self.decoration.is_none() && text.contains(UNTYPED_HOLE) {
             self.with_general_holes(budget)
         } else {
             Ok(self)

@@ -6,6 +6,7 @@ mod arguments;
 mod asfix;
 mod choosing;
 mod count;
+mod decoration;
 mod formats;
 mod holes;
 mod implosion;
@@ -18,5 +19,6 @@ mod trees;
 
 pub use arena::{Forest, Node, Pack};
 pub use count::Count;
+pub use decoration::Decoration;
 pub use tree::{Kind, Tree};
 pub use trees::{Ambiguity, Trees};

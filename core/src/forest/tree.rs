@@ -20,6 +20,8 @@ pub struct TreeNode {
     pub kind: Kind,
     pub symbol: SymbolId,
     pub tokens: Range<u32>,
+    /// The node of the forest that it comes from.
+    pub origin: Node,
     /// The index after the node's last descendant.
     pub end: u32,
 }
@@ -110,6 +112,7 @@ struct Unfolding<'a> {
     tree: Tree,
     tasks: Vec<Task>,
     position: u32,
+    origin: Node,
     ancestors: FxHashSet<Node>,
 }
 
@@ -121,6 +124,7 @@ impl<'a> Unfolding<'a> {
             tree: Tree::default(),
             tasks: Vec::new(),
             position: 0,
+            origin: Node::NONE,
             ancestors: FxHashSet::default(),
         }
     }
@@ -132,7 +136,7 @@ impl<'a> Unfolding<'a> {
                 _ if self.tree.nodes.len() > limit => return None,
                 Task::Node(node, symbol, is_front) => self.node(node, symbol, is_front, limit)?,
                 Task::Alternative(derivation, position) => {
-                    self.position = position;
+                    (self.position, self.origin) = (position, Node::NONE);
                     self.derive(derivation, false);
                 }
                 Task::Close(at) => {
@@ -148,11 +152,18 @@ impl<'a> Unfolding<'a> {
 
     fn open(&mut self, kind: Kind, symbol: SymbolId) {
         self.tasks.push(Task::Close(self.tree.nodes.len()));
-        self.tree.nodes.push(TreeNode { kind, symbol, tokens: self.position..self.position, end: 0 });
+        self.tree.nodes.push(TreeNode {
+            kind,
+            symbol,
+            origin: self.origin,
+            tokens: self.position..self.position,
+            end: 0,
+        });
     }
 
     fn node(&mut self, node: Node, symbol: SymbolId, is_front: bool, limit: usize) -> Option<()> {
         let forest = self.forest;
+        self.origin = node;
         match (node.shape(), &mut self.odometer) {
             (Shape::Token, _) => {
                 self.open(Kind::Token, symbol);
@@ -206,6 +217,10 @@ impl<'a> Unfolding<'a> {
 }
 
 impl Forest {
+    pub fn alternatives(&self, node: Node) -> impl Iterator<Item = Derivation> {
+        alternatives(self, node)
+    }
+
     /// The rule of each way to derive a node.
     pub fn rules_of_alternatives(&self, node: Node) -> impl Iterator<Item = RuleId> {
         alternatives(self, node).map(|(rule, _)| rule)

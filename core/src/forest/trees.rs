@@ -1,12 +1,13 @@
 //! All the trees of one text that the filters leave: how many they are, and where they differ.
 
 use std::cmp::Reverse;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Count;
 use super::arena::{Forest, Node};
 use super::order::Order;
+use super::{Count, Decoration};
 use crate::grammar::SymbolId;
 use crate::source::{Budget, Result, Span};
 
@@ -18,6 +19,7 @@ pub struct Trees {
     pub count: Count,
     /// From left to right, and outer ones first.
     pub ambiguities: Vec<Ambiguity>,
+    pub decoration: Option<Arc<Decoration>>,
 }
 
 /// A stretch of text that one symbol derives in several ways at its top.
@@ -29,6 +31,14 @@ pub struct Ambiguity {
 }
 
 impl Trees {
+    /// The values of a node's affixes.
+    pub fn affixes(&self, node: Node) -> &[String] {
+        self.decoration
+            .as_ref()
+            .and_then(|decoration| decoration.values.get(&node))
+            .map_or(&[], Vec::as_slice)
+    }
+
     /// Filters a parser's forest. Gives `None` if no tree is left.
     pub fn filter(mut forest: Forest, root: Node, symbol: SymbolId, budget: &Budget) -> Result<Option<Self>> {
         let is_narrowed = forest.syntax.priorities.has_arguments() && forest.apply_arguments();
@@ -44,16 +54,23 @@ impl Trees {
         Self::counted(forest, root, symbol, budget).map(Some)
     }
 
-    pub(super) fn counted(mut forest: Forest, root: Node, symbol: SymbolId, budget: &Budget) -> Result<Self> {
+    pub fn counted(mut forest: Forest, root: Node, symbol: SymbolId, budget: &Budget) -> Result<Self> {
         if !forest.has_alternatives {
-            return Ok(Self { forest, root, symbol, count: 1.into(), ambiguities: Vec::new() });
+            return Ok(Self {
+                forest,
+                root,
+                symbol,
+                count: 1.into(),
+                ambiguities: Vec::new(),
+                decoration: None,
+            });
         }
         let order = Order::below(&forest, root, budget)?;
         let cycles: Vec<&[Node]> = order.groups().filter(|group| forest.is_cycle(group)).collect();
         cycles.iter().for_each(|cycle| forest.put_exits_first(cycle));
         let count = if cycles.is_empty() { forest.count(root, &order, budget)? } else { Count::Infinite };
         let ambiguities = ambiguities(&forest, &order);
-        Ok(Self { forest, root, symbol, count, ambiguities })
+        Ok(Self { forest, root, symbol, count, ambiguities, decoration: None })
     }
 }
 

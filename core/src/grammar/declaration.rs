@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::sdf::{self, Dialect};
-use super::{LAYOUT, Scan, Scanning};
+use super::{LAYOUT, Scan, Scanning, eag};
 
 pub type Text = Arc<str>;
 
@@ -32,6 +32,8 @@ pub enum Declaration {
     Sdf(Arc<sdf::Entry>),
     /// The module is a finished parse table.
     Table(Arc<sdf::table::Table>),
+    /// A rule of an affix grammar.
+    Affixed(Arc<eag::Rule>),
 }
 
 /// A head and a body: what identifies a rule.
@@ -97,6 +99,16 @@ pub struct Attributes {
 pub struct Extras {
     /// How an unparser lays the rule out.
     pub format: Option<Text>,
+    /// What a reduction by the rule does to the grammar: whether it adds, and a template of the rules.
+    pub changes: Vec<(bool, Text)>,
+    /// A reduction asks the program's transformer, even if there are no such changes.
+    pub transforms: bool,
+}
+
+impl Extras {
+    pub fn is_transformative(&self) -> bool {
+        self.transforms || !self.changes.is_empty()
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -213,6 +225,7 @@ impl Declaration {
             Self::Rule(production, _) => Some(&production.head),
             Self::Token(name, _) => Some(name),
             Self::Sdf(entry) => entry.defines(),
+            Self::Affixed(rule) => Some(&rule.name),
             Self::Scan(scan) if let Some(Element::Name(name)) = scan.result.token() => Some(name),
             _ => None,
         }
@@ -220,7 +233,8 @@ impl Declaration {
 
     /// Whether it counts as a rule, in whichever notation.
     pub fn is_rule(&self) -> bool {
-        matches!(self, Self::Rule(..)) || matches!(self, Self::Sdf(entry) if entry.function().is_some())
+        matches!(self, Self::Rule(..) | Self::Affixed(_))
+            || matches!(self, Self::Sdf(entry) if entry.function().is_some())
     }
 
     /// A rule, or a context-free function of SDF as one.
@@ -248,6 +262,9 @@ impl Declaration {
 
     /// The head of a rule, if that could be a start symbol.
     pub fn possible_start(&self) -> Option<&Text> {
+        if let Self::Affixed(rule) = self {
+            return rule.members().map(|_| &rule.name);
+        }
         self.rule()
             .map(|rule| &rule.head)
             .filter(|head| ***head != *LAYOUT && (matches!(self, Self::Rule(..)) || ***head != *"LAYOUT"))

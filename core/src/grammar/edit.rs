@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::{Attributes, Declaration, Grammar, Level, Member, Module, Scope, Subject, Text};
+use super::{Attributes, Declaration, Grammar, Level, Member, Module, Scope, Subject, Text, eag};
 use crate::source::{Error, Result, Span, did_you_mean};
 
 #[derive(Clone, Debug)]
@@ -57,6 +57,7 @@ impl Grammar {
             for step in steps {
                 grammar.resolve(module, &step.action).map_err(|error| error.at(step.span.clone()))?;
             }
+            grammar.check_affixes(module, steps)?;
         }
         Ok(grammar)
     }
@@ -136,6 +137,23 @@ impl Grammar {
             }),
             _ => Ok(()),
         }
+    }
+
+    /// A fault in a rule that was there before is blamed on the last that is new.
+    fn check_affixes(&self, module: &str, steps: &[&Step]) -> Result<()> {
+        let declared = || {
+            steps.iter().filter_map(|step| match &step.action {
+                Action::Declare(Declaration::Affixed(rule)) => Some((rule, &step.span)),
+                _ => None,
+            })
+        };
+        let Some((module, (_, last))) = self.find(module).zip(declared().next_back()) else { return Ok(()) };
+        eag::check(&Scope::new(self, module)).map_err(|(faulty, error)| {
+            match declared().find(|(rule, _)| **rule == faulty) {
+                Some((_, span)) => error.at(span.clone()),
+                None => error.at(last.clone()).with_help(format!("that is in `{faulty}`")),
+            }
+        })
     }
 
     fn delete_module(&mut self, name: &Text) -> Result<()> {
@@ -229,6 +247,7 @@ fn delete(scope: &Scope<'_>, target: &Declaration) -> Result<Vec<Arc<Declaration
         (Declaration::Rule(one, _), _) => {
             target.as_rule().is_some_and(|(other, _)| scope.same_rule(one, other))
         }
+        (Declaration::Affixed(one), Declaration::Affixed(other)) => one.is_meant_by(other),
         (Declaration::Sdf(one), Declaration::Sdf(other)) => one.is_meant_by(other),
         (_, Declaration::Import(name)) => candidate.import() == Some(name),
         // A priority whose rules are gone can still be deleted as it was written.

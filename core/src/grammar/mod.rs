@@ -5,6 +5,7 @@
 
 mod catalog;
 mod declaration;
+pub mod eag;
 mod edit;
 mod format;
 mod lexicon;
@@ -19,6 +20,7 @@ mod scope;
 pub mod sdf;
 mod spelling;
 mod syntax;
+mod template;
 
 pub use catalog::{Catalog, Item, RuleKey, SymbolKey};
 pub use declaration::{
@@ -36,5 +38,6 @@ pub use priorities::{Bans, Side};
 pub use properties::Properties;
 pub use recogniser::{Lookahead, Recogniser};
 pub use scope::{Meaning, Scope};
-pub use spelling::{Name, Quoted, join};
+pub use spelling::{Name, Quoted, either, join};
 pub use syntax::{Precedence, Rule, RuleId, Symbol, SymbolId, SymbolKind, Syntax};
+pub use template::{instantiated, references};

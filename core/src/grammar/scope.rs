@@ -15,6 +15,7 @@ pub struct Scope<'a> {
     /// That of the first module in SDF among those.
     pub dialect: Option<Dialect>,
     pub has_table: bool,
+    pub has_affixes: bool,
     pub heads: FxHashSet<&'a str>,
     pub tokens: FxHashSet<&'a str>,
     /// The literals that a lexer returns. They do not match their own text unless it says so.
@@ -37,7 +38,7 @@ impl<'a> Scope<'a> {
         let visible = grammar.visible(module);
         let mut heads = FxHashSet::default();
         let mut tokens = FxHashSet::default();
-        let (mut last_head, mut dialect, mut has_table) = (None, None, false);
+        let (mut last_head, mut dialect, mut has_table, mut has_affixes) = (None, None, false, false);
         let mut aliases = FxHashMap::default();
         let mut scanned = FxHashSet::default();
         for declaration in visible.iter().flat_map(|module| module.declarations()) {
@@ -56,6 +57,10 @@ impl<'a> Scope<'a> {
                 Declaration::Rule(rule, _) => drop(heads.insert(&*rule.head)),
                 Declaration::Dialect(own) => dialect = dialect.or(Some(*own)),
                 Declaration::Table(_) => has_table = true,
+                Declaration::Affixed(rule) => {
+                    has_affixes = true;
+                    heads.extend(rule.members().map(|_| &*rule.name));
+                }
                 Declaration::Sdf(entry) => heads.extend(entry.defines().map(|name| &**name)),
                 Declaration::Token(name, matchers) => {
                     tokens.insert(&**name);
@@ -69,7 +74,7 @@ impl<'a> Scope<'a> {
             }
         }
         aliases.retain(|text, name| !heads.contains(&***name) && !scanned.contains(text));
-        Self { module, visible, dialect, has_table, heads, tokens, scanned, aliases }
+        Self { module, visible, dialect, has_table, has_affixes, heads, tokens, scanned, aliases }
     }
 
     pub fn declarations(&self) -> impl Iterator<Item = &'a Declaration> {

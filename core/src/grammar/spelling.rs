@@ -154,6 +154,11 @@ impl Production {
                 .and_then(|extras| extras.format.as_deref())
                 .map(|format| format!("format: {}", Quoted(format))),
         );
+        let changes = extras.into_iter().flat_map(|extras| &extras.changes);
+        marks.extend(
+            changes.map(|(adds, rules)| format!("{}: {rules}", if *adds { "adds" } else { "removes" })),
+        );
+        marks.extend(extras.filter(|extras| extras.transforms).map(|_| "transforms".to_owned()));
         if marks.is_empty() { text } else { format!("{text} {{{}}}", marks.join(", ")) }
     }
 }
@@ -245,6 +250,7 @@ impl Display for Declaration {
             Self::NoLayout => f.write_str("layout none"),
             Self::Dialect(dialect) => write!(f, "notation {}", dialect.name()),
             Self::Sdf(entry) => entry.fmt(f),
+            Self::Affixed(rule) => rule.fmt(f),
             Self::Table(table) => {
                 write!(f, "table of version {} with {} states", table.version, table.states.len())
             }
@@ -257,5 +263,13 @@ impl Display for Declaration {
                 write!(f, "precedence {{{side}: {}}}", join(tokens, ", "))
             }
         }
+    }
+}
+
+/// Such as `a, b or c`.
+pub fn either(names: &[String]) -> String {
+    match names.split_last() {
+        Some((last, others @ [_, ..])) => format!("{} or {last}", others.join(", ")),
+        _ => names.concat(),
     }
 }

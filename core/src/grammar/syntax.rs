@@ -8,10 +8,11 @@ use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 
+use super::eag::Program;
 use super::priorities::Priorities;
 use super::{
-    Associativity, Catalog, Extras, Form, Item, Lexicon, Matcher, Preference, Provenance, Quoted, RuleKey,
-    Side, SymbolKey, Text, Yield,
+    Associativity, Attributes, Catalog, Extras, Form, Item, Lexicon, Matcher, Preference, Provenance, Quoted,
+    RuleKey, Side, SymbolKey, Text, Yield,
 };
 use crate::support::{Lists, id};
 
@@ -43,6 +44,10 @@ pub struct Syntax {
     pub declared: Vec<RuleId>,
     /// For a module in SDF.
     pub provenance: Option<Arc<Provenance>>,
+    /// For a module with rules of an affix grammar, of which these are the underlying rules.
+    pub affixes: Option<Arc<Program>>,
+    /// Whether some rule changes the grammar while a text is parsed.
+    pub is_transformative: bool,
     pub(super) bodies: Vec<SymbolId>,
     pub(super) rules_by_head: Lists<RuleId>,
     pub(super) symbol_ids: Vec<Option<SymbolId>>,
@@ -211,6 +216,7 @@ impl Syntax {
             .filter_map(|rule| rule.scan.as_ref())
             .any(|scan| !scan.switches.is_empty() || scan.result == Yield::More);
         if self.provenance.is_some()
+            || !self.is_context_free()
             || has_state
             || !guarded.into_iter().all(|symbol| self.is_terminal(symbol))
         {
@@ -244,6 +250,8 @@ impl Syntax {
     pub fn is_same_as(&self, other: &Self) -> bool {
         (&self.rules, &self.symbols, self.start) == (&other.rules, &other.symbols, other.start)
             && (&self.lexicon, &self.priorities) == (&other.lexicon, &other.priorities)
+            && self.affixes.as_ref().map(|ours| &ours.rules)
+                == other.affixes.as_ref().map(|theirs| &theirs.rules)
             && self.provenance.as_ref().map(|ours| &ours.origin)
                 == other.provenance.as_ref().map(|theirs| &theirs.origin)
     }
@@ -288,6 +296,42 @@ impl Syntax {
             || !self.lexicon.restrictions.is_empty()
             || !self.lexicon.rejections.is_empty()
             || self.rules.iter().any(|rule| rule.at_end)
+            || !self.is_context_free()
+    }
+
+    pub fn is_context_free(&self) -> bool {
+        self.affixes.is_none() && !self.is_transformative
+    }
+
+    /// The syntax of a tree that has used more symbols and rules. The old ones keep their numbers, so terminals do
+    /// not come first in it, and no table can be made of it.
+    pub fn with_appended<'a>(
+        &self,
+        symbols: &[Symbol],
+        rules: impl Iterator<Item = (&'a [SymbolId], &'a Attributes)>,
+    ) -> Self {
+        let mut syntax = self.clone();
+        syntax.symbols.extend_from_slice(symbols);
+        for (sequence, Attributes { label, bracket, extras, .. }) in rules {
+            let (head, start) = (sequence[0], syntax.bodies.len() as u32);
+            syntax.bodies.extend(&sequence[1..]);
+            syntax.rule_ids.push(Some(RuleId::new(syntax.rules.len())));
+            syntax.rules.push(Rule {
+                key: RuleKey::new(syntax.rule_ids.len() - 1),
+                head,
+                column: head,
+                form: Form::Ebnf,
+                label: label.clone(),
+                preference: None,
+                bracket: *bracket,
+                at_end: false,
+                precedence: None,
+                extras: extras.clone(),
+                body: start..syntax.bodies.len() as u32,
+            });
+        }
+        syntax.rules_by_head = syntax.group_rules();
+        syntax
     }
 
     pub fn has_preferences(&self) -> bool {

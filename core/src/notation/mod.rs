@@ -2,6 +2,7 @@
 //! Every reader gives a [`Reading`]. This layer knows no tables, and never runs a user's grammar.
 
 pub mod antlr;
+pub mod eag;
 mod flex;
 pub mod native;
 mod regex;
@@ -126,6 +127,7 @@ pub enum Notation {
     Native,
     Yacc,
     Antlr,
+    Affixes,
     /// With no dialect, the text tells.
     Sdf(Option<Dialect>),
     Table,
@@ -133,10 +135,11 @@ pub enum Notation {
 }
 
 /// Each notation with its names and its file extensions.
-const NOTATIONS: [(Notation, &[&str], &[&str]); 8] = [
+const NOTATIONS: [(Notation, &[&str], &[&str]); 9] = [
     (Notation::Native, &["gram"], &["gram"]),
     (Notation::Yacc, &["yacc", "bison"], &["y", "yy", "ypp"]),
     (Notation::Antlr, &["antlr"], &["g4"]),
+    (Notation::Affixes, &["eag"], &["eag"]),
     (Notation::Sdf(None), &["sdf"], &["def"]),
     (Notation::Sdf(Some(Dialect::First)), &["sdf1"], &[]),
     (Notation::Sdf(Some(Dialect::Second)), &["sdf2"], &[]),

@@ -5,6 +5,7 @@
 
 use std::cmp::Reverse;
 
+use super::Fault;
 use super::driver::{Parse, Parser};
 use super::reducer::Reducer;
 use super::stacks::VertexId;
@@ -28,6 +29,25 @@ pub struct Failure {
     pub tokens: u32,
     /// Where the text goes on, and in which modes.
     pub resumption: Option<(usize, Vec<usize>)>,
+    pub fault: Option<Fault>,
+}
+
+impl From<Option<Fault>> for Failure {
+    fn from(fault: Option<Fault>) -> Self {
+        let (span, found) =
+            fault.as_ref().map_or((0..0, Found::Banned), |fault| (fault.span.clone(), Found::Nothing));
+        Self {
+            span,
+            found,
+            expected: Vec::new(),
+            is_outranked: false,
+            forbidden: None,
+            construct: None,
+            tokens: 0,
+            resumption: None,
+            fault,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,6 +70,12 @@ type Construct = (u32, usize, Reverse<RuleId>);
 
 impl Parser<'_> {
     pub fn diagnose(&mut self, text: &str) -> Result<Failure> {
+        if !self.table.syntax().is_context_free() {
+            let fault = self.outcome(text, true, false)?.fault;
+            if fault.is_some() || self.table.syntax().is_transformative {
+                return Ok(fault.into());
+            }
+        }
         let syntax = self.table.syntax();
         // Such a module's language depends on its very table, which is its own already.
         if syntax.has_precedences()
@@ -64,7 +90,10 @@ impl Parser<'_> {
 
     /// Whether a text that the longest match cuts wrongly would parse with the scanner `contextual`.
     pub fn would_context_help(&mut self, text: &str) -> Result<bool> {
-        if self.lexer.lexicon.scanning != Scanning::Longest || self.table.syntax().table().is_some() {
+        if self.lexer.lexicon.scanning != Scanning::Longest
+            || self.table.syntax().table().is_some()
+            || !self.table.syntax().is_context_free()
+        {
             return Ok(false);
         }
         let lexer = self.lexer.laxer()?;
@@ -117,6 +146,7 @@ impl Parser<'_> {
             construct,
             tokens: stop,
             resumption,
+            fault: None,
         })
     }
 }

@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 
 use smallvec::SmallVec;
 
-use super::Lexer;
 use super::flat::Frame;
 use super::measures::Measures;
 use super::reducer::Reducer;
 use super::stacks::{Stacks, VertexId};
+use super::{Fault, Lexer, Rewrite, Transformation};
 use crate::forest::{Forest, Node, Trees};
 use crate::grammar::SymbolId;
 use crate::scan::{Match, Token};
@@ -66,6 +66,19 @@ impl Parser<'_> {
 
     /// Without `wants_trees` it builds a forest only if filters need one to tell whether a tree is left.
     pub fn outcome(&mut self, text: &str, wants_trees: bool, measures: bool) -> Result<Outcome> {
+        if self.table.syntax().is_context_free() {
+            self.context_free_outcome(text, wants_trees, measures)
+        } else {
+            self.outcome_beyond(text, measures, &mut |_| Transformation::new())
+        }
+    }
+
+    pub(super) fn context_free_outcome(
+        &mut self,
+        text: &str,
+        wants_trees: bool,
+        measures: bool,
+    ) -> Result<Outcome> {
         let (start, budget, syntax) = (self.table.start(), self.budget, self.table.syntax());
         let builds_forest = wants_trees || !syntax.priorities.is_empty() || syntax.has_preferences();
         let mut parse = Parse { builds_forest, ..Parse::new(self, text)? };
@@ -75,7 +88,13 @@ impl Parser<'_> {
             .filter(|_| builds_forest)
             .map_or(Ok(None), |root| Trees::filter(parse.into_forest(), root, start, budget))?;
         let accepted = if builds_forest { trees.is_some() } else { root.is_some() };
-        Ok(Outcome { accepted, trees: trees.filter(|_| wants_trees), measures })
+        Ok(Outcome {
+            accepted,
+            trees: trees.filter(|_| wants_trees),
+            measures,
+            fault: None,
+            rewrites: Vec::new(),
+        })
     }
 }
 
@@ -83,6 +102,8 @@ pub struct Outcome {
     pub accepted: bool,
     pub trees: Option<Trees>,
     pub measures: Option<Measures>,
+    pub fault: Option<Fault>,
+    pub rewrites: Vec<Rewrite>,
 }
 
 impl<'a, 'b> Parse<'a, 'b> {

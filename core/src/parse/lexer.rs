@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::affixes::Memory;
 use super::driver::{Parse, Parser};
 use crate::grammar::{Catalog, Lexicon, Properties, Scanning, SymbolId, Syntax, Yield};
 use crate::scan::{Entry, Match, Scanner, Vocabulary};
@@ -21,6 +22,8 @@ pub struct Lexer {
     pub lexicon: Lexicon,
     /// A reject rule has applied whose verdict could depend on the layout that was skipped after it.
     pub is_unsure: bool,
+    /// What affixes have worked out. It is kept here, since a lexer lasts from one parse of a module to the next.
+    pub(super) memory: Memory,
     syntax: Arc<Syntax>,
     depth: usize,
     /// For layout, and for what each symbol rejects.
@@ -54,6 +57,7 @@ impl Lexer {
             scanner: Scanner::new(&lexicon, &openers)?,
             lexicon,
             is_unsure: false,
+            memory: Memory::default(),
             syntax: syntax.clone(),
             depth,
             inner: FxHashMap::default(),

@@ -1,6 +1,8 @@
 //! Generalised LR parsing (Rekers 1992, chapter 1), with a plain LR loop wherever there is one stack
 //! (Boogerd's hybrid), and the diagnosis of a text that fails. This layer knows no sessions or output.
 
+mod affixes;
+mod beyond;
 mod completions;
 mod context;
 mod cutting;
@@ -15,9 +17,12 @@ mod reducer;
 mod replay;
 mod stacks;
 mod substring;
+mod transform;
 
+pub use beyond::Fault;
 pub use diagnosis::{Failure, Found};
 pub use driver::{Outcome, Parser};
 pub use history::History;
 pub use lexer::{Lexer, Means};
 pub use measures::Measures;
+pub use transform::{Reduction, Rewrite, Transformation, Transformer};

@@ -46,7 +46,8 @@ impl Parser<'_> {
     /// sentence, so a later error is one that no mending of the earlier ones could take away (Richter 1985).
     pub fn errors(&mut self, text: &str, most: usize) -> Result<Vec<Failure>> {
         let mut errors = vec![self.diagnose(text)?];
-        if self.table.syntax().table().is_some() {
+        // An affix grammar has no tokens to go on after.
+        if self.table.syntax().table().is_some() || !self.table.syntax().is_context_free() {
             return Ok(errors);
         }
         let mut parser = self.anywhere()?;

@@ -83,6 +83,7 @@ impl View {
             String::new()
         };
         self.field("has", [trees(&document.trees).with(Style::Plain, rest).with(Style::Faint, work)]);
+        document.affixes.iter().for_each(|affixes| self.affixes(affixes));
         let state = if document.modified { "   not yet written" } else { "" };
         self.field("file", document.file.iter().map(|file| plain(file).with(Style::Faint, state)));
         errors.iter().filter(|_| document.reparsed > 0).take(3).for_each(|error| self.syntax_error(error));

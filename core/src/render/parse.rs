@@ -1,12 +1,13 @@
 //! The views of parses, assertions and pinned examples.
 
 use super::view::{
-    Block, Line, Style, View, abridged, capped, counted, number, plain, prose, some_of, styled,
+    Block, Line, Style, View, abridged, capped, counted, notation, number, plain, prose, some_of, styled,
 };
 use crate::grammar::Quoted;
 use crate::notation::native::Role;
 use crate::report::{
-    Ambiguity, Assert, Examples, Hole, Node, Parse, Stats, SyntaxError, TestResult, Tests, Tree,
+    Affixes, Ambiguity, Assert, Examples, GrammarChange, Hole, Node, Parse, Stats, SyntaxError, TestResult,
+    Tests, Tree,
 };
 
 /// A tree that needs more lines than this is shown as one line of brackets.
@@ -60,6 +61,14 @@ impl View {
             }
         }
         self.field("ambiguous", capped(parse.ambiguities.iter().map(ambiguity), 3, parse.ambiguities.len()));
+        parse.affixes.iter().for_each(|affixes| self.affixes(affixes));
+        let change = |change: &GrammarChange| {
+            let (style, sign) = if change.added { (Style::Good, "+ ") } else { (Style::Bad, "- ") };
+            styled(Style::Faint, format!("{}:{}  ", change.line, change.column))
+                .with(style, sign)
+                .then(notation(&change.rule))
+        };
+        self.field("changes", capped(parse.changes.iter().map(change), 12, parse.changes.len()));
         let hole = |hole: &Hole| {
             styled(Style::Faint, format!("at byte {}   ", hole.start))
                 .with(Style::Plain, some_of(&hole.sorts, 8, ", "))
@@ -71,9 +80,24 @@ impl View {
             self.hint(&format!("`:fix {}` declares that", first.number));
         } else if parse.trees == "infinite" {
             self.hint("a symbol derives itself; `:check` names it");
-        } else if !parse.ambiguities.is_empty() && parse.file.is_none() {
+        } else if !parse.ambiguities.is_empty() && parse.file.is_none() && parse.affixes.is_none() {
             self.hint("`{left}`, `priority` and `{prefer}` choose among trees: see `:help priorities`");
         }
+    }
+
+    pub(super) fn affixes(&mut self, Affixes { results, undecided, .. }: &Affixes) {
+        let result = |values: &Vec<String>| {
+            let all = values.join(", ");
+            plain(&all[..all.floor_char_boundary(READING_BYTES)])
+                .with(Style::Faint, if all.len() > READING_BYTES { "…" } else { "" })
+        };
+        self.field("result", capped(results.iter().map(result), 10, results.len()));
+        self.field(
+            "undecided",
+            (!undecided.is_empty()).then(|| {
+                plain(some_of(undecided, 8, ", ")).with(Style::Faint, "   never got the values to go by")
+            }),
+        );
     }
 
     fn stats(&mut self, stats: &Stats) {
@@ -204,6 +228,8 @@ pub(super) fn node_label(node: Node<'_>) -> Line {
         (None, Some(label)) => {
             plain(node.symbol()).with(Style::Syntax(Role::Attribute), format!(" ({label})"))
         }
+        (None, None) if !node.affixes().is_empty() => plain(node.symbol())
+            .with(Style::Syntax(Role::Attribute), format!(" ({})", node.affixes().join(", "))),
         (None, None) => plain(node.symbol()),
     }
 }

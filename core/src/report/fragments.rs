@@ -65,6 +65,9 @@ data! {
         pub ambiguous: Vec<Region>,
         /// How many holes are left.
         pub holes: usize,
+        /// What its affixes came to when it was last parsed.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub affixes: Option<super::Affixes>,
         /// The bytes that this command parsed.
         pub reparsed: usize,
         /// The templates of a hole in the focus, or the readings that `:choose` lists.

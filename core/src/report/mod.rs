@@ -2,6 +2,7 @@
 //! A report serialises to the JSON that `--json` prints. It knows nothing of colours or HTML.
 
 mod ambiguity;
+mod beyond;
 mod course;
 mod edit;
 mod fragments;
@@ -19,6 +20,7 @@ use serde::{Deserialize, Serialize};
 
 pub use crate::source::{Excerpt, Place};
 pub use ambiguity::{AmbiguitySearch, Case, ConflictGroup, Conflicts, Fix, Verdict, Way};
+pub use beyond::{Affixes, GrammarChange};
 pub use course::{Classify, Derivations, Form, Sets, Step, Trace};
 pub use edit::{Cause, Change, ChangeKind, Edit, ExampleChange, RuleCounts, StateCounts, Warning};
 pub use fragments::{Continuations, Document, DocumentChange, Region, Substring, Templates, Text};

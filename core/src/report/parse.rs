@@ -42,6 +42,12 @@ data! {
         /// The holes, if those were allowed.
         #[serde(default)]
         pub holes: Vec<Hole>,
+        /// What the affixes came to, in an affix grammar.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub affixes: Option<super::Affixes>,
+        /// What the text did to the grammar while it was parsed.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub changes: Vec<super::GrammarChange>,
         /// The parser's work, if that was asked for.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub stats: Option<Stats>,

@@ -20,6 +20,8 @@ pub(crate) struct Entry {
     pub label: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub text: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub affixes: Vec<String>,
     pub start: usize,
     pub end: usize,
     /// The nodes of its subtree, itself included.
@@ -58,6 +60,11 @@ impl<'a> Node<'a> {
     /// The text of a token; `None` for any other node.
     pub fn text(self) -> Option<&'a str> {
         self.subtree[0].text.as_deref()
+    }
+
+    /// The values of its affixes, as an affix grammar writes them. A long one is cut short.
+    pub fn affixes(self) -> &'a [String] {
+        &self.subtree[0].affixes
     }
 
     /// The bytes of the parsed text that the node covers.

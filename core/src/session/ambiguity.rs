@@ -111,6 +111,12 @@ impl Session {
             finding = in_tokens(&mut detective, steps)?.unwrap_or(finding);
         }
         let (sample, trees, is_shortest, fork) = match finding {
+            Finding::Proof(_) if !syntax.is_context_free() => {
+                return Ok(verdict(
+                    "unknown",
+                    "the rules alone are unambiguous, but the module is not context-free",
+                ));
+            }
             Finding::Proof(reason) => return Ok(verdict("unambiguous", &reason)),
             Finding::Tokens => {
                 return Ok(verdict(

@@ -9,6 +9,7 @@ use super::parsing::{node_limit, owned_tree, too_many_nodes};
 use super::{Request, Session};
 
 use crate::notation::native::declarations;
+use crate::parse::{Reduction, Transformation};
 use crate::report::{Edit, Parse, Report, Tree};
 use crate::source::{Error, Result};
 
@@ -78,6 +79,31 @@ impl Session {
     pub fn parse<'a>(&mut self, request: impl Into<Request<'a>>) -> Result<Parse> {
         self.budget.interrupt.clear();
         Ok(self.parsed(request.into(), self.room())?.report)
+    }
+
+    /// Parses with a grammar that a function changes. That is called after each reduction by a rule with
+    /// `{transforms}`, `{adds: …}` or `{removes: …}`, and its changes come after those of the rule.
+    ///
+    /// ```
+    /// use gramlab_core::{Session, Transformation};
+    ///
+    /// let mut session = Session::new();
+    /// session.declare("S ::= Item+ \n Item ::= \"new\" {transforms}")?;
+    /// let mut count = 0;
+    /// let parse = session.parse_transforming("new a1 new a2 a1", |_| {
+    ///     count += 1;
+    ///     Transformation::new().adds(format!("Item ::= \"a{count}\""))
+    /// })?;
+    /// assert_eq!((parse.accepted, parse.changes.len()), (true, 2));
+    /// # Ok::<(), gramlab_core::Error>(())
+    /// ```
+    pub fn parse_transforming<'a>(
+        &mut self,
+        request: impl Into<Request<'a>>,
+        mut transformer: impl FnMut(&Reduction<'_>) -> Transformation,
+    ) -> Result<Parse> {
+        self.budget.interrupt.clear();
+        Ok(self.parsed_with(request.into(), self.room(), &mut transformer)?.report)
     }
 
     /// The first `most` trees of a text of any length, in the order of its readings.

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::Session;
+use super::beyond::affixes;
 use super::call::Call;
 use super::syntax_error::syntax_error;
 use crate::document::{Analysis, Change, Document, templates};
@@ -75,6 +76,7 @@ impl Desk {
                 .map(|ambiguity| region(ambiguity.symbol, &ambiguity.span))
                 .collect(),
             holes: holes.len(),
+            affixes: document.analysis.decoration.as_deref().map(affixes),
             reparsed,
             command: (!options.is_empty()).then(|| "expand".to_owned()),
             options,
@@ -128,9 +130,7 @@ impl Session {
         let done = self.module_number(Some(&desk.module)).and_then(|module| {
             let source = self.tables.syntax(module).clone();
             let mut parser = self.document_parser(module, desk.symbol.as_deref())?;
-            if !Arc::ptr_eq(&source, &desk.source)
-                || !Arc::ptr_eq(parser.table.syntax(), &desk.document.analysis.syntax)
-            {
+            if !Arc::ptr_eq(&source, &desk.source) {
                 desk.document.refresh(&mut parser)?;
                 desk.source = source;
             }

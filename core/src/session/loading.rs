@@ -19,16 +19,29 @@ use crate::source::{Decoded, Error, MAX_LOAD_DEPTH, Result, Source, did_you_mean
 /// A grammar that comes with gramlab. Its first line is a comment that says what it is.
 pub struct BuiltIn {
     pub name: &'static str,
+    notation: &'static str,
     text: &'static str,
 }
 
 macro_rules! built_in {
-    ($($name:literal)*) => {
-        &[$(BuiltIn { name: $name, text: include_str!(concat!("../../grammars/", $name, ".gram")) }),*]
+    ($($name:literal $notation:literal,)*) => {
+        &[$(BuiltIn { name: $name, notation: $notation, text: include_str!(concat!("../../grammars/", $name, ".", $notation)) }),*]
     };
 }
 
-pub const BUILT_IN: &[BuiltIn] = built_in!("expr" "calc" "dangling-else" "english" "json" "lambda" "pascal");
+pub const BUILT_IN: &[BuiltIn] = built_in! {
+    "expr" "gram",
+    "calc" "gram",
+    "dangling-else" "gram",
+    "english" "gram",
+    "json" "gram",
+    "lambda" "gram",
+    "pascal" "gram",
+    "typed" "eag",
+    "offside" "eag",
+    "operators" "gram",
+    "typedef" "gram",
+};
 
 impl BuiltIn {
     pub fn named(name: &str) -> Result<&'static Self> {
@@ -126,7 +139,14 @@ impl Session {
 
     pub(super) fn load_example(&mut self, example: &BuiltIn, is_repeat: bool, run: &mut Run<'_>) -> Ending {
         let frame = Frame { is_repeat, ..Frame::of(example.text) };
-        self.load_script(self.script(frame), example.name.into(), &[], frame, run)
+        let module = example.name[..1].to_uppercase() + &example.name[1..];
+        let script = match Notation::named(example.notation) {
+            Ok(Notation::Affixes) => {
+                Script::in_notation(Notation::Affixes, frame.source, 0, &module, &Companions::default())
+            }
+            _ => self.script(frame),
+        };
+        self.load_script(script, example.name.into(), &[], frame, run)
     }
 
     fn load_script<'a>(

@@ -3,6 +3,7 @@
 
 mod ambiguity;
 mod api;
+mod beyond;
 mod call;
 mod changes;
 mod commands;

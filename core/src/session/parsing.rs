@@ -4,13 +4,14 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use super::Session;
+use super::beyond;
 use super::pictures::{self, Room};
-use super::syntax_error::syntax_errors;
+use super::syntax_error::{syntax_error, syntax_errors};
 
 use crate::forest::{self, Count, Kind, Trees};
 use crate::grammar::sdf::{Dialect, Grain};
 use crate::grammar::{SymbolId, Syntax, Variant, join};
-use crate::parse::{Lexer, Measures, Outcome, Parser};
+use crate::parse::{Lexer, Measures, Outcome, Parser, Transformation, Transformer};
 use crate::report::{Ambiguity, Hole, Parse, Stats, Tree, TreeEntry};
 
 use crate::source::{Budget, Error, Result, Source, decode, did_you_mean, read_file};
@@ -193,6 +194,15 @@ impl Session {
     }
 
     pub(super) fn parsed<'a>(&mut self, request: Request<'a>, room: Option<Room>) -> Result<Parsed<'a>> {
+        self.parsed_with(request, room, &mut |_| Transformation::new())
+    }
+
+    pub(super) fn parsed_with<'a>(
+        &mut self,
+        request: Request<'a>,
+        room: Option<Room>,
+        transformer: &mut Transformer<'_>,
+    ) -> Result<Parsed<'a>> {
         let module = self.module_number(request.module)?;
         check_format(request.format)?;
         let grain = grain(request.format, self.tables.syntax(module))?;
@@ -207,12 +217,21 @@ impl Session {
                 .hint("`--format ast` and `--format json` have one"));
         }
         let has_holes = request.has_holes || has_sdf_hole(self.tables.syntax(module), &text);
-        let (Outcome { accepted, mut trees, measures }, (errors, more_errors), symbol) =
+        let (Outcome { accepted, mut trees, measures, rewrites, .. }, (errors, more_errors), symbol) =
             self.with_parser(module, request.symbol, Variant { grain, has_holes }, |parser| {
-                let outcome = parser.outcome(&text, !request.only_recognises, request.has_stats)?;
-                let errors =
-                    if outcome.accepted { Default::default() } else { syntax_errors(parser, source)? };
-                Ok((outcome, errors, parser.table.syntax().symbol(parser.table.start()).name.to_string()))
+                let (syntax, start) = (parser.table.syntax().clone(), parser.table.start());
+                let outcome = match syntax.is_context_free() {
+                    true => parser.outcome(&text, !request.only_recognises, request.has_stats)?,
+                    false => parser.outcome_beyond(&text, request.has_stats, transformer)?,
+                };
+                let errors = match &outcome.fault {
+                    _ if outcome.accepted => Default::default(),
+                    Some(_) => {
+                        (vec![syntax_error(&syntax, start, &outcome.fault.clone().into(), source)], false)
+                    }
+                    None => syntax_errors(parser, source)?,
+                };
+                Ok((outcome, errors, syntax.symbol(start).name.to_string()))
             })?;
         let mut holes = Vec::new();
         if let Some(found) = trees.take_if(|_| has_holes) {
@@ -223,10 +242,12 @@ impl Session {
                     .into_iter()
                     .map(|(start, sorts)| Hole { start, sorts: sorts.iter().map(name).collect() }),
             );
-            trees = Some(found.with_general_holes(&self.budget)?);
+            trees = Some(found.with_general_holes_of(&text, &self.budget)?);
         }
         let mut report = Parse {
             holes,
+            affixes: trees.as_ref().and_then(|trees| trees.decoration.as_deref()).map(beyond::affixes),
+            changes: beyond::changes(rewrites, &text),
             accepted,
             trees: if accepted { "unknown" } else { "0" }.to_owned(),
             stats: measures.map(stats),
@@ -343,6 +364,7 @@ pub(super) fn owned_tree(trees: &Trees, tree: &forest::Tree, text: &str) -> Tree
             symbol: syntax.symbol(node.symbol).name.to_string(),
             label: label.map(str::to_owned),
             text: (node.kind == Kind::Token).then(|| text[span.clone()].to_owned()),
+            affixes: trees.affixes(node.origin).to_vec(),
             start: span.start,
             end: span.end,
             size: node.end as usize - at,

@@ -3,7 +3,7 @@
 use super::call::Call;
 use crate::grammar::sdf::Dialect;
 use crate::notation::native::{Entry, FORMAT, LastRule, Reader};
-use crate::notation::{Companions, Notation, Reading, antlr, sdf, yacc};
+use crate::notation::{Companions, Notation, Reading, antlr, eag, sdf, yacc};
 use crate::source::{Error, Result, Source, Span, lines};
 
 pub enum Statement<'a> {
@@ -49,6 +49,7 @@ impl<'a> Script<'a> {
                 words.next().unwrap_or(match notation {
                     Notation::Yacc => "Yacc",
                     Notation::Table => "Table",
+                    Notation::Affixes => "Eag",
                     _ => "Sdf",
                 }),
                 companions,
@@ -75,6 +76,9 @@ impl<'a> Script<'a> {
                 sdf::read_table_module(source.text, start, module)
                     .map(|reading| Statement::Edit(reading, None)),
             ),
+            Notation::Affixes => {
+                Self::one(eag::read(source.text, start, module).map(|reading| Statement::Edit(reading, None)))
+            }
             Notation::Suite => Self::one(sdf::read_suite(source.text, start).map(Statement::Suite)),
             Notation::Yacc => Self::one(
                 yacc::read(source.text, start, module, companions)

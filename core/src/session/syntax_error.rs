@@ -1,7 +1,7 @@
 //! Words for a failed parse, in the user's own symbols.
 
-use crate::grammar::{Form, Properties, Quoted, SymbolId, SymbolKind, Syntax};
-use crate::parse::{Failure, Found, Parser};
+use crate::grammar::{Form, Properties, Quoted, SymbolId, SymbolKind, Syntax, either};
+use crate::parse::{Failure, Fault, Found, Parser};
 use crate::report::SyntaxError;
 use crate::source::{Result, Source, closest};
 
@@ -25,6 +25,9 @@ pub fn syntax_errors(parser: &mut Parser<'_>, source: Source<'_>) -> Result<(Vec
 }
 
 pub fn syntax_error(syntax: &Syntax, start: SymbolId, failure: &Failure, source: Source<'_>) -> SyntaxError {
+    if let Some(Fault { span, message, expected, construct, help }) = failure.fault.clone() {
+        return SyntaxError { place: source.place(span), expected, message, construct, help };
+    }
     let mut span = failure.span.clone();
     let word = word_at(source.text, span.start);
     if failure.found == Found::Nothing {
@@ -92,10 +95,7 @@ fn alternatives(syntax: &Syntax, expected: &[SymbolId]) -> String {
     let mut names: Vec<String> = others.iter().map(|&symbol| syntax.spell(symbol, Form::Ebnf)).collect();
     names.extend(end.iter().map(|_| "the end".to_owned()));
     names.extend((shown < expected.len()).then(|| format!("one of {} more", expected.len() - shown)));
-    match names.split_last() {
-        Some((last, others @ [_, ..])) => format!("{} or {last}", others.join(", ")),
-        _ => names.concat(),
-    }
+    either(&names)
 }
 
 fn help(syntax: &Syntax, failure: &Failure, word: &str) -> Option<String> {

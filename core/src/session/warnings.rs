@@ -24,11 +24,13 @@ impl Comparison<'_> {
         }
         let undefined =
             self.listed(self.newly(SymbolKind::Undefined), ["has", "have"], "no rule or token yet");
+        // What a text adds can define a symbol, or reach it.
+        let is_final = !self.new.is_transformative;
         let general = [
             self.moved_start(),
-            undefined,
-            self.unreachable(),
-            self.unproductive(),
+            undefined.filter(|_| is_final),
+            self.unreachable().filter(|_| is_final),
+            self.unproductive().filter(|_| is_final),
             self.empty_tokens(),
             self.import_cycle(grammar),
         ];

@@ -23,11 +23,13 @@ pub struct Limits {
     pub search: usize,
     /// A parse reports this many syntax errors.
     pub errors: usize,
+    /// Affixes may take this many steps without getting further in the text.
+    pub affixes: usize,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { states: 100_000, forest: 50_000_000, search: 600_000, errors: 20 }
+        Self { states: 100_000, forest: 50_000_000, search: 600_000, errors: 20, affixes: 2_000_000 }
     }
 }
 

@@ -1,6 +1,7 @@
 //! Seeded random grammars and edits, against slow references that follow the definitions.
 
 mod analysis;
+mod beyond;
 mod counting;
 mod fragments;
 mod generate;

@@ -4,6 +4,7 @@
 //! literal shares its key with the word of the same text unless the module uses that as a name;
 //! so when a word gets its first rule, the items that mention it stay the same items.
 
+mod affixes;
 mod holes;
 mod kernel;
 mod tokens;
@@ -11,6 +12,7 @@ mod tokens;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::catalog::Anonymous;
+use super::eag::{Names, Program};
 use super::priorities::Priorities;
 use super::scope::Meaning;
 use super::sdf::{Definition, Grain};
@@ -56,6 +58,9 @@ pub fn lower_variant(
         let Declaration::Table(table) = &**only else { return Err(read_only(&scope)) };
         return lower_sdf(Origin::Table(table.clone()), Variant::PLAIN, &scope, catalog);
     }
+    if scope.has_affixes && scope.dialect.is_some() {
+        return Err(Error::new(format!("{} cannot see both SDF and an affix grammar", module.name)));
+    }
     if let Some(definition) = Definition::of(grammar, &scope)? {
         return lower_sdf(Origin::Definition(definition.into()), variant, &scope, catalog);
     }
@@ -67,6 +72,8 @@ pub fn lower_variant(
         lowering = Lowering::new(&scope, catalog, undefined);
         scope.declarations().for_each(|declaration| lowering.declaration(declaration));
     }
+    let names = scope.has_affixes.then(|| Names::new(&scope));
+    let underlying = names.as_ref().map(|names| lowering.hyper_rules(names, grammar.start(module)));
     let start = grammar.start(module).map(|name| lowering.name(name));
     if variant.has_holes {
         lowering.add_holes();
@@ -77,6 +84,14 @@ pub fn lower_variant(
     let mut syntax = lowering.finish(start, &precedences);
     syntax.priorities = Priorities::new(&scope, &syntax, &declared, &associativities)?;
     syntax.declared = declared.into_iter().map(|(_, rule)| rule).collect();
+    syntax.affixes =
+        names.zip(underlying).map(|(names, underlying)| Program::new(&names, &underlying, &syntax).into());
+    if syntax.affixes.is_some() && syntax.is_transformative {
+        return Err(Error::new(format!(
+            "{} cannot have both affixes and rules that change the grammar",
+            module.name
+        )));
+    }
     Ok(syntax)
 }
 
@@ -353,6 +368,10 @@ impl<'a> Lowering<'a> {
             start: start.map(id),
             symbols,
             terminal_count,
+            is_transformative: rules
+                .iter()
+                .any(|rule| rule.extras.as_ref().is_some_and(|extras| extras.is_transformative())),
+            affixes: None,
             rules,
             lexicon,
             priorities: Priorities::default(),

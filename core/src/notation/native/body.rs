@@ -1,9 +1,9 @@
 //! Assembles the alternatives of a rule from a flat stream of lexemes, in either rule form.
 //! Open brackets wait on an explicit stack, so a body can go on over several lines.
 
-use super::ATTRIBUTES;
 use super::lexemes::{Lexeme, Rule};
-use crate::grammar::{Attributes, Element, gaps};
+use super::{ATTRIBUTES, change_rules};
+use crate::grammar::{Attributes, Element, gaps, instantiated, references};
 use crate::source::{Error, MAX_NESTING, Result, Span, closest};
 
 const EMPTY: [&str; 3] = ["ε", "ϵ", "λ"];
@@ -173,6 +173,10 @@ impl<'a> Body<'a> {
             });
             gaps(format, literals).map_err(|error| error.at(alternative.span.clone().unwrap_or_default()))?;
         }
+        for (_, template) in alternative.attributes.extras.iter().flat_map(|extras| &extras.changes) {
+            check_template(template, alternative.elements.len())
+                .map_err(|error| error.at(alternative.span.clone().unwrap_or_default()))?;
+        }
         self.has_attributes = false;
         self.finished.push(alternative);
         Ok(())
@@ -190,6 +194,21 @@ impl<'a> Body<'a> {
         self.end_alternative()?;
         Ok(self.finished)
     }
+}
+
+/// Whether a change gives rules, whatever the texts of its rule's symbols are.
+fn check_template(template: &str, length: usize) -> Result<()> {
+    let references = references(template);
+    if let Some((span, _)) = references.iter().find(|(_, number)| !(1..=length).contains(number)) {
+        return Err(Error::new(format!(
+            "there is no `{}`, since the symbols of this rule go up to {length}",
+            &template[span.clone()]
+        )));
+    }
+    if matches!(&references[..], [(span, _)] if span.len() == template.len()) {
+        return Ok(());
+    }
+    change_rules(&instantiated(template, &vec!["x"; length])).map(drop)
 }
 
 fn needs_quotes(sign: &str) -> String {

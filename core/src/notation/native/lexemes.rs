@@ -75,28 +75,7 @@ impl<'a> Lexeme<'a> {
         let mut rest = self.text().chars();
         rest.next();
         rest.next_back();
-        let mut value = String::new();
-        while let Some(c) = rest.next() {
-            value.push(match (c, rest.clone().next()) {
-                ('\\', Some('u')) if rest.as_str().starts_with("u{") => {
-                    let (digits, after) = rest.as_str()[2..].split_once('}').unwrap_or_default();
-                    rest = after.chars();
-                    let code = u32::from_str_radix(digits, 16).ok().and_then(char::from_u32);
-                    code.ok_or_else(|| self.error("`\\u{…}` needs the hexadecimal number of a character"))?
-                }
-                ('\\', Some(escaped)) if !escaped.is_alphanumeric() || "nrt".contains(escaped) => {
-                    rest.next();
-                    match escaped {
-                        'n' => '\n',
-                        'r' => '\r',
-                        't' => '\t',
-                        sign => sign,
-                    }
-                }
-                _ => c,
-            });
-        }
-        Ok(value.into())
+        unescaped(rest.as_str()).map_err(|error| error.at(self.span()))
     }
 
     pub fn matcher(&self) -> Result<Matcher> {
@@ -144,6 +123,17 @@ impl<'a> Lexeme<'a> {
                     &mut Arc::make_mut(attributes.extras.get_or_insert_default()).format,
                     part.inner().value()?,
                 ),
+                (Rule::change, text) => {
+                    let template = part.parts().last().map_or("", |template| template.text().trim());
+                    Arc::make_mut(attributes.extras.get_or_insert_default())
+                        .changes
+                        .push((text.starts_with("adds"), template.into()));
+                    true
+                }
+                (_, "transforms") => {
+                    Arc::make_mut(attributes.extras.get_or_insert_default()).transforms = true;
+                    true
+                }
                 (_, "prefer") => set(&mut attributes.preference, Preference::Prefer),
                 (_, "avoid") => set(&mut attributes.preference, Preference::Avoid),
                 (_, flag) => {
@@ -166,4 +156,31 @@ impl<'a> Lexeme<'a> {
         }
         Ok(())
     }
+}
+
+/// What the inside of a literal says.
+pub fn unescaped(written: &str) -> Result<Text> {
+    let mut rest = written.chars();
+    let mut value = String::new();
+    while let Some(c) = rest.next() {
+        value.push(match (c, rest.clone().next()) {
+            ('\\', Some('u')) if rest.as_str().starts_with("u{") => {
+                let (digits, after) = rest.as_str()[2..].split_once('}').unwrap_or_default();
+                rest = after.chars();
+                let code = u32::from_str_radix(digits, 16).ok().and_then(char::from_u32);
+                code.ok_or_else(|| Error::new("`\\u{…}` needs the hexadecimal number of a character"))?
+            }
+            ('\\', Some(escaped)) if !escaped.is_alphanumeric() || "nrt".contains(escaped) => {
+                rest.next();
+                match escaped {
+                    'n' => '\n',
+                    'r' => '\r',
+                    't' => '\t',
+                    sign => sign,
+                }
+            }
+            _ => c,
+        });
+    }
+    Ok(value.into())
 }

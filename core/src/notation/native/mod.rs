@@ -9,7 +9,8 @@ mod tokens;
 mod writer;
 
 pub use highlight::{Role, roles};
-pub use reader::{Entry, LastRule, Reader, declarations};
+pub use lexemes::unescaped;
+pub use reader::{Entry, LastRule, Reader, change_rules, declarations};
 pub use writer::{FORMAT, write, write_module};
 
 /// The words that begin a declaration.
@@ -27,5 +28,5 @@ pub const KEYWORDS: [&str; 10] = [
 ];
 
 /// The attributes that take no value.
-pub const ATTRIBUTES: [&str; 8] =
-    ["left", "right", "non-assoc", "prefer", "avoid", "bracket", "reject", "at-end"];
+pub const ATTRIBUTES: [&str; 9] =
+    ["left", "right", "non-assoc", "prefer", "avoid", "bracket", "reject", "at-end", "transforms"];

@@ -5,8 +5,8 @@ use super::body::Body;
 use super::lexemes::{Lexeme, Rule, lex};
 use super::{KEYWORDS, priority, tokens};
 use crate::grammar::sdf::Dialect;
-use crate::grammar::{Action, Declaration, Form, Production, Scanning, Text};
-use crate::notation::{Example, Reading, sdf};
+use crate::grammar::{Action, Attributes, Declaration, Form, Production, Quoted, Scanning, Text};
+use crate::notation::{Example, Reading, eag, sdf};
 use crate::source::{Error, Result, Span, did_you_mean, lines};
 
 /// The rule that a line starting with `|` continues.
@@ -74,6 +74,10 @@ impl<'a> Reader<'a> {
     fn read_entry(&mut self, last_rule: &mut LastRule) -> Result<Option<Entry>> {
         let mut reading = Reading::default();
         while let Some(line) = self.line() {
+            if self.dialect.is_none() && eag::is_rule_line(&self.text[line.clone()]) {
+                eag::read_rules(self.text, line, &mut reading)?;
+                continue;
+            }
             let opening = lex(Rule::opening, self.text, line.clone());
             if let Some(dialect) =
                 self.dialect.filter(|_| is_sdf(opening.as_deref().ok(), &self.text[line.clone()]))
@@ -267,7 +271,9 @@ impl<'a> Reader<'a> {
         let start = line.start + self.text[line.clone()].find(text).unwrap_or(0);
         let word = text.split_whitespace().next().unwrap_or_default();
         let after = text[word.len()..].trim_start();
-        let help = if word.ends_with(':') || after.starts_with(':') {
+        let help = if text.contains("):") || text.contains(" :: ") {
+            "outside a `.eag` file or a `%%eag` cell, a rule of an affix grammar takes one line and ends with `.`".to_owned()
+        } else if word.ends_with(':') || after.starts_with(':') {
             "a rule is written `E -> E + n` or `E ::= E \"+\" N`; `:load FILE.y` reads Bison's notation"
                 .to_owned()
         } else if matches!(word, "context-free" | "lexical" | "exports" | "sorts") {
@@ -328,4 +334,20 @@ pub fn declarations(text: &str, span: Span, dialect: Option<Dialect>) -> Result<
         }
     }
     Ok(reading)
+}
+
+/// The rules that a change's text declares.
+pub fn change_rules(text: &str) -> Result<Vec<(Production, Attributes)>> {
+    let unreadable = |why: &str| {
+        Error::new(format!(
+            "the change {} cannot be read: {why}",
+            Quoted(&text[..text.floor_char_boundary(100)])
+        ))
+    };
+    let reading = declarations(text, 0..text.len(), None).map_err(|error| unreadable(error.message()))?;
+    let rule = |action: Action| match action {
+        Action::Declare(Declaration::Rule(rule, attributes)) if !attributes.reject => Ok((rule, attributes)),
+        _ => Err(unreadable("it may hold only rules")),
+    };
+    reading.steps.into_iter().map(|step| rule(step.action)).collect()
 }

@@ -50,7 +50,7 @@ pub const REDO: Command = Command {
 const NOTATION: CommandOption = CommandOption {
     name: "--notation",
     value: Some(Argument::Notation),
-    meaning: "`gram`, `yacc`, `antlr`, `sdf1`, `sdf2`, `tbl` or `testsuite`, whatever the file's extension",
+    meaning: "`gram`, `yacc`, `antlr`, `eag`, `sdf1`, `sdf2`, `tbl` or `testsuite`, whatever the file's extension",
 };
 const LEXER: CommandOption = CommandOption {
     name: "--lexer",
@@ -80,7 +80,7 @@ pub const LOAD: Command = Command {
     summary: "load a `.gram` file, a grammar for another tool, or a built-in grammar",
     details: &[
         "A `.gram` file holds what you would type, and paths in it start from its own folder. A `.y` or `.yy` file \
-         becomes a module with the file's name; see `:help bison`. For `.g4` see `:help antlr`, and for `.sdf`, `.def`, `.tbl` and `.testsuite` `:help sdf`.",
+         becomes a module with the file's name; see `:help bison`. For `.g4` see `:help antlr`, for `.eag` `:help affixes`, and for `.sdf`, `.def`, `.tbl` and `.testsuite` `:help sdf`.",
         "Loading a file again replaces what it declared before, and keeps what you have added.",
     ],
     example: &[":load --example pascal", ":modules"],

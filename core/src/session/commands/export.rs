@@ -44,7 +44,7 @@ fn export(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         Scope::new(&session.grammar, module),
         session.grammar.start(module),
     );
-    if target != "bison" {
+    if target != "bison" || !syntax.is_context_free() {
         call.native_module(session)?;
     }
     let path = call.name().map(|name| call.path(name));

@@ -108,6 +108,12 @@ fn with_text(
 
 fn substring(parser: &mut Parser<'_>, source: Source<'_>) -> Result<Outcome> {
     let (syntax, start, text) = (parser.table.syntax().clone(), parser.table.start(), source.text.trim());
+    if !syntax.is_context_free() {
+        return Err(Error::new(format!(
+            "{} is not context-free, so only a whole text can tell what is right in it",
+            syntax.module
+        )));
+    }
     let symbol = syntax.symbol(start).name.to_string();
     let mut report =
         Substring { accepted: true, completions: Vec::new(), spans: Vec::new(), errors: Vec::new(), symbol };

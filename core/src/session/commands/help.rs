@@ -134,6 +134,42 @@ const TOPICS: &[Topic] = &[
         example: &[],
     },
     Topic {
+        names: &["affixes", "eag", "affix", "predicate"],
+        title: "Extended affix grammars",
+        paragraphs: &[
+            "`:load FILE.eag` or a `%%eag` cell makes a module of hyper rules and affix rules. A rule on one line can also be typed or deleted as any other. \
+An affix has one value throughout its rule: a string, a number or a tuple. Nothing is skipped between terminals.",
+            "A nonterminal that reads no text is a predicate. It waits until its positions with `>` are known. \
+`equal`, `not equal`, `smaller`, `column`, `nil` and `empty` are built in. The values of the start symbol are the result of a parse.",
+        ],
+        forms: &[
+            ("as (1 + n): \"a\", as (n).", "a hyper rule; `+` adds or joins, and splits"),
+            ("name (n): {abc}+! (n).", "a set of characters and its text; `!` takes the longest"),
+            ("level :: 1; 2.", "an affix rule: `level` has only these values"),
+            ("first (>x * rest, x): .", "a predicate that takes a tuple apart"),
+        ],
+        example: &[
+            ":load --example typed",
+            ":parse var n: int; n := n + 1;",
+            ":parse var n: int; n := n < 1;",
+        ],
+    },
+    Topic {
+        names: &["transforms", "adds", "removes"],
+        title: "Rules that change the grammar",
+        paragraphs: &[
+            "A reduction by such a rule adds or removes rules for the rest of that parse. `$2` is the text of its second symbol as a literal, \
+and `@2` as a name. The grammar must be LR(1) at all times, and a change may not take away what the parse is using.",
+        ],
+        forms: &[
+            ("D ::= \"op\" Op {adds: E ::= E $2 A}", "a new operator"),
+            ("D ::= \"no\" Op {removes: E ::= E $2 A}", "and its end; a rule can have several changes"),
+            ("D ::= \"sort\" Id {adds: $2 ::= A}", "as a head, `$2` is a name"),
+            ("D ::= \"<\" Text \">\" {adds: $2}", "alone, it is whole rules"),
+        ],
+        example: &[":load --example typedef", ":parse --format ast a * b; typedef int a; a * b;"],
+    },
+    Topic {
         names: &["antlr", "g4"],
         title: "ANTLR 4 grammars",
         paragraphs: &[

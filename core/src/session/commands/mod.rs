@@ -225,6 +225,12 @@ impl Call<'_> {
     fn native_module(&self, session: &Session) -> Result<usize> {
         let module = self.module(session)?;
         let syntax = session.tables.syntax(module);
+        if !syntax.is_context_free() {
+            return Err(Error::new(format!(
+                "{} is not context-free, and this would lose what makes it so",
+                syntax.module
+            )));
+        }
         let refusal = || {
             Error::new(format!(
                 "{} is in SDF, and this works on rules in gramlab's own notation",

@@ -100,6 +100,7 @@ fn with_fixes<'a>(session: &mut Session, call: &Call<'a>) -> Result<Parsed<'a>> 
     let mut parsed = parsed(session, call, call.room(session))?;
     if let Some(trees) = parsed.trees.as_ref().filter(|trees| {
         !call.has("--format")
+            && trees.forest.syntax.is_context_free()
             && session.tables.syntaxes().any(|own| std::sync::Arc::ptr_eq(own, &trees.forest.syntax))
     }) {
         session.propose_fixes(trees, &parsed.text, &mut parsed.report)?;

@@ -62,6 +62,13 @@ pub const SETTINGS: &[Setting] = &[
         set: |session, value| session.budget.limits.search = value,
     },
     Setting {
+        name: "affix-limit",
+        words: &[],
+        meaning: "affixes that take more steps at one place in a text are stopped",
+        get: |session| session.budget.limits.affixes,
+        set: |session, value| session.budget.limits.affixes = value,
+    },
+    Setting {
         name: "error-limit",
         words: &[],
         meaning: "a parse reports this many syntax errors",
