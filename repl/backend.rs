@@ -46,6 +46,11 @@ impl Local {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    pub fn run(&self, input: Input<'_>, emit: impl FnMut(Report)) -> Ending {
+        let mut session = self.session();
+        crate::progress::during(session.interrupt(), || session.run(input, emit))
+    }
+
     /// Never returns. Polling works on every file system, also where editors replace a file to save it.
     pub fn watch(&self, mut emit: impl FnMut(Report)) -> ! {
         loop {
@@ -66,7 +71,7 @@ impl Backend for Local {
         keeps_going: bool,
         emit: &mut dyn FnMut(Report),
     ) -> io::Result<Ending> {
-        let ending = self.session().run(Input::bytes(input).keep_going(keeps_going), emit);
+        let ending = self.run(Input::bytes(input).keep_going(keeps_going), emit);
         crate::heap::after_input();
         Ok(ending)
     }

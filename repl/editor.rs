@@ -87,7 +87,7 @@ fn editor<'a, 'b>(assistant: Assistant<'a, 'b>) -> rustyline::Result<Editor<Assi
 }
 
 fn history_file() -> Option<PathBuf> {
-    let folder = dirs::state_dir().or_else(dirs::data_local_dir)?.join("gramlab");
+    let folder = crate::journals::state_folder()?;
     std::fs::create_dir_all(&folder).ok()?;
     Some(folder.join("history"))
 }

@@ -11,6 +11,9 @@ use gramlab_core::{Input, Report, Request, Session};
 
 use crate::printer::Printer;
 
+/// As much as the main thread has.
+const STACK_BYTES: usize = 8 << 20;
+
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The grammar, in any notation that `:load` takes
@@ -58,29 +61,33 @@ pub fn parse(
     }
     let cores = arguments.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
     // Tables fill as they are used, so each thread has its own.
+    let interrupt = session.interrupt();
     let sessions = vec![session; cores.min(arguments.files.len())];
     let next = &AtomicUsize::new(0);
     let (sender, reports) = mpsc::channel();
-    std::thread::scope(|scope| {
-        for (mut session, sender) in sessions.into_iter().zip(std::iter::repeat_n(sender, cores)) {
-            scope.spawn(move || {
-                let claim =
-                    || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&at| at < arguments.files.len());
-                std::iter::from_fn(claim).try_for_each(|at| {
-                    sender.send((at, parse_file(&mut session, &arguments.files[at], arguments))).ok()
-                })
-            });
-        }
-        let (mut waiting, mut printed) = (BTreeMap::new(), 0);
-        for (at, report) in reports {
-            waiting.insert(at, report);
-            while let Some(report) = waiting.remove(&printed).transpose()? {
-                printer.has_failed |= matches!(&report, Report::Parse(parse) if !parse.accepted);
-                printer.print(&report);
-                printed += 1;
+    crate::progress::during(interrupt, || {
+        std::thread::scope(|scope| {
+            for (mut session, sender) in sessions.into_iter().zip(std::iter::repeat_n(sender, cores)) {
+                std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || {
+                    let claim = || {
+                        Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&at| at < arguments.files.len())
+                    };
+                    std::iter::from_fn(claim).try_for_each(|at| {
+                        sender.send((at, parse_file(&mut session, &arguments.files[at], arguments))).ok()
+                    })
+                })?;
             }
-        }
-        Ok(())
+            let (mut waiting, mut printed) = (BTreeMap::new(), 0);
+            for (at, report) in reports {
+                waiting.insert(at, report);
+                while let Some(report) = waiting.remove(&printed).transpose()? {
+                    printer.has_failed |= matches!(&report, Report::Parse(parse) if !parse.accepted);
+                    printer.print(&report);
+                    printed += 1;
+                }
+            }
+            Ok(())
+        })
     })
 }
 

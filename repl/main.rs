@@ -5,16 +5,18 @@ mod backend;
 mod editor;
 mod files;
 mod heap;
+mod journals;
 mod jupyter;
 mod pipe;
 mod printer;
+mod progress;
 
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
-use gramlab_core::{Ending, Input};
+use gramlab_core::{Ending, Input, Report};
 
 use backend::{Backend, Local};
 use printer::Printer;
@@ -28,7 +30,7 @@ use printer::Printer;
 struct Arguments {
     #[command(subcommand)]
     task: Option<Task>,
-    /// Grammars or scripts to load first: .gram, .y, .g4, .sdf, .def, .tbl or .testsuite
+    /// Grammars or scripts to load first: .gram, .y, .g4, .eag, .sdf, .def, .tbl or .testsuite
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     /// The Flex file of the Bison grammar
@@ -37,6 +39,9 @@ struct Arguments {
     /// Another folder in which to look for imports
     #[arg(long, value_name = "DIR", global = true)]
     path: Option<PathBuf>,
+    /// Go on with the modules and examples of the last session that ended or was killed, or with those of a journal
+    #[arg(long, value_name = "JOURNAL", num_args = 0..=1, require_equals = true)]
+    resume: Option<Option<PathBuf>>,
     #[command(flatten)]
     entries: Entries,
     /// Print each report as one line of JSON
@@ -55,6 +60,12 @@ struct Entries {
     /// Go on after an error
     #[arg(short, long)]
     keep_going: bool,
+}
+
+impl Entries {
+    fn want_repl(&self, has_files: bool) -> bool {
+        self.interactive || (!has_files && self.eval.is_empty())
+    }
 }
 
 #[derive(Subcommand)]
@@ -79,9 +90,15 @@ fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let mut printer = Printer::new(arguments.json);
     let outcome = match &arguments.task {
-        Some(_) if !arguments.files.is_empty() || !arguments.entries.eval.is_empty() => {
+        Some(_)
+            if !arguments.files.is_empty()
+                || !arguments.entries.eval.is_empty()
+                || arguments.resume.is_some() =>
+        {
             let conflict = clap::error::ErrorKind::ArgumentConflict;
-            Arguments::command().error(conflict, "files and -e cannot come before a subcommand").exit()
+            Arguments::command()
+                .error(conflict, "files, -e and --resume cannot come before a subcommand")
+                .exit()
         }
         Some(Task::Parse(request)) => {
             files::parse(request, arguments.lexer.as_deref(), arguments.path.as_deref(), &mut printer)
@@ -98,6 +115,15 @@ fn main() -> ExitCode {
         }
         None => local(&arguments, &mut printer),
     };
+    let outcome = outcome.or_else(|error| {
+        if error.kind() == io::ErrorKind::BrokenPipe
+            && matches!(arguments.task, Some(Task::Completions { .. }))
+        {
+            Ok(())
+        } else {
+            Err(error)
+        }
+    });
     if let Err(error) = &outcome {
         eprintln!("error: {error}");
     }
@@ -108,16 +134,28 @@ fn local(arguments: &Arguments, printer: &mut Printer) -> io::Result<()> {
     // The operating system frees a large table faster than dropping it would.
     let local = &mut *std::mem::ManuallyDrop::new(Local::new());
     let Arguments { files, entries, .. } = arguments;
+    let mut scratch = None;
+    if let Some(given) = &arguments.resume {
+        let journal = given.clone().map_or_else(journals::latest, Ok)?;
+        printer.print(&local.session().resume(journal).map_or_else(Report::from, Report::from));
+        if printer.has_failed {
+            return Ok(());
+        }
+    } else if let Some(journal) = entries.want_repl(!files.is_empty()).then(journals::fresh).flatten() {
+        local.session().keep_journal(&journal);
+        // A script that runs to its end can be run again, and its journal would only hide a person's.
+        scratch = (!io::stdin().is_terminal()).then_some(journal);
+    }
     let load = |file: &PathBuf| {
         let is_script = file.extension().is_some_and(|extension| extension == "gram");
-        let lexer = arguments.lexer.as_deref().filter(|_| !is_script);
-        local.session().run(
-            Input::file(file).lexer(lexer).path(arguments.path.as_deref()).keep_going(entries.keep_going),
-            |report| printer.print(&report),
-        )
+        let input = Input::file(file).lexer(arguments.lexer.as_deref().filter(|_| !is_script));
+        local.run(input.path(arguments.path.as_deref()).keep_going(entries.keep_going), |report| {
+            printer.print(&report)
+        })
     };
     let ending = files.iter().map(load).find(|&ending| ending != Ending::Done);
     converse(local, ending, !files.is_empty(), entries, printer)?;
+    scratch.iter().for_each(|journal| drop(std::fs::remove_file(journal)));
     if local.has_news() && !entries.interactive && !entries.eval.is_empty() {
         local.watch(|report| printer.print(&report));
     }
@@ -139,9 +177,9 @@ fn converse(
             ending = Some(this).filter(|&ending| ending != Ending::Done);
         }
     }
-    let wants_repl = entries.interactive || (!has_files && entries.eval.is_empty());
+
     match io::stdin().is_terminal() {
-        _ if !wants_repl || ending == Some(Ending::Quit) => Ok(()),
+        _ if !entries.want_repl(has_files) || ending == Some(Ending::Quit) => Ok(()),
         true => editor::converse(backend, printer),
         false => pipe::converse(backend, printer),
     }

@@ -33,10 +33,10 @@ impl Printer {
 
     pub fn print(&mut self, report: &Report) {
         self.has_failed |= report.is_failure();
-        let written = match report {
+        let written = crate::progress::aside(|| match report {
             Report::Error(_) if !self.is_json => self.write(report, io::stderr().lock()),
             _ => self.write(report, io::stdout().lock()),
-        };
+        });
         if let Err(error) = written {
             // A reader that has seen enough, such as `head`, is no fault.
             let is_fault = error.kind() != io::ErrorKind::BrokenPipe;

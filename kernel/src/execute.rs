@@ -6,6 +6,7 @@ use gramlab_core::{Ending, Input, Report, Terminal};
 use jupyter_protocol::JupyterMessage;
 use serde_json::{Value, json};
 
+use crate::progress;
 use crate::wire::{Incoming, REPORT_TYPE};
 use crate::worker::Worker;
 
@@ -33,9 +34,10 @@ impl Worker {
         let (code, is_silent) = (request.text("code"), request.flag("silent", false));
         let is_stored = !is_silent && request.flag("store_history", true);
         let count = self.history.count() + usize::from(is_stored);
+        let iopub = &self.iopub;
         let publish = |message| {
             if !is_silent {
-                self.iopub.send(message);
+                iopub.send(message);
             }
         };
         publish(request.broadcast("execute_input", json!({ "code": code, "execution_count": count })));
@@ -48,23 +50,28 @@ impl Worker {
             .filter(|id| !id.is_empty())
             .map_or(input, |id| input.cell(id));
         let (mut failure, mut outputs) = (None, Vec::new());
-        let ending = self.session.run(input, |report| {
-            if report.is_failure() {
-                // A notebook stores an error's content as it comes, so the report travels beside it.
-                publish(
-                    request
-                        .broadcast("error", failure.insert(error(&report)).clone())
-                        .with_metadata(json!({ REPORT_TYPE: report })),
-                );
-            } else {
-                let data = bundle(&report);
-                outputs.extend(data["text/plain"].as_str().map(str::to_owned));
-                publish(
-                    request
-                        .broadcast("display_data", json!({ "data": data, "metadata": {}, "transient": {} })),
-                );
-            }
-        });
+        let show =
+            |text: String| publish(request.broadcast("stream", json!({ "name": "stderr", "text": text })));
+        let ending =
+            progress::during(self.session.interrupt(), show, || {
+                self.session.run(input, |report| {
+                    if report.is_failure() {
+                        // A notebook stores an error's content as it comes, so the report travels beside it.
+                        publish(
+                            request
+                                .broadcast("error", failure.insert(error(&report)).clone())
+                                .with_metadata(json!({ REPORT_TYPE: report })),
+                        );
+                    } else {
+                        let data = bundle(&report);
+                        outputs.extend(data["text/plain"].as_str().map(str::to_owned));
+                        publish(request.broadcast(
+                            "display_data",
+                            json!({ "data": data, "metadata": {}, "transient": {} }),
+                        ));
+                    }
+                })
+            });
         if is_stored {
             self.history.record(code, outputs.join("\n"));
         }

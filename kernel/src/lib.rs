@@ -5,6 +5,7 @@ mod client;
 mod execute;
 mod history;
 mod install;
+mod progress;
 mod registry;
 mod server;
 mod turns;

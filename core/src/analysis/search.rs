@@ -16,7 +16,7 @@ use smallvec::SmallVec;
 use super::shortest::{LONGEST, NEVER};
 use super::stacks::{Distances, StackId, Stacks};
 use crate::grammar::{RuleId, SymbolId};
-use crate::source::{Budget, Result};
+use crate::source::{Activity, Budget, Result};
 use crate::table::Number;
 
 /// Empty rules can pile up states at no cost. A run with more of those on either end is given up.
@@ -146,7 +146,7 @@ impl<'a> Search<'a> {
         while self.steps() < most
             && let Some(Reverse((_, _, at))) = self.queue.pop()
         {
-            budget.check()?;
+            budget.report(Activity::Search, self.steps())?;
             let Visit { position, length, .. } = &self.visits[at];
             if self.lengths[position] < *length
                 || position.meeting.is_some_and(|meeting| self.served.contains(meeting))

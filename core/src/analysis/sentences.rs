@@ -10,7 +10,7 @@ use super::shortest::{LONGEST, NEVER, Rules, Shortest};
 use super::words::Words;
 use super::{Lab, Sample};
 use crate::grammar::SymbolId;
-use crate::source::{Budget, Result};
+use crate::source::{Activity, Budget, Result};
 use crate::support::{Lists, components};
 
 pub type Tokens = Vec<SymbolId>;
@@ -90,7 +90,7 @@ impl Sentences {
             return Ok(None);
         }
         for group in 0..self.groups.len() {
-            budget.check()?;
+            budget.report(Activity::Search, self.steps)?;
             while self.fill_group(group, most) && self.groups[group].len() > 1 {}
             if self.steps > most {
                 return Ok(None);

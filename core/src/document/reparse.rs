@@ -8,13 +8,17 @@ use super::Analysis;
 use super::outline::{Piece, Spot, pieces};
 use crate::forest::Count;
 use crate::grammar::{SymbolId, SymbolKind, Syntax};
-use crate::parse::Parser;
+use crate::parse::{Parser, Refusal};
 use crate::source::{Result, Span};
 use crate::table::Row;
 
 /// How many nodes a replay may have for each byte and each symbol on its stack.
 const NODES: usize = 100;
 const NARROW: usize = 64;
+
+/// Each symbol with its first byte.
+type Stack = Vec<(SymbolId, usize)>;
+type Replayed = (Vec<Row>, Vec<Piece>);
 
 /// The bytes `span` of one text have become others in the next.
 pub struct Edit<'a> {
@@ -64,19 +68,24 @@ impl Analysis {
             if span.start > edit.span.start || span.end < edit.span.end || is_chained || is_too_narrow {
                 continue;
             }
-            let (origin, stack) = self.landmark_before(span.start.saturating_sub(self.horizon + lookahead));
             tried = span.len();
-            if *work + span.end - origin > edit.texts[0].len() / 2 + 10 * NARROW {
-                break;
-            }
-            *work += edit.later(span.end) - origin;
-            parser.lexer.scanner.horizon = self.horizon;
-            let Some(new) = replay(parser, edit.texts[1], &stack, origin..edit.later(span.end))? else {
-                continue;
+            let mut limit = span.start.saturating_sub(self.horizon + lookahead);
+            let (origin, stack, new) = loop {
+                let (origin, stack) = self.landmark_before(limit);
+                if *work + span.end - origin > edit.texts[0].len() / 2 + 10 * NARROW {
+                    return Ok(false);
+                }
+                *work += edit.later(span.end) - origin;
+                parser.lexer.scanner.horizon = self.horizon;
+                match replay(parser, edit.texts[1], &stack, origin..edit.later(span.end))? {
+                    Err(Some(kept)) => limit = (stack[kept].1 + 1).min(origin),
+                    new => break (origin, stack, new),
+                }
             };
+            let Ok(new) = new else { continue };
             let horizon = parser.lexer.scanner.horizon;
             let Some(old) =
-                replay(parser, edit.texts[0], &stack, origin..span.end)?.filter(|old| old.0 == new.0)
+                replay(parser, edit.texts[0], &stack, origin..span.end)?.ok().filter(|old| old.0 == new.0)
             else {
                 continue;
             };
@@ -101,7 +110,7 @@ impl Analysis {
     }
 
     /// The end of the last landmark that ends before a byte, and the stack there.
-    fn landmark_before(&self, limit: usize) -> (usize, Vec<SymbolId>) {
+    fn landmark_before(&self, limit: usize) -> (usize, Stack) {
         let (outline, mut offset) = (&self.outline, limit);
         while let Some(before) = offset.checked_sub(1) {
             let path = outline.path_to(before);
@@ -111,7 +120,7 @@ impl Analysis {
                 for (&parent, &number) in spots.iter().zip(&path) {
                     self.push_left_siblings(parent, number, &mut stack);
                 }
-                stack.push(outline.node(token).symbol);
+                stack.push((outline.node(token).symbol, outline.span(token).start));
                 return (outline.span(token).end, stack);
             }
             offset = outline.span(token).start.min(before);
@@ -120,13 +129,21 @@ impl Analysis {
     }
 
     /// The items of a list are one symbol on the stack.
-    fn push_left_siblings(&self, parent: Spot, count: usize, stack: &mut Vec<SymbolId>) {
+    fn push_left_siblings(&self, parent: Spot, count: usize, stack: &mut Stack) {
         let (outline, symbol) = (&self.outline, self.outline.node(parent).symbol);
         match growing_rule(&self.syntax, symbol) {
             Some(_) if count == 0 => {}
-            Some(&[list, separator, _]) if count.is_multiple_of(2) => stack.extend([list, separator]),
-            Some(&[list, ..]) => stack.push(list),
-            _ => stack.extend(outline.children(parent).take(count).map(|child| outline.node(child).symbol)),
+            Some(&[list, separator, _]) if count.is_multiple_of(2) => stack.extend([
+                (list, outline.span(parent).start),
+                (separator, outline.span(outline.child(parent, count - 1)).start),
+            ]),
+            Some(&[list, ..]) => stack.push((list, outline.span(parent).start)),
+            _ => stack.extend(
+                outline
+                    .children(parent)
+                    .take(count)
+                    .map(|child| (outline.node(child).symbol, outline.span(child).start)),
+            ),
         }
     }
 }
@@ -145,10 +162,14 @@ fn growing_rule(syntax: &Syntax, symbol: SymbolId) -> Option<&[SymbolId]> {
 fn replay(
     parser: &mut Parser<'_>,
     text: &str,
-    stack: &[SymbolId],
+    stack: &Stack,
     stretch: Span,
-) -> Result<Option<(Vec<Row>, Vec<Piece>)>> {
-    let Some(replay) = parser.replay(text, stack, stretch.start, stretch.end)? else { return Ok(None) };
+) -> Result<Result<Replayed, Refusal>> {
+    let symbols: Vec<SymbolId> = stack.iter().map(|&(symbol, _)| symbol).collect();
+    let replay = match parser.replay(text, &symbols, stretch.start, stretch.end)? {
+        Ok(replay) => replay,
+        Err(refusal) => return Ok(Err(refusal)),
+    };
     let mut all = Vec::new();
     for (trees, first) in replay.entries {
         let trees = trees.with_general_holes_of(&text[stretch.clone()], parser.budget)?;
@@ -156,11 +177,11 @@ fn replay(
             .readings(NODES * (stretch.len() + stack.len() + 10))
             .next()
             .filter(|_| trees.count == Count::from(1));
-        let Some(tree) = only else { return Ok(None) };
+        let Some(tree) = only else { return Ok(Err(None)) };
         all.extend(pieces(&trees, &tree, first));
     }
     all.iter_mut().for_each(|piece| piece.note_landmark(&replay.landmarks));
-    Ok(Some((replay.rows, all)))
+    Ok(Ok((replay.rows, all)))
 }
 
 /// What the new trees have in place of one node of the old, if they agree in all else. In a list that can be

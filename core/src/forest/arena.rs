@@ -166,9 +166,9 @@ impl Forest {
         self.packs.truncate(packs);
     }
 
-    /// Whether a choice that starts before some token has several packs.
-    pub fn has_alternatives_before(&self, token: u32) -> bool {
-        self.choices.iter().any(|choice| choice.tokens.start < token && choice.packs.len() > 1)
+    /// The first token of any choice with several packs.
+    pub fn first_alternatives(&self) -> Option<u32> {
+        self.choices.iter().filter(|choice| choice.packs.len() > 1).map(|choice| choice.tokens.start).min()
     }
 
     /// The part of the forest that can grow faster than the text.

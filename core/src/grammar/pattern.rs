@@ -6,7 +6,7 @@ use regex_automata::nfa::thompson::{Compiler, Config, NFA, WhichCaptures};
 use regex_syntax::hir::{Class, Hir, HirKind, Look};
 
 use super::Matcher;
-use crate::source::{Error, MAX_PATTERN_BYTES, Result};
+use crate::source::{Error, InputLimits, Result};
 
 #[derive(Clone, Debug)]
 pub struct Pattern {
@@ -35,12 +35,12 @@ impl Pattern {
                 .at(whole)
                 .hint("a token starts where the last one ended; `\\^` and `\\$` are the signs themselves, and `\\z` the end of the text"));
         }
-        let config =
-            Config::new().which_captures(WhichCaptures::None).nfa_size_limit(Some(MAX_PATTERN_BYTES));
+        let megabytes = InputLimits::now().pattern_megabytes;
+        let config = Config::new().which_captures(WhichCaptures::None).nfa_size_limit(Some(megabytes << 20));
         let automaton = Compiler::new().configure(config).build_from_hir(&tree).map_err(|_| {
-            Error::new(format!("this pattern needs an automaton of more than {} MB", MAX_PATTERN_BYTES >> 20))
-                .at(whole)
-                .hint("counted repetitions such as `{1000}` multiply; use `+` or `*`")
+            Error::new(format!("this pattern needs an automaton of more than {megabytes} MB")).at(whole).hint(
+                "counted repetitions such as `{1000}` multiply; use `+` or `*`, or `:set pattern-limit N`",
+            )
         })?;
         Ok(Self { automaton, is_reluctant: is_reluctant(&tree) })
     }

@@ -13,11 +13,12 @@ use super::{Fault, Lexer, Rewrite, Transformation};
 use crate::forest::{Forest, Node, Trees};
 use crate::grammar::SymbolId;
 use crate::scan::{Match, Token};
-use crate::source::{Budget, Error, Result};
+use crate::source::{Activity, Budget, Error, Result};
 use crate::table::{Row, Table};
 
 /// How many tokens the flat loop reads before it looks for an interrupt.
 const STRIDE: u32 = 1 << 14;
+const SHORT_TEXT: usize = 200;
 /// Offsets are kept in 32 bits, and the numbers of tokens in 30.
 const MAX_TEXT_BYTES: usize = 1 << 30;
 
@@ -152,6 +153,12 @@ impl<'a, 'b> Parse<'a, 'b> {
         while self.level() < stop {
             if self.forest.is_full() {
                 return Err(too_long());
+            }
+            // A search parses many short texts, and has its own progress to show.
+            if self.text.len() > SHORT_TEXT && self.prefix.is_none() {
+                self.parser
+                    .budget
+                    .report(Activity::Parse, 100 * self.lookahead.start as usize / self.text.len())?;
             }
             let is_anywhere = self.level() == 0 && self.parser.table.begins_anywhere();
             if self.parser.is_hybrid && self.tops.len() == 1 && self.ahead.is_empty() && !is_anywhere {

@@ -25,4 +25,5 @@ pub use driver::{Outcome, Parser};
 pub use history::History;
 pub use lexer::{Lexer, Means};
 pub use measures::Measures;
+pub use replay::Refusal;
 pub use transform::{Reduction, Rewrite, Transformation, Transformer};

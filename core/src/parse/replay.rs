@@ -21,6 +21,9 @@ pub struct Replay {
     pub landmarks: FixedBitSet,
 }
 
+/// If a replay from further back might do: how many symbols of the stack it may keep.
+pub type Refusal = Option<usize>;
+
 struct Walk<'a, 'b> {
     parse: Parse<'a, 'b>,
     /// By vertex: whether there is one way from it to the bottom.
@@ -73,13 +76,13 @@ impl Parser<'_> {
         stack: &[SymbolId],
         origin: usize,
         until: usize,
-    ) -> Result<Option<Replay>> {
+    ) -> Result<Result<Replay, Refusal>> {
         let (start, budget, depth) = (self.table.start(), self.budget, stack.len() as u32);
         let mut parse = Parse::at(self, text.as_bytes(), origin, &[0])?;
         for &symbol in stack {
             let below = parse.tops[0];
             let Some(row) = parse.parser.table.over(parse.stacks.vertex(below).row, symbol)? else {
-                return Ok(None);
+                return Ok(Err(None));
             };
             let node = parse.forest.token(origin as u32, origin as u32);
             parse.tops[0] = parse.stacks.add_vertex(row, parse.level());
@@ -96,17 +99,17 @@ impl Parser<'_> {
             {
                 stack
             }
-            _ => return Ok(None),
+            _ => return Ok(Err(None)),
         };
         // Filters could choose among these by what is inside the stack's symbols.
-        if parse.forest.has_alternatives_before(depth) {
-            return Ok(None);
+        if let Some(first) = parse.forest.first_alternatives().filter(|&first| first < depth) {
+            return Ok(Err(Some(first as usize)));
         }
         let filtered = |(node, symbol, first)| {
             Ok(Trees::filter(parse.forest.clone(), node, symbol, budget)?.map(|trees| (trees, first)))
         };
         let entries: Option<Vec<_>> = entries.into_iter().map(filtered).collect::<Result<_>>()?;
-        Ok(entries.map(|entries| Replay { rows, entries, landmarks }))
+        Ok(entries.map(|entries| Replay { rows, entries, landmarks }).ok_or(None))
     }
 }
 

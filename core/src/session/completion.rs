@@ -95,7 +95,7 @@ impl Session {
         let option = |wanted: &str| options.iter().find(|(name, _)| *name == wanted).map(|&(_, value)| value);
         let variant =
             Variant { has_holes: option("holes").is_some() || command.name == "open", ..Variant::PLAIN };
-        self.budget.interrupt.clear();
+        self.budget.begin();
         let module = self.module_number(option("in")).ok().filter(|_| text != "-")?;
         let (start, candidates) =
             candidates(&mut self.parser_for(module, option("as"), variant).ok()?, text).ok()?;

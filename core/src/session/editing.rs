@@ -157,6 +157,7 @@ impl Session {
                 self.variants.retain(|(module, _), _| grammar.find(module).is_some());
                 self.findings.retain(|module, _| grammar.find(module).is_some());
                 self.grammar = grammar;
+                edit.warnings.extend(self.write_journal());
                 edit.document = self.check_document();
                 // An edit that changes nothing leaves the last one that did to be looked at.
                 if edit.change_count > 0 {

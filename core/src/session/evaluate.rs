@@ -143,7 +143,7 @@ impl Session {
 
     /// Evaluates an input, and hands over each report as soon as it is ready.
     pub fn run(&mut self, input: Input<'_>, mut emit: impl FnMut(Report)) -> Ending {
-        self.budget.interrupt.clear();
+        self.budget.begin();
         let run = &mut Run { emit: &mut emit, keeps_going: input.keeps_going };
         self.desk.iter_mut().for_each(|desk| desk.is_fresh = false);
         self.reload_stale_files(run);
@@ -176,6 +176,7 @@ impl Session {
 
     /// Whether a text is ready to be evaluated, as far as reading it can tell.
     pub fn readiness(&self, text: &str) -> Readiness {
+        self.budget.limits.input.apply();
         let script = self.script(Frame::of(text));
         match script.statements.iter().all(Result::is_ok) {
             _ if script.is_unfinished => Readiness::Unfinished,
@@ -212,9 +213,10 @@ impl Session {
                 }
                 Statement::Call(mut call, rest, dialect) => {
                     (call.folder, call.is_repeat) = (frame.folder, frame.is_repeat);
+                    let limits = self.budget.limits.input;
                     let ending = self.call(&call, frame, run).map_err(|error| error.at(call.span))?;
-                    // A command can lead into a module in SDF, where the same lines mean something else.
-                    if self.dialect() != dialect {
+                    // After a change of notation or of limits, the same lines mean something else.
+                    if self.dialect() != dialect || self.budget.limits.input != limits {
                         statements =
                             Script::native(frame.source, rest, None, self.dialect(), &self.companions())
                                 .statements
@@ -257,6 +259,7 @@ impl Session {
             Outcome::Effect(Effect::Redo) => self.travel(false)?.into(),
             Outcome::Effect(Effect::Pin(example, report)) => {
                 self.pin(example, report.trees.clone(), frame.origin);
+                self.write_journal();
                 Report::Parse(*report)
             }
             Outcome::Effect(Effect::Load(load)) => {

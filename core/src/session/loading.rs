@@ -14,7 +14,7 @@ use crate::grammar::Action;
 use crate::notation::native::FORMAT;
 use crate::notation::sdf::binary_format;
 use crate::notation::{Companions, Notation, Reading};
-use crate::source::{Decoded, Error, MAX_LOAD_DEPTH, Result, Source, did_you_mean, first_bytes, read_file};
+use crate::source::{Decoded, Error, Result, Source, did_you_mean, first_bytes, read_file};
 
 /// A grammar that comes with gramlab. Its first line is a comment that says what it is.
 pub struct BuiltIn {
@@ -105,8 +105,10 @@ impl Session {
         if self.loading.contains(&identity) {
             return Err(Error::new(format!("{name} loads itself")));
         }
-        if self.loading.len() == MAX_LOAD_DEPTH {
-            return Err(Error::new(format!("files load one another more than {MAX_LOAD_DEPTH} deep")));
+        let most = self.budget.limits.input.load_depth;
+        if self.loading.len() >= most {
+            return Err(Error::new(format!("files load one another more than {most} deep"))
+                .hint("`:set load-limit N` raises the limit"));
         }
         let source = Source { file: Some(&name), text: &text };
         let mut script = match notation {

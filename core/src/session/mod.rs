@@ -14,6 +14,7 @@ mod edit_report;
 mod editing;
 mod evaluate;
 mod explaining;
+mod journal;
 mod lexical;
 mod loading;
 mod names;
@@ -47,7 +48,7 @@ use crate::table::{Difference, Tables};
 
 /// Modules, their tables, pinned examples, and the history of edits.
 ///
-/// A clone is independent of the original, except that one [`Interrupt`] stops both.
+/// A clone is independent of the original, except that one [`Interrupt`] stops both. It keeps no journal.
 #[derive(Clone)]
 pub struct Session {
     grammar: Grammar,
@@ -60,6 +61,7 @@ pub struct Session {
     origins: origins::Origins,
     pins: Vec<pins::Pin>,
     desk: Option<desk::Desk>,
+    journal: journal::Slot,
     budget: Budget,
 
     is_hybrid: bool,
@@ -97,6 +99,7 @@ impl Default for Session {
             origins: origins::Origins::default(),
             pins: Vec::new(),
             desk: None,
+            journal: journal::Slot::default(),
             budget: Budget::default(),
             is_hybrid: true,
             has_pictures: true,

@@ -8,10 +8,15 @@ use std::path::{Path, PathBuf};
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::{Error, Result};
+use super::{Error, InputLimits, Result};
 
-/// Offsets into a text are kept in 32 bits, and forest nodes in 30.
-const MAX_FILE_BYTES: u64 = 1 << 29;
+fn max_bytes() -> u64 {
+    (InputLimits::now().file_megabytes as u64) << 20
+}
+
+fn too_large() -> String {
+    format!("it is larger than {} MB; `:set file-limit N` raises the limit", max_bytes() >> 20)
+}
 
 #[derive(Debug)]
 pub struct Decoded {
@@ -25,8 +30,11 @@ pub fn read_file(path: &Path) -> Result<Decoded> {
     let fail = |cause: String| Error::new(format!("cannot read {}: {cause}", path.display()));
     let read = || -> io::Result<Vec<u8>> {
         let file = File::open(path)?;
-        let mut bytes = Vec::with_capacity(file.metadata()?.len().min(MAX_FILE_BYTES) as usize + 1);
-        file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
+        let length = Some(file.metadata()?.len())
+            .filter(|&length| length <= max_bytes())
+            .ok_or_else(|| io::Error::other(too_large()))?;
+        let mut bytes = Vec::with_capacity(length as usize + 1);
+        file.take(max_bytes() + 1).read_to_end(&mut bytes)?;
         Ok(bytes)
     };
     let bytes = read().map_err(|cause| fail(describe(&cause)))?;
@@ -43,8 +51,8 @@ pub fn first_bytes(path: &Path) -> Vec<u8> {
 /// Decodes by byte-order mark, else as UTF-16 if NUL bytes alternate, else as UTF-8 if that is
 /// valid, else in the most likely legacy encoding.
 pub fn decode(bytes: Vec<u8>) -> Result<Decoded> {
-    if bytes.len() as u64 > MAX_FILE_BYTES {
-        return Err(Error::new(format!("it is larger than {} MB", MAX_FILE_BYTES >> 20)));
+    if bytes.len() as u64 > max_bytes() {
+        return Err(Error::new(too_large()));
     }
     if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
         return Err(Error::new("it is UTF-32; save it as UTF-8"));
@@ -135,10 +143,11 @@ pub fn back_up(path: &Path, is_precious: impl Fn(&[u8]) -> bool) -> Result<Optio
     Ok(Some(backup))
 }
 
-fn describe(cause: &io::Error) -> String {
+pub fn describe(cause: &io::Error) -> String {
     match cause.kind() {
         io::ErrorKind::NotFound => "there is no such file or folder".to_owned(),
         io::ErrorKind::IsADirectory => "it is a folder".to_owned(),
+        io::ErrorKind::StorageFull => "the disk is full".to_owned(),
         io::ErrorKind::PermissionDenied => "permission denied".to_owned(),
         _ => cause.to_string(),
     }

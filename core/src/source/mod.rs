@@ -7,6 +7,6 @@ mod limits;
 mod place;
 
 pub use error::{Error, Result, closest, did_you_mean};
-pub use file::{Decoded, back_up, decode, first_bytes, read_file, write_file};
-pub use limits::{Budget, Interrupt, MAX_LOAD_DEPTH, MAX_NESTING, MAX_PATTERN_BYTES};
+pub use file::{Decoded, back_up, decode, describe, first_bytes, read_file, write_file};
+pub use limits::{Activity, Budget, InputLimits, Interrupt, max_nesting, too_deep};
 pub use place::{Excerpt, Place, Source, Span, lines};

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::actions::Actions;
 use super::automaton::{Automaton, Dotted, Number, State};
 use crate::grammar::{RuleId, SymbolId};
-use crate::source::{Budget, Error, Result};
+use crate::source::{Activity, Budget, Error, Result};
 
 /// `actions` gives those of a core, from the lookaheads of each rule that it reduces.
 pub fn states(
@@ -20,7 +20,7 @@ pub fn states(
 ) -> Result<Vec<State>> {
     let mut builder = Builder::new(cores, merges);
     while let Some(state) = builder.pending.pop_front() {
-        budget.check()?;
+        budget.report(Activity::Table, builder.states.len())?;
         if builder.states.len() > budget.limits.states {
             let (module, limit) = (&cores.syntax.module, budget.limits.states);
             return Err(Error::new(format!("the LR(1) table of {module} has more than {limit} states"))

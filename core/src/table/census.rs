@@ -3,7 +3,7 @@
 
 use super::graph::{Graph, StateId, Transition, follow};
 use crate::grammar::{Catalog, SymbolKey, Syntax};
-use crate::source::{Budget, Result};
+use crate::source::{Activity, Budget, Result};
 
 #[derive(Clone, Debug, Default)]
 pub struct Census {
@@ -35,7 +35,7 @@ impl Graph {
             if walk.census.states.len() > budget.limits.states {
                 return Ok(None);
             }
-            budget.check()?;
+            budget.report(Activity::Table, walk.done)?;
             self.expand(state, catalog);
             walk.visit(self, |target| self.is_selected(target, only, catalog));
         }

@@ -76,7 +76,7 @@ proptest! {
     #[test]
     fn finite_affixes_count_as_their_expansion(rules in rules(), picks in prop::collection::vec(select(&AFFIXES[..]), 40), texts in prop::collection::vec(text(), 5)) {
         let (mut picks, mut script, mut plain) = (picks.into_iter(), "%%eag\ntop (v): S (v).\nx :: 0; 1.\ny :: 0; 1.\n".to_owned(), BTreeSet::new());
-        let at = |symbol: char, value: u32| if symbol.is_lowercase() { symbol } else { char::from_u32(0x400 + 4 * symbol as u32 + value).unwrap() };
+        let at = |symbol: char, value: u32| if symbol.is_lowercase() { symbol } else { char::from_u32(0x4E00 + 4 * symbol as u32 + value).unwrap() };
         plain.extend((0..3).map(|value| Rule { head: 'S', body: vec![at('S', value)] }));
         // Without a rule that reads text, a nonterminal would be a predicate, whose derivations do not count.
         let anchors = ['S', 'A', 'B'].map(|head| Rule { head, body: vec!['c', 'c', 'c', 'c'] });

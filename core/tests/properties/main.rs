@@ -4,6 +4,7 @@ mod analysis;
 mod beyond;
 mod counting;
 mod fragments;
+mod fuzzing;
 mod generate;
 mod operators;
 mod scanners;

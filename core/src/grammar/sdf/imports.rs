@@ -5,11 +5,12 @@ use rustc_hash::FxHashSet;
 use super::{Dialect, Entry, Function, Group, Import, Item, Ranked, Section, Symbol, native};
 use crate::grammar::spelling::join;
 use crate::grammar::{Declaration, Grammar, Module, Quoted, Scope};
-use crate::source::{Error, MAX_NESTING, Result};
+use crate::source::{Error, Result};
 
 /// A module is read once for each way in which it is renamed, and renamings can multiply.
 const MAX_INSTANCES: usize = 5_000;
-const MAX_SYMBOL_SIZE: usize = 4 * MAX_NESTING;
+const MAX_SYMBOL_SIZE: usize = 1024;
+const MAX_DEPTH: usize = 256;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Definition {
@@ -91,9 +92,9 @@ impl<'a> Walk<'a> {
         {
             return Ok(());
         }
-        if self.seen.len() > MAX_INSTANCES || self.path.len() == MAX_NESTING {
+        if self.seen.len() > MAX_INSTANCES || self.path.len() == MAX_DEPTH {
             return Err(Error::new(format!(
-                "the imports of {} are more than {MAX_INSTANCES}, or more than {MAX_NESTING} deep",
+                "the imports of {} are more than {MAX_INSTANCES}, or more than {MAX_DEPTH} deep",
                 self.scope.module.name
             )));
         }

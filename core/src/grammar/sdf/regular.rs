@@ -10,11 +10,10 @@ use super::lists::letters;
 use super::{Class, Kernel, Sort, Symbol};
 use crate::grammar::recogniser::{Draft, Lookahead};
 use crate::grammar::{Matcher, Recogniser};
-use crate::source::MAX_NESTING;
 
 const MAX_PATTERN: usize = 20_000;
 /// The pattern reader allows about twice as many brackets.
-const MAX_DEPTH: usize = MAX_NESTING / 8;
+const MAX_DEPTH: usize = 32;
 
 pub struct Regular<'a> {
     kernel: &'a Kernel,

@@ -6,7 +6,7 @@ use super::outline::{Alternative, Lexeme, Part, Rule};
 use super::{Family, Located};
 use crate::grammar::{Declaration, Element, FIRST_MODE, Scan, Switch, Text, Yield};
 use crate::notation::{Reading, regex};
-use crate::source::{Error, MAX_NESTING, Result, did_you_mean};
+use crate::source::{Error, Result, did_you_mean, max_nesting};
 
 /// A pattern cannot call itself, so a rule that does is written out this many times.
 const RECURSION: usize = 8;
@@ -241,7 +241,7 @@ impl<'a> Translator<'a> {
                 .with_help(did_you_mean(&name.text, self.rules.keys().copied()))
         };
         let Located { rule, file } = *self.rules.get(&*name.text).ok_or_else(missing)?;
-        if self.open.len() >= MAX_NESTING / 4 {
+        if self.open.len() >= max_nesting() / 4 {
             return Err(
                 name.error(format!("lexer rules call one another more than {} deep", self.open.len()))
             );

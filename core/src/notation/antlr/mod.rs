@@ -9,7 +9,7 @@ use std::borrow::Cow;
 
 use super::{Companions, Reading};
 use crate::grammar::{Action, Declaration};
-use crate::source::{Error, MAX_LOAD_DEPTH, Result, Source};
+use crate::source::{Error, InputLimits, Result, Source};
 use outline::{Definition, Lexeme, Outline};
 
 /// A file of the grammar.
@@ -81,7 +81,7 @@ impl<'a> Family<'a> {
             if files.iter().any(|known| known.outline.name == file.outline.name) {
                 continue;
             }
-            if files.len() == 4 * MAX_LOAD_DEPTH {
+            if files.len() == 4 * InputLimits::now().load_depth {
                 return Err(Error::new(format!("this grammar imports more than {} others", files.len())));
             }
             for name in file.outline.imports.iter().rev() {

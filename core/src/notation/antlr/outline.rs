@@ -3,7 +3,7 @@
 use pest::Parser;
 
 use crate::notation::imported_name;
-use crate::source::{Error, MAX_NESTING, Result, Span};
+use crate::source::{Error, Result, Span, max_nesting};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "notation/antlr/antlr.pest"]
@@ -262,8 +262,10 @@ impl Cursor {
     }
 
     fn part(&mut self, first: Lexeme, is_lexical: bool, depth: usize) -> Result<Part> {
-        if depth >= MAX_NESTING / 2 {
-            return Err(first.error(format!("this rule nests more than {} deep", MAX_NESTING / 2)));
+        if depth >= max_nesting() / 2 {
+            return Err(first
+                .error(format!("this rule nests more than {} deep", max_nesting() / 2))
+                .hint("that is half of the limit that `:set nesting-limit N` raises"));
         }
         match (first.kind, &*first.text) {
             (_, "(") => {

@@ -7,7 +7,7 @@ use super::Reading;
 use super::native::unescaped;
 use crate::grammar::eag::{self, Body, Expression, Member, Set};
 use crate::grammar::{Action, Declaration, Text};
-use crate::source::{Error, MAX_NESTING, Result, Span};
+use crate::source::{Error, Result, Span, max_nesting, too_deep};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "notation/eag/eag.pest"]
@@ -143,9 +143,8 @@ impl<'a> Cursor<'a> {
 
     /// `+` binds tighter than `*`, since tuples cannot be added.
     fn expression(&mut self, depth: usize) -> Result<Expression> {
-        if depth > MAX_NESTING {
-            return Err(Error::new(format!("this expression nests more than {MAX_NESTING} deep"))
-                .at(self.span.clone()));
+        if depth > max_nesting() {
+            return Err(too_deep("this expression").at(self.span.clone()));
         }
         let joined = |mut parts: Vec<Expression>, all: fn(Vec<Expression>) -> Expression| {
             if parts.len() == 1 { parts.remove(0) } else { all(parts) }

@@ -12,7 +12,7 @@ use super::{Rule, span};
 use crate::grammar::Matcher;
 use crate::notation::regex;
 use crate::notation::yacc::unescape;
-use crate::source::{Error, MAX_LOAD_DEPTH, Result, Span, did_you_mean};
+use crate::source::{Error, InputLimits, Result, Span, did_you_mean};
 
 #[derive(Default)]
 pub struct Definitions<'a>(FxHashMap<&'a str, Pair<'a, Rule>>);
@@ -89,7 +89,7 @@ impl<'a> Definitions<'a> {
             error(format!("there is no definition of {name}"))
                 .with_help(did_you_mean(name, self.0.keys().copied()))
         })?;
-        if depth == MAX_LOAD_DEPTH {
+        if depth >= InputLimits::now().load_depth {
             return Err(error(format!("the definition of {name} depends on itself")));
         }
         self.sequence(&pattern.clone().into_inner().collect::<Vec<_>>(), depth + 1, warnings)

@@ -4,7 +4,7 @@
 use super::lexemes::{Lexeme, Rule};
 use super::{ATTRIBUTES, change_rules};
 use crate::grammar::{Attributes, Element, gaps, instantiated, references};
-use crate::source::{Error, MAX_NESTING, Result, Span, closest};
+use crate::source::{self, Error, Result, Span, closest, max_nesting};
 
 const EMPTY: [&str; 3] = ["ε", "ϵ", "λ"];
 
@@ -82,7 +82,7 @@ impl<'a> Body<'a> {
     }
 
     fn add(&mut self, element: Element, depth: usize, at: &Lexeme<'_>) -> Result<()> {
-        if depth + self.open.len() > MAX_NESTING {
+        if depth + self.open.len() > max_nesting() {
             return Err(too_deep(at));
         }
         self.last_depth = depth;
@@ -93,7 +93,7 @@ impl<'a> Body<'a> {
 
     fn sign(&mut self, sign: Lexeme<'a>) -> Result<()> {
         match sign.text() {
-            "(" | "{" if self.open.len() == MAX_NESTING => Err(too_deep(&sign)),
+            "(" | "{" if self.open.len() >= max_nesting() => Err(too_deep(&sign)),
             "(" | "{" => {
                 let (outer, outer_depth) =
                     (std::mem::take(&mut self.current.elements), std::mem::take(&mut self.depth));
@@ -216,8 +216,7 @@ fn needs_quotes(sign: &str) -> String {
 }
 
 fn too_deep(at: &Lexeme<'_>) -> Error {
-    at.error(format!("this rule nests more than {MAX_NESTING} deep"))
-        .hint("give an inner part a rule of its own")
+    source::too_deep("this rule").at(at.span())
 }
 
 fn unknown_attribute(name: &str) -> Error {

@@ -1,31 +1,43 @@
 //! Writes modules as text that reads back to the same grammar.
 //! The order of declarations is kept, since it decides start symbols and ties between tokens.
 
+use std::cell::LazyCell;
 use std::fmt::Write;
 
 use unicode_width::UnicodeWidthStr;
 
 use crate::grammar::{Declaration, Form, Grammar, Level, Member, Module, Name, Quoted, Scope, Selector, sdf};
 use crate::notation::Example;
+use crate::source::InputLimits;
 
 /// The first line of a saved file, up to the number of its format.
 pub const FORMAT: (&str, u32) = ("# gramlab format ", 1);
 
-pub fn write(grammar: &Grammar, examples: &[Example]) -> String {
-    let mut text = format!("{}{}\n", FORMAT.0, FORMAT.1);
-    let mut last = None;
+/// How a saved file begins: with its format, and the limits that it needs raised.
+pub fn preamble(limits: InputLimits) -> String {
+    let usual = InputLimits::DEFAULT;
+    let raised = [
+        ("nesting", limits.nesting, usual.nesting),
+        ("pattern", limits.pattern_megabytes, usual.pattern_megabytes),
+    ];
+    let settings = raised
+        .iter()
+        .filter(|(_, limit, usual)| limit > usual)
+        .map(|(name, limit, _)| format!(":set {name}-limit {limit}\n"));
+    format!("{}{}\n{}", FORMAT.0, FORMAT.1, settings.collect::<String>())
+}
+
+pub fn write(grammar: &Grammar, examples: &[Example], limits: InputLimits) -> String {
+    let (mut text, mut last) = (preamble(limits), None);
     for module in &grammar.modules {
         let examples = examples.iter().filter(|example| example.module.as_ref() == Some(&module.name));
         let mut lines = write_module(grammar, module, |_| true);
-        for (line, declaration) in lines.iter_mut().zip(module.declarations()) {
-            if let Declaration::Table(table) = declaration {
-                *line = format!("table {}", table.text);
-            }
-        }
-        lines.extend(examples.map(|Example { symbol, text, .. }| match symbol {
-            Some(symbol) => format!("example {} {}", Name(symbol), Quoted(text)),
-            None => format!("example {}", Quoted(text)),
-        }));
+        let tables = lines
+            .iter_mut()
+            .zip(module.declarations())
+            .filter(|(_, declaration)| matches!(declaration, Declaration::Table(_)));
+        tables.for_each(|(line, table)| *line = standalone_lines(grammar, module)(table));
+        lines.extend(examples.map(example_line));
         if !lines.is_empty() || *module.name != *Grammar::FIRST_MODULE {
             let _ = writeln!(text, "\nmodule {}", Name(&module.name));
             text.extend(lines.iter().flat_map(|line| [line, "\n"]));
@@ -38,21 +50,39 @@ pub fn write(grammar: &Grammar, examples: &[Example]) -> String {
     text
 }
 
+pub fn example_line(Example { symbol, text, .. }: &Example) -> String {
+    match symbol {
+        Some(symbol) => format!("example {} {}", Name(symbol), Quoted(text)),
+        None => format!("example {}", Quoted(text)),
+    }
+}
+
+/// Spells the declarations of a module, each as a line that needs no other.
+pub fn standalone_lines<'a>(grammar: &'a Grammar, module: &'a Module) -> impl FnMut(&Declaration) -> String {
+    let scope = LazyCell::new(|| Scope::new(grammar, module));
+    move |declaration| match declaration {
+        // There `->` is SDF's arrow.
+        Declaration::Rule(rule, attributes) if rule.form == Form::Textbook && module.dialect().is_some() => {
+            Declaration::Rule(sdf::Function::of(rule, attributes, &scope).as_rule().0, attributes.clone())
+                .to_string()
+        }
+        Declaration::Priority(levels) => {
+            Declaration::Priority(levels.iter().map(|level| faithful(&scope, level)).collect()).to_string()
+        }
+        Declaration::Sdf(entry) => Declaration::Sdf(entry.faithful(grammar, module).into()).to_string(),
+        Declaration::Table(table) => format!("table {}", table.text),
+        other => other.to_string(),
+    }
+}
+
 /// The lines of those declarations of a module that `keep` accepts.
 pub fn write_module(grammar: &Grammar, module: &Module, keep: impl Fn(&Declaration) -> bool) -> Vec<String> {
-    let scope = Scope::new(grammar, module);
-    let mut last_opening = None;
+    let (mut standalone, mut last_opening) = (standalone_lines(grammar, module), None);
+    let has_dialect = module.dialect().is_some();
     let line = |declaration: &Declaration| {
         let previous = last_opening.take();
         match declaration {
-            // There `->` is SDF's arrow.
-            Declaration::Rule(rule, attributes)
-                if rule.form == Form::Textbook && module.dialect().is_some() =>
-            {
-                Declaration::Rule(sdf::Function::of(rule, attributes, &scope).as_rule().0, attributes.clone())
-                    .to_string()
-            }
-            Declaration::Rule(rule, attributes) => {
+            Declaration::Rule(rule, attributes) if rule.form == Form::Ebnf || !has_dialect => {
                 let (opening, alternative) = (rule.opening(), rule.alternative(attributes));
                 let line = match previous {
                     Some(previous) if previous == opening => {
@@ -63,12 +93,8 @@ pub fn write_module(grammar: &Grammar, module: &Module, keep: impl Fn(&Declarati
                 last_opening = Some(opening);
                 line
             }
-            Declaration::Priority(levels) => {
-                Declaration::Priority(levels.iter().map(|level| faithful(&scope, level)).collect())
-                    .to_string()
-            }
-            Declaration::Sdf(entry) => Declaration::Sdf(entry.faithful(grammar, module).into()).to_string(),
-            other => other.to_string(),
+            Declaration::Table(_) => declaration.to_string(),
+            other => standalone(other),
         }
     };
     module.declarations().filter(|declaration| keep(declaration)).map(line).collect()

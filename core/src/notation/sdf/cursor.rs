@@ -4,7 +4,7 @@ use pest::Parser;
 
 use crate::grammar::Text;
 use crate::grammar::sdf::Dialect;
-use crate::source::{Error, MAX_NESTING, Result, Span};
+use crate::source::{Error, Result, Span, max_nesting, too_deep};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "notation/sdf/sdf.pest"]
@@ -112,7 +112,7 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        if self.depth == MAX_NESTING {
+        if self.depth >= max_nesting() {
             return Err(self.too_deep());
         }
         self.depth += 1;
@@ -122,7 +122,7 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn too_deep(&self) -> Error {
-        Error::new(format!("this nests more than {MAX_NESTING} deep")).at(self.next.span.clone())
+        too_deep("this").at(self.next.span.clone())
     }
 
     /// SDF2 numbers characters in decimal, and the first SDF in octal.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::cursor::{Cursor, Rule};
 use crate::grammar::sdf::{Class, Dialect, Symbol};
-use crate::source::{Error, MAX_NESTING, Result};
+use crate::source::{Error, Result, max_nesting};
 
 /// Each further class multiplies the byte sequences that a restriction stands for.
 const MAX_LOOKAHEAD_SEQUENCES: usize = 10_000;
@@ -58,7 +58,7 @@ impl Cursor<'_> {
             } else {
                 Symbol::List { item, separator: None, may_be_empty: mark == "*" }
             };
-            if depth(&symbol) > MAX_NESTING {
+            if depth(&symbol) > max_nesting() {
                 return Err(self.too_deep());
             }
             self.take();

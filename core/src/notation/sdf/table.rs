@@ -10,7 +10,7 @@ use super::terms::{Term, Terms};
 use crate::grammar::Associativity;
 use crate::grammar::sdf::table::{Action, State, Table};
 use crate::grammar::sdf::{Class, Dialect, Function, Kernel, Symbol};
-use crate::source::{Error, MAX_NESTING, Result};
+use crate::source::{Error, Result, max_nesting};
 
 /// The code of the end of a text. Smaller ones are characters, and larger ones name functions.
 const END: u32 = 256;
@@ -112,8 +112,8 @@ fn class(ranges: &[RangeInclusive<u32>]) -> Class {
 }
 
 fn symbol(term: Term<'_>, depth: usize) -> Result<Symbol> {
-    if depth > MAX_NESTING {
-        return Err(term.is_not(&format!("a symbol at most {MAX_NESTING} deep")));
+    if depth > max_nesting() {
+        return Err(term.is_not(&format!("a symbol at most {} deep", max_nesting())));
     }
     let one = |part: Term<'_>| symbol(part, depth + 1).map(Arc::new);
     let all = |list: Term<'_>| {
@@ -245,7 +245,7 @@ impl Reader {
     fn restrict(&mut self, restricted: &Symbol, mut next: Vec<Class>, lookahead: Term<'_>) -> Result<()> {
         let (classes, rests) = match (lookahead.name(), &lookahead.parts()[..]) {
             ("follow-restriction", &[classes]) => (classes.items()?, Vec::new()),
-            ("look", &[class, rests]) if next.len() < MAX_NESTING => (vec![class], rests.items()?),
+            ("look", &[class, rests]) if next.len() < max_nesting() => (vec![class], rests.items()?),
             _ => return Err(lookahead.is_not("a lookahead")),
         };
         for term in classes {

@@ -16,7 +16,7 @@ use crate::forest::{Decoration, Forest, Node, Trees};
 use crate::grammar::eag::{Clause, Goal, ProcedureId, Program, Term};
 use crate::grammar::{RuleId, SymbolId};
 use crate::parse::Fault;
-use crate::source::{Budget, Error, Result};
+use crate::source::{Activity, Budget, Error, Result};
 
 /// Beyond this many values and results, a memory starts anew with the next parse.
 const MAX_REMEMBERED: usize = 4_000_000;
@@ -226,6 +226,10 @@ impl<'p> Solver<'p> {
         }
         let visits = self.visits.entry(site.node).or_default();
         if *visits < VISITS {
+            let _ = self.budget.report(
+                Activity::Affixes,
+                100 * site.tokens.start as usize / self.forest.tokens.len().max(1),
+            );
             (*visits, self.steps) = (*visits + 1, 0);
         }
         for (rule, children) in self.forest.alternatives(site.node).take(self.budget.limits.affixes + 1) {

@@ -10,7 +10,7 @@ use crate::forest::{Forest, Node, Trees};
 use crate::grammar::{Attributes, Quoted, Scanning, SymbolId, Yield, either, instantiated};
 use crate::notation::native::change_rules;
 use crate::parse::{Fault, Means, Parser};
-use crate::source::{Error, Result, Span};
+use crate::source::{Activity, Error, Result, Span};
 
 /// How often changes at one place may make the next token another. The proof of halting needs it fixed.
 const RESCANS: usize = 64;
@@ -144,7 +144,7 @@ impl Run<'_, '_> {
         // What was wrong with the next token before reductions were made in the hope of a change.
         let mut doubt = None;
         loop {
-            self.parser.budget.check()?;
+            self.parser.budget.report(Activity::Parse, 100 * self.next.1.start / self.text.len().max(1))?;
             let (state, terminal) = (
                 &self.states.all[self.stack[self.stack.len() - 1]],
                 self.next.0.map(|own| self.rules.terminal(own)),

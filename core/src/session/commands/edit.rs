@@ -204,7 +204,8 @@ fn save(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         .collect();
     let at_text = |error: Error| error.at(call.text.clone());
     let backup = back_up(&path, |head| !head.starts_with(native::FORMAT.0.as_bytes())).map_err(at_text)?;
-    write_file(&path, &native::write(&session.grammar, &examples)).map_err(at_text)?;
+    write_file(&path, &native::write(&session.grammar, &examples, session.budget.limits.input))
+        .map_err(at_text)?;
     answer(Saved {
         file: path.display().to_string(),
         declarations: session.grammar.modules.iter().map(|module| module.declarations.len()).sum(),

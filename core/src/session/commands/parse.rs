@@ -148,6 +148,7 @@ fn examples(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         },
         _ => return Err(call.usage_error("`:examples` only lists and unpins; `:example TEXT` pins")),
     }
+    session.write_journal();
     answer(Examples { examples: session.pins.iter().map(Pin::report).collect() })
 }
 

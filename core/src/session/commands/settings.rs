@@ -4,7 +4,7 @@ use super::{Argument, Command, Outcome, answer};
 use crate::report::{self, Set};
 use crate::session::Session;
 use crate::session::call::Call;
-use crate::source::{Error, Result, did_you_mean};
+use crate::source::{Error, InputLimits, Result, did_you_mean};
 
 pub const SET: Command = Command {
     name: "set",
@@ -25,6 +25,7 @@ pub struct Setting {
     /// Its values, which stand for 0, 1 and so on. With none, it takes a number.
     pub words: &'static [&'static str],
     pub meaning: &'static str,
+    most: usize,
     get: fn(&Session) -> usize,
     set: fn(&mut Session, usize),
 }
@@ -34,6 +35,7 @@ pub const SETTINGS: &[Setting] = &[
         name: "table",
         words: &["eager", "lazy"],
         meaning: "when states are expanded: at each edit, or as parses need them",
+        most: MAX_NUMBER,
         get: |session| session.tables.is_lazy().into(),
         set: |session, value| session.tables.set_lazy(value == 1),
     },
@@ -41,6 +43,7 @@ pub const SETTINGS: &[Setting] = &[
         name: "state-limit",
         words: &[],
         meaning: "a table with more states is lazy",
+        most: MAX_NUMBER,
         get: |session| session.budget.limits.states,
         set: |session, value| {
             session.budget.limits.states = value;
@@ -51,6 +54,7 @@ pub const SETTINGS: &[Setting] = &[
         name: "forest-limit",
         words: &[],
         meaning: "a parse that needs more packed nodes and stack links is stopped",
+        most: MAX_NUMBER,
         get: |session| session.budget.limits.forest,
         set: |session, value| session.budget.limits.forest = value,
     },
@@ -58,6 +62,7 @@ pub const SETTINGS: &[Setting] = &[
         name: "search-limit",
         words: &[],
         meaning: "the steps that :conflicts and :ambiguity take; --effort multiplies them",
+        most: MAX_NUMBER,
         get: |session| session.budget.limits.search,
         set: |session, value| session.budget.limits.search = value,
     },
@@ -65,6 +70,7 @@ pub const SETTINGS: &[Setting] = &[
         name: "affix-limit",
         words: &[],
         meaning: "affixes that take more steps at one place in a text are stopped",
+        most: MAX_NUMBER,
         get: |session| session.budget.limits.affixes,
         set: |session, value| session.budget.limits.affixes = value,
     },
@@ -72,13 +78,47 @@ pub const SETTINGS: &[Setting] = &[
         name: "error-limit",
         words: &[],
         meaning: "a parse reports this many syntax errors",
+        most: MAX_NUMBER,
         get: |session| session.budget.limits.errors,
         set: |session, value| session.budget.limits.errors = value,
+    },
+    Setting {
+        name: "file-limit",
+        words: &[],
+        meaning: "a larger file is not read, in MB",
+        most: InputLimits::MOST.file_megabytes,
+        get: |session| session.budget.limits.input.file_megabytes,
+        set: |session, value| session.budget.limits.input.file_megabytes = value,
+    },
+    Setting {
+        name: "nesting-limit",
+        words: &[],
+        meaning: "how deep the parts of one rule may nest",
+        most: InputLimits::MOST.nesting,
+        get: |session| session.budget.limits.input.nesting,
+        set: |session, value| session.budget.limits.input.nesting = value,
+    },
+    Setting {
+        name: "pattern-limit",
+        words: &[],
+        meaning: "how large the automaton of one pattern may be, in MB",
+        most: InputLimits::MOST.pattern_megabytes,
+        get: |session| session.budget.limits.input.pattern_megabytes,
+        set: |session, value| session.budget.limits.input.pattern_megabytes = value,
+    },
+    Setting {
+        name: "load-limit",
+        words: &[],
+        meaning: "how many files may be loading one another",
+        most: InputLimits::MOST.load_depth,
+        get: |session| session.budget.limits.input.load_depth,
+        set: |session, value| session.budget.limits.input.load_depth = value,
     },
     Setting {
         name: "hybrid",
         words: &["off", "on"],
         meaning: "whether the parser runs as plain LR wherever it has one stack",
+        most: MAX_NUMBER,
         get: |session| session.is_hybrid.into(),
         set: |session, value| session.is_hybrid = value == 1,
     },
@@ -86,6 +126,7 @@ pub const SETTINGS: &[Setting] = &[
         name: "pictures",
         words: &["off", "on"],
         meaning: "whether reports come with the pictures that a notebook shows",
+        most: MAX_NUMBER,
         get: |session| session.has_pictures.into(),
         set: |session, value| session.has_pictures = value == 1,
     },
@@ -105,13 +146,14 @@ impl Setting {
 
     pub fn assign(&self, session: &mut Session, value: &str) -> Result<()> {
         let number =
-            value.replace([',', '_'], "").parse().ok().filter(|number| (1..=MAX_NUMBER).contains(number));
+            value.replace([',', '_'], "").parse().ok().filter(|number| (1..=self.most).contains(number));
         let (value, values) = match self.words {
-            [] => (number, format!("a number from 1 to {MAX_NUMBER}")),
+            [] => (number, format!("a number from 1 to {}", self.most)),
             words => (words.iter().position(|word| *word == value), format!("`{}`", words.join("` or `"))),
         };
         value
             .map(|value| (self.set)(session, value))
+            .map(|()| session.budget.limits.input.apply())
             .ok_or_else(|| Error::new(format!("`{}` is {values}", self.name)))
     }
 

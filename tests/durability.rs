@@ -1,0 +1,121 @@
+//! No work is lost: real kills, torn journals, a disk without room, and the files of earlier releases.
+#![cfg(unix)]
+
+use std::fs;
+use std::io::{BufRead, BufReader, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Child, ChildStdout, Command, Stdio};
+
+use gramlab_core::Session;
+use serde_json::Value;
+
+struct Repl(Child, BufReader<ChildStdout>);
+
+impl Repl {
+    fn start(home: &Path, arguments: &[&str]) -> Self {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_gramlab"));
+        command.env("HOME", home).env("XDG_STATE_HOME", home).arg("--json").args(arguments);
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let output = BufReader::new(child.stdout.take().unwrap());
+        Self(child, output)
+    }
+
+    fn report(&mut self) -> Value {
+        let mut line = String::new();
+        self.1.read_line(&mut line).unwrap();
+        serde_json::from_str(&line).unwrap()
+    }
+
+    fn ask(&mut self, entry: &str) -> Value {
+        writeln!(self.0.stdin.as_ref().unwrap(), "{entry}").unwrap();
+        self.report()
+    }
+
+    fn resume(home: &Path) -> Self {
+        let mut repl = Self::start(home, &["--resume"]);
+        assert_eq!(repl.report()["kind"], "edit");
+        repl
+    }
+}
+
+/// With SIGKILL.
+impl Drop for Repl {
+    fn drop(&mut self) {
+        self.0.kill().unwrap();
+        self.0.wait().unwrap();
+    }
+}
+
+fn journals(folder: &Path) -> Vec<PathBuf> {
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    paths.flat_map(|path| if path.is_dir() { journals(&path) } else { vec![path] }).collect()
+}
+
+#[test]
+fn a_killed_session_resumes_even_with_a_torn_line_and_without_its_files() {
+    let home = tempfile::tempdir().unwrap();
+    let grammar = home.path().join("sums.gram");
+    fs::write(&grammar, "module Sums\nE -> E + E | n").unwrap();
+    let mut repl = Repl::start(home.path(), &[]);
+    for entry in [&format!(":load {}", grammar.display()), "E -> m", ":undo", "E -> k", ":example n + n + k"]
+    {
+        repl.ask(entry);
+    }
+    drop(repl);
+    fs::remove_file(grammar).unwrap();
+    let [journal] = &journals(home.path())[..] else { panic!("one journal is expected") };
+    fs::OpenOptions::new().append(true).open(journal).unwrap().write_all(b"{\"current\":\"Su\xC3").unwrap();
+
+    let mut repl = Repl::resume(home.path());
+    assert_eq!(repl.ask(":parse m")["accepted"], false);
+    assert_eq!(repl.ask("E -> E + E {left}")["examples"][0]["before"], "2");
+    drop(repl);
+    assert_eq!(Repl::resume(home.path()).ask(":examples")["examples"][0]["trees"], "1");
+}
+
+#[test]
+fn two_sessions_keep_their_own_journals() {
+    let home = tempfile::tempdir().unwrap();
+    let mut both = ["One", "Two"].map(|name| (name, Repl::start(home.path(), &[])));
+    for (name, repl) in &mut both {
+        repl.ask(&format!("{name} -> x"));
+    }
+    let [(_, one), (_, two)] = both;
+    drop(one);
+    let mut one = Repl::resume(home.path());
+    drop(two);
+    let mut two = Repl::resume(home.path());
+    assert_eq!([&mut one, &mut two].map(|repl| repl.ask(":parse x")["symbol"].clone()), ["One", "Two"]);
+}
+
+#[test]
+fn a_save_without_room_leaves_the_old_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let old = "# gramlab format 1\nS -> a\n";
+    fs::write(folder.path().join("kept.gram"), old).unwrap();
+    // A limit on the size of files fails a write in the middle, as a full disk does.
+    let script = "trap '' XFSZ; ulimit -f 1; exec \"$0\" -e ':load --example pascal' -e ':save kept.gram'";
+    let output = Command::new("sh")
+        .current_dir(&folder)
+        .args(["-c", script, env!("CARGO_BIN_EXE_gramlab")])
+        .output()
+        .unwrap();
+    assert!(String::from_utf8_lossy(&output.stderr).contains("cannot write kept.gram"));
+    assert_eq!(fs::read_to_string(folder.path().join("kept.gram")).unwrap(), old);
+    assert_eq!(journals(folder.path()).len(), 1);
+}
+
+/// These files are never changed. A new format adds its own.
+#[test]
+fn format_1_opens_whole() {
+    let (folder, mut saved, mut resumed) = (tempfile::tempdir().unwrap(), Session::new(), Session::new());
+    saved.load("tests/files/format-1-all-notations.gram").unwrap();
+    fs::copy("tests/files/format-1.journal", folder.path().join("copy")).unwrap();
+    resumed.resume(folder.path().join("copy")).unwrap();
+    for session in [&mut saved, &mut resumed] {
+        let report = serde_json::to_value(session.eval(":examples").last()).unwrap();
+        let counts: Vec<&Value> =
+            report["examples"].as_array().unwrap().iter().map(|example| &example["trees"]).collect();
+        assert_eq!(counts, ["1"; 9]);
+    }
+}

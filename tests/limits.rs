@@ -1,0 +1,55 @@
+//! Limits are reached with a message and can be raised, and the depth of a text has none.
+
+use gramlab_core::{Request, Session};
+
+fn fails(session: &mut Session, input: &str, hint: &str) {
+    let reports = session.eval(input);
+    assert!(reports.last().unwrap().is_failure() && reports.to_string().contains(hint), "{reports}");
+}
+
+fn works(session: &mut Session, input: &str) {
+    let reports = session.eval(input);
+    assert!(!reports.iter().any(|report| report.is_failure()), "{reports}");
+}
+
+#[test]
+fn nesting_can_be_raised_to_what_a_stack_holds_and_is_saved() {
+    let check = || {
+        let (folder, mut session) = (tempfile::tempdir().unwrap(), Session::new());
+        let rule = format!("S ::= {}\"a\"{}", "(".repeat(1000), ")".repeat(1000));
+        fails(&mut session, &rule, "nesting-limit");
+        let file = folder.path().join("deep.gram").display().to_string();
+        works(
+            &mut session,
+            &format!(":set nesting-limit 1000\n{rule}\n:templates\n:rules\n:export ebnf\n:save {file}"),
+        );
+        works(&mut Session::new(), &format!(":load {file}\n:assert 1 a"));
+        fails(&mut Session::new(), &rule, "nesting-limit");
+    };
+    std::thread::Builder::new().stack_size(8 << 20).spawn(check).unwrap().join().unwrap();
+}
+
+#[test]
+fn files_patterns_and_loads_have_limits() {
+    let (folder, mut session) = (tempfile::tempdir().unwrap(), Session::new());
+    session.set_folder(folder.path());
+    std::fs::write(folder.path().join("inner.gram"), " ".repeat(2 << 20)).unwrap();
+    std::fs::write(folder.path().join("outer.gram"), ":load inner.gram").unwrap();
+    for (input, limit) in [
+        (":load outer.gram", "file-limit"),
+        (":load outer.gram", "load-limit"),
+        ("T = /\\w{100}/", "pattern-limit"),
+    ] {
+        fails(&mut session, &format!(":set {limit} 1\n{input}"), limit);
+        works(&mut session, &format!(":set {limit} 20\n{input}"));
+    }
+}
+
+#[test]
+fn a_text_nested_a_million_deep_parses_and_prints() {
+    let (mut session, depth) = (Session::new(), 1_000_000);
+    session.declare("E -> ( E ) | n").unwrap();
+    let text = format!("{}n{}", "(".repeat(depth), ")".repeat(depth));
+    let parse = session.parse(Request::text(&text).format("ast")).unwrap();
+    assert_eq!((&*parse.trees, parse.output.unwrap().matches('E').count()), ("1", depth + 1));
+}
