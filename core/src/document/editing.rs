@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::analysis::chosen;
+use super::outline::Spot;
 use super::reparse::Edit;
 use super::{Analysis, Change, Choice, Document};
 use crate::grammar::{SymbolKind, Syntax};
@@ -15,7 +16,7 @@ const PARENTHESES: [&str; 2] = ["(", ")"];
 impl Document {
     pub fn apply(&mut self, change: &Change, parser: &mut Parser<'_>) -> Result<Change> {
         let Change { span, text, choices } = change;
-        let new: Arc<str> = [&self.text[..span.start], text, &self.text[span.end..]].concat().into();
+        let new = Arc::new([&self.text[..span.start], text, &self.text[span.end..]].concat());
         let (edit, written) =
             (Edit { texts: [&self.text, &new], span: span.clone() }, span.start..span.start + text.len());
         let back = Change {
@@ -57,15 +58,59 @@ impl Document {
         Change { choices: self.analysis.choices.iter().filter_map(moved).collect(), span, text }
     }
 
-    /// Gives the document another text. Choices go, since their places do.
-    pub fn rewrite(&mut self, text: String, parser: &mut Parser<'_>) -> Result<Change> {
-        self.apply(&Change { span: 0..self.text.len(), text, choices: Vec::new() }, parser)
+    /// Gives the document a text that differs only in white space.
+    pub fn lay_out(&mut self, text: String, parser: &mut Parser<'_>) -> Result<Change> {
+        let ink = |text: &str| {
+            text.char_indices()
+                .filter(|(_, c)| !c.is_whitespace())
+                .map(|(at, c)| at..at + c.len_utf8())
+                .collect::<Vec<Span>>()
+        };
+        let [old, new] = [&*self.text, &text]
+            .map(|text| if self.analysis.choices.is_empty() { Vec::new() } else { ink(text) });
+        let moved = |choice: &Choice| {
+            let [first, end] = [choice.span.start, choice.span.end]
+                .map(|offset| old.partition_point(|letter| letter.start < offset));
+            Some(Choice { span: new.get(first)?.start..new.get(end.checked_sub(1)?)?.end, ..choice.clone() })
+        };
+        self.apply(
+            &Change {
+                span: 0..self.text.len(),
+                choices: self.analysis.choices.iter().filter_map(moved).collect(),
+                text,
+            },
+            parser,
+        )
+    }
+
+    /// The focus, and if that is an item of a list, all up to its neighbour.
+    fn removable(&self) -> Span {
+        let (outline, (_, span)) = (&self.analysis.outline, self.focus());
+        let Some((&number, above)) = self
+            .path
+            .split_last()
+            .filter(|(_, above)| self.analysis.symbol_kind(outline.spot(above)) == SymbolKind::List)
+        else {
+            return span;
+        };
+        let is_item = |&other: &Spot| self.analysis.symbol_kind(other) != SymbolKind::Literal;
+        let children = || outline.children(outline.spot(above));
+        match (children().skip(number + 1).find(is_item), children().take(number).rfind(is_item)) {
+            (Some(next), _) => span.start..outline.span(next).start,
+            (None, Some(previous)) => outline.span(previous).end..span.end,
+            (None, None) => span,
+        }
     }
 
     /// Replaces the focus, with brackets if the text would not stand there as one part without them.
     /// `back` always holds the way to the document as it was, also after an interrupt.
     pub fn replace(&mut self, text: &str, parser: &mut Parser<'_>, back: &mut Option<Change>) -> Result<()> {
-        let (span, text, ambiguities) = (self.focus().1, text.trim(), self.analysis.ambiguities.len());
+        let (text, ambiguities) = (text.trim(), self.analysis.ambiguities.len());
+        let span = if text.is_empty() { self.removable() } else { self.focus().1 };
+        // A comment at its end must not swallow the rest of the line.
+        let swallows =
+            parser.cut(&format!("{text} x"))?.last().is_none_or(|last| last.end as usize <= text.len());
+        let text = &if swallows { format!("{text}\n") } else { text.to_owned() };
         let (before, after) =
             (self.text[..span.start].chars().next_back(), self.text[span.end..].chars().next());
         let is_word = |c: Option<char>| c.is_some_and(|c| c.is_alphanumeric() || c == '_');
@@ -77,7 +122,7 @@ impl Document {
             }
         };
         let plain =
-            [space(before, text.chars().next()), text, space(after, text.chars().next_back())].concat();
+            [space(before, text.chars().next()), &**text, space(after, text.chars().next_back())].concat();
         let pairs = brackets(&self.analysis.syntax);
         let mut put = |document: &mut Self, text: String| {
             let span = back.as_ref().map_or(span.clone(), |back| back.span.clone());
@@ -93,7 +138,7 @@ impl Document {
                 && all.iter().any(|one| is_within(&one.span, span) && one.span != *span);
             document.stands(span) && !spills
         };
-        if text.is_empty() || pairs.is_empty() || is_clear(self, &written) {
+        if text.is_empty() || swallows || is_clear(self, &written) {
             return Ok(());
         }
         for [open, close] in &pairs {
@@ -105,7 +150,9 @@ impl Document {
                 return Ok(());
             }
         }
-        put(self, plain).map(drop)
+        let written = if pairs.is_empty() { written } else { put(self, plain)? };
+        self.has_spilled = self.analysis.errors.is_empty() && !self.stands(&written);
+        Ok(())
     }
 
     /// Whether some bytes are one node, or items of one list, and have no error.
@@ -169,13 +216,9 @@ fn brackets(syntax: &Syntax) -> Vec<[String; 2]> {
     let mut pairs = Vec::new();
     for is_declared in [true, false] {
         for rule in syntax.rule_ids() {
-            let literals = syntax
-                .body(rule)
-                .iter()
-                .map(|&symbol| syntax.symbol(symbol))
-                .filter(|symbol| symbol.kind == SymbolKind::Literal);
+            let literals = syntax.body(rule).iter().filter_map(|&symbol| syntax.keyword(symbol));
             let is_around = || matches!(*syntax.body(rule), [open, .., close] if [open, close].iter().all(|&end| syntax.is_terminal(end)));
-            if let [open, close] = literals.map(|symbol| &*symbol.name).collect::<Vec<_>>()[..]
+            if let [open, close] = literals.collect::<Vec<_>>()[..]
                 && if is_declared {
                     syntax.rule(rule).bracket
                 } else {

@@ -24,12 +24,14 @@ use crate::source::{Result, Span};
 
 #[derive(Clone)]
 pub struct Document {
-    pub text: Arc<str>,
+    pub text: Arc<String>,
     pub analysis: Analysis,
     /// The way from the root to the focus, by the numbers of children.
     path: Vec<usize>,
     /// The bytes that were parsed since this was last taken.
     pub reparsed: usize,
+    /// Whether a replacement since then did not stay one part.
+    pub has_spilled: bool,
 }
 
 /// One reading of an ambiguous part, by its number.
@@ -49,9 +51,10 @@ pub struct Change {
 }
 
 impl Document {
-    pub fn open(text: Arc<str>, parser: &mut Parser<'_>) -> Result<Self> {
+    pub fn open(text: Arc<String>, parser: &mut Parser<'_>) -> Result<Self> {
         let analysis = Analysis::new(&text, Vec::new(), &[], parser)?;
-        let mut document = Self { reparsed: text.len(), text, analysis, path: Vec::new() };
+        let mut document =
+            Self { reparsed: text.len(), text, analysis, path: Vec::new(), has_spilled: false };
         document.go(Motion::Top)?;
         Ok(document)
     }

@@ -105,8 +105,10 @@ impl Analysis {
         Ok(false)
     }
 
+    /// A token with only one text counts as a literal.
     pub(super) fn symbol_kind(&self, spot: Spot) -> SymbolKind {
-        self.syntax.symbol(self.outline.node(spot).symbol).kind
+        let symbol = self.outline.node(spot).symbol;
+        self.syntax.keyword(symbol).map_or(self.syntax.symbol(symbol).kind, |_| SymbolKind::Literal)
     }
 
     /// The end of the last landmark that ends before a byte, and the stack there.

@@ -56,7 +56,10 @@ fn derived(syntax: &Syntax, head: SymbolId, parts: &[Part<'_>], at: usize) -> Ga
         && !left.is_keyword
         && !is_list
         && (right.is_keyword || left.piece.symbol != right.piece.symbol && left.piece.size == 1);
-    let is_prefix = parts.len() == 2 && keyword(0).is_some_and(is_sign) && !is_list;
+    let is_prefix = parts.len() == 2
+        && keyword(0).is_some_and(is_sign)
+        && syntax.symbol(parts[1].piece.symbol).kind == SymbolKind::Nonterminal
+        && !syntax.symbol(head).kind.is_helper();
     let is_postfix = parts.len() == 2 && !left.is_keyword && keyword(1).is_some_and(is_sign) && !is_list;
     match () {
         () if is(at, &CLOSING) && is_block(at - 1) => Gap::Joint(0),

@@ -44,9 +44,8 @@ pub fn sketch(syntax: &Syntax, symbols: &[SymbolId]) -> String {
 }
 
 fn spelled(syntax: &Syntax, symbols: &[SymbolId]) -> String {
-    let word = |&symbol: &SymbolId| match syntax.symbol(symbol) {
-        literal if literal.kind == SymbolKind::Literal => literal.name.to_string(),
-        other => hole(&other.name),
+    let word = |&symbol: &SymbolId| {
+        syntax.keyword(symbol).map_or_else(|| hole(&syntax.symbol(symbol).name), str::to_owned)
     };
     symbols.iter().map(word).collect::<Vec<_>>().join(if syntax.lexicon.has_layout() { " " } else { "" })
 }

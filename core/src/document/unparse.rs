@@ -52,11 +52,13 @@ pub fn unparse(trees: &Trees, text: &str, width: usize, parser: &mut Parser<'_>)
             width,
         };
         let mut written = printer.document().pretty(width).to_string();
-        // A comment may need its line end.
-        let ends_line = comments
-            .last()
-            .is_some_and(|last| last.last().is_some_and(|last| text[last.end..].contains('\n')));
-        written.extend(ends_line.then_some('\n'));
+        // A comment may need its line end, and a file keeps its own.
+        let rest = &text
+            [comments.last().and_then(|last| last.last()).or(tokens.last()).map_or(0, |last| last.end)..];
+        written.extend(rest.contains('\n').then_some('\n'));
+        if text.contains("\r\n") && text.matches("\r\n").count() == text.matches('\n').count() {
+            written = written.replace("\r\n", "\n").replace('\n', "\r\n");
+        }
         let Some(again) = parser.parse(&written)? else { continue };
         let again = again.with_general_holes_of(&written, parser.budget)?;
         let is_same = |(old, new): (&Piece, &Piece)| {
@@ -160,7 +162,10 @@ impl<'a> Printer<'a> {
         let kind = |piece: usize| self.syntax.symbol(self.pieces[piece].symbol).kind;
         let part = |&(number, child, ref laid): &(usize, usize, Laid<'a>)| {
             let is_hole = |text: &&str| text.starts_with("<|") && text.ends_with("|>");
-            let opener = (kind(laid.first.1) == SymbolKind::Literal)
+            let opener = self
+                .syntax
+                .keyword(self.pieces[laid.first.1].symbol)
+                .is_some()
                 .then(|| &self.text[self.pieces[laid.first.1].span.clone()])
                 .filter(|text| !is_hole(text));
             let core = &self.pieces[laid.core];

@@ -9,6 +9,9 @@ use smallvec::SmallVec;
 use super::arena::{Forest, Node, Pack};
 use crate::grammar::RuleId;
 
+/// Each with its tokens.
+type Children = SmallVec<[(Node, Range<u32>); 4]>;
+
 #[derive(Debug, Default)]
 pub struct Decoration {
     pub values: FxHashMap<Node, Vec<String>>,
@@ -57,12 +60,8 @@ impl Forest {
 
     /// Gives a new choice its derivations, each a rule and its children with their tokens. Several may have the
     /// same rule and the same division.
-    pub fn derive(
-        &mut self,
-        node: Node,
-        derivations: impl Iterator<Item = (RuleId, SmallVec<[(Node, Range<u32>); 4]>)>,
-    ) {
-        let mut pack = |(rule, children): (RuleId, SmallVec<[(Node, Range<u32>); 4]>)| {
+    pub fn derive(&mut self, node: Node, derivations: impl Iterator<Item = (RuleId, Children)>) {
+        let mut pack = |(rule, children): (RuleId, Children)| {
             let Some(((last, tokens), earlier)) = children.split_last() else {
                 return Pack { rule, pivot: 0, parts: [Node::NONE; 2] };
             };

@@ -281,6 +281,15 @@ impl Matcher {
         }
     }
 
+    /// The text of a literal, or of a pattern that matches no other.
+    pub fn only_text(&self) -> Option<Text> {
+        let Self::Pattern(pattern) = self else { return self.text().map(Into::into) };
+        match regex_syntax::parse(pattern).ok()?.kind() {
+            regex_syntax::hir::HirKind::Literal(literal) => str::from_utf8(&literal.0).ok().map(Into::into),
+            _ => None,
+        }
+    }
+
     /// The text of a literal.
     pub fn text(&self) -> Option<&str> {
         match self {

@@ -4,7 +4,7 @@
 
 use std::collections::BTreeSet;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use fixedbitset::FixedBitSet;
 
@@ -48,6 +48,7 @@ pub struct Syntax {
     pub affixes: Option<Arc<Program>>,
     /// Whether some rule changes the grammar while a text is parsed.
     pub is_transformative: bool,
+    pub(super) keywords: OnceLock<Vec<Option<Text>>>,
     pub(super) bodies: Vec<SymbolId>,
     pub(super) rules_by_head: Lists<RuleId>,
     pub(super) symbol_ids: Vec<Option<SymbolId>>,
@@ -198,6 +199,22 @@ impl Syntax {
         matches!(*self.body(rule), [only] if self.is_terminal(only) && self.symbol(only).name == self.symbol(self.rule(rule).head).name && is_only_a_hole(only))
     }
 
+    /// The text of a literal, or of a token that has only one.
+    pub fn keyword(&self, symbol: SymbolId) -> Option<&str> {
+        let only_text = |(id, Symbol { name, kind, .. }): (SymbolId, &Symbol)| {
+            let mut rules =
+                self.lexicon.rules.iter().filter(|rule| !rule.is_hole && rule.terminal() == Some(id));
+            match kind {
+                SymbolKind::Literal => Some(name.clone()),
+                SymbolKind::Token => rules.next().filter(|_| rules.next().is_none())?.matcher.only_text(),
+                _ => None,
+            }
+        };
+        self.keywords.get_or_init(|| self.symbol_ids().zip(&self.symbols).map(only_text).collect())
+            [symbol.index()]
+        .as_deref()
+    }
+
     /// Whether a symbol is SDF's place for layout.
     pub fn is_gap(&self, symbol: SymbolId) -> bool {
         self.provenance.is_some() && ["LAYOUT?", "<LAYOUT?-CF>"].contains(&&*self.symbol(symbol).name)
@@ -310,7 +327,7 @@ impl Syntax {
         symbols: &[Symbol],
         rules: impl Iterator<Item = (&'a [SymbolId], &'a Attributes)>,
     ) -> Self {
-        let mut syntax = self.clone();
+        let mut syntax = Self { keywords: OnceLock::new(), ..self.clone() };
         syntax.symbols.extend_from_slice(symbols);
         for (sequence, Attributes { label, bracket, extras, .. }) in rules {
             let (head, start) = (sequence[0], syntax.bodies.len() as u32);

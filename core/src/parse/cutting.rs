@@ -39,7 +39,7 @@ impl Parser<'_> {
     /// could shift. Text that no token matches has the symbol [`Token::NO_MATCH`].
     pub fn cut(&mut self, text: &str) -> Result<Vec<Token>> {
         let has_context = self.lexer.lexicon.scanning != Scanning::Longest;
-        let trees = if has_context { self.parse(text)? } else { None };
+        let trees = if has_context { self.context_free_outcome(text, true, false)?.trees } else { None };
         if let Some((trees, tree)) =
             trees.as_ref().and_then(|trees| Some((trees, trees.readings(NODES * (text.len() + 1)).next()?)))
         {

@@ -76,6 +76,26 @@ impl Parser<'_> {
                 return Ok(fault.into());
             }
         }
+        self.diagnose_rules(text)
+    }
+
+    /// What can come after a text, or else its first error. Affixes have no say in that.
+    pub fn continuation(&mut self, text: &str) -> Result<Failure> {
+        if !self.table.syntax().is_transformative {
+            return self.diagnose_rules(text);
+        }
+        // A character that no grammar takes makes the parser say what it would take.
+        let failure = Failure::from(self.outcome(&format!("{text}\u{FFFF}"), true, false)?.fault);
+        Ok(match failure.fault {
+            Some(fault) if fault.span.start >= text.len() => Failure {
+                found: Found::Banned,
+                ..Some(Fault { span: text.len()..text.len(), ..fault }).into()
+            },
+            _ => Failure::from(self.outcome(text, true, false)?.fault),
+        })
+    }
+
+    fn diagnose_rules(&mut self, text: &str) -> Result<Failure> {
         let syntax = self.table.syntax();
         // Such a module's language depends on its very table, which is its own already.
         if syntax.has_precedences()

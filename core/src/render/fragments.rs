@@ -86,6 +86,7 @@ impl View {
         document.affixes.iter().for_each(|affixes| self.affixes(affixes));
         let state = if document.modified { "   not yet written" } else { "" };
         self.field("file", document.file.iter().map(|file| plain(file).with(Style::Faint, state)));
+        self.field("warning", document.warnings.iter().map(|warning| prose(warning)));
         errors.iter().filter(|_| document.reparsed > 0).take(3).for_each(|error| self.syntax_error(error));
         self.numbered(&document.options, OPTIONS);
         match &document.command {
@@ -102,6 +103,9 @@ impl View {
     }
 
     pub(super) fn document_change(&mut self, change: &DocumentChange) {
+        if change.after == "unknown" {
+            return self.field("document", [prose("cannot be parsed now; `:focus` says why")]);
+        }
         let mut lines = Vec::new();
         if change.before != change.after {
             lines.push(plain(format!("{} → ", number(&change.before))).then(trees(&change.after)));
@@ -170,7 +174,7 @@ fn excerpt(Document { text, focus, place, marked, .. }: &Document) -> Vec<Line> 
         }
         drawn.with(Style::Faint, if seen.end < line.end { "…" } else { "" })
     };
-    let mut all = (first_line..).zip(lines(&text[start..]));
+    let mut all = (first_line..).zip(lines(&text[start..]).chain((start == text.len()).then_some(0..0)));
     let mut drawn: Vec<Line> = all.by_ref().take(LINES[1]).map(shown).collect();
     drawn.extend(all.next().map(|_| styled(Style::Faint, "…")));
     drawn

@@ -37,7 +37,7 @@ impl View {
         parse.errors.iter().for_each(|error| self.syntax_error(error));
         if parse.more_errors {
             self.hint(&format!(
-                "there are more than these {}; `:set error-limit N` shows them",
+                "the list stops after {}; `:set error-limit N` shows more",
                 counted(parse.errors.len(), "error")
             ));
         }

@@ -50,7 +50,7 @@ data! {
     /// The open document.
     pub struct Document {
         /// All of its text.
-        pub text: Arc<str>,
+        pub text: Arc<String>,
         /// The part that commands act on.
         pub focus: Region,
         /// Where that is.
@@ -80,6 +80,8 @@ data! {
         pub file: Option<String>,
         /// Whether the text differs from what was read or last written.
         pub modified: bool,
+        /// What may not be meant.
+        pub warnings: Vec<String>,
         /// Whether this command has closed it.
         pub closed: bool,
     }

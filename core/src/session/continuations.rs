@@ -40,7 +40,7 @@ pub fn candidates(parser: &mut Parser<'_>, text: &str) -> Result<(usize, Vec<Str
 }
 
 fn next_literals(parser: &mut Parser<'_>, text: &str) -> Result<Vec<String>> {
-    let (syntax, failure) = (parser.table.syntax().clone(), parser.diagnose(text)?);
+    let (syntax, failure) = (parser.table.syntax().clone(), parser.continuation(text)?);
     if !matches!(failure.found, Found::Banned | Found::Token(SymbolId::END)) {
         return Ok(Vec::new());
     }
@@ -56,6 +56,10 @@ fn next_literals(parser: &mut Parser<'_>, text: &str) -> Result<Vec<String>> {
             .map(|&symbol| syntax.symbol(symbol))
             .filter(|symbol| symbol.kind == SymbolKind::Literal)
             .map(|symbol| symbol.name.to_string()),
+    );
+    let names = failure.fault.iter().flat_map(|fault| &fault.expected);
+    literals.extend(
+        names.filter(|name| *name != "$" && syntax.named_symbols().all(|(_, token)| token != *name)).cloned(),
     );
     literals.sort_unstable();
     literals.dedup();

@@ -18,7 +18,7 @@ pub struct Desk {
     pub document: Document,
     pub file: Option<PathBuf>,
     /// The text as it was read or last written.
-    pub saved: Arc<str>,
+    pub saved: Arc<String>,
     /// Whether the running input has opened it. If so, a cell that runs again makes its changes again.
     pub is_fresh: bool,
     module: Text,
@@ -55,6 +55,9 @@ impl Desk {
 
     pub fn report(&mut self, most_errors: usize) -> report::Document {
         let reparsed = std::mem::take(&mut self.document.reparsed);
+        let spill = "the new text is not one part of the tree, and no bracket rule makes it one";
+        let warnings =
+            Vec::from_iter(std::mem::take(&mut self.document.has_spilled).then(|| spill.to_owned()));
         let (document, file) = (&self.document, self.file_name());
         let Analysis { syntax, count, ambiguities, marks, .. } = &document.analysis;
         let region = |symbol: SymbolId, span: &Span| Region {
@@ -83,6 +86,7 @@ impl Desk {
             module: self.module.to_string(),
             modified: self.is_modified(),
             file,
+            warnings,
             closed: false,
         }
     }
@@ -97,7 +101,7 @@ impl Session {
 
     pub(super) fn open(
         &mut self,
-        text: Arc<str>,
+        text: Arc<String>,
         file: Option<PathBuf>,
         module: usize,
         symbol: Option<&str>,
@@ -114,7 +118,16 @@ impl Session {
             source,
             history: Default::default(),
         };
-        Ok(self.desk.insert(desk).report(self.budget.limits.errors))
+        let is_recoded = desk
+            .file
+            .as_ref()
+            .and_then(|file| file.metadata().ok())
+            .is_some_and(|file| file.is_file() && file.len() != desk.saved.len() as u64);
+        let mut report = self.desk.insert(desk).report(self.budget.limits.errors);
+        report.warnings.extend(
+            is_recoded.then(|| "this file is not plain UTF-8, which is what `:write` writes".to_owned()),
+        );
+        Ok(report)
     }
 
     pub(super) fn desk(&mut self) -> Result<&mut Desk> {

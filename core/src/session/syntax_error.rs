@@ -59,7 +59,7 @@ pub fn syntax_error(syntax: &Syntax, start: SymbolId, failure: &Failure, source:
             format!("{} derives no text at all", syntax.symbol(start).name),
             Some("`:check` shows which symbols are at fault".to_owned()),
         ),
-        _ if failure.expected.is_empty() && syntax.has_guards() => {
+        _ if failure.expected.is_empty() && (syntax.has_guards() || !syntax.has_filters()) => {
             (format!("{found}; nothing can come here"), None)
         }
         _ if failure.expected.is_empty() => (format!("{found}; priorities allow nothing here"), None),
@@ -73,7 +73,16 @@ pub fn syntax_error(syntax: &Syntax, start: SymbolId, failure: &Failure, source:
             Quoted(&source.text[span.start..source.text.floor_char_boundary(span.end.min(span.start + 60))]);
         format!("a reject rule or a follow restriction rules out {text} as {}", syntax.symbol(*symbol).name)
     });
-    let help = forbidden.or(help);
+    let hole = source.text[span.start..]
+        .strip_prefix("<|")
+        .and_then(|rest| rest.strip_prefix('>').map(|_| "").or_else(|| Some(rest.split_once("|>")?.0)));
+    let hole = hole.filter(|_| failure.found == Found::Nothing).map(|name| {
+        match syntax.lexicon.rules.iter().any(|rule| rule.is_hole) {
+            true => format!("{} has no symbol `{name}` for this hole", syntax.module),
+            false => "`--holes` allows holes".to_owned(),
+        }
+    });
+    let help = forbidden.or(hole).or(help);
     SyntaxError {
         place: source.place(span),
         expected: failure.expected.iter().map(|&symbol| syntax.symbol(symbol).name.to_string()).collect(),

@@ -72,7 +72,7 @@ impl Default for Limits {
             forest: 50_000_000,
             search: 600_000,
             errors: 20,
-            affixes: 2_000_000,
+            affixes: 1_000_000,
             input: InputLimits::DEFAULT,
         }
     }

@@ -78,7 +78,7 @@ fn check_names(rule: &Rule, names: &Names<'_>) -> Result<()> {
                 "column",
             ]);
             return Err(Error::new(format!("`{name}` has no rule"))
-                .hint("rules that use each other go in one edit")
+                .hint("a name needs its rule in the same file, cell or edit, or in an earlier one")
                 .with_help(did_you_mean(name, known)));
         }
         check_count(name, expressions.len())?;

@@ -372,6 +372,7 @@ impl<'a> Lowering<'a> {
                 .iter()
                 .any(|rule| rule.extras.as_ref().is_some_and(|extras| extras.is_transformative())),
             affixes: None,
+            keywords: Default::default(),
             rules,
             lexicon,
             priorities: Priorities::default(),

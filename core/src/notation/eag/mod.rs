@@ -32,11 +32,13 @@ pub fn is_rule_line(line: &str) -> bool {
 }
 
 pub fn read_rules(text: &str, part: Span, reading: &mut Reading) -> Result<()> {
-    let mut cursor = Cursor { text: &text[..part.end], next: None, span: part.start..part.start };
+    let mut cursor =
+        Cursor { text: &text[..part.end], next: None, warnings: Vec::new(), span: part.start..part.start };
     cursor.advance();
     while cursor.kind() != Rule::end {
         let start = cursor.span.start;
         let rule = cursor.rule()?;
+        reading.warnings.append(&mut cursor.warnings);
         reading.declare(Declaration::Affixed(rule.into()), start..cursor.span.end);
         cursor.advance();
     }
@@ -46,6 +48,7 @@ pub fn read_rules(text: &str, part: Span, reading: &mut Reading) -> Result<()> {
 struct Cursor<'a> {
     text: &'a str,
     next: Option<Pair<'a, Rule>>,
+    warnings: Vec<(String, Span)>,
     span: Span,
 }
 
@@ -188,6 +191,12 @@ impl<'a> Cursor<'a> {
                     unescaped(parts.next().unwrap_or_default()).map_err(at)?,
                     parts.next().unwrap_or_default(),
                 );
+                if ["a-z", "A-Z", "0-9"].iter().any(|range| characters.contains(range)) {
+                    self.warnings.push((
+                        "a set has no ranges, so this `-` is one of its characters".to_owned(),
+                        self.span.clone(),
+                    ));
+                }
                 Expression::Set(Set {
                     characters,
                     repeats: !options.is_empty(),

@@ -198,6 +198,9 @@ impl<'a> Body<'a> {
 
 /// Whether a change gives rules, whatever the texts of its rule's symbols are.
 fn check_template(template: &str, length: usize) -> Result<()> {
+    if template.is_empty() {
+        return Err(Error::new("a change needs a rule after its colon"));
+    }
     let references = references(template);
     if let Some((span, _)) = references.iter().find(|(_, number)| !(1..=length).contains(number)) {
         return Err(Error::new(format!(

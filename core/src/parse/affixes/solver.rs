@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::fault::Setback;
-use super::state::{Site, State, Use};
+use super::state::{Children, Site, State, Use};
 use super::values::{Value, Values};
 use crate::forest::{Decoration, Forest, Node, Trees};
 use crate::grammar::eag::{Clause, Goal, ProcedureId, Program, Term};
@@ -22,6 +22,8 @@ use crate::source::{Activity, Budget, Error, Result};
 const MAX_REMEMBERED: usize = 4_000_000;
 /// Coming to a node of the forest is progress, this many times for each.
 const VISITS: u8 = 16;
+/// A frame costs this many steps, so that the limit on those also bounds memory.
+const FRAME_STEPS: usize = 6;
 /// About how many bytes of a value are shown in a tree, and as a result.
 const SHOWN: [usize; 2] = [48, 16 << 20];
 
@@ -43,9 +45,13 @@ pub struct Call {
 pub struct Memory {
     program: Option<Arc<Program>>,
     values: Values,
-    /// `None` for a call that is blocked.
-    answers: FxHashMap<Call, Option<Vec<(Arguments, Node)>>>,
+
+    answers: Remembered,
+    parses: u32,
 }
+
+/// Each with the number of the parse that worked it out.
+type Remembered = FxHashMap<Call, (Box<[(Arguments, Node)]>, u32)>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Progress {
@@ -79,7 +85,9 @@ pub enum Lookup {
     Begun,
 }
 
-type Derivation = (RuleId, SmallVec<[Site; 4]>);
+type Derivation = (RuleId, Children);
+/// The values of a new node, and its derivations as a clause and its children.
+type Draft = (Arguments, Vec<(usize, Children)>);
 
 pub struct Solver<'p> {
     pub program: &'p Program,
@@ -89,12 +97,12 @@ pub struct Solver<'p> {
     pub frames: Vec<Frame<'p>>,
     pub setback: Option<Setback<'p>>,
     budget: &'p Budget,
-    remembered: &'p mut FxHashMap<Call, Option<Vec<(Arguments, Node)>>>,
+    remembered: &'p mut Remembered,
+    parse: u32,
     entries: FxHashMap<Call, Entry>,
-    /// The new nodes, with their values, and their derivations as a clause and its children.
-    drafts: FxHashMap<Node, (Arguments, Vec<(usize, SmallVec<[Site; 4]>)>)>,
-    opened: FxHashMap<(Site, usize, Arguments, SmallVec<[Site; 4]>), Node>,
-    /// By the offset of a branch that has tokens: the position after them.
+    drafts: FxHashMap<Node, Draft>,
+    opened: FxHashMap<(Site, usize, Arguments, Children), Node>,
+    /// By branch: the position after them.
     ends: FxHashMap<Node, u32>,
     visits: FxHashMap<Node, u8>,
     /// Since the last progress.
@@ -127,7 +135,8 @@ pub fn decorate(
         head,
         ..Clause::default()
     };
-    let (Trees { forest, root, symbol, .. }, Memory { values, answers, .. }) = (trees, memory);
+    memory.parses += 1;
+    let (Trees { forest, root, symbol, .. }, Memory { values, answers, parses, .. }) = (trees, memory);
     let site = Site { node: root, tokens: 0..forest.tokens.len() as u32 };
     let mut state = State::default();
     state.enter(Use {
@@ -149,6 +158,7 @@ pub fn decorate(
         setback: None,
         budget,
         remembered: answers,
+        parse: *parses,
         entries: FxHashMap::default(),
         drafts: FxHashMap::default(),
         opened: FxHashMap::default(),
@@ -167,12 +177,20 @@ pub fn decorate(
 impl<'p> Solver<'p> {
     fn run(&mut self) -> Result<()> {
         while let Some(frame) = self.frames.last_mut() {
-            match frame.states.pop() {
-                Some(state) => self.step(state)?,
-                None => self.close()?,
-            }
+            let procedure = frame.call.procedure;
+            let done = match frame.states.pop() {
+                Some(state) => self.step(state),
+                None => self.close(),
+            };
+            done.map_err(|error| {
+                Error::new(format!("in `{}`, {}", self.program.procedure(procedure).name, error.message()))
+            })?;
             self.steps += 1 + std::mem::take(&mut self.values.work);
-            self.budget.check_forest(self.size)?;
+            self.budget.check_forest(
+                self.size
+                    + 4 * FRAME_STEPS * self.frames.len()
+                    + FRAME_STEPS * (self.entries.len() + self.decoration.evaluated),
+            )?;
             if self.steps > self.budget.limits.affixes {
                 return Err(self.endless());
             }
@@ -210,7 +228,7 @@ impl<'p> Solver<'p> {
     /// The ways to derive a site, each with a clause. A predicate has no children.
     pub fn uses(&mut self, procedure: ProcedureId, site: &Site) -> Vec<Use<'p>> {
         let (program, mut uses) = (self.program, Vec::new());
-        let mut add = |numbers: &[usize], children: SmallVec<[Site; 4]>| {
+        let mut add = |numbers: &[usize], children: Children| {
             uses.extend(numbers.iter().map(|&number| Use {
                 clause: &program.clauses[number],
                 number,
@@ -250,9 +268,11 @@ impl<'p> Solver<'p> {
     }
 
     pub fn look_up(&mut self, call: Call, site: &Site) -> Result<Lookup> {
-        if let Some(known) = self.remembered.get(&call).filter(|_| call.node == Node::NONE) {
-            self.decoration.reused += usize::from(!self.entries.contains_key(&call));
-            return Ok(known.clone().map_or(Lookup::Blocked, Lookup::Answers));
+        if call.node == Node::NONE
+            && let Some((known, parse)) = self.remembered.get(&call)
+        {
+            self.decoration.reused += usize::from(*parse != self.parse);
+            return Ok(Lookup::Answers(known.to_vec()));
         }
         let depth = self.frames.len();
         let entry = self.entries.entry(call.clone()).or_insert_with(|| Entry {
@@ -268,10 +288,11 @@ impl<'p> Solver<'p> {
             Progress::Provisional(..) => {
                 entry.progress = Progress::Open(depth);
                 self.decoration.evaluated += usize::from(call.node == Node::NONE);
+                self.steps += FRAME_STEPS;
                 self.frames.push(Frame {
                     call,
                     site: site.clone(),
-                    states: Vec::new(),
+                    states: Vec::with_capacity(1),
                     lowest: usize::MAX,
                     answers_before: self.answer_count,
                 });
@@ -321,8 +342,10 @@ impl<'p> Solver<'p> {
             if lowest < top { Progress::Provisional(lowest, self.round) } else { Progress::Complete };
         if lowest < top {
             self.frames[top - 1].lowest = self.frames[top - 1].lowest.min(lowest);
-        } else if call.node == Node::NONE {
-            self.remembered.insert(call, Some(entry.answers.clone()));
+        } else if call.node == Node::NONE
+            && let Some(entry) = self.entries.remove(&call)
+        {
+            self.remembered.insert(call, (entry.answers.into(), self.parse));
         }
         Ok(())
     }
@@ -422,7 +445,7 @@ impl<'p> Solver<'p> {
         };
         let is_short = self.forest.tokens.len() <= Decoration::MOST_TOKENS;
         for (node, (arguments, mut derivations)) in self.drafts {
-            let order = |(number, children): &(usize, SmallVec<[Site; 4]>)| {
+            let order = |(number, children): &(usize, Children)| {
                 (
                     *number,
                     children

@@ -18,6 +18,8 @@ pub struct Site {
     pub tokens: Range<u32>,
 }
 
+pub type Children = SmallVec<[Site; 4]>;
+
 #[derive(Clone)]
 pub struct Use<'p> {
     pub clause: &'p Clause,
@@ -26,7 +28,7 @@ pub struct Use<'p> {
     pub base: usize,
     pub site: Site,
     /// Nodes of the first forest, which give way to those of the second as they are solved.
-    pub children: SmallVec<[Site; 4]>,
+    pub children: Children,
     /// The use and the child that it was opened for.
     pub parent: Option<(usize, Option<usize>)>,
 }
@@ -81,6 +83,7 @@ impl<'p> State<'p> {
                 self.add(work, owner);
             }
         }
+        self.uses.reserve_exact(usize::from(owner == 0));
         self.uses.push(new);
         owner
     }

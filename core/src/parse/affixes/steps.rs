@@ -16,6 +16,8 @@ const GENERATE: usize = 0;
 const OPEN_LINK: usize = 1;
 const OPEN: usize = 2;
 const FORCE: usize = 3;
+/// How many calls on one node count as running away.
+const RUNAWAY: usize = 1000;
 
 impl<'p> Solver<'p> {
     pub fn step(&mut self, mut state: State<'p>) -> Result<()> {
@@ -89,12 +91,12 @@ impl<'p> Solver<'p> {
         task: usize,
         terms: impl IntoIterator<Item = (&'p Term, usize)>,
         kind: Option<usize>,
-    ) {
+    ) -> Result<()> {
         let unknown = state.wait(task, terms);
         kind.iter().for_each(|&kind| {
             state.stuck[if kind == OPEN && unknown > 1 { OPEN_LINK } else { kind }].push(task)
         });
-        self.branch(state, vec![Bindings::new()]);
+        self.go_on(state, task, vec![Bindings::new()])
     }
 
     fn perform(&mut self, state: State<'p>, task: usize, generates: bool) -> Result<()> {
@@ -129,14 +131,14 @@ impl<'p> Solver<'p> {
                     set.characters.chars().map(|c| self.values.text(c.encode_utf8(&mut [0; 4]))).collect(),
                 ),
                 None => {
-                    return Ok(self.wait(state, task, [(term, base)], (!set.repeats).then_some(GENERATE)));
+                    return self.wait(state, task, [(term, base)], (!set.repeats).then_some(GENERATE));
                 }
             },
             Goal::Compare(test, terms) => {
                 let Some((one, other)) =
                     self.values.build(&terms[0], scope)?.zip(self.values.build(&terms[1], scope)?)
                 else {
-                    return Ok(self.wait(state, task, terms.iter().map(|term| (term, base)), None));
+                    return self.wait(state, task, terms.iter().map(|term| (term, base)), None);
                 };
                 let holds = match test {
                     _ if self.values.is_vague(one) || self.values.is_vague(other) => true,
@@ -170,7 +172,7 @@ impl<'p> Solver<'p> {
         let known = (0..2)
             .filter_map(|side| Some((values[side]?, sides[1 - side])))
             .max_by_key(|&(value, _)| value != Value::UNSPECIFIED);
-        let Some((value, (term, base))) = known else { return Ok(self.wait(state, task, sides, None)) };
+        let Some((value, (term, base))) = known else { return self.wait(state, task, sides, None) };
         let ways = self.values.split(term, value, scope(base), vec![Bindings::new()])?;
         self.go_on(state, task, ways)
     }
@@ -195,12 +197,12 @@ impl<'p> Solver<'p> {
         };
         let all = terms.iter().map(|term| (term, base));
         if !generates && critical().any(|value| value.is_none()) {
-            return Ok(self.wait(
+            return self.wait(
                 state,
                 task,
                 all,
                 procedure.is_finite.then_some(GENERATE).or(child.map(|_| FORCE)),
-            ));
+            );
         }
         let answers = if child.is_none() && critical().any(|value| value == Some(Value::UNSPECIFIED)) {
             vec![(terms.iter().map(|_| Some(Value::UNSPECIFIED)).collect(), Node::NONE)]
@@ -208,9 +210,17 @@ impl<'p> Solver<'p> {
             let column =
                 if child.is_none() && procedure.needs_column { self.column(site.tokens.start) } else { 0 };
             let caller = self.frames.len() - 1;
+            // Values that run away down a cycle may be bounded from below, which a call without them finds out.
+            let is_astray =
+                child.is_some() && caller > RUNAWAY && self.frames[caller - RUNAWAY].call.node == site.node;
+            let arguments = arguments
+                .iter()
+                .zip(&procedure.is_critical)
+                .map(|(value, &is_critical)| value.filter(|_| is_critical || !is_astray))
+                .collect();
             match self.look_up(Call { procedure: id, node: site.node, column, arguments }, &site)? {
                 Lookup::Answers(answers) => answers,
-                Lookup::Blocked => return Ok(self.wait(state, task, all, Some(OPEN))),
+                Lookup::Blocked => return self.wait(state, task, all, Some(OPEN)),
                 Lookup::Begun => {
                     state.wake(task);
                     self.frames[caller].states.push(state);

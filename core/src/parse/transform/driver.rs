@@ -7,7 +7,7 @@ use super::conservation::{WHOLE, conserved};
 use super::rules::{Rules, Sequence};
 use super::states::{Conflict, START, States};
 use crate::forest::{Forest, Node, Trees};
-use crate::grammar::{Attributes, Quoted, Scanning, SymbolId, Yield, either, instantiated};
+use crate::grammar::{Attributes, Quoted, Scanning, SymbolId, Text, Yield, either, instantiated, references};
 use crate::notation::native::change_rules;
 use crate::parse::{Fault, Means, Parser};
 use crate::source::{Activity, Error, Result, Span};
@@ -97,6 +97,9 @@ impl Parser<'_> {
         rewrites: &mut Vec<Rewrite>,
     ) -> Result<Result<Trees, Fault>> {
         let (syntax, start, budget) = (self.table.syntax().clone(), self.table.start(), self.budget);
+        if syntax.lexicon.scanning == Scanning::None {
+            return Err(Error::new(format!("{} changes its grammar while it parses, so it has one stack, and `scanner none` needs several", syntax.module)).hint("use `scanner contextual`"));
+        }
         let (rules, mut states) = (Rules::new(&syntax), States::new(start));
         if let Some(conflict) = states.update(&rules, budget)? {
             return Err(Error::new(format!(
@@ -245,6 +248,16 @@ impl Run<'_, '_> {
         let node = self.forest.branch(self.rules.id(&own, attributes), parts.iter().map(|part| part.node));
         let tokens = parts.first().map_or(position, |part| part.tokens.start)..position;
         let span = self.forest.span(tokens.clone());
+        let means = Means { catalog: self.parser.table.catalog, budget: self.parser.budget };
+        if self.parser.lexer.lexicon.guards(rule[0])
+            && self.parser.lexer.forbids(rule[0], self.text.as_bytes(), span.clone(), means)?
+        {
+            let message = format!(
+                "a reject rule or a follow restriction rules this out as {}",
+                self.rules.spell(rule[0])
+            );
+            return Ok(Err(Fault { span, message, ..Fault::default() }));
+        }
         self.entries.push(Entry { symbol: rule[0], node, tokens });
         self.stack.truncate(first + 1);
         self.stack.push(self.states.all[self.stack[first]].moves[&rule[0]]);
@@ -254,8 +267,19 @@ impl Run<'_, '_> {
         };
         let parts: Vec<&str> =
             parts.iter().map(|part| &self.text[self.forest.span(part.tokens.clone())]).collect();
-        let mut changes: Vec<_> =
-            extras.changes.iter().map(|(adds, template)| (*adds, instantiated(template, &parts))).collect();
+        // What a change would be is not known while it depends on a hole.
+        let has_hole = |part: &&str| {
+            part.contains("<|") && self.parser.lexer.lexicon.rules.iter().any(|rule| rule.is_hole)
+        };
+        let is_known = |(_, template): &&(bool, Text)| {
+            references(template).iter().all(|&(_, number)| !parts.get(number - 1).is_some_and(has_hole))
+        };
+        let mut changes: Vec<_> = extras
+            .changes
+            .iter()
+            .filter(is_known)
+            .map(|(adds, template)| (*adds, instantiated(template, &parts)))
+            .collect();
         let reduction = Reduction {
             symbol: &self.rules.symbols[rule[0].index()].name,
             label: label.as_deref(),

@@ -174,6 +174,16 @@ fn facts(rules: &Rules) -> FxHashMap<SymbolId, Facts> {
     let derives = |facts: &FxHashMap<SymbolId, Facts>, rule: &Sequence| {
         rule[1..].iter().all(|symbol| rules.is_terminal(*symbol) || facts.contains_key(symbol))
     };
+    // A name that has no rule yet is like a token that nothing matches, since a change may give it some.
+    let heads: FxHashSet<SymbolId> = rules.active.keys().map(|rule| rule[0]).collect();
+    for &symbol in rules
+        .active
+        .keys()
+        .flat_map(|rule| &rule[1..])
+        .filter(|&symbol| !rules.is_terminal(*symbol) && !heads.contains(symbol))
+    {
+        facts.insert(symbol, Facts { first: Terminals::from([symbol]), ..Facts::default() });
+    }
     let mut has_changed = true;
     while std::mem::take(&mut has_changed) {
         // Rules mostly use symbols that come after their head.

@@ -54,7 +54,7 @@ pub const REPLACE: Command = Command {
     options: &[FILE],
     summary: "put a text in the place of the focus",
     details: &[
-        "It gets brackets if it would not stand as one part without them. An item of a list can be replaced by several. \
+        "It gets brackets if it would not stand as one part without them. An item of a list can be replaced by several, or by nothing. \
          A text with an error stays, and is marked. Only the smallest construct around it is parsed again.",
     ],
     example: &[
@@ -137,7 +137,7 @@ fn open(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         let syntax = session.tables.syntax(module);
         text = hole(&syntax.symbol(named_symbol(syntax, call.option("--as"))?).name).into();
     }
-    answer(session.open(text.into(), file.map(Into::into), module, call.option("--as"))?)
+    answer(session.open(text.into_owned().into(), file.map(Into::into), module, call.option("--as"))?)
 }
 
 fn focus(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {

@@ -142,11 +142,11 @@ fn substring(parser: &mut Parser<'_>, source: Source<'_>) -> Result<Outcome> {
 
 fn complete(parser: &mut Parser<'_>, source: Source<'_>) -> Result<Outcome> {
     let (syntax, start) = (parser.table.syntax().clone(), parser.table.start());
-    let (failure, (_, mut words)) = (parser.diagnose(source.text)?, growing_words(parser, source.text)?);
+    let (failure, (_, mut words)) = (parser.continuation(source.text)?, growing_words(parser, source.text)?);
     words.retain(|word| !source.text.ends_with(word.as_str()));
     let error = syntax_error(&syntax, start, &failure, source);
     let goes_on =
-        matches!(failure.found, Found::Banned | Found::Token(SymbolId::END)) && !failure.expected.is_empty();
+        matches!(failure.found, Found::Banned | Found::Token(SymbolId::END)) && !error.expected.is_empty();
     answer(Continuations {
         accepted: failure.found == Found::Banned && parser.parse(source.text)?.is_some(),
         expected: if goes_on { error.expected.clone() } else { Vec::new() },
@@ -172,7 +172,7 @@ fn format(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     if call.text().is_empty() && !call.has("--file") && session.desk.is_some() {
         return answer(session.change_document(call, |document, parser, back| {
             let text = format(parser, Source { file: None, text: &document.text })?;
-            *back = Some(document.rewrite(text, parser)?);
+            *back = Some(document.lay_out(text, parser)?);
             Ok(())
         })?);
     }

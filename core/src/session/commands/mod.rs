@@ -221,16 +221,22 @@ impl Call<'_> {
         self.module(session).and_then(|module| has_rules(session.tables.syntax(module)).map(|()| module))
     }
 
+    fn context_free_module(&self, session: &Session) -> Result<usize> {
+        let module = self.module(session)?;
+        match session.tables.syntax(module) {
+            syntax if syntax.is_context_free() => Ok(module),
+            syntax => Err(Error::new(format!(
+                "{} is not context-free, and `:{}` would see only its plain rules",
+                syntax.module, self.command.name
+            ))),
+        }
+    }
+
     /// The same, for work on declarations in gramlab's own notation.
     fn native_module(&self, session: &Session) -> Result<usize> {
         let module = self.module(session)?;
         let syntax = session.tables.syntax(module);
-        if !syntax.is_context_free() {
-            return Err(Error::new(format!(
-                "{} is not context-free, and this would lose what makes it so",
-                syntax.module
-            )));
-        }
+        self.context_free_module(session)?;
         let refusal = || {
             Error::new(format!(
                 "{} is in SDF, and this works on rules in gramlab's own notation",

@@ -65,7 +65,7 @@ pub const DERIVE: Command = Command {
 };
 
 fn trace(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
-    let module = call.module(session)?;
+    let module = call.context_free_module(session)?;
     let (start, syntax, text) = (
         call.checked("--as", |symbol| session.start_symbol(module, symbol))?,
         session.tables.syntax(module),
