@@ -42,7 +42,12 @@ def main() -> None:
         metavar="FILE",
         help="awk's Bison grammar (default: awk.y beside the other)",
     )
-    parser.add_argument("--java", type=Path, metavar="FILE", help="java-front's Java-15.sdf (default: ../sdf2/java-front/Java-15.sdf from the other's folder)")
+    parser.add_argument(
+        "--java",
+        type=Path,
+        metavar="FILE",
+        help="java-front's Java-15.sdf (default: ../sdf2/java-front/Java-15.sdf from the other's folder)",
+    )
     parser.add_argument(
         "--keep", type=Path, metavar="DIR", help="write the generated inputs here, and keep them"
     )
@@ -53,7 +58,9 @@ def main() -> None:
         grammar = arguments.grammar.resolve()
         conflicting = arguments.conflicting or grammar.with_name("awk.y")
         java = arguments.java or grammar.parents[1] / "sdf2/java-front/Java-15.sdf"
-        bench = Bench(arguments.binaries.resolve(), grammar, conflicting, java, arguments.keep or Path(scratch))
+        bench = Bench(
+            arguments.binaries.resolve(), grammar, conflicting, java, arguments.keep or Path(scratch)
+        )
         bench.folder.mkdir(parents=True, exist_ok=True)
         print("| work | measured | ratio | goal |\n| --- | --- | --- | --- |", flush=True)
         for name in arguments.names or BENCHMARKS:

@@ -14,7 +14,9 @@ def typed_program(statements: int) -> str:
     names = [name(number, "abcdefghij") for number in range(50)]
     declarations = "".join(f"var {each}: int;\n" for each in names)
     forms = ["{} := {} + ({} + 1);\n", "while {} < {} {{ {} := 0; }}\n"]
-    return declarations + "".join(forms[at % 2].format(*(names[at * step % 50] for step in (1, 3, 7))) for at in range(statements))
+    return declarations + "".join(
+        forms[at % 2].format(*(names[at * step % 50] for step in (1, 3, 7))) for at in range(statements)
+    )
 
 
 def compare(bench: Bench, example: str, work: str, texts: tuple[str, str]) -> Row:
@@ -28,7 +30,16 @@ def beyond(bench: Bench) -> Iterator[Row]:
     def operators(count: int, form: str) -> str:
         return "".join(form.format(name(number, "+-*/<>=!&|")) for number in range(count))
 
-    yield compare(bench, "typed", "10,000 typed statements, by affixes", (typed_program(1000), typed_program(10_000)))
+    yield compare(
+        bench, "typed", "10,000 typed statements, by affixes", (typed_program(1000), typed_program(10_000))
+    )
     new, brief = "infixl {0}; print a {0} b;\n", "infixl {0}; print a {0} b; forget {0};\n"
-    yield compare(bench, "operators", "1,000 new operators in one text", (operators(100, new), operators(1000, new)))
-    yield compare(bench, "operators", "1,000 changes that add and remove one", (operators(50, brief), operators(500, brief)))
+    yield compare(
+        bench, "operators", "1,000 new operators in one text", (operators(100, new), operators(1000, new))
+    )
+    yield compare(
+        bench,
+        "operators",
+        "1,000 changes that add and remove one",
+        (operators(50, brief), operators(500, brief)),
+    )

@@ -16,6 +16,33 @@
 //! # Ok::<(), gramlab_core::Error>(())
 //! ```
 //!
+//! A tree can be walked, and an [`Error`] has its place.
+//!
+//! ```
+//! use gramlab_core::{Request, Session};
+//!
+//! let mut session = Session::new();
+//! session.eval(":load --example json");
+//! let trees = session.trees(Request::text(r#""primes": [2, 3]"#).symbol("Member"), 1)?;
+//! let numbers: Vec<&str> =
+//!     trees[0].nodes().filter(|node| node.symbol() == "Number").filter_map(|node| node.text()).collect();
+//! assert_eq!(numbers, ["2", "3"]);
+//!
+//! let error = session.declare("Value ::= (").unwrap_err();
+//! assert_eq!(error.place().map(|place| place.column), Some(11));
+//! # Ok::<(), gramlab_core::Error>(())
+//! ```
+//!
+//! Every command is open to a program through [`Session::eval`], and its report is plain data.
+//!
+//! ```
+//! use gramlab_core::{Report, Session};
+//!
+//! let reports = Session::new().eval("E -> E + E | n\n:ambiguity");
+//! let Some(Report::Ambiguity(found)) = reports.last() else { panic!("{reports}") };
+//! assert_eq!(found.sentence.as_deref(), Some("n + n + n"));
+//! ```
+//!
 //! # Words
 //!
 //! - A **symbol** is a *terminal*, which the scanner finds in a text as a *token*, or a *nonterminal*.
