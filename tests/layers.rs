@@ -21,11 +21,7 @@ fn folders_use_only_those_above_them() {
             layers.iter().position(|layer| folder.ends_with(layer)).expect("each folder is in the table");
         for file in sources(&folder) {
             let text = fs::read_to_string(&file).unwrap();
-            for line in text
-                .lines()
-                .take_while(|line| *line != "#[cfg(test)]")
-                .filter(|line| !line.trim_start().starts_with("//"))
-            {
+            for line in text.lines().filter(|line| !line.trim_start().starts_with("//")) {
                 for path in line.split("crate::").skip(1) {
                     let used = layers
                         .iter()

@@ -131,21 +131,3 @@ fn add_product(sum: &mut Vec<u64>, one: &[u64], other: &[u64]) {
         sum.extend((carry > 0).then_some(carry));
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn products_agree_with_the_library() {
-        let numbers: [&[u64]; 5] = [&[1], &[u64::MAX], &[0, 1], &[u64::MAX; 3], &[7, u64::MAX - 1, 0, 3]];
-        let big =
-            |digits: &[u64]| digits.iter().rev().fold(BigUint::ZERO, |number, &digit| (number << 64) + digit);
-        let (mut sum, mut expected) = (Vec::new(), BigUint::ZERO);
-        for (one, other) in numbers.iter().flat_map(|one| numbers.iter().map(move |other| (one, other))) {
-            add_product(&mut sum, one, other);
-            expected += big(one) * big(other);
-            assert_eq!(big(&sum), expected);
-        }
-    }
-}

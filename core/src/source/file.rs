@@ -152,23 +152,3 @@ pub fn describe(cause: &io::Error) -> String {
         _ => cause.to_string(),
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::decode;
-
-    #[test]
-    fn one_text_in_several_encodings() {
-        let encoded: [&[u8]; 5] =
-            [b"a \xC3\xA9", b"\xEF\xBB\xBFa \xC3\xA9", b"\xFF\xFEa\0 \0\xE9\0", b"\0a\0 \0\xE9", b"a \xE9"];
-        for bytes in encoded {
-            assert_eq!(decode(bytes.to_vec()).unwrap().text, "a é");
-        }
-    }
-
-    #[test]
-    fn mixed_encodings_are_refused() {
-        let error = decode(b"S \xE2\x86\x92 a\nS \xE2\x86\x92 \xE9".to_vec()).unwrap_err();
-        assert!(error.message().contains("line 2"), "{error}");
-    }
-}

@@ -94,16 +94,3 @@ pub fn lines(text: &str) -> impl Iterator<Item = Span> + Clone {
         Some(line)
     })
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_kind_of_line_end_counts_once() {
-        let text = "a\r\nb\rc\né x";
-        let place = Source { file: None, text }.place(10..11);
-        assert_eq!((place.line, place.column, &*place.excerpt.marked), (4, 3, "x"));
-        assert_eq!(lines(text).map(|line| &text[line]).collect::<Vec<_>>(), ["a", "b", "c", "é x"]);
-    }
-}

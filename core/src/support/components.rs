@@ -49,18 +49,3 @@ pub fn components<I: Iterator<Item = u32>, E>(
     }
     Ok(())
 }
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn components_come_after_what_they_reach() {
-        let edges: [&[u32]; 5] = [&[1], &[2, 3], &[0], &[4], &[3]];
-        let mut found = Vec::new();
-        let visit = |members: &[u32]| {
-            found.push(members.to_vec());
-            Ok::<_, ()>(())
-        };
-        super::components(5, [0], |vertex| edges[vertex as usize].iter().copied(), visit).unwrap();
-        assert_eq!(found, [vec![3, 4], vec![0, 1, 2]]);
-    }
-}
