@@ -10,21 +10,35 @@ use super::lexer::Means;
 use super::stacks::VertexId;
 use crate::grammar::{Scanning, SymbolId, Yield};
 use crate::scan::{Match, Token};
-use crate::source::{Error, Result};
+use crate::source::Result;
 use crate::table::{Action, Row};
 
 /// Hidden left recursion would pile up states for ever.
 const MAX_PUSHED: usize = 64;
+
+/// How a terminal's reductions on a flat stack end.
+enum Played {
+    Shifts(Row),
+    /// At an error or a fork, with whether some stack takes the terminal, if that can be told there.
+    Stops(Option<bool>),
+}
+
+impl Played {
+    fn shifts(&self) -> Option<bool> {
+        match *self {
+            Self::Shifts(_) => Some(true),
+            Self::Stops(verdict) => verdict,
+        }
+    }
+}
 
 impl Parse<'_, '_> {
     /// Makes the lookahead certain, with any further readings in `alternatives`. With a `floor` it looks at
     /// the frames, and leaves the token doubtful if they do not tell. Says whether there is just one token.
     pub(super) fn decide(&mut self, floor: Option<VertexId>) -> Result<bool> {
         if let Some((winner, rivals)) = self.parser.lexer.scanner.rivals(self.lookahead) {
-            let rivals: SmallVec<[SymbolId; 4]> = rivals.into();
-            if rivals.iter().try_fold(true, |are_out, &rival| {
-                Ok::<_, Error>(are_out && self.can_shift(rival, floor)? == Some(false))
-            })? {
+            let rivals: SmallVec<[SymbolId; 4]> = SmallVec::from_slice(rivals);
+            if self.wins(winner, &rivals, floor)? {
                 self.lookahead.symbol = winner;
                 return Ok(true);
             }
@@ -38,6 +52,42 @@ impl Parse<'_, '_> {
         let outcome = self.choose(&mut matches, floor);
         self.matches = matches;
         outcome.map(|()| self.lookahead.is_terminal() && self.alternatives.is_empty())
+    }
+
+    /// Whether the terminal of the longest match is the only one worth shifting.
+    #[inline]
+    fn wins(&mut self, winner: SymbolId, rivals: &[SymbolId], floor: Option<VertexId>) -> Result<bool> {
+        for &rival in rivals {
+            let is_out = match floor {
+                Some(floor) if self.drops_dead_ends => match self.play(rival, floor)? {
+                    Played::Shifts(row) => {
+                        self.is_dead_end(row)? && self.can_shift(winner, Some(floor))? == Some(true)
+                    }
+                    played => played.shifts() == Some(false),
+                },
+                _ => self.can_shift(rival, floor)? == Some(false),
+            };
+            if !is_out {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Whether a row has no action on anything that matches after the lookahead. Most keywords that are
+    /// read as names end so, and seeing it here saves forking the stack.
+    fn is_dead_end(&mut self, row: Row) -> Result<bool> {
+        let (table, scanner) = (&mut self.parser.table, &mut self.parser.lexer.scanner);
+        let next = scanner.next(self.text, self.lookahead.end as usize);
+        if next.is_terminal() {
+            return table.refuses(row, next.symbol);
+        }
+        let Some((winner, rivals)) = next.is_doubtful().then(|| scanner.rivals(next)).flatten() else {
+            return Ok(false);
+        };
+        rivals
+            .iter()
+            .try_fold(table.refuses(row, winner)?, |so_far, &rival| Ok(so_far && table.refuses(row, rival)?))
     }
 
     fn choose(&mut self, matches: &mut Vec<Match>, floor: Option<VertexId>) -> Result<()> {
@@ -136,7 +186,7 @@ impl Parse<'_, '_> {
 
     fn can_shift(&mut self, terminal: SymbolId, floor: Option<VertexId>) -> Result<Option<bool>> {
         match floor {
-            Some(floor) => self.can_shift_flat(terminal, floor),
+            Some(floor) => Ok(self.play(terminal, floor)?.shifts()),
             None => self.attempt(terminal, |parse| {
                 Some(!parse.reducer.shifts.is_empty() || parse.reducer.accepted.is_some())
             }),
@@ -156,24 +206,24 @@ impl Parse<'_, '_> {
         Ok(seen)
     }
 
-    /// `None` if the stack forks on the way.
+    /// Plays a terminal's reductions through beside the frames.
     #[inline]
-    fn can_shift_flat(&mut self, terminal: SymbolId, mut floor: VertexId) -> Result<Option<bool>> {
+    fn play(&mut self, terminal: SymbolId, mut floor: VertexId) -> Result<Played> {
         let (table, syntax) = (&mut self.parser.table, &*self.forest.syntax);
         let mut pushed: SmallVec<[Row; 8]> = SmallVec::new();
         let mut height = self.frames.len() - 1;
         let mut row = self.frames[height].row;
         while pushed.len() < MAX_PUSHED {
             let rule = match table.action(row, terminal)? {
-                Action::Shift(_) => return Ok(Some(true)),
+                Action::Shift(next) => return Ok(Played::Shifts(next)),
                 Action::Reduce(rule) => rule,
-                Action::Other => return table.decides(row, terminal),
+                Action::Other => return table.decides(row, terminal).map(Played::Stops),
             };
             let length = syntax.body(rule).len();
             let below_pushed = length.saturating_sub(pushed.len());
             pushed.truncate(pushed.len().saturating_sub(length));
             for _ in height..below_pushed {
-                let Some(edge) = self.stacks.only_edge(floor) else { return Ok(None) };
+                let Some(edge) = self.stacks.only_edge(floor) else { return Ok(Played::Stops(None)) };
                 floor = edge.below;
             }
             height = height.saturating_sub(below_pushed);
@@ -181,6 +231,6 @@ impl Parse<'_, '_> {
             row = table.goto(pushed.last().copied().unwrap_or(below), syntax.rule(rule))?;
             pushed.push(row);
         }
-        Ok(None)
+        Ok(Played::Stops(None))
     }
 }

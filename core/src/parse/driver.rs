@@ -55,6 +55,8 @@ pub(super) struct Parse<'a, 'b> {
     pub reducer: Reducer,
     /// If not, the text is only recognised.
     pub builds_forest: bool,
+    /// Whether a token may be left out because the next one would end its stack. A diagnosis needs those stacks.
+    pub drops_dead_ends: bool,
     /// The general ones, and while no forest is built those of the flat loop too.
     pub reductions: Measures,
 }
@@ -82,7 +84,7 @@ impl Parser<'_> {
     ) -> Result<Outcome> {
         let (start, budget, syntax) = (self.table.start(), self.budget, self.table.syntax());
         let builds_forest = wants_trees || !syntax.priorities.is_empty() || syntax.has_preferences();
-        let mut parse = Parse { builds_forest, ..Parse::new(self, text)? };
+        let mut parse = Parse { builds_forest, drops_dead_ends: true, ..Parse::new(self, text)? };
         let root = parse.run(u32::MAX)?;
         let measures = measures.then(|| parse.measures());
         let trees = root
@@ -137,6 +139,7 @@ impl<'a, 'b> Parse<'a, 'b> {
             frames: Vec::new(),
             reducer: Reducer::default(),
             builds_forest: true,
+            drops_dead_ends: false,
             reductions: Measures::default(),
             parser,
         })

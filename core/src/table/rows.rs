@@ -207,9 +207,16 @@ impl Table<'_> {
         self.rows.special[head.index()]
     }
 
+    /// Whether there is no action at all.
+    #[inline]
+    pub fn refuses(&mut self, row: Row, terminal: SymbolId) -> Result<bool> {
+        Ok(self.cell(row, terminal)? == ERROR)
+    }
+
     /// Whether a terminal is taken here, if that can be told without reducing.
+    #[inline]
     pub fn decides(&mut self, row: Row, terminal: SymbolId) -> Result<Option<bool>> {
-        if self.cell(row, terminal)? == ERROR {
+        if self.refuses(row, terminal)? {
             return Ok(Some(false));
         }
         let choices = self.choices(row, terminal)?;
