@@ -33,7 +33,9 @@ def json(bench: Bench) -> Iterator[Row]:
     output(["flex", "-o", folder / "scanner.c", PEERS / "json.l"])
     output(["gcc", "-O2", "-flto", "-o", folder / "bison-json", folder / "json.c", folder / "scanner.c"])
     command = parse(bench, GRAMMARS / "json.gram", text)
-    ours, bison, pest = race(command, [folder / "bison-json", text], [bench.binaries / "pest-json", text])
+    ours, bison, pest = race(
+        command, [folder / "bison-json", text], [bench.binaries / "examples/pest-json", text]
+    )
     yield faster("25 MB of JSON to a tree", ours, "Bison with Flex", bison, 1)
     yield faster("The same", ours, "tree-sitter", float(output(python_peer("tree-sitter", text))), 8)
     yield faster("The same", ours, "pest", pest, 1)
