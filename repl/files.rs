@@ -17,7 +17,7 @@ const STACK_BYTES: usize = 8 << 20;
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The grammar, in any notation that `:load` takes
-    grammar: PathBuf,
+    pub grammar: PathBuf,
     /// The texts; `-` is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
@@ -44,14 +44,9 @@ pub struct Arguments {
     jobs: Option<NonZero<usize>>,
 }
 
-pub fn parse(
-    arguments: &Arguments,
-    lexer: Option<&Path>,
-    path: Option<&Path>,
-    printer: &mut Printer,
-) -> io::Result<()> {
+pub fn parse(arguments: &Arguments, grammar: Input<'_>, printer: &mut Printer) -> io::Result<()> {
     let mut session = crate::backend::session();
-    session.run(Input::file(&arguments.grammar).lexer(lexer).path(path), |report| {
+    session.run(grammar, |report| {
         if report.is_failure() {
             printer.print(&report);
         }

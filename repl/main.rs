@@ -11,8 +11,8 @@ mod pipe;
 mod printer;
 mod progress;
 
-use std::io::{self, IsTerminal};
-use std::path::PathBuf;
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
@@ -33,6 +33,9 @@ struct Arguments {
     /// Grammars or scripts to load first: .gram, .y, .g4, .eag, .sdf, .def, .tbl or .testsuite
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
+    /// The notation of the grammars, whatever their extension: gram, yacc, antlr, eag, sdf1, sdf2, tbl or testsuite
+    #[arg(long, value_name = "NAME", global = true)]
+    notation: Option<String>,
     /// The Flex file of the Bison grammar
     #[arg(long, value_name = "FILE", global = true)]
     lexer: Option<PathBuf>,
@@ -47,6 +50,15 @@ struct Arguments {
     /// Print each report as one line of JSON
     #[arg(long, global = true)]
     json: bool,
+}
+
+impl Arguments {
+    fn input<'a>(&'a self, file: &'a Path) -> Input<'a> {
+        let is_script =
+            self.notation.is_none() && file.extension().is_some_and(|extension| extension == "gram");
+        let input = Input::file(file).notation(self.notation.as_deref()).path(self.path.as_deref());
+        input.lexer(self.lexer.as_deref().filter(|_| !is_script)).keep_going(self.entries.keep_going)
+    }
 }
 
 #[derive(Args)]
@@ -87,7 +99,10 @@ enum Task {
 }
 
 fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let mut arguments = Arguments::parse();
+    if let Some(journal @ None) = &mut arguments.resume {
+        *journal = arguments.files.extract_if(.., |file| journals::is_journal(file)).next();
+    }
     let mut printer = Printer::new(arguments.json);
     let outcome = match &arguments.task {
         Some(_)
@@ -100,9 +115,7 @@ fn main() -> ExitCode {
                 .error(conflict, "files, -e and --resume cannot come before a subcommand")
                 .exit()
         }
-        Some(Task::Parse(request)) => {
-            files::parse(request, arguments.lexer.as_deref(), arguments.path.as_deref(), &mut printer)
-        }
+        Some(Task::Parse(request)) => files::parse(request, arguments.input(&request.grammar), &mut printer),
         Some(Task::Kernel(task)) => jupyter::run(task),
         Some(Task::Attach { connection_file, entries }) => {
             gramlab_kernel::Client::connect(connection_file.as_deref())
@@ -111,7 +124,7 @@ fn main() -> ExitCode {
         Some(Task::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "gramlab", &mut script);
-            io::Write::write_all(&mut io::stdout(), &script)
+            io::stdout().write_all(&script)
         }
         None => local(&arguments, &mut printer),
     };
@@ -137,7 +150,9 @@ fn local(arguments: &Arguments, printer: &mut Printer) -> io::Result<()> {
     let mut scratch = None;
     if let Some(given) = &arguments.resume {
         let journal = given.clone().map_or_else(journals::latest, Ok)?;
+        let listing = (given.is_none() && !arguments.json).then(journals::listing).flatten();
         printer.print(&local.session().resume(journal).map_or_else(Report::from, Report::from));
+        listing.iter().for_each(|listing| drop(write!(io::stderr(), "{listing}")));
         if printer.has_failed {
             return Ok(());
         }
@@ -146,13 +161,7 @@ fn local(arguments: &Arguments, printer: &mut Printer) -> io::Result<()> {
         // A script that runs to its end can be run again, and its journal would only hide a person's.
         scratch = (!io::stdin().is_terminal()).then_some(journal);
     }
-    let load = |file: &PathBuf| {
-        let is_script = file.extension().is_some_and(|extension| extension == "gram");
-        let input = Input::file(file).lexer(arguments.lexer.as_deref().filter(|_| !is_script));
-        local.run(input.path(arguments.path.as_deref()).keep_going(entries.keep_going), |report| {
-            printer.print(&report)
-        })
-    };
+    let load = |file: &PathBuf| local.run(arguments.input(file), |report| printer.print(&report));
     let ending = files.iter().map(load).find(|&ending| ending != Ending::Done);
     converse(local, ending, !files.is_empty(), entries, printer)?;
     scratch.iter().for_each(|journal| drop(std::fs::remove_file(journal)));

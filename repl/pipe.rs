@@ -1,6 +1,9 @@
 //! The REPL on piped input: no prompt, one entry a line, and it goes on after errors.
 
-use std::io::{self, BufRead};
+use std::io::{self, BufRead, BufReader};
+
+use encoding_rs::{UTF_16BE, UTF_16LE};
+use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use gramlab_core::{Ending, Readiness, Session};
 
@@ -9,7 +12,7 @@ use crate::printer::Printer;
 
 pub fn converse(backend: &mut dyn Backend, printer: &mut Printer) -> io::Result<()> {
     let mut is_following = false;
-    let mut input = io::stdin().lock();
+    let mut input = lines_of(io::stdin().lock())?;
     let mut entry = Vec::new();
     loop {
         if !is_following && backend.has_news() {
@@ -34,6 +37,16 @@ pub fn converse(backend: &mut dyn Backend, printer: &mut Printer) -> io::Result<
         entry.clear();
     }
     Ok(())
+}
+
+/// UTF-16 cannot be cut into lines by its bytes, so it is decoded first. The session tells other encodings, line by line.
+fn lines_of(mut input: impl BufRead + 'static) -> io::Result<Box<dyn BufRead>> {
+    let encoding = match input.fill_buf()? {
+        [0xFF, 0xFE, ..] | [_, 0, _, 0, ..] => UTF_16LE,
+        [0xFE, 0xFF, ..] | [0, _, 0, _, ..] => UTF_16BE,
+        _ => return Ok(Box::new(input)),
+    };
+    Ok(Box::new(BufReader::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(input))))
 }
 
 fn end_marker(line: &str) -> Option<String> {

@@ -19,9 +19,9 @@ fn gramlab(folder: &Path, arguments: &[&str]) -> Command {
 }
 
 /// The exit status and the reports.
-fn run(folder: &Path, arguments: &[&str], input: &str) -> (i32, Vec<Value>) {
+fn run(folder: &Path, arguments: &[&str], input: impl AsRef<[u8]>) -> (i32, Vec<Value>) {
     let mut child = gramlab(folder, arguments).arg("--json").spawn().unwrap();
-    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+    child.stdin.take().unwrap().write_all(input.as_ref()).unwrap();
     let output = child.wait_with_output().unwrap();
     let reports = output.stdout.lines().map(|line| serde_json::from_str(&line.unwrap()).unwrap());
     (output.status.code().unwrap(), reports.collect())
@@ -127,4 +127,28 @@ fn a_file_that_is_loaded_again_replaces_what_it_declared() {
     fs::write(&file, "S -> d\n:load g.gram").unwrap();
     let error = session.load(&file).unwrap_err();
     assert!(error.message().ends_with("loads itself") && error.place().unwrap().line == 2, "{error}");
+}
+
+#[test]
+fn a_piped_script_may_be_utf_16() {
+    for mark in ["", "\u{FEFF}"] {
+        for order in [u16::to_le_bytes, u16::to_be_bytes] {
+            let script: Vec<u8> =
+                format!("{mark}S → é\r\n:assert 1 é\r\n").encode_utf16().flat_map(order).collect();
+            assert_eq!(kinds(run(Path::new("."), &[], script)), "0 edit assert");
+        }
+    }
+}
+
+#[test]
+fn files_with_odd_names_and_encodings() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, bytes: &[u8]| fs::write(folder.path().join(name), bytes).unwrap();
+    write("words.txt", b"grammar Words;\ns : W+ ;\nW : [a-z\\u0430-\\u044F]+ ;\nS : ' ' -> skip ;\n");
+    write("unmarked", &"привет мир".encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    write("legacy", b"caf\xE9");
+    let (_, reports) =
+        run(folder.path(), &["parse", "--notation", "antlr", "words.txt", "unmarked", "legacy"], "");
+    assert_eq!(reports[0]["trees"], "1");
+    assert!(reports[1]["errors"][0]["help"].as_str().unwrap().ends_with("windows-1252"));
 }

@@ -119,3 +119,24 @@ fn format_1_opens_whole() {
         assert_eq!(counts, ["1"; 9]);
     }
 }
+
+#[test]
+fn resuming_names_the_other_killed_session() {
+    let home = tempfile::tempdir().unwrap();
+    let mut repls = [0, 1].map(|_| Repl::start(home.path(), &[]));
+    repls[0].ask("S -> one");
+    repls[1].ask("S -> other");
+    drop(repls);
+    let resume = |journal: Option<&str>| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_gramlab"));
+        command.env("HOME", home.path()).env("XDG_STATE_HOME", home.path());
+        let output = command.arg("--resume").args(journal).args(["-e", ":rules"]).output().unwrap();
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap())
+    };
+    let [first, listing] = resume(None);
+    let [second, _] = resume(listing.split_whitespace().find(|word| word.ends_with(".journal")));
+    assert!(
+        ["S -> one", "S -> other"].iter().all(|rule| first.contains(rule) != second.contains(rule)),
+        "{first}{second}"
+    );
+}

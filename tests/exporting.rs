@@ -127,3 +127,15 @@ fn the_calculators_of_the_bison_package_parse_their_inputs() {
         assert!(!session.parse(&text.replace('+', "#")).unwrap().accepted);
     }
 }
+
+#[test]
+fn an_export_keeps_the_error_token_and_says_where_the_actions_went() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("checker.y");
+    std::fs::write(&file, "%%\ns : 'a' ';' { act(); } | error ';' ;\n").unwrap();
+    let reports =
+        session(&format!(":load {}", file.display())).eval(&format!(":export bison {}", file.display()));
+    assert!(reports.to_string().contains("no actions"), "{reports}");
+    assert!(std::fs::read_to_string(&file).unwrap().contains("| error SEMICOLON"));
+    build(folder.path());
+}

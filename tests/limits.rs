@@ -53,3 +53,13 @@ fn a_text_nested_a_million_deep_parses_and_prints() {
     let parse = session.parse(Request::text(&text).format("ast")).unwrap();
     assert_eq!((&*parse.trees, parse.output.unwrap().matches('E').count()), ("1", depth + 1));
 }
+
+#[test]
+fn leaving_a_deep_text_is_progress_for_its_affixes() {
+    let mut session = Session::new();
+    works(&mut session, "%%eag\ne(n + 1): \"(\", e(n), \")\".\ne(0): \"n\".");
+    works(
+        &mut session,
+        &format!(":set affix-limit 1000\n:assert 1 {}n{}", "(".repeat(5000), ")".repeat(5000)),
+    );
+}

@@ -1,4 +1,5 @@
 //! Parses a JSON file to pest's tree of pairs.
+#![allow(missing_docs, reason = "pest derives public items")]
 
 use pest::Parser;
 

@@ -317,7 +317,12 @@ impl<'a> Workshop<'a> {
             let level = Declaration::Precedence(Some(side), unranked.iter().map(element).collect());
             Some(if keeps_own { vec![level] } else { vec![level, like(&element(first))?] })
         };
-        [Associativity::Right, Associativity::Left].into_iter().filter_map(draft).collect()
+        // Most infix operators group to the left, and most other conflicts want their shift.
+        let mut sides = [Associativity::Right, Associativity::Left];
+        if Side::BOTH.iter().all(|&side| syntax.is_open(rule, side)) {
+            sides.reverse();
+        }
+        sides.into_iter().filter_map(draft).collect()
     }
 }
 

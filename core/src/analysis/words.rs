@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::Lab;
-use crate::grammar::{Matcher, Sampler, Scanning, SymbolId, SymbolKind, Syntax, Text, TokenRule, Yield};
+use crate::grammar::{Matcher, Sampler, Scanning, SymbolId, Syntax, Text, TokenRule, Yield};
 
 /// How many random texts are tried for a pattern whose plainest text belongs to another token.
 const ATTEMPTS: u32 = 200;
@@ -151,12 +151,7 @@ impl Words {
 
     /// Leaves out Yacc's `error`, which stands for no real text.
     pub fn without_error(mut self, lab: &Lab) -> Self {
-        let is_error = |at: usize| {
-            let symbol = &lab.syntax().symbols[at];
-            symbol.kind == SymbolKind::Token
-                && *symbol.name == *"error"
-                && matchers(SymbolId::new(at), lab.syntax()) == [Matcher::Literal(symbol.name.clone())]
-        };
+        let is_error = |at: usize| lab.syntax().is_error_token(SymbolId::new(at));
         (0..self.0.len()).filter(|&at| is_error(at)).for_each(|at| self.0[at].clear());
         self
     }

@@ -1,6 +1,8 @@
 //! Writes a text anew from its tree, to fit a width. Only the layout changes, and the result is parsed
 //! to make sure of that.
 
+use std::fmt;
+
 use pretty::{Arena, DocAllocator, DocBuilder};
 
 use super::analysis::first_reading;
@@ -9,7 +11,7 @@ use super::spacing::{Part, between};
 use crate::forest::Trees;
 use crate::grammar::{Gap, SymbolKind, Syntax};
 use crate::parse::Parser;
-use crate::source::{Result, Span};
+use crate::source::{Activity, Budget, Error, Result, Span};
 
 type Doc<'a> = DocBuilder<'a, Arena<'a>>;
 
@@ -30,6 +32,8 @@ impl Manner {
 
 /// The text as it is, if no layout keeps its tree.
 pub fn unparse(trees: &Trees, text: &str, width: usize, parser: &mut Parser<'_>) -> Result<String> {
+    let budget = parser.budget;
+    budget.report(Activity::Write, 0)?;
     let (syntax, pieces) = (&*trees.forest.syntax, first_reading(trees, text)?);
     let tokens: Vec<Span> =
         pieces.iter().filter(|piece| is_token(piece)).map(|piece| piece.span.clone()).collect();
@@ -37,7 +41,7 @@ pub fn unparse(trees: &Trees, text: &str, width: usize, parser: &mut Parser<'_>)
     let ends = tokens.iter().map(|token| token.start).chain([text.len()]);
     let comments: Vec<Vec<Span>> = starts
         .zip(ends)
-        .map(|(start, end)| parser.comments(text, start..end.max(start)))
+        .map(|(start, end)| budget.check().and_then(|()| parser.comments(text, start..end.max(start))))
         .collect::<Result<_>>()?;
     for manner in [Manner::Free, Manner::Spaced, Manner::OneLine, Manner::SpacedOneLine] {
         let arena = Arena::new();
@@ -51,7 +55,9 @@ pub fn unparse(trees: &Trees, text: &str, width: usize, parser: &mut Parser<'_>)
             manner,
             width,
         };
-        let mut written = printer.document().pretty(width).to_string();
+        let mut page = Page { text: String::new(), budget };
+        printer.document(budget)?.render_fmt(width, &mut page).map_err(|_| Error::interrupted())?;
+        let mut written = page.text;
         // A comment may need its line end, and a file keeps its own.
         let rest = &text
             [comments.last().and_then(|last| last.last()).or(tokens.last()).map_or(0, |last| last.end)..];
@@ -60,22 +66,40 @@ pub fn unparse(trees: &Trees, text: &str, width: usize, parser: &mut Parser<'_>)
             written = written.replace("\r\n", "\n").replace('\n', "\r\n");
         }
         let Some(again) = parser.parse(&written)? else { continue };
-        let again = again.with_general_holes_of(&written, parser.budget)?;
+        budget.report(Activity::Write, 0)?;
+        let again = again.with_general_holes_of(&written, budget)?;
         let is_same = |(old, new): (&Piece, &Piece)| {
             (old.symbol, old.rule, old.size) == (new.symbol, new.rule, new.size)
                 && (!is_token(old) || text[old.span.clone()] == written[new.span.clone()])
         };
         let new = first_reading(&again, &written)?;
-        let is_ink = |c: &char| !c.is_whitespace();
+        budget.check()?;
         if again.count == trees.count
             && new.len() == pieces.len()
             && pieces.iter().zip(&new).all(is_same)
-            && text.chars().filter(is_ink).eq(written.chars().filter(is_ink))
+            && ink(text).eq(ink(&written))
         {
             return Ok(written);
         }
     }
     Ok(text.to_owned())
+}
+
+fn ink(text: &str) -> impl Iterator<Item = char> {
+    text.split_whitespace().flat_map(str::chars)
+}
+
+/// A text that takes no more once the user has interrupted.
+struct Page<'a> {
+    text: String,
+    budget: &'a Budget,
+}
+
+impl fmt::Write for Page<'_> {
+    fn write_str(&mut self, more: &str) -> fmt::Result {
+        self.text.push_str(more);
+        self.budget.check().map_err(|_| fmt::Error)
+    }
 }
 
 fn is_token(piece: &Piece) -> bool {
@@ -106,10 +130,11 @@ struct Laid<'a> {
 
 impl<'a> Printer<'a> {
     /// Children come after their parent, so going backwards finds them ready on a stack.
-    fn document(&self) -> Doc<'a> {
+    fn document(&self, budget: &Budget) -> Result<Doc<'a>> {
         let (mut stack, mut token) = (Vec::<Option<Laid<'a>>>::new(), self.tokens.len());
         let depths = self.depths();
         for (at, piece) in self.pieces.iter().enumerate().rev() {
+            budget.check()?;
             let laid = if is_token(piece) {
                 token -= 1;
                 Some(Laid {
@@ -127,8 +152,11 @@ impl<'a> Printer<'a> {
             };
             stack.push(laid);
         }
-        let Some(Some(whole)) = stack.pop() else { return self.gap(0, Gap::Nothing) };
-        self.gap(0, Gap::Nothing).append(whole.doc.group()).append(self.gap(self.tokens.len(), Gap::Nothing))
+        let Some(Some(whole)) = stack.pop() else { return Ok(self.gap(0, Gap::Nothing)) };
+        Ok(self
+            .gap(0, Gap::Nothing)
+            .append(whole.doc.group())
+            .append(self.gap(self.tokens.len(), Gap::Nothing)))
     }
 
     fn children(&self, parent: usize) -> impl Iterator<Item = usize> {

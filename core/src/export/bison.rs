@@ -18,7 +18,7 @@ pub const TOKEN_PREFIX: &str = "TOK_";
 const PROGRAM: &str = r#"
 void yyerror(const char *message) { fprintf(stderr, "%s\n", message); }
 
-int main(void) { return yyparse(); }
+int main(void) { return yyparse() || yynerrs; }
 "#;
 
 struct Writer<'a> {
@@ -140,12 +140,7 @@ impl<'a> Writer<'a> {
                 .find(|word| !word.is_empty())
                 .unwrap_or("sign");
             names[id.index()] = match symbol.kind {
-                SymbolKind::Token
-                    if *symbol.name == *"error"
-                        && syntax.lexicon.rules.iter().all(|rule| rule.terminal() != Some(id)) =>
-                {
-                    "error".to_owned()
-                }
+                _ if syntax.is_error_token(id) => "error".to_owned(),
                 SymbolKind::Token if symbol.name.starts_with('/') => identifiers.fresh("PATTERN", ""),
                 SymbolKind::Literal => identifiers.fresh(&spell_signs(), "TOKEN"),
                 SymbolKind::Group => identifiers.fresh(&format!("{first_word}_group"), "group"),

@@ -63,7 +63,9 @@ pub fn flex(
     let _ = writeln!(text, "%{{\n#include \"{header}\"\n%}}");
     text.extend(modes[1..].iter().map(|mode| format!("%x {mode}\n")));
     text += "\n%%\n\n";
-    for Entry { rule, .. } in &vocabulary.entries {
+    let is_read =
+        |entry: &&Entry| !entry.rule.terminal().is_some_and(|terminal| syntax.is_error_token(terminal));
+    for Entry { rule, .. } in vocabulary.entries.iter().filter(is_read) {
         let subject =
             rule.terminal().map_or("layout".to_owned(), |terminal| syntax.spell(terminal, Form::Ebnf));
         let mut writer = Writer { dialect: Dialect::Flex, subject: &subject, warnings, budget };

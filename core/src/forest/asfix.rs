@@ -4,9 +4,17 @@ use super::formats::{Layout, write};
 use super::{Kind, Tree, Trees};
 use crate::grammar::sdf::{Class, Function, Symbol, letters};
 use crate::grammar::{Associativity, Provenance, Quoted, join};
+use crate::source::{Budget, Result};
 
 impl Trees {
-    pub fn asfix(&self, tree: &Tree, provenance: &Provenance, text: &str, is_flat: bool) -> String {
+    pub fn asfix(
+        &self,
+        tree: &Tree,
+        provenance: &Provenance,
+        text: &str,
+        is_flat: bool,
+        budget: &Budget,
+    ) -> Result<String> {
         let productions: Vec<String> = provenance
             .functions
             .iter()
@@ -14,7 +22,7 @@ impl Trees {
             .collect();
         let meaning = |at: usize| &provenance.symbols[tree.nodes[at].symbol.index()];
         let codes = |at: usize| join(self.text(&tree.nodes[at], text).chars().map(u32::from), ",");
-        let body = write(|at| {
+        let body = write(budget, |at| {
             let (node, kind) = (&tree.nodes[at], meaning(at));
             let leaf = |opening: String| Layout { opening, children: Vec::new(), separator: "", closing: "" };
             let parent = |opening: String, children: Vec<usize>| Layout {
@@ -65,8 +73,11 @@ impl Trees {
                     }
                 }
             }
-        });
-        format!("parsetree({body},{})", tree.nodes.iter().filter(|node| node.kind == Kind::Ambiguity).count())
+        })?;
+        Ok(format!(
+            "parsetree({body},{})",
+            tree.nodes.iter().filter(|node| node.kind == Kind::Ambiguity).count()
+        ))
     }
 }
 

@@ -7,6 +7,7 @@ use serde_json::json;
 use super::Trees;
 use super::tree::{Kind, Tree, TreeNode};
 use crate::grammar::{Quoted, SymbolKind};
+use crate::source::{Budget, Result};
 
 /// How one node is written: what opens it, which children follow, what parts them, what closes it.
 pub(super) struct Layout {
@@ -16,12 +17,13 @@ pub(super) struct Layout {
     pub closing: &'static str,
 }
 
-pub(super) fn write(layout: impl Fn(usize) -> Layout) -> String {
+pub(super) fn write(budget: &Budget, layout: impl Fn(usize) -> Layout) -> Result<String> {
     let mut text = String::new();
     let mut open: Vec<(std::vec::IntoIter<usize>, &str, &str)> = Vec::new();
     let mut next = Some(0);
     loop {
         if let Some(node) = next {
+            budget.check()?;
             let Layout { opening, children, separator, closing } = layout(node);
             text.push_str(&opening);
             let mut children = children.into_iter();
@@ -29,7 +31,7 @@ pub(super) fn write(layout: impl Fn(usize) -> Layout) -> String {
             open.push((children, separator, closing));
             continue;
         }
-        let Some((children, separator, closing)) = open.last_mut() else { return text };
+        let Some((children, separator, closing)) = open.last_mut() else { return Ok(text) };
         next = children.next();
         text.push_str(if next.is_some() { separator } else { closing });
         open.pop_if(|_| next.is_none());
@@ -43,7 +45,7 @@ impl Trees {
 
     /// The tokens, with `[ ]` around each node that has two or more non-empty children.
     pub fn bracketed(&self, tree: &Tree, text: &str) -> String {
-        write(|at| {
+        let text = write(&Budget::default(), |at| {
             let children: Vec<_> =
                 tree.children(at).filter(|&child| !tree.nodes[child].tokens.is_empty()).collect();
             let (opening, closing) = match tree.nodes[at].kind {
@@ -52,14 +54,16 @@ impl Trees {
                 _ => ("", ""),
             };
             Layout { opening: opening.to_owned(), children, separator: " ", closing }
-        })
+        });
+        // Nothing can interrupt that budget.
+        text.unwrap_or_default()
     }
 
     /// A term, in the syntax of ATerms. Literals, `{bracket}` rules and unlabelled chain rules are left out.
-    pub fn term(&self, tree: &Tree, text: &str) -> String {
+    pub fn term(&self, tree: &Tree, text: &str, budget: &Budget) -> Result<String> {
         let syntax = &*self.forest.syntax;
         let kind = |at: usize| syntax.symbol(tree.nodes[at].symbol).kind;
-        write(|at| {
+        write(budget, |at| {
             let node = &tree.nodes[at];
             let name = &syntax.symbol(node.symbol).name;
             let mut children: Vec<_> = tree.children(at).collect();
@@ -96,9 +100,9 @@ impl Trees {
     }
 
     /// The whole tree, literals included, as nested objects.
-    pub fn json(&self, tree: &Tree, text: &str) -> String {
+    pub fn json(&self, tree: &Tree, text: &str, budget: &Budget) -> Result<String> {
         let syntax = &*self.forest.syntax;
-        write(|at| {
+        write(budget, |at| {
             let node = &tree.nodes[at];
             let span = self.forest.span(node.tokens.clone());
             let symbol = json!(*syntax.symbol(node.symbol).name);

@@ -6,6 +6,7 @@ use super::tree::TreeNode;
 use super::{Kind, Tree, Trees};
 use crate::grammar::sdf::{Function, Symbol};
 use crate::grammar::{Provenance, Quoted, RuleId};
+use crate::source::{Budget, Result};
 
 impl Provenance {
     /// Whether a rule only puts a list together.
@@ -75,13 +76,19 @@ impl Tree {
 impl Trees {
     /// A term built from `cons` names. A function without one is left out if it is an injection or a
     /// bracket, and is otherwise named by its keywords.
-    pub fn imploded(&self, tree: &Tree, provenance: &Provenance, text: &str) -> String {
+    pub fn imploded(
+        &self,
+        tree: &Tree,
+        provenance: &Provenance,
+        text: &str,
+        budget: &Budget,
+    ) -> Result<String> {
         let meaning = |at: usize| &provenance.symbols[tree.nodes[at].symbol.index()];
         let kept = |mut children: Vec<usize>| {
             children.retain(|&child| !meaning(child).is_layout() && !meaning(child).is_literal());
             children
         };
-        write(|at| {
+        write(budget, |at| {
             let (node, kind) = (&tree.nodes[at], meaning(at));
             let own = || Quoted(self.text(node, text)).to_string();
             let mut children = Vec::new();

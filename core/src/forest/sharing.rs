@@ -39,6 +39,7 @@ impl Trees {
             (vec![self.root], FxHashMap::from_iter([((self.root, self.symbol, 0), 0)]));
         let (mut room, mut done) = (limit, 0);
         while let Some(&node) = nodes.get(done) {
+            budget.check()?;
             let (start, mut explored) = (found[done].tokens.start, None);
             let all: Vec<_> = alternatives(forest, node).take(room + 1).collect();
             if let Some(left) = room.checked_sub(all.iter().map(|(_, children)| children.len().max(1)).sum())

@@ -38,6 +38,6 @@ pub use priorities::{Bans, Side};
 pub use properties::Properties;
 pub use recogniser::{Lookahead, Recogniser};
 pub use scope::{Meaning, Scope};
-pub use spelling::{Name, Quoted, either, join};
+pub use spelling::{EMPTY, Name, Quoted, either, join};
 pub use syntax::{Precedence, Rule, RuleId, Symbol, SymbolId, SymbolKind, Syntax};
 pub use template::{instantiated, references};

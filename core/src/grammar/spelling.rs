@@ -8,6 +8,9 @@ use super::{
     Production, Scan, Selector, Switch, Yield,
 };
 
+/// What an alternative may consist of to be empty: ε and λ, also from the mathematical alphabets and the Symbol font.
+pub const EMPTY: [&str; 11] = ["ε", "ϵ", "λ", "𝜀", "𝜖", "𝛆", "𝛜", "𝜺", "𝝐", "𝜆", "\u{F065}"];
+
 /// A name, in backquotes unless it is an identifier.
 pub struct Name<'a>(pub &'a str);
 
@@ -25,11 +28,13 @@ impl Display for SingleQuoted<'_> {
 
 impl Display for Name<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let stem = self.0.trim_end_matches(['\'', '′']);
+        let stem = self.0.trim_end_matches('\'');
         let is_part = |part: &str| !part.is_empty() && part.chars().all(|c| c.is_alphanumeric() || c == '_');
         let is_identifier = stem.starts_with(|c: char| c.is_alphabetic() || c == '_')
             && stem.split(['-', '.']).all(is_part)
-            && !matches!(self.0, "layout" | "ε" | "ϵ" | "λ");
+            && !stem.ends_with(['ʹ', 'ʼ'])
+            && self.0 != LAYOUT
+            && !EMPTY.contains(&self.0);
         if is_identifier { f.write_str(self.0) } else { quote(f, self.0, '`') }
     }
 }

@@ -199,6 +199,15 @@ impl Syntax {
         matches!(*self.body(rule), [only] if self.is_terminal(only) && self.symbol(only).name == self.symbol(self.rule(rule).head).name && is_only_a_hole(only))
     }
 
+    /// Whether it is Yacc's `error`, which stands for no real text. Without a lexer it is written as its name.
+    pub fn is_error_token(&self, symbol: SymbolId) -> bool {
+        let Symbol { name, kind, .. } = self.symbol(symbol);
+        let mut rules = self.lexicon.rules.iter().filter(|rule| rule.terminal() == Some(symbol));
+        *kind == SymbolKind::Token
+            && **name == *"error"
+            && rules.all(|rule| rule.matcher.text() == Some(name))
+    }
+
     /// The text of a literal, or of a token that has only one.
     pub fn keyword(&self, symbol: SymbolId) -> Option<&str> {
         let only_text = |(id, Symbol { name, kind, .. }): (SymbolId, &Symbol)| {

@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use crate::grammar::sdf::Dialect;
 use crate::grammar::{Action, Declaration, LAYOUT, Step, Text};
-use crate::source::{Error, Place, Result, Source, Span, did_you_mean, read_file};
+use crate::source::{Decoded, Error, Place, Result, Source, Span, did_you_mean, read_file};
 
 pub const MAX_WARNINGS: usize = 1000;
 
@@ -47,13 +47,17 @@ pub struct Companions {
     pub modules: Vec<(Text, Option<Dialect>)>,
     /// The files that have been read.
     pub used: RefCell<Vec<PathBuf>>,
+    /// Those in a legacy code page, each with the one that was guessed.
+    pub guessed: RefCell<Vec<(String, &'static str)>>,
 }
 
 impl Companions {
     /// The path and the text of a file.
     fn read(&self, path: &Path) -> Result<(String, String)> {
         self.used.borrow_mut().push(path.to_owned());
-        Ok((path.display().to_string(), read_file(path)?.text))
+        let (name, Decoded { text, guess }) = (path.display().to_string(), read_file(path)?);
+        self.guessed.borrow_mut().extend(guess.map(|encoding| (name.clone(), encoding)));
+        Ok((name, text))
     }
 
     fn find(&self, name: &str) -> Result<(String, String)> {

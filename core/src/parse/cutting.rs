@@ -55,6 +55,7 @@ impl Parser<'_> {
         let mut parse = Parse::new(self, text)?;
         let mut tokens: Vec<Token> = Vec::new();
         loop {
+            parse.parser.budget.check()?;
             if parse.lookahead.is_doubtful() {
                 parse.decide(None)?;
             }

@@ -5,6 +5,8 @@ use crate::grammar::Quoted;
 use crate::report::{LexConflict, LexConflicts, Tally, Tokens};
 
 const TOKENS: usize = 50;
+/// A row takes more than a kilobyte while its table is laid out.
+const MOST_TOKENS: usize = 50_000;
 const CONFLICTS: usize = 6;
 
 pub(super) fn lexical_conflict(conflict: &LexConflict) -> Line {
@@ -54,7 +56,7 @@ impl View {
             styled(Style::Strong, counted(report.tokens.len(), "token"))
                 .with(Style::Plain, format!(" by the scanner `{}`", report.scanner)),
         );
-        let shown = if report.all { usize::MAX } else { TOKENS };
+        let shown = if report.all { MOST_TOKENS } else { TOKENS };
         let rows = report.tokens.iter().take(shown).map(|token| {
             let symbol = token.symbol.as_ref().map_or(styled(Style::Bad, "no token"), |symbol| {
                 plain(if *symbol == token.text { "" } else { symbol })
@@ -71,7 +73,14 @@ impl View {
         self.blocks.extend(
             (!report.tokens.is_empty()).then(|| Block::Table { header: Vec::new(), rows: rows.collect() }),
         );
-        self.omitted(report.tokens.len(), shown, "tokens");
+        if report.tokens.len() > MOST_TOKENS {
+            self.hint(&format!(
+                "`--all` shows the first {}, and `gramlab --json` has them all",
+                number(MOST_TOKENS)
+            ));
+        } else {
+            self.omitted(report.tokens.len(), shown, "tokens");
+        }
     }
 
     pub(super) fn lexical_conflicts(&mut self, report: &LexConflicts) {

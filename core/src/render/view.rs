@@ -67,21 +67,27 @@ fn is_unprintable(c: char) -> bool {
         || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{2028}' | '\u{2029}' | '\u{FFFE}' | '\u{FFFF}')
 }
 
-pub fn printable(text: &str) -> Cow<'_, str> {
-    if !text.contains(is_unprintable) {
-        return text.into();
+/// A message about a text with one of these would make no sense without it.
+fn is_invisible(c: char) -> bool {
+    matches!(c, '\u{AD}' | '\u{200B}' | '\u{2060}' | '\u{FEFF}')
+}
+
+fn escaped(text: &str, is_hidden: impl Fn(char) -> bool, escape: impl Fn(char) -> String) -> Cow<'_, str> {
+    let (mut shown, mut done) = (String::new(), 0);
+    for (at, c) in text.char_indices().filter(|&(_, c)| is_hidden(c)) {
+        shown.extend([&text[done..at], &escape(c)]);
+        done = at + c.len_utf8();
     }
-    text.chars()
-        .map(|c| if is_unprintable(c) { c.escape_default().to_string() } else { c.to_string() })
-        .collect()
+    if done == 0 { text.into() } else { (shown + &text[done..]).into() }
+}
+
+pub fn printable(text: &str) -> Cow<'_, str> {
+    escaped(text, |c| is_unprintable(c) || is_invisible(c), |c| c.escape_default().to_string())
 }
 
 /// Like [`printable`], for JSON and terms, in whose strings `\uXXXX` means the same.
 pub fn printable_output(text: &str) -> String {
-    let escape = |c: char| {
-        if is_unprintable(c) && c != '\n' { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() }
-    };
-    if text.contains(is_unprintable) { text.chars().map(escape).collect() } else { text.to_owned() }
+    escaped(text, |c| is_unprintable(c) && c != '\n', |c| format!("\\u{:04x}", u32::from(c))).into_owned()
 }
 
 pub fn styled(style: Style, text: impl AsRef<str>) -> Line {

@@ -156,7 +156,7 @@ impl Session {
             Argument::Declaration => {
                 self.declaration_words(if module.is_some() { &earlier[2..] } else { earlier })
             }
-            Argument::Path => paths(&self.folder, word),
+            Argument::Path | Argument::Folder => paths(&self.folder, word),
             Argument::Format => owned(FORMATS),
             Argument::Notation => owned(Notation::names()),
             Argument::BuiltIn => owned(BUILT_IN.iter().map(|example| example.name)),

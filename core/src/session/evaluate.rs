@@ -9,6 +9,7 @@ use super::loading::Load;
 use super::origins::Origin;
 use super::pictures;
 use super::script::{Script, Statement};
+use crate::notation::Notation;
 use crate::notation::{Companions, Reading};
 use crate::report::{Report, Reports};
 use crate::source::{Error, Result, Source, decode};
@@ -18,6 +19,7 @@ use crate::source::{Error, Result, Source, decode};
 pub struct Input<'a> {
     content: Content<'a>,
     cell: Option<&'a str>,
+    notation: Option<&'a str>,
     lexer: Option<&'a Path>,
     path: Option<&'a Path>,
     keeps_going: bool,
@@ -32,7 +34,7 @@ enum Content<'a> {
 
 impl<'a> Input<'a> {
     fn new(content: Content<'a>) -> Self {
-        Self { content, cell: None, lexer: None, path: None, keeps_going: false }
+        Self { content, cell: None, notation: None, lexer: None, path: None, keeps_going: false }
     }
 
     /// Declarations and commands, as in the REPL.
@@ -48,6 +50,11 @@ impl<'a> Input<'a> {
     /// The file at a path, as `:load` takes it.
     pub fn file(path: &'a (impl AsRef<Path> + ?Sized)) -> Self {
         Self::new(Content::File(path.as_ref()))
+    }
+
+    /// The notation of a file, as `:load --notation` names it, whatever its extension.
+    pub fn notation(self, name: impl Into<Option<&'a str>>) -> Self {
+        Self { notation: name.into(), ..self }
     }
 
     /// Gives a Bison file the tokens of a Flex file.
@@ -152,7 +159,11 @@ impl Session {
             Content::Bytes(bytes) => decode(bytes.to_vec())
                 .map(|decoded| self.run_text(&decoded.text, input.cell, run))
                 .map_err(|cause| Error::new(format!("cannot read the input: {}", cause.message()))),
-            Content::File(path) => self.load_file(&Load::new(path, input.lexer, input.path), false, run),
+            Content::File(path) => input.notation.map(Notation::named).transpose().and_then(|notation| {
+                let mut load = Load::new(path, input.lexer, input.path);
+                load.notation = notation;
+                self.load_file(&load, false, run)
+            }),
         };
         ending.unwrap_or_else(|error| run.fail(error))
     }

@@ -129,6 +129,9 @@ impl Session {
                 at..at + letter.len_utf8(),
             );
         }
+        for (file, encoding) in companions.guessed.take() {
+            script.warn(format!("{file} is not UTF-8, and was read as {encoding}"), 0..0);
+        }
         given.used.replace(companions.used.borrow().clone());
         Ok(self.load_script(
             script,

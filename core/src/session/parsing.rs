@@ -11,10 +11,11 @@ use super::syntax_error::{syntax_error, syntax_errors};
 use crate::forest::{self, Count, Kind, Trees};
 use crate::grammar::sdf::{Dialect, Grain};
 use crate::grammar::{SymbolId, Syntax, Variant, join};
+use crate::notation::native::with_plain_primes;
 use crate::parse::{Lexer, Measures, Outcome, Parser, Transformation, Transformer};
 use crate::report::{Ambiguity, Hole, Parse, Stats, Tree, TreeEntry};
 
-use crate::source::{Budget, Error, Result, Source, decode, did_you_mean, read_file};
+use crate::source::{Activity, Budget, Decoded, Error, Result, Source, decode, did_you_mean, read_file};
 
 pub(super) const FORMATS: [&str; 5] = ["ast", "json", "dot", "asfix2", "asfix2me"];
 /// A text of at most this many tokens has its readings and its tree shown.
@@ -82,7 +83,7 @@ impl<'a> Request<'a> {
 
     /// The name of the file, if there is one, and the text.
     pub(super) fn read(self) -> Result<(Option<String>, Cow<'a, str>)> {
-        self.content.read()
+        self.content.read().map(|(file, text, _)| (file, text))
     }
 
     /// Parses in this module, not the current one.
@@ -117,15 +118,17 @@ impl<'a> Request<'a> {
 }
 
 impl<'a> Content<'a> {
-    fn read(self) -> Result<(Option<String>, Cow<'a, str>)> {
-        match self {
-            Self::Text(text) => Ok((None, text.into())),
-            Self::File(path) => Ok((Some(path.display().to_string()), read_file(&path)?.text.into())),
-            Self::Bytes(name, bytes) => match decode(bytes) {
-                Ok(decoded) => Ok((Some(name.to_owned()), decoded.text.into())),
-                Err(cause) => Err(Error::new(format!("cannot read {name}: {}", cause.message()))),
-            },
-        }
+    /// Also gives the code page, if one was guessed.
+    fn read(self) -> Result<(Option<String>, Cow<'a, str>, Option<&'static str>)> {
+        let (name, Decoded { text, guess }) = match self {
+            Self::Text(text) => return Ok((None, text.into(), None)),
+            Self::File(path) => (path.display().to_string(), read_file(&path)?),
+            Self::Bytes(name, bytes) => {
+                let fail = |cause: Error| Error::new(format!("cannot read {name}: {}", cause.message()));
+                (name.to_owned(), decode(bytes).map_err(fail)?)
+            }
+        };
+        Ok((Some(name), text.into(), guess))
     }
 }
 
@@ -165,7 +168,8 @@ pub(super) fn named_symbol(syntax: &Syntax, name: Option<&str>) -> Result<Symbol
         |&(symbol, _): &(SymbolId, &str)| syntax.table().is_none() || syntax.entry(symbol) != symbol;
     let names = || syntax.named_symbols().filter(is_offered);
     // With holes, a terminal has the name of each nonterminal too.
-    names().filter(|&(_, other)| other == name).last().map(|(symbol, _)| symbol).ok_or_else(|| {
+    let find = |name: &str| names().filter(|&(_, other)| other == name).last().map(|(symbol, _)| symbol);
+    find(name).or_else(|| find(&with_plain_primes(name))).ok_or_else(|| {
         let error = match syntax.table() {
             Some(_) => Error::new(format!("the table {} cannot start with `{name}`", syntax.module))
                 .with_help(format!("it can start with {}", join(names().map(|(_, name)| name), ", "))),
@@ -210,14 +214,14 @@ impl Session {
             return Err(Error::new("a parse that only recognises has no trees to write out"));
         }
         let expansions = self.tables.shared.expansions;
-        let (file, text) = request.content.read()?;
+        let (file, text, guess) = request.content.read()?;
         let source = Source { file: file.as_deref(), text: &text };
         if request.has_holes && grain == Grain::Characters {
             return Err(Error::new("AsFix has no form for a hole")
                 .hint("`--format ast` and `--format json` have one"));
         }
         let has_holes = request.has_holes || has_sdf_hole(self.tables.syntax(module), &text);
-        let (Outcome { accepted, mut trees, measures, rewrites, .. }, (errors, more_errors), symbol) =
+        let (Outcome { accepted, mut trees, measures, rewrites, .. }, (mut errors, more_errors), symbol) =
             self.with_parser(module, request.symbol, Variant { grain, has_holes }, |parser| {
                 let (syntax, start) = (parser.table.syntax().clone(), parser.table.start());
                 let outcome = match syntax.is_context_free() {
@@ -233,6 +237,9 @@ impl Session {
                 };
                 Ok((outcome, errors, syntax.symbol(start).name.to_string()))
             })?;
+        if let Some((encoding, first)) = guess.zip(errors.first_mut()) {
+            first.help.get_or_insert_with(|| format!("this file is not UTF-8, and was read as {encoding}"));
+        }
         let mut holes = Vec::new();
         if let Some(found) = trees.take_if(|_| has_holes) {
             let name = |&symbol: &SymbolId| found.forest.syntax.symbol(symbol).name.to_string();
@@ -341,18 +348,19 @@ pub(super) fn too_many_nodes(trees: &Trees) -> Error {
 }
 
 fn output(trees: &Trees, format: &str, text: &str, budget: &Budget) -> Result<String> {
+    budget.report(Activity::Write, 0)?;
     if format == "dot" {
         return Ok(pictures::trees(trees, text, Room::Unbounded, budget)?
             .and_then(|picture| picture.to_dot())
             .unwrap_or_default());
     }
     let tree = trees.unfold(node_limit(trees)).ok_or_else(|| too_many_nodes(trees))?;
-    Ok(match (format, &trees.forest.syntax.provenance) {
-        ("json", _) => trees.json(&trees.shown(tree), text),
-        (_, None) => trees.term(&tree, text),
-        ("ast", Some(provenance)) => trees.imploded(&tree, provenance, text),
-        (_, Some(provenance)) => trees.asfix(&tree, provenance, text, format == "asfix2me"),
-    })
+    match (format, &trees.forest.syntax.provenance) {
+        ("json", _) => trees.json(&trees.shown(tree), text, budget),
+        (_, None) => trees.term(&tree, text, budget),
+        ("ast", Some(provenance)) => trees.imploded(&tree, provenance, text, budget),
+        (_, Some(provenance)) => trees.asfix(&tree, provenance, text, format == "asfix2me", budget),
+    }
 }
 
 pub(super) fn owned_tree(trees: &Trees, tree: &forest::Tree, text: &str) -> Tree {

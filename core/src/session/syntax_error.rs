@@ -65,7 +65,7 @@ pub fn syntax_error(syntax: &Syntax, start: SymbolId, failure: &Failure, source:
         _ if failure.expected.is_empty() => (format!("{found}; priorities allow nothing here"), None),
         _ => (
             format!("{found}; expected {}", alternatives(syntax, &failure.expected)),
-            help(syntax, failure, word),
+            unseen(syntax, failure, &source.text[span.start..]).or_else(|| help(syntax, failure, word)),
         ),
     };
     let forbidden = failure.forbidden.as_ref().map(|(symbol, span)| {
@@ -105,6 +105,22 @@ fn alternatives(syntax: &Syntax, expected: &[SymbolId]) -> String {
     names.extend(end.iter().map(|_| "the end".to_owned()));
     names.extend((shown < expected.len()).then(|| format!("one of {} more", expected.len() - shown)));
     either(&names)
+}
+
+/// A cause that an editor does not show.
+fn unseen(syntax: &Syntax, failure: &Failure, rest: &str) -> Option<String> {
+    const ALIKE: [&str; 5] = ["-‐‑–—−", "'‘’′´", "\"“”„″", "*∗⁎", "|∣"];
+    let sign = rest.chars().next()?;
+    if sign == '\r' && failure.found == Found::Nothing {
+        return Some(
+            "this line end has a carriage return, as on Windows; `layout = \"\\r\"` skips those".to_owned(),
+        );
+    }
+    let alike = ALIKE.iter().find(|alike| alike.contains(sign))?;
+    let mut firsts = failure.expected.iter().filter_map(|&symbol| syntax.keyword(symbol)?.chars().next());
+    let twin = firsts.find(|&first| first != sign && alike.contains(first))?;
+    let [found, expected] = [sign, twin].map(|sign| format!("`{sign}` (U+{:04X})", u32::from(sign)));
+    Some(format!("the text has {found} where the grammar has {expected}"))
 }
 
 fn help(syntax: &Syntax, failure: &Failure, word: &str) -> Option<String> {

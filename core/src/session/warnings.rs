@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::changes::Difference;
 use crate::grammar::{Declaration, Element, Grammar, Properties, Sampler, SymbolId, SymbolKind, Syntax};
+use crate::notation::native::NEARLY_EMPTY;
 use crate::report::ChangeKind;
 use crate::source::closest;
 
@@ -142,12 +143,26 @@ impl Comparison<'_> {
             .filter_map(|element| if let Element::Word(word) = element { Some(&**word) } else { None })
             .collect();
         let literals = if words.is_empty() { Vec::new() } else { self.newly(SymbolKind::Literal) };
+        let is_alone = |word: &str| {
+            self.added().any(|declaration| {
+        matches!(declaration, Declaration::Rule(rule, _) if matches!(&rule.body[..], [Element::Word(only)] if **only == *word))
+    })
+        };
         let slip = |word: &str| {
+            if NEARLY_EMPTY.contains(&word) && is_alone(word) {
+                return Some(format!(
+                    "`{word}` is a new literal; an empty alternative is written `ε`, or left blank"
+                ));
+            }
             let name = closest(word, self.new.named_symbols().map(|(_, name)| name))
-                .filter(|name| !name.eq_ignore_ascii_case(word))?;
+                .filter(|name| word.len() > 3 && !name.eq_ignore_ascii_case(word))?;
             Some(format!("`{word}` is a new literal; did you mean `{name}`?"))
         };
         let literals = literals.iter().map(|&symbol| &*self.new.symbol(symbol).name);
-        literals.filter(|word| word.len() > 3 && words.contains(word)).take(NAMED).filter_map(slip).collect()
+        literals
+            .filter(|word| (word.len() > 3 || NEARLY_EMPTY.contains(word)) && words.contains(word))
+            .take(NAMED)
+            .filter_map(slip)
+            .collect()
     }
 }

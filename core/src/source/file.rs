@@ -48,7 +48,7 @@ pub fn first_bytes(path: &Path) -> Vec<u8> {
     bytes
 }
 
-/// Decodes by byte-order mark, else as UTF-16 if NUL bytes alternate, else as UTF-8 if that is
+/// Decodes by byte-order mark, else as UTF-16 if control bytes alternate, else as UTF-8 if that is
 /// valid, else in the most likely legacy encoding.
 pub fn decode(bytes: Vec<u8>) -> Result<Decoded> {
     if bytes.len() as u64 > max_bytes() {
@@ -80,9 +80,10 @@ pub fn decode(bytes: Vec<u8>) -> Result<Decoded> {
 
 fn unmarked_utf16(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
     let sample = &bytes[..bytes.len().min(512)];
-    let mostly_nul =
-        |at: usize| sample.chunks_exact(2).filter(|pair| pair[at] == 0).count() * 4 > sample.len();
-    match (mostly_nul(0), mostly_nul(1)) {
+    // The alphabets from Latin to Arabic have high bytes that are control characters below the tab.
+    let is_high =
+        |at: usize| sample.chunks_exact(2).filter(|pair| pair[at] < b'\t').count() * 4 > sample.len();
+    match (is_high(0), is_high(1)) {
         _ if !bytes.len().is_multiple_of(2) => None,
         (true, false) => Some((UTF_16BE, 0)),
         (false, true) => Some((UTF_16LE, 0)),

@@ -98,6 +98,7 @@ pub enum Activity {
     Affixes,
     /// With the steps so far.
     Search,
+    Write,
 }
 
 impl Interrupt {
@@ -114,6 +115,7 @@ impl Interrupt {
             (2, share) => format!("parsing: {share}%"),
             (3, share) => format!("solving affixes: {share}%"),
             (4, steps) => format!("searching: {steps} steps"),
+            (5, _) => "writing the result".to_owned(),
             _ => "working".to_owned(),
         }
     }

@@ -2,11 +2,10 @@
 //! Open brackets wait on an explicit stack, so a body can go on over several lines.
 
 use super::lexemes::{Lexeme, Rule};
-use super::{ATTRIBUTES, change_rules};
-use crate::grammar::{Attributes, Element, gaps, instantiated, references};
-use crate::source::{self, Error, Result, Span, closest, max_nesting};
 
-const EMPTY: [&str; 3] = ["ε", "ϵ", "λ"];
+use super::{ATTRIBUTES, change_rules};
+use crate::grammar::{Attributes, EMPTY, Element, gaps, instantiated, references};
+use crate::source::{self, Error, Result, Span, closest, max_nesting};
 
 #[derive(Default)]
 pub struct Alternative {

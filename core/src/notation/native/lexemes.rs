@@ -6,6 +6,7 @@ use pest::Parser;
 use pest::error::InputLocation;
 use pest::iterators::Pair;
 
+use super::with_plain_primes;
 use crate::grammar::{Associativity, Attributes, Element, Matcher, Pattern, Preference, Text};
 use crate::source::{Error, Result, Span};
 
@@ -67,6 +68,9 @@ impl<'a> Lexeme<'a> {
         match self.kind() {
             Rule::literal | Rule::backquoted => self.unquoted(),
             Rule::name | Rule::caseless | Rule::quoted_word | Rule::label => self.inner().value(),
+            Rule::identifier | Rule::head | Rule::word | Rule::inner_word => {
+                Ok(with_plain_primes(self.text()).into())
+            }
             _ => Ok(self.text().into()),
         }
     }

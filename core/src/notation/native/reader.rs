@@ -3,6 +3,7 @@
 
 use super::body::Body;
 use super::lexemes::{Lexeme, Rule, lex};
+use super::typography::SOFT_BREAKS;
 use super::{KEYWORDS, priority, tokens};
 use crate::grammar::sdf::Dialect;
 use crate::grammar::{Action, Attributes, Declaration, Form, Production, Quoted, Scanning, Text};
@@ -162,6 +163,7 @@ impl<'a> Reader<'a> {
             let lexemes = lex(entry, self.text, rest)
                 .map_err(|at| Error::new("this cannot be read as a rule").at(at))?;
             reading.warnings.extend(lexemes.array_windows().filter_map(infix_sign));
+            reading.warnings.extend(lexemes.array_windows().filter_map(|pair| soft_break(self.text, pair)));
             if let Some(last) = lexemes
                 .last()
                 .filter(|last| last.kind() == Rule::word && self.text[last.span().end..].starts_with('#'))
@@ -273,7 +275,7 @@ impl<'a> Reader<'a> {
         let after = text[word.len()..].trim_start();
         let help = if text.contains("):") || text.contains(" :: ") {
             "outside a `.eag` file or a `%%eag` cell, a rule of an affix grammar takes one line and ends with `.`".to_owned()
-        } else if word.ends_with(':') || after.starts_with(':') {
+        } else if word.ends_with(':') || (after.starts_with(':') && !after.starts_with("::=")) {
             "a rule is written `E -> E + n` or `E ::= E \"+\" N`; `:load FILE.y` reads Bison's notation"
                 .to_owned()
         } else if matches!(word, "context-free" | "lexical" | "exports" | "sorts") {
@@ -319,6 +321,14 @@ fn infix_sign([before, sign, after]: &[Lexeme<'_>; 3]) -> Option<(String, Span)>
             sign.span(),
         )
     })
+}
+
+/// A warning for two rules that were pasted as one line.
+fn soft_break(text: &str, [before, after]: &[Lexeme<'_>; 2]) -> Option<(String, Span)> {
+    let gap = before.span().end..after.span().start;
+    let joins =
+        before.kind() != Rule::bar && after.kind() != Rule::bar && text[gap.clone()].contains(SOFT_BREAKS);
+    joins.then(|| ("this is a word processor's line break, which does not end a rule".to_owned(), gap))
 }
 
 /// A text that holds only declarations.

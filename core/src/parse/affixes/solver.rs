@@ -20,8 +20,8 @@ use crate::source::{Activity, Budget, Error, Result};
 
 /// Beyond this many values and results, a memory starts anew with the next parse.
 const MAX_REMEMBERED: usize = 4_000_000;
-/// Coming to a node of the forest is progress, this many times for each.
-const VISITS: u8 = 16;
+/// Entering or leaving a node of the forest is progress, this many times for each.
+const VISITS: u8 = 32;
 /// A frame costs this many steps, so that the limit on those also bounds memory.
 const FRAME_STEPS: usize = 6;
 /// About how many bytes of a value are shown in a tree, and as a result.
@@ -225,6 +225,16 @@ impl<'p> Solver<'p> {
             .hint("mark with `>` the positions that it must wait for; `:set affix-limit N` raises the limit")
     }
 
+    /// Says whether that was progress, after which the steps are counted anew.
+    fn visit(&mut self, node: Node) -> bool {
+        let visits = self.visits.entry(node).or_default();
+        let is_progress = *visits < VISITS;
+        if is_progress {
+            (*visits, self.steps) = (*visits + 1, 0);
+        }
+        is_progress
+    }
+
     /// The ways to derive a site, each with a clause. A predicate has no children.
     pub fn uses(&mut self, procedure: ProcedureId, site: &Site) -> Vec<Use<'p>> {
         let (program, mut uses) = (self.program, Vec::new());
@@ -242,13 +252,9 @@ impl<'p> Solver<'p> {
             add(&program.procedure(procedure).clauses, SmallVec::new());
             return uses;
         }
-        let visits = self.visits.entry(site.node).or_default();
-        if *visits < VISITS {
-            let _ = self.budget.report(
-                Activity::Affixes,
-                100 * site.tokens.start as usize / self.forest.tokens.len().max(1),
-            );
-            (*visits, self.steps) = (*visits + 1, 0);
+        if self.visit(site.node) {
+            let share = 100 * site.tokens.start as usize / self.forest.tokens.len().max(1);
+            let _ = self.budget.report(Activity::Affixes, share);
         }
         for (rule, children) in self.forest.alternatives(site.node).take(self.budget.limits.affixes + 1) {
             let mut position = site.tokens.start;
@@ -342,9 +348,9 @@ impl<'p> Solver<'p> {
             if lowest < top { Progress::Provisional(lowest, self.round) } else { Progress::Complete };
         if lowest < top {
             self.frames[top - 1].lowest = self.frames[top - 1].lowest.min(lowest);
-        } else if call.node == Node::NONE
-            && let Some(entry) = self.entries.remove(&call)
-        {
+        } else if call.node != Node::NONE {
+            self.visit(call.node);
+        } else if let Some(entry) = self.entries.remove(&call) {
             self.remembered.insert(call, (entry.answers.into(), self.parse));
         }
         Ok(())

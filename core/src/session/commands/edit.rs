@@ -59,7 +59,7 @@ const LEXER: CommandOption = CommandOption {
 };
 const PATH: CommandOption = CommandOption {
     name: "--path",
-    value: Some(Argument::Path),
+    value: Some(Argument::Folder),
     meaning: "another folder in which to look for imports",
 };
 
@@ -123,7 +123,7 @@ pub const SAVE: Command = Command {
     options: &[],
     summary: "write all modules and pinned examples to a `.gram` file",
     details: &[
-        "The file is replaced whole or not at all. Comments, commands and settings are not part of a session, and are not saved. So a file that `:save` did not write is first copied to `FILE.bak`.",
+        "The file is replaced whole or not at all. Comments and commands are not part of a session, and are not saved; of the settings, only raised limits on input are. So a file that `:save` did not write is first copied to `FILE.bak`.",
     ],
     example: &[],
     run: save,

@@ -50,7 +50,7 @@ fn export(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let path = call.name().map(|name| call.path(name));
     let stem =
         path.as_deref().and_then(Path::file_stem).map_or("parser".into(), |stem| stem.to_string_lossy());
-    let export = match target {
+    let mut export = match target {
         "bison" => bison(
             syntax,
             session.start_symbol(number, None)?,
@@ -75,6 +75,12 @@ fn export(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         if let Some(path) = &path {
             backup = back_up(path, |head| !head.starts_with(MARK.as_bytes()))
                 .map_err(|error| error.at(call.text.clone()))?;
+            if let Some(backup) = backup.as_ref().filter(|_| extension == "y") {
+                export.warnings.push(format!(
+                    "an export has no actions or other code of yours; those are now only in {}",
+                    backup.display()
+                ));
+            }
             write_file(path, &text).map_err(|error| error.at(call.text.clone()))?;
         }
         let name = path.as_ref().map_or(format!("{stem}.{extension}"), |path| path.display().to_string());

@@ -226,6 +226,21 @@ and `@2` as a name. The grammar must be LR(1) at all times, and a change may not
         example: &[],
     },
     Topic {
+        names: &["limits", "limit", "resume", "journal"],
+        title: "Limits and your work",
+        paragraphs: &[
+            "What would take too long or too much memory stops at a limit, with a message that names it. Ctrl-C stops any computation, and leaves the session as it was.",
+            "The REPL writes each edit to a journal before it answers, so a kill loses nothing.",
+        ],
+        forms: &[
+            (":set", "list the limits, and with a name and a value change one"),
+            (":save FILE", "write all modules and examples"),
+            ("gramlab --resume", "go on with the last session that has ended, and name those before it"),
+            ("gramlab --resume FILE.journal", "go on with one of those"),
+        ],
+        example: &[":set state-limit 200000"],
+    },
+    Topic {
         names: &["notebooks", "notebook", "cells", "pictures", "attach"],
         title: "Notebooks and pictures",
         paragraphs: &[

@@ -176,6 +176,11 @@ fn finding(session: &Session, call: &Call<'_>, claim: &str) -> Result<Option<(bo
             only.unwrap_or(format!("{} and {} have the same sentences{length}", one.module, other.module)),
         )));
     }
+    let claim = match claim {
+        "slr" => "slr1",
+        "lalr" => "lalr1",
+        other => other,
+    };
     if !CLASSES.contains(&claim) {
         return Ok(None);
     }

@@ -1,6 +1,6 @@
 //! The commands that show a parse step by step: `:trace` and `:derive`.
 
-use super::parse::parsed;
+use super::parse::{FILE, parsed, request};
 use super::table::METHODS;
 use super::{ALL, AS, Argument, Command, CommandOption, IN, OUTPUT, Outcome, answer};
 use crate::analysis::{Move, Trace, derivation};
@@ -32,7 +32,7 @@ pub const TRACE: Command = Command {
     name: "trace",
     operands: "TEXT",
     argument: Argument::Text,
-    options: &[IN, AS, WITH, ALL, OUTPUT],
+    options: &[IN, AS, FILE, WITH, ALL, OUTPUT],
     summary: "show the stack, the input and the action at each step of a parse",
     details: &[
         "By default the parser is LALR(1), or GLR if that meets a conflict. The states are those of `:table`, and the top of a stack is on the right.",
@@ -49,6 +49,7 @@ pub const DERIVE: Command = Command {
     options: &[
         IN,
         AS,
+        FILE,
         CommandOption { name: "--leftmost", value: None, meaning: "only the leftmost derivation" },
         CommandOption { name: "--rightmost", value: None, meaning: "only the rightmost derivation" },
         CommandOption {
@@ -69,7 +70,7 @@ fn trace(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let (start, syntax, text) = (
         call.checked("--as", |symbol| session.start_symbol(module, symbol))?,
         session.tables.syntax(module),
-        call.text(),
+        &*request(call)?.read()?.1,
     );
     let choice = call.checked("--with", |name| {
         name.zip(WITH.value).map(|(name, words)| call.word_number(name, words)).transpose()

@@ -59,6 +59,7 @@ pub fn trees(trees: &Trees, text: &str, room: Room, budget: &Budget) -> Result<O
     let nodes = trees.shared(room.pick(70, 600), budget)?;
     let mut graph = Graph::new(Flow::Chart);
     for shared in &nodes {
+        budget.check()?;
         let (name, covered) =
             (&syntax.symbol(shared.symbol).name, &text[trees.forest.span(shared.tokens.clone())]);
         let node = match &shared.alternatives {
@@ -69,7 +70,8 @@ pub fn trees(trees: &Trees, text: &str, room: Room, budget: &Budget) -> Result<O
                 } else {
                     Mark::Plain
                 };
-                let covered = covered.split_whitespace().take(LABEL).collect::<Vec<_>>().join(" ");
+                let beginning = &covered[..covered.floor_char_boundary(LABEL * LABEL)];
+                let covered = beginning.split_whitespace().take(LABEL).collect::<Vec<_>>().join(" ");
                 // A chart shows what a node covers by where it stands, if its tokens are drawn.
                 let is_needed = alternatives.is_none() || room == Room::Unbounded;
                 let detail =

@@ -1,0 +1,28 @@
+//! Signs as slides and word processors write them. The arrows and quotes are in the pest grammar.
+
+use std::borrow::Cow;
+
+/// What is often meant as ε, but could be a terminal too.
+pub const NEARLY_EMPTY: [&str; 10] = ["ɛ", "є", "∊", "∈", "Λ", "''", "%empty", "eps", "epsilon", r"\epsilon"];
+
+/// Line breaks to a word processor, but white space to gramlab.
+pub const SOFT_BREAKS: [char; 4] = ['\u{B}', '\u{85}', '\u{2028}', '\u{2029}'];
+
+fn prime(sign: char) -> Option<&'static str> {
+    match sign {
+        '\'' | '′' | '’' | '´' | 'ʹ' | 'ʼ' => Some("'"),
+        '″' => Some("''"),
+        '‴' => Some("'''"),
+        _ => None,
+    }
+}
+
+/// A name with the primes at its end as apostrophes, so that a pasted `E′` is the `E'` that one types.
+pub fn with_plain_primes(name: &str) -> Cow<'_, str> {
+    let stem = name.trim_end_matches(|sign| prime(sign).is_some());
+    let primes = &name[stem.len()..];
+    if primes.is_ascii() || !stem.starts_with(|c: char| c.is_alphabetic() || c == '_') {
+        return name.into();
+    }
+    (stem.to_owned() + &primes.chars().filter_map(prime).collect::<String>()).into()
+}
