@@ -31,7 +31,12 @@ struct Assistant<'a, 'b> {
 }
 
 pub fn converse(backend: &mut dyn Backend, printer: &mut Printer) -> io::Result<()> {
-    ctrlc::set_handler(backend.interrupter()).map_err(io::Error::other)?;
+    let interrupt = backend.interrupter();
+    ctrlc::set_handler(move || {
+        interrupt();
+        crate::printer::cut_short();
+    })
+    .map_err(io::Error::other)?;
     let backend = RefCell::new(backend);
     let mut editor = editor(Assistant {
         backend: &backend,

@@ -1,8 +1,19 @@
 //! Writes reports: as JSON lines, or as text that fits the terminal and is plain in a pipe.
 
 use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use gramlab_core::{Report, Terminal};
+
+/// How much is written between two looks at [`IS_CUT`].
+const PIECE_BYTES: usize = 1 << 16;
+
+static IS_CUT: AtomicBool = AtomicBool::new(false);
+
+/// Drops the rest of the report that is scrolling by.
+pub fn cut_short() {
+    IS_CUT.store(true, Ordering::Relaxed);
+}
 
 #[derive(Clone)]
 pub struct Printer {
@@ -48,7 +59,19 @@ impl Printer {
     }
 
     fn write(&self, report: &Report, mut stream: impl Write + IsTerminal) -> io::Result<()> {
-        stream.write_all(self.text(report, !self.is_json && stream.is_terminal()).as_bytes())?;
+        IS_CUT.store(false, Ordering::Relaxed);
+        let text = self.text(report, !self.is_json && stream.is_terminal());
+        let mut rest = &*text;
+        while !rest.is_empty() {
+            let piece;
+            (piece, rest) = rest.split_at(rest.ceil_char_boundary(PIECE_BYTES));
+            stream.write_all(piece.as_bytes())?;
+            if !rest.is_empty() && stream.is_terminal() && IS_CUT.load(Ordering::Relaxed) {
+                // The cut may fall inside a colour.
+                stream.write_all("\x1b[0m…\n".as_bytes())?;
+                break;
+            }
+        }
         stream.flush()
     }
 }

@@ -319,7 +319,9 @@ impl<'a> Workshop<'a> {
         };
         // Most infix operators group to the left, and most other conflicts want their shift.
         let mut sides = [Associativity::Right, Associativity::Left];
-        if Side::BOTH.iter().all(|&side| syntax.is_open(rule, side)) {
+        let follows_operand =
+            |&other: &RuleId| syntax.is_open(other, Side::Left) && syntax.body(other).get(1) == Some(first);
+        if syntax.rules_of(syntax.rule(rule).head).iter().any(follows_operand) {
             sides.reverse();
         }
         sides.into_iter().filter_map(draft).collect()

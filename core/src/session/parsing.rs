@@ -350,9 +350,10 @@ pub(super) fn too_many_nodes(trees: &Trees) -> Error {
 fn output(trees: &Trees, format: &str, text: &str, budget: &Budget) -> Result<String> {
     budget.report(Activity::Write, 0)?;
     if format == "dot" {
-        return Ok(pictures::trees(trees, text, Room::Unbounded, budget)?
-            .and_then(|picture| picture.to_dot())
-            .unwrap_or_default());
+        let picture = pictures::trees(trees, text, Room::Unbounded, budget)?;
+        budget.check()?;
+        let dot = picture.and_then(|picture| picture.to_dot()).unwrap_or_default();
+        return budget.check().map(|()| dot);
     }
     let tree = trees.unfold(node_limit(trees)).ok_or_else(|| too_many_nodes(trees))?;
     match (format, &trees.forest.syntax.provenance) {

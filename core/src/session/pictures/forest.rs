@@ -17,7 +17,8 @@ impl Tree {
         while let Some((parent, node)) = pending.pop() {
             let drawn = graph.add(match node.text() {
                 Some(text) => token(node.symbol(), text),
-                None => named(node.symbol(), node.label(), Mark::Plain),
+                None if node.affixes().is_empty() => named(node.symbol(), node.label(), Mark::Plain),
+                None => named(node.symbol(), Some(&node.affixes().join(", ")), Mark::Plain),
             });
             parent.into_iter().for_each(|parent| _ = graph.connect(parent, drawn));
             let children: Vec<_> = node.children().collect();
