@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use gramlab_core::report::Help;
-use gramlab_core::{Report, Request, Session};
+use gramlab_core::{Report, Request, Session, Terminal};
 use num_bigint::BigUint;
 
 fn session(rules: &str) -> Session {
@@ -67,11 +67,24 @@ fn every_example_runs() {
     }
 }
 
+#[test]
+fn the_overview_names_every_command_on_one_screen() {
+    let screen = Terminal::plain().width(80).render(&help("").into());
+    assert!(screen.lines().count() <= 22, "{screen}");
+    for entry in help("commands").entries {
+        assert!(
+            screen.split_whitespace().any(|word| entry.usage.split(' ').next() == Some(word)),
+            "{}",
+            entry.usage
+        );
+    }
+}
+
 /// `UPDATE=1 cargo test` rewrites the page.
 #[test]
 fn the_reference_page_is_the_command_table() {
     let mut page = "# Commands\n\nThis page is generated from the table behind `:help`.\n".to_owned();
-    for command in help("").entries.iter().filter_map(|entry| entry.usage.split(' ').next()) {
+    for command in help("commands").entries.iter().filter_map(|entry| entry.usage.split(' ').next()) {
         let Help { title, paragraphs, entries, example, .. } = help(command);
         write!(page, "\n## `{command}`\n\n    {title}\n\n{}\n", paragraphs.join("\n\n")).unwrap();
         page += if entries.is_empty() { "" } else { "\n" };

@@ -65,7 +65,7 @@ pub const TEMPLATES: Command = Command {
 
 pub const FORMAT: Command = Command {
     name: "format",
-    operands: "TEXT",
+    operands: "[TEXT]",
     argument: Argument::Text,
     options: &[
         IN,

@@ -1,6 +1,7 @@
 //! `:help` and `:quit`, and the topics that are about the notation and no command.
 
-use super::{Argument, Command, Effect, Outcome, answer, commands};
+use super::{Argument, Command, Effect, GROUPS, Outcome, answer, commands};
+use crate::grammar::join;
 use crate::report::{Help, HelpEntry};
 use crate::session::loading::BUILT_IN;
 use crate::source::{Error, Result, did_you_mean};
@@ -230,7 +231,7 @@ and `@2` as a name. The grammar must be LR(1) at all times, and a change may not
         title: "Limits and your work",
         paragraphs: &[
             "What would take too long or too much memory stops at a limit, with a message that names it. Ctrl-C stops any computation, and leaves the session as it was.",
-            "The REPL writes each edit to a journal before it answers, so a kill loses nothing.",
+            "The REPL writes each edit to a journal before it answers, so the modules and examples outlast a kill. Undo steps and the open document do not.",
         ],
         forms: &[
             (":set", "list the limits, and with a name and a value change one"),
@@ -267,28 +268,29 @@ fn page(title: impl Into<String>, paragraphs: &[&str], entries: Vec<HelpEntry>, 
     Help { title: title.into(), paragraphs: owned(paragraphs), entries, example: owned(example) }
 }
 
+fn topic_names() -> impl Iterator<Item = &'static str> {
+    TOPICS.iter().map(|topic| topic.names[0]).chain(["grammars", "commands"])
+}
+
+/// It fits a screen of 80 by 24.
 fn overview() -> Help {
-    let topics: Vec<_> = TOPICS.iter().map(|topic| topic.names[0]).chain(["grammars"]).collect();
     let guide = format!(
         "Type rules to declare them. `:help` also takes a command, or one of the topics `{}`.",
-        topics.join("`, `")
+        join(topic_names(), "`, `")
     );
-    let commands = commands()
-        .map(|command| entry(format!(":{} {}", command.name, command.operands).trim_end(), command.summary));
+    let group = |&(name, commands): &(&str, &[Command])| {
+        entry(name, &join(commands.iter().map(|command| format!(":{}", command.name)), " "))
+    };
     page(
         "gramlab",
         &[&guide],
-        commands.collect(),
+        GROUPS.iter().map(group).collect(),
         &["E -> E + E | n", ":example n + n + n", "E -> E + E {left}"],
     )
 }
 
 pub fn help_topics() -> impl Iterator<Item = &'static str> {
-    TOPICS
-        .iter()
-        .map(|topic| topic.names[0])
-        .chain(["grammars"])
-        .chain(commands().map(|command| command.name))
+    topic_names().chain(commands().map(|command| command.name))
 }
 
 pub fn help_on(name: &str) -> Result<Help> {
@@ -302,6 +304,12 @@ pub fn help_on(name: &str) -> Result<Help> {
             options.collect(),
             command.example,
         ));
+    }
+    if name == "commands" {
+        let line = |command: &Command| {
+            entry(format!(":{} {}", command.name, command.operands).trim_end(), command.summary)
+        };
+        return Ok(page("Commands", &[], commands().map(line).collect(), &[":help parse"]));
     }
     if name == "grammars" {
         let grammars = BUILT_IN.iter().map(|example| entry(example.name, example.summary()));

@@ -34,37 +34,46 @@ use crate::source::{Error, Result, closest, did_you_mean};
 const MAX_EFFORT: usize = 100;
 
 /// In the order in which `:help` lists them.
-const COMMANDS: &[&[Command]] = &[
-    &[parse::PARSE, parse::EXAMPLE, parse::EXAMPLES, parse::ASSERT, scanning::TOKENS, language::GENERATE],
-    &[
-        edit::DELETE,
-        edit::UNDO,
-        edit::REDO,
-        edit::LOAD,
-        edit::WATCH,
-        edit::SAVE,
-        export::EXPORT,
-        language::REWRITE,
-        language::SPLIT,
-    ],
-    &[inspect::RULES, inspect::MODULES, inspect::CHECK, states::STATES, language::DIFF],
-    &[explain::CONFLICTS, explain::AMBIGUITY, explain::FIX, scanning::LEXCONFLICTS],
-    &[theory::SETS, theory::CLASSIFY, table::TABLE, steps::TRACE, steps::DERIVE],
-    &[fragments::SUBSTRING, fragments::COMPLETE, fragments::TEMPLATES, fragments::FORMAT],
-    &[
-        document::OPEN,
-        document::FOCUS,
-        document::REPLACE,
-        document::EXPAND,
-        document::CHOOSE,
-        document::WRITE,
-        document::CLOSE,
-    ],
-    &[settings::SET, help::HELP, help::QUIT],
+const GROUPS: &[(&str, &[Command])] = &[
+    (
+        "texts",
+        &[parse::PARSE, parse::EXAMPLE, parse::EXAMPLES, parse::ASSERT, scanning::TOKENS, language::GENERATE],
+    ),
+    (
+        "editing",
+        &[
+            edit::DELETE,
+            edit::UNDO,
+            edit::REDO,
+            edit::LOAD,
+            edit::WATCH,
+            edit::SAVE,
+            export::EXPORT,
+            language::REWRITE,
+            language::SPLIT,
+        ],
+    ),
+    ("structure", &[inspect::RULES, inspect::MODULES, inspect::CHECK, states::STATES, language::DIFF]),
+    ("conflicts", &[explain::CONFLICTS, explain::AMBIGUITY, explain::FIX, scanning::LEXCONFLICTS]),
+    ("theory", &[theory::SETS, theory::CLASSIFY, table::TABLE, steps::TRACE, steps::DERIVE]),
+    ("fragments", &[fragments::SUBSTRING, fragments::COMPLETE, fragments::TEMPLATES, fragments::FORMAT]),
+    (
+        "documents",
+        &[
+            document::OPEN,
+            document::FOCUS,
+            document::REPLACE,
+            document::EXPAND,
+            document::CHOOSE,
+            document::WRITE,
+            document::CLOSE,
+        ],
+    ),
+    ("session", &[settings::SET, help::HELP, help::QUIT]),
 ];
 
 pub fn commands() -> impl Iterator<Item = &'static Command> {
-    COMMANDS.iter().copied().flatten()
+    GROUPS.iter().flat_map(|&(_, commands)| commands)
 }
 
 pub struct Command {
