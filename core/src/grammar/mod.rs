@@ -21,6 +21,7 @@ pub mod sdf;
 mod spelling;
 mod syntax;
 mod template;
+pub mod typography;
 
 pub use catalog::{Catalog, Item, RuleKey, SymbolKey};
 pub use declaration::{
@@ -38,6 +39,6 @@ pub use priorities::{Bans, Side};
 pub use properties::Properties;
 pub use recogniser::{Lookahead, Recogniser};
 pub use scope::{Meaning, Scope};
-pub use spelling::{EMPTY, Name, Quoted, either, join};
+pub use spelling::{Name, Quoted, either, join};
 pub use syntax::{Precedence, Rule, RuleId, Symbol, SymbolId, SymbolKind, Syntax};
 pub use template::{instantiated, references};

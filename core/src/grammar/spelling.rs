@@ -3,13 +3,11 @@
 
 use std::fmt::{self, Display, Formatter, Write};
 
+use super::typography::{EMPTY, with_plain_primes};
 use super::{
     Associativity, Attributes, Declaration, EVERY_MODE, Element, Form, LAYOUT, Level, Matcher, Preference,
     Production, Scan, Selector, Switch, Yield,
 };
-
-/// What an alternative may consist of to be empty: ε and λ, also from the mathematical alphabets and the Symbol font.
-pub const EMPTY: [&str; 11] = ["ε", "ϵ", "λ", "𝜀", "𝜖", "𝛆", "𝛜", "𝜺", "𝝐", "𝜆", "\u{F065}"];
 
 /// A name, in backquotes unless it is an identifier.
 pub struct Name<'a>(pub &'a str);
@@ -32,7 +30,7 @@ impl Display for Name<'_> {
         let is_part = |part: &str| !part.is_empty() && part.chars().all(|c| c.is_alphanumeric() || c == '_');
         let is_identifier = stem.starts_with(|c: char| c.is_alphabetic() || c == '_')
             && stem.split(['-', '.']).all(is_part)
-            && !stem.ends_with(['ʹ', 'ʼ'])
+            && with_plain_primes(self.0) == self.0
             && self.0 != LAYOUT
             && !EMPTY.contains(&self.0);
         if is_identifier { f.write_str(self.0) } else { quote(f, self.0, '`') }

@@ -14,7 +14,7 @@ use crate::grammar::Action;
 use crate::notation::native::FORMAT;
 use crate::notation::sdf::binary_format;
 use crate::notation::{Companions, Notation, Reading};
-use crate::source::{Decoded, Error, Result, Source, did_you_mean, first_bytes, read_file};
+use crate::source::{Decoded, Error, Result, Source, did_you_mean, first_bytes, guessed, read_file};
 
 /// A grammar that comes with gramlab. Its first line is a comment that says what it is.
 pub struct BuiltIn {
@@ -124,13 +124,10 @@ impl Session {
         if let Some((encoding, (at, letter))) =
             guess.zip(text.char_indices().find(|(_, letter)| !letter.is_ascii()))
         {
-            script.warn(
-                format!("this file is not UTF-8, and was read as {encoding}"),
-                at..at + letter.len_utf8(),
-            );
+            script.warn(guessed("this file", encoding), at..at + letter.len_utf8());
         }
         for (file, encoding) in companions.guessed.take() {
-            script.warn(format!("{file} is not UTF-8, and was read as {encoding}"), 0..0);
+            script.warn(guessed(&file, encoding), 0..0);
         }
         given.used.replace(companions.used.borrow().clone());
         Ok(self.load_script(

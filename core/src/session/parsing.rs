@@ -10,12 +10,14 @@ use super::syntax_error::{syntax_error, syntax_errors};
 
 use crate::forest::{self, Count, Kind, Trees};
 use crate::grammar::sdf::{Dialect, Grain};
+use crate::grammar::typography::with_plain_primes;
 use crate::grammar::{SymbolId, Syntax, Variant, join};
-use crate::notation::native::with_plain_primes;
 use crate::parse::{Lexer, Measures, Outcome, Parser, Transformation, Transformer};
 use crate::report::{Ambiguity, Hole, Parse, Stats, Tree, TreeEntry};
 
-use crate::source::{Activity, Budget, Decoded, Error, Result, Source, decode, did_you_mean, read_file};
+use crate::source::{
+    Activity, Budget, Decoded, Error, Result, Source, decode, did_you_mean, guessed, read_file,
+};
 
 pub(super) const FORMATS: [&str; 5] = ["ast", "json", "dot", "asfix2", "asfix2me"];
 /// A text of at most this many tokens has its readings and its tree shown.
@@ -238,7 +240,7 @@ impl Session {
                 Ok((outcome, errors, syntax.symbol(start).name.to_string()))
             })?;
         if let Some((encoding, first)) = guess.zip(errors.first_mut()) {
-            first.help.get_or_insert_with(|| format!("this file is not UTF-8, and was read as {encoding}"));
+            first.help.get_or_insert_with(|| guessed("this file", encoding));
         }
         let mut holes = Vec::new();
         if let Some(found) = trees.take_if(|_| has_holes) {

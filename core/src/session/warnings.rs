@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::changes::Difference;
+use crate::grammar::typography::NEARLY_EMPTY;
 use crate::grammar::{Declaration, Element, Grammar, Properties, Sampler, SymbolId, SymbolKind, Syntax};
-use crate::notation::native::NEARLY_EMPTY;
 use crate::report::ChangeKind;
 use crate::source::closest;
 

@@ -25,6 +25,11 @@ pub struct Decoded {
     pub guess: Option<&'static str>,
 }
 
+/// Tells the user of a [`Decoded::guess`].
+pub fn guessed(file: &str, encoding: &str) -> String {
+    format!("{file} is not UTF-8, and was read as {encoding}")
+}
+
 /// Reads a text file in any common encoding.
 pub fn read_file(path: &Path) -> Result<Decoded> {
     let fail = |cause: String| Error::new(format!("cannot read {}: {cause}", path.display()));

@@ -4,7 +4,8 @@
 use super::lexemes::{Lexeme, Rule};
 
 use super::{ATTRIBUTES, change_rules};
-use crate::grammar::{Attributes, EMPTY, Element, gaps, instantiated, references};
+use crate::grammar::typography::EMPTY;
+use crate::grammar::{Attributes, Element, gaps, instantiated, references};
 use crate::source::{self, Error, Result, Span, closest, max_nesting};
 
 #[derive(Default)]

@@ -6,7 +6,7 @@ use pest::Parser;
 use pest::error::InputLocation;
 use pest::iterators::Pair;
 
-use super::with_plain_primes;
+use crate::grammar::typography::with_plain_primes;
 use crate::grammar::{Associativity, Attributes, Element, Matcher, Pattern, Preference, Text};
 use crate::source::{Error, Result, Span};
 

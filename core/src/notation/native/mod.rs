@@ -6,13 +6,12 @@ mod lexemes;
 mod priority;
 mod reader;
 mod tokens;
-mod typography;
+
 mod writer;
 
 pub use highlight::{Role, roles};
 pub use lexemes::unescaped;
 pub use reader::{Entry, LastRule, Reader, change_rules, declarations};
-pub use typography::{NEARLY_EMPTY, with_plain_primes};
 pub use writer::{FORMAT, example_line, preamble, standalone_lines, write, write_module};
 
 /// The words that begin a declaration.

@@ -3,9 +3,9 @@
 
 use super::body::Body;
 use super::lexemes::{Lexeme, Rule, lex};
-use super::typography::SOFT_BREAKS;
 use super::{KEYWORDS, priority, tokens};
 use crate::grammar::sdf::Dialect;
+use crate::grammar::typography::SOFT_BREAKS;
 use crate::grammar::{Action, Attributes, Declaration, Form, Production, Quoted, Scanning, Text};
 use crate::notation::{Example, Reading, eag, sdf};
 use crate::source::{Error, Result, Span, did_you_mean, lines};

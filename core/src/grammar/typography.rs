@@ -1,6 +1,9 @@
-//! Signs as slides and word processors write them. The arrows and quotes are in the pest grammar.
+//! Signs as slides and word processors write them. The arrows and quotes are in the notation's pest grammar.
 
 use std::borrow::Cow;
+
+/// What an alternative may consist of to be empty: ε and λ, also from the mathematical alphabets and the Symbol font.
+pub const EMPTY: [&str; 11] = ["ε", "ϵ", "λ", "𝜀", "𝜖", "𝛆", "𝛜", "𝜺", "𝝐", "𝜆", "\u{F065}"];
 
 /// What is often meant as ε, but could be a terminal too.
 pub const NEARLY_EMPTY: [&str; 10] = ["ɛ", "є", "∊", "∈", "Λ", "''", "%empty", "eps", "epsilon", r"\epsilon"];
