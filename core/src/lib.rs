@@ -50,6 +50,7 @@
 //! - A **module** holds *declarations*: rules, tokens, layout, priorities, imports and a start symbol.
 //!   It sees its own and those of its imports.
 //! - An **edit** is a run of declarations, or a deletion. It is applied whole or not at all.
+//!   Its **delta** is what it has changed, as a value.
 //! - An **item** is a rule with a dot in it. A **state** is a set of items, identified by its
 //!   **kernel**: the items whose dot has moved. Its **closure** adds the rules that those predict.
 //! - The **shared table** is the graph of states for the rules of all modules. A module's
@@ -58,6 +59,7 @@
 //!   with brackets, is a **reading**.
 
 mod analysis;
+mod cfg;
 mod document;
 mod export;
 mod forest;
@@ -71,6 +73,7 @@ mod session;
 mod source;
 mod support;
 mod table;
+mod workspace;
 
 pub use parse::{Reduction, Transformation};
 pub use render::Terminal;

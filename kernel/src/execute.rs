@@ -45,10 +45,11 @@ impl Worker {
         let deleted = request.metadata["deletedCells"].as_array().into_iter().flatten();
         deleted.filter_map(Value::as_str).for_each(|cell| self.session.forget_cell(cell));
         let input = Input::text(code).keep_going(request.metadata["gramlab"]["keep_going"] == true);
+        let title = format!("In [{count}]");
         let input = request.metadata["cellId"]
             .as_str()
             .filter(|id| !id.is_empty())
-            .map_or(input, |id| input.cell(id));
+            .map_or(input, |id| input.cell(id).title(&title));
         let (mut failure, mut outputs) = (None, Vec::new());
         let show =
             |text: String| publish(request.broadcast("stream", json!({ "name": "stderr", "text": text })));

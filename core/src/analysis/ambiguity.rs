@@ -11,9 +11,9 @@ use super::sentences::Sentences;
 use super::shortest::{Rules, Shortest};
 use super::stacks::Distances;
 use super::words::Words;
-use super::{Lab, Sample};
+use super::{Sample, TrialParser};
+use crate::cfg::{Catalog, RuleId, SymbolId, Syntax};
 use crate::forest::{Count, Kind, Tree, Trees};
-use crate::grammar::{Catalog, RuleId, SymbolId, Syntax};
 use crate::source::{Budget, Result};
 use crate::table::{Automaton, Method, Number};
 
@@ -56,8 +56,8 @@ pub struct Ambiguous {
     pub trees: [String; 2],
 }
 
-pub struct Detective {
-    pub lab: Lab,
+pub struct ConflictSearch {
+    pub trial: TrialParser,
     pub distances: Distances,
     words: Words,
     prefixes: Prefixes,
@@ -91,13 +91,13 @@ impl Fork {
     }
 }
 
-impl Detective {
+impl ConflictSearch {
     pub fn new(syntax: &Arc<Syntax>, start: SymbolId, catalog: &Catalog, budget: &Budget) -> Result<Self> {
-        let mut lab = Lab::new(syntax, catalog, budget)?;
-        let words = Words::new(&mut lab);
+        let mut trial = TrialParser::new(syntax, catalog, budget)?;
+        let words = Words::new(&mut trial);
         let automaton = Automaton::new(syntax, start, Method::Parser, catalog, budget)?;
         let distances = Distances::new(automaton, Shortest::new(Rules::of(syntax, &words)), budget)?;
-        Ok(Self { lab, distances, words, prefixes: Prefixes::default() })
+        Ok(Self { trial, distances, words, prefixes: Prefixes::default() })
     }
 
     pub fn automaton(&self) -> &Automaton {
@@ -105,7 +105,7 @@ impl Detective {
     }
 
     pub fn is_artefact(&self, fork: &Fork) -> Result<bool> {
-        is_artefact(fork, self.automaton(), &self.lab.budget)
+        is_artefact(fork, self.automaton(), &self.trial.budget)
     }
 
     /// Whether each fork has a way that only leads to rules with no text.
@@ -113,7 +113,7 @@ impl Detective {
         let is_dead = |fork: &Fork, way| {
             let mut search = Search::new(&self.distances);
             search.start(&[fork.state], fork.token, &[way]);
-            matches!(search.next(UNUSED_STEPS, &self.lab.budget), Ok(None)) && search.is_exhausted()
+            matches!(search.next(UNUSED_STEPS, &self.trial.budget), Ok(None)) && search.is_exhausted()
         };
         forks.iter().all(|fork| fork.ways.iter().any(|&way| is_dead(fork, way)))
     }
@@ -146,7 +146,7 @@ impl Detective {
     fn by_luck(&mut self, forks: &[Fork], steps: usize) -> Result<Option<Ambiguous>> {
         let (fork, samples) = self.examples(forks, steps)?;
         for sample in samples.into_iter().flatten() {
-            let trees = self.lab.parse(self.automaton().start, &sample.text)?;
+            let trees = self.trial.parse(self.automaton().start, &sample.text)?;
             if let Some(both) = trees.and_then(|trees| both_ways(&trees, &fork, &sample, true)) {
                 return Ok(Some(Ambiguous { fork, sample, is_shortest: false, trees: both }));
             }
@@ -160,12 +160,12 @@ impl Detective {
         let (start, capacity) = (self.automaton().start, steps / 300 + 1);
         let mut sentences = Sentences::new(&self.distances.shortest.rules, start, capacity);
         while (sentences.length as usize) < below
-            && let Some(all) = sentences.next(10 * steps, &self.lab.budget)?
+            && let Some(all) = sentences.next(10 * steps, &self.trial.budget)?
         {
             for sample in all.iter().map(|tokens| self.words.spell(tokens, None)) {
                 sentences.steps += PARSE_STEPS * sample.tokens.pow(2);
                 if let Some(trees) =
-                    self.lab.parse(start, &sample.text)?.filter(|trees| trees.count > Count::from(1))
+                    self.trial.parse(start, &sample.text)?.filter(|trees| trees.count > Count::from(1))
                 {
                     return Ok(Ok((sample, trees)));
                 }
@@ -187,22 +187,23 @@ impl Detective {
     ) -> Result<Option<(Sample, Trees)>> {
         let mut search = Search::new(&self.distances);
         search.start(&[state], terminal, &[Duty::Free]);
-        let Some(path) = search.next(steps, &self.lab.budget)? else { return Ok(None) };
-        let mut sample = spelled(&path, &self.distances, &self.words, &mut self.prefixes, &self.lab.budget)?;
+        let Some(path) = search.next(steps, &self.trial.budget)? else { return Ok(None) };
+        let mut sample =
+            spelled(&path, &self.distances, &self.words, &mut self.prefixes, &self.trial.budget)?;
         let at = sample.mark.map_or(0, |(_, at)| at);
         sample.text.replace_range(
             at..at + self.words.spell(&[terminal], None).text.len().min(sample.text.len() - at),
             text,
         );
         Ok(self
-            .lab
+            .trial
             .parse(self.automaton().start, &sample.text)?
             .filter(|trees| trees.count > Count::from(1))
             .map(|trees| (sample, trees)))
     }
 
     fn search(&mut self, forks: &[Fork], mut steps: usize) -> Result<Verdict> {
-        let Self { lab, distances, words, prefixes } = self;
+        let Self { trial, distances, words, prefixes } = self;
         let mut search = Search::new(distances);
         forks.iter().for_each(|fork| search.start(&[fork.state], fork.token, &fork.ways));
         let (mut best, mut filtered, mut least) = (None::<Ambiguous>, None, None);
@@ -210,13 +211,13 @@ impl Detective {
         while best
             .as_ref()
             .is_none_or(|best| search.bound().is_some_and(|bound| (bound as usize) < best.sample.tokens))
-            && let Some(path) = search.next(steps, &lab.budget)?
+            && let Some(path) = search.next(steps, &trial.budget)?
         {
             let (fork, sample) =
-                (forks[path.origin], spelled(&path, distances, words, prefixes, &lab.budget)?);
+                (forks[path.origin], spelled(&path, distances, words, prefixes, &trial.budget)?);
             let least = *least.get_or_insert(path.length);
             steps = steps.saturating_sub(PARSE_STEPS * (1 + sample.tokens) + sample.tokens.pow(2));
-            let Some(trees) = lab.parse(distances.automaton.start, &sample.text)? else { continue };
+            let Some(trees) = trial.parse(distances.automaton.start, &sample.text)? else { continue };
             match both_ways(&trees, &fork, &sample, false) {
                 Some(both) if best.as_ref().is_none_or(|best| sample.tokens < best.sample.tokens) => {
                     let is_shortest = sample.tokens == least as usize;
@@ -232,11 +233,11 @@ impl Detective {
         Ok(match (best, filtered) {
             (Some(best), _) => Verdict::Ambiguous(Box::new(best)),
             (None, Some((fork, sample)))
-                if !lab.syntax().has_precedences() || lab.syntax().has_preferences() =>
+                if !trial.syntax().has_precedences() || trial.syntax().has_preferences() =>
             {
                 Verdict::Filtered(fork, sample, bound)
             }
-            _ if search.is_exhausted() && least.is_none() && words.are_complete(lab.syntax()) => {
+            _ if search.is_exhausted() && least.is_none() && words.are_complete(trial.syntax()) => {
                 Verdict::Lookahead(None)
             }
             _ => Verdict::Unknown(bound),
@@ -245,10 +246,10 @@ impl Detective {
 
     /// A shortest sentence for each way through one of the forks, with one beginning if there is one for both.
     pub fn examples(&mut self, forks: &[Fork], steps: usize) -> Result<(Fork, [Option<Sample>; 2])> {
-        let shortest = |detective: &Self, starts: &[(Vec<Number>, Fork)], way: usize| {
-            let mut search = Search::new(&detective.distances);
+        let shortest = |this: &Self, starts: &[(Vec<Number>, Fork)], way: usize| {
+            let mut search = Search::new(&this.distances);
             starts.iter().for_each(|(top, fork)| search.start(top, fork.token, &fork.ways[way..=way]));
-            search.next(steps, &detective.lab.budget)
+            search.next(steps, &this.trial.budget)
         };
         let starts: Vec<_> = forks.iter().map(|&fork| (vec![fork.state], fork)).collect();
         let first = shortest(self, &starts, 0)?;
@@ -266,8 +267,8 @@ impl Detective {
         let mut samples = [None, None];
         for (sample, path) in samples.iter_mut().zip(&paths) {
             let Some(path) = path else { continue };
-            let text = spelled(path, &self.distances, &self.words, &mut self.prefixes, &self.lab.budget)?;
-            *sample = self.lab.accepts(&text.text)?.then_some(text);
+            let text = spelled(path, &self.distances, &self.words, &mut self.prefixes, &self.trial.budget)?;
+            *sample = self.trial.accepts(&text.text)?.then_some(text);
         }
         Ok((fork, samples))
     }

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Detective, Fork};
-use crate::grammar::{RuleId, Side, SymbolId};
+use super::{ConflictSearch, Fork};
+use crate::cfg::{RuleId, Side, SymbolId};
 use crate::source::Result;
 use crate::table::{Automaton, Dotted};
 
@@ -47,7 +47,7 @@ impl Fork {
         let takes_it = |&&(rule, dot): &&Dotted| {
             automaton.was_predicted((rule, dot))
                 && syntax.is_open(rule, Side::Left)
-                && automaton.firsts.of(automaton.rest((rule, dot))).0[self.token.index()]
+                && automaton.syntax.first_of(automaton.rest((rule, dot))).0[self.token.index()]
         };
         let others: Vec<RuleId> =
             automaton.state(self.state).kernel.iter().filter(takes_it).map(|&(rule, _)| rule).collect();
@@ -57,8 +57,8 @@ impl Fork {
 
 impl Group {
     /// In the order of their rules.
-    pub fn all(detective: &Detective) -> Result<Vec<Self>> {
-        let automaton = detective.automaton();
+    pub fn all(search: &ConflictSearch) -> Result<Vec<Self>> {
+        let automaton = search.automaton();
         let mut forks: Vec<Fork> = Fork::all(automaton).collect();
         forks.sort_by_key(|fork| fork.rules().next());
         let (mut groups, mut places) = (Vec::<Self>::new(), FxHashMap::default());
@@ -66,7 +66,7 @@ impl Group {
             let operators_of = fork.operators(automaton).map(|rules| automaton.syntax.rule(rules[0]).head);
             let cause = match operators_of {
                 Some(head) => Cause::Operators(head),
-                None if detective.is_artefact(&fork)? => Cause::Merging(fork.rules().collect()),
+                None if search.is_artefact(&fork)? => Cause::Merging(fork.rules().collect()),
                 None => Cause::Ending(fork.rules().collect()),
             };
             let at = *places.entry(cause).or_insert(groups.len());

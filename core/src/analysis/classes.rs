@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Detective, Fork};
-use crate::grammar::{Catalog, Properties, RuleId, SymbolId, Syntax};
+use super::{ConflictSearch, Fork};
+use crate::cfg::{Catalog, RuleId, SymbolId, Syntax};
 use crate::source::{Budget, Result};
 use crate::table::{Automaton, Method, Predictive};
 
@@ -37,13 +37,13 @@ pub fn objections(
         let automaton = Automaton::new(syntax, start, method, catalog, budget)?;
         Ok(Fork::all(&automaton).next().map(|fork| conflict(&automaton, &fork, false)))
     };
-    let detective = Detective::new(syntax, start, catalog, budget)?;
+    let search = ConflictSearch::new(syntax, start, catalog, budget)?;
     let (mut lalr, mut lr1) = (None, None);
-    for fork in Fork::all(detective.automaton()) {
-        let is_artefact = detective.is_artefact(&fork)?;
-        lalr = Some(conflict(detective.automaton(), &fork, is_artefact));
+    for fork in Fork::all(search.automaton()) {
+        let is_artefact = search.is_artefact(&fork)?;
+        lalr = Some(conflict(search.automaton(), &fork, is_artefact));
         if !is_artefact {
-            lr1 = Some(conflict(detective.automaton(), &fork, false));
+            lr1 = Some(conflict(search.automaton(), &fork, false));
             break;
         }
     }
@@ -53,7 +53,7 @@ pub fn objections(
 fn top_down(syntax: &Syntax, start: SymbolId) -> Option<Objection> {
     let table = Predictive::new(syntax, start);
     let (head, token, rules) = table.conflicts().next()?;
-    let recursive = Properties(syntax).left_recursive();
+    let recursive = syntax.left_recursive();
     Some(match table.heads.iter().find(|head| recursive[head.index()]) {
         Some(&head) => Objection::LeftRecursion(head),
         None => Objection::Prediction(head, token, [rules[0], rules[1]]),

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
+use crate::cfg::RuleId;
 use crate::forest::{Kind, Tree, Trees};
-use crate::grammar::RuleId;
 
 /// How many nodes a tree may have, and how many trees of a text are looked at.
 const NODES: usize = 100_000;

@@ -6,8 +6,8 @@
 use super::sentences::{Sentences, shortest_sentences};
 use super::shortest::Rules;
 use super::words::Words;
-use super::{Lab, Sample};
-use crate::grammar::{RuleId, SymbolId, Syntax};
+use super::{Sample, TrialParser};
+use crate::cfg::{RuleId, SymbolId, Syntax};
 use crate::source::Result;
 
 /// Unless told, a pass goes to this length, and in any case somewhat beyond its shortest sentence.
@@ -29,8 +29,8 @@ pub struct Surplus {
 
 /// Looks for `count` sentences that `ours` accepts and `theirs` rejects.
 pub fn compare(
-    ours: &mut Lab,
-    theirs: &mut Lab,
+    ours: &mut TrialParser,
+    theirs: &mut TrialParser,
     count: usize,
     length: Option<u32>,
     effort: usize,

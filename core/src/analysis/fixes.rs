@@ -6,12 +6,14 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::contrast::{contrasted, first_trees, own_nodes};
-use super::{Fork, Group, Lab, shortest_sentences};
+use super::{Fork, Group, TrialParser, shortest_sentences};
+use crate::cfg::{RuleId, Side, SymbolId, SymbolKind, Syntax};
 use crate::forest::{Count, Tree, Trees};
 use crate::grammar::{
     Action, Associativity, Attributes, Declaration, Element, Grammar, Level, Member, Preference, Production,
-    RuleId, Scope, Selector, Side, Step, SymbolId, SymbolKind, Syntax, Text, lower,
+    Scope, Selector, Step, Text,
 };
+use crate::notation::lower;
 use crate::notation::native::declarations;
 use crate::source::Result;
 use crate::table::Automaton;
@@ -51,26 +53,32 @@ pub struct Fix {
 /// Proposals, the likeliest first.
 type Drafts = Vec<Vec<Declaration>>;
 
-pub struct Workshop<'a> {
-    grammar: &'a Grammar,
+pub struct FixSearch<'a> {
     scope: Scope<'a>,
+    /// A copy of the grammar, in which each fix is made and taken back.
+    copy: Option<Grammar>,
     syntax: Arc<Syntax>,
-    lab: Lab,
+    trial: TrialParser,
     /// The shortest sentences, once they are needed.
     probes: Option<Vec<String>>,
 }
 
-impl<'a> Workshop<'a> {
-    pub fn new(grammar: &'a Grammar, mut lab: Lab) -> Result<Self> {
-        let module = grammar.module(&lab.syntax().module)?;
-        let syntax = Arc::new(lower(grammar, module, &mut lab.tables.catalog)?);
-        Ok(Self { grammar, scope: Scope::new(grammar, module), syntax, lab, probes: None })
+impl<'a> FixSearch<'a> {
+    pub fn new(grammar: &'a Grammar, trial: TrialParser) -> Result<Self> {
+        let syntax = trial.syntax().clone();
+        Ok(Self {
+            scope: Scope::new(grammar, grammar.module(&syntax.module)?),
+            copy: None,
+            syntax,
+            trial,
+            probes: None,
+        })
     }
 
     /// For a text that is ambiguous as `start`, perhaps because of a group of conflicts.
     pub fn fixes(&mut self, start: SymbolId, text: &str, cause: Option<&Cause<'_>>) -> Result<Vec<Fix>> {
-        self.lab.install(self.syntax.clone())?;
-        let Some(trees) = self.lab.parse(start, text)? else { return Ok(Vec::new()) };
+        self.trial.install(self.syntax.clone())?;
+        let Some(trees) = self.trial.parse(start, text)? else { return Ok(Vec::new()) };
         let all = first_trees(&trees);
         let [one, other, ..] = &all[..] else { return Ok(Vec::new()) };
         let rivals = [(one, other), (other, one)]
@@ -88,10 +96,10 @@ impl<'a> Workshop<'a> {
         }
         let operators = Vec::from_iter(operators);
         if self.probes.is_none() {
-            let steps = self.lab.budget.limits.search;
+            let steps = self.trial.budget.limits.search;
             let start = self.syntax.start.filter(|_| self.syntax.rules.len() <= PROBES);
             let shortest =
-                start.map(|start| shortest_sentences(&mut self.lab, start, PROBES, steps)).transpose()?;
+                start.map(|start| shortest_sentences(&mut self.trial, start, PROBES, steps)).transpose()?;
             self.probes = Some(
                 shortest.into_iter().flat_map(|(samples, _)| samples).map(|sample| sample.text).collect(),
             );
@@ -137,12 +145,12 @@ impl<'a> Workshop<'a> {
         if syntax.start != self.syntax.start || syntax.symbols.len() != self.syntax.symbols.len() {
             return Ok(None);
         }
-        self.lab.install(Arc::new(syntax))?;
-        let Some(trees) = self.lab.parse(start, text)?.filter(|trees| trees.count < before.count) else {
+        self.trial.install(Arc::new(syntax))?;
+        let Some(trees) = self.trial.parse(start, text)?.filter(|trees| trees.count < before.count) else {
             return Ok(None);
         };
         for probe in self.probes.iter().flatten().chain(cause.iter().flat_map(|cause| &cause.witnesses)) {
-            if !self.lab.accepts(probe)? {
+            if !self.trial.accepts(probe)? {
                 return Ok(None);
             }
         }
@@ -150,12 +158,12 @@ impl<'a> Workshop<'a> {
         let is_lost = |tree: &Tree| !own_nodes(tree, &kept).is_empty();
         let tree =
             first_trees(before).into_iter().find(is_lost).map(|lost| contrasted(&trees, &kept, &lost, text));
-        let conflicts = if cause.is_some() { self.lab.conflicts()? } else { None };
+        let conflicts = if cause.is_some() { self.trial.conflicts()? } else { None };
         let reading = trees.bracketed(&kept, text);
         Ok(Some(Fix {
             is_precedence: draft.iter().any(|declaration| matches!(declaration, Declaration::Precedence(..)))
                 || self
-                    .lab
+                    .trial
                     .syntax()
                     .rules
                     .iter()
@@ -165,28 +173,30 @@ impl<'a> Workshop<'a> {
             tree: tree.unwrap_or(reading.clone()),
             reading,
             count: trees.count,
-            conflicts: conflicts.map(|conflicts| conflicts.shift_reduce() + conflicts.reduce_reduce()),
+            conflicts,
         }))
     }
 
     fn lowered(&mut self, source: &str) -> Result<Syntax> {
         let mut steps = declarations(source, 0..source.len(), None)?.steps;
-        steps.insert(0, Step { action: Action::Open(self.syntax.module.clone()), span: 0..0 });
-        let grammar = self.grammar.edited(&steps)?;
-        lower(&grammar, grammar.module(&self.syntax.module)?, &mut self.lab.tables.catalog)
+        steps.insert(0, Step::new(Action::Open(self.syntax.module.clone()), 0..0));
+        let grammar = self.copy.get_or_insert_with(|| self.scope.grammar.clone());
+        let delta = grammar.edit(&steps)?;
+        let syntax = lower(grammar, grammar.current_module(), &mut self.trial.tables.catalog);
+        grammar.apply(&delta.inverse());
+        syntax
     }
 
     /// A rule as it was declared, with all its attributes. Those of lists, options and groups have none.
     fn declared(&self, rule: RuleId) -> Option<(&'a Production, Attributes)> {
-        let mut found = self
-            .scope
-            .rules()
-            .zip(&self.syntax.declared)
-            .filter(|&(_, &id)| id == rule)
-            .map(|(declared, _)| declared);
-        let (production, mut attributes) =
-            found.next().map(|(production, attributes)| (production, attributes.clone()))?;
-        found.for_each(|(_, nearer)| attributes.merge(nearer));
+        let declarations =
+            self.syntax.declarations[rule.index()].iter().filter_map(|&id| self.scope.grammar.declared(id));
+        let mut found = declarations.filter_map(|declared| declared.declaration.as_rule());
+        let (production, first) = found.next()?;
+        let mut attributes = first.clone();
+        for (_, nearer) in found {
+            attributes.merge(nearer);
+        }
         Some((production, attributes))
     }
 

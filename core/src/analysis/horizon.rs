@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::Fork;
 use super::runs::{Runs, Top};
 use super::search::Duty;
-use crate::grammar::SymbolId;
+use crate::cfg::SymbolId;
 use crate::support::components;
 use crate::table::Automaton;
 

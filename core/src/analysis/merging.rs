@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::Fork;
 use super::search::Duty;
-use crate::grammar::{RuleId, SymbolId};
+use crate::cfg::{RuleId, SymbolId};
 use crate::source::{Budget, Result};
 use crate::table::{Automaton, Number};
 
@@ -43,7 +43,7 @@ pub fn is_artefact(fork: &Fork, automaton: &Automaton, budget: &Budget) -> Resul
 /// How the token could come to follow a nonterminal that a state predicts.
 fn outer_goals(automaton: &Automaton, state: Number, head: SymbolId, token: SymbolId) -> Vec<Goal> {
     let users = automaton.state(state).goto(head).map_or(&[][..], |target| &automaton.state(target).kernel);
-    let goal = |&(rule, dot): &(RuleId, usize)| match automaton.firsts.of(automaton.rest((rule, dot))) {
+    let goal = |&(rule, dot): &(RuleId, usize)| match automaton.syntax.first_of(automaton.rest((rule, dot))) {
         _ if rule == automaton.start_rule() => (token == SymbolId::END).then_some(None),
         (first, _) if first[token.index()] => Some(None),
         (_, is_nullable) => is_nullable.then(|| Some((automaton.syntax.rule(rule).head, dot - 1))),

@@ -1,19 +1,23 @@
 //! What can be found out about a grammar: its sentences, the causes of its conflicts, its ambiguities
-//! and their fixes, and other grammars for the same language. This layer knows no sessions or output.
+//! and their fixes, and other grammars for the same language. And what an edit has changed, and what
+//! is worth a warning. This layer knows no sessions or output.
 //!
 //! Searches are bounded by steps, not by time, so their results do not depend on the machine. What a
 //! search proposes is parsed before it is reported.
 
 mod ambiguity;
 mod causes;
+mod changes;
 mod classes;
+mod contexts;
 mod contrast;
 mod diff;
+mod faults;
+mod finding;
 mod fixes;
 mod horizon;
-mod lab;
-mod lexical;
 mod merging;
+mod overlaps;
 mod prefix;
 mod random;
 mod rewrite;
@@ -21,22 +25,33 @@ mod runs;
 mod search;
 mod sentences;
 mod shortest;
+mod sites;
 mod split;
 mod stacks;
+mod suspects;
 mod trace;
+mod trial;
+mod warnings;
 mod words;
 
-pub use ambiguity::{Detective, Fork, Verdict};
+pub use ambiguity::{ConflictSearch, Fork, Verdict};
 pub use causes::Group;
+pub use changes::{Change, ChangeKind, changes};
 pub use classes::{Objection, objections};
+pub use contexts::{Contexts, LexicalConflict};
 pub use contrast::two_trees;
 pub use diff::compare;
-pub use fixes::{Cause, Fix, Workshop};
-pub use lab::Lab;
-pub use lexical::{Contexts, LAYOUT, Overlap, Overlaps, with_layout};
+pub use faults::Faults;
+pub use finding::Finding;
+pub use fixes::{Cause, Fix, FixSearch};
+pub use overlaps::{LAYOUT, Overlap, Overlaps, with_layout};
 pub use random::random_sentences;
 pub use rewrite::{REWRITES, Rewrite};
 pub use sentences::shortest_sentences;
+pub use sites::{layout_site, rule_site, symbol_site};
 pub use split::Split;
+pub use suspects::Suspects;
 pub use trace::{Move, Trace, derivation};
+pub use trial::TrialParser;
+pub use warnings::{Warning, warnings};
 pub use words::Sample;

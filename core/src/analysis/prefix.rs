@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::runs::Runs;
 use super::sentences::{Sentences, Tokens};
 use super::stacks::Distances;
-use crate::grammar::SymbolId;
+use crate::cfg::SymbolId;
 use crate::source::{Budget, Result};
 use crate::table::Number;
 

@@ -5,8 +5,8 @@ use rustc_hash::FxHashSet;
 
 use super::shortest::{LONGEST, NEVER, Rules, Shortest};
 use super::words::{Words, samplers};
-use super::{Lab, Sample};
-use crate::grammar::SymbolId;
+use super::{Sample, TrialParser};
+use crate::cfg::SymbolId;
 use crate::source::Result;
 use crate::support::Lists;
 
@@ -15,19 +15,19 @@ const MISSES: usize = 200;
 
 /// Up to `count` distinct sentences, of at most `length` tokens if any is so short.
 pub fn random_sentences(
-    lab: &mut Lab,
+    trial: &mut TrialParser,
     start: SymbolId,
     count: usize,
     length: u32,
     seed: u64,
 ) -> Result<Vec<Sample>> {
-    let words = Words::new(lab).without_error(lab);
-    let shortest = Shortest::new(Rules::of(lab.syntax(), &words));
-    let samplers: Vec<_> = lab
+    let words = Words::new(trial).without_error(trial);
+    let shortest = Shortest::new(Rules::of(trial.syntax(), &words));
+    let samplers: Vec<_> = trial
         .syntax()
         .symbol_ids()
-        .take(lab.syntax().terminal_count)
-        .map(|terminal| samplers(terminal, lab.syntax()))
+        .take(trial.syntax().terminal_count)
+        .map(|terminal| samplers(terminal, trial.syntax()))
         .collect();
     let least = shortest.lengths[start.index()];
     let mut drawer = Drawer {
@@ -45,10 +45,10 @@ pub fn random_sentences(
             .of(&tokens)
             .into_iter()
             .zip(&tokens)
-            .map(|(word, &token)| word.varied(token, &samplers[token.index()], lab, &mut drawer.dice));
+            .map(|(word, &token)| word.varied(token, &samplers[token.index()], trial, &mut drawer.dice));
         let sample = Sample::of(&varied.collect::<Vec<_>>(), None);
         misses += 1;
-        if seen.insert(sample.text.clone()) && lab.parse(start, &sample.text)?.is_some() {
+        if seen.insert(sample.text.clone()) && trial.parse(start, &sample.text)?.is_some() {
             found.push(sample);
             misses = 0;
         }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::grammar::{RuleId, SymbolId};
+use crate::cfg::{RuleId, SymbolId};
 use crate::table::{Automaton, Number};
 
 /// From the bottom up. Whatever the automaton allows may lie below it.

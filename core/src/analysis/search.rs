@@ -15,7 +15,7 @@ use smallvec::SmallVec;
 
 use super::shortest::{LONGEST, NEVER};
 use super::stacks::{Distances, StackId, Stacks};
-use crate::grammar::{RuleId, SymbolId};
+use crate::cfg::{RuleId, SymbolId};
 use crate::source::{Activity, Budget, Result};
 use crate::table::Number;
 

@@ -8,8 +8,8 @@ use std::convert::Infallible;
 
 use super::shortest::{LONGEST, NEVER, Rules, Shortest};
 use super::words::Words;
-use super::{Lab, Sample};
-use crate::grammar::SymbolId;
+use super::{Sample, TrialParser};
+use crate::cfg::SymbolId;
 use crate::source::{Activity, Budget, Result};
 use crate::support::{Lists, components};
 
@@ -172,25 +172,25 @@ impl Sentences {
 
 /// Up to `count` sentences that the module accepts, and whether it has no others.
 pub fn shortest_sentences(
-    lab: &mut Lab,
+    trial: &mut TrialParser,
     start: SymbolId,
     count: usize,
     mut steps: usize,
 ) -> Result<(Vec<Sample>, bool)> {
-    let words = Words::new(lab).without_error(lab);
-    let rules = Rules::of(lab.syntax(), &words);
+    let words = Words::new(trial).without_error(trial);
+    let rules = Rules::of(trial.syntax(), &words);
     let mut capacity = count + 1;
     'again: loop {
         let mut sentences = Sentences::new(&rules, start, capacity);
         let mut found = Vec::new();
-        while let Some(of_length) = sentences.next(steps, &lab.budget)? {
+        while let Some(of_length) = sentences.next(steps, &trial.budget)? {
             for sample in of_length.iter().map(|tokens| words.spell(tokens, None)) {
                 if found.len() == count || sentences.steps > steps {
                     return Ok((found, false));
                 }
                 sentences.steps += 100 * sample.tokens
-                    + if lab.syntax().has_filters() { 20 * sample.tokens.pow(3) } else { 0 };
-                found.extend(lab.parse(start, &sample.text)?.map(|_| sample));
+                    + if trial.syntax().has_filters() { 20 * sample.tokens.pow(3) } else { 0 };
+                found.extend(trial.parse(start, &sample.text)?.map(|_| sample));
             }
             if found.len() < count && of_length.len() == capacity {
                 // Priorities have rejected so many that some of this length may be missing.

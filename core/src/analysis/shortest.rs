@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::words::Words;
-use crate::grammar::{SymbolId, Syntax};
+use crate::cfg::{SymbolId, Syntax};
 use crate::support::Lists;
 
 /// The length of what derives no text. Sums saturate at it.

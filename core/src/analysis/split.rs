@@ -4,6 +4,8 @@
 //! unless it is a concept of its own. A small module that several need joins the one that it builds on.
 //! Tokens, layout and what needs nothing else form one module at the bottom.
 
+use std::sync::Arc;
+
 use std::collections::BTreeSet;
 use std::convert::Infallible;
 
@@ -152,7 +154,7 @@ impl Split {
         let edges = || {
             (0..part_of.len()).flat_map(|head| uses.used[head].iter().map(move |&used| (head, used as usize)))
         };
-        let mut taken: BTreeSet<Text> = grammar.modules.iter().map(|module| module.name.clone()).collect();
+        let mut taken: BTreeSet<Text> = grammar.modules().iter().map(|module| module.name.clone()).collect();
         let bottom = if part_of.contains(&TOKENS) { "Basics" } else { "Tokens" };
         (parts[TOP].name, parts[TOKENS].name) = (module.name.clone(), unused(bottom, &mut taken));
         parts[TOP].declarations.splice(..0, start.cloned().map(Declaration::Start));
@@ -190,9 +192,9 @@ impl Split {
     pub fn actions(self, module: &Module) -> Vec<Action> {
         let of_part = |Part { name, imports, declarations, .. }| {
             let declarations = imports.into_iter().map(Declaration::Import).chain(declarations);
-            [Action::Open(name)].into_iter().chain(declarations.map(Action::Declare))
+            [Action::Open(name)].into_iter().chain(declarations.map(Action::declare))
         };
-        [Action::Retract(module.name.clone(), module.declarations().cloned().collect())]
+        [Action::Retract(module.name.clone(), module.declarations().cloned().map(Arc::new).collect())]
             .into_iter()
             .chain(self.parts.into_iter().flat_map(of_part))
             .collect()

@@ -7,7 +7,7 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashMap;
 
 use super::shortest::{NEVER, Shortest};
-use crate::grammar::{RuleId, SymbolId};
+use crate::cfg::{RuleId, SymbolId};
 use crate::source::{Budget, Result};
 use crate::support::{Lists, id};
 use crate::table::{Automaton, Dotted, Number};

@@ -1,8 +1,8 @@
 //! A parse step by step, as a course shows it: top-down, bottom-up, or on the graph-structured stack.
 
-use super::Lab;
+use super::TrialParser;
+use crate::cfg::{RuleId, Side, SymbolId};
 use crate::forest::{Kind, Tree};
-use crate::grammar::{RuleId, Side, SymbolId};
 use crate::parse::History;
 use crate::scan::Token;
 use crate::source::{Error, Result};
@@ -47,8 +47,8 @@ pub struct Trace {
 }
 
 impl Trace {
-    fn new(lab: &mut Lab, start: SymbolId, text: &str) -> Result<Self> {
-        let mut tokens = lab.parser(start)?.cut(text)?;
+    fn new(trial: &mut TrialParser, start: SymbolId, text: &str) -> Result<Self> {
+        let mut tokens = trial.parser(start)?.cut(text)?;
         if tokens.len() > MAX_TOKENS {
             return Err(Error::new(format!("a text to trace may have up to {MAX_TOKENS} tokens"))
                 .hint("`--as SYMBOL` traces a part of a text"));
@@ -73,8 +73,8 @@ impl Trace {
         Ok(self.steps.push_mut(Step { stack, read, action, graph: (0, 0) }).action.clone())
     }
 
-    pub fn top_down(lab: &mut Lab, start: SymbolId, text: &str) -> Result<Self> {
-        let (mut trace, syntax) = (Self::new(lab, start, text)?, lab.syntax());
+    pub fn top_down(trial: &mut TrialParser, start: SymbolId, text: &str) -> Result<Self> {
+        let (mut trace, syntax) = (Self::new(trial, start, text)?, trial.syntax());
         let table = Predictive::new(syntax, start);
         let (mut stack, mut read) = (vec![SymbolId::END, start], 0);
         while let Some(&top) = stack.last() {
@@ -97,8 +97,8 @@ impl Trace {
     }
 
     /// It stops at a conflict.
-    pub fn bottom_up(lab: &mut Lab, automaton: &Automaton, text: &str) -> Result<Self> {
-        let mut trace = Self::new(lab, automaton.start, text)?;
+    pub fn bottom_up(trial: &mut TrialParser, automaton: &Automaton, text: &str) -> Result<Self> {
+        let mut trace = Self::new(trial, automaton.start, text)?;
         let (mut stack, mut read) = (vec![Number(0)], 0);
         loop {
             let (state, next) = (automaton.state(stack[stack.len() - 1]), trace.tokens[read].symbol);
@@ -133,12 +133,12 @@ impl Trace {
     }
 
     /// What the real parser does. Each step shows one of the stacks after it, through the link that it made.
-    pub fn generalised(lab: &mut Lab, automaton: &Automaton, text: &str) -> Result<Self> {
-        let mut trace = Self::new(lab, automaton.start, text)?;
-        lab.tables.set_lazy(false);
-        let History { vertices, links } = lab.parser(automaton.start)?.history(&trace.tokens, text)?;
+    pub fn generalised(trial: &mut TrialParser, automaton: &Automaton, text: &str) -> Result<Self> {
+        let mut trace = Self::new(trial, automaton.start, text)?;
+        trial.tables.set_lazy(false);
+        let History { vertices, links } = trial.parser(automaton.start)?.history(&trace.tokens, text)?;
         let numbers = automaton.numbers();
-        let number = |kernel| numbers[&automaton.dotted(kernel, &lab.tables.catalog)[..]];
+        let number = |kernel| numbers[&automaton.dotted(kernel, &trial.tables.catalog)[..]];
         trace.vertices = vertices.iter().map(|(kernel, level)| (number(kernel), *level)).collect();
         let mut level = 0;
         for link in links {

@@ -2,8 +2,9 @@
 
 use fastrand::Rng;
 
-use super::Lab;
-use crate::grammar::{Matcher, Sampler, Scanning, SymbolId, Syntax, Text, TokenRule, Yield};
+use super::TrialParser;
+use crate::cfg::{SymbolId, Syntax, TokenRule};
+use crate::grammar::{Matcher, Sampler, Scanning, Text, Yield};
 
 /// How many random texts are tried for a pattern whose plainest text belongs to another token.
 const ATTEMPTS: u32 = 200;
@@ -33,11 +34,11 @@ pub struct Sample {
 }
 
 /// Whether a text is one token of a terminal and then only layout. Where the context decides, a tie will do.
-fn reads_as(text: &str, length: usize, terminal: SymbolId, lab: &mut Lab) -> Option<()> {
+fn reads_as(text: &str, length: usize, terminal: SymbolId, trial: &mut TrialParser) -> Option<()> {
     let (mut at, mut is_read) = (0, false);
     while at < text.len() {
-        let matches = lab.matches(text, at).ok()?;
-        let rivals = if lab.syntax().lexicon.scanning == Scanning::Longest { 1 } else { matches.len() };
+        let matches = trial.matches(text, at).ok()?;
+        let rivals = if trial.syntax().lexicon.scanning == Scanning::Longest { 1 } else { matches.len() };
         let wanted =
             matches.iter().take(rivals).find(|found| !is_read && found.result == Yield::Token(terminal));
         let found = wanted.or(matches
@@ -46,7 +47,7 @@ fn reads_as(text: &str, length: usize, terminal: SymbolId, lab: &mut Lab) -> Opt
             .find(|found| matches!(found.result, Yield::Skip | Yield::More)))?;
         is_read |= wanted.is_some();
         (wanted.is_none() || found.end == length).then_some(())?;
-        lab.lexer.scanner.take(found);
+        trial.lexer.scanner.take(found);
         at = found.end;
     }
     is_read.then_some(())
@@ -54,32 +55,38 @@ fn reads_as(text: &str, length: usize, terminal: SymbolId, lab: &mut Lab) -> Opt
 
 impl Word {
     /// `None` unless the scanner reads the text as that terminal.
-    pub fn checked(text: String, terminal: SymbolId, mode: usize, lab: &mut Lab) -> Option<Self> {
+    pub fn checked(text: String, terminal: SymbolId, mode: usize, trial: &mut TrialParser) -> Option<Self> {
         // What lies below the mode is not known, and stands in as the first mode.
         let before: Vec<usize> = std::iter::repeat_n(0, DEPTH).chain([mode]).collect();
         let gap = [" ", "\n", ""].into_iter().find(|gap| {
-            lab.lexer.scanner.set_modes(&before);
-            reads_as(&format!("{text}{gap}"), text.len(), terminal, lab).is_some()
+            trial.lexer.scanner.set_modes(&before);
+            reads_as(&format!("{text}{gap}"), text.len(), terminal, trial).is_some()
         });
         // A token with a trailing context is no token alone. The parse of a sentence shows if the right thing follows.
-        let own = lab.syntax().lexicon.rules.iter().filter(|rule| rule.terminal() == Some(terminal));
+        let own = trial.syntax().lexicon.rules.iter().filter(|rule| rule.terminal() == Some(terminal));
         let context =
             own.filter(|_| gap.is_none()).find_map(|rule| rule.scan.as_ref()?.before.as_ref().map(plainest));
         let gap = gap.or_else(|| {
-            lab.lexer.scanner.set_modes(&before);
-            let first = *lab.matches(&(text.clone() + &context?), 0).ok()?.first()?;
-            lab.lexer.scanner.take(&first);
+            trial.lexer.scanner.set_modes(&before);
+            let first = *trial.matches(&(text.clone() + &context?), 0).ok()?.first()?;
+            trial.lexer.scanner.take(&first);
             (first.result == Yield::Token(terminal) && first.end == text.len()).then_some("")
         })?;
-        let after = lab.lexer.scanner.modes();
+        let after = trial.lexer.scanner.modes();
         let kept = before.iter().zip(after).take_while(|(before, after)| before == after).count();
         Some(Self { text, gap, modes: (mode, before.len() - kept, after[kept..].to_vec()) })
     }
 
     /// Another word that can stand in its place, if one is found in a few tries.
-    pub fn varied(&self, terminal: SymbolId, samplers: &[Sampler], lab: &mut Lab, dice: &mut Rng) -> Self {
+    pub fn varied(
+        &self,
+        terminal: SymbolId,
+        samplers: &[Sampler],
+        trial: &mut TrialParser,
+        dice: &mut Rng,
+    ) -> Self {
         let attempt = |_| {
-            Self::checked(dice.choice(samplers)?.text(3, dice), terminal, self.modes.0, lab)
+            Self::checked(dice.choice(samplers)?.text(3, dice), terminal, self.modes.0, trial)
                 .filter(|word| word.modes == self.modes)
         };
         (0..10).find_map(attempt).unwrap_or_else(|| self.clone())
@@ -136,13 +143,13 @@ fn candidates(
 }
 
 impl Words {
-    pub fn new(lab: &mut Lab) -> Self {
-        let syntax = lab.syntax().clone();
+    pub fn new(trial: &mut TrialParser) -> Self {
+        let syntax = trial.syntax().clone();
         let modes = syntax.lexicon.modes();
         let mut words = |terminal| {
             let in_mode = |(mode, name): (usize, &Text)| {
                 candidates(terminal, name, &[], &syntax)
-                    .find_map(|text| Word::checked(text, terminal, mode, lab))
+                    .find_map(|text| Word::checked(text, terminal, mode, trial))
             };
             modes.iter().enumerate().filter_map(in_mode).collect()
         };
@@ -150,16 +157,16 @@ impl Words {
     }
 
     /// Leaves out Yacc's `error`, which stands for no real text.
-    pub fn without_error(mut self, lab: &Lab) -> Self {
-        let is_error = |at: usize| lab.syntax().is_error_token(SymbolId::new(at));
+    pub fn without_error(mut self, trial: &TrialParser) -> Self {
+        let is_error = |at: usize| trial.syntax().error_token == Some(SymbolId::new(at));
         (0..self.0.len()).filter(|&at| is_error(at)).for_each(|at| self.0[at].clear());
         self
     }
 
     /// Gives each terminal that can have one a word that `other` does not read as the same terminal,
     /// and returns those terminals.
-    pub fn contrast(&mut self, lab: &mut Lab, other: &mut Lab) -> Vec<SymbolId> {
-        let (ours, theirs) = (lab.syntax().clone(), other.syntax().clone());
+    pub fn contrast(&mut self, trial: &mut TrialParser, other: &mut TrialParser) -> Vec<SymbolId> {
+        let (ours, theirs) = (trial.syntax().clone(), other.syntax().clone());
         let suggested: Vec<String> =
             theirs.lexicon.rules.iter().map(|rule| plainest(&rule.matcher)).collect();
         let (modes, their_modes) = (ours.lexicon.modes(), theirs.lexicon.modes());
@@ -180,7 +187,7 @@ impl Words {
                 })
             };
             if let Some(unknown) = candidates(terminal, &modes[mode], &suggested, &ours)
-                .filter_map(|text| Word::checked(text, terminal, mode, lab))
+                .filter_map(|text| Word::checked(text, terminal, mode, trial))
                 .find(is_unknown)
             {
                 *word = unknown;

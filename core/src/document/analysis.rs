@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::outline::{Outline, Piece, pieces};
 use super::{Choice, marks};
+use crate::cfg::{SymbolId, Syntax};
 use crate::forest::{Ambiguity, Count, Decoration, Trees};
-use crate::grammar::{SymbolId, Syntax};
 use crate::parse::{Failure, Parser};
 use crate::source::{Budget, Error, Result, Span};
 

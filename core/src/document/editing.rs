@@ -6,7 +6,7 @@ use super::analysis::chosen;
 use super::outline::Spot;
 use super::reparse::Edit;
 use super::{Analysis, Change, Choice, Document};
-use crate::grammar::{SymbolKind, Syntax};
+use crate::cfg::{SymbolKind, Syntax};
 use crate::parse::Parser;
 use crate::source::{Error, Result, Span};
 

@@ -2,8 +2,8 @@
 
 use super::Document;
 use super::outline::Spot;
+use crate::cfg::{SymbolId, SymbolKind};
 use crate::forest::Ambiguity;
-use crate::grammar::{SymbolId, SymbolKind};
 use crate::source::{Error, Result, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

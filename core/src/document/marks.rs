@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::analysis::first_reading;
 use super::outline::Piece;
-use crate::grammar::{Syntax, UNTYPED_HOLE};
+use crate::cfg::{Syntax, UNTYPED_HOLE};
 use crate::parse::{Found, Parser};
 use crate::scan::Token;
 use crate::source::{Result, Span};

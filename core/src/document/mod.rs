@@ -18,7 +18,8 @@ pub use focus::Motion;
 pub use templates::{sketch, templates};
 pub use unparse::unparse;
 
-use crate::grammar::{SymbolId, Text};
+use crate::cfg::SymbolId;
+use crate::grammar::Text;
 use crate::parse::Parser;
 use crate::source::{Result, Span};
 

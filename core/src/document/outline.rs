@@ -3,8 +3,8 @@
 
 use fixedbitset::FixedBitSet;
 
+use crate::cfg::{RuleId, SymbolId};
 use crate::forest::{Kind, Tree, Trees};
-use crate::grammar::{RuleId, SymbolId};
 use crate::source::Span;
 use crate::support::id;
 

@@ -6,8 +6,8 @@
 
 use super::Analysis;
 use super::outline::{Piece, Spot, pieces};
+use crate::cfg::{SymbolId, SymbolKind, Syntax};
 use crate::forest::Count;
-use crate::grammar::{SymbolId, SymbolKind, Syntax};
 use crate::parse::{Parser, Refusal};
 use crate::source::{Result, Span};
 use crate::table::Row;

@@ -4,7 +4,8 @@
 //! or another one of the node's own kind. It goes on lines of its own when the node does not fit on one.
 
 use super::outline::Piece;
-use crate::grammar::{Gap, SymbolId, SymbolKind, Syntax, gaps};
+use crate::cfg::{SymbolId, SymbolKind, Syntax};
+use crate::grammar::{Gap, gaps};
 
 pub const INDENT: usize = 2;
 const OPENING: [&str; 2] = ["(", "["];
@@ -32,7 +33,7 @@ pub fn between(syntax: &Syntax, parent: &Piece, parts: &[Part<'_>]) -> Vec<Gap> 
 }
 
 fn declared(syntax: &Syntax, parent: &Piece) -> Option<Vec<Gap>> {
-    let rule = parent.rule.filter(|_| syntax.provenance.is_none())?;
+    let rule = parent.rule?;
     let literals = syntax.body(rule).iter().map(|&symbol| Some(&*syntax.symbol(symbol).name));
     gaps(syntax.rule(rule).extras.as_ref()?.format.as_ref()?, literals).ok()
 }

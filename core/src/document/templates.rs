@@ -2,14 +2,14 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::grammar::{Properties, SymbolId, SymbolKind, Syntax, hole};
+use crate::cfg::{SymbolId, SymbolKind, Syntax, hole};
 
 /// How many templates the options and groups of one rule give.
 const FORMS: usize = 16;
 
 /// A chain rule gives the templates of the symbol that it leads to. A list has one item.
 pub fn templates(syntax: &Syntax, symbol: SymbolId) -> Vec<String> {
-    let productive = Properties(syntax).productive();
+    let productive = syntax.productive();
     let (mut found, mut seen) = (Vec::new(), FxHashSet::from_iter([symbol]));
     let bodies = |head| {
         let rules = syntax.rules_of(head).iter().filter(|&&rule| !syntax.is_hole_rule(rule));
@@ -58,7 +58,7 @@ fn forms(syntax: &Syntax, body: &[SymbolId]) -> Vec<Vec<SymbolId>> {
         let mut bodies =
             bodies.filter(|body| !body.contains(&symbol) && (kind != SymbolKind::List || !body.is_empty()));
         let ends: Vec<Vec<SymbolId>> = match kind {
-            _ if syntax.is_gap(symbol) => vec![Vec::new()],
+            _ if syntax.gap == Some(symbol) => vec![Vec::new()],
             SymbolKind::List => bodies.next().map_or(vec![Vec::new()], |body| forms(syntax, body)),
             SymbolKind::Group | SymbolKind::Optional => bodies.flat_map(|body| forms(syntax, body)).collect(),
             _ => vec![vec![symbol]],

@@ -8,8 +8,9 @@ use pretty::{Arena, DocAllocator, DocBuilder};
 use super::analysis::first_reading;
 use super::outline::Piece;
 use super::spacing::{Part, between};
+use crate::cfg::{SymbolKind, Syntax};
 use crate::forest::Trees;
-use crate::grammar::{Gap, SymbolKind, Syntax};
+use crate::grammar::Gap;
 use crate::parse::Parser;
 use crate::source::{Activity, Budget, Error, Result, Span};
 

@@ -6,9 +6,8 @@ use std::sync::Arc;
 
 use super::precedence::with_precedences;
 use super::{Export, Identifiers, flex};
-use crate::grammar::{
-    Associativity, Catalog, Form, Preference, Properties, RuleId, SymbolId, SymbolKind, Syntax,
-};
+use crate::cfg::{Catalog, RuleId, SymbolId, SymbolKind, Syntax};
+use crate::grammar::{Associativity, Form, Preference};
 use crate::source::{Budget, Error, Result};
 use crate::table::{Automaton, Method};
 
@@ -38,8 +37,7 @@ pub fn bison(
     budget: &Budget,
 ) -> Result<Export> {
     let mut export = Export::default();
-    let properties = Properties(module);
-    if module.is_terminal(start) || !properties.productive()[start.index()] {
+    if module.is_terminal(start) || !module.productive()[start.index()] {
         return Err(Error::new(format!(
             "{} has no rule that derives a text, and Bison needs one",
             module.symbol(start).name
@@ -59,18 +57,15 @@ pub fn bison(
     let listed = |symbols: &mut dyn Iterator<Item = SymbolId>| {
         symbols.map(|symbol| syntax.spell(symbol, Form::Ebnf)).collect::<Vec<_>>().join(", ")
     };
-    let (nullable, reachable) = (properties.nullable(), properties.reachable(start));
+    let reachable = module.reachable(start);
     let mut warn = |symbols: String, rest: &str| {
         export.warnings.extend((!symbols.is_empty()).then(|| format!("{symbols}: {rest}")))
     };
     let used =
         |symbols: fixedbitset::FixedBitSet| listed(&mut symbols.intersection(&reachable).map(SymbolId::new));
+    warn(used(module.cyclic()), "a symbol that derives itself can send Bison's parser into a loop");
     warn(
-        used(properties.cyclic(&nullable)),
-        "a symbol that derives itself can send Bison's parser into a loop",
-    );
-    warn(
-        if is_general { used(properties.hidden_left_recursive()) } else { String::new() },
+        if is_general { used(module.hidden_left_recursive()) } else { String::new() },
         "left recursion behind an empty symbol can send Bison's parser into a loop",
     );
     warn(
@@ -140,7 +135,7 @@ impl<'a> Writer<'a> {
                 .find(|word| !word.is_empty())
                 .unwrap_or("sign");
             names[id.index()] = match symbol.kind {
-                _ if syntax.is_error_token(id) => "error".to_owned(),
+                _ if syntax.error_token == Some(id) => "error".to_owned(),
                 SymbolKind::Token if symbol.name.starts_with('/') => identifiers.fresh("PATTERN", ""),
                 SymbolKind::Literal => identifiers.fresh(&spell_signs(), "TOKEN"),
                 SymbolKind::Group => identifiers.fresh(&format!("{first_word}_group"), "group"),

@@ -6,7 +6,8 @@ use std::fmt::Write;
 use super::Identifiers;
 use super::bison::TOKEN_PREFIX;
 use super::regex::{Dialect, Writer};
-use crate::grammar::{EVERY_MODE, FIRST_MODE, Form, Matcher, Scanning, Switch, Syntax, Yield};
+use crate::cfg::Syntax;
+use crate::grammar::{EVERY_MODE, FIRST_MODE, Form, Matcher, Scanning, Switch, Yield};
 use crate::scan::{Entry, Vocabulary};
 use crate::source::{Budget, Result};
 
@@ -64,7 +65,7 @@ pub fn flex(
     text.extend(modes[1..].iter().map(|mode| format!("%x {mode}\n")));
     text += "\n%%\n\n";
     let is_read =
-        |entry: &&Entry| !entry.rule.terminal().is_some_and(|terminal| syntax.is_error_token(terminal));
+        |entry: &&Entry| !entry.rule.terminal().is_some_and(|terminal| syntax.error_token == Some(terminal));
     for Entry { rule, .. } in vocabulary.entries.iter().filter(is_read) {
         let subject =
             rule.terminal().map_or("layout".to_owned(), |terminal| syntax.spell(terminal, Form::Ebnf));

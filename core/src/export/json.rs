@@ -32,7 +32,7 @@ pub fn json(scope: &Scope<'_>, start: Option<&Text>) -> Export {
             Declaration::Precedence(side, symbols) => precedences.push(json!({ "associativity": side.map(|side| side.to_string()), "tokens": sequence(symbols, scope) })),
             Declaration::NoLayout => module["skips_white_space"] = false.into(),
             Declaration::Scanner(scanning) => module["scanner"] = scanning.name().into(),
-            Declaration::Import(_) | Declaration::Start(_) | Declaration::Dialect(_) | Declaration::Sdf(_) | Declaration::Table(_) | Declaration::Affixed(_) => {}
+            Declaration::Import(_) | Declaration::Start(_) | Declaration::Foreign(_) => {}
         }
     }
     lists.into_iter().for_each(|(name, list)| module[name] = list.into());
@@ -79,6 +79,10 @@ fn element(part: &Element, scope: &Scope<'_>) -> Value {
 }
 
 fn rule(rule: &Production, marks: &Attributes, scope: &Scope<'_>) -> Value {
+    let extras = marks.extras.as_deref();
+    let change =
+        |(adds, template): &(bool, Text)| json!({ if *adds { "adds" } else { "removes" }: **template });
+    let changes: Vec<Value> = extras.iter().flat_map(|extras| &extras.changes).map(change).collect();
     sparse(json!({
         "head": *rule.head,
         "body": sequence(&rule.body, scope),
@@ -89,6 +93,9 @@ fn rule(rule: &Production, marks: &Attributes, scope: &Scope<'_>) -> Value {
         "bracket": marks.bracket,
         "reject": marks.reject,
         "at_end": marks.at_end,
+        "format": extras.and_then(|extras| extras.format.as_deref()),
+        "changes": Some(changes).filter(|changes| !changes.is_empty()),
+        "transforms": extras.is_some_and(|extras| extras.transforms),
         "prec": marks.precedence.as_ref().map(|token| element(token, scope)),
     }))
 }

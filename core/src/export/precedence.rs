@@ -3,9 +3,10 @@
 
 use std::sync::Arc;
 
-use crate::grammar::{Associativity, Catalog, Precedence, RuleId, Side, SymbolId, Syntax};
+use crate::cfg::{Catalog, Precedence, RuleId, Side, SymbolId, Syntax};
+use crate::grammar::Associativity;
 use crate::source::{Budget, Result};
-use crate::table::{Automaton, Firsts, Method};
+use crate::table::{Automaton, Method};
 
 /// The syntax with precedences for its priorities, or `None` if none were found that do the same.
 pub fn with_precedences(
@@ -19,7 +20,7 @@ pub fn with_precedences(
     }
     let (mut bare, priorities) = (Syntax::clone(syntax), &syntax.priorities);
     bare.priorities = Default::default();
-    let (mut ranked, firsts) = (bare.clone(), Firsts::new(syntax));
+    let mut ranked = bare.clone();
     let is_ranked = |rule: RuleId| {
         syntax.rules_of(syntax.rule(rule).head).iter().any(|&other| {
             Side::BOTH.iter().any(|&side| {
@@ -64,7 +65,8 @@ pub fn with_precedences(
         // One line of Yacc has one associativity, so each gets a level of its own.
         let level = 4 * levels[rule.index()] + associativity.map_or(3, |side| side as u32);
         ranked.rules[rule.index()].precedence = Some(Precedence { level, associativity });
-        for token in firsts.of(&syntax.body(rule)[1..]).0.ones().filter(|_| syntax.is_open(rule, Side::Left))
+        for token in
+            syntax.first_of(&syntax.body(rule)[1..]).0.ones().filter(|_| syntax.is_open(rule, Side::Left))
         {
             ranked.symbols[token].precedence = Some(Precedence { level, associativity });
         }

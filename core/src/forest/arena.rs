@@ -9,8 +9,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
 
-use crate::grammar::{RuleId, SymbolId, Syntax};
+use crate::cfg::{RuleId, SymbolId, Syntax};
 use crate::source::Span;
 
 /// A token, a branch or a choice, told apart by the two high bits.
@@ -81,6 +82,8 @@ pub struct Forest {
     pub syntax: Arc<Syntax>,
     /// For each position: the first byte of the tokens that start there, and the byte after those that end at the next.
     pub tokens: Vec<[u32; 2]>,
+    /// For a terminal that stands for several literals, and the end of one of its tokens: the symbol of that literal.
+    pub own_symbols: FxHashMap<(SymbolId, usize), SymbolId>,
     /// Each branch is its rule's number and then its children.
     words: Vec<Node>,
     pub(super) choices: Vec<Choice>,
@@ -112,6 +115,7 @@ impl Forest {
         Self {
             syntax,
             tokens: Vec::new(),
+            own_symbols: FxHashMap::default(),
             words: Vec::new(),
             choices: Vec::new(),
             packs: Vec::new(),
@@ -283,6 +287,16 @@ impl Forest {
 
     pub(super) fn node_in(&self, slot: u32) -> Node {
         Node(slot.checked_sub(self.words.len() as u32).map_or(slot | BRANCH, |choice| choice | CHOICE))
+    }
+
+    /// The symbol of a token that a rule has as `terminal`.
+    #[inline]
+    pub(super) fn symbol_of(&self, token: Node, terminal: SymbolId) -> SymbolId {
+        if self.own_symbols.is_empty() {
+            return terminal;
+        }
+        let end = self.tokens[token.0 as usize][1] as usize;
+        self.own_symbols.get(&(terminal, end)).copied().unwrap_or(terminal)
     }
 
     /// The bytes of some tokens. No tokens stand right after the one before them.

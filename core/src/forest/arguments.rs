@@ -4,7 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arena::{Forest, Node, Pack, Shape};
-use crate::grammar::RuleId;
+use crate::cfg::RuleId;
 
 impl Forest {
     /// Says whether it changed anything; then some choices may be left with no pack.

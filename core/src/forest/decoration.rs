@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::arena::{Forest, Node, Pack};
-use crate::grammar::RuleId;
+use crate::cfg::RuleId;
 
 /// Each with its tokens.
 type Children = SmallVec<[(Node, Range<u32>); 4]>;

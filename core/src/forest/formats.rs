@@ -6,18 +6,19 @@ use serde_json::json;
 
 use super::Trees;
 use super::tree::{Kind, Tree, TreeNode};
-use crate::grammar::{Quoted, SymbolKind};
+use crate::cfg::SymbolKind;
+use crate::grammar::Quoted;
 use crate::source::{Budget, Result};
 
 /// How one node is written: what opens it, which children follow, what parts them, what closes it.
-pub(super) struct Layout {
+pub struct Layout {
     pub opening: String,
     pub children: Vec<usize>,
     pub separator: &'static str,
     pub closing: &'static str,
 }
 
-pub(super) fn write(budget: &Budget, layout: impl Fn(usize) -> Layout) -> Result<String> {
+pub fn write(budget: &Budget, layout: impl Fn(usize) -> Layout) -> Result<String> {
     let mut text = String::new();
     let mut open: Vec<(std::vec::IntoIter<usize>, &str, &str)> = Vec::new();
     let mut next = Some(0);
@@ -39,7 +40,7 @@ pub(super) fn write(budget: &Budget, layout: impl Fn(usize) -> Layout) -> Result
 }
 
 impl Trees {
-    pub(super) fn text<'a>(&self, node: &TreeNode, text: &'a str) -> &'a str {
+    pub fn text<'a>(&self, node: &TreeNode, text: &'a str) -> &'a str {
         &text[self.forest.span(node.tokens.clone())]
     }
 
@@ -131,7 +132,7 @@ impl Trees {
     }
 }
 
-pub(super) fn constructor(name: &str) -> String {
+pub fn constructor(name: &str) -> String {
     let is_plain = name.starts_with(|c: char| c.is_ascii_alphabetic())
         && name.chars().all(|c| c.is_ascii_alphanumeric() || "_-".contains(c));
     if is_plain { name.to_owned() } else { Quoted(name).to_string() }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::Trees;
 use super::arena::{Node, Pack};
 use super::order::Order;
-use crate::grammar::{Symbol, SymbolId, SymbolKind, UNTYPED_HOLE, is_hole};
+use crate::cfg::{Symbol, SymbolId, SymbolKind, UNTYPED_HOLE, is_hole};
 use crate::source::{Budget, Result};
 
 impl Trees {

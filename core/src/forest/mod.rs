@@ -3,13 +3,11 @@
 
 mod arena;
 mod arguments;
-mod asfix;
 mod choosing;
 mod count;
 mod decoration;
 mod formats;
 mod holes;
-mod implosion;
 mod order;
 mod priorities;
 mod prune;
@@ -20,5 +18,6 @@ mod trees;
 pub use arena::{Forest, Node, Pack};
 pub use count::Count;
 pub use decoration::Decoration;
+pub use formats::{Layout, constructor, write};
 pub use tree::{Kind, Tree};
 pub use trees::{Ambiguity, Trees};

@@ -7,7 +7,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::arena::{Forest, Node, Pack, Shape};
-use crate::grammar::{Bans, RuleId, Side, Syntax};
+use crate::cfg::{Bans, RuleId, Side, Syntax};
 use crate::source::{Budget, Result};
 
 impl Forest {

@@ -4,7 +4,8 @@ use fixedbitset::FixedBitSet;
 
 use super::arena::{Forest, Node, Pack};
 use super::order::Order;
-use crate::grammar::{Preference, RuleId};
+use crate::cfg::RuleId;
+use crate::grammar::Preference;
 use crate::source::{Budget, Result};
 
 impl Forest {
@@ -62,10 +63,10 @@ impl Forest {
         has_changed
     }
 
-    /// In SDF an injection has the preference of what it wraps. The packs there agree by now.
+    /// Where the syntax says so, a rule with one symbol has the preference of what it wraps. The packs there agree by now.
     fn preference(&self, pack: &Pack) -> Option<Preference> {
         let inner = |&(_, parts): &(RuleId, &[Node])| match parts {
-            [only] if self.syntax.provenance.is_some() => self.derivations(*only).next(),
+            [only] if self.syntax.prefers_through_chains => self.derivations(*only).next(),
             _ => None,
         };
         let chain =

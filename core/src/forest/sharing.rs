@@ -8,7 +8,7 @@ use super::Trees;
 use super::arena::Node;
 use super::order::Order;
 use super::tree::alternatives;
-use crate::grammar::SymbolId;
+use crate::cfg::SymbolId;
 use crate::source::{Budget, Result};
 
 pub struct Shared {

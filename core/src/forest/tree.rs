@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::Trees;
 use super::arena::{Forest, Node, Shape};
-use crate::grammar::{RuleId, SymbolId, SymbolKind};
+use crate::cfg::{Appearance, RuleId, SymbolId, SymbolKind};
 
 #[derive(Clone, Debug, Default)]
 pub struct Tree {
@@ -41,6 +41,37 @@ impl Tree {
         let within = move |child: usize| (child < self.nodes[parent].end as usize).then_some(child);
         std::iter::successors(within(parent + 1), move |&child| within(self.nodes[child].end as usize))
     }
+
+    /// Without layout, and with each lexeme as one token. An ambiguous one stays as it is.
+    fn condensed(self, appearances: &[Appearance]) -> Self {
+        let (mut nodes, mut open): (Vec<TreeNode>, Vec<usize>) = (Vec::new(), Vec::new());
+        let mut at = 0;
+        loop {
+            while let Some(parent) = open.pop_if(|parent| nodes[*parent].end as usize <= at) {
+                nodes[parent].end = nodes.len() as u32;
+            }
+            let Some(node) = self.nodes.get(at) else { return Self { nodes } };
+            let end = node.end as usize;
+            let is_certain = || self.nodes[at..end].iter().all(|node| node.kind != Kind::Ambiguity);
+            let appearance = appearances.get(node.symbol.index()).copied().unwrap_or(Appearance::Plain);
+            let is_lexeme = match appearance {
+                Appearance::LexemeOver(inner) => end > at + 1 && self.nodes[at + 1].symbol == inner,
+                other => other == Appearance::Lexeme,
+            };
+            if appearance == Appearance::Layout && at > 0 && is_certain() {
+                at = end;
+            } else if is_lexeme && is_certain() {
+                nodes.push(TreeNode { kind: Kind::Token, end: nodes.len() as u32 + 1, ..node.clone() });
+                at = end;
+            } else {
+                if appearance != Appearance::Wrapper || node.kind == Kind::Ambiguity || at > 0 {
+                    open.push(nodes.len());
+                    nodes.push(node.clone());
+                }
+                at += 1;
+            }
+        }
+    }
 }
 
 impl Trees {
@@ -54,11 +85,11 @@ impl Trees {
         })
     }
 
-    /// A tree without what only SDF's own formats show.
+    /// A tree as its symbols are to appear.
     pub fn shown(&self, tree: Tree) -> Tree {
-        match &self.forest.syntax.provenance {
-            Some(provenance) => tree.condensed(provenance),
-            None => tree,
+        match &self.forest.syntax.appearances[..] {
+            [] => tree,
+            appearances => tree.condensed(appearances),
         }
     }
 
@@ -166,7 +197,7 @@ impl<'a> Unfolding<'a> {
         self.origin = node;
         match (node.shape(), &mut self.odometer) {
             (Shape::Token, _) => {
-                self.open(Kind::Token, symbol);
+                self.open(Kind::Token, forest.symbol_of(node, symbol));
                 self.position = node.token_end();
             }
             (Shape::Branch(offset), _) => {

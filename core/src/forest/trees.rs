@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::arena::{Forest, Node};
 use super::order::Order;
 use super::{Count, Decoration};
-use crate::grammar::SymbolId;
+use crate::cfg::SymbolId;
 use crate::source::{Budget, Result, Span};
 
 #[derive(Clone, Debug)]

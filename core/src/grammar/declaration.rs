@@ -1,10 +1,13 @@
 //! Declarations: what every notation is read into, and what a module holds.
 //! They keep names as text, because a name's meaning depends on the module that looks at it.
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use super::sdf::{self, Dialect};
-use super::{LAYOUT, Scan, Scanning, eag};
+use rustc_hash::FxBuildHasher;
+
+use super::foreign::BySubject;
+use super::{Foreign, LAYOUT, Scan, Scanning};
 
 pub type Text = Arc<str>;
 
@@ -27,13 +30,8 @@ pub enum Declaration {
     Priority(Vec<Level>),
     /// One level of Yacc precedence. Later levels bind tighter.
     Precedence(Option<Associativity>, Vec<Element>),
-    /// The module is written in SDF.
-    Dialect(Dialect),
-    Sdf(Arc<sdf::Entry>),
-    /// The module is a finished parse table.
-    Table(Arc<sdf::table::Table>),
-    /// A rule of an affix grammar.
-    Affixed(Arc<eag::Rule>),
+    /// What only its own notation can say.
+    Foreign(Arc<dyn Foreign>),
 }
 
 /// A head and a body: what identifies a rule.
@@ -188,13 +186,32 @@ pub enum Subject<'a> {
     /// As written, whichever rules that names by now.
     Priority(Vec<(Option<Associativity>, Vec<&'a Selector>)>),
     Precedence(&'a [Element]),
-    Dialect,
-    /// With whether it is hidden, and whether it rejects.
-    Function(sdf::Section, &'a [sdf::Symbol], &'a sdf::Symbol, [bool; 2]),
+    Foreign(BySubject<'a>),
     Itself(&'a Declaration),
 }
 
+impl Subject<'_> {
+    pub fn hashed(&self) -> u64 {
+        FxBuildHasher.hash_one(self)
+    }
+}
+
+impl Level {
+    pub fn rules(&self) -> impl Iterator<Item = &Production> {
+        self.members.iter().flat_map(|member| &member.rules)
+    }
+}
+
 impl Declaration {
+    pub fn of(foreign: impl Foreign) -> Self {
+        Self::Foreign(Arc::new(foreign))
+    }
+
+    /// Its content, if it is of that foreign kind.
+    pub fn foreign<T: Foreign>(&self) -> Option<&T> {
+        if let Self::Foreign(foreign) = self { foreign.downcast() } else { None }
+    }
+
     pub fn subject(&self) -> Subject<'_> {
         fn written(level: &Level) -> (Option<Associativity>, Vec<&Selector>) {
             (level.associativity, level.members.iter().map(|member| &member.selector).collect())
@@ -206,15 +223,7 @@ impl Declaration {
             Self::Priority(levels) => Subject::Priority(levels.iter().map(written).collect()),
             Self::Precedence(_, tokens) => Subject::Precedence(tokens),
             Self::Scanner(_) => Subject::Scanner,
-            Self::Dialect(_) => Subject::Dialect,
-            Self::Sdf(entry) if let sdf::Item::Function(section, function) = &entry.item => {
-                Subject::Function(
-                    *section,
-                    &function.body,
-                    &function.result,
-                    [entry.is_hidden, function.has("reject")],
-                )
-            }
+            Self::Foreign(foreign) => Subject::Foreign(BySubject(&**foreign)),
             _ => Subject::Itself(self),
         }
     }
@@ -224,8 +233,7 @@ impl Declaration {
         match self {
             Self::Rule(production, _) => Some(&production.head),
             Self::Token(name, _) => Some(name),
-            Self::Sdf(entry) => entry.defines(),
-            Self::Affixed(rule) => Some(&rule.name),
+            Self::Foreign(foreign) => foreign.defines(),
             Self::Scan(scan) if let Some(Element::Name(name)) = scan.result.token() => Some(name),
             _ => None,
         }
@@ -233,15 +241,26 @@ impl Declaration {
 
     /// Whether it counts as a rule, in whichever notation.
     pub fn is_rule(&self) -> bool {
-        matches!(self, Self::Rule(..) | Self::Affixed(_))
-            || matches!(self, Self::Sdf(entry) if entry.function().is_some())
+        match self {
+            Self::Foreign(foreign) => foreign.is_rule(),
+            other => matches!(other, Self::Rule(..)),
+        }
     }
 
-    /// A rule, or a context-free function of SDF as one.
+    /// Whether what it defines is a nonterminal.
+    pub fn defines_head(&self) -> bool {
+        match self {
+            Self::Rule(_, attributes) => !attributes.reject,
+            Self::Foreign(foreign) => foreign.defines_head(),
+            _ => false,
+        }
+    }
+
+    /// A rule, or a foreign declaration that can be said as one.
     pub fn as_rule(&self) -> Option<(&Production, &Attributes)> {
         match self {
             Self::Rule(production, attributes) => Some((production, attributes)),
-            Self::Sdf(entry) => entry.rule.as_ref().map(|(production, attributes)| (production, attributes)),
+            Self::Foreign(foreign) => foreign.as_rule(),
             _ => None,
         }
     }
@@ -255,19 +274,17 @@ impl Declaration {
     pub fn import(&self) -> Option<&Text> {
         match self {
             Self::Import(name) => Some(name),
-            Self::Sdf(entry) if let sdf::Item::Import(import) = &entry.item => Some(&import.module),
+            Self::Foreign(foreign) => foreign.import(),
             _ => None,
         }
     }
 
     /// The head of a rule, if that could be a start symbol.
     pub fn possible_start(&self) -> Option<&Text> {
-        if let Self::Affixed(rule) = self {
-            return rule.members().map(|_| &rule.name);
+        match self {
+            Self::Foreign(foreign) => foreign.possible_start(),
+            other => other.rule().map(|rule| &rule.head).filter(|head| ***head != *LAYOUT),
         }
-        self.rule()
-            .map(|rule| &rule.head)
-            .filter(|head| ***head != *LAYOUT && (matches!(self, Self::Rule(..)) || ***head != *"LAYOUT"))
     }
 }
 
@@ -290,11 +307,15 @@ impl Matcher {
         }
     }
 
-    /// The text of a literal.
-    pub fn text(&self) -> Option<&str> {
+    /// The text of a literal, in whichever letter case.
+    pub fn literal(&self) -> Option<&Text> {
         match self {
             Self::Literal(text) | Self::Caseless(text) => Some(text),
             Self::Pattern(_) => None,
         }
+    }
+
+    pub fn text(&self) -> Option<&str> {
+        self.literal().map(|text| &**text)
     }
 }

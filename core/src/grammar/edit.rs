@@ -1,4 +1,4 @@
-//! An edit: steps that turn one grammar into another, all of them or none.
+//! An edit: steps that change a grammar, all of them or none.
 //! Names are resolved after the last step, so declarations may come in any order.
 
 use std::sync::Arc;
@@ -6,14 +6,20 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::{Attributes, Declaration, Grammar, Level, Member, Module, Scope, Subject, Text, eag};
-use crate::source::{Error, Result, Span, did_you_mean};
+use super::draft::Draft;
+use super::{
+    Attributes, Declaration, DeclarationId, Declared, Delta, Grammar, Level, Member, Module, Role, Scope,
+    Subject, Text,
+};
+use crate::source::{Error, Result, Site, Span, did_you_mean};
 
 #[derive(Clone, Debug)]
 pub struct Step {
     pub action: Action,
     /// Where the input asks for it.
     pub span: Span,
+    /// The same, if the input is a file or a cell.
+    pub site: Option<Site>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,210 +30,256 @@ pub enum Action {
     Clear,
     /// Takes those of some declarations out of a module that are still in it. What the edit then
     /// declares in that module takes their place, so that the start symbol and token order hold.
-    Retract(Text, Vec<Declaration>),
-    Declare(Declaration),
-    Delete(Declaration),
+    Retract(Text, Vec<Arc<Declaration>>),
+    Declare(Arc<Declaration>),
+    Delete(Arc<Declaration>),
     /// Deletes the rules and token that define a name, or else the rules with that label.
     DeleteNamed(Text),
     DeleteModule(Text),
 }
 
-/// For the modules that had declarations retracted: where the next one goes.
-type Gaps = FxHashMap<Text, usize>;
+impl Step {
+    pub fn new(action: Action, span: Span) -> Self {
+        Self { action, span, site: None }
+    }
+}
+
+impl Action {
+    pub fn declare(declaration: Declaration) -> Self {
+        Self::Declare(Arc::new(declaration))
+    }
+}
+
+/// What an edit has declared in one module, each with the span of its step.
+type Additions<'a> = (Text, Vec<(DeclarationId, &'a Span)>);
 
 impl Grammar {
+    pub fn edit(&mut self, steps: &[Step]) -> Result<Delta> {
+        let mut draft = Draft::new(self);
+        let outcome = draft.run(steps);
+        let delta = draft.finish();
+        if let Err(error) = outcome {
+            self.apply(&delta.inverse());
+            return Err(error);
+        }
+        Ok(delta)
+    }
+
+    /// The same on a copy, to try an edit out.
     pub fn edited(&self, steps: &[Step]) -> Result<Grammar> {
-        let mut grammar = self.clone();
-        let mut declared: Vec<(Text, Vec<&Step>)> = Vec::new();
-        let mut gaps = Gaps::default();
+        let mut copy = self.clone();
+        copy.edit(steps)?;
+        Ok(copy)
+    }
+}
+
+impl Draft<'_> {
+    fn run(&mut self, steps: &[Step]) -> Result<()> {
+        let mut additions: Vec<Additions<'_>> = Vec::new();
         for step in steps {
-            grammar.apply(&step.action, &mut gaps).map_err(|error| error.at(step.span.clone()))?;
-            if matches!(step.action, Action::Declare(_)) {
-                match declared.iter_mut().rfind(|(module, _)| *module == grammar.current) {
-                    Some((_, steps)) => steps.push(step),
-                    None => declared.push((grammar.current.clone(), vec![step])),
-                }
+            let Some(id) = self.step(step).map_err(|error| error.at(step.span.clone()))? else { continue };
+            match additions.iter_mut().rfind(|(module, _)| *module == self.grammar.current) {
+                Some((_, added)) => added.push((id, &step.span)),
+                None => additions.push((self.grammar.current.clone(), vec![(id, &step.span)])),
             }
         }
+        additions.retain(|(module, _)| self.grammar.find(module).is_some());
         // All modules' rules settle before any priority is resolved against them.
-        for (module, steps) in &declared {
-            grammar.rewrite(module, |scope| Ok(merge_repeated_rules(scope, steps)))?;
+        for addition in &additions {
+            self.merge_repeated_rules(addition);
         }
-        for (module, steps) in &declared {
-            for step in steps {
-                grammar.resolve(module, &step.action).map_err(|error| error.at(step.span.clone()))?;
-            }
-            grammar.check_affixes(module, steps)?;
+        for addition in &additions {
+            self.resolve_priorities(addition)?;
+            check(&self.scope(&addition.0), addition)?;
         }
-        Ok(grammar)
-    }
-
-    fn declarations_mut(&mut self) -> &mut Vec<Arc<Declaration>> {
-        let at = self.position(&self.current).expect("the current module exists");
-        &mut Arc::make_mut(&mut self.modules[at]).declarations
-    }
-
-    fn rewrite(
-        &mut self,
-        module: &str,
-        change: impl FnOnce(&Scope<'_>) -> Result<Vec<Arc<Declaration>>>,
-    ) -> Result<()> {
-        let Some(at) = self.position(module) else { return Ok(()) };
-        let declarations = change(&Scope::new(self, &self.modules[at]))?;
-        self.modules[at] = Arc::new(Module { name: self.modules[at].name.clone(), declarations });
         Ok(())
     }
 
-    fn apply(&mut self, action: &Action, gaps: &mut Gaps) -> Result<()> {
-        let current = self.current.clone();
-        match action {
+    fn scope(&self, module: &str) -> Scope<'_> {
+        Scope::new(self.grammar, self.grammar.find(module).expect("the module has been opened"))
+    }
+
+    /// Gives the id of what the step has declared, if it has.
+    fn step(&mut self, step: &Step) -> Result<Option<DeclarationId>> {
+        let current = self.grammar.current.clone();
+        let mut deleted = Vec::new();
+        match &step.action {
             Action::Open(name) => {
-                if self.find(name).is_none() {
-                    self.modules.push(Arc::new(Module { name: name.clone(), declarations: Vec::new() }));
+                if self.grammar.find(name).is_none() {
+                    self.add_module(name);
                 }
-                self.current = name.clone();
+                self.grammar.current = name.clone();
             }
-            Action::Clear => self.declarations_mut().clear(),
-            Action::Declare(declaration) => {
-                let declarations = self.declarations_mut();
-                let earlier = match declaration {
-                    // These are compared with the earlier ones once their names can be resolved.
-                    Declaration::Rule(..) | Declaration::Priority(_) => None,
-                    _ => declarations.iter().position(|earlier| earlier.subject() == declaration.subject()),
-                };
-                match (earlier, gaps.get_mut(&current)) {
-                    (Some(at), _) if *declarations[at] == *declaration => {}
-                    (Some(at), _) => declarations[at] = Arc::new(declaration.clone()),
-                    (None, Some(gap)) if *gap <= declarations.len() => {
-                        declarations.insert(*gap, Arc::new(declaration.clone()));
-                        *gap += 1;
-                    }
-                    (None, _) => declarations.push(Arc::new(declaration.clone())),
-                }
+            Action::Declare(declaration) => return Ok(Some(self.declare(declaration, step.site.clone()))),
+            Action::Clear => self.retract(&current, self.grammar.current_module().declared().to_vec()),
+            Action::Retract(module, targets) => {
+                let subjects: FxHashSet<Subject<'_>> =
+                    targets.iter().map(|target| target.subject()).collect();
+                let all = self.grammar.find(module).map_or(&[][..], Module::declared);
+                let found = all.iter().filter(|declared| subjects.contains(&declared.declaration.subject()));
+                self.retract(module, found.cloned().collect());
             }
-            Action::Retract(module, targets) => self.rewrite(module, |scope| {
-                let targets: FxHashSet<Subject<'_>> = targets.iter().map(Declaration::subject).collect();
-                let is_target = |declaration: &Arc<Declaration>| targets.contains(&declaration.subject());
-                let all = &scope.module.declarations;
-                gaps.extend(all.iter().position(is_target).map(|gap| (module.clone(), gap)));
-                Ok(all.iter().filter(|declaration| !is_target(declaration)).cloned().collect())
-            })?,
-            Action::Delete(target) => self.rewrite(&current, |scope| delete(scope, target))?,
-            Action::DeleteNamed(name) => self.rewrite(&current, |scope| delete_named(scope, name))?,
+            Action::Delete(target) => deleted = targets_of(&self.scope(&current), target)?,
+            Action::DeleteNamed(name) => deleted = targets_named(&self.scope(&current), name)?,
             Action::DeleteModule(name) => self.delete_module(name)?,
         }
-        Ok(())
+        for declared in deleted.iter().rev() {
+            self.remove(declared);
+        }
+        Ok(None)
     }
 
-    /// Checks a declared import, or finds the rules that a declared priority names.
-    fn resolve(&mut self, module: &str, action: &Action) -> Result<()> {
-        match action {
-            Action::Declare(Declaration::Import(name)) => self.module(name).map(drop),
-            Action::Declare(Declaration::Sdf(entry)) => {
-                self.find(module).map_or(Ok(()), |module| entry.check(self, module))
+    fn declare(&mut self, declaration: &Arc<Declaration>, site: Option<Site>) -> DeclarationId {
+        let module = self.grammar.current_module();
+        let candidates = match (&**declaration, declaration.defines()) {
+            // These are compared with the earlier ones once their names can be resolved.
+            (Declaration::Rule(..) | Declaration::Priority(_), _) => &[],
+            (_, Some(name)) => self.grammar.index.get(Role::Defines, name),
+            (_, None) => module.directives(),
+        };
+        let subject = declaration.subject();
+        let is_earlier =
+            |other: &&Arc<Declared>| other.module == module.name && other.declaration.subject() == subject;
+        match candidates.iter().find(is_earlier).cloned() {
+            Some(earlier) => {
+                self.replace(&earlier, declaration.clone(), site);
+                earlier.id
             }
-            Action::Declare(written @ Declaration::Priority(levels)) => self.rewrite(module, |scope| {
-                let priority = Declaration::Priority(resolve_levels(scope, levels)?);
-                let mut declarations = scope.module.declarations.clone();
-                let is_known = declarations.iter().any(|earlier| same_priority(scope, earlier, &priority));
-                if let Some(at) = declarations.iter().position(|unresolved| **unresolved == *written) {
-                    declarations.splice(at..=at, (!is_known).then(|| Arc::new(priority)));
-                }
-                Ok(declarations)
-            }),
-            _ => Ok(()),
+            None => self.add(declaration.clone(), site).id,
         }
     }
 
-    /// A fault in a rule that was there before is blamed on the last that is new.
-    fn check_affixes(&self, module: &str, steps: &[&Step]) -> Result<()> {
-        let declared = || {
-            steps.iter().filter_map(|step| match &step.action {
-                Action::Declare(Declaration::Affixed(rule)) => Some((rule, &step.span)),
-                _ => None,
-            })
-        };
-        let Some((module, (_, last))) = self.find(module).zip(declared().next_back()) else { return Ok(()) };
-        eag::check(&Scope::new(self, module)).map_err(|(faulty, error)| {
-            match declared().find(|(rule, _)| **rule == faulty) {
-                Some((_, span)) => error.at(span.clone()),
-                None => error.at(last.clone()).with_help(format!("that is in `{faulty}`")),
+    /// A rule that is declared again keeps its id, its rank and its label, and takes the new attributes.
+    fn merge_repeated_rules(&mut self, (module, added): &Additions<'_>) {
+        let scope = self.scope(module);
+        let mut heads = FxHashSet::default();
+        let mut repetitions: Vec<(DeclarationId, Arc<Declared>)> = Vec::new();
+        for declared in added.iter().filter_map(|&(id, _)| self.grammar.declared(id)) {
+            if let Some(head) = declared.declaration.defines()
+                && heads.insert(head)
+            {
+                repetitions.extend(repetitions_of(&scope, head));
             }
-        })
+        }
+        for (first, again) in repetitions {
+            let Some(first) = self.grammar.declared(first).cloned() else { continue };
+            let (Some((_, old)), Some((rule, new))) =
+                (first.declaration.as_rule(), again.declaration.as_rule())
+            else {
+                continue;
+            };
+            let attributes = Attributes { label: new.label.clone().or(old.label.clone()), ..new.clone() };
+            self.remove(&again);
+            self.replace(&first, Declaration::Rule(rule.clone(), attributes).into(), again.site.clone());
+        }
+    }
+
+    /// Finds the rules that each new priority names. One that says nothing new is dropped.
+    fn resolve_priorities(&mut self, (module, added): &Additions<'_>) -> Result<()> {
+        for &(id, span) in added {
+            let Some(written) = self.grammar.declared(id).cloned() else { continue };
+            let Declaration::Priority(levels) = &*written.declaration else { continue };
+            let scope = self.scope(module);
+            let levels = resolve_levels(&scope, levels).map_err(|error| error.at(span.clone()))?;
+            let priority = Declaration::Priority(levels);
+            let is_same = |other: &Arc<Declared>| {
+                other.id != id && same_priority(&scope, &other.declaration, &priority)
+            };
+            if scope.module.directives().iter().any(is_same) {
+                self.remove(&written);
+            } else {
+                self.replace(&written, priority.into(), None);
+            }
+        }
+        Ok(())
     }
 
     fn delete_module(&mut self, name: &Text) -> Result<()> {
-        self.module(name)?;
+        let declared = self.grammar.module(name)?.declared().to_vec();
         let imports_it =
-            |module: &&Arc<Module>| module.name != *name && module.imports().any(|import| import == name);
-        if let Some(importer) = self.modules.iter().find(imports_it) {
+            |module: &&Module| module.name != *name && module.imports().any(|import| import == name);
+        if let Some(importer) = self.grammar.modules().iter().find(imports_it) {
             return Err(Error::new(format!("{} imports {name}", importer.name))
                 .with_help(format!("first `:delete --in {} import {name}`", importer.name)));
         }
-        if **name == *Self::FIRST_MODULE {
-            self.modules[0] = Arc::new(Module { name: name.clone(), declarations: Vec::new() });
-        } else {
-            self.modules.retain(|module| module.name != *name);
+        for declared in declared.iter().rev() {
+            self.remove(declared);
         }
-        if self.current == *name {
-            self.current = Self::FIRST_MODULE.into();
+        if **name != *Grammar::FIRST_MODULE {
+            self.remove_module(name);
+        }
+        if self.grammar.current == *name {
+            self.grammar.current = Grammar::FIRST_MODULE.into();
         }
         Ok(())
     }
 }
 
-/// A rule that is declared again keeps its place and its label, and takes the new attributes.
-fn merge_repeated_rules(scope: &Scope<'_>, steps: &[&Step]) -> Vec<Arc<Declaration>> {
-    let heads: FxHashSet<&Text> = (steps.iter())
-        .filter_map(|step| match &step.action {
-            Action::Declare(declaration) => declaration.defines(),
-            _ => None,
-        })
-        .collect();
-    let mut places: FxHashMap<u64, SmallVec<[usize; 2]>> = FxHashMap::default();
-    let mut merged: Vec<Arc<Declaration>> = Vec::with_capacity(scope.module.declarations.len());
-    for declaration in &scope.module.declarations {
-        if let Declaration::Rule(rule, attributes) = &**declaration
-            && heads.contains(&rule.head)
+/// The module's own rules for a head that repeat an earlier one, each after the id of that.
+fn repetitions_of(scope: &Scope<'_>, head: &str) -> Vec<(DeclarationId, Arc<Declared>)> {
+    let mut rules = Vec::new();
+    for declared in scope.grammar.index.get(Role::Defines, head) {
+        if let Declaration::Rule(rule, _) = &*declared.declaration
+            && declared.module == scope.module.name
         {
-            let candidates = places.entry(scope.fingerprint(rule)).or_default();
-            let earlier = candidates.iter().find_map(|&at| match &*merged[at] {
-                Declaration::Rule(old, marks) if scope.same_rule(old, rule) => Some((at, old, marks)),
-                _ => None,
-            });
-            if let Some((at, old, marks)) = earlier {
-                let label = attributes.label.clone().or(marks.label.clone());
-                let attributes = Attributes { label, ..attributes.clone() };
-                if (old, marks) != (rule, &attributes) {
-                    merged[at] = Arc::new(Declaration::Rule(rule.clone(), attributes));
-                }
-                continue;
-            }
-            candidates.push(merged.len());
+            rules.push((scope.fingerprint(rule), declared, rule));
         }
-        merged.push(declaration.clone());
     }
-    merged
+    rules.sort_unstable_by_key(|(_, declared, _)| declared.rank);
+    let mut firsts: FxHashMap<u64, SmallVec<[usize; 2]>> = FxHashMap::default();
+    firsts.reserve(rules.len());
+    let mut repetitions = Vec::new();
+    for (at, &(fingerprint, declared, rule)) in rules.iter().enumerate() {
+        let candidates = firsts.entry(fingerprint).or_default();
+        match candidates.iter().find(|&&first| scope.same_rule(rules[first].2, rule)) {
+            Some(&first) => repetitions.push((rules[first].1.id, declared.clone())),
+            None => candidates.push(at),
+        }
+    }
+    repetitions
+}
+
+/// Whether the imports that an edit has added exist, and its foreign declarations pass their own checks.
+fn check(scope: &Scope<'_>, (_, added): &Additions<'_>) -> Result<()> {
+    let declarations = || added.iter().filter_map(|&(id, span)| Some((scope.grammar.declared(id)?, span)));
+    let mut last_foreign = None;
+    for (declared, span) in declarations() {
+        let checked = match &*declared.declaration {
+            Declaration::Import(name) => scope.grammar.module(name).map(drop),
+            Declaration::Foreign(foreign) => {
+                last_foreign = Some((foreign, span));
+                foreign.check(scope)
+            }
+            _ => Ok(()),
+        };
+        checked.map_err(|error| error.at(span.clone()))?;
+    }
+    let Some((foreign, last)) = last_foreign else { return Ok(()) };
+    let Err((faulty, error)) = foreign.check_together(scope) else { return Ok(()) };
+    // A fault in a declaration that was there before is blamed on the last that is new.
+    Err(match declarations().find(|(declared, _)| *declared.declaration == faulty) {
+        Some((_, span)) => error.at(span.clone()),
+        None => error.at(last.clone()).with_help(format!("that is in `{faulty}`")),
+    })
 }
 
 fn resolve_levels(scope: &Scope<'_>, levels: &[Level]) -> Result<Vec<Level>> {
-    let member = |Member { selector, .. }: &Member| {
-        Ok(Member { selector: selector.clone(), rules: scope.select(selector)? })
-    };
-    let level = |level: &Level| {
-        let members = level.members.iter().map(member).collect::<Result<_>>()?;
-        Ok(Level { associativity: level.associativity, members })
-    };
-    levels.iter().map(level).collect()
+    let mut resolved = Vec::new();
+    for level in levels {
+        let mut members = Vec::new();
+        for Member { selector, .. } in &level.members {
+            members.push(Member { selector: selector.clone(), rules: scope.select(selector)? });
+        }
+        resolved.push(Level { associativity: level.associativity, members });
+    }
+    Ok(resolved)
 }
 
 /// Whether two resolved priorities rank the same rules in the same way.
 fn same_priority(scope: &Scope<'_>, one: &Declaration, other: &Declaration) -> bool {
     let (Declaration::Priority(one), Declaration::Priority(other)) = (one, other) else { return false };
     let covers = |one: &Level, other: &Level| {
-        let others = || other.members.iter().flat_map(|member| &member.rules);
-        (one.members.iter().flat_map(|member| &member.rules))
-            .all(|rule| others().any(|other| scope.same_rule(rule, other)))
+        one.rules().all(|rule| other.rules().any(|other| scope.same_rule(rule, other)))
     };
     let same = |(one, other): (&Level, &Level)| {
         one.associativity == other.associativity && covers(one, other) && covers(other, one)
@@ -235,20 +287,20 @@ fn same_priority(scope: &Scope<'_>, one: &Declaration, other: &Declaration) -> b
     one.len() == other.len() && one.iter().zip(other).all(same)
 }
 
-fn delete(scope: &Scope<'_>, target: &Declaration) -> Result<Vec<Arc<Declaration>>> {
+/// The module's declarations that `:delete` means by one.
+fn targets_of(scope: &Scope<'_>, target: &Declaration) -> Result<Vec<Arc<Declared>>> {
     let resolved = match target {
         Declaration::Priority(levels) => resolve_levels(scope, levels).ok().map(Declaration::Priority),
         _ => None,
     };
     let is_target = |candidate: &Declaration| match (candidate, target) {
-        (_, Declaration::Rule(other, _)) => {
-            candidate.as_rule().is_some_and(|(one, _)| scope.same_rule(one, other))
+        (Declaration::Rule(..), _) | (_, Declaration::Rule(..)) => {
+            match (candidate.as_rule(), target.as_rule()) {
+                (Some((one, _)), Some((other, _))) => scope.same_rule(one, other),
+                _ => false,
+            }
         }
-        (Declaration::Rule(one, _), _) => {
-            target.as_rule().is_some_and(|(other, _)| scope.same_rule(one, other))
-        }
-        (Declaration::Affixed(one), Declaration::Affixed(other)) => one.is_meant_by(other),
-        (Declaration::Sdf(one), Declaration::Sdf(other)) => one.is_meant_by(other),
+        (Declaration::Foreign(one), Declaration::Foreign(other)) => one.is_meant_by(&**other),
         (_, Declaration::Import(name)) => candidate.import() == Some(name),
         // A priority whose rules are gone can still be deleted as it was written.
         (Declaration::Priority(_), Declaration::Priority(_)) => {
@@ -257,45 +309,47 @@ fn delete(scope: &Scope<'_>, target: &Declaration) -> Result<Vec<Arc<Declaration
         }
         _ => candidate == target,
     };
-    without(scope, is_target, || match target {
+    let candidates = match target {
+        Declaration::Rule(rule, _) => scope.having(Role::Defines, &rule.head).collect(),
+        _ => scope.declared().collect::<Vec<_>>(),
+    };
+    let found = candidates.into_iter().filter(|candidate| is_target(&candidate.declaration));
+    own_targets(scope, found.collect(), || match target {
         Declaration::Rule(production, _) => scope.missing_rule(production),
         _ => Error::new(format!("{} does not declare `{target}`", scope.module.name))
             .hint("`:rules` lists its declarations"),
     })
 }
 
-fn delete_named(scope: &Scope<'_>, name: &Text) -> Result<Vec<Arc<Declaration>>> {
-    let is_symbol = scope.defines(name);
-    let is_target = |candidate: &Declaration| match candidate.as_rule() {
-        Some((_, attributes)) if !is_symbol => attributes.label.as_ref() == Some(name),
-        _ => candidate.defines() == Some(name),
-    };
-    without(scope, is_target, || {
+fn targets_named(scope: &Scope<'_>, name: &Text) -> Result<Vec<Arc<Declared>>> {
+    let mut found: Vec<_> = scope.having(Role::Defines, name).collect();
+    if !scope.defines(name) {
+        found.retain(|declared| declared.declaration.as_rule().is_none());
+        found.extend(scope.having(Role::Labels, name));
+    }
+    own_targets(scope, found, || {
+        let symbols = scope.declarations().filter_map(Declaration::defines);
         Error::new(format!("{} has no symbol or label `{name}`", scope.module.name))
             .hint("`:rules` lists its declarations")
-            .with_help(did_you_mean(name, scope.heads.iter().chain(&scope.tokens).copied()))
+            .with_help(did_you_mean(name, symbols.map(|symbol| &**symbol)))
     })
 }
 
-/// The module's declarations without the targets, of which there must be one.
-fn without(
+/// Those of some declarations that the module itself has, of which there must be one.
+fn own_targets(
     scope: &Scope<'_>,
-    is_target: impl Fn(&Declaration) -> bool,
+    found: Vec<&Arc<Declared>>,
     missing: impl FnOnce() -> Error,
-) -> Result<Vec<Arc<Declaration>>> {
-    let all = &scope.module.declarations;
-    let kept: Vec<_> = all.iter().filter(|declaration| !is_target(declaration)).cloned().collect();
-    if kept.len() < all.len() {
-        return Ok(kept);
+) -> Result<Vec<Arc<Declared>>> {
+    let (own, imported): (Vec<_>, Vec<_>) =
+        found.into_iter().cloned().partition(|declared| declared.module == scope.module.name);
+    if !own.is_empty() {
+        return Ok(own);
     }
-    let imported = |&module: &&Module| {
-        Some((module.name.clone(), module.declarations().find(|found| is_target(found))?.to_string()))
+    let Some(first) = imported.iter().min_by_key(|declared| scope.order(declared)) else {
+        return Err(missing());
     };
-    Err(match scope.visible.iter().find_map(imported) {
-        Some((owner, found)) => {
-            Error::new(format!("`{found}` is declared in {owner}, not in {}", scope.module.name))
-                .with_help(format!("`:delete --in {owner} {found}` deletes it there"))
-        }
-        None => missing(),
-    })
+    let (owner, found) = (&first.module, &first.declaration);
+    Err(Error::new(format!("`{found}` is declared in {owner}, not in {}", scope.module.name))
+        .with_help(format!("`:delete --in {owner} {found}` deletes it there")))
 }

@@ -1,27 +1,23 @@
 //! What names mean in one module: which are defined, and which rule a selector picks.
 //! A scope looks at the module and its imports, and at nothing else.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHasher};
 
-use super::sdf::Dialect;
-use super::{Attributes, Declaration, Element, Grammar, Matcher, Module, Production, Selector, Text};
+use super::{
+    Attributes, Declaration, Declared, Element, Grammar, Matcher, Module, Production, Rank, Role, Selector,
+    Text,
+};
 use crate::source::{Error, Result, did_you_mean};
 
 pub struct Scope<'a> {
+    pub grammar: &'a Grammar,
     pub module: &'a Module,
+    /// The module comes last, and each of the others after its own imports.
     pub visible: Vec<&'a Module>,
-    /// That of the first module in SDF among those.
-    pub dialect: Option<Dialect>,
-    pub has_table: bool,
-    pub has_affixes: bool,
-    pub heads: FxHashSet<&'a str>,
-    pub tokens: FxHashSet<&'a str>,
-    /// The literals that a lexer returns. They do not match their own text unless it says so.
-    pub scanned: FxHashSet<&'a str>,
-    /// A literal that a token is declared to match is another name for that token.
-    aliases: FxHashMap<&'a str, &'a Text>,
+    places: FxHashMap<&'a str, u32>,
 }
 
 /// What a name, word or literal refers to.
@@ -36,45 +32,31 @@ pub enum Meaning<'a> {
 impl<'a> Scope<'a> {
     pub fn new(grammar: &'a Grammar, module: &'a Module) -> Self {
         let visible = grammar.visible(module);
-        let mut heads = FxHashSet::default();
-        let mut tokens = FxHashSet::default();
-        let (mut last_head, mut dialect, mut has_table, mut has_affixes) = (None, None, false, false);
-        let mut aliases = FxHashMap::default();
-        let mut scanned = FxHashSet::default();
-        for declaration in visible.iter().flat_map(|module| module.declarations()) {
-            match declaration {
-                Declaration::Rule(_, attributes) if attributes.reject => {}
-                Declaration::Scan(scan) => match (scan.result.token(), scan.matcher.text()) {
-                    (Some(Element::Name(name)), text) => {
-                        tokens.insert(&**name);
-                        text.into_iter().for_each(|text| _ = aliases.entry(text).or_insert(name));
-                    }
-                    (Some(Element::Match(literal)), _) => scanned.extend(literal.text()),
-                    _ => {}
-                },
-                // The rules of one head mostly stand together.
-                Declaration::Rule(rule, _) if last_head.replace(&rule.head) == Some(&rule.head) => {}
-                Declaration::Rule(rule, _) => drop(heads.insert(&*rule.head)),
-                Declaration::Dialect(own) => dialect = dialect.or(Some(*own)),
-                Declaration::Table(_) => has_table = true,
-                Declaration::Affixed(rule) => {
-                    has_affixes = true;
-                    heads.extend(rule.members().map(|_| &*rule.name));
-                }
-                Declaration::Sdf(entry) => heads.extend(entry.defines().map(|name| &**name)),
-                Declaration::Token(name, matchers) => {
-                    tokens.insert(&**name);
-                    for matcher in matchers {
-                        if let Matcher::Literal(text) = matcher {
-                            aliases.entry(&**text).or_insert(name);
-                        }
-                    }
-                }
-                _ => {}
-            }
-        }
-        aliases.retain(|text, name| !heads.contains(&***name) && !scanned.contains(text));
-        Self { module, visible, dialect, has_table, has_affixes, heads, tokens, scanned, aliases }
+        let places = visible.iter().map(|module| &*module.name).zip(0..).collect();
+        Self { grammar, module, visible, places }
+    }
+
+    /// Where a declaration comes among all that the module sees; `None` if it is in no visible module.
+    pub fn order(&self, declared: &Declared) -> Option<(u32, Rank)> {
+        Some((*self.places.get(&*declared.module)?, declared.rank))
+    }
+
+    pub fn declared(&self) -> impl Iterator<Item = &'a Arc<Declared>> {
+        self.visible.iter().flat_map(|module| module.declared())
+    }
+
+    /// The visible declarations in which a text has a role, in no order.
+    pub fn having(&self, role: Role, text: &str) -> impl Iterator<Item = &'a Arc<Declared>> {
+        self.grammar
+            .index
+            .get(role, text)
+            .iter()
+            .filter(|declared| self.places.contains_key(&*declared.module))
+    }
+
+    /// The first declaration that defines a name.
+    pub fn definition(&self, name: &str) -> Option<&'a Arc<Declared>> {
+        self.having(Role::Defines, name).min_by_key(|declared| self.order(declared))
     }
 
     pub fn declarations(&self) -> impl Iterator<Item = &'a Declaration> {
@@ -85,8 +67,38 @@ impl<'a> Scope<'a> {
         self.declarations().filter_map(Declaration::as_rule)
     }
 
+    pub fn is_head(&self, name: &str) -> bool {
+        self.having(Role::Defines, name).any(|declared| declared.declaration.defines_head())
+    }
+
+    pub fn is_token(&self, name: &str) -> bool {
+        self.having(Role::Defines, name)
+            .any(|declared| matches!(*declared.declaration, Declaration::Token(..) | Declaration::Scan(_)))
+    }
+
     pub fn defines(&self, name: &str) -> bool {
-        self.heads.contains(name) || self.tokens.contains(name)
+        self.is_head(name) || self.is_token(name)
+    }
+
+    /// Whether a lexer returns this literal. If so, it does not match its own text unless the lexer says that.
+    pub fn is_scanned(&self, text: &str) -> bool {
+        self.having(Role::Spells, text).any(|declared| match &*declared.declaration {
+            Declaration::Scan(scan) => {
+                matches!(scan.result.token(), Some(Element::Match(literal)) if literal.text() == Some(text))
+            }
+            _ => false,
+        })
+    }
+
+    /// The token that a literal is another name for, because it is the first that is declared to match it.
+    pub fn alias(&self, text: &str) -> Option<&'a Text> {
+        let is_it = |matcher: &Matcher| matches!(matcher, Matcher::Literal(own) if **own == *text);
+        let tokens = self.having(Role::Spells, text).filter(|declared| match &*declared.declaration {
+            Declaration::Token(_, matchers) => matchers.iter().any(is_it),
+            scan => scan.defines().is_some(),
+        });
+        let name = tokens.min_by_key(|declared| self.order(declared))?.declaration.defines()?;
+        if self.is_head(name) || self.is_scanned(text) { None } else { Some(name) }
     }
 
     /// The meaning of a name, word or literal; `None` for any other element.
@@ -94,7 +106,7 @@ impl<'a> Scope<'a> {
     where
         'a: 'b,
     {
-        let alias = |text: &str| self.aliases.get(text).map(|&name| Meaning::Name(name));
+        let alias = |text: &str| self.alias(text).map(Meaning::Name);
         match element {
             Element::Name(name) => Some(Meaning::Name(name)),
             Element::Word(word) if self.defines(word) => Some(Meaning::Name(word)),
@@ -109,6 +121,12 @@ impl<'a> Scope<'a> {
         one.head == other.head && self.same_elements(&one.body, &other.body)
     }
 
+    pub fn has_rule(&self, rule: &Production) -> bool {
+        let mut siblings =
+            self.having(Role::Defines, &rule.head).filter_map(|other| other.declaration.as_rule());
+        siblings.any(|(other, _)| self.same_rule(rule, other))
+    }
+
     pub fn same_elements(&self, one: &[Element], other: &[Element]) -> bool {
         let same = |(one, other)| match (self.meaning(one), self.meaning(other)) {
             (Some(Meaning::Name(_)), Some(Meaning::Literal(_)))
@@ -121,7 +139,7 @@ impl<'a> Scope<'a> {
 
     /// A hash that is equal for productions that are the same rule.
     pub fn fingerprint(&self, production: &Production) -> u64 {
-        let mut hasher = DefaultHasher::new();
+        let mut hasher = FxHasher::default();
         production.head.hash(&mut hasher);
         for element in &production.body {
             match self.meaning(element) {
@@ -135,10 +153,19 @@ impl<'a> Scope<'a> {
 
     /// The rules that a selector names: all with its label, or else exactly one.
     pub fn select(&self, selector: &Selector) -> Result<Vec<Production>> {
+        let mut candidates: Vec<_> = match selector {
+            Selector::Label(label) => self.having(Role::Labels, label).collect(),
+            Selector::Literals(literals) if let Some(first) = literals.first() => {
+                self.having(Role::Mentions, first).collect()
+            }
+            Selector::Literals(_) => self.declared().collect(),
+            Selector::Whole { production, .. } => self.having(Role::Defines, &production.head).collect(),
+        };
+        candidates.sort_by_cached_key(|declared| self.order(declared));
         let mut found: Vec<Production> = Vec::new();
-        for (rule, attributes) in self.rules() {
+        for (rule, _) in candidates.iter().filter_map(|declared| declared.declaration.as_rule()) {
             let is_named = match selector {
-                Selector::Label(label) => attributes.label.as_ref() == Some(label),
+                Selector::Label(_) => true,
                 Selector::Literals(literals) => self.literals(rule).into_iter().eq(literals),
                 Selector::Whole { production, .. } => self.same_rule(rule, production),
             };

@@ -251,12 +251,7 @@ impl Display for Declaration {
             Self::Token(name, matchers) => write!(f, "{} = {}", Name(name), join(matchers, " | ")),
             Self::Layout(matcher) => write!(f, "layout = {matcher}"),
             Self::NoLayout => f.write_str("layout none"),
-            Self::Dialect(dialect) => write!(f, "notation {}", dialect.name()),
-            Self::Sdf(entry) => entry.fmt(f),
-            Self::Affixed(rule) => rule.fmt(f),
-            Self::Table(table) => {
-                write!(f, "table of version {} with {} states", table.version, table.states.len())
-            }
+            Self::Foreign(foreign) => Display::fmt(foreign, f),
             Self::Scanner(scanning) => write!(f, "scanner {}", scanning.name()),
             Self::Scan(scan) => scan.fmt(f),
             Self::Restriction(symbol, matcher) => write!(f, "{symbol} -/- {matcher}"),

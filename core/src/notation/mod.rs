@@ -1,9 +1,10 @@
-//! Text to edits, and grammars back to text: one folder for each notation.
+//! All that is peculiar to a notation, in one folder for each: how it is read, lowered and written.
 //! Every reader gives a [`Reading`]. This layer knows no tables, and never runs a user's grammar.
 
 pub mod antlr;
 pub mod eag;
 mod flex;
+mod lower;
 pub mod native;
 mod regex;
 pub mod sdf;
@@ -13,9 +14,13 @@ use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::grammar::sdf::Dialect;
+pub use lower::{LoweredModule, Variant, lower, lower_variant};
+
+use self::sdf::Dialect;
 use crate::grammar::{Action, Declaration, LAYOUT, Step, Text};
-use crate::source::{Decoded, Error, Place, Result, Source, Span, did_you_mean, read_file};
+use crate::source::{
+    Decoded, Error, Mention, Place, Result, Site, Source, SourceText, Span, did_you_mean, read_file,
+};
 
 pub const MAX_WARNINGS: usize = 1000;
 
@@ -29,6 +34,8 @@ fn imported_name(name: &str) -> &str {
 pub struct Reading {
     pub steps: Vec<Step>,
     pub examples: Vec<Example>,
+    /// Each use of a name or a literal.
+    pub mentions: Vec<Mention>,
     /// What was understood, but may not mean what its author thinks.
     pub warnings: Vec<(String, Span)>,
     /// The same about other files than the one that is being loaded.
@@ -81,7 +88,32 @@ pub struct Example {
 
 impl Reading {
     pub fn push(&mut self, action: Action, span: Span) {
-        self.steps.push(Step { action, span });
+        self.steps.push(Step::new(action, span));
+    }
+
+    /// Gives each declaration its site in a text that has a name, or in an included file. One with an empty span has none.
+    pub fn give_sites(&mut self, name: &str, text: &Arc<str>) {
+        let files: Vec<(usize, &str, &Arc<str>)> = [(0, name, text)]
+            .into_iter()
+            .chain(self.included.iter().map(|(base, name, text)| (*base, &**name, text)))
+            .collect();
+        let within = |span: &Span| {
+            let file = files.partition_point(|&(base, ..)| base <= span.start) - 1;
+            (file, span.start - files[file].0..span.end - files[file].0)
+        };
+        let mut mentions = vec![Vec::new(); files.len()];
+        for (mentioned, span) in self.mentions.drain(..) {
+            let (file, span) = within(&span);
+            mentions[file].push((mentioned, span));
+        }
+        let source = |(&(_, name, text), mentions): (&(usize, &str, &Arc<str>), _)| {
+            Arc::new(SourceText::new(name.to_owned(), text.clone(), mentions))
+        };
+        let sources: Vec<_> = files.iter().zip(mentions).map(source).collect();
+        for step in self.steps.iter_mut().filter(|step| !step.span.is_empty()) {
+            let (file, span) = within(&step.span);
+            step.site = Some(Site { source: sources[file].clone(), span });
+        }
     }
 
     /// Finding a place takes a pass over the text, so the number of warnings has a limit.
@@ -92,8 +124,8 @@ impl Reading {
     }
 
     /// Gives a further file the offsets after all others, and returns the first.
-    fn include(&mut self, source: Source<'_>, name: String, text: &str) -> usize {
-        let base = 1 + self.included.last().map_or(source.text.len(), |(base, _, text)| base + text.len());
+    fn include(&mut self, own_length: usize, name: String, text: &str) -> usize {
+        let base = 1 + self.included.last().map_or(own_length, |(base, _, text)| base + text.len());
         self.included.push((base, name, text.into()));
         base
     }
@@ -122,7 +154,7 @@ impl Reading {
     }
 
     fn declare(&mut self, declaration: Declaration, span: Span) {
-        self.push(Action::Declare(declaration), span);
+        self.push(Action::declare(declaration), span);
     }
 }
 

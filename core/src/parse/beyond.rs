@@ -1,6 +1,6 @@
 //! What a parse does beyond context-free rules, and how such a parse fails.
 
-use super::transform::{Rewrite, Transformer};
+use super::transform::Transformer;
 use super::{Outcome, Parser, affixes};
 use crate::source::{Result, Span};
 
@@ -23,22 +23,16 @@ impl Parser<'_> {
         measures: bool,
         transformer: &mut Transformer<'_>,
     ) -> Result<Outcome> {
-        let (syntax, mut rewrites) = (self.table.syntax().clone(), Vec::<Rewrite>::new());
-        let (mut result, measures) = if syntax.is_transformative {
-            (Some(self.transform(text, transformer, &mut rewrites)?), None)
-        } else {
-            let Outcome { trees, measures, .. } = self.context_free_outcome(text, true, measures)?;
-            (trees.map(Ok), measures)
-        };
-        if let Some(program) = &syntax.affixes
-            && let Some(Ok(trees)) = result.take_if(|result| result.is_ok() && !syntax.is_transformative)
-        {
+        let syntax = self.table.syntax().clone();
+        let Some(program) = &syntax.affixes else { return self.transform(text, transformer) };
+        let mut outcome = self.context_free_outcome(text, true, measures)?;
+        if let Some(trees) = outcome.trees.take() {
             let trees = trees.with_general_holes_of(text, self.budget)?;
-            result = Some(affixes::decorate(trees, program, text, &mut self.lexer.memory, self.budget)?);
+            match affixes::decorate(trees, program, text, &mut self.lexer.memory, self.budget)? {
+                Ok(trees) => outcome.trees = Some(trees),
+                Err(fault) => outcome.errors.push(Some(fault).into()),
+            }
         }
-        let (trees, fault) = result.map_or((None, None), |result| {
-            result.map_or_else(|fault| (None, Some(fault)), |trees| (Some(trees), None))
-        });
-        Ok(Outcome { accepted: trees.is_some(), trees, measures, fault, rewrites })
+        Ok(Outcome { accepted: outcome.trees.is_some(), ..outcome })
     }
 }

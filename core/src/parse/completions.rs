@@ -13,8 +13,8 @@ use smallvec::SmallVec;
 
 use super::driver::Parse;
 use super::stacks::VertexId;
+use crate::cfg::{RuleId, SymbolId, SymbolKind, Syntax};
 use crate::forest::Node;
-use crate::grammar::{RuleId, SymbolId, SymbolKind, Syntax};
 use crate::source::Result;
 use crate::table::Row;
 

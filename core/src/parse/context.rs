@@ -8,7 +8,8 @@ use smallvec::SmallVec;
 use super::driver::Parse;
 use super::lexer::Means;
 use super::stacks::VertexId;
-use crate::grammar::{Scanning, SymbolId, Yield};
+use crate::cfg::SymbolId;
+use crate::grammar::{Scanning, Yield};
 use crate::scan::{Match, Token};
 use crate::source::Result;
 use crate::table::{Action, Row};
@@ -134,8 +135,8 @@ impl Parse<'_, '_> {
     /// Keeps the matches that the module's kind of scanner takes. If none can come next, it keeps the longest,
     /// so that the error can name it (Keynes 2007, 3.4). Says whether it could tell.
     fn narrow(&mut self, matches: &mut Vec<Match>, floor: Option<VertexId>) -> Result<bool> {
-        let entries = &self.parser.lexer.scanner.vocabulary.entries;
-        let is_hole = |found: &Match| entries[found.entry as usize].rule.is_hole;
+        let vocabulary = &self.parser.lexer.scanner.vocabulary;
+        let is_hole = |found: &Match| vocabulary.entry(found.entry).rule.is_hole;
         let mut scanning = self.parser.lexer.lexicon.scanning;
         if matches.iter().any(is_hole) {
             matches.retain(is_hole);
@@ -145,7 +146,7 @@ impl Parse<'_, '_> {
         let mut kept: Vec<Match> = Vec::new();
         if scanning == Scanning::Tied {
             let kind = |found: &Match| {
-                (found.reach, entries[found.entry as usize].rule.rank(), found.result == Yield::Skip)
+                (found.reach, vocabulary.entry(found.entry).rule.rank(), found.result == Yield::Skip)
             };
             let best = matches.first().map(kind);
             matches.retain(|found| Some(kind(found)) == best);
@@ -187,22 +188,16 @@ impl Parse<'_, '_> {
     fn can_shift(&mut self, terminal: SymbolId, floor: Option<VertexId>) -> Result<Option<bool>> {
         match floor {
             Some(floor) => Ok(self.play(terminal, floor)?.shifts()),
-            None => self.attempt(terminal, |parse| {
-                Some(!parse.reducer.shifts.is_empty() || parse.reducer.accepted.is_some())
-            }),
+            None => self.attempt(terminal, |parse| Some(parse.can_go_on())),
         }
     }
 
     /// Makes the reductions for a terminal, looks at the result, and takes them back.
     pub(super) fn attempt<T>(&mut self, terminal: SymbolId, look: impl FnOnce(&Self) -> T) -> Result<T> {
-        let (tops, size, extent) = (self.tops.len(), self.stacks.size(), self.forest.extent());
-        let reductions = self.reductions;
+        let mark = self.mark();
         self.reduce(&[terminal])?;
-        self.reductions = reductions;
         let seen = look(self);
-        self.tops.truncate(tops);
-        self.stacks.truncate(size);
-        self.forest.truncate(extent);
+        self.go_back(mark);
         Ok(seen)
     }
 

@@ -2,8 +2,9 @@
 
 use super::driver::{Parse, Parser};
 use super::lexer::Means;
+use crate::cfg::SymbolId;
 use crate::forest::Kind;
-use crate::grammar::{Scanning, SymbolId, Yield};
+use crate::grammar::{Scanning, Yield};
 use crate::scan::Token;
 use crate::source::{Result, Span};
 

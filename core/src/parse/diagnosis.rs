@@ -4,12 +4,13 @@
 //! derive no text. So the text is parsed again, on a lazy graph of the module's productive rules.
 
 use std::cmp::Reverse;
+use std::sync::Arc;
 
 use super::Fault;
 use super::driver::{Parse, Parser};
-use super::reducer::Reducer;
 use super::stacks::VertexId;
-use crate::grammar::{RuleId, Scanning, SymbolId};
+use crate::cfg::{RuleId, SymbolId, SymbolKind, Syntax};
+use crate::grammar::Scanning;
 use crate::scan::Token;
 use crate::source::{Result, Span};
 use crate::table::{Beginning, Table};
@@ -30,6 +31,8 @@ pub struct Failure {
     /// Where the text goes on, and in which modes.
     pub resumption: Option<(usize, Vec<usize>)>,
     pub fault: Option<Fault>,
+    /// The one that its symbols and rules are of, if the text has changed the module's.
+    pub syntax: Option<Arc<Syntax>>,
 }
 
 impl From<Option<Fault>> for Failure {
@@ -46,6 +49,7 @@ impl From<Option<Fault>> for Failure {
             tokens: 0,
             resumption: None,
             fault,
+            syntax: None,
         }
     }
 }
@@ -71,9 +75,9 @@ type Construct = (u32, usize, Reverse<RuleId>);
 impl Parser<'_> {
     pub fn diagnose(&mut self, text: &str) -> Result<Failure> {
         if !self.table.syntax().is_context_free() {
-            let fault = self.outcome(text, true, false)?.fault;
-            if fault.is_some() || self.table.syntax().is_transformative {
-                return Ok(fault.into());
+            let first = self.outcome(text, true, false)?.errors.into_iter().next();
+            if first.is_some() || self.table.syntax().is_transformative {
+                return Ok(first.unwrap_or(None.into()));
             }
         }
         self.diagnose_rules(text)
@@ -85,22 +89,17 @@ impl Parser<'_> {
             return self.diagnose_rules(text);
         }
         // A character that no grammar takes makes the parser say what it would take.
-        let failure = Failure::from(self.outcome(&format!("{text}\u{FFFF}"), true, false)?.fault);
-        Ok(match failure.fault {
-            Some(fault) if fault.span.start >= text.len() => Failure {
-                found: Found::Banned,
-                ..Some(Fault { span: text.len()..text.len(), ..fault }).into()
-            },
-            _ => Failure::from(self.outcome(text, true, false)?.fault),
-        })
+        let failure = self.diagnose(&format!("{text}\u{FFFF}"))?;
+        if failure.span.start < text.len() {
+            return self.diagnose(text);
+        }
+        Ok(Failure { found: Found::Banned, span: text.len()..text.len(), ..failure })
     }
 
     fn diagnose_rules(&mut self, text: &str) -> Result<Failure> {
         let syntax = self.table.syntax();
         // Such a module's language depends on its very table, which is its own already.
-        if syntax.has_precedences()
-            || syntax.table().is_some()
-            || syntax.lexicon.scanning != Scanning::Longest
+        if syntax.has_precedences() || syntax.table.is_some() || syntax.lexicon.scanning != Scanning::Longest
         {
             return self.locate(text, 0, &[0]);
         }
@@ -111,7 +110,7 @@ impl Parser<'_> {
     /// Whether a text that the longest match cuts wrongly would parse with the scanner `contextual`.
     pub fn would_context_help(&mut self, text: &str) -> Result<bool> {
         if self.lexer.lexicon.scanning != Scanning::Longest
-            || self.table.syntax().table().is_some()
+            || self.table.syntax().table.is_some()
             || !self.table.syntax().is_context_free()
         {
             return Ok(false);
@@ -128,50 +127,58 @@ impl Parser<'_> {
         let builds_forest = !self.table.syntax().priorities.is_empty() && !self.table.begins_anywhere();
         let mut parse = Parse { builds_forest, ..Parse::at(self, text.as_bytes(), origin, modes)? };
         let is_derived = parse.run(u32::MAX)?.is_some();
-        // The reductions that the wrong token has caused are made no more in a second run.
-        let (stop, is_outranked) = (parse.level(), parse.has_item_for_lookahead());
-        let later_modes = parse.parser.lexer.scanner.modes().to_vec();
-        let (Token { symbol, start, end }, forbidden) = (parse.lookahead, parse.reducer.forbidden.take());
-
-        let is_unfinished =
-            parse.begun.is_some() || parse.parser.lexer.opens_layout(parse.text, start as usize);
-        let guarded = parse.parser.lexer.guarded_match(parse.text, start as usize);
-        let reach = text.ceil_char_boundary(parse.parser.lexer.scanner.reach(parse.text, start as usize));
+        let failure = parse.failure(text, is_derived);
         drop(parse);
+        // The reductions that the wrong token has caused are made no more in a second run.
         let mut parse = Parse { builds_forest, ..Parse::at(self, text.as_bytes(), origin, modes)? };
-        parse.run(stop)?;
-        let (found, end) = match symbol {
-            _ if is_derived => (Found::Banned, text.len()),
-            Token::NO_MATCH if is_unfinished => (Found::Unfinished, text.len()),
-            Token::NO_MATCH if let Some((symbol, end)) = guarded => (Found::Forbidden(symbol), end),
-            Token::NO_MATCH => (Found::Nothing, text.ceil_char_boundary(start as usize + 1)),
-            symbol => (Found::Token(symbol), end as usize),
-        };
-        let (expected, construct) = parse.probe()?;
-        let resumption = match found {
-            Found::Banned | Found::Unfinished | Found::Token(SymbolId::END) => None,
-            // What follows a character that begins no token is not cut as it was meant, up to the next blank.
-            Found::Nothing => Some(
-                text[reach.max(end)..].find(char::is_whitespace).map_or(text.len(), |at| reach.max(end) + at),
-            ),
-            Found::Token(_) | Found::Forbidden(_) => Some(text.ceil_char_boundary(end)),
-        };
-        let resumption = resumption.map(|origin| (origin, later_modes));
-        Ok(Failure {
-            span: start as usize..end,
-            found,
-            expected,
-            is_outranked,
-            forbidden,
-            construct,
-            tokens: stop,
-            resumption,
-            fault: None,
-        })
+        parse.run(failure.tokens)?;
+        parse.with_expectations(failure)
     }
 }
 
 impl Parse<'_, '_> {
+    /// What a parse that has come to its end has found there.
+    pub(super) fn failure(&mut self, text: &str, is_derived: bool) -> Failure {
+        let (Token { symbol, start, end }, is_outranked) = (self.lookahead, self.has_item_for_lookahead());
+        let (start, lexer) = (start as usize, &mut *self.parser.lexer);
+        let later_modes = lexer.scanner.modes().to_vec();
+        let (found, end) = match symbol {
+            _ if is_derived => (Found::Banned, text.len()),
+            Token::NO_MATCH if self.begun.is_some() || lexer.opens_layout(self.text, start) => {
+                (Found::Unfinished, text.len())
+            }
+            Token::NO_MATCH if let Some((symbol, end)) = lexer.guarded_match(self.text, start) => {
+                (Found::Forbidden(symbol), end)
+            }
+            Token::NO_MATCH => (Found::Nothing, text.ceil_char_boundary(start + 1)),
+            symbol => (Found::Token(symbol), end as usize),
+        };
+        let resumption = match found {
+            Found::Banned | Found::Unfinished | Found::Token(SymbolId::END) => None,
+            // What follows a character that begins no token is not cut as it was meant, up to the next blank.
+            Found::Nothing => {
+                let reach = text.ceil_char_boundary(lexer.scanner.reach(self.text, start)).max(end);
+                Some(text[reach..].find(char::is_whitespace).map_or(text.len(), |at| reach + at))
+            }
+            Found::Token(_) | Found::Forbidden(_) => Some(text.ceil_char_boundary(end)),
+        };
+        Failure {
+            span: start..end,
+            found,
+            is_outranked,
+            forbidden: self.reducer.forbidden.take(),
+            tokens: self.level(),
+            resumption: resumption.map(|origin| (origin, later_modes)),
+            ..None.into()
+        }
+    }
+
+    /// Adds what could have come. The parse must stand before the wrong token, with no reduction made for it.
+    pub(super) fn with_expectations(&mut self, failure: Failure) -> Result<Failure> {
+        let (expected, construct) = self.probe()?;
+        Ok(Failure { expected, construct, ..failure })
+    }
+
     fn has_item_for_lookahead(&self) -> bool {
         let (syntax, table) = (&*self.forest.syntax, &self.parser.table);
         let items = self
@@ -187,24 +194,19 @@ impl Parse<'_, '_> {
 
         let mut expected = Vec::new();
         let mut construct = None;
-        for terminal in syntax.symbol_ids().take(syntax.terminal_count) {
+        for terminal in syntax.terminals() {
             let (can_come, innermost) = self.attempt(terminal, |parse| {
-                let Reducer { shifts, accepted, .. } = &parse.reducer;
                 (
-                    !shifts.is_empty() || accepted.is_some(),
-                    shifts.iter().filter_map(|&(top, ..)| parse.construct_at(top)).max(),
+                    parse.can_go_on(),
+                    parse.reducer.shifts.iter().filter_map(|&(top, ..)| parse.construct_at(top)).max(),
                 )
             })?;
-            expected.extend(
-                (can_come
-                    && (terminal == SymbolId::END
-                        || syntax
-                            .lexicon
-                            .rules
-                            .iter()
-                            .any(|rule| rule.terminal() == Some(terminal) && !rule.is_hole)))
-                .then_some(terminal),
-            );
+            let is_added = terminal.index() >= syntax.terminal_count
+                && syntax.symbol(terminal).kind == SymbolKind::Literal;
+            let has_text = || is_added || syntax.lexicon.rules_of(terminal).any(|rule| !rule.is_hole);
+            if can_come && (terminal == SymbolId::END || has_text()) {
+                expected.push(terminal);
+            }
             construct = construct.max(innermost);
         }
         let below = |&vertex: &VertexId| self.stacks.below(vertex);

@@ -9,9 +9,10 @@ use super::flat::Frame;
 use super::measures::Measures;
 use super::reducer::Reducer;
 use super::stacks::{Stacks, VertexId};
-use super::{Fault, Lexer, Rewrite, Transformation};
+use super::transform::Held;
+use super::{Failure, Lexer, Rewrite, Transformation};
+use crate::cfg::SymbolId;
 use crate::forest::{Forest, Node, Trees};
-use crate::grammar::SymbolId;
 use crate::scan::{Match, Token};
 use crate::source::{Activity, Budget, Error, Result};
 use crate::table::{Row, Table};
@@ -59,6 +60,17 @@ pub(super) struct Parse<'a, 'b> {
     pub drops_dead_ends: bool,
     /// The general ones, and while no forest is built those of the flat loop too.
     pub reductions: Measures,
+    /// If the reductions that change the grammar are to be held back: those so far.
+    pub held: Option<Vec<Held>>,
+}
+
+/// A moment between two tokens that a parse can go back to.
+#[derive(Clone, Copy)]
+pub(super) struct Mark {
+    tops: usize,
+    stacks: (usize, usize),
+    forest: (usize, usize),
+    reductions: Measures,
 }
 
 impl Parser<'_> {
@@ -95,7 +107,7 @@ impl Parser<'_> {
             accepted,
             trees: trees.filter(|_| wants_trees),
             measures,
-            fault: None,
+            errors: Vec::new(),
             rewrites: Vec::new(),
         })
     }
@@ -105,7 +117,8 @@ pub struct Outcome {
     pub accepted: bool,
     pub trees: Option<Trees>,
     pub measures: Option<Measures>,
-    pub fault: Option<Fault>,
+    /// Those that only this parse can tell: of affixes, and of a grammar that changes.
+    pub errors: Vec<Failure>,
     pub rewrites: Vec<Rewrite>,
 }
 
@@ -141,6 +154,7 @@ impl<'a, 'b> Parse<'a, 'b> {
             builds_forest: true,
             drops_dead_ends: false,
             reductions: Measures::default(),
+            held: None,
             parser,
         })
     }
@@ -188,12 +202,47 @@ impl<'a, 'b> Parse<'a, 'b> {
 
     /// Reduces and shifts on all stacks, and goes to the nearest end of a token. Says whether there is one.
     pub fn advance(&mut self) -> Result<bool> {
+        self.reduce(&self.lookaheads())?;
+        Ok(self.shift_tokens())
+    }
+
+    /// The terminals of the tokens that start here.
+    #[inline]
+    pub fn lookaheads(&self) -> SmallVec<[SymbolId; 4]> {
         let lookahead = Some(self.lookahead).filter(|token| token.is_terminal());
         let mut terminals: SmallVec<[SymbolId; 4]> =
             lookahead.iter().chain(&self.alternatives).map(|token| token.symbol).collect();
         terminals.sort_unstable();
         terminals.dedup();
-        self.reduce(&terminals)?;
+        terminals
+    }
+
+    /// Whether the last reductions have left a stack that shifts or accepts.
+    pub fn can_go_on(&self) -> bool {
+        !self.reducer.shifts.is_empty() || self.reducer.accepted.is_some()
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark {
+            tops: self.tops.len(),
+            stacks: self.stacks.size(),
+            forest: self.forest.extent(),
+            reductions: self.reductions,
+        }
+    }
+
+    /// Takes back the reductions since a mark.
+    pub fn go_back(&mut self, mark: Mark) {
+        self.tops.truncate(mark.tops);
+        self.stacks.truncate(mark.stacks);
+        self.forest.truncate(mark.forest);
+        self.reductions = mark.reductions;
+    }
+
+    /// The second half of [`Self::advance`].
+    #[inline]
+    pub fn shift_tokens(&mut self) -> bool {
+        let lookahead = Some(self.lookahead).filter(|token| token.is_terminal());
         let mut end = self.lookahead.end;
         if !self.alternatives.is_empty() || !self.ahead.is_empty() {
             for token in lookahead.into_iter().chain(self.alternatives.drain(..)) {
@@ -209,12 +258,12 @@ impl<'a, 'b> Parse<'a, 'b> {
             end = nearest.0;
         }
         if self.reducer.shifts.is_empty() {
-            return Ok(false);
+            return false;
         }
         let token = self.forest.token(self.lookahead.start, end);
         self.shift(token);
         self.lookahead = self.parser.lexer.scanner.next(self.text, end as usize);
-        Ok(true)
+        true
     }
 
     /// Frees the stacks.

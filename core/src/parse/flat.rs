@@ -6,8 +6,8 @@
 
 use super::driver::Parse;
 use super::stacks::{Edge, Stacks, VertexId};
+use crate::cfg::Syntax;
 use crate::forest::Node;
-use crate::grammar::Syntax;
 use crate::source::Result;
 use crate::table::{Action, Row};
 

@@ -1,8 +1,8 @@
 //! The choices that end at the current position, while reductions may still give them packs.
 //! They go into the forest together, so that the packs of each lie side by side there.
 
+use crate::cfg::RuleId;
 use crate::forest::{Forest, Node, Pack};
-use crate::grammar::RuleId;
 
 #[derive(Default)]
 pub struct Growing {

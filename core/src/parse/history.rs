@@ -2,7 +2,7 @@
 
 use super::driver::{Parse, Parser};
 use super::stacks::VertexId;
-use crate::grammar::RuleId;
+use crate::cfg::RuleId;
 use crate::scan::Token;
 use crate::source::Result;
 use crate::table::Kernel;

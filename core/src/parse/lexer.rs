@@ -8,13 +8,11 @@ use rustc_hash::FxHashMap;
 
 use super::affixes::Memory;
 use super::driver::{Parse, Parser};
-use crate::grammar::{Catalog, Lexicon, Properties, Scanning, SymbolId, Syntax, Yield};
+use crate::cfg::{Catalog, Lexicon, SymbolId, Syntax};
+use crate::grammar::{Scanning, Yield};
 use crate::scan::{Entry, Match, Scanner, Vocabulary};
-use crate::source::{Budget, Error, Result, Span};
-use crate::table::{Firsts, Graph, Resolver, Rows, RuleSet, Table};
-
-/// How many reject rules may be waiting for one another.
-const MAX_DEPTH: usize = 16;
+use crate::source::{Budget, Error, Result, Span, max_nesting};
+use crate::table::{Graph, Resolver, Rows, Table};
 
 #[derive(Clone)]
 pub struct Lexer {
@@ -25,7 +23,8 @@ pub struct Lexer {
     /// What affixes have worked out. It is kept here, since a lexer lasts from one parse of a module to the next.
     pub(super) memory: Memory,
     syntax: Arc<Syntax>,
-    depth: usize,
+    /// The reject rules that are waiting for this lexer's parse, the outermost first, each with the bytes at issue.
+    waiting: Vec<(SymbolId, Span)>,
     /// For layout, and for what each symbol rejects.
     inner: FxHashMap<SymbolId, Inner>,
     laxer: Option<Box<Self>>,
@@ -47,11 +46,11 @@ pub struct Means<'a> {
 
 impl Lexer {
     pub fn new(syntax: &Arc<Syntax>) -> Result<Self> {
-        Self::with(syntax, syntax.lexicon.clone(), 0)
+        Self::with(syntax, syntax.lexicon.clone())
     }
 
-    fn with(syntax: &Arc<Syntax>, lexicon: Lexicon, depth: usize) -> Result<Self> {
-        let first = lexicon.layout.map(|layout| Firsts::new(syntax).of(&[layout]).0).unwrap_or_default();
+    fn with(syntax: &Arc<Syntax>, lexicon: Lexicon) -> Result<Self> {
+        let first = lexicon.layout.map(|layout| syntax.first_of(&[layout]).0).unwrap_or_default();
         let openers: Vec<SymbolId> = first.ones().map(SymbolId::new).collect();
         Ok(Self {
             scanner: Scanner::new(&lexicon, &openers)?,
@@ -59,7 +58,7 @@ impl Lexer {
             is_unsure: false,
             memory: Memory::default(),
             syntax: syntax.clone(),
-            depth,
+            waiting: Vec::new(),
             inner: FxHashMap::default(),
             laxer: None,
         })
@@ -69,7 +68,7 @@ impl Lexer {
     pub(super) fn laxer(&mut self) -> Result<&mut Self> {
         let scanning =
             if self.lexicon.scanning == Scanning::Longest { Scanning::Contextual } else { Scanning::None };
-        let new = || Self::with(&self.syntax, Lexicon { scanning, ..self.lexicon.clone() }, 0).map(Box::new);
+        let new = || Self::with(&self.syntax, Lexicon { scanning, ..self.lexicon.clone() }).map(Box::new);
         let twin = self.laxer.take().map_or_else(new, Ok)?;
         Ok(self.laxer.insert(twin))
     }
@@ -77,9 +76,7 @@ impl Lexer {
     /// Whether it cuts texts as a new one for that syntax would.
     pub fn serves(&self, syntax: &Arc<Syntax>) -> bool {
         Arc::ptr_eq(&self.syntax, syntax)
-            || (syntax.provenance.is_none()
-                && self.lexicon == syntax.lexicon
-                && self.lexicon.inner_starts().next().is_none())
+            || (self.lexicon == syntax.lexicon && self.lexicon.inner_starts().next().is_none())
     }
 
     /// Every match at a place that restrictions and reject rules leave, in the scanner's order.
@@ -94,9 +91,8 @@ impl Lexer {
         if self.lexicon.after_layout.forbids(&text[start..]) {
             found.retain(|found| found.result == Yield::Skip);
         }
-        let opener = found
-            .extract_if(.., |found| self.scanner.vocabulary.entries[found.entry as usize].is_opener)
-            .last();
+        let opener =
+            found.extract_if(.., |found| self.scanner.vocabulary.entry(found.entry).is_opener).last();
         let mut at = 0;
         while let Some(&Match { result, end, .. }) =
             found.get(at).filter(|_| !self.lexicon.rejections.is_empty())
@@ -128,7 +124,7 @@ impl Lexer {
     pub fn opens_layout(&mut self, text: &[u8], start: usize) -> bool {
         let mut found = Vec::new();
         self.scanner.matches(text, start, &mut found);
-        found.iter().any(|found| self.scanner.vocabulary.entries[found.entry as usize].is_opener)
+        found.iter().any(|found| self.scanner.vocabulary.entry(found.entry).is_opener)
     }
 
     /// The longest match at a place of a terminal that has restrictions or reject rules, whatever those say.
@@ -158,16 +154,22 @@ impl Lexer {
         else {
             return Ok(false);
         };
-        if self.depth == MAX_DEPTH {
-            return Err(Error::new(format!(
-                "the reject rules of {} depend on themselves",
-                self.syntax.symbol(symbol).name
-            )));
+        let (name, question) = (&self.syntax.symbol(symbol).name, (symbol, span.clone()));
+        if self.waiting.contains(&question) {
+            return Err(Error::new(format!("the reject rules of {name} depend on themselves")));
         }
-        let is_rejected =
-            self.longest(rejected, true, &text[..span.end], span.start, means)? == Some(span.end);
-        let trails =
-            self.syntax.provenance.as_ref().is_some_and(|provenance| provenance.trailing.contains(&symbol));
+        if self.waiting.len() >= max_nesting() {
+            return Err(Error::new(format!(
+                "the reject rules of {name} are reached through more than {} others",
+                max_nesting()
+            ))
+            .hint("`:set nesting-limit N` raises the limit"));
+        }
+        self.waiting.push(question);
+        let end = self.longest(rejected, true, &text[..span.end], span.start, means);
+        self.waiting.pop();
+        let is_rejected = end? == Some(span.end);
+        let trails = self.lexicon.trailing.contains(&symbol);
         self.is_unsure |= is_rejected && trails && self.lexicon.after_layout.forbids(&text[span.end..]);
         Ok(is_rejected)
     }
@@ -185,20 +187,17 @@ impl Lexer {
         let Inner { lexer, graph, rows } = match self.inner.entry(symbol) {
             hash_map::Entry::Occupied(known) => known.into_mut(),
             hash_map::Entry::Vacant(place) => {
-                let used = Properties(syntax).reachable_from(self.lexicon.layout.into_iter().chain([symbol]));
-                // An SGLR table has no states for these parses, so they use its rules.
+                let used = syntax.reachable_from(self.lexicon.layout.into_iter().chain([symbol]));
+                // A ready table has no states for these parses, so they use its rules.
                 let syntax =
-                    &if syntax.table().is_some() { Arc::new(syntax.without_table()) } else { syntax.clone() };
-                let lexer = Self::with(
-                    syntax,
-                    syntax.lexicon.inner(&used, has_layout),
-                    self.depth + usize::from(has_layout),
-                )?;
-                let graph = Graph::new(RuleSet::of([&**syntax], catalog));
-                let rows = Rows::new(Arc::new(Resolver::new(syntax.clone(), symbol, &graph, None, catalog)));
+                    &if syntax.table.is_some() { Arc::new(syntax.without_table()) } else { syntax.clone() };
+                let lexer = Self::with(syntax, syntax.lexicon.inner(&used, has_layout))?;
+                let (graph, rows) =
+                    (Graph::of(syntax, catalog), Rows::new(Resolver::lazy(syntax.clone(), symbol)));
                 place.insert(Inner { lexer, graph, rows })
             }
         };
+        lexer.waiting.clone_from(&self.waiting);
         let mut parser = Parser { table: Table { rows, graph, catalog }, lexer, budget, is_hybrid: true };
         let mut parse = Parse::at(&mut parser, text, start, &[0])?;
         parse.prefix = Some(None);

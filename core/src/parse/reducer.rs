@@ -13,8 +13,9 @@ use super::driver::Parse;
 use super::growing::Growing;
 use super::lexer::Means;
 use super::stacks::{Edge, VertexId};
+use super::transform::Held;
+use crate::cfg::{Bans, Rule, RuleId, Side, SymbolId};
 use crate::forest::{Forest, Node, Pack};
-use crate::grammar::{Bans, Rule, RuleId, Side, SymbolId};
 use crate::source::{Result, Span};
 use crate::table::Row;
 
@@ -100,6 +101,14 @@ impl Parse<'_, '_> {
         }
     }
 
+    /// Makes a reduction that was held back, and no other.
+    pub(super) fn release(&mut self, Held { rule, below, pivot, parts }: Held) -> Result<()> {
+        self.reducer.reset(self.stacks.size().0);
+        self.derive(rule, 0, below, pivot, parts)?;
+        self.reducer.growing.settle(&mut self.forest);
+        Ok(())
+    }
+
     fn check_size(&self) -> Result<()> {
         self.parser.budget.check_forest(self.forest.size() + self.reducer.growing.size + self.stacks.size().1)
     }
@@ -156,6 +165,15 @@ impl Parse<'_, '_> {
         parts: [Node; 2],
     ) -> Result<()> {
         if dot == 0 && self.parser.table.is_dead(self.stacks.vertex(vertex).row, rule)? {
+            return Ok(());
+        }
+        // Of a rule that began before a substring, the change is not known.
+        if let Some(held) = &mut self.held
+            && dot == 0
+            && self.forest.syntax.rule(rule).is_transformative()
+            && parts[0] != Node::UNSEEN
+        {
+            held.push(Held { rule, below: vertex, pivot, parts });
             return Ok(());
         }
         let &Rule { head, column, .. } = self.forest.syntax.rule(rule);

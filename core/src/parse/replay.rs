@@ -7,8 +7,8 @@ use fixedbitset::FixedBitSet;
 
 use super::driver::{Parse, Parser};
 use super::stacks::VertexId;
+use crate::cfg::{Side, SymbolId};
 use crate::forest::{Node, Trees};
-use crate::grammar::{Side, SymbolId};
 use crate::source::Result;
 use crate::table::Row;
 

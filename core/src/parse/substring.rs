@@ -6,7 +6,8 @@
 use super::completions::Completion;
 use super::diagnosis::{Failure, Found};
 use super::driver::{Parse, Parser};
-use crate::grammar::{Properties, Scanning, SymbolId};
+use crate::cfg::SymbolId;
+use crate::grammar::Scanning;
 use crate::source::{Error, Result};
 use crate::table::Beginning;
 
@@ -26,7 +27,7 @@ impl Parser<'_> {
     /// Up to `most` of the shortest ways to make a sentence around a text, or why there is none.
     pub fn substring(&mut self, text: &str, most: usize) -> Result<Result<Vec<Completion>, Failure>> {
         let (syntax, start) = (self.table.syntax().clone(), self.table.start());
-        if syntax.table().is_some() {
+        if syntax.table.is_some() {
             return Err(Error::new(format!(
                 "{} is a finished table, which can only parse whole texts",
                 syntax.module
@@ -35,7 +36,7 @@ impl Parser<'_> {
         let mut parser = self.anywhere()?;
         let mut parse = Parse::new(&mut parser, text)?;
         parse.run_to_last_token()?;
-        let is_vacuous = parse.level() == 0 && !Properties(&syntax).productive()[start.index()];
+        let is_vacuous = parse.level() == 0 && !syntax.productive()[start.index()];
         if parse.lookahead.symbol == SymbolId::END && !is_vacuous {
             return parse.completions(most).map(Ok);
         }
@@ -45,9 +46,15 @@ impl Parser<'_> {
     /// The first `most` errors of a text that has no tree. After each, the rest is parsed as the end of any
     /// sentence, so a later error is one that no mending of the earlier ones could take away (Richter 1985).
     pub fn errors(&mut self, text: &str, most: usize) -> Result<Vec<Failure>> {
+        if self.table.syntax().is_transformative {
+            let errors = self.outcome(text, true, false)?.errors;
+            if !errors.is_empty() {
+                return Ok(errors.into_iter().take(most).collect());
+            }
+        }
         let mut errors = vec![self.diagnose(text)?];
         // An affix grammar has no tokens to go on after.
-        if self.table.syntax().table().is_some() || !self.table.syntax().is_context_free() {
+        if self.table.syntax().table.is_some() || !self.table.syntax().is_context_free() {
             return Ok(errors);
         }
         let mut parser = self.anywhere()?;

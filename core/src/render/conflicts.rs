@@ -2,7 +2,8 @@
 
 use super::table::{conflict_counts, situation};
 use super::view::{
-    Block, Line, Style, View, abridged, capped, counted, notation, number, plain, prose, some_of, styled,
+    Block, Line, Style, View, abridged, capped, counted, located, notation, number, plain, prose, some_of,
+    styled,
 };
 use crate::report::{AmbiguitySearch, Case, ConflictCounts, ConflictGroup, Conflicts, Fix, Verdict, Way};
 
@@ -130,7 +131,9 @@ impl View {
                 .or(dotted(way).filter(|_| !is_one_sentence));
             self.field(
                 &format!("  {}", way.action),
-                [styled(Style::Faint, &way.rule)].into_iter().chain(shown),
+                [styled(Style::Faint, &way.rule).then(located(way.location.as_ref()))]
+                    .into_iter()
+                    .chain(shown),
             );
         }
         self.fixes("  fix", &group.outcomes, true);

@@ -1,8 +1,13 @@
 //! The views that only list: rules, modules, faults, settings, help and errors.
 
-use super::view::{Block, Style, View, counted, notation, number, plain, prose, some_of, styled};
+use super::view::{
+    Block, Style, View, capped, counted, located, notation, number, plain, prose, some_of, styled,
+};
 use crate::grammar::Name;
 use crate::report::{Check, Export, Failure, Help, Modules, Rules, Saved, Set, Watch};
+
+/// How many symbols with one fault `:check` shows with their places.
+const FINDINGS: usize = 12;
 
 impl View {
     pub(super) fn rules(&mut self, rules: &Rules) {
@@ -55,11 +60,18 @@ impl View {
             ("cyclic", &check.cyclic, "derives itself, so some texts have infinitely many trees"),
         ];
         for (name, symbols, meaning) in faults.iter().filter(|(_, symbols, _)| !symbols.is_empty()) {
-            self.field(
-                name,
-                [styled(Style::Notable, some_of(symbols, 40, ", "))
-                    .with(Style::Faint, format!("   ({meaning})"))],
-            );
+            let meaning = styled(Style::Faint, format!("   ({meaning})"));
+            let findings = check.findings.iter().filter(|finding| finding.fault == *name);
+            if findings.clone().all(|finding| finding.location.is_none()) {
+                self.field(name, [styled(Style::Notable, some_of(symbols, 40, ", ")).then(meaning)]);
+                continue;
+            }
+            let mut meaning = Some(meaning);
+            let lines = findings.map(|finding| {
+                let symbol = styled(Style::Notable, &finding.symbol);
+                symbol.then(located(finding.location.as_ref())).then(meaning.take().unwrap_or_default())
+            });
+            self.field(name, capped(lines, FINDINGS, symbols.len()));
         }
         if self.blocks.is_empty() {
             self.line(styled(

@@ -1,6 +1,8 @@
 //! The views of tokens and of lexical conflicts.
 
-use super::view::{Block, Line, Style, View, capped, counted, notation, number, plain, some_of, styled};
+use super::view::{
+    Block, Line, Style, View, capped, counted, located, notation, number, plain, some_of, styled,
+};
 use crate::grammar::Quoted;
 use crate::report::{LexConflict, LexConflicts, Tally, Tokens};
 
@@ -21,6 +23,7 @@ pub(super) fn lexical_conflict(conflict: &LexConflict) -> Line {
     styled(Style::Strong, Quoted(&conflict.example).to_string())
         .with(Style::Plain, format!(" is {readings}"))
         .with(Style::Faint, place)
+        .then(located(conflict.location.as_ref()))
 }
 
 /// Conflicts of several tokens with one, as keywords have with names, take one line.

@@ -6,7 +6,7 @@ use std::borrow::Cow;
 use unicode_width::UnicodeWidthStr;
 
 use crate::notation::native::{Role, roles};
-use crate::report::{ChangeKind, Picture, Place};
+use crate::report::{ChangeKind, Location, Picture, Place};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
@@ -177,6 +177,13 @@ impl ChangeKind {
             Self::Changed => (Style::Notable, "~ ", "changed"),
         }
     }
+}
+
+/// A faint note of where something was written, to go after it. Only the file's own name is shown.
+pub fn located(location: Option<&Location>) -> Line {
+    let Some(Location { file, line, column }) = location else { return Line::default() };
+    let name = file.rsplit(std::path::is_separator).next().unwrap_or_default();
+    styled(Style::Faint, format!("   {name}:{line}:{column}"))
 }
 
 /// A number with its thousands marked.

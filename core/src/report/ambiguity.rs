@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Location;
 use super::data;
 
 data! {
@@ -71,6 +72,9 @@ pub undefined: Vec<String>,
         pub action: String,
         /// The item that shifts, or the rule that is reduced.
         pub rule: String,
+        /// Where that rule was written, if in a file or a cell.
+        #[serde(flatten)]
+        pub location: Option<Location>,
         /// A sentence that is parsed this way.
         pub sentence: Option<String>,
         /// The byte of that sentence at which the parser must choose.

@@ -1,6 +1,6 @@
 //! Listings of the grammar, and the faults in it.
 
-use super::{Picture, data};
+use super::{Location, Picture, data};
 
 data! {
     /// The declarations that a module sees.
@@ -61,5 +61,19 @@ data! {
         pub unproductive: Vec<String>,
         /// Symbols that derive themselves, and so give some texts infinitely many trees.
         pub cyclic: Vec<String>,
+        /// All of the above, each with its place.
+        #[serde(default)]
+        pub findings: Vec<Finding>,
+    }
+
+    /// One fault of one symbol.
+    pub struct Finding {
+        /// `undefined`, `unreachable`, `unproductive` or `cyclic`.
+        pub fault: String,
+        /// The symbol.
+        pub symbol: String,
+        /// Its first definition, or else its first use, if that is in a file or a cell.
+        #[serde(flatten)]
+        pub location: Option<Location>,
     }
 }

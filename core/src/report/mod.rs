@@ -18,13 +18,13 @@ mod tree;
 
 use serde::{Deserialize, Serialize};
 
-pub use crate::source::{Excerpt, Place};
+pub use crate::source::{Excerpt, Location, Place};
 pub use ambiguity::{AmbiguitySearch, Case, ConflictGroup, Conflicts, Fix, Verdict, Way};
 pub use beyond::{Affixes, GrammarChange};
 pub use course::{Classify, Derivations, Form, Sets, Step, Trace};
 pub use edit::{Cause, Change, ChangeKind, Edit, ExampleChange, RuleCounts, StateCounts, Warning};
 pub use fragments::{Continuations, Document, DocumentChange, Region, Substring, Templates, Text};
-pub use grammar::{Check, ModuleListing, ModuleSummary, Modules, Rules};
+pub use grammar::{Check, Finding, ModuleListing, ModuleSummary, Modules, Rules};
 pub use language::{Diff, Part, Sentences, Split, Surplus};
 pub use parse::{Ambiguity, Assert, Example, Examples, Hole, Parse, Stats, SyntaxError, TestResult, Tests};
 pub use picture::Picture;

@@ -1,6 +1,6 @@
 //! The tokens of a text, and the conflicts among a module's tokens.
 
-use super::data;
+use super::{Location, data};
 
 data! {
     /// A text as it was cut.
@@ -65,6 +65,12 @@ data! {
         pub context: Option<String>,
         /// Whether it only says that two words need layout between them.
         pub between_words: bool,
+        /// For each token: where it is declared or else first used, if in a file or a cell.
+        #[serde(default)]
+        pub locations: Vec<Option<Location>>,
+        /// The first of those.
+        #[serde(flatten)]
+        pub location: Option<Location>,
     }
 
     /// Figures about a module's scanner and parser.

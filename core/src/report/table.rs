@@ -1,6 +1,6 @@
 //! States and conflicts. Items are written as rules with a `·`.
 
-use super::{ChangeKind, Picture, data};
+use super::{ChangeKind, Location, Picture, data};
 
 data! {
     /// The states of a table, or some of them.
@@ -77,6 +77,9 @@ data! {
         pub shifts: Vec<String>,
         /// The rules that can be reduced.
         pub reductions: Vec<String>,
+        /// Where the first of those was written that was in a file or a cell.
+        #[serde(flatten)]
+        pub location: Option<Location>,
     }
 
     /// A parse table of a module's own grammar, as textbooks lay it out.

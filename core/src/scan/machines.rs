@@ -7,7 +7,8 @@ use fixedbitset::FixedBitSet;
 use regex_automata::nfa::thompson::State;
 use regex_automata::util::primitives::StateID;
 
-use crate::grammar::{Lookahead, Matcher, Pattern, Recogniser, Text};
+use crate::cfg::{Lookahead, Recogniser};
+use crate::grammar::{Matcher, Pattern, Text};
 use crate::source::Result;
 
 /// A place in one machine: bytes into a literal, or a state of a pattern.

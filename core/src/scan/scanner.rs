@@ -9,9 +9,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::AddedLiterals;
 use super::machines::Thread;
-use super::vocabulary::{Entry, Vocabulary};
-use crate::grammar::{Lexicon, Lookahead, Scanning, SymbolId, Yield};
+use super::vocabulary::{ADDED, Entry, Vocabulary};
+use crate::cfg::{Lexicon, Lookahead, SymbolId};
+use crate::grammar::{Scanning, Yield};
 use crate::source::Result;
 
 /// A state is the offset of its row of transitions. The first states are the starts of the modes.
@@ -76,6 +78,8 @@ struct State {
 #[derive(Clone, Debug)]
 pub struct Scanner {
     pub vocabulary: Vocabulary,
+    /// Only [`Self::matches`] finds these. They win every tie.
+    pub added: AddedLiterals,
     /// The most bytes that were looked at from one place, where more than the byte after a token was.
     pub horizon: usize,
     scanning: Scanning,
@@ -123,6 +127,7 @@ impl Scanner {
             modes: vec![0],
             start: 0,
             horizon: 0,
+            added: AddedLiterals::default(),
             vocabulary,
         };
         let state = |start: Vec<Thread>| State {
@@ -250,7 +255,17 @@ impl Scanner {
             visit(self, self.start as usize / ROW, start);
         }
         self.walk(text, start, visit);
-        found.sort_unstable_by_key(|found| (std::cmp::Reverse(found.reach), found.entry));
+        for (length, terminal) in self.added.matches(&text[start..]) {
+            found.push(Match {
+                entry: ADDED,
+                result: Yield::Token(terminal),
+                end: start + length,
+                reach: start + length,
+            });
+        }
+        found.sort_unstable_by_key(|found| {
+            (std::cmp::Reverse(found.reach), found.entry != ADDED, found.entry)
+        });
     }
 
     /// Computes a transition. Unless the result is `STUCK`, all earlier states may be gone.

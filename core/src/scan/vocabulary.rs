@@ -2,8 +2,12 @@
 //! and the conditions that a match must meet.
 
 use super::machines::{Machines, Thread};
-use crate::grammar::{Lexicon, Matcher, Switch, SymbolId, Text, TokenRule, Yield};
+use crate::cfg::{Lexicon, SymbolId, TokenRule};
+use crate::grammar::{Matcher, Switch, Text, Yield};
 use crate::source::Result;
+
+/// The number of the entry of every added literal.
+pub const ADDED: u32 = u32::MAX;
 
 #[derive(Clone, Debug)]
 pub struct Entry {
@@ -23,6 +27,7 @@ pub struct Vocabulary {
     pub machines: Machines,
     pub modes: Vec<Text>,
     restrictions: Vec<Restriction>,
+    added: Entry,
 }
 
 #[derive(Clone, Debug)]
@@ -89,7 +94,14 @@ impl Vocabulary {
             Restriction { symbol, machine, by_first_byte: (0..256).map(verdict).collect() }
         };
         let restrictions = lexicon.restrictions.iter().zip(first..).map(restriction).collect();
-        Ok(Self { entries, machines, modes: lexicon.modes(), restrictions })
+        let added = entry(&TokenRule::new(Matcher::Literal("".into()), Yield::Skip), false);
+        Ok(Self { entries, machines, modes: lexicon.modes(), restrictions, added })
+    }
+
+    /// That of a match. For an added literal it only tells that there is nothing special about it.
+    #[inline]
+    pub fn entry(&self, number: u32) -> &Entry {
+        self.entries.get(number as usize).unwrap_or(&self.added)
     }
 
     pub fn start(&self, mode: usize) -> Vec<Thread> {
@@ -132,7 +144,7 @@ impl Vocabulary {
 
     /// Makes an entry's changes to a stack of modes. Its last mode is never popped.
     pub fn switch(&self, entry: u32, stack: &mut Vec<usize>) {
-        for switch in self.entries[entry as usize].rule.scan.iter().flat_map(|scan| &scan.switches) {
+        for switch in self.entry(entry).rule.scan.iter().flat_map(|scan| &scan.switches) {
             if matches!(switch, Switch::Begin(_)) || (*switch == Switch::Pop && stack.len() > 1) {
                 stack.pop();
             }

@@ -12,11 +12,12 @@ use crate::notation::native::declarations;
 use crate::parse::{Reduction, Transformation};
 use crate::report::{Edit, Parse, Report, Tree};
 use crate::source::{Error, Result};
+use crate::workspace::Direction;
 
 impl Session {
     /// Makes one edit of some declarations, such as `E -> E + E | n` or `priority "*" > "+"`.
     pub fn declare(&mut self, text: &str) -> Result<Edit> {
-        self.budget.begin();
+        self.workspace.budget.begin();
         let frame = Frame::of(text);
         let reading = declarations(text, 0..text.len(), self.dialect());
         reading
@@ -26,7 +27,7 @@ impl Session {
 
     /// Deletes what `:delete` would: declarations, all the rules of a symbol, or a module.
     pub fn delete(&mut self, text: &str) -> Result<Edit> {
-        self.budget.begin();
+        self.workspace.budget.begin();
         let frame = Frame::of(text);
         let reading = deletion(text, 0..text.len(), self.dialect());
         reading
@@ -36,8 +37,7 @@ impl Session {
 
     /// The rules that the current module declares, each as [`Self::declare`] and [`Self::delete`] take it.
     pub fn rules(&self) -> Vec<String> {
-        let declarations =
-            self.grammar.find(&self.grammar.current).into_iter().flat_map(|module| module.declarations());
+        let declarations = self.grammar().current_module().declarations();
         declarations.filter(|declaration| declaration.is_rule()).map(ToString::to_string).collect()
     }
 
@@ -48,19 +48,19 @@ impl Session {
 
     /// Takes back the last edit.
     pub fn undo(&mut self) -> Result<Edit> {
-        self.budget.begin();
-        self.travel(true)
+        self.workspace.budget.begin();
+        self.travel(Direction::Undo)
     }
 
     /// Makes the last undone edit again.
     pub fn redo(&mut self) -> Result<Edit> {
-        self.budget.begin();
-        self.travel(false)
+        self.workspace.budget.begin();
+        self.travel(Direction::Redo)
     }
 
     /// Loads a file, and returns the report of its last edit. It stops at the file's first error.
     pub fn load(&mut self, path: impl AsRef<Path>) -> Result<Edit> {
-        self.budget.begin();
+        self.workspace.budget.begin();
         let mut last = None;
         let mut emit = |report| match report {
             Report::Edit(edit) => last = Some(Ok(edit)),
@@ -72,12 +72,12 @@ impl Session {
             false,
             &mut Run { emit: &mut emit, keeps_going: false },
         )?;
-        last.unwrap_or_else(|| self.commit(self.grammar.clone(), &[]))
+        last.unwrap_or_else(|| self.no_edit())
     }
 
     /// Counts the trees of a text. A text that has none is an answer, not an error.
     pub fn parse<'a>(&mut self, request: impl Into<Request<'a>>) -> Result<Parse> {
-        self.budget.begin();
+        self.workspace.budget.begin();
         Ok(self.parsed(request.into(), self.room())?.report)
     }
 
@@ -102,13 +102,13 @@ impl Session {
         request: impl Into<Request<'a>>,
         mut transformer: impl FnMut(&Reduction<'_>) -> Transformation,
     ) -> Result<Parse> {
-        self.budget.begin();
+        self.workspace.budget.begin();
         Ok(self.parsed_with(request.into(), self.room(), &mut transformer)?.report)
     }
 
     /// The first `most` trees of a text of any length, in the order of its readings.
     pub fn trees<'a>(&mut self, request: impl Into<Request<'a>>, most: usize) -> Result<Vec<Tree>> {
-        self.budget.begin();
+        self.workspace.budget.begin();
         let parsed = self.parsed(request.into(), None)?;
         let Some(trees) = &parsed.trees else { return Ok(Vec::new()) };
         let found: Vec<Tree> = trees

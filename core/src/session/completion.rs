@@ -7,8 +7,9 @@ use super::commands::{Argument, Command, SETTINGS, commands, help_on, help_topic
 use super::continuations::candidates;
 use super::loading::BUILT_IN;
 use super::parsing::FORMATS;
-use crate::grammar::{Declaration, Name, Scanning, Variant};
+use crate::grammar::{Declaration, Name, Scanning};
 use crate::notation::Notation;
+use crate::notation::Variant;
 use crate::notation::native::{ATTRIBUTES, KEYWORDS};
 use crate::report::Report;
 
@@ -95,10 +96,10 @@ impl Session {
         let option = |wanted: &str| options.iter().find(|(name, _)| *name == wanted).map(|&(_, value)| value);
         let variant =
             Variant { has_holes: option("holes").is_some() || command.name == "open", ..Variant::PLAIN };
-        self.budget.begin();
+        self.workspace.budget.begin();
         let module = self.module_number(option("in")).ok().filter(|_| text != "-")?;
         let (start, candidates) =
-            candidates(&mut self.parser_for(module, option("as"), variant).ok()?, text).ok()?;
+            candidates(&mut self.workspace.parser_for(module, option("as"), variant).ok()?, text).ok()?;
         let candidates = candidates.into_iter().filter(|word| !word.contains(char::is_control)).collect();
         Some(Completions { start: before.len() - text.len() + start, candidates })
     }
@@ -125,7 +126,7 @@ impl Session {
             ["module"] | ["import", ..] => self.module_names(),
             ["scanner"] => owned(Scanning::ALL.map(Scanning::name)),
             ["priority", ..] => {
-                let rules = self.grammar.modules.iter().flat_map(|module| module.declarations());
+                let rules = self.grammar().modules().iter().flat_map(|module| module.declarations());
                 let labels = rules.filter_map(|rule| {
                     if let Declaration::Rule(_, attributes) = rule {
                         attributes.label.as_deref()
@@ -177,7 +178,7 @@ impl Session {
             Argument::Text | Argument::CountAndText => {
                 let rules = self
                     .module_number(module)
-                    .map_or(&[][..], |module| &self.tables.syntax(module).lexicon.rules);
+                    .map_or(&[][..], |module| &self.workspace.syntax(module).lexicon.rules);
                 owned(
                     rules
                         .iter()
@@ -189,13 +190,13 @@ impl Session {
     }
 
     fn module_names(&self) -> Vec<String> {
-        self.grammar.modules.iter().map(|module| Name(&module.name).to_string()).collect()
+        self.grammar().modules().iter().map(|module| Name(&module.name).to_string()).collect()
     }
 
     fn symbols(&self, module: Option<&str>) -> Vec<String> {
         let names = |module| {
             owned(
-                self.tables
+                self.workspace
                     .syntax(module)
                     .named_symbols()
                     .map(|(_, name)| name)

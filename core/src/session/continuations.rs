@@ -1,6 +1,6 @@
 //! Completes a word of the user's own language.
 
-use crate::grammar::{SymbolId, SymbolKind};
+use crate::cfg::{SymbolId, SymbolKind};
 use crate::parse::{Found, Parser};
 use crate::source::Result;
 
@@ -40,7 +40,8 @@ pub fn candidates(parser: &mut Parser<'_>, text: &str) -> Result<(usize, Vec<Str
 }
 
 fn next_literals(parser: &mut Parser<'_>, text: &str) -> Result<Vec<String>> {
-    let (syntax, failure) = (parser.table.syntax().clone(), parser.continuation(text)?);
+    let failure = parser.continuation(text)?;
+    let syntax = failure.syntax.as_ref().unwrap_or(parser.table.syntax());
     if !matches!(failure.found, Found::Banned | Found::Token(SymbolId::END)) {
         return Ok(Vec::new());
     }
@@ -56,10 +57,6 @@ fn next_literals(parser: &mut Parser<'_>, text: &str) -> Result<Vec<String>> {
             .map(|&symbol| syntax.symbol(symbol))
             .filter(|symbol| symbol.kind == SymbolKind::Literal)
             .map(|symbol| symbol.name.to_string()),
-    );
-    let names = failure.fault.iter().flat_map(|fault| &fault.expected);
-    literals.extend(
-        names.filter(|name| *name != "$" && syntax.named_symbols().all(|(_, token)| token != *name)).cloned(),
     );
     literals.sort_unstable();
     literals.dedup();

@@ -1,161 +1,193 @@
-//! Brings the tables up to a new grammar, and says what that changed.
-
-use std::sync::Arc;
+//! Says what an edit has changed.
 
 use rustc_hash::FxHashMap;
 
 use super::Session;
-use super::changes::differences;
-use super::names::Names;
-use super::warnings::Comparison;
-use crate::grammar::{Grammar, RuleKey, Syntax};
-use crate::notation::Example;
-use crate::report::{Cause, ChangeKind, ConflictCounts, Edit, RuleCounts, State, StateCounts, Warning};
-use crate::source::Result;
-use crate::table::{Conflicts, Difference};
+use super::numbered::{NumberedStates, state_report};
+use crate::analysis::{self, Change};
+use crate::cfg::{Item, RuleKey, SymbolId};
+use crate::grammar::{Declaration, Form, Name, join};
+use crate::report::{
+    self, Cause, ChangeKind, ConflictCounts, Edit, ExampleChange, Picture, RuleCounts, State, StateCounts,
+    Warning,
+};
+use crate::table::{Difference, RuleSet};
+use crate::workspace::{self, Names, NewConflict, Outcome, Recount};
 
 // What an edit shows whole. More than this is summarised.
 const DECLARATIONS: usize = 12;
 const STATES: usize = 10;
-const CONFLICTS: usize = 64;
 /// A table that grows by this many states has the rule named that made it.
 const GROWTH: usize = 20;
 
 impl Session {
-    /// Leaves `self.grammar` as it is, but changes the tables and pins even if it fails.
-    pub(super) fn report_edit(
-        &mut self,
-        grammar: &Grammar,
-        syntaxes: &[Arc<Syntax>],
-        examples: &[Example],
-    ) -> Result<(Edit, Difference)> {
-        let old_syntaxes: Vec<_> = self.tables.syntaxes().cloned().collect();
-        let current = grammar.position(&grammar.current).unwrap_or_default();
-        let syntax = &syntaxes[current];
-        let baseline = self.baseline(grammar, syntax);
-        let old_conflicts = baseline.map_or(Ok(None), |module| self.eager_conflicts(module))?;
-        let old_findings =
-            baseline.filter(|_| old_conflicts.is_some()).map_or(Ok(None), |module| self.findings(module))?;
-        let starts = [baseline.and_then(|module| old_syntaxes[module].start_key()), syntax.start_key()];
-        let difference = self.tables.update(syntaxes, starts, &self.budget)?;
-        let conflicts = self.eager_conflicts(current)?;
-        let lexical_conflicts = if conflicts.is_some() {
-            self.new_lexical_conflicts(current, old_findings.as_ref())?
-        } else {
-            Vec::new()
+    pub(super) fn edit_report(&self, outcome: &Outcome) -> Edit {
+        let Outcome { changes, difference, new_conflicts: (new_conflicts, new_conflict_count), .. } = outcome;
+        let module = self.module_number(None).unwrap_or_default();
+        let names = self.workspace.names(module);
+        let rules = |kind| {
+            changes
+                .iter()
+                .filter(|change| {
+                    change.kind == kind && change.declaration().is_some_and(Declaration::is_rule)
+                })
+                .count()
         };
-        let restricted = self.tables.restricted_count(current, &self.budget)?;
-
-        let is_affected = |new: &&Arc<Syntax>| match old_syntaxes.iter().find(|old| old.module == new.module)
-        {
-            Some(old) => !Arc::ptr_eq(old, new),
-            None => new.symbols.len() > 1,
-        };
-        let affected: Vec<String> =
-            syntaxes.iter().filter(is_affected).map(|syntax| syntax.module.to_string()).collect();
-        let examples = self.recount(grammar, &old_syntaxes, examples)?;
-
-        let changes = differences(&self.grammar, grammar);
-        let rules = |kind| changes.iter().filter(|change| change.is_rule(kind)).count();
-        let names = Names::new(&self.tables, current, &old_syntaxes);
-        let new_conflicts =
-            conflicts.as_ref().map_or(Vec::new(), |new| new.without(old_conflicts.as_deref()));
-        let mut warnings = self.table_warnings(syntax, &difference, conflicts.is_some());
-        let old = self.grammar.position(&syntax.module).map(|old| &*old_syntaxes[old]);
-        warnings.extend(Comparison { old, new: syntax, changes: &changes }.warnings(grammar));
-        let Difference { total, added, removed, changed, expanded, is_complete, .. } = &difference;
-        let edit = Edit {
-            module: grammar.current.to_string(),
-            rules: RuleCounts { added: rules(ChangeKind::Added), removed: rules(ChangeKind::Removed) },
-            states: StateCounts {
-                total: *total,
-                added: added.len(),
-                removed: removed.len(),
-                changed: changed.len(),
-                expanded: *expanded,
-                complete: *is_complete,
-                restricted: restricted.unwrap_or(*total),
+        let mut warnings =
+            Vec::from_iter(self.table_warning(outcome).map(|message| Warning { message, place: None }));
+        for analysis::Warning { message, site } in outcome.warnings.iter().filter(|_| !self.is_draft) {
+            warnings.push(Warning {
+                message: message.clone(),
+                place: site.as_ref().map(|site| self.workspace.place(site)),
+            });
+        }
+        Edit {
+            module: self.module().to_owned(),
+            rules: RuleCounts {
+                added: rules(analysis::ChangeKind::Added),
+                removed: rules(analysis::ChangeKind::Removed),
             },
-            conflicts: conflicts.as_deref().map(counts),
-            affected,
-            examples,
+            states: StateCounts {
+                total: difference.total,
+                added: difference.added.len(),
+                removed: difference.removed.len(),
+                changed: difference.changed.len(),
+                expanded: difference.expanded,
+                complete: difference.is_complete,
+                restricted: outcome.restricted,
+            },
+            conflicts: outcome.conflicts.map(counts),
+            affected: outcome.affected.iter().map(ToString::to_string).collect(),
+            examples: outcome.examples.iter().map(example).collect(),
             document: None,
-            changes: changes.iter().take(DECLARATIONS).map(|change| change.report()).collect(),
+            changes: changes.iter().take(DECLARATIONS).map(change).collect(),
             change_count: changes.len(),
-            changed_states: changed_states(&difference, &names),
-            cause: cause(&difference, &names),
-            conflicts_before: old_conflicts.as_deref().map(counts),
-            new_conflicts: names.conflicts(new_conflicts.iter().copied().take(CONFLICTS)),
-            new_conflict_count: new_conflicts.len(),
-            lexical_conflicts,
+            changed_states: changed_states(difference, &names, &self.workspace.shared_graph().rules),
+            cause: cause(difference, &names),
+            conflicts_before: outcome.conflicts_before.map(counts),
+            new_conflicts: self.conflict_reports(module, new_conflicts, &names),
+            new_conflict_count: *new_conflict_count,
+            lexical_conflicts: outcome
+                .lexical_conflicts
+                .iter()
+                .map(|conflict| self.lexical_report(module, conflict))
+                .collect(),
             picture: None,
-            warnings: warnings.into_iter().map(|message| Warning { message, place: None }).collect(),
-        };
-        Ok((edit, difference))
-    }
-
-    /// The module of the old grammar that the new current one is compared with.
-    fn baseline(&self, grammar: &Grammar, syntax: &Syntax) -> Option<usize> {
-        let previous = self.grammar.position(&self.grammar.current)?;
-        match self.grammar.position(&grammar.current) {
-            _ if grammar.find(&self.grammar.current).is_none() => Some(previous),
-            Some(itself) if self.tables.syntax(itself).start.is_some() => Some(itself),
-            _ => syntax.start_key().and_then(|start| {
-                let has_it = |&module: &usize| self.tables.syntax(module).start_key() == Some(start);
-                std::iter::once(previous).chain(0..self.grammar.modules.len()).find(has_it)
-            }),
+            warnings,
         }
     }
 
-    fn eager_conflicts(&mut self, module: usize) -> Result<Option<Arc<Conflicts>>> {
-        let (_, is_complete) = self.tables.census(self.tables.syntax(module).start_key(), &self.budget)?;
-        if is_complete { self.tables.conflicts(module, &self.budget) } else { Ok(None) }
-    }
-
-    fn table_warnings(&self, syntax: &Syntax, difference: &Difference, has_conflicts: bool) -> Vec<String> {
-        let limit = format!("more than {} states", self.budget.limits.states);
+    fn table_warning(&self, outcome: &Outcome) -> Option<String> {
+        if self.workspace.is_lazy() || outcome.conflicts.is_some() {
+            return None;
+        }
+        let limit = format!("more than {} states", self.workspace.budget.limits.states);
         let raise = "`:set state-limit N` raises the limit";
-        match (self.tables.is_lazy() || has_conflicts, difference.is_complete) {
-            (true, _) => Vec::new(),
-            (false, false) => {
-                vec![format!("the table has {limit}, so the rest is built as parses need it; {raise}")]
-            }
-            (false, true) => vec![format!(
+        Some(match outcome.difference.is_complete {
+            false => format!("the table has {limit}, so the rest is built as parses need it; {raise}"),
+            true => format!(
                 "the own table of {} has {limit}, so its conflicts are not counted; {raise}",
-                syntax.module
-            )],
+                self.module()
+            ),
+        })
+    }
+
+    fn conflict_reports(
+        &self,
+        module: usize,
+        conflicts: &[NewConflict],
+        names: &Names<'_>,
+    ) -> Vec<report::Conflict> {
+        let (cfg, catalog, mut reports) = (names.cfg(), names.catalog, Vec::new());
+        for of_state in conflicts.chunk_by(|one, other| one.kernel == other.kernel) {
+            let kernel = &of_state[0].kernel;
+            let mut items = kernel.to_vec();
+            if of_state.iter().any(|conflict| conflict.shifts) {
+                items.extend(self.workspace.own_rules(module).view(catalog).closure(kernel));
+            }
+            let prefix = names.prefix(kernel).into_iter().filter_map(|key| cfg.symbol_id(key));
+            let after = join(prefix.map(|symbol| cfg.spell(symbol, Form::Textbook)), " ");
+            for conflict in of_state {
+                let token = cfg.symbol(conflict.token);
+                let shifts_it = |&item: &Item| match catalog.next(item) {
+                    Some(next) => next == token.key,
+                    None => catalog.rule_of(item) == RuleKey::START && conflict.token == SymbolId::END,
+                };
+                let shifts: Vec<Item> =
+                    items.iter().copied().filter(|item| conflict.shifts && shifts_it(item)).collect();
+                let mut reduced = conflict.reductions.iter().map(|&rule| cfg.rule(rule).key);
+                reports.push(report::Conflict {
+                    token: token.name.to_string(),
+                    after: after.clone(),
+                    location: reduced.find_map(|rule| self.workspace.rule_location(module, rule)),
+                    shifts: names.items(&shifts),
+                    reductions: conflict.reductions.iter().map(|&rule| cfg.spell_rule(rule, None)).collect(),
+                });
+            }
         }
+        reports
+    }
+
+    /// The graph of a small table that an edit has just changed.
+    pub(super) fn picture_of(&mut self, edit: &Edit) -> Option<Picture> {
+        let StateCounts { total, added, removed, changed, .. } = edit.states;
+        let room = self
+            .room()
+            .filter(|room| (1..=room.states()).contains(&total) && added + removed + changed > 0)?;
+        let module = self.module_number(None).ok()?;
+        Some(NumberedStates::new(&mut self.workspace, module, false).ok()?.picture(&[], room))
     }
 }
 
-pub(super) fn counts(conflicts: &Conflicts) -> ConflictCounts {
-    ConflictCounts { shift_reduce: conflicts.shift_reduce(), reduce_reduce: conflicts.reduce_reduce() }
+fn counts(
+    workspace::ConflictCounts { shift_reduce, reduce_reduce }: workspace::ConflictCounts,
+) -> ConflictCounts {
+    ConflictCounts { shift_reduce, reduce_reduce }
 }
 
-fn changed_states(difference: &Difference, names: &Names<'_>) -> Vec<State> {
+fn change(change: &Change) -> report::Change {
+    let text = change
+        .declaration()
+        .map_or_else(|| format!("module {}", Name(&change.module)), Declaration::to_string);
+    let kind = match change.kind {
+        analysis::ChangeKind::Added => ChangeKind::Added,
+        analysis::ChangeKind::Removed => ChangeKind::Removed,
+        analysis::ChangeKind::Changed => ChangeKind::Changed,
+    };
+    report::Change { change: kind, module: change.module.to_string(), text }
+}
+
+fn example(Recount { pin, before }: &Recount) -> ExampleChange {
+    let (text, module) = (pin.example.text.to_string(), pin.module().to_owned());
+    ExampleChange { text, module, before: before.clone(), after: pin.trees.clone() }
+}
+
+fn changed_states(difference: &Difference, names: &Names<'_>, rules: &RuleSet) -> Vec<State> {
     let Difference { added, removed, changed, total, .. } = difference;
     let is_from_nothing = added.len() == *total || *total == 0;
     if is_from_nothing || added.len() + removed.len() + changed.len() > STATES {
         return Vec::new();
     }
-    let kinds = [(ChangeKind::Added, added), (ChangeKind::Removed, removed), (ChangeKind::Changed, changed)];
-    let of_kind = |(kind, kernels): (ChangeKind, &Vec<_>)| {
-        let mut states: Vec<State> =
-            kernels.iter().map(|kernel: &Arc<[_]>| names.state(kernel, Some((kind, difference)))).collect();
-        states.sort_by(|one, other| one.kernel.cmp(&other.kernel));
-        states
-    };
-    kinds.into_iter().flat_map(of_kind).collect()
+    let mut states = Vec::new();
+    for (kind, kernels) in
+        [(ChangeKind::Added, added), (ChangeKind::Removed, removed), (ChangeKind::Changed, changed)]
+    {
+        let first = states.len();
+        states.extend(
+            kernels.iter().map(|kernel| state_report(kernel, Some((kind, difference)), names, rules)),
+        );
+        states[first..].sort_by(|one, other| one.kernel.cmp(&other.kernel));
+    }
+    states
 }
 
 /// Of the rules that came or went, the one in most of the new kernels.
 fn cause(difference: &Difference, names: &Names<'_>) -> Option<Cause> {
-    let Difference { added, removed, old_rules, new_rules, total, is_complete, .. } = difference;
+    let Difference { added, removed, rules, total, is_complete, .. } = difference;
     if added.len() < removed.len() + GROWTH || added.len() == *total || !is_complete {
         return None;
     }
-    let mut states: FxHashMap<RuleKey, usize> =
-        new_rules.without(old_rules).chain(old_rules.without(new_rules)).map(|rule| (rule, 0)).collect();
+    let mut states: FxHashMap<RuleKey, usize> = rules.rules().map(|rule| (rule, 0)).collect();
     for kernel in added {
         for items in
             kernel.chunk_by(|&one, &other| names.catalog.rule_of(one) == names.catalog.rule_of(other))

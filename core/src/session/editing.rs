@@ -1,199 +1,137 @@
-//! Makes an edit, or takes one back. The session changes only after everything has been computed.
+//! Makes the edit that an input asks for, or takes one back, and tells the journal and the open document of it.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::Session;
 use super::evaluate::Frame;
-use super::origins::{Declared, Origin, declared_by};
-use super::survey::Survey;
-use super::{LastEdit, Session};
-use crate::grammar::{Action, Declaration, Grammar, Module, Patch, Step, Syntax, Text, lower};
+use super::origins::{Origin, declared_by};
+use crate::grammar::{Action, Declaration, Delta, Module, Step, Text};
 use crate::notation::{Example, MAX_WARNINGS, Reading};
-use crate::report::{Edit, Picture, StateCounts, Warning};
+use crate::report::{Edit, Warning};
 use crate::source::{Error, Result};
-
-#[derive(Clone, Default)]
-pub struct History {
-    undo: Vec<Move>,
-    redo: Vec<Move>,
-}
-
-impl History {
-    /// How many edits there are to undo.
-    pub fn depth(&self) -> usize {
-        self.undo.len()
-    }
-}
-
-/// The way from one grammar to its neighbour in the history.
-#[derive(Clone)]
-struct Move {
-    patch: Patch,
-    /// The cells or files that made the edit, and what they have declared at the other end.
-    origins: Vec<(Origin, Declared)>,
-}
+use crate::workspace::{Direction, Outcome};
 
 impl Session {
     /// With `replaces`, what the frame's origin has declared so far goes in the same edit.
     pub(super) fn edit(&mut self, mut reading: Reading, frame: Frame<'_>, replaces: bool) -> Result<Edit> {
+        if let Some((name, text)) = frame.kept {
+            reading.give_sites(name, text);
+        }
         let (mut steps, examples) =
             (std::mem::take(&mut reading.steps), std::mem::take(&mut reading.examples));
         // Only a cycle of priorities can fail later than its step.
-        let can_close_cycle = |action: &Action| {
-            matches!(action, Action::Declare(Declaration::Priority(_) | Declaration::Import(_)))
-        };
-        let suspect = steps.iter().rfind(|step| can_close_cycle(&step.action)).map(|step| step.span.clone());
+        let can_close_cycle = |step: &&Step| matches!(&step.action, Action::Declare(new) if matches!(**new, Declaration::Priority(_) | Declaration::Import(_)));
+        let suspect = steps.iter().rfind(can_close_cycle).map(|step| step.span.clone());
         let overwritten = self.spare_own_modules(&mut steps, frame.origin);
-        let mut declared = Declared::new();
+        let mut declared = Vec::new();
         if let Some(origin) = frame.origin {
-            declared = declared_by(&steps, &self.grammar.current);
+            declared = declared_by(&steps, &self.grammar().current);
             if replaces {
                 steps.splice(..0, self.retraction(origin, &declared));
             } else {
                 declared.splice(..0, self.origins.of(origin).iter().cloned());
             }
         }
-        let (old, new) =
-            (self.grammar.clone(), self.grammar.edited(&steps).map_err(|error| reading.locate(error))?);
-        let patch = Patch::between(&new, &old);
-        let mut edit =
-            self.commit(new, &examples).map_err(|error| suspect.into_iter().fold(error, Error::at))?;
+        let outcome = self
+            .workspace
+            .edit(&steps, &examples)
+            .map_err(|error| suspect.into_iter().fold(reading.locate(error), Error::at))?;
         let origin = frame.origin.map(|origin| (origin.clone(), self.origins.swap(origin, declared)));
         // A cell whose comments or commands were edited has made no edit.
-        if !(replaces
-            && edit.affected.is_empty()
-            && edit.change_count == 0
-            && matches!(frame.origin, Some(Origin::Cell(_))))
-        {
-            self.history.undo.push(Move { patch, origins: origin.into_iter().collect() });
-            self.history.redo.clear();
+        if !(replaces && outcome.delta.is_idle() && matches!(frame.origin, Some(Origin::Cell(_)))) {
+            self.workspace.record(&outcome.delta);
+            self.origins.record(origin.into_iter().collect());
         }
-        let placed = reading
-            .warnings
-            .iter()
-            .take(MAX_WARNINGS)
-            .map(|(message, span)| (message.clone(), reading.place(frame.source, span.clone())));
+        let mut edit = self.answer(outcome);
         edit.warnings.extend(overwritten.into_iter().map(|message| Warning { message, place: None }));
-        edit.warnings.extend(
-            placed
-                .chain(reading.placed_warnings.iter().cloned())
-                .map(|(message, place)| Warning { message, place: Some(place) }),
-        );
+        for (message, span) in reading.warnings.iter().take(MAX_WARNINGS) {
+            let mut place = reading.place(frame.source, span.clone());
+            place.file =
+                place.file.or_else(|| frame.kept.map(|(name, _)| self.workspace.title(name).to_owned()));
+            edit.warnings.push(Warning { message: message.clone(), place: Some(place) });
+        }
+        let elsewhere = reading.placed_warnings.into_iter();
+        edit.warnings.extend(elsewhere.map(|(message, place)| Warning { message, place: Some(place) }));
         Ok(edit)
     }
 
     /// A grammar for another tool starts by emptying its module. That is dropped where the same cell or file
     /// filled the module before, since it retracts just its own. Elsewhere it gets a warning.
     fn spare_own_modules(&self, steps: &mut Vec<Step>, origin: Option<&Origin>) -> Vec<String> {
-        let (mut module, mut warnings) = (self.grammar.current.clone(), Vec::new());
+        let (mut module, mut warnings) = (self.grammar().current.clone(), Vec::new());
         let declared = origin.map_or(&[][..], |origin| self.origins.of(origin));
-        let clears = steps.iter().any(|step| step.action == Action::Clear);
-        let again: FxHashSet<(Text, Declaration)> =
-            if clears { declared_by(steps, &module).into_iter().collect() } else { FxHashSet::default() };
-        let loses = |module: &Module| {
-            module.declarations().any(|old| !again.contains(&(module.name.clone(), old.clone())))
-        };
+        let mut emptied: Vec<&Module> = Vec::new();
         steps.retain(|step| {
             match &step.action {
                 Action::Open(name) => module = name.clone(),
-                Action::Clear if declared.iter().any(|(filled, _)| *filled == module) => return false,
-                Action::Clear if self.grammar.find(&module).is_some_and(|module| loses(module)) => {
-                    warnings.push(format!(
-                        "this grammar replaces all that {module} held; `:undo` brings that back"
-                    ));
-                }
+                Action::Clear if declared.iter().any(|own| own.module == module) => return false,
+                Action::Clear => emptied.extend(self.grammar().find(&module)),
                 _ => {}
             }
             true
         });
+        if emptied.is_empty() {
+            return warnings;
+        }
+        let again: FxHashSet<(Text, Arc<Declaration>)> = declared_by(steps, &self.grammar().current)
+            .into_iter()
+            .map(|own| (own.module, own.declaration))
+            .collect();
+        for module in emptied {
+            if module
+                .declared()
+                .iter()
+                .any(|old| !again.contains(&(old.module.clone(), old.declaration.clone())))
+            {
+                warnings.push(format!(
+                    "this grammar replaces all that {} held; `:undo` brings that back",
+                    module.name
+                ));
+            }
+        }
         warnings
     }
 
     /// Makes one edit of all those that a copy of the session has made.
     pub(super) fn adopt(&mut self, copy: Session) -> Result<Edit> {
-        let patch = Patch::between(&copy.grammar, &self.grammar);
-        let examples: Vec<Example> = copy.pins.into_iter().map(|pin| pin.example).collect();
-        let edit = self.commit(copy.grammar, &examples)?;
-        let moves = copy.history.undo.into_iter().skip(self.history.undo.len());
-        let mut origins: Vec<_> = moves.flat_map(|made| made.origins).collect();
-        origins.sort_by(|one, other| one.0.cmp(&other.0));
-        origins.dedup_by(|later, earlier| later.0 == earlier.0);
-        self.origins = copy.origins;
-        if edit.change_count > 0 || !edit.affected.is_empty() {
-            self.history.undo.push(Move { patch, origins });
-            self.history.redo.clear();
+        let examples: Vec<Example> = copy.workspace.pins().iter().map(|pin| pin.example.clone()).collect();
+        let outcome = self.workspace.apply(Delta::between(self.grammar(), copy.grammar()), &examples)?;
+        let before = self.origins.adopt(copy.origins);
+        if !outcome.delta.is_idle() {
+            self.workspace.record(&outcome.delta);
+            self.origins.record(before);
         }
-        Ok(edit)
+        Ok(self.answer(outcome))
     }
 
-    /// Undoes or redoes one edit.
-    pub(super) fn travel(&mut self, is_undo: bool) -> Result<Edit> {
-        let (moves, verb) = if is_undo { (&self.history.undo, "undo") } else { (&self.history.redo, "redo") };
-        let next = moves.last().ok_or_else(|| Error::new(format!("there is nothing to {verb}")))?;
-        let grammar = next.patch.apply(&self.grammar);
-        let patch = Patch::between(&grammar, &self.grammar);
-        let edit = self.commit(grammar, &[])?;
-        let History { undo, redo } = &mut self.history;
-        let (from, to) = if is_undo { (undo, redo) } else { (redo, undo) };
-        let origins = from.pop().into_iter().flat_map(|made| made.origins).map(|(origin, declared)| {
-            let other_end = self.origins.swap(&origin, declared);
-            (origin, other_end)
-        });
-        to.push(Move { patch, origins: origins.collect() });
+    /// Undoes or redoes one edit. Before the first of a session that was resumed come those of its journal.
+    pub(super) fn travel(&mut self, direction: Direction) -> Result<Edit> {
+        let is_at_beginning = direction == Direction::Undo && self.workspace.undo_depth() == 0;
+        let outcome = match if is_at_beginning { self.undo_in_journal()? } else { None } {
+            Some(outcome) => outcome,
+            None => self.workspace.travel(direction)?,
+        };
+        self.origins.travel(direction);
         self.last_rule = None;
-        Ok(edit)
+        Ok(self.answer(outcome))
     }
 
-    /// Makes `grammar` the session's grammar, pins some more examples, and reports the difference.
-    pub(super) fn commit(&mut self, grammar: Grammar, examples: &[Example]) -> Result<Edit> {
-        let old_syntaxes: Vec<Arc<Syntax>> = self.tables.syntaxes().cloned().collect();
-        let syntaxes: Vec<_> =
-            grammar.modules.iter().map(|module| self.syntax_of(&grammar, module)).collect::<Result<_>>()?;
-        let pins = self.pins.clone();
-        match self.report_edit(&grammar, &syntaxes, examples) {
-            Ok((mut edit, difference)) => {
-                self.lexers.retain(|module, _| grammar.find(module).is_some());
-                self.variants.retain(|(module, _), _| grammar.find(module).is_some());
-                self.findings.retain(|module, _| grammar.find(module).is_some());
-                self.grammar = grammar;
-                edit.warnings.extend(self.write_journal());
-                edit.document = self.check_document();
-                // An edit that changes nothing leaves the last one that did to be looked at.
-                if edit.change_count > 0 {
-                    self.last_edit = Some(LastEdit { difference, old_syntaxes });
-                    edit.picture = self.picture_of(&edit);
-                }
-                Ok(edit)
-            }
-            Err(error) => {
-                self.tables.install(&old_syntaxes);
-                self.pins = pins;
-                Err(error)
-            }
+    /// The report of an edit that changes nothing.
+    pub(super) fn no_edit(&mut self) -> Result<Edit> {
+        let outcome = self.workspace.edit(&[], &[])?;
+        Ok(self.answer(outcome))
+    }
+
+    /// Hands an edit that has been made to what the session keeps beside its workspace, and reports it.
+    fn answer(&mut self, outcome: Outcome) -> Edit {
+        let mut edit = self.edit_report(&outcome);
+        edit.warnings.extend(self.write_journal(Some(&outcome.delta)));
+        edit.document = self.check_document();
+        if !outcome.changes.is_empty() {
+            edit.picture = self.picture_of(&edit);
         }
-    }
-
-    /// The graph of a small table that an edit has just changed.
-    fn picture_of(&mut self, edit: &Edit) -> Option<Picture> {
-        let StateCounts { total, added, removed, changed, .. } = edit.states;
-        let room = self
-            .room()
-            .filter(|room| (1..=room.states()).contains(&total) && added + removed + changed > 0)?;
-        let module = self.module_number(None).ok()?;
-        Some(Survey::new(self, module, false).ok()?.picture(&[], room))
-    }
-
-    /// A module's syntax in a new grammar. It is the old one itself if nothing about it differs.
-    fn syntax_of(&mut self, grammar: &Grammar, module: &Module) -> Result<Arc<Syntax>> {
-        let old = self.grammar.position(&module.name).map(|number| self.tables.syntax(number).clone());
-        let is_untouched =
-            |seen: &&Module| self.grammar.find(&seen.name).is_some_and(|old| std::ptr::eq(&**old, *seen));
-        if let Some(old) = old.clone().filter(|_| grammar.visible(module).iter().all(is_untouched)) {
-            return Ok(old);
-        }
-        self.budget.check()?;
-        let new = lower(grammar, module, &mut self.tables.catalog)?;
-        Ok(old.filter(|old| old.is_same_as(&new)).unwrap_or_else(|| Arc::new(new)))
+        edit
     }
 }

@@ -1,6 +1,7 @@
 //! Runs an input, one statement after another.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::Session;
 use super::call::Call;
@@ -13,12 +14,14 @@ use crate::notation::Notation;
 use crate::notation::{Companions, Reading};
 use crate::report::{Report, Reports};
 use crate::source::{Error, Result, Source, decode};
+use crate::workspace::{Direction, Pin};
 
 /// A text for [`Session::run`], with how to run it.
 #[derive(Clone, Copy, Debug)]
 pub struct Input<'a> {
     content: Content<'a>,
     cell: Option<&'a str>,
+    title: Option<&'a str>,
     notation: Option<&'a str>,
     lexer: Option<&'a Path>,
     path: Option<&'a Path>,
@@ -34,7 +37,7 @@ enum Content<'a> {
 
 impl<'a> Input<'a> {
     fn new(content: Content<'a>) -> Self {
-        Self { content, cell: None, notation: None, lexer: None, path: None, keeps_going: false }
+        Self { content, cell: None, title: None, notation: None, lexer: None, path: None, keeps_going: false }
     }
 
     /// Declarations and commands, as in the REPL.
@@ -79,6 +82,12 @@ impl<'a> Input<'a> {
     pub fn cell(self, id: &'a str) -> Self {
         Self { cell: Some(id), ..self }
     }
+
+    /// What reports call the cell from now on where they name a place in it, such as `In [3]`.
+    /// Without one, that is `cell` and its id.
+    pub fn title(self, title: &'a str) -> Self {
+        Self { title: Some(title), ..self }
+    }
 }
 
 /// How an input ended.
@@ -115,6 +124,8 @@ pub(super) struct Run<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Frame<'a> {
     pub source: Source<'a>,
+    /// For a file or a cell: its name and its text, for the sites of its declarations to keep.
+    pub kept: Option<(&'a str, &'a Arc<str>)>,
     pub folder: Option<&'a Path>,
     pub origin: Option<&'a Origin>,
     /// It has run before with the same text, and must change nothing.
@@ -123,7 +134,7 @@ pub(super) struct Frame<'a> {
 
 impl<'a> Frame<'a> {
     pub fn of(text: &'a str) -> Self {
-        Self { source: Source { file: None, text }, folder: None, origin: None, is_repeat: false }
+        Self { source: Source { file: None, text }, kept: None, folder: None, origin: None, is_repeat: false }
     }
 }
 
@@ -150,14 +161,14 @@ impl Session {
 
     /// Evaluates an input, and hands over each report as soon as it is ready.
     pub fn run(&mut self, input: Input<'_>, mut emit: impl FnMut(Report)) -> Ending {
-        self.budget.begin();
+        self.workspace.budget.begin();
         let run = &mut Run { emit: &mut emit, keeps_going: input.keeps_going };
-        self.desk.iter_mut().for_each(|desk| desk.is_fresh = false);
+        self.document.iter_mut().for_each(|open| open.is_fresh = false);
         self.reload_stale_files(run);
         let ending = match input.content {
-            Content::Text(text) => Ok(self.run_text(text, input.cell, run)),
+            Content::Text(text) => Ok(self.run_text(text, input, run)),
             Content::Bytes(bytes) => decode(bytes.to_vec())
-                .map(|decoded| self.run_text(&decoded.text, input.cell, run))
+                .map(|decoded| self.run_text(&decoded.text, input, run))
                 .map_err(|cause| Error::new(format!("cannot read the input: {}", cause.message()))),
             Content::File(path) => input.notation.map(Notation::named).transpose().and_then(|notation| {
                 let mut load = Load::new(path, input.lexer, input.path);
@@ -168,11 +179,11 @@ impl Session {
         ending.unwrap_or_else(|error| run.fail(error))
     }
 
-    fn run_text(&mut self, text: &str, cell: Option<&str>, run: &mut Run<'_>) -> Ending {
+    fn run_text(&mut self, text: &str, input: Input<'_>, run: &mut Run<'_>) -> Ending {
         let folder = self.folder.clone();
         let frame = Frame { folder: Some(&folder), ..Frame::of(text) };
-        match cell {
-            Some(id) => self.run_cell(id, frame, run),
+        match input.cell {
+            Some(id) => self.run_cell(id, input.title, frame, run),
             None => self.run_script(self.script(frame), frame, run),
         }
     }
@@ -187,7 +198,7 @@ impl Session {
 
     /// Whether a text is ready to be evaluated, as far as reading it can tell.
     pub fn readiness(&self, text: &str) -> Readiness {
-        self.budget.limits.input.apply();
+        self.workspace.budget.limits.input.apply();
         let script = self.script(Frame::of(text));
         match script.statements.iter().all(Result::is_ok) {
             _ if script.is_unfinished => Readiness::Unfinished,
@@ -224,10 +235,10 @@ impl Session {
                 }
                 Statement::Call(mut call, rest, dialect) => {
                     (call.folder, call.is_repeat) = (frame.folder, frame.is_repeat);
-                    let limits = self.budget.limits.input;
+                    let limits = self.workspace.budget.limits.input;
                     let ending = self.call(&call, frame, run).map_err(|error| error.at(call.span))?;
                     // After a change of notation or of limits, the same lines mean something else.
-                    if self.dialect() != dialect || self.budget.limits.input != limits {
+                    if self.dialect() != dialect || self.workspace.budget.limits.input != limits {
                         statements =
                             Script::native(frame.source, rest, None, self.dialect(), &self.companions())
                                 .statements
@@ -245,7 +256,7 @@ impl Session {
     }
 
     fn call(&mut self, call: &Call<'_>, frame: Frame<'_>, run: &mut Run<'_>) -> Result<Ending> {
-        self.budget.check()?;
+        self.workspace.budget.check()?;
         let mut outcome = match (call.command.run)(self, call)? {
             Outcome::Effect(way @ (Effect::Undo | Effect::Redo))
                 if let Some(document) =
@@ -261,16 +272,17 @@ impl Session {
             Outcome::Effect(Effect::Edit(reading)) => {
                 // A cell that only holds the command must not take the result away when it is edited.
                 let origin = frame.origin.filter(|origin| self.origins.has_declared(origin));
-                self.edit(reading, Frame { origin, ..frame }, false)?.into()
+                self.edit(reading, Frame { origin, kept: None, ..frame }, false)?.into()
             }
             Outcome::Effect(Effect::Watch(load)) => {
                 return self.watch(load, run).map_err(|error| error.at(call.text.clone()));
             }
-            Outcome::Effect(Effect::Undo) => self.travel(true)?.into(),
-            Outcome::Effect(Effect::Redo) => self.travel(false)?.into(),
+            Outcome::Effect(Effect::Undo) => self.travel(Direction::Undo)?.into(),
+            Outcome::Effect(Effect::Redo) => self.travel(Direction::Redo)?.into(),
             Outcome::Effect(Effect::Pin(example, report)) => {
-                self.pin(example, report.trees.clone(), frame.origin);
-                self.write_journal();
+                let cell = if let Some(Origin::Cell(id)) = frame.origin { Some(id.clone()) } else { None };
+                self.workspace.pin(Pin { example, trees: report.trees.clone(), cell });
+                self.write_journal(None);
                 Report::Parse(*report)
             }
             Outcome::Effect(Effect::Load(load)) => {

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::Session;
-use crate::analysis::{self, Cause, Detective, Fork, Group, Lab, Sample, Verdict, Workshop};
+use crate::analysis::{self, Cause, ConflictSearch, FixSearch, Fork, Group, Sample, Verdict};
+use crate::cfg::{RuleId, SymbolId, SymbolKind, Syntax};
 use crate::forest::Trees;
-use crate::grammar::{Form, SymbolId, SymbolKind, Syntax};
-use crate::report::{self, Case, ConflictGroup, Conflicts, Fix, Way};
+use crate::grammar::Form;
+use crate::report::{self, Case, ConflictGroup, Conflicts, Fix, Location, Way};
 use crate::source::{Error, Result};
 use crate::table::Automaton;
 
@@ -63,30 +64,27 @@ pub fn offered(fixes: Vec<analysis::Fix>, offer: &mut Vec<String>) -> (Vec<Strin
 }
 
 impl Session {
-    pub(super) fn lab(&self, syntax: &Arc<Syntax>) -> Result<Lab> {
-        Lab::new(syntax, &self.tables.catalog, &self.budget)
-    }
-
     pub(super) fn explain_conflicts(
         &mut self,
         module: usize,
         selection: Selection,
         effort: usize,
     ) -> Result<Conflicts> {
-        let counted = self.own_conflicts(module)?;
-        let syntax = &counted.syntax;
+        let counted = self.workspace.conflicts(module)?;
+        let syntax = &self.workspace.syntax(module).clone();
         let mut report = Conflicts {
             module: syntax.module.to_string(),
-            shift_reduce: counted.shift_reduce(),
-            reduce_reduce: counted.reduce_reduce(),
+            shift_reduce: counted.shift_reduce,
+            reduce_reduce: counted.reduce_reduce,
             conflicts: Vec::new(),
             causes: 0,
             undefined: undefined(syntax),
             effort,
         };
-        let Some(start) = syntax.start.filter(|_| !counted.list.is_empty()) else { return Ok(report) };
-        let mut detective = Detective::new(syntax, start, &self.tables.catalog, &self.budget)?;
-        let groups = Group::all(&detective)?;
+        let Some(start) = syntax.start.filter(|_| counted.total() > 0) else { return Ok(report) };
+        let mut search =
+            ConflictSearch::new(syntax, start, self.workspace.catalog(), &self.workspace.budget)?;
+        let groups = Group::all(&search)?;
         let chosen = match selection {
             Selection::First => 0..groups.len().min(CAUSES),
             Selection::All => 0..groups.len(),
@@ -95,25 +93,30 @@ impl Session {
                 return Err(Error::new(format!("there is no cause {number}; the last is {}", groups.len())));
             }
         };
-        let steps =
-            |searches: usize| effort * self.budget.limits.search / searches.clamp(SEARCHES[0], SEARCHES[1]);
+        let steps = |searches: usize| {
+            effort * self.workspace.budget.limits.search / searches.clamp(SEARCHES[0], SEARCHES[1])
+        };
         let (group_steps, case_steps) =
             (steps(chosen.len()), steps(groups[chosen.clone()].iter().map(|group| group.forks.len()).sum()));
-        let (mut workshop, mut offer) = (Workshop::new(&self.grammar, self.lab(syntax)?)?, Vec::new());
+        let (mut fix_search, mut offer) =
+            (FixSearch::new(self.grammar(), self.workspace.trial_parser(syntax)?)?, Vec::new());
+        let location =
+            |rule: RuleId| self.workspace.rule_location(module, syntax.rules.get(rule.index())?.key);
         for (number, group) in (chosen.start + 1..).zip(&groups[chosen]) {
-            let (whole, fork) = case(&mut detective, &group.forks, group_steps)?;
+            let (whole, fork) = case(&mut search, &group.forks, group_steps, &location)?;
             let forks = group.forks.chunks(1).filter(|_| selection != Selection::First);
-            let cases =
-                forks.map(|fork| Ok(case(&mut detective, fork, case_steps)?.0)).collect::<Result<_>>()?;
+            let cases = forks
+                .map(|fork| Ok(case(&mut search, fork, case_steps, &location)?.0))
+                .collect::<Result<_>>()?;
             let example = whole.example.as_ref().filter(|_| whole.ambiguous);
             let fixes = example
-                .map_or(Ok(Vec::new()), |text| mend(&mut workshop, &mut detective, (group, fork), text))?;
+                .map_or(Ok(Vec::new()), |text| mend(&mut fix_search, &mut search, (group, fork), text))?;
             let (fixes, outcomes) = offered(fixes, &mut offer);
             let mut tokens: Vec<SymbolId> = group.forks.iter().map(|fork| fork.token).collect();
             tokens.sort_unstable();
             tokens.dedup();
             let tokens = tokens.iter().map(|&token| syntax.symbol(token).name.to_string()).collect();
-            let cause = cause(group, detective.automaton());
+            let cause = cause(group, search.automaton());
             report.conflicts.push(ConflictGroup {
                 number,
                 cause,
@@ -147,7 +150,8 @@ impl Session {
             _ => return Ok(()),
         };
         let mut offer = Vec::new();
-        let fixes = Workshop::new(&self.grammar, self.lab(syntax)?)?.fixes(symbol, text, None)?;
+        let fixes = FixSearch::new(self.grammar(), self.workspace.trial_parser(syntax)?)?
+            .fixes(symbol, text, None)?;
         (report.fixes, report.outcomes) = offered(fixes, &mut offer);
         self.offer = Some((syntax.clone(), offer));
         Ok(())
@@ -156,17 +160,17 @@ impl Session {
 
 /// The fixes for an example of one of a group's conflicts.
 pub fn mend(
-    workshop: &mut Workshop<'_>,
-    detective: &mut Detective,
+    fix_search: &mut FixSearch<'_>,
+    search: &mut ConflictSearch,
     (group, fork): (&Group, Fork),
     text: &str,
 ) -> Result<Vec<analysis::Fix>> {
-    let (mut witnesses, steps) = (Vec::new(), detective.lab.budget.limits.search / SEARCHES[1]);
+    let (mut witnesses, steps) = (Vec::new(), search.trial.budget.limits.search / SEARCHES[1]);
     for fork in group.forks.chunks(1).take(WITNESSED) {
-        witnesses.extend(detective.examples(fork, steps)?.1.into_iter().flatten().map(|sample| sample.text));
+        witnesses.extend(search.examples(fork, steps)?.1.into_iter().flatten().map(|sample| sample.text));
     }
-    let automaton = detective.automaton();
-    workshop.fixes(automaton.start, text, Some(&Cause { group, fork, automaton, witnesses }))
+    let automaton = search.automaton();
+    fix_search.fixes(automaton.start, text, Some(&Cause { group, fork, automaton, witnesses }))
 }
 
 fn cause(group: &Group, automaton: &Automaton) -> String {
@@ -180,8 +184,13 @@ fn cause(group: &Group, automaton: &Automaton) -> String {
     }
 }
 
-fn case(detective: &mut Detective, forks: &[Fork], steps: usize) -> Result<(Case, Fork)> {
-    let (verdict, bound, found) = match detective.verdict(forks, steps)? {
+fn case(
+    search: &mut ConflictSearch,
+    forks: &[Fork],
+    steps: usize,
+    location: &dyn Fn(RuleId) -> Option<Location>,
+) -> Result<(Case, Fork)> {
+    let (verdict, bound, found) = match search.verdict(forks, steps)? {
         Verdict::Ambiguous(found) => {
             (report::Verdict::Ambiguous, None, Some((found.fork, found.sample, Some(found.trees))))
         }
@@ -195,19 +204,21 @@ fn case(detective: &mut Detective, forks: &[Fork], steps: usize) -> Result<(Case
     };
     let ((fork, samples), trees): ((Fork, [Option<Sample>; 2]), _) = match found {
         Some((fork, sample, trees)) => ((fork, [Some(sample.clone()), Some(sample)]), trees),
-        None => (detective.examples(forks, steps)?, None),
+        None => (search.examples(forks, steps)?, None),
     };
-    let (automaton, syntax) = (detective.automaton(), &detective.automaton().syntax);
-    let reductions = fork.rules().map(|rule| ("reduce", syntax.spell_rule(rule, None)));
-    let actions = reductions.chain(fork.shifted(automaton).map(|item| ("shift", automaton.spell(item))));
-    let way = |((action, rule), at): ((&str, String), usize)| Way {
+    let (automaton, syntax) = (search.automaton(), &search.automaton().syntax);
+    let reductions = fork.rules().map(|rule| ("reduce", rule, syntax.spell_rule(rule, None)));
+    let actions =
+        reductions.chain(fork.shifted(automaton).map(|item| ("shift", item.0, automaton.spell(item))));
+    let way = |((action, id, rule), at): ((&str, RuleId, String), usize)| Way {
         action: action.to_owned(),
         rule,
+        location: location(id),
         sentence: samples[at].as_ref().map(|sample| sample.text.clone()),
         offset: samples[at].as_ref().and_then(|sample| sample.mark).map_or(0, |(_, offset)| offset),
         tree: trees.as_ref().map(|trees: &[String; 2]| trees[at].clone()),
     };
-    let is_unused = verdict == report::Verdict::Lookahead && detective.is_unused(forks);
+    let is_unused = verdict == report::Verdict::Lookahead && search.is_unused(forks);
     let case = Case {
         state: fork.state.index(),
         after: spelled(syntax, automaton.read_before(fork.state)),

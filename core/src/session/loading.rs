@@ -2,6 +2,7 @@
 
 use std::hash::BuildHasher;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
 
@@ -105,11 +106,12 @@ impl Session {
         if self.loading.contains(&identity) {
             return Err(Error::new(format!("{name} loads itself")));
         }
-        let most = self.budget.limits.input.load_depth;
+        let most = self.workspace.budget.limits.input.load_depth;
         if self.loading.len() >= most {
             return Err(Error::new(format!("files load one another more than {most} deep"))
                 .hint("`:set load-limit N` raises the limit"));
         }
+        let text = Arc::<str>::from(text);
         let source = Source { file: Some(&name), text: &text };
         let mut script = match notation {
             Notation::Native => Script::read(source, None, self.dialect(), companions),
@@ -134,7 +136,7 @@ impl Session {
             script,
             identity,
             &companions.used.borrow(),
-            Frame { source, folder: path.parent(), origin: None, is_repeat },
+            Frame { source, kept: Some((&name, &text)), folder: path.parent(), origin: None, is_repeat },
             run,
         ))
     }
@@ -166,7 +168,7 @@ impl Session {
         let first_step = script.readings().find_map(|reading| reading.steps.first());
         let names_its_module = first_step.is_some_and(|step| matches!(step.action, Action::Open(_)));
         let origin =
-            Origin::File(identity.clone(), (!names_its_module).then(|| self.grammar.current.clone()));
+            Origin::File(identity.clone(), (!names_its_module).then(|| self.grammar().current.clone()));
         if script.statements.is_empty() {
             script.statements.push(Ok(Statement::Edit(Reading::default(), None)));
         }

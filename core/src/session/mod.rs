@@ -1,15 +1,13 @@
-//! The state of a session, and the one path that every front end takes: text in, reports out.
+//! Commands, cells and the journal: the one path that every front end takes, from text to queries to reports.
 //! This layer knows no terminals or sockets.
 
 mod ambiguity;
 mod api;
 mod beyond;
 mod call;
-mod changes;
 mod commands;
 mod completion;
 mod continuations;
-mod desk;
 mod edit_report;
 mod editing;
 mod evaluate;
@@ -17,95 +15,61 @@ mod explaining;
 mod journal;
 mod lexical;
 mod loading;
-mod names;
+mod numbered;
+mod open_document;
 mod origins;
 mod parsing;
 mod pictures;
-mod pins;
 mod script;
 mod suites;
-mod survey;
 mod syntax_error;
-mod variants;
-mod warnings;
 mod watching;
 
 use std::path::PathBuf;
-use std::sync::Arc;
-
-use rustc_hash::FxHashMap;
 
 pub use completion::Completions;
 pub use evaluate::{Ending, Input, Readiness};
 pub use parsing::Request;
 
-use crate::grammar::sdf::Dialect;
-use crate::grammar::{Grammar, Syntax, Text, Variant, lower};
+use crate::grammar::{Grammar, Text};
 use crate::notation::native::LastRule;
-use crate::parse::Lexer;
-use crate::source::{Budget, Interrupt, Result};
-use crate::table::{Difference, Tables};
+use crate::notation::sdf::{Dialect, dialect};
+use crate::source::{Interrupt, Result};
+use crate::workspace::Workspace;
 
 /// Modules, their tables, pinned examples, and the history of edits.
 ///
 /// A clone is independent of the original, except that one [`Interrupt`] stops both. It keeps no journal.
 #[derive(Clone)]
 pub struct Session {
-    grammar: Grammar,
-    /// Holds a syntax for each module of the grammar, in the same order.
-    tables: Tables,
-    lexers: FxHashMap<Text, Lexer>,
-    variants: FxHashMap<(Text, Variant), variants::Derived>,
-    findings: FxHashMap<Text, lexical::Findings>,
-    history: editing::History,
+    workspace: Workspace,
     origins: origins::Origins,
-    pins: Vec<pins::Pin>,
-    desk: Option<desk::Desk>,
+    document: Option<open_document::OpenDocument>,
     journal: journal::Slot,
-    budget: Budget,
 
-    is_hybrid: bool,
     has_pictures: bool,
+    /// Whether its edits are to be added up to one, so that the warnings of each alone do not count.
+    is_draft: bool,
     /// What relative paths start from.
     folder: PathBuf,
     last_rule: LastRule,
-    last_edit: Option<LastEdit>,
     offer: explaining::Offer,
     watched: Vec<watching::Watched>,
     /// The files that are being loaded, outermost first.
     loading: Vec<PathBuf>,
 }
 
-#[derive(Clone)]
-struct LastEdit {
-    difference: Difference,
-    /// To spell the rules that it deleted.
-    old_syntaxes: Vec<Arc<Syntax>>,
-}
-
 impl Default for Session {
     fn default() -> Self {
-        let (grammar, mut tables) = (Grammar::default(), Tables::default());
-        let empty =
-            lower(&grammar, &grammar.modules[0], &mut tables.catalog).expect("an empty module has no faults");
-        tables.install(&[Arc::new(empty)]);
         Self {
-            grammar,
-            tables,
-            lexers: FxHashMap::default(),
-            variants: FxHashMap::default(),
-            findings: FxHashMap::default(),
-            history: editing::History::default(),
+            workspace: Workspace::default(),
             origins: origins::Origins::default(),
-            pins: Vec::new(),
-            desk: None,
+            document: None,
             journal: journal::Slot::default(),
-            budget: Budget::default(),
-            is_hybrid: true,
             has_pictures: true,
+            is_draft: false,
             folder: PathBuf::new(),
             last_rule: None,
-            last_edit: None,
             offer: None,
             watched: Vec::new(),
             loading: Vec::new(),
@@ -121,12 +85,12 @@ impl Session {
 
     /// The name of the module that declarations go to.
     pub fn module(&self) -> &str {
-        &self.grammar.current
+        &self.grammar().current
     }
 
     /// A handle with which another thread can stop what this session is computing.
     pub fn interrupt(&self) -> Interrupt {
-        self.budget.interrupt.clone()
+        self.workspace.budget.interrupt.clone()
     }
 
     /// Makes the relative paths in commands start from this folder. An empty path is the working directory.
@@ -136,11 +100,11 @@ impl Session {
 
     /// That of the current module, if it is in SDF.
     fn dialect(&self) -> Option<Dialect> {
-        self.grammar.find(&self.grammar.current)?.dialect()
+        dialect(self.grammar().current_module())
     }
 
     fn dialects(&self) -> Vec<(Text, Option<Dialect>)> {
-        self.grammar.modules.iter().map(|module| (module.name.clone(), module.dialect())).collect()
+        self.grammar().modules().iter().map(|module| (module.name.clone(), dialect(module))).collect()
     }
 
     fn room(&self) -> Option<pictures::Room> {
@@ -149,8 +113,11 @@ impl Session {
 
     /// The number of a module, or of the current one.
     fn module_number(&self, name: Option<&str>) -> Result<usize> {
-        let name = &self.grammar.module(name.unwrap_or(&self.grammar.current))?.name;
-        Ok(self.grammar.position(name).unwrap_or_default())
+        self.workspace.module_number(name)
+    }
+
+    fn grammar(&self) -> &Grammar {
+        self.workspace.grammar()
     }
 }
 

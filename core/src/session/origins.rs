@@ -3,16 +3,18 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Session;
 use super::evaluate::{Ending, Frame, Run};
 
-use crate::grammar::{Action, Declaration, Step, Text};
+use crate::grammar::{Action, Declaration, Step, Subject, Text};
 use crate::notation::Reading;
 use crate::report::{Edit, Report, Warning};
-use crate::source::Result;
+use crate::source::{Result, Site};
+use crate::workspace::Direction;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Origin {
@@ -21,12 +23,24 @@ pub enum Origin {
     File(PathBuf, Option<Text>),
 }
 
-/// Declarations, each with its module.
-pub type Declared = Vec<(Text, Declaration)>;
+/// A declaration as its origin has it.
+#[derive(Clone)]
+pub struct Written {
+    pub module: Text,
+    pub declaration: Arc<Declaration>,
+    site: Option<Site>,
+}
+
+type Declared = Vec<Written>;
+
+/// The cells or files that made an edit, and what they have declared at its other end.
+type Authors = Vec<(Origin, Declared)>;
 
 #[derive(Clone, Default)]
 pub struct Origins {
     declared: BTreeMap<Origin, Declared>,
+    /// One for each edit of the workspace's history: to undo, and to redo.
+    history: [Vec<Authors>; 2],
     /// The deletions that each cell has made, which may find nothing when it runs again.
     deleted: BTreeMap<Origin, Vec<Action>>,
     cells: FxHashMap<String, Cell>,
@@ -45,7 +59,11 @@ struct Cell {
 /// What some steps declare, starting in `module`.
 pub fn declared_by<'a>(steps: &'a [Step], mut module: &'a Text) -> Declared {
     let declared = |step: &'a Step| match &step.action {
-        Action::Declare(declaration) => Some((module.clone(), declaration.clone())),
+        Action::Declare(declaration) => Some(Written {
+            module: module.clone(),
+            declaration: declaration.clone(),
+            site: step.site.clone(),
+        }),
         Action::Open(opened) => {
             module = opened;
             None
@@ -53,6 +71,17 @@ pub fn declared_by<'a>(steps: &'a [Step], mut module: &'a Text) -> Declared {
         _ => None,
     };
     steps.iter().filter_map(declared).collect()
+}
+
+impl Written {
+    fn subject(&self) -> (&Text, Subject<'_>) {
+        (&self.module, self.declaration.subject())
+    }
+}
+
+/// The name that the sites in a cell have for it.
+fn source_name(cell: &str) -> String {
+    format!("cell {cell}")
 }
 
 impl Origins {
@@ -65,8 +94,35 @@ impl Origins {
         self.declared.insert(origin.clone(), declared).unwrap_or_default()
     }
 
-    pub fn of(&self, origin: &Origin) -> &[(Text, Declaration)] {
+    pub fn of(&self, origin: &Origin) -> &[Written] {
         self.declared.get(origin).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn record(&mut self, authors: Authors) {
+        self.history[Direction::Undo as usize].push(authors);
+        self.history[Direction::Redo as usize].clear();
+    }
+
+    pub fn forget_history(&mut self) {
+        self.history = Default::default();
+    }
+
+    pub fn travel(&mut self, direction: Direction) {
+        let mut authors = self.history[direction as usize].pop().unwrap_or_default();
+        for (origin, declared) in &mut authors {
+            *declared = self.swap(origin, std::mem::take(declared));
+        }
+        self.history[direction.opposite() as usize].push(authors);
+    }
+
+    /// Takes over what a copy of it has, and returns those who have made edits there with what they had before.
+    pub fn adopt(&mut self, mut copy: Self) -> Authors {
+        let [made, _] = std::mem::replace(&mut copy.history, std::mem::take(&mut self.history));
+        let mut authors: Authors = made.into_iter().skip(copy.history[0].len()).flatten().collect();
+        authors.sort_by(|one, other| one.0.cmp(&other.0));
+        authors.dedup_by(|later, earlier| later.0 == earlier.0);
+        *self = copy;
+        authors
     }
 }
 
@@ -87,48 +143,62 @@ impl Session {
             .iter()
             .filter(|(other, _)| *other != origin)
             .flat_map(|(_, declared)| declared);
-        let others: FxHashMap<_, _> =
-            others.map(|(module, other)| ((module, other.subject()), other)).collect();
-        let now: FxHashSet<_> =
-            now.iter().map(|(module, declaration)| (module, declaration.subject())).collect();
-        let mut retracted: BTreeMap<&Text, Vec<Declaration>> = BTreeMap::new();
-        let mut restored = Vec::new();
-        for (module, declaration) in self.origins.of(origin) {
-            let subject = (module, declaration.subject());
+        let others: FxHashMap<_, _> = others.map(|other| (other.subject(), other)).collect();
+        let now: FxHashSet<_> = now.iter().map(Written::subject).collect();
+        let step = |action| Step::new(action, 0..0);
+        let mut retracted: BTreeMap<&Text, Vec<Arc<Declaration>>> = BTreeMap::new();
+        let mut steps = Vec::new();
+        for own in self.origins.of(origin) {
             let is_there = || {
-                self.grammar
-                    .find(module)
-                    .is_some_and(|module| module.declarations().any(|there| there == declaration))
+                let module = self.grammar().find(&own.module);
+                module.is_some_and(|module| module.declarations().any(|there| *there == *own.declaration))
             };
-            match others.get(&subject) {
-                None => retracted.entry(module).or_default().push(declaration.clone()),
-                // The other origin's attributes hold again.
-                Some(&other) if other != declaration && !now.contains(&subject) && is_there() => {
-                    restored.extend([Action::Open(module.clone()), Action::Declare(other.clone())]);
+            match others.get(&own.subject()) {
+                None => retracted.entry(&own.module).or_default().push(own.declaration.clone()),
+                // The other origin's attributes hold again, and its site.
+                Some(&other) if !now.contains(&own.subject()) && is_there() => {
+                    steps.push(step(Action::Open(other.module.clone())));
+                    steps.push(Step {
+                        site: other.site.clone(),
+                        ..step(Action::Declare(other.declaration.clone()))
+                    });
                 }
                 Some(_) => {}
             }
         }
-        let retracted =
-            retracted.into_iter().map(|(module, declarations)| Action::Retract(module.clone(), declarations));
-        let actions =
-            restored.into_iter().chain(retracted).chain([Action::Open(self.grammar.current.clone())]);
-        actions.map(|action| Step { action, span: 0..0 }).collect()
+        steps.extend(
+            retracted
+                .into_iter()
+                .map(|(module, declarations)| step(Action::Retract(module.clone(), declarations))),
+        );
+        steps.push(step(Action::Open(self.grammar().current.clone())));
+        steps
     }
 
-    pub(super) fn run_cell(&mut self, id: &str, frame: Frame<'_>, run: &mut Run<'_>) -> Ending {
+    pub(super) fn run_cell(
+        &mut self,
+        id: &str,
+        title: Option<&str>,
+        frame: Frame<'_>,
+        run: &mut Run<'_>,
+    ) -> Ending {
         let (origin, text) = (Origin::Cell(id.to_owned()), frame.source.text);
-        let outside = self.grammar.current.clone();
-        let earlier = self.origins.cells.get(id).cloned();
-        let is_repeat =
-            earlier.as_ref().is_some_and(|cell| cell.text.as_deref().map(str::trim) == Some(text.trim()));
-        if let Some(cell) = &earlier {
-            self.enter(&cell.first_module);
+        let (name, kept) = (source_name(id), Arc::from(text));
+        if let Some(title) = title {
+            self.workspace.titles.insert(name.clone(), title.to_owned());
         }
-        let first_module = self.grammar.current.clone();
+        let outside = self.grammar().current.clone();
+        let earlier = self.origins.cells.get(id).cloned();
+        let is_repeat = earlier
+            .as_ref()
+            .is_some_and(|cell| cell.text.as_deref().map(str::trim_end) == Some(text.trim_end()));
+        if let Some(cell) = &earlier {
+            self.workspace.enter(&cell.first_module);
+        }
+        let first_module = self.grammar().current.clone();
         let script = self.script(frame);
         if !is_repeat && script.statements.iter().all(Result::is_ok) {
-            self.pins.retain(|pin| pin.origin.as_ref() != Some(&origin));
+            self.workspace.retain_pins(|_, pin| pin.cell.as_deref() != Some(id));
         }
         let mut emit = |mut report: Report| {
             if let Report::Error(failure) = &mut report
@@ -142,38 +212,36 @@ impl Session {
             (run.emit)(report);
         };
         let run = &mut Run { emit: &mut emit, keeps_going: run.keeps_going };
-        let ending = self.run_script(script, Frame { origin: Some(&origin), is_repeat, ..frame }, run);
-        let last_module = self.grammar.current.clone();
+        let ending = self.run_script(
+            script,
+            Frame { origin: Some(&origin), is_repeat, kept: Some((&name, &kept)), ..frame },
+            run,
+        );
+        let last_module = self.grammar().current.clone();
         // Going back to an old cell does not move the cells still to be written into its module.
         if earlier.is_some_and(|cell| cell.last_module == last_module || ending == Ending::Stopped) {
-            self.enter(&outside);
+            self.workspace.enter(&outside);
         }
         let text = (is_repeat || ending == Ending::Done).then(|| text.to_owned());
         self.origins.cells.insert(id.to_owned(), Cell { first_module, last_module, text });
         ending
     }
 
-    pub(super) fn enter(&mut self, module: &Text) {
-        if self.grammar.find(module).is_some() {
-            self.grammar.current = module.clone();
-        }
-    }
-
     /// Answers an edit that has been made before with the state of things now.
     pub(super) fn repeat(&mut self, reading: &Reading) -> Result<Edit> {
-        let declared = declared_by(&reading.steps, &self.grammar.current);
+        let declared = declared_by(&reading.steps, &self.grammar().current);
         for step in &reading.steps {
             if let Action::Open(module) = &step.action {
-                self.enter(module);
+                self.workspace.enter(module);
             }
         }
-        let mut edit = self.commit(self.grammar.clone(), &[])?;
-        let modules = self.grammar.modules.iter();
+        let mut edit = self.no_edit()?;
+        let modules = self.grammar().modules().iter();
         let there: FxHashSet<_> = modules
             .flat_map(|module| module.declarations().map(|there| (&module.name, there.subject())))
             .collect();
-        if let Some((_, gone)) =
-            declared.iter().find(|(module, declaration)| !there.contains(&(module, declaration.subject())))
+        if let Some(Written { declaration: gone, .. }) =
+            declared.iter().find(|own| !there.contains(&own.subject()))
         {
             let message = format!(
                 "`{gone}` has been deleted since; an unchanged cell changes nothing, so edit it to declare that again"
@@ -183,7 +251,7 @@ impl Session {
         let deletes = |step: &Step| {
             matches!(step.action, Action::Delete(_) | Action::DeleteNamed(_) | Action::DeleteModule(_))
         };
-        if reading.steps.iter().any(deletes) && self.grammar.edited(&reading.steps).is_ok() {
+        if reading.steps.iter().any(deletes) && self.grammar().edited(&reading.steps).is_ok() {
             let message = "this has been declared again since; an unchanged cell changes nothing, so edit it to delete again".to_owned();
             edit.warnings.push(Warning { message, place: None });
         }
@@ -195,13 +263,9 @@ impl Session {
         let actions: Vec<Action> = reading.steps.iter().map(|step| step.action.clone()).collect();
         let Some(origin @ Origin::Cell(_)) = frame.origin else { return self.edit(reading, frame, false) };
         let earlier = self.origins.deleted.get(origin).map_or(&[][..], Vec::as_slice);
-        let mut grammar = self.grammar.clone();
-        reading.steps.retain(|step| match grammar.edited(std::slice::from_ref(step)) {
-            Ok(edited) => {
-                grammar = edited;
-                true
-            }
-            Err(_) => !earlier.contains(&step.action),
+        let mut grammar = self.grammar().clone();
+        reading.steps.retain(|step| {
+            grammar.edit(std::slice::from_ref(step)).is_ok() || !earlier.contains(&step.action)
         });
         let edit = self.edit(reading, frame, false)?;
         self.origins.deleted.entry(origin.clone()).or_default().extend(actions);

@@ -6,18 +6,16 @@ use std::path::{Path, PathBuf};
 use super::Session;
 use super::beyond;
 use super::pictures::{self, Room};
-use super::syntax_error::{syntax_error, syntax_errors};
+use super::syntax_error::syntax_errors;
 
+use crate::cfg::{SymbolId, Syntax};
 use crate::forest::{self, Count, Kind, Trees};
-use crate::grammar::sdf::{Dialect, Grain};
-use crate::grammar::typography::with_plain_primes;
-use crate::grammar::{SymbolId, Syntax, Variant, join};
-use crate::parse::{Lexer, Measures, Outcome, Parser, Transformation, Transformer};
+use crate::notation::Variant;
+use crate::notation::sdf::{Dialect, Grain, Provenance};
+use crate::parse::{Measures, Outcome, Transformation, Transformer};
 use crate::report::{Ambiguity, Hole, Parse, Stats, Tree, TreeEntry};
 
-use crate::source::{
-    Activity, Budget, Decoded, Error, Result, Source, decode, did_you_mean, guessed, read_file,
-};
+use crate::source::{Activity, Budget, Decoded, Error, Result, Source, decode, guessed, read_file};
 
 pub(super) const FORMATS: [&str; 5] = ["ast", "json", "dot", "asfix2", "asfix2me"];
 /// A text of at most this many tokens has its readings and its tree shown.
@@ -147,58 +145,7 @@ pub(super) fn check_format(format: Option<&str>) -> Result<()> {
         .with_help(format!("the formats are {}", FORMATS.join(", "))))
 }
 
-/// The symbol that a whole text is parsed as.
-pub(super) fn start_symbol(syntax: &Syntax, name: Option<&str>) -> Result<SymbolId> {
-    named_symbol(syntax, name).map(|symbol| syntax.entry(symbol))
-}
-
-/// A symbol, or the start symbol, without the layout that SDF puts around it.
-pub(super) fn named_symbol(syntax: &Syntax, name: Option<&str>) -> Result<SymbolId> {
-    let Some(name) = name else {
-        let bare = |start| {
-            syntax.named_symbols().map(|(symbol, _)| symbol).find(|&symbol| syntax.entry(symbol) == start)
-        };
-        return syntax
-            .start
-            .map(|start| syntax.provenance.as_ref().and_then(|_| bare(start)).unwrap_or(start))
-            .ok_or_else(|| {
-                Error::new(format!("{} has no rule to parse with", syntax.module))
-                    .hint("declare one, such as `E -> E + E | n`, or try `:load --example expr`")
-            });
-    };
-    let is_offered =
-        |&(symbol, _): &(SymbolId, &str)| syntax.table().is_none() || syntax.entry(symbol) != symbol;
-    let names = || syntax.named_symbols().filter(is_offered);
-    // With holes, a terminal has the name of each nonterminal too.
-    let find = |name: &str| names().filter(|&(_, other)| other == name).last().map(|(symbol, _)| symbol);
-    find(name).or_else(|| find(&with_plain_primes(name))).ok_or_else(|| {
-        let error = match syntax.table() {
-            Some(_) => Error::new(format!("the table {} cannot start with `{name}`", syntax.module))
-                .with_help(format!("it can start with {}", join(names().map(|(_, name)| name), ", "))),
-            None => Error::new(format!("{} has no symbol `{name}`", syntax.module))
-                .hint("`:rules` lists its declarations"),
-        };
-        error.with_help(did_you_mean(name, names().map(|(_, name)| name)))
-    })
-}
-
 impl Session {
-    pub(super) fn start_symbol(&self, module: usize, name: Option<&str>) -> Result<SymbolId> {
-        start_symbol(self.tables.syntax(module), name)
-    }
-
-    pub(super) fn parser(&mut self, module: usize, start: SymbolId) -> Result<Parser<'_>> {
-        let table = self.tables.parser(module, start, &self.budget)?;
-        let syntax = table.syntax();
-        let lexer = self
-            .lexers
-            .remove(&syntax.module)
-            .filter(|lexer| lexer.serves(syntax))
-            .map_or_else(|| Lexer::new(syntax), Ok)?;
-        let lexer = self.lexers.entry(syntax.module.clone()).insert_entry(lexer).into_mut();
-        Ok(Parser { table, lexer, budget: &self.budget, is_hybrid: self.is_hybrid })
-    }
-
     pub(super) fn parsed<'a>(&mut self, request: Request<'a>, room: Option<Room>) -> Result<Parsed<'a>> {
         self.parsed_with(request, room, &mut |_| Transformation::new())
     }
@@ -211,31 +158,28 @@ impl Session {
     ) -> Result<Parsed<'a>> {
         let module = self.module_number(request.module)?;
         check_format(request.format)?;
-        let grain = grain(request.format, self.tables.syntax(module))?;
+        let grain = grain(request.format, self.workspace.syntax(module))?;
         if request.only_recognises && request.format.is_some() {
             return Err(Error::new("a parse that only recognises has no trees to write out"));
         }
-        let expansions = self.tables.shared.expansions;
+        let expansions = self.workspace.shared_graph().expansions;
         let (file, text, guess) = request.content.read()?;
         let source = Source { file: file.as_deref(), text: &text };
         if request.has_holes && grain == Grain::Characters {
             return Err(Error::new("AsFix has no form for a hole")
                 .hint("`--format ast` and `--format json` have one"));
         }
-        let has_holes = request.has_holes || has_sdf_hole(self.tables.syntax(module), &text);
+        let has_holes = request.has_holes || has_sdf_hole(self.workspace.syntax(module), &text);
         let (Outcome { accepted, mut trees, measures, rewrites, .. }, (mut errors, more_errors), symbol) =
-            self.with_parser(module, request.symbol, Variant { grain, has_holes }, |parser| {
+            self.workspace.with_parser(module, request.symbol, Variant { grain, has_holes }, |parser| {
                 let (syntax, start) = (parser.table.syntax().clone(), parser.table.start());
                 let outcome = match syntax.is_context_free() {
                     true => parser.outcome(&text, !request.only_recognises, request.has_stats)?,
                     false => parser.outcome_beyond(&text, request.has_stats, transformer)?,
                 };
-                let errors = match &outcome.fault {
-                    _ if outcome.accepted => Default::default(),
-                    Some(_) => {
-                        (vec![syntax_error(&syntax, start, &outcome.fault.clone().into(), source)], false)
-                    }
-                    None => syntax_errors(parser, source)?,
+                let errors = match outcome.accepted {
+                    true => Default::default(),
+                    false => syntax_errors(parser, &outcome.errors, source)?,
                 };
                 Ok((outcome, errors, syntax.symbol(start).name.to_string()))
             })?;
@@ -247,11 +191,11 @@ impl Session {
             let name = |&symbol: &SymbolId| found.forest.syntax.symbol(symbol).name.to_string();
             holes.extend(
                 found
-                    .holes(&text, &self.budget)?
+                    .holes(&text, &self.workspace.budget)?
                     .into_iter()
                     .map(|(start, sorts)| Hole { start, sorts: sorts.iter().map(name).collect() }),
             );
-            trees = Some(found.with_general_holes_of(&text, &self.budget)?);
+            trees = Some(found.with_general_holes_of(&text, &self.workspace.budget)?);
         }
         let mut report = Parse {
             holes,
@@ -264,8 +208,8 @@ impl Session {
             ambiguities: Vec::new(),
             errors,
             more_errors,
-            expanded: self.tables.shared.expansions - expansions,
-            module: self.tables.syntax(module).module.to_string(),
+            expanded: self.workspace.shared_graph().expansions - expansions,
+            module: self.workspace.syntax(module).module.to_string(),
             symbol,
             file: file.clone(),
             output: None,
@@ -277,10 +221,12 @@ impl Session {
         };
         if let Some(trees) = &trees {
             describe(trees, source, &mut report);
-            report.output =
-                request.format.map(|format| output(trees, format, &text, &self.budget)).transpose()?;
+            report.output = request
+                .format
+                .map(|format| output(trees, format, &text, &self.workspace.budget))
+                .transpose()?;
             report.picture =
-                room.map_or(Ok(None), |room| pictures::trees(trees, &text, room, &self.budget))?;
+                room.map_or(Ok(None), |room| pictures::trees(trees, &text, room, &self.workspace.budget))?;
         }
         Ok(Parsed { report, trees, text })
     }
@@ -289,13 +235,13 @@ impl Session {
 /// In the first SDF, `<Sort>` is a hole in any text.
 fn has_sdf_hole(syntax: &Syntax, text: &str) -> bool {
     let names = || text.split('<').skip(1).filter_map(|rest| Some(rest.split_once('>')?.0));
-    syntax.provenance.as_ref().is_some_and(|provenance| provenance.dialect == Dialect::First)
+    Provenance::of(syntax).is_some_and(|provenance| provenance.dialect == Dialect::First)
         && names().any(|name| syntax.named_symbols().any(|(_, sort)| sort == name))
 }
 
 /// How much of a text's structure a format shows.
 fn grain(format: Option<&str>, syntax: &Syntax) -> Result<Grain> {
-    match (format, syntax.provenance.as_ref().map(|provenance| provenance.dialect)) {
+    match (format, Provenance::of(syntax).map(|provenance| provenance.dialect)) {
         (Some("asfix2" | "asfix2me"), Some(Dialect::Second)) => Ok(Grain::Characters),
         (Some("asfix2" | "asfix2me"), _) => {
             Err(Error::new(format!("AsFix is a format for SDF2, and {} is not in SDF2", syntax.module))
@@ -358,11 +304,11 @@ fn output(trees: &Trees, format: &str, text: &str, budget: &Budget) -> Result<St
         return budget.check().map(|()| dot);
     }
     let tree = trees.unfold(node_limit(trees)).ok_or_else(|| too_many_nodes(trees))?;
-    match (format, &trees.forest.syntax.provenance) {
+    match (format, Provenance::of(&trees.forest.syntax)) {
         ("json", _) => trees.json(&trees.shown(tree), text, budget),
         (_, None) => trees.term(&tree, text, budget),
-        ("ast", Some(provenance)) => trees.imploded(&tree, provenance, text, budget),
-        (_, Some(provenance)) => trees.asfix(&tree, provenance, text, format == "asfix2me", budget),
+        ("ast", Some(provenance)) => provenance.imploded(trees, &tree, text, budget),
+        (_, Some(provenance)) => provenance.asfix(trees, &tree, text, format == "asfix2me", budget),
     }
 }
 

@@ -1,8 +1,8 @@
 //! An input as a list of edits and commands, read before any of them runs.
 
 use super::call::Call;
-use crate::grammar::sdf::Dialect;
 use crate::notation::native::{Entry, FORMAT, LastRule, Reader};
+use crate::notation::sdf::Dialect;
 use crate::notation::{Companions, Notation, Reading, antlr, eag, sdf, yacc};
 use crate::source::{Error, Result, Source, Span, lines};
 

@@ -1,6 +1,7 @@
 //! Words for a failed parse, in the user's own symbols.
 
-use crate::grammar::{Form, Properties, Quoted, SymbolId, SymbolKind, Syntax, either};
+use crate::cfg::{SymbolId, SymbolKind, Syntax};
+use crate::grammar::{Form, Quoted, either};
 use crate::parse::{Failure, Fault, Found, Parser};
 use crate::report::SyntaxError;
 use crate::source::{Result, Source, closest};
@@ -8,11 +9,16 @@ use crate::source::{Result, Source, closest};
 /// How many expected terminals a message names.
 const EXPECTED: usize = 8;
 
-/// Why a text has no tree, and whether the limit has cut the list short.
-pub fn syntax_errors(parser: &mut Parser<'_>, source: Source<'_>) -> Result<(Vec<SyntaxError>, bool)> {
+/// Why a text has no tree, and whether the limit has cut the list short. `known` has the errors that the parse itself has
+/// found, if it could tell.
+pub fn syntax_errors(
+    parser: &mut Parser<'_>,
+    known: &[Failure],
+    source: Source<'_>,
+) -> Result<(Vec<SyntaxError>, bool)> {
     let (syntax, start, most) =
         (parser.table.syntax().clone(), parser.table.start(), parser.budget.limits.errors);
-    let failures = parser.errors(source.text, most + 1)?;
+    let failures = if known.is_empty() { parser.errors(source.text, most + 1)? } else { known.to_vec() };
     let mut errors: Vec<_> =
         failures.iter().take(most).map(|failure| syntax_error(&syntax, start, failure, source)).collect();
     if parser.would_context_help(source.text)? {
@@ -28,6 +34,7 @@ pub fn syntax_error(syntax: &Syntax, start: SymbolId, failure: &Failure, source:
     if let Some(Fault { span, message, expected, construct, help }) = failure.fault.clone() {
         return SyntaxError { place: source.place(span), expected, message, construct, help };
     }
+    let syntax = failure.syntax.as_deref().unwrap_or(syntax);
     let mut span = failure.span.clone();
     let word = word_at(source.text, span.start);
     if failure.found == Found::Nothing {
@@ -48,7 +55,7 @@ pub fn syntax_error(syntax: &Syntax, start: SymbolId, failure: &Failure, source:
         Found::Unfinished => "a token or comment is never finished".to_owned(),
         Found::Nothing => format!("no token of {} matches {text}", syntax.module),
     };
-    let is_productive = || Properties(syntax).productive()[start.index()];
+    let is_productive = || syntax.productive()[start.index()];
     let (message, help) = match failure.found {
         Found::Banned => (
             "the rules derive this text, but priorities or preferences rule out every tree".to_owned(),

@@ -63,7 +63,7 @@ impl Session {
             .position(|file| file.load.path == load.path)
             .map(|at| self.watched.remove(at));
         let is_first = earlier.is_none();
-        let module = earlier.map_or(self.grammar.current.clone(), |file| file.module);
+        let module = earlier.map_or(self.grammar().current.clone(), |file| file.module);
         let mut file = Watched { module, stamps: vec![(load.path.clone(), None)], load };
         self.reload(&mut file, is_first, run)?;
         self.watched.push(file);
@@ -83,7 +83,7 @@ impl Session {
     /// Runs the file in a copy of the session, and takes over the grammar that it ends with.
     fn reload(&mut self, file: &mut Watched, moves: bool, run: &mut Run<'_>) -> Result<()> {
         file.stamps.iter_mut().for_each(|(path, then)| *then = stamp(path));
-        let mut copy = self.clone();
+        let mut copy = Session { is_draft: true, ..self.clone() };
         let (mut answers, mut warnings) = (Vec::new(), Vec::new());
         let mut collect = |report| match report {
             Report::Edit(edit) => {
@@ -91,7 +91,7 @@ impl Session {
             }
             other => answers.push(other),
         };
-        copy.enter(&file.module);
+        copy.workspace.enter(&file.module);
         let ending = copy.load_file(&file.load, false, &mut Run { emit: &mut collect, keeps_going: false });
         for path in file.load.companions.used.take() {
             file.stamps.extend(
@@ -103,10 +103,9 @@ impl Session {
             return Ok(());
         }
         if !moves {
-            copy.enter(&self.grammar.current);
+            copy.workspace.enter(&self.grammar().current);
         }
         let mut edit = self.adopt(copy)?;
-        edit.warnings.retain(|warning| !warnings.contains(warning));
         edit.warnings.extend(warnings);
         [edit.into()].into_iter().chain(answers).for_each(&mut run.emit);
         Ok(())

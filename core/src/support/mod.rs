@@ -1,13 +1,16 @@
-//! Typed ids, flat lists and sets, and strongly connected components.
+//! Typed ids, flat lists, sets that include one another, and strongly connected components.
 //! Every layer may use these; they know nothing of text or grammars.
 
 mod components;
+mod flows;
 mod lists;
-mod sets;
+mod opaque;
+pub mod sorted;
 
 pub use components::components;
+pub use flows::{Flows, Set, Variable, have_same_members};
 pub use lists::Lists;
-pub use sets::Sets;
+pub use opaque::Opaque;
 
 /// Declares a typed index into a flat arena.
 macro_rules! id {

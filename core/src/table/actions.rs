@@ -2,18 +2,16 @@
 //! Conflicts and parsers both ask here, so they cannot disagree.
 
 use std::cmp::Ordering;
-use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::first::Firsts;
-use super::graph::{Graph, StateId, Strand};
-use super::lalr::Lalr;
-use super::{Census, pruning};
-use crate::grammar::{Associativity, Catalog, Item, RuleId, RuleKey, SymbolId, Syntax};
-use crate::support::Sets;
+use super::graph::{Graph, ItemGroup, StateId};
+use super::pruning;
+use crate::cfg::{Catalog, Cfg, Item, RuleId, RuleKey, SymbolId};
+use crate::grammar::Associativity;
+use crate::support::have_same_members;
 
 #[derive(Clone, Debug, Default)]
 pub struct Actions {
@@ -25,120 +23,96 @@ pub struct Actions {
     pub forbidden: FixedBitSet,
 }
 
+/// What priorities and precedences take out of the actions of one grammar's states.
 #[derive(Clone, Debug)]
-enum Lookaheads {
-    /// For a graph that is still growing, since they need no states.
-    Follow(Sets),
-    Lalr(Lalr),
-}
-
-#[derive(Clone, Debug)]
-pub struct Resolver {
-    pub syntax: Arc<Syntax>,
-    pub start: SymbolId,
-    pub(super) firsts: Firsts,
-    lookaheads: Lookaheads,
+pub(super) struct Filters {
     allowed_follows: FxHashMap<RuleId, FixedBitSet>,
 }
 
-impl Resolver {
-    /// With LALR(1) lookaheads if there is a complete census, and else with FOLLOW sets.
-    pub fn new(
-        syntax: Arc<Syntax>,
-        start: SymbolId,
-        graph: &Graph,
-        census: Option<&Census>,
-        catalog: &Catalog,
-    ) -> Self {
-        let firsts = Firsts::new(&syntax);
-        let lookaheads = match census {
-            Some(census) => Lookaheads::Lalr(Lalr::new(graph, census, &syntax, &firsts, catalog)),
-            None => Lookaheads::Follow(firsts.follow(&syntax, start)),
-        };
-        let mut allowed_follows = pruning::allowed_follows(&syntax, &firsts, start);
-        let only_the_end = || FixedBitSet::from_iter([SymbolId::END.index()]);
-        allowed_follows.extend(
-            syntax.rule_ids().filter(|&rule| syntax.rule(rule).at_end).map(|rule| (rule, only_the_end())),
-        );
-        Self { syntax, start, firsts, lookaheads, allowed_follows }
+impl Filters {
+    pub fn new(cfg: &Cfg, start: SymbolId) -> Self {
+        Self { allowed_follows: pruning::allowed_follows(cfg, start) }
     }
 
-    /// The state must be expanded.
-    pub fn actions(&self, graph: &Graph, state: StateId, catalog: &Catalog) -> Actions {
-        self.actions_with(graph, state, catalog, |rule, strand| match &self.lookaheads {
-            Lookaheads::Follow(follow) => Some(follow.get(self.syntax.rule(rule).head.0)),
-            Lookaheads::Lalr(lalr) => lalr.of(graph, state, strand),
-        })
+    /// Whether they stay as they are whatever rules come and go.
+    pub fn is_empty(&self, cfg: &Cfg) -> bool {
+        self.allowed_follows.is_empty() && cfg.priorities.is_empty()
     }
 
-    /// With other lookaheads for each reduction. `None` stands for every terminal.
-    pub(super) fn actions_with(
-        &self,
-        graph: &Graph,
-        state: StateId,
-        catalog: &Catalog,
-        lookaheads: impl Fn(RuleId, Strand) -> Option<FixedBitSet>,
-    ) -> Actions {
-        let syntax = &*self.syntax;
-        let mut actions = Actions::default();
-        let Some(shifts) = self.shifts(graph, state, catalog) else { return actions };
-        actions.shifts = shifts;
-        for (key, strand) in graph.reductions(state, catalog) {
-            let Some(rule) = syntax.rule_id(key) else { continue };
-
-            let everything =
-                || FixedBitSet::with_capacity_and_blocks(syntax.terminal_count, std::iter::repeat(!0));
-            let mut lookaheads = lookaheads(rule, strand).unwrap_or_else(everything);
-            if let Some(allowed) = self.allowed_follows.get(&rule) {
+    pub fn apply(&self, actions: &mut Actions, cfg: &Cfg, kernel: &[Item], catalog: &Catalog) {
+        let dead = pruning::dead_operators(cfg, kernel, catalog);
+        if !dead.is_empty() {
+            let is_alive = |item: &Item| catalog.dot(*item) != 1 || !dead.contains(&catalog.rule_of(*item));
+            actions.shifts = shifts(cfg, kernel.iter().copied().filter(is_alive), catalog);
+        }
+        for (rule, lookaheads) in &mut actions.reductions {
+            if cfg.rule(*rule).at_end {
+                lookaheads.intersect_with(&FixedBitSet::from_iter([SymbolId::END.index()]));
+            } else if let Some(allowed) = self.allowed_follows.get(rule) {
                 lookaheads.intersect_with(allowed);
             }
-            actions.reductions.push((rule, lookaheads));
         }
-        actions.reductions.sort_unstable_by_key(|&(rule, _)| rule);
-        actions.apply_precedences(syntax);
-        actions
-    }
-
-    pub(super) fn dead_operators(&self, kernel: &[Item], catalog: &Catalog) -> Vec<RuleKey> {
-        if self.syntax.priorities.is_empty()
-            || kernel.iter().any(|&item| catalog.rule_of(item) == RuleKey::START)
-        {
-            return Vec::new();
-        }
-        pruning::dead_operators(&self.syntax, &self.syntax.items(kernel, catalog))
-    }
-
-    /// `None` if the state holds nothing of the module.
-    fn shifts(&self, graph: &Graph, state: StateId, catalog: &Catalog) -> Option<FixedBitSet> {
-        let syntax = &*self.syntax;
-        let kernel = graph.kernel(state);
-        let is_start = |item: &Item| catalog.rule_of(*item) == RuleKey::START;
-        let dead = self.dead_operators(kernel, catalog);
-        let mut items = kernel.iter().filter(|&&item| syntax.sees(catalog.rule_of(item))).peekable();
-        items.peek()?;
-        let mut shifts = FixedBitSet::with_capacity(syntax.terminal_count);
-        for item in items.filter(|&&item| !(dead.contains(&catalog.rule_of(item)) && catalog.dot(item) == 1))
-        {
-            match catalog.next(*item).and_then(|key| syntax.symbol_id(key)) {
-                Some(next) if syntax.is_terminal(next) => shifts.insert(next.index()),
-                Some(next) => self.firsts.corners.add_to(next.0, &mut shifts),
-                None if is_start(item) => shifts.insert(SymbolId::END.index()),
-                None => {}
-            }
-        }
-        Some(shifts)
+        actions.apply_precedences(cfg);
     }
 }
 
+impl PartialEq for Filters {
+    fn eq(&self, other: &Self) -> bool {
+        let is_same = |(rule, ours): (&RuleId, &FixedBitSet)| {
+            other.allowed_follows.get(rule).is_some_and(|theirs| have_same_members(ours, theirs))
+        };
+        self.allowed_follows.len() == other.allowed_follows.len() && self.allowed_follows.iter().all(is_same)
+    }
+}
+
+/// The terminals that those of some kernel items that are the module's let a state shift.
+fn shifts(cfg: &Cfg, items: impl Iterator<Item = Item>, catalog: &Catalog) -> FixedBitSet {
+    let mut shifts = FixedBitSet::new();
+    for item in items.filter(|&item| cfg.sees(catalog.rule_of(item))) {
+        match catalog.next(item) {
+            Some(next) if let Some(corners) = cfg.symbol_id(next).and_then(|next| cfg.corners(next)) => {
+                shifts.union_with(corners)
+            }
+            None if catalog.rule_of(item) == RuleKey::START => shifts.grow_and_insert(SymbolId::END.index()),
+            _ => {}
+        }
+    }
+    shifts
+}
+
 impl Actions {
+    /// What the rules alone allow in an expanded state. For lookaheads, `None` stands for every terminal.
+    pub(super) fn unfiltered(
+        cfg: &Cfg,
+        graph: &Graph,
+        state: StateId,
+        catalog: &Catalog,
+        lookaheads: impl Fn(RuleId, ItemGroup) -> Option<FixedBitSet>,
+    ) -> Self {
+        let kernel = graph.kernel(state);
+        if !kernel.iter().any(|&item| cfg.sees(catalog.rule_of(item))) {
+            return Self::default();
+        }
+        let mut actions = Self { shifts: shifts(cfg, kernel.iter().copied(), catalog), ..Self::default() };
+        for (key, group) in graph.reductions(state, catalog) {
+            if let Some(rule) = cfg.rule_id(key) {
+                actions
+                    .reductions
+                    .push((rule, lookaheads(rule, group).unwrap_or_else(|| cfg.terminal_set().clone())));
+            }
+        }
+        actions.reductions.sort_unstable_by_key(|&(rule, _)| rule);
+        actions
+    }
+
     /// Settles shift/reduce conflicts as Bison does: rule by rule, where both sides have a precedence.
-    fn apply_precedences(&mut self, syntax: &Syntax) {
+    fn apply_precedences(&mut self, cfg: &Cfg) {
         for (rule, lookaheads) in &mut self.reductions {
-            let Some(ours) = syntax.rule(*rule).precedence else { continue };
+            let Some(ours) = cfg.rule(*rule).precedence else { continue };
             let mut contested = lookaheads.clone();
             contested.intersect_with(&self.shifts);
             for terminal in contested.ones() {
-                let Some(theirs) = syntax.symbols[terminal].precedence else { continue };
+                let Some(theirs) = cfg.symbols[terminal].precedence else { continue };
                 let (shifts, reduces) = match (theirs.level.cmp(&ours.level), theirs.associativity) {
                     (Ordering::Less, _) | (Ordering::Equal, Some(Associativity::Left)) => (false, true),
                     (Ordering::Greater, _) | (Ordering::Equal, Some(Associativity::Right)) => (true, false),
@@ -168,7 +142,9 @@ impl Actions {
         let mut contested = FixedBitSet::new();
         for (_, lookaheads) in &self.reductions {
             if !taken.is_disjoint(lookaheads) {
-                contested.extend(taken.intersection(lookaheads));
+                let mut both = taken.clone();
+                both.intersect_with(lookaheads);
+                contested.union_with(&both);
             }
             taken.union_with(lookaheads);
         }
@@ -177,12 +153,12 @@ impl Actions {
 
     /// Counts as Bison does: shift/reduce, then reduce/reduce.
     pub fn conflict_counts(&self) -> [usize; 2] {
-        self.contested().ones().fold([0, 0], |[shifts, reductions], terminal| {
-            [
-                shifts + usize::from(self.shifts[terminal]),
-                reductions + self.reductions_on(terminal).count() - 1,
-            ]
-        })
+        let (mut shift_reduce, mut reduce_reduce) = (0, 0);
+        for terminal in self.contested().ones() {
+            shift_reduce += usize::from(self.shifts[terminal]);
+            reduce_reduce += self.reductions_on(terminal).count() - 1;
+        }
+        [shift_reduce, reduce_reduce]
     }
 
     pub fn reductions_on(&self, terminal: usize) -> impl Iterator<Item = RuleId> {

@@ -9,8 +9,8 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::actions::Actions;
-use super::{Census, Firsts, Graph, Resolver, RuleSet, StateId, Tables, canonical};
-use crate::grammar::{Catalog, Item, RuleId, SymbolId, Syntax};
+use super::{Graph, Reachable, Resolver, StateId, Tables, canonical};
+use crate::cfg::{Catalog, Item, RuleId, SymbolId, Syntax};
 use crate::source::{Budget, Result};
 use crate::support::{Lists, id};
 
@@ -35,7 +35,6 @@ pub enum Method {
 pub struct Automaton {
     pub syntax: Arc<Syntax>,
     pub start: SymbolId,
-    pub firsts: Firsts,
     pub states: Vec<State>,
     predecessors: OnceCell<Lists<Number>>,
 }
@@ -70,19 +69,16 @@ impl Automaton {
         catalog: &Catalog,
         budget: &Budget,
     ) -> Result<Self> {
-        let mut graph = Graph::new(RuleSet::of([&**syntax], catalog));
-        let census = graph.complete(syntax.symbol(start).key, None, catalog, budget)?;
-        let census = census.ok_or_else(|| Tables::too_large(syntax, budget))?;
-        let exact = Some(&census).filter(|_| method == Method::Parser);
-        let resolver = Resolver::new(syntax.clone(), start, &graph, exact, catalog);
-        let mut automaton = Self {
-            syntax: syntax.clone(),
-            start,
-            firsts: resolver.firsts.clone(),
-            states: Vec::new(),
-            predecessors: OnceCell::new(),
+        let mut graph = Graph::of(syntax, catalog);
+        let reachable = graph.complete(syntax.symbol(start).key, None, catalog, budget)?;
+        let reachable = reachable.ok_or_else(|| Tables::too_large(syntax, budget))?;
+        let resolver = match method {
+            Method::Parser => Resolver::complete(syntax.clone(), start, &graph, &reachable, catalog),
+            _ => Resolver::lazy(syntax.clone(), start),
         };
-        let cores = automaton.copy_states(&graph, &census, catalog);
+        let mut automaton =
+            Self { syntax: syntax.clone(), start, states: Vec::new(), predecessors: OnceCell::new() };
+        let cores = automaton.copy_states(&graph, &reachable, catalog);
         if matches!(method, Method::Lalr | Method::Lr1) {
             let actions = |core: Number, lookaheads: &dyn Fn(RuleId) -> FixedBitSet| {
                 resolver.actions_with(&graph, cores[core.index()], catalog, |rule, _| Some(lookaheads(rule)))
@@ -100,9 +96,9 @@ impl Automaton {
     }
 
     /// Returns the graph's state for each number.
-    fn copy_states(&mut self, graph: &Graph, census: &Census, catalog: &Catalog) -> Vec<StateId> {
+    fn copy_states(&mut self, graph: &Graph, reachable: &Reachable, catalog: &Catalog) -> Vec<StateId> {
         let syntax = self.syntax.clone();
-        let order = graph.in_order(census, |key| syntax.symbol_id(key).map(|symbol| self.rank(symbol)));
+        let order = graph.in_order(reachable, |key| syntax.symbol_id(key).map(|symbol| self.rank(symbol)));
         let numbers: FxHashMap<StateId, Number> = order.iter().copied().zip((0..).map(Number)).collect();
         for &state in &order {
             let moves = graph.transitions(state);

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::actions::Actions;
 use super::automaton::{Automaton, Dotted, Number, State};
-use crate::grammar::{RuleId, SymbolId};
+use crate::cfg::{RuleId, SymbolId};
 use crate::source::{Activity, Budget, Error, Result};
 
 /// `actions` gives those of a core, from the lookaheads of each rule that it reduces.
@@ -52,7 +52,7 @@ struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     fn new(cores: &'a Automaton, merges: bool) -> Self {
-        let none = FixedBitSet::with_capacity(cores.syntax.terminal_count);
+        let none = FixedBitSet::with_capacity(cores.syntax.terminal_set().len());
         let count = if merges { cores.states.len() } else { 1 };
         let blank =
             |core: &State| State { lookaheads: vec![none.clone(); core.kernel.len()], ..core.clone() };
@@ -117,7 +117,7 @@ impl Automaton {
             kernel.map(|(&item, after)| (self.rest(item), after.clone())).collect();
         while let Some((symbols, after)) = pending.pop_front() {
             let [head, rest @ ..] = symbols else { continue };
-            let (mut lookaheads, is_nullable) = self.firsts.of(rest);
+            let (mut lookaheads, is_nullable) = self.syntax.first_of(rest);
             if is_nullable {
                 lookaheads.union_with(&after);
             }
@@ -147,6 +147,11 @@ impl Automaton {
             Some(at) => state.lookaheads.get(at),
             None => closure.get(&self.syntax.rule(item.0).head).filter(|_| item.1 == 0),
         };
-        set.cloned().unwrap_or_else(|| FixedBitSet::with_capacity(self.syntax.terminal_count))
+        // Sets of different lengths are never equal.
+        let mut lookaheads = FixedBitSet::with_capacity(self.syntax.terminal_set().len());
+        if let Some(set) = set {
+            lookaheads.union_with(set);
+        }
+        lookaheads
     }
 }

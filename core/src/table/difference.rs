@@ -1,12 +1,10 @@
 //! What one edit did to the shared table, seen from one start symbol.
 
-use std::sync::Arc;
+use super::reachable::StateChange;
+use super::{Graph, Kernel, RuleChange, RuleSet, StateId};
+use crate::cfg::{Catalog, Item};
 
-use fixedbitset::FixedBitSet;
-
-use super::{Census, Graph, Kernel, RuleSet};
-use crate::grammar::{Catalog, Item};
-
+/// It holds kernels, not state ids, so it outlives the graph that it was found in.
 #[derive(Clone, Debug)]
 pub struct Difference {
     pub total: usize,
@@ -17,43 +15,22 @@ pub struct Difference {
     pub expanded: usize,
     /// Whether every state is expanded, so that the figures are those of the whole table.
     pub is_complete: bool,
-    pub old_rules: Arc<RuleSet>,
-    pub new_rules: Arc<RuleSet>,
+    /// Sorted.
+    pub rules: RuleChange,
 }
 
 impl Difference {
-    /// `touched` holds the states that had a changed symbol after a dot.
-    pub(super) fn between(
-        graph: &Graph,
-        old: &Census,
-        new: &Census,
-        touched: &FixedBitSet,
-        old_rules: Arc<RuleSet>,
-    ) -> Self {
-        let kernels = |census: &Census, is_wanted: &dyn Fn(_) -> bool| {
-            census
-                .states
-                .iter()
-                .filter(|&&state| is_wanted(state))
-                .map(|&state| graph.kernel(state).clone())
-                .collect()
-        };
-        Self {
-            total: new.states.len(),
-            added: kernels(new, &|state| !old.contains(state)),
-            removed: kernels(old, &|state| !new.contains(state)),
-            changed: kernels(new, &|state| touched.contains(state.index()) && old.contains(state)),
-            expanded: 0,
-            is_complete: true,
-            old_rules,
-            new_rules: graph.rules.clone(),
-        }
+    pub(super) fn new(graph: &Graph, change: &StateChange, total: usize, rules: RuleChange) -> Self {
+        let kernels = |states: &[StateId]| states.iter().map(|&state| graph.kernel(state).clone()).collect();
+        let [added, removed, changed] =
+            [&change.added, &change.removed, &change.changed].map(|states| kernels(states));
+        Self { total, added, removed, changed, expanded: 0, is_complete: true, rules }
     }
 
-    /// The items that a state with this kernel gained, and those that it lost.
-    pub fn items(&self, kernel: &[Item], catalog: &Catalog) -> [Vec<Item>; 2] {
-        let [mut old, mut new] =
-            [&self.old_rules, &self.new_rules].map(|rules| rules.closure(kernel, catalog));
+    /// The items that a state with this kernel gained, and those that it lost. `rules` are those after the edit.
+    pub fn items(&self, kernel: &[Item], rules: &RuleSet, catalog: &Catalog) -> [Vec<Item>; 2] {
+        let now = rules.view(catalog);
+        let [mut old, mut new] = [now.before(&self.rules), now].map(|rules| rules.closure(kernel));
         old.sort_unstable();
         new.sort_unstable();
         let only = |these: &[Item], not: &[Item]| {

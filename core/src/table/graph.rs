@@ -10,42 +10,54 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Census, RuleSet};
-use crate::grammar::{Catalog, Item, RuleKey, SymbolKey};
+use super::closure::{Closure, ClosureId};
+use super::{Reachable, RuleChange, RuleSet};
+use crate::cfg::{Catalog, Cfg, Item, RuleKey, SymbolKey};
 use crate::support::id;
 
 id! {
-    /// A state of one [`Graph`], until its next collection.
+    /// A state of one [`Graph`].
     StateId
-}
-id! {
-    ClosureId
 }
 
 /// Sorted items.
 pub type Kernel = Arc<[Item]>;
 
-#[derive(Clone, Debug)]
+/// Below this many states, garbage is not worth collecting.
+const SLACK: usize = 1024;
+
+#[derive(Clone, Debug, Default)]
 pub struct Graph {
-    pub rules: Arc<RuleSet>,
+    pub rules: RuleSet,
     /// How many times a state has been expanded.
     pub expansions: usize,
     pub(super) states: Vec<State>,
     pub(super) closures: Vec<Closure>,
-    pub(super) by_kernel: FxHashMap<Kernel, StateId>,
+    by_kernel: FxHashMap<Kernel, StateId>,
     pub(super) by_seeds: FxHashMap<Arc<[SymbolKey]>, ClosureId>,
-    /// How many states the last collection kept.
-    pub(super) survivors: usize,
+    /// By symbol: the closures that predict it.
+    pub(super) predictors: Vec<Vec<ClosureId>>,
+    /// The symbols of all rules that the graph has ever had, and its start symbols.
+    met: FixedBitSet,
+    /// The states that have gained or lost a way in since the last change of rules, by a state that was expanded again.
+    pub(super) rerouted: Vec<StateId>,
+    /// How many states it had when its garbage was last collected.
+    survivors: usize,
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct State {
     pub kernel: Kernel,
-    pub strands: SmallVec<[Strand; 2]>,
+    /// The symbol that leads to it.
+    pub symbol: Option<SymbolKey>,
+    pub groups: SmallVec<[ItemGroup; 2]>,
     /// Set by the first expansion. A stale state keeps its old one, to show what exists so far.
     pub closure: Option<ClosureId>,
     /// Sorted. These override the closure's transitions on the same symbols.
     pub own: Box<[Transition]>,
+    /// The states and the closures that have a transition to it.
+    pub sources: Vec<StateId>,
+    pub closure_sources: Vec<ClosureId>,
     pub is_fresh: bool,
     pub only_reduces: bool,
     /// The kernel items with their dot at the end, but for those of start rules.
@@ -54,23 +66,9 @@ pub(super) struct State {
 
 /// The kernel items with one head and one dot. They always have the same lookaheads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Strand {
+pub(super) struct ItemGroup {
     pub head: SymbolKey,
     pub dot: u32,
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Closure {
-    pub seeds: Arc<[SymbolKey]>,
-    pub predicted: Box<[SymbolKey]>,
-    /// Sorted. Where each symbol leads if no kernel item has it after its dot.
-    pub moves: Box<[Transition]>,
-    /// The moves whose target can do more than reduce one rule. Most keywords lead to none of these.
-    pub deciding_moves: Box<[Transition]>,
-    /// The move on each predicted symbol.
-    pub gotos: Box<[Option<StateId>]>,
-    pub empty_rules: Box<[RuleKey]>,
-    pub is_fresh: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -79,37 +77,56 @@ pub struct Transition {
     pub target: StateId,
 }
 
+/// What a change of rules has done to a graph.
+#[derive(Clone, Debug, Default)]
+pub struct Staleness {
+    pub rules: RuleChange,
+    /// The states that have the head of such a rule after a dot, in their kernel or their closure.
+    pub states: FixedBitSet,
+}
+
 #[inline]
 pub(super) fn follow(transitions: &[Transition], symbol: SymbolKey) -> Option<StateId> {
     let at = transitions.binary_search_by_key(&symbol, |transition| transition.symbol).ok()?;
     Some(transitions[at].target)
 }
 
-impl Strand {
+pub(super) fn remove_one<T: PartialEq>(list: &mut Vec<T>, member: T) {
+    if let Some(place) = list.iter().rposition(|other| *other == member) {
+        list.swap_remove(place);
+    }
+}
+
+impl ItemGroup {
     /// The head of the added start rules.
-    pub const START: SymbolKey = SymbolKey(u32::MAX);
+    const START: SymbolKey = SymbolKey(u32::MAX);
 
     pub fn of(item: Item, catalog: &Catalog) -> Self {
         let rule = catalog.rule_of(item);
         let head = if rule == RuleKey::START { Self::START } else { catalog.head(rule) };
         Self { head, dot: catalog.dot(item) as u32 }
     }
+
+    /// Whether its items are in a closure, and not in a kernel.
+    pub fn is_predicted(self) -> bool {
+        self.dot == 0 && self.head != Self::START
+    }
+
+    /// The group that a transition turns into this one.
+    pub fn before(self) -> Self {
+        Self { dot: self.dot - 1, ..self }
+    }
 }
 
 impl Graph {
-    pub fn new(rules: RuleSet) -> Self {
-        Self {
-            rules: Arc::new(rules),
-            expansions: 0,
-            states: Vec::new(),
-            closures: Vec::new(),
-            by_kernel: FxHashMap::default(),
-            by_seeds: FxHashMap::default(),
-            survivors: 0,
-        }
+    pub fn of(cfg: &Cfg, catalog: &Catalog) -> Self {
+        let mut graph = Self::default();
+        graph.change_rules(&RuleChange::to(cfg), catalog);
+        graph
     }
 
     pub fn initial(&mut self, start: SymbolKey, catalog: &Catalog) -> StateId {
+        self.met.grow_and_insert(start.index());
         self.intern(&[catalog.start_item(start)], catalog)
     }
 
@@ -135,14 +152,43 @@ impl Graph {
             .or_else(|| follow(&self.closure(state)?.moves, symbol))
     }
 
-    /// The states of a census breadth first, taking each state's transitions in the order of `rank`.
-    pub fn in_order<K: Ord>(&self, census: &Census, rank: impl Fn(SymbolKey) -> K) -> Vec<StateId> {
-        let mut order = Vec::from_iter(census.states.first().copied());
+    pub fn transitions(&self, state: StateId) -> impl Iterator<Item = Transition> {
+        let own = &self.states[state.index()].own;
+        let moves = self.closure(state).map_or(&[][..], |closure| &closure.moves);
+        own.iter().chain(moves.iter().filter(|shared| follow(own, shared.symbol).is_none())).copied()
+    }
+
+    /// The states with a transition to one, stale and unreachable ones too.
+    pub(super) fn predecessors(&self, state: StateId) -> impl Iterator<Item = StateId> {
+        let State { symbol, sources, closure_sources, .. } = &self.states[state.index()];
+        let users = closure_sources.iter().flat_map(|closure| &self.closures[closure.index()].users);
+        let takes_the_move = |user: &&StateId| {
+            symbol.is_some_and(|symbol| follow(&self.states[user.index()].own, symbol).is_none())
+        };
+        sources.iter().chain(users.filter(takes_the_move)).copied()
+    }
+
+    /// The rules that an expanded state has reached the end of.
+    #[inline]
+    pub(super) fn reductions(
+        &self,
+        state: StateId,
+        catalog: &Catalog,
+    ) -> impl Iterator<Item = (RuleKey, ItemGroup)> {
+        let empty_rules = self.closure(state).map_or(&[][..], |closure| &closure.empty_rules);
+        let finished = self.states[state.index()].finished.iter().copied();
+        let items = finished.chain(empty_rules.iter().map(|&rule| catalog.first_item(rule)));
+        items.map(|item| (catalog.rule_of(item), ItemGroup::of(item, catalog)))
+    }
+
+    /// Some states breadth first, taking each state's transitions in the order of `rank`.
+    pub fn in_order<K: Ord>(&self, states: &Reachable, rank: impl Fn(SymbolKey) -> K) -> Vec<StateId> {
+        let mut order = Vec::from_iter(states.initial());
         let mut seen = FixedBitSet::with_capacity(self.states.len());
         let mut done = 0;
         while let Some(&state) = order.get(done) {
             let is_new = |transition: &Transition| {
-                census.contains(transition.target) && !seen.put(transition.target.index())
+                states.contains(transition.target) && !seen.put(transition.target.index())
             };
             let mut new: Vec<Transition> = self.transitions(state).filter(is_new).collect();
             new.sort_by_cached_key(|transition| rank(transition.symbol));
@@ -152,45 +198,47 @@ impl Graph {
         order
     }
 
-    pub fn transitions(&self, state: StateId) -> impl Iterator<Item = Transition> {
-        let own = &self.states[state.index()].own;
-        let moves = self.closure(state).map_or(&[][..], |closure| &closure.moves);
-        own.iter().chain(moves.iter().filter(|shared| follow(own, shared.symbol).is_none())).copied()
-    }
+    /// Takes what some of its grammars have gained and lost. It expands nothing.
+    pub fn change_rules(&mut self, change: &RuleChange, catalog: &Catalog) -> Staleness {
+        self.rerouted.clear();
+        let heads = change.added.iter().map(|&rule| catalog.head(rule));
+        let mut were_terminals: Vec<SymbolKey> = heads
+            .filter(|&head| self.met.contains(head.index()) && self.rules.of_head(head).is_empty())
+            .collect();
+        were_terminals.sort_unstable();
+        were_terminals.dedup();
+        let rules = self.rules.change(change, catalog);
+        for &rule in &rules.added {
+            self.met.extend(catalog.rest(catalog.first_item(rule)).map(SymbolKey::index));
+        }
 
-    /// Changes the rules, and returns the states that this made stale, or `None` for no change.
-    pub fn set_rules(&mut self, rules: RuleSet, catalog: &Catalog) -> Option<FixedBitSet> {
-        let mut changed = FixedBitSet::with_capacity(catalog.symbol_count());
-        let differing = rules.without(&self.rules).chain(self.rules.without(&rules));
-        changed.extend(differing.map(|rule| catalog.head(rule).index()));
-        // A closure lists the nonterminals after the dots. A symbol that had no rules must be searched for.
-        let heads = changed.ones().map(SymbolKey::new);
-        let were_terminals: Vec<SymbolKey> =
-            heads.filter(|&head| self.rules.of_head(head).is_empty()).collect();
-        let moves_over_one = |transitions: &[Transition]| {
-            were_terminals.iter().any(|&head| follow(transitions, head).is_some())
-        };
-        self.rules = Arc::new(rules);
-        if changed.is_clear() {
-            return None;
-        }
-        let mut touched_closures = FixedBitSet::with_capacity(self.closures.len());
-        for (at, closure) in self.closures.iter_mut().enumerate() {
-            if closure.predicted.iter().any(|head| changed[head.index()]) || moves_over_one(&closure.moves) {
-                closure.is_fresh = false;
-                touched_closures.insert(at);
+        let mut closures = FixedBitSet::with_capacity(self.closures.len());
+        for rule in rules.rules() {
+            for closure in self.predictors.get(catalog.head(rule).index()).into_iter().flatten() {
+                closures.insert(closure.index());
+                if let Some(first) = catalog.first_of(rule) {
+                    self.closures[closure.index()].doubtful.grow_and_insert(first.index());
+                }
             }
         }
-        let mut touched = FixedBitSet::with_capacity(self.states.len());
-        for (at, state) in self.states.iter_mut().enumerate() {
-            if state.closure.is_some_and(|closure| touched_closures[closure.index()])
-                || moves_over_one(&state.own)
-            {
-                state.is_fresh = false;
-                touched.insert(at);
-            }
+        let mut states = FixedBitSet::with_capacity(self.states.len());
+        // No closure predicts a symbol that had no rules, so the transitions over it must be searched for.
+        if !were_terminals.is_empty() {
+            let moves_over_one = |transitions: &[Transition]| match were_terminals[..] {
+                [only] => follow(transitions, only).is_some(),
+                _ => transitions.iter().any(|to| were_terminals.binary_search(&to.symbol).is_ok()),
+            };
+            closures.extend((0..self.closures.len()).filter(|&at| moves_over_one(&self.closures[at].moves)));
+            states.extend((0..self.states.len()).filter(|&at| moves_over_one(&self.states[at].own)));
         }
-        Some(touched)
+        for closure in closures.ones() {
+            self.closures[closure].is_fresh = false;
+            states.extend(self.closures[closure].users.iter().map(|user| user.index()));
+        }
+        for state in states.ones() {
+            self.states[state].is_fresh = false;
+        }
+        Staleness { rules, states }
     }
 
     #[inline]
@@ -204,13 +252,15 @@ impl Graph {
     fn compute(&mut self, state: StateId, catalog: &Catalog) {
         let steps = steps(self.kernel(state).iter().copied(), catalog);
         let groups = || steps.chunk_by(|one, other| one.0 == other.0);
-        let seeds: SmallVec<[SymbolKey; 8]> = groups()
-            .map(|group| group[0].0)
-            .filter(|&symbol| !self.rules.of_head(symbol).is_empty())
-            .collect();
+        let symbols = groups().map(|group| group[0].0);
+        let seeds: SmallVec<[SymbolKey; 8]> =
+            symbols.filter(|&symbol| !self.rules.of_head(symbol).is_empty()).collect();
         let closure = self.closure_of(&seeds, catalog);
-        let mut kernel = Vec::new();
-        let transition = |group: &[(SymbolKey, Item)]| {
+        self.set_closure(state, closure);
+
+        let old = std::mem::take(&mut self.states[state.index()].own);
+        let (mut own, mut kernel) = (Vec::with_capacity(groups().count()), SmallVec::<[Item; 16]>::new());
+        for (at, group) in groups().enumerate() {
             let symbol = group[0].0;
             kernel.clear();
             kernel.extend(group.iter().map(|&(_, item)| item));
@@ -218,53 +268,32 @@ impl Graph {
                 kernel.extend_from_slice(self.kernel(shared));
                 kernel.sort_unstable();
             }
-            Transition { symbol, target: self.intern(&kernel, catalog) }
-        };
-        let own = groups().map(transition).collect();
+            // The symbols of its own transitions are always the same.
+            let (old, target) = (old.get(at).map(|old| old.target), self.intern(&kernel, catalog));
+            if old != Some(target) {
+                self.states[target.index()].sources.push(state);
+                if let Some(old) = old {
+                    remove_one(&mut self.states[old.index()].sources, state);
+                    self.rerouted.extend([old, target]);
+                }
+            }
+            own.push(Transition { symbol, target });
+        }
         let state = &mut self.states[state.index()];
-        (state.closure, state.own, state.is_fresh) = (Some(closure), own, true);
+        (state.own, state.is_fresh) = (own.into(), true);
         self.expansions += 1;
     }
 
-    fn closure_of(&mut self, seeds: &[SymbolKey], catalog: &Catalog) -> ClosureId {
-        match self.by_seeds.get(seeds).copied() {
-            Some(known) if self.closures[known.index()].is_fresh => known,
-            Some(stale) => {
-                self.closures[stale.index()] =
-                    self.close(self.closures[stale.index()].seeds.clone(), catalog);
-                stale
-            }
-            None => {
-                let (new, closure) = (ClosureId::new(self.closures.len()), self.close(seeds.into(), catalog));
-                self.by_seeds.insert(closure.seeds.clone(), new);
-                self.closures.push(closure);
-                new
-            }
+    fn set_closure(&mut self, state: StateId, new: ClosureId) {
+        let old = self.states[state.index()].closure.replace(new);
+        if old == Some(new) {
+            return;
         }
-    }
-
-    fn close(&mut self, seeds: Arc<[SymbolKey]>, catalog: &Catalog) -> Closure {
-        let predicted = self.rules.predicted(seeds.iter().copied(), catalog);
-        let rules = || predicted.iter().flat_map(|&head| self.rules.of_head(head)).copied();
-        let empty_rules = rules().filter(|&rule| catalog.next(catalog.first_item(rule)).is_none()).collect();
-        let steps = steps(rules().map(|rule| catalog.first_item(rule)), catalog);
-        let mut kernel = Vec::new();
-        let transition = |group: &[(SymbolKey, Item)]| {
-            kernel.clear();
-            kernel.extend(group.iter().map(|&(_, item)| item));
-            Transition { symbol: group[0].0, target: self.intern(&kernel, catalog) }
-        };
-        let moves: Box<[_]> = steps.chunk_by(|one, other| one.0 == other.0).map(transition).collect();
-        let deciding_moves = moves.iter().copied().filter(|to| !self.only_reduces(to.target)).collect();
-        let gotos = predicted.iter().map(|&head| follow(&moves, head)).collect();
-        Closure {
-            seeds,
-            predicted: predicted.into(),
-            moves,
-            deciding_moves,
-            gotos,
-            empty_rules,
-            is_fresh: true,
+        self.closures[new.index()].users.push(state);
+        if let Some(old) = old {
+            remove_one(&mut self.closures[old.index()].users, state);
+            let moves = [old, new].into_iter().flat_map(|closure| &self.closures[closure.index()].moves);
+            self.rerouted.extend(moves.map(|transition| transition.target));
         }
     }
 
@@ -272,31 +301,64 @@ impl Graph {
         if let Some(&known) = self.by_kernel.get(kernel) {
             return known;
         }
-        let mut strands: SmallVec<[Strand; 2]> =
-            kernel.iter().map(|&item| Strand::of(item, catalog)).collect();
-        strands.sort_unstable_by_key(|strand| (strand.head, strand.dot));
-        strands.dedup();
+        let mut groups: SmallVec<[ItemGroup; 2]> =
+            kernel.iter().map(|&item| ItemGroup::of(item, catalog)).collect();
+        groups.sort_unstable_by_key(|group| (group.head, group.dot));
+        groups.dedup();
         let (state, kernel) = (StateId::new(self.states.len()), Kernel::from(kernel));
         self.by_kernel.insert(kernel.clone(), state);
-        let only_reduces = matches!(kernel[..], [only] if catalog.next(only).is_none());
         let is_finished =
             |&item: &Item| catalog.next(item).is_none() && catalog.rule_of(item) != RuleKey::START;
         self.states.push(State {
+            symbol: catalog.previous(kernel[0]),
             finished: kernel.iter().copied().filter(is_finished).collect(),
-            only_reduces,
+            only_reduces: matches!(kernel[..], [only] if catalog.next(only).is_none()),
             kernel,
-            strands,
+            groups,
             closure: None,
             own: Box::default(),
+            sources: Vec::new(),
+            closure_sources: Vec::new(),
             is_fresh: false,
         });
         state
     }
+
+    /// Whether the states that edits have left unreachable are half as many as those in use. Until then they are
+    /// kept, so that an undo usually finds its states again.
+    pub(super) fn has_much_garbage(&self, in_use: usize) -> bool {
+        self.states.len() > in_use.max(self.survivors) * 3 / 2 + SLACK
+    }
+
+    /// Keeps only the states that exist from some start symbols. All state ids change.
+    pub(super) fn collect_garbage(&mut self, starts: impl Iterator<Item = SymbolKey>, catalog: &Catalog) {
+        let mut expanded = Vec::new();
+        for start in starts {
+            let states = self.existing(start, None, catalog);
+            expanded.extend(
+                states
+                    .iter()
+                    .filter(|&state| self.is_expanded(state))
+                    .map(|state| self.kernel(state).clone()),
+            );
+        }
+        let Self { rules, met, expansions, .. } = std::mem::take(self);
+        (self.rules, self.met) = (rules, met);
+        for kernel in expanded {
+            let state = self.intern(&kernel, catalog);
+            self.expand(state, catalog);
+        }
+        (self.expansions, self.survivors) = (expansions, self.states.len());
+    }
 }
 
 /// Each item with its dot moved on, after the symbol that it moved over; sorted.
-pub(super) fn steps(items: impl Iterator<Item = Item>, catalog: &Catalog) -> Vec<(SymbolKey, Item)> {
-    let mut steps: Vec<_> = items.filter_map(|item| Some((catalog.next(item)?, item.advanced()))).collect();
+pub(super) fn steps(
+    items: impl Iterator<Item = Item>,
+    catalog: &Catalog,
+) -> SmallVec<[(SymbolKey, Item); 8]> {
+    let mut steps: SmallVec<_> =
+        items.filter_map(|item| Some((catalog.next(item)?, item.advanced()))).collect();
     steps.sort_unstable();
     steps
 }

@@ -1,34 +1,37 @@
 //! The LR(0) graph that all modules share, and each module's lookaheads, conflicts and parser on it.
-//! All of it is derived from syntaxes and can be thrown away. This layer knows no text.
+//!
+//! An edit flows through it: other rules make some states stale, expanding those changes which states are
+//! reachable, that changes some lookaheads, and those some conflicts. All of it is derived from plain grammars and
+//! can be thrown away. This layer knows no text.
 
 mod actions;
 mod automaton;
 mod canonical;
-mod census;
-mod collect;
+mod closure;
 mod conflicts;
 mod difference;
-mod first;
-mod flows;
-mod foreign;
 mod graph;
 mod lalr;
+mod lookaheads;
 mod predictive;
 mod pruning;
+mod reachable;
+mod ready;
+mod resolver;
 mod rows;
 mod rules;
 mod tables;
 mod trimmed;
 
-pub use actions::Resolver;
 pub use automaton::{Automaton, Dotted, Method, Number};
-pub use census::Census;
-pub use conflicts::{Conflict, Conflicts};
+pub use conflicts::{Conflict, Conflicts, Kinds};
 pub use difference::Difference;
-pub use first::Firsts;
 pub use graph::{Graph, Kernel, StateId};
+pub use lalr::Lalr;
 pub use predictive::Predictive;
+pub use reachable::Reachable;
+pub use resolver::Resolver;
 pub use rows::{Action, Row, Rows, Table};
-pub use rules::RuleSet;
+pub use rules::{RuleChange, RuleSet};
 pub use tables::Tables;
 pub use trimmed::Beginning;

@@ -2,8 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::Firsts;
-use crate::grammar::{Properties, RuleId, SymbolId, Syntax};
+use crate::cfg::{RuleId, SymbolId, Syntax};
 
 pub struct Predictive {
     /// The nonterminals that the start symbol reaches, in order.
@@ -14,17 +13,16 @@ pub struct Predictive {
 
 impl Predictive {
     pub fn new(syntax: &Syntax, start: SymbolId) -> Self {
-        let firsts = Firsts::new(syntax);
-        let follow = firsts.follow(syntax, start);
-        let reachable = Properties(syntax).reachable(start);
+        let follow = syntax.follow(start);
+        let reachable = syntax.reachable(start);
         let heads: Vec<SymbolId> =
             reachable.ones().map(SymbolId::new).filter(|&head| !syntax.is_terminal(head)).collect();
         let mut cells: BTreeMap<_, Vec<RuleId>> = BTreeMap::new();
         for &head in &heads {
             for &rule in syntax.rules_of(head) {
-                let (mut terminals, is_nullable) = firsts.of(syntax.body(rule));
+                let (mut terminals, is_nullable) = syntax.first_of(syntax.body(rule));
                 if is_nullable {
-                    follow.add_to(head.0, &mut terminals);
+                    follow.add_to(head, &mut terminals);
                 }
                 terminals.ones().for_each(|terminal| {
                     cells.entry((head, SymbolId::new(terminal))).or_default().push(rule)

@@ -8,9 +8,10 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::actions::Actions;
+use super::pruning::dead_operators;
 use super::trimmed::Trimmed;
 use super::{Graph, Kernel, Resolver, StateId};
-use crate::grammar::{Catalog, Properties, Rule, RuleId, RuleKey, Side, SymbolId, Syntax};
+use crate::cfg::{Catalog, Rule, RuleId, RuleKey, Side, SymbolId, Syntax};
 use crate::source::{Error, Result};
 
 /// A state, as the offset of its first cell. Its two low bits are zero.
@@ -69,16 +70,11 @@ pub struct Table<'a> {
 }
 
 impl Rows {
-    pub fn new(resolver: Arc<Resolver>) -> Self {
+    pub fn new(resolver: Resolver) -> Self {
         let syntax = &resolver.syntax;
-        let mut special = Properties(syntax).cyclic(&resolver.firsts.nullable);
-        special.extend(
-            syntax
-                .symbol_ids()
-                .skip(syntax.terminal_count)
-                .filter(|&head| syntax.lexicon.guards(head))
-                .map(SymbolId::index),
-        );
+        let mut special = syntax.cyclic();
+        special
+            .extend(syntax.lexicon.guarded().filter(|&head| !syntax.is_terminal(head)).map(SymbolId::index));
         Self {
             special,
             width: syntax
@@ -87,7 +83,7 @@ impl Rows {
                 .map(|rule| rule.column.index() + 1)
                 .fold(syntax.symbols.len(), usize::max)
                 .next_multiple_of(TAG as usize + 1),
-            resolver,
+            resolver: Arc::new(resolver),
             cells: Vec::new(),
             choices: vec![Choices::default()],
             states: Vec::new(),
@@ -123,18 +119,18 @@ impl Table<'_> {
     }
 
     pub fn initial(&mut self) -> Result<Row> {
-        if let Some(table) = self.syntax().table() {
-            return self.rows.row(StateId(table.initial));
+        if let Some(table) = &self.syntax().table {
+            return self.rows.row(StateId(table.initial()));
         }
         let key = self.syntax().symbol(self.start()).key;
         let state = self.rows.anywhere.unwrap_or_else(|| self.graph.initial(key, self.catalog));
         self.rows.row(state)
     }
 
-    /// The states of an SGLR table show no items.
+    /// The states of a ready table show no items.
     pub fn kernel(&self, row: Row) -> &Kernel {
         static NONE: LazyLock<Kernel> = LazyLock::new(Kernel::default);
-        if self.syntax().table().is_some() {
+        if self.syntax().table.is_some() {
             &NONE
         } else {
             self.graph.kernel(self.rows.states[row.0 as usize / self.rows.width].0)
@@ -165,14 +161,10 @@ impl Table<'_> {
     }
 
     /// Whether priorities ban every tree that reduces by a rule onto a row. Most such rules never shift their
-    /// operator, but in SDF layout can come first.
+    /// operator, but where layout is in the rules, that can come first.
     pub fn is_dead(&mut self, row: Row, rule: RuleId) -> Result<bool> {
         let syntax = self.syntax();
-        if syntax.provenance.is_none()
-            || syntax.priorities.is_empty()
-            || !syntax.is_open(rule, Side::Left)
-            || syntax.table().is_some()
-        {
+        if !syntax.prunes_reductions || syntax.priorities.is_empty() || !syntax.is_open(rule, Side::Left) {
             return Ok(false);
         }
         let Rule { key, column, .. } = *syntax.rule(rule);
@@ -181,7 +173,7 @@ impl Table<'_> {
         let Rows { dead, resolver, .. } = &mut *self.rows;
         Ok(dead
             .entry(target)
-            .or_insert_with(|| resolver.dead_operators(&kernel, self.catalog))
+            .or_insert_with(|| dead_operators(&resolver.syntax, &kernel, self.catalog))
             .contains(&key))
     }
 
@@ -227,10 +219,9 @@ impl Table<'_> {
     fn fill(&mut self, row: Row, symbol: SymbolId) -> Result<u32> {
         let number = row.0 as usize / self.rows.width;
         let state = self.rows.states[number].0;
-        let cell = if self.syntax().table().is_some() {
-            self.read(state, symbol)?
-        } else {
-            self.compute(number, symbol)?
+        let cell = match self.syntax().table.clone() {
+            Some(table) => self.read(&*table, state, symbol)?,
+            None => self.compute(number, symbol)?,
         };
         self.rows.cells[row.0 as usize + symbol.index()] = cell;
         Ok(cell)

@@ -1,4 +1,4 @@
-//! All the tables of a session: one shared graph, and for each module what is cached about it.
+//! The tables of some modules: one shared graph, and for each module what is cached about it.
 //!
 //! A module parses on the shared graph, restricted to its rules. That is not its own automaton
 //! (Rekers 1992, 3.4), so what depends on the very states, namely conflicts and Yacc precedences,
@@ -7,30 +7,42 @@
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::{Census, Conflicts, Difference, Graph, Resolver, Rows, RuleSet, Table};
-use crate::grammar::{Catalog, Properties, Scanning, SymbolId, SymbolKey, Syntax};
+use super::graph::Staleness;
+use super::lookaheads::Ground;
+use super::reachable::StateChange;
+use super::{Difference, Graph, Lalr, Reachable, Resolver, Rows, RuleChange, Table};
+use crate::cfg::{self, Catalog, Cfg, SymbolId, SymbolKey, Syntax};
+use crate::grammar::{Scanning, Text};
 use crate::source::{Budget, Error, Result};
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Tables {
     pub catalog: Catalog,
     pub shared: Graph,
     is_lazy: bool,
-    modules: Vec<ModuleTables>,
     /// The complete shared table from each start symbol, or `None` if that passes the state limit.
-    censuses: FxHashMap<SymbolKey, Option<Arc<Census>>>,
+    complete: FxHashMap<SymbolKey, Option<Reachable>>,
+    modules: FxHashMap<Text, ModuleTables>,
+}
+
+#[derive(Clone, Default)]
+struct ModuleTables {
+    /// A graph of its rules alone, once one has been needed.
+    own: Option<Graph>,
+    /// From its start symbol. `Some(None)` if that passes the state limit.
+    lalr: Option<Option<OwnTable>>,
+    /// The size of its restricted part of the shared table, where that is not all of it.
+    restricted: Option<usize>,
+    parsers: FxHashMap<SymbolKey, (Basis, Rows)>,
 }
 
 #[derive(Clone)]
-struct ModuleTables {
-    syntax: Arc<Syntax>,
-    own: Option<Graph>,
-    /// `Some(None)` if the module's own table passes the state limit.
-    conflicts: Option<Option<Arc<Conflicts>>>,
-    exact: FxHashMap<SymbolId, Option<Exact>>,
-    parsers: FxHashMap<SymbolId, (Basis, Rows)>,
+struct OwnTable {
+    lalr: Lalr,
+    /// In the module's own graph. Without these, the table is on the shared one.
+    states: Option<Reachable>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,32 +51,14 @@ enum Basis {
     Own,
 }
 
-/// A module's own LALR(1) table.
-#[derive(Clone)]
-struct Exact {
-    basis: Basis,
-    census: Arc<Census>,
-    resolver: Arc<Resolver>,
-}
-
-impl Default for Tables {
-    fn default() -> Self {
-        let catalog = Catalog::default();
-        let shared = Graph::new(RuleSet::of([], &catalog));
-        Self { catalog, shared, is_lazy: false, modules: Vec::new(), censuses: FxHashMap::default() }
-    }
+/// An edit that the graphs have been told of, and the tables have yet to follow.
+pub struct Pending {
+    shared: Staleness,
+    own: FxHashMap<Text, Staleness>,
+    expansions: usize,
 }
 
 impl Tables {
-    pub fn syntaxes(&self) -> impl Iterator<Item = &Arc<Syntax>> {
-        self.modules.iter().map(|module| &module.syntax)
-    }
-
-    /// Modules are numbered as they were given to [`Self::install`].
-    pub fn syntax(&self, module: usize) -> &Arc<Syntax> {
-        &self.modules[module].syntax
-    }
-
     pub fn is_lazy(&self) -> bool {
         self.is_lazy
     }
@@ -72,259 +66,386 @@ impl Tables {
     /// Also to be called when a limit changes.
     pub fn set_lazy(&mut self, is_lazy: bool) {
         self.is_lazy = is_lazy;
-        self.forget_states();
-        self.modules.iter_mut().for_each(|module| module.conflicts = None);
+        self.forget();
     }
 
-    fn forget_states(&mut self) {
-        self.censuses.clear();
-        for module in &mut self.modules {
-            module.exact.clear();
+    /// Drops all but the graphs, which are right whatever has happened to the rest.
+    pub fn forget(&mut self) {
+        self.complete.clear();
+        for module in self.modules.values_mut() {
+            *module = ModuleTables { own: module.own.take(), ..ModuleTables::default() };
+        }
+    }
+
+    /// Drops the parsers of a module, whose syntax is another now.
+    pub fn forget_parsers(&mut self, module: &str) {
+        if let Some(module) = self.modules.get_mut(module) {
             module.parsers.clear();
         }
     }
 
-    /// Makes these the modules, and returns the shared states that went stale. It expands nothing
-    /// and cannot fail, so installing the old syntaxes again takes back a failed edit.
-    pub fn install(&mut self, syntaxes: &[Arc<Syntax>]) -> FixedBitSet {
-        let mut old: FxHashMap<_, _> =
-            self.modules.drain(..).map(|module| (module.syntax.module.clone(), module)).collect();
-        self.modules.extend(syntaxes.iter().map(|syntax| match old.remove(&syntax.module) {
-            Some(module) if Arc::ptr_eq(&module.syntax, syntax) => module,
-            module => ModuleTables {
-                syntax: syntax.clone(),
-                own: module.and_then(|module| module.own),
-                conflicts: None,
-                exact: FxHashMap::default(),
-                parsers: FxHashMap::default(),
-            },
-        }));
-        let rules = RuleSet::of(syntaxes.iter().map(Arc::as_ref), &self.catalog);
-        let touched = self.shared.set_rules(rules, &self.catalog);
-        touched.inspect(|_| self.forget_states()).unwrap_or_default()
+    pub fn remove_module(&mut self, module: &str) {
+        self.modules.remove(module);
     }
 
-    /// Installs syntaxes, and compares the table from one start symbol before with that from one after.
-    pub fn update(
+    /// Tells the graphs what some modules have gained and lost. It expands nothing and cannot fail.
+    /// [`Self::follow`] or [`Self::forget`] must come next.
+    pub fn change_rules(&mut self, changes: &[(Text, RuleChange)]) -> Pending {
+        let (mut all, mut own) = (RuleChange::default(), FxHashMap::default());
+        for (module, change) in changes {
+            all.extend(change);
+            if let Some(graph) = self.modules.get_mut(module).and_then(|module| module.own.as_mut()) {
+                own.insert(module.clone(), graph.change_rules(change, &self.catalog));
+            }
+        }
+        Pending {
+            shared: self.shared.change_rules(&all, &self.catalog),
+            own,
+            expansions: self.shared.expansions,
+        }
+    }
+
+    /// Brings the shared table up to date from the start symbols of all modules, and the own table of the one that is
+    /// `current`. The other own tables that the edit concerns are dropped. Says whether the current module's table may
+    /// act in another way.
+    pub fn follow(
         &mut self,
-        syntaxes: &[Arc<Syntax>],
-        starts: [Option<SymbolKey>; 2],
+        pending: &Pending,
+        modules: &[(&Cfg, Option<&cfg::Delta>)],
+        current: usize,
+        budget: &Budget,
+    ) -> Result<bool> {
+        let changes = self.follow_states(&pending.shared, modules, current, budget)?;
+        let mut acts_otherwise = true;
+        for (number, &(cfg, delta)) in modules.iter().enumerate() {
+            let Some(tables) = self.modules.get_mut(&cfg.module) else { continue };
+            let change = cfg.start_key().and_then(|start| changes.get(&start));
+            let is_untouched = delta.is_none_or(cfg::Delta::is_empty);
+            if pending.shared.rules.len() > 0 {
+                tables.parsers.clear();
+            }
+            if delta.is_some_and(|delta| delta.has_other_rules() || delta.has_other_start)
+                || change.is_none_or(|change| !change.is_empty())
+            {
+                tables.restricted = None;
+            }
+            let Some(Some(table)) = tables.lalr.take() else { continue };
+            let is_same =
+                is_untouched && (table.states.is_some() || change.is_some_and(StateChange::is_empty));
+            let updated = match delta {
+                _ if is_same => Some((table, false)),
+                Some(delta) if number == current && !delta.has_other_start => {
+                    self.updated(table, cfg, delta, change, pending.own.get(&cfg.module), budget)?
+                }
+                _ => None,
+            };
+            if let Some((table, has_changed)) = updated {
+                self.module(cfg).lalr = Some(Some(table));
+                acts_otherwise &= number != current || has_changed;
+            }
+        }
+        Ok(acts_otherwise)
+    }
+
+    /// Compares the shared table from a start symbol with some states from before an edit that it has followed.
+    pub fn difference(
+        &mut self,
+        pending: Pending,
+        before: &FixedBitSet,
+        start: Option<SymbolKey>,
         budget: &Budget,
     ) -> Result<Difference> {
-        self.collect();
-        let (old, _) = self.census(starts[0], budget)?;
-        let (old_rules, expansions) = (self.shared.rules.clone(), self.shared.expansions);
-        let touched = self.install(syntaxes);
-        let (new, is_complete) = self.census(starts[1], budget)?;
-        for start in syntaxes.iter().filter_map(|syntax| syntax.start_key()) {
-            self.complete(start, budget)?;
-        }
-        let difference = Difference::between(&self.shared, &old, &new, &touched, old_rules);
-        Ok(Difference { expanded: self.shared.expansions - expansions, is_complete, ..difference })
+        let (states, is_complete) = self.states(start, budget)?;
+        let change = StateChange::between(before, &states, &pending.shared);
+        let difference = Difference::new(&self.shared, &change, states.count_ones(..), pending.shared.rules);
+        Ok(Difference { expanded: self.shared.expansions - pending.expansions, is_complete, ..difference })
     }
 
-    fn collect(&mut self) {
-        if self
-            .shared
-            .needs_collection(self.censuses.values().flatten().map(|census| census.states.len()).sum())
-        {
-            let starts = self.modules.iter().filter_map(|module| module.syntax.start_key());
-            let in_use: Vec<_> =
-                starts.map(|start| self.shared.existing(start, None, &self.catalog)).collect();
-            self.shared.collect(&in_use);
-            self.forget_states();
+    /// Gives the change for each start symbol whose table was complete, and still is.
+    fn follow_states(
+        &mut self,
+        stale: &Staleness,
+        modules: &[(&Cfg, Option<&cfg::Delta>)],
+        current: usize,
+        budget: &Budget,
+    ) -> Result<FxHashMap<SymbolKey, StateChange>> {
+        let (mut old, mut changes) = (std::mem::take(&mut self.complete), FxHashMap::default());
+        for start in [&modules[current]].into_iter().chain(modules).filter_map(|(cfg, _)| cfg.start_key()) {
+            match old.remove(&start) {
+                Some(Some(states)) => {
+                    let before = states.members().clone();
+                    let states = states.updated(&mut self.shared, stale, &self.catalog, budget)?;
+                    if let Some(states) = &states {
+                        changes.insert(start, StateChange::between(&before, states.members(), stale));
+                    }
+                    self.complete.insert(start, states);
+                }
+                Some(None) if stale.rules.len() == 0 => drop(self.complete.insert(start, None)),
+                _ => drop(self.complete(start, budget)?),
+            }
+        }
+        Ok(changes)
+    }
+
+    /// `None` if the table must be made anew.
+    fn updated(
+        &mut self,
+        mut table: OwnTable,
+        cfg: &Cfg,
+        delta: &cfg::Delta,
+        shared: Option<&StateChange>,
+        own: Option<&Staleness>,
+        budget: &Budget,
+    ) -> Result<Option<(OwnTable, bool)>> {
+        let mut change = StateChange::default();
+        match (table.states.take(), shared, own) {
+            (None, Some(shared), _) if !delta.has_other_rules() && shared.is_empty() => {}
+            (None, Some(shared), _) if self.coincides(cfg, table.lalr.start) => change = shared.clone(),
+            (None, ..) => return Ok(None),
+            (Some(states), _, None) => table.states = Some(states),
+            (Some(states), _, Some(stale)) => {
+                let before = states.members().clone();
+                let graph = own_graph(&mut self.modules, cfg, &self.catalog);
+                let Some(states) = states.updated(graph, stale, &self.catalog, budget)? else {
+                    return Ok(None);
+                };
+                change = StateChange::between(&before, states.members(), stale);
+                table.states = Some(states);
+            }
+        }
+        let has_changed =
+            table.lalr.update(self.ground(cfg, table.states.as_ref()), delta, &change, budget)?;
+        Ok(Some((table, has_changed)))
+    }
+
+    /// Collects the states that edits have left unreachable (Rekers 1992, chapter 2), if there are many.
+    pub fn collect_garbage<'a>(&mut self, modules: impl Iterator<Item = &'a Cfg> + Clone) {
+        let mut in_use = FixedBitSet::new();
+        for states in self.complete.values().flatten() {
+            in_use.union_with(states.members());
+        }
+        if self.shared.has_much_garbage(in_use.count_ones(..)) {
+            self.forget();
+            self.shared.collect_garbage(modules.clone().filter_map(Cfg::start_key), &self.catalog);
+        }
+        for cfg in modules {
+            let Some(tables) = self.modules.get_mut(&cfg.module) else { continue };
+            let in_use =
+                tables.lalr.iter().flatten().flat_map(|table| &table.states).map(Reachable::count).sum();
+            if let Some(mut own) = tables.own.take_if(|own| own.has_much_garbage(in_use)) {
+                own.collect_garbage(cfg.start_key().into_iter(), &self.catalog);
+                *tables = ModuleTables { own: Some(own), ..ModuleTables::default() };
+            }
         }
     }
 
-    fn complete(&mut self, start: SymbolKey, budget: &Budget) -> Result<Option<Arc<Census>>> {
-        if !self.is_lazy && !self.censuses.contains_key(&start) {
-            let census = self.shared.complete(start, None, &self.catalog, budget)?;
-            self.censuses.insert(start, census.map(Arc::new));
-        }
-        Ok(self.censuses.get(&start).cloned().flatten())
+    fn module(&mut self, cfg: &Cfg) -> &mut ModuleTables {
+        self.modules.entry(cfg.module.clone()).or_default()
     }
 
-    /// The shared table from a start symbol, and whether it is complete.
-    pub fn census(&mut self, start: Option<SymbolKey>, budget: &Budget) -> Result<(Arc<Census>, bool)> {
-        let Some(start) = start else { return Ok((Arc::default(), !self.is_lazy)) };
+    /// The complete shared table from a start symbol, unless tables are lazy or that passes the state limit.
+    fn complete(&mut self, start: SymbolKey, budget: &Budget) -> Result<Option<&Reachable>> {
+        if !self.is_lazy && !self.complete.contains_key(&start) {
+            let states = self.shared.complete(start, None, &self.catalog, budget)?;
+            self.complete.insert(start, states);
+        }
+        Ok(self.complete.get(&start).and_then(Option::as_ref))
+    }
+
+    /// The states of the shared table from a start symbol, as a set, and whether they are all.
+    pub fn states(&mut self, start: Option<SymbolKey>, budget: &Budget) -> Result<(FixedBitSet, bool)> {
+        let Some(start) = start else { return Ok((FixedBitSet::new(), !self.is_lazy)) };
         Ok(match self.complete(start, budget)? {
-            Some(census) => (census, true),
-            None => (Arc::new(self.shared.existing(start, None, &self.catalog)), false),
+            Some(states) => (states.members().clone(), true),
+            None => (self.shared.existing(start, None, &self.catalog).members().clone(), false),
         })
     }
 
-    /// A module's restricted part of the shared table, as far as that exists.
-    pub fn restricted(&mut self, module: usize, budget: &Budget) -> Result<Census> {
-        let syntax = self.syntax(module).clone();
-        let Some(start) = syntax.start_key() else { return Ok(Census::default()) };
+    /// The shared table from a module's start symbol as far as it exists: all of it, or the module's restricted part.
+    pub fn existing(&mut self, cfg: &Cfg, is_restricted: bool, budget: &Budget) -> Result<Reachable> {
+        let Some(start) = cfg.start_key() else { return Ok(Reachable::default()) };
         self.complete(start, budget)?;
-        Ok(self.shared.existing(start, Some(&syntax), &self.catalog))
+        Ok(self.shared.existing(start, Some(cfg).filter(|_| is_restricted), &self.catalog))
     }
 
     /// The size of a module's restricted part, unless that is sure to be all that its start symbol reaches.
-    pub fn restricted_count(&mut self, module: usize, budget: &Budget) -> Result<Option<usize>> {
-        let syntax = self.syntax(module);
-        let is_all = syntax.start.is_none_or(|start| self.coincides(syntax, start));
-        if is_all { Ok(None) } else { Ok(Some(self.restricted(module, budget)?.states.len())) }
+    pub fn restricted_count(&mut self, cfg: &Cfg, budget: &Budget) -> Result<Option<usize>> {
+        if let Some(known) = self.module(cfg).restricted {
+            return Ok(Some(known));
+        }
+        let is_on_shared = matches!(self.module(cfg).lalr, Some(Some(OwnTable { states: None, .. })));
+        if is_on_shared || cfg.start.is_none_or(|start| self.coincides(cfg, start)) {
+            return Ok(None);
+        }
+        let count = self.existing(cfg, true, budget)?.count();
+        // Parses add to a table that is not complete.
+        let is_complete =
+            cfg.start_key().is_some_and(|start| matches!(self.complete.get(&start), Some(Some(_))));
+        self.module(cfg).restricted = is_complete.then_some(count);
+        Ok(Some(count))
     }
 
     /// Whether the shared graph has just the module's rules for all that `start` reaches.
-    fn coincides(&self, syntax: &Syntax, start: SymbolId) -> bool {
-        let agrees = |symbol| {
-            self.shared.rules.of_head(syntax.symbol(symbol).key).len() == syntax.rules_of(symbol).len()
-        };
-        syntax.symbol_ids().all(agrees)
-            || Properties(syntax).reachable(start).ones().map(SymbolId::new).all(agrees)
+    fn coincides(&self, cfg: &Cfg, start: SymbolId) -> bool {
+        let agrees =
+            |symbol| self.shared.rules.of_head(cfg.symbol(symbol).key).len() == cfg.rules_of(symbol).len();
+        self.shared.rules.count() == cfg.rule_count()
+            || cfg.symbol_ids().all(agrees)
+            || cfg.reachable(start).ones().map(SymbolId::new).all(agrees)
     }
 
-    fn exact(&mut self, module: usize, start: SymbolId, budget: &Budget) -> Result<Option<Exact>> {
-        if let Some(known) = self.modules[module].exact.get(&start) {
-            return Ok(known.clone());
+    /// What a module's own table stands on, which is the shared graph unless it has `own` states.
+    fn ground<'a>(&'a self, cfg: &'a Cfg, own: Option<&'a Reachable>) -> Ground<'a> {
+        let on_own = own.and_then(|states| Some((self.modules[&cfg.module].own.as_ref()?, states)));
+        let on_shared = || Some((&self.shared, self.complete.get(&cfg.start_key()?)?.as_ref()?));
+        let (graph, states) = on_own.or_else(on_shared).expect("a table's states are kept as long as it is");
+        Ground { cfg, graph, states, catalog: &self.catalog }
+    }
+
+    /// The states of a module's own automaton from a symbol. `None` if they pass the state limit.
+    fn own_states(
+        &mut self,
+        cfg: &Cfg,
+        start: SymbolId,
+        budget: &Budget,
+    ) -> Result<Option<(Basis, Reachable)>> {
+        let key = cfg.symbol(start).key;
+        if !self.is_lazy && self.coincides(cfg, start) {
+            return Ok(self.complete(key, budget)?.map(|states| (Basis::Shared, states.clone())));
         }
-        let syntax = self.syntax(module).clone();
+        let states =
+            own_graph(&mut self.modules, cfg, &self.catalog).complete(key, None, &self.catalog, budget)?;
+        Ok(states.map(|states| (Basis::Own, states)))
+    }
+
+    /// A module's own table, with the graph that it is on. `None` if the module has no start symbol, or the table
+    /// passes the state limit.
+    pub fn lalr(&mut self, cfg: &Cfg, budget: &Budget) -> Result<Option<(&Lalr, &Graph)>> {
+        let Some(start) = cfg.start else { return Ok(None) };
+        if self.module(cfg).lalr.is_none() {
+            let mut table = None;
+            if let Some((basis, states)) = self.own_states(cfg, start, budget)? {
+                let states = Some(states).filter(|_| basis == Basis::Own);
+                let lalr = Lalr::new(start, self.ground(cfg, states.as_ref()), budget)?;
+                table = Some(OwnTable { lalr, states });
+            }
+            self.module(cfg).lalr = Some(table);
+        }
+        Ok(self.known_lalr(cfg))
+    }
+
+    /// The same, if it has been made.
+    pub fn known_lalr(&self, cfg: &Cfg) -> Option<(&Lalr, &Graph)> {
+        let tables = self.modules.get(&cfg.module)?;
+        let table = tables.lalr.as_ref()?.as_ref()?;
+        Some((&table.lalr, tables.own.as_ref().filter(|_| table.states.is_some()).unwrap_or(&self.shared)))
+    }
+
+    /// The distinct sets of terminals that the states of a module's own table have actions for.
+    pub fn acceptable(&mut self, cfg: &Cfg, budget: &Budget) -> Result<Vec<FixedBitSet>> {
+        self.lalr(cfg, budget)?;
+        let Some(mut table) = self.module(cfg).lalr.take_if(|table| table.is_some()).flatten() else {
+            return Ok(Vec::new());
+        };
+        let sets = table.lalr.acceptable(self.ground(cfg, table.states.as_ref()));
+        self.module(cfg).lalr = Some(Some(table));
+        Ok(sets)
+    }
+
+    /// The table that parses a module's texts as `start`, a symbol of its syntax.
+    pub fn parser(
+        &mut self,
+        cfg: &Cfg,
+        syntax: &Arc<Syntax>,
+        start: SymbolId,
+        budget: &Budget,
+    ) -> Result<Table<'_>> {
         let key = syntax.symbol(start).key;
-        let (basis, census) = if !self.is_lazy && self.coincides(&syntax, start) {
-            (Basis::Shared, self.complete(key, budget)?)
-        } else {
-            (
-                Basis::Own,
-                self.modules[module]
-                    .own_graph(&self.catalog)
-                    .complete(key, None, &self.catalog, budget)?
-                    .map(Arc::new),
-            )
-        };
-        let exact = census.map(|census| {
-            let resolver =
-                Resolver::new(syntax, start, self.graph(module, basis), Some(&census), &self.catalog);
-            Exact { basis, census, resolver: Arc::new(resolver) }
-        });
-        self.modules[module].exact.insert(start, exact.clone());
-        Ok(exact)
-    }
-
-    fn graph(&self, module: usize, basis: Basis) -> &Graph {
-        self.modules[module].own.as_ref().filter(|_| basis == Basis::Own).unwrap_or(&self.shared)
-    }
-
-    /// `None` if the module's own table passes the state limit.
-    pub fn conflicts(&mut self, module: usize, budget: &Budget) -> Result<Option<Arc<Conflicts>>> {
-        if let Some(known) = &self.modules[module].conflicts {
-            return Ok(known.clone());
+        if !self.module(cfg).parsers.contains_key(&key) {
+            let (basis, resolver) = self.resolver(cfg, syntax.clone(), start, budget)?;
+            self.module(cfg).parsers.insert(key, (basis, Rows::new(resolver)));
         }
-        let syntax = self.syntax(module).clone();
-        let conflicts = match syntax.start {
-            None => Some(Conflicts { syntax, list: Vec::new() }),
-            Some(start) => (self.exact(module, start, budget)?)
-                .map(|exact| {
-                    Conflicts::find(
-                        &exact.resolver,
-                        self.graph(module, exact.basis),
-                        &exact.census,
-                        &self.catalog,
-                        budget,
-                    )
-                })
-                .transpose()?,
-        };
-        Ok(self.modules[module].conflicts.insert(conflicts.map(Arc::new)).clone())
-    }
-
-    /// The table that parses a module's texts as `start`.
-    pub fn parser(&mut self, module: usize, start: SymbolId, budget: &Budget) -> Result<Table<'_>> {
-        if !self.modules[module].parsers.contains_key(&start) {
-            let (basis, resolver) = self.resolver(module, start, budget)?;
-            self.modules[module].parsers.insert(start, (basis, Rows::new(resolver)));
-        }
-        let ModuleTables { own, parsers, .. } = &mut self.modules[module];
-        let (basis, rows) = parsers.get_mut(&start).expect("it was just made");
+        let ModuleTables { own, parsers, .. } = self.modules.entry(cfg.module.clone()).or_default();
+        let (basis, rows) = parsers.get_mut(&key).expect("it was just made");
         let graph = own.as_mut().filter(|_| *basis == Basis::Own).unwrap_or(&mut self.shared);
         Ok(Table { rows, graph, catalog: &self.catalog })
     }
 
-    /// What a module does in each state of the shared table from its start symbol.
+    /// What a module does in each state of the shared table from a symbol.
     pub fn shared_resolver(
         &mut self,
-        module: usize,
+        syntax: Arc<Syntax>,
         start: SymbolId,
         budget: &Budget,
-    ) -> Result<Arc<Resolver>> {
-        let syntax = self.syntax(module).clone();
+    ) -> Result<Resolver> {
         let key = syntax.symbol(start).key;
-        let census = if self.is_lazy {
-            None
-        } else {
-            self.shared.complete(key, Some(&syntax), &self.catalog, budget)?
-        };
-        Ok(Arc::new(Resolver::new(syntax, start, &self.shared, census.as_ref(), &self.catalog)))
+        if !self.is_lazy
+            && let Some(states) = self.shared.complete(key, Some(&syntax), &self.catalog, budget)?
+        {
+            return Ok(Resolver::complete(syntax, start, &self.shared, &states, &self.catalog));
+        }
+        Ok(Resolver::lazy(syntax, start))
     }
 
     fn resolver(
         &mut self,
-        module: usize,
+        cfg: &Cfg,
+        syntax: Arc<Syntax>,
         start: SymbolId,
         budget: &Budget,
-    ) -> Result<(Basis, Arc<Resolver>)> {
-        let syntax = self.syntax(module).clone();
-        if syntax.table().is_some() {
-            return Ok((
-                Basis::Shared,
-                Arc::new(Resolver::new(syntax, start, &self.shared, None, &self.catalog)),
-            ));
+    ) -> Result<(Basis, Resolver)> {
+        if syntax.table.is_some() {
+            return Ok((Basis::Shared, Resolver::lazy(syntax, start)));
         }
+        let (coincides, has_precedences) = (self.coincides(&syntax, start), syntax.has_precedences());
         // A restricted table shifts some tokens that cannot really come next.
-        let needs_own = syntax.lexicon.scanning != Scanning::Longest && !self.coincides(&syntax, start);
-        if needs_own && self.is_lazy && !syntax.has_precedences() {
-            return Ok(self.own_lazy_resolver(module, start));
-        }
-        if needs_own || syntax.has_precedences() || (!self.is_lazy && self.coincides(&syntax, start)) {
-            if let Some(exact) = self.exact(module, start, budget)? {
-                return Ok((exact.basis, exact.resolver));
+        let needs_own = syntax.lexicon.scanning != Scanning::Longest && !coincides;
+        if has_precedences || (!self.is_lazy && (coincides || needs_own)) {
+            if let Some(exact) = self.exact_resolver(cfg, &syntax, start, budget)? {
+                return Ok(exact);
             }
-            if syntax.has_precedences() {
-                return Err(Self::too_large(&syntax, budget)
+            if has_precedences {
+                return Err(Self::too_large(cfg, budget)
                     .hint("Yacc precedences need the whole table; `:set state-limit N` raises the limit"));
             }
         }
         if needs_own {
-            return Ok(self.own_lazy_resolver(module, start));
+            own_graph(&mut self.modules, cfg, &self.catalog);
+            return Ok((Basis::Own, Resolver::lazy(syntax, start)));
         }
-        Ok((Basis::Shared, self.shared_resolver(module, start, budget)?))
+        Ok((Basis::Shared, self.shared_resolver(syntax, start, budget)?))
     }
 
-    fn own_lazy_resolver(&mut self, module: usize, start: SymbolId) -> (Basis, Arc<Resolver>) {
-        let syntax = self.syntax(module).clone();
-        let own = self.modules[module].own_graph(&self.catalog);
-        (Basis::Own, Arc::new(Resolver::new(syntax, start, own, None, &self.catalog)))
+    /// On the module's own automaton. `None` if that passes the state limit.
+    fn exact_resolver(
+        &mut self,
+        cfg: &Cfg,
+        syntax: &Arc<Syntax>,
+        start: SymbolId,
+        budget: &Budget,
+    ) -> Result<Option<(Basis, Resolver)>> {
+        if syntax.start == Some(start) {
+            self.lalr(cfg, budget)?;
+            let Some(Some(table)) = &self.module(cfg).lalr else { return Ok(None) };
+            let basis = if table.states.is_some() { Basis::Own } else { Basis::Shared };
+            return Ok(Some((basis, Resolver::on(&table.lalr, syntax.clone(), start))));
+        }
+        let Some((basis, states)) = self.own_states(syntax, start, budget)? else { return Ok(None) };
+        let own = self.modules.get(&cfg.module).and_then(|module| module.own.as_ref());
+        let graph = own.filter(|_| basis == Basis::Own).unwrap_or(&self.shared);
+        Ok(Some((basis, Resolver::complete(syntax.clone(), start, graph, &states, &self.catalog))))
     }
 
-    /// The distinct sets of terminals that the states of a module's own table have actions for.
-    /// `None` if it passes the state limit.
-    pub fn acceptable(&mut self, module: usize, budget: &Budget) -> Result<Option<FxHashSet<FixedBitSet>>> {
-        let Some(start) = self.syntax(module).start else { return Ok(None) };
-        let Some(exact) = self.exact(module, start, budget)? else { return Ok(None) };
-        let graph = self.graph(module, exact.basis);
-        let deciding = exact.census.states.iter().filter(|&&state| !graph.only_reduces(state));
-        Ok(Some(
-            deciding.map(|&state| exact.resolver.actions(graph, state, &self.catalog).acceptable()).collect(),
-        ))
-    }
-
-    pub fn too_large(syntax: &Syntax, budget: &Budget) -> Error {
-        Error::new(format!("the table of {} has more than {} states", syntax.module, budget.limits.states))
+    pub fn too_large(cfg: &Cfg, budget: &Budget) -> Error {
+        Error::new(format!("the table of {} has more than {} states", cfg.module, budget.limits.states))
             .hint("`:set state-limit N` raises the limit")
     }
 }
 
-impl ModuleTables {
-    fn own_graph(&mut self, catalog: &Catalog) -> &mut Graph {
-        let own = self.own.get_or_insert_with(|| Graph::new(RuleSet::of([], catalog)));
-        // A collection renumbers states, so it waits until no table of the module holds any.
-        if own.needs_collection(0) && self.exact.is_empty() && self.parsers.is_empty() {
-            let in_use = self.syntax.start_key().map(|start| own.existing(start, None, catalog));
-            own.collect(in_use.as_slice());
-        }
-        own.set_rules(RuleSet::of([&*self.syntax], catalog), catalog);
-        own
-    }
+fn own_graph<'a>(
+    modules: &'a mut FxHashMap<Text, ModuleTables>,
+    cfg: &Cfg,
+    catalog: &Catalog,
+) -> &'a mut Graph {
+    modules.entry(cfg.module.clone()).or_default().own.get_or_insert_with(|| Graph::of(cfg, catalog))
 }

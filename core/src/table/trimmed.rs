@@ -3,8 +3,8 @@
 
 use std::sync::Arc;
 
-use super::{Graph, Resolver, Rows, RuleSet, Table};
-use crate::grammar::{Item, Properties, Syntax};
+use super::{Graph, Resolver, Rows, Table};
+use crate::cfg::{Item, RuleKey, Syntax};
 
 /// Where in a sentence a text begins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,18 +25,18 @@ impl Table<'_> {
     pub fn trimmed(&mut self, beginning: Beginning) -> Table<'_> {
         let (syntax, start, catalog) = (self.syntax().clone(), self.start(), self.catalog);
         let Trimmed { graph, rows } = &mut **self.rows.trimmed[beginning as usize].get_or_insert_with(|| {
-            let productive = Properties(&syntax).productive();
+            let productive = syntax.productive();
             let mut syntax =
                 syntax.with_only(|rule| syntax.body(rule).iter().all(|symbol| productive[symbol.index()]));
             if beginning == Beginning::Anywhere {
-                let reachable = Properties(&syntax).reachable(start);
+                let reachable = syntax.reachable(start);
                 syntax = syntax.with_only(|rule| reachable[syntax.rule(rule).head.index()]);
                 // Precedences settle the conflicts of the module's own states, which these are not.
                 syntax.rules.iter_mut().for_each(|rule| rule.precedence = None);
             }
             let syntax = Arc::new(syntax);
-            let mut graph = Graph::new(RuleSet::of([&*syntax], catalog));
-            let mut rows = Rows::new(Arc::new(Resolver::new(syntax.clone(), start, &graph, None, catalog)));
+            let mut graph = Graph::of(&syntax, catalog);
+            let mut rows = Rows::new(Resolver::lazy(syntax.clone(), start));
             if beginning == Beginning::Anywhere {
                 let mut kernel = inner_items(&syntax, |rule| catalog.first_item(rule));
                 kernel.push(catalog.start_item(syntax.symbol(start).key));
@@ -54,7 +54,7 @@ impl Table<'_> {
 }
 
 /// The items with a symbol on each side of the dot.
-fn inner_items(syntax: &Syntax, first: impl Fn(crate::grammar::RuleKey) -> Item) -> Vec<Item> {
+fn inner_items(syntax: &Syntax, first: impl Fn(RuleKey) -> Item) -> Vec<Item> {
     let items = |rule| {
         let all = std::iter::successors(Some(first(syntax.rule(rule).key)), |item| Some(item.advanced()));
         all.take(syntax.body(rule).len()).skip(1)

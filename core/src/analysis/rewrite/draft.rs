@@ -76,7 +76,8 @@ impl Draft {
 
     /// Finds the names in use, and what other declarations need of the module's symbols.
     fn survey(&mut self, grammar: &Grammar, module: &Module) -> Result<()> {
-        let views: Vec<Vec<&Module>> = grammar.modules.iter().map(|viewer| grammar.visible(viewer)).collect();
+        let views: Vec<Vec<&Module>> =
+            grammar.modules().iter().map(|viewer| grammar.visible(viewer)).collect();
         let together = views.iter().filter(|view| view.iter().any(|seen| seen.name == module.name)).flatten();
         for (other, declaration) in
             together.flat_map(|other| other.declarations().map(move |declaration| (other, declaration)))

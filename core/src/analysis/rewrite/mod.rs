@@ -5,6 +5,8 @@ mod draft;
 mod recursion;
 mod simplify;
 
+use std::sync::Arc;
+
 use draft::Draft;
 
 use crate::grammar::{Action, Declaration, Grammar, Module};
@@ -66,7 +68,7 @@ impl Rewrite {
             module.declarations().filter(|declaration| declaration.rule().is_some()).cloned().collect();
         let Some(new) = draft.declarations() else { return Ok((Vec::new(), Vec::new())) };
         let lost = old.iter().filter(|rule| !new.contains(rule)).cloned().collect();
-        let retraction = Action::Retract(module.name.clone(), old);
-        Ok(([retraction].into_iter().chain(new.into_iter().map(Action::Declare)).collect(), lost))
+        let retraction = Action::Retract(module.name.clone(), old.into_iter().map(Arc::new).collect());
+        Ok(([retraction].into_iter().chain(new.into_iter().map(Action::declare)).collect(), lost))
     }
 }

@@ -73,7 +73,7 @@ impl Tokens {
                 if let Yield::Token(Element::Name(token)) = &scan.result {
                     self.names.extend(self.known.insert(token.clone()).then(|| token.clone()));
                 }
-                reading.declare(Declaration::Scan(scan.into()), 0..0);
+                reading.declare(Declaration::Scan(scan.into()), file.span(&rule.name.span));
             }
             if std::mem::take(&mut translator.is_recursive) {
                 reading.warn_in(file.source(), format!("{name} calls itself, and is only matched up to {RECURSION} deep; `layout ::=` has no such limit"), rule.name.span.clone());

@@ -9,7 +9,7 @@ use std::borrow::Cow;
 
 use super::{Companions, Reading};
 use crate::grammar::{Action, Declaration};
-use crate::source::{Error, InputLimits, Result, Source};
+use crate::source::{Error, InputLimits, Result, Source, Span};
 use outline::{Definition, Lexeme, Outline};
 
 /// A file of the grammar.
@@ -17,6 +17,8 @@ struct File<'a> {
     name: Option<String>,
     text: Cow<'a, str>,
     outline: Outline,
+    /// Where its offsets begin among those of the [`Reading`].
+    base: usize,
 }
 
 /// A file and all that it imports, each after the one that imports it.
@@ -34,22 +36,27 @@ pub fn read(source: Source<'_>, start: usize, companions: &Companions) -> Result
         name: source.file.map(str::to_owned),
         text: source.text.into(),
         outline: outline::outline(source.text, start)?,
+        base: 0,
     };
-    let grammar = Family::new(top, companions)?;
-    let vocabulary = grammar.0[0]
+    let mut grammar = Family::new(top, companions)?;
+    let mut vocabulary = grammar.0[0]
         .option("tokenVocab")
         .map(|name| Family::new(grammar.0[0].companion(name, companions)?, companions))
         .transpose()?;
     let mut reading = Reading::default();
+    for file in grammar.0.iter_mut().skip(1).chain(vocabulary.iter_mut().flat_map(|family| &mut family.0)) {
+        file.base = reading.include(source.text.len(), file.name.clone().unwrap_or_default(), &file.text);
+    }
     let mut tokens = lexer::Tokens::default();
     if let Some(vocabulary) = &vocabulary {
         vocabulary.open(&mut reading);
         tokens.declare(vocabulary, &mut reading)?;
     }
     grammar.open(&mut reading);
-    vocabulary.iter().for_each(|vocabulary| {
-        reading.declare(Declaration::Import(vocabulary.0[0].outline.name.as_str().into()), 0..0)
-    });
+    if let Some((vocabulary, option)) = vocabulary.as_ref().zip(grammar.0[0].option("tokenVocab")) {
+        reading
+            .declare(Declaration::Import(vocabulary.0[0].outline.name.as_str().into()), option.span.clone());
+    }
     tokens.declare(&grammar, &mut reading)?;
     parser::declare(&grammar, &tokens, &mut reading)?;
     Ok(reading)
@@ -58,6 +65,10 @@ pub fn read(source: Source<'_>, start: usize, companions: &Companions) -> Result
 impl File<'_> {
     fn source(&self) -> Source<'_> {
         Source { file: self.name.as_deref(), text: &self.text }
+    }
+
+    fn span(&self, own: &Span) -> Span {
+        self.base + own.start..self.base + own.end
     }
 
     fn option(&self, name: &str) -> Option<&Lexeme> {
@@ -70,7 +81,7 @@ impl File<'_> {
             companions.find(&file_name).map_err(|error| error.at(name.span.clone()).locate(self.source()))?;
         let outline = outline::outline(&text, 0)
             .map_err(|error| error.locate(Source { file: Some(&path), text: &text }))?;
-        Ok(File { name: Some(path), text: text.into(), outline })
+        Ok(File { name: Some(path), text: text.into(), outline, base: 0 })
     }
 }
 

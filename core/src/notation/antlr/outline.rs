@@ -38,6 +38,8 @@ pub struct Definition {
 #[derive(Default)]
 pub struct Alternative {
     pub parts: Vec<Part>,
+    /// From its first part to its last. An empty one is where it ends.
+    pub span: Span,
     pub label: Option<String>,
     pub is_right_associative: bool,
     /// Each with its argument.
@@ -240,8 +242,16 @@ impl Cursor {
                     ));
                 }
                 (Rule::name, _) if self.take("=").or_else(|| self.take("+=")).is_some() => {}
-                _ => alternative.parts.push(self.repeated(next, is_lexical, depth)?),
+                _ => {
+                    let start =
+                        if alternative.parts.is_empty() { next.span.start } else { alternative.span.start };
+                    alternative.parts.push(self.repeated(next, is_lexical, depth)?);
+                    alternative.span = start..self.rest.last().map_or(start, |after| after.span.start);
+                }
             }
+        }
+        if let Some(end) = self.rest.last().filter(|_| alternative.parts.is_empty()) {
+            alternative.span = end.span.clone();
         }
         Ok(alternative)
     }

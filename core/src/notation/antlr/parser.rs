@@ -2,7 +2,7 @@
 //! The order of alternatives counts only where ANTLR makes it a precedence: among the operators of a
 //! left-recursive rule. Elsewhere ANTLR would take the first that fits, and gramlab finds all the trees.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
@@ -13,7 +13,7 @@ use crate::grammar::{
     Associativity, Attributes, Declaration, Element, Form, Level, Matcher, Member, Production, Selector, Text,
 };
 use crate::notation::Reading;
-use crate::source::{Error, Result, did_you_mean};
+use crate::source::{Error, Result, Span, did_you_mean};
 
 const EOF: &str = "EOF";
 
@@ -23,8 +23,8 @@ struct Translator<'a> {
     heads: FxHashSet<&'a str>,
     /// Every terminal, for the wildcard.
     terminals: Vec<Element>,
-    /// The tokens that rules use and no lexer rule returns.
-    textless: BTreeSet<Text>,
+    /// The tokens that rules use and no lexer rule returns, each with its first use.
+    textless: BTreeMap<Text, Span>,
     reading: &'a mut Reading,
 }
 
@@ -57,13 +57,16 @@ pub fn declare(family: &Family<'_>, tokens: &Tokens, reading: &mut Reading) -> R
     else {
         return Ok(());
     };
-    reading.declare(Declaration::Start(start.rule.name.text.as_str().into()), 0..0);
+    reading.declare(
+        Declaration::Start(start.rule.name.text.as_str().into()),
+        start.file.span(&start.rule.name.span),
+    );
     let mut translator = Translator {
         family,
         tokens,
         heads: rules.iter().map(|located| &*located.rule.name.text).collect(),
         terminals: tokens.names.iter().cloned().map(Element::Name).collect(),
-        textless: BTreeSet::new(),
+        textless: BTreeMap::new(),
         reading,
     };
     for literal in mentions.iter().filter(|atom| atom.kind == Rule::literal) {
@@ -74,7 +77,7 @@ pub fn declare(family: &Family<'_>, tokens: &Tokens, reading: &mut Reading) -> R
     rules.iter().try_for_each(|located| {
         translator.rule(located, is_used(located)).map_err(|error| error.locate(located.file.source()))
     })?;
-    for name in translator.textless {
+    for (name, span) in translator.textless {
         let end = || {
             Declaration::Rule(
                 Production { head: name.clone(), body: Vec::new(), form: Form::Ebnf },
@@ -82,7 +85,7 @@ pub fn declare(family: &Family<'_>, tokens: &Tokens, reading: &mut Reading) -> R
             )
         };
         reading
-            .declare(if *name == *EOF { end() } else { Declaration::Token(name.clone(), Vec::new()) }, 0..0);
+            .declare(if *name == *EOF { end() } else { Declaration::Token(name.clone(), Vec::new()) }, span);
     }
     Ok(())
 }
@@ -90,6 +93,7 @@ pub fn declare(family: &Family<'_>, tokens: &Tokens, reading: &mut Reading) -> R
 impl Translator<'_> {
     fn rule(&mut self, &Located { rule, file }: &Located<'_>, is_used: bool) -> Result<()> {
         let head: Text = rule.name.text.as_str().into();
+        self.reading.mentions.push((head.clone(), file.span(&rule.name.span)));
         let (itself, mut levels, mut seen) = (Element::Name(head.clone()), Vec::new(), FxHashSet::default());
         let is_left_recursive = rule
             .alternatives
@@ -124,10 +128,10 @@ impl Translator<'_> {
                 associativity: None,
                 members: vec![Member { selector, rules: Vec::new() }],
             }));
-            self.reading.declare(Declaration::Rule(production, attributes), 0..0);
+            self.reading.declare(Declaration::Rule(production, attributes), file.span(&alternative.span));
         }
         if levels.len() > 1 {
-            self.reading.declare(Declaration::Priority(levels), 0..0);
+            self.reading.declare(Declaration::Priority(levels), file.span(&rule.name.span));
         }
         Ok(())
     }
@@ -203,12 +207,22 @@ impl Translator<'_> {
                 }
             }
         };
+        if let (
+            Part::Atom(atom),
+            Element::Name(text) | Element::Match(Matcher::Literal(text) | Matcher::Caseless(text)),
+        ) = (part, &element)
+        {
+            self.reading.mentions.push((text.clone(), file.span(&atom.span)));
+        }
         if let (Part::Atom(atom), Element::Name(name)) = (part, &element)
             && !self.heads.contains(&**name)
             && !self.tokens.known.contains(name)
-            && self.textless.insert(name.clone())
-            && **name != *EOF
+            && !self.textless.contains_key(name)
         {
+            self.textless.insert(name.clone(), file.span(&atom.span));
+            if **name == *EOF {
+                return Ok(element);
+            }
             self.reading.warn_in(
                 file.source(),
                 format!("no lexer rule gives the parser {name}, so it matches no text"),

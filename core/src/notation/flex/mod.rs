@@ -31,7 +31,8 @@ pub struct Terminals {
 
 #[derive(Default)]
 pub struct Lexer {
-    pub scans: Vec<Scan>,
+    /// Each with the span of its pattern.
+    pub scans: Vec<(Scan, Span)>,
     /// The tokens that it returns at the end of the text.
     pub last: Vec<Element>,
     pub warnings: Vec<(String, Span)>,
@@ -198,9 +199,10 @@ impl<'a> Reader<'a> {
                     && !modes.is_empty()
                     && modes.iter().all(|mode| ![FIRST_MODE, EVERY_MODE].contains(&&**mode)) =>
                 {
-                    self.lexer
-                        .scans
-                        .push(Scan { modes, ..Scan::new(Matcher::Pattern(r"\z".into()), Yield::Error) });
+                    self.lexer.scans.push((
+                        Scan { modes, ..Scan::new(Matcher::Pattern(r"\z".into()), Yield::Error) },
+                        span(pattern),
+                    ));
                 }
                 _ => {}
             }
@@ -234,7 +236,7 @@ impl<'a> Reader<'a> {
             Returned::Match(result) => result.clone(),
             Returned::FirstCharacter => return self.characters(scan, whole),
         };
-        self.lexer.scans.push(Scan { result, ..scan });
+        self.lexer.scans.push((Scan { result, ..scan }, whole));
         Ok(())
     }
 
@@ -248,11 +250,11 @@ impl<'a> Reader<'a> {
             .filter(|(letter, _)| firsts.iter().any(|range| range.contains(letter)));
         let is_one = matches!(&firsts[..], [only] if only.start() == only.end());
         if is_one && let Some((_, token)) = tokens.next() {
-            self.lexer.scans.push(Scan { result: Yield::Token(token.clone()), ..scan });
+            self.lexer.scans.push((Scan { result: Yield::Token(token.clone()), ..scan }, whole));
             return Ok(());
         }
         if !is_single {
-            self.lexer.warnings.push(("this returns the first character of a longer match; only matches of one character become tokens".to_owned(), whole));
+            self.lexer.warnings.push(("this returns the first character of a longer match; only matches of one character become tokens".to_owned(), whole.clone()));
         }
         let rule = |(letter, token): &(char, Element)| Scan {
             matcher: Matcher::Literal(letter.to_string().into()),
@@ -260,11 +262,13 @@ impl<'a> Reader<'a> {
             ..scan.clone()
         };
         let count = self.lexer.scans.len();
-        self.lexer.scans.extend(tokens.map(rule));
+        self.lexer.scans.extend(tokens.map(|token| (rule(token), whole.clone())));
         let covers_all = is_single
             && self.lexer.scans.len() - count
                 == firsts.iter().map(|range| range.clone().take(300).count()).sum::<usize>();
-        self.lexer.scans.extend((!covers_all).then_some(scan));
+        if !covers_all {
+            self.lexer.scans.push((scan, whole));
+        }
         Ok(())
     }
 }

@@ -19,6 +19,8 @@ pub struct Alternative {
 pub struct Body<'a> {
     finished: Vec<Alternative>,
     current: Alternative,
+    /// The span of its label. An alternative is where its first symbol is, if it has one.
+    label: Option<Span>,
     has_attributes: bool,
     open: Vec<Bracket<'a>>,
     /// A `{X ","}` that waits for its `*` or `+`.
@@ -55,7 +57,7 @@ impl<'a> Body<'a> {
             }
             return Ok(());
         }
-        let is_first = self.current.span.is_none();
+        let is_first = self.current.span.is_none() && self.label.is_none();
         self.current.span.get_or_insert(lexeme.span()).end = lexeme.span().end;
         match lexeme.kind() {
             Rule::attributes | Rule::last_word if !self.is_open() => {
@@ -70,6 +72,7 @@ impl<'a> Body<'a> {
                 .hint("is a `|` missing before this?")),
             Rule::label if is_first => {
                 self.current.attributes.label = Some(lexeme.value()?);
+                self.label = self.current.span.take();
                 Ok(())
             }
             Rule::label => Err(lexeme
@@ -154,6 +157,7 @@ impl<'a> Body<'a> {
 
     fn end_alternative(&mut self) -> Result<()> {
         let mut alternative = std::mem::take(&mut self.current);
+        alternative.span = alternative.span.or(self.label.take());
         match (&alternative.elements[..], &alternative.span) {
             ([Element::Word(word)], _) if EMPTY.contains(&&**word) => alternative.elements.clear(),
             ([.., Element::Word(word)], Some(span))

@@ -8,7 +8,7 @@ use pest::iterators::Pair;
 
 use crate::grammar::typography::with_plain_primes;
 use crate::grammar::{Associativity, Attributes, Element, Matcher, Pattern, Preference, Text};
-use crate::source::{Error, Result, Span};
+use crate::source::{Error, Mention, Result, Span};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "notation/native/native.pest"]
@@ -72,6 +72,23 @@ impl<'a> Lexeme<'a> {
                 Ok(with_plain_primes(self.text()).into())
             }
             _ => Ok(self.text().into()),
+        }
+    }
+
+    /// The names, words, literals and patterns in the lexeme. A label names no symbol.
+    pub fn mentions(&self) -> Vec<Mention> {
+        match self.kind() {
+            Rule::label | Rule::label_value | Rule::format_value => Vec::new(),
+            Rule::name
+            | Rule::head
+            | Rule::word
+            | Rule::inner_word
+            | Rule::quoted_word
+            | Rule::operator
+            | Rule::literal
+            | Rule::caseless
+            | Rule::pattern => self.value().map_or_else(|_| Vec::new(), |value| vec![(value, self.span())]),
+            _ => self.parts().flat_map(|part| part.mentions()).collect(),
         }
     }
 

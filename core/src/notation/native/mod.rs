@@ -12,7 +12,7 @@ mod writer;
 pub use highlight::{Role, roles};
 pub use lexemes::unescaped;
 pub use reader::{Entry, LastRule, Reader, change_rules, declarations};
-pub use writer::{FORMAT, example_line, preamble, standalone_lines, write, write_module};
+pub use writer::{FORMAT, example_line, names_rules, preamble, standalone_lines, write, write_module};
 
 /// The words that begin a declaration.
 pub const KEYWORDS: [&str; 10] = [

@@ -3,14 +3,15 @@
 use super::body::Body;
 use super::lexemes::{Lexeme, Rule, lex};
 use crate::grammar::{Declaration, Form, Level, Member, Production, Selector};
-use crate::source::{Error, Result, Span};
+use crate::source::{Error, Mention, Result, Span};
 
-pub fn priority(text: &str, span: Span) -> Result<Declaration> {
+pub fn priority(text: &str, span: Span, mentions: &mut Vec<Mention>) -> Result<Declaration> {
     let levels = lex(Rule::priority, text, span).map_err(|at| {
         Error::new("a priority is a chain of rules, or groups of rules, joined by `>`")
             .at(at)
             .hint("for example `priority \"*\" > {left: \"+\", minus, [E -> E or E]}`")
     })?;
+    mentions.extend(levels.iter().flat_map(Lexeme::mentions));
     let read: Vec<Level> = levels.iter().map(level).collect::<Result<_>>()?;
     if let [Level { associativity: None, .. }] = read[..] {
         return Err(levels[0]
@@ -20,7 +21,7 @@ pub fn priority(text: &str, span: Span) -> Result<Declaration> {
     Ok(Declaration::Priority(read))
 }
 
-pub fn precedence(text: &str, span: Span) -> Result<Declaration> {
+pub fn precedence(text: &str, span: Span, mentions: &mut Vec<Mention>) -> Result<Declaration> {
     let parts = lex(Rule::precedence, text, span).map_err(|at| {
         Error::new("a precedence is one group of tokens")
             .at(at)
@@ -28,6 +29,7 @@ pub fn precedence(text: &str, span: Span) -> Result<Declaration> {
     })?;
     let (sides, tokens): (Vec<_>, Vec<_>) =
         parts.into_iter().partition(|part| part.kind() == Rule::associativity);
+    mentions.extend(tokens.iter().flat_map(Lexeme::mentions));
     let tokens = tokens.iter().map(Lexeme::element).collect::<Result<_>>()?;
     Ok(Declaration::Precedence(sides.first().map(Lexeme::associativity), tokens))
 }

@@ -1,12 +1,14 @@
 //! Cuts an input into entries: runs of declarations, and command lines.
 //! Entries are read one at a time, because a command decides whether it takes the lines after it.
 
+use std::sync::Arc;
+
 use super::body::Body;
 use super::lexemes::{Lexeme, Rule, lex};
 use super::{KEYWORDS, priority, tokens};
-use crate::grammar::sdf::Dialect;
 use crate::grammar::typography::SOFT_BREAKS;
 use crate::grammar::{Action, Attributes, Declaration, Form, Production, Quoted, Scanning, Text};
+use crate::notation::sdf::Dialect;
 use crate::notation::{Example, Reading, eag, sdf};
 use crate::source::{Error, Result, Span, did_you_mean, lines};
 
@@ -123,7 +125,9 @@ impl<'a> Reader<'a> {
     ) -> Result<()> {
         let (first, last) = (&opening[0], &opening[opening.len() - 1]);
         let span = first.span().start..rest.end;
-
+        if last.kind() != Rule::keyword {
+            reading.mentions.extend(opening.iter().flat_map(Lexeme::mentions));
+        }
         match last.kind() {
             Rule::keyword => {
                 last_rule.take_if(|_| first.text() == "module");
@@ -174,6 +178,7 @@ impl<'a> Reader<'a> {
                     sign..sign + 1,
                 ));
             }
+            reading.mentions.extend(lexemes.iter().flat_map(Lexeme::mentions));
             body.extend(lexemes)?;
             let Some(next) = body.is_open().then(|| self.line()).flatten() else { break };
             // A bracket that runs into the next declaration is reported where it was opened.
@@ -227,14 +232,16 @@ impl<'a> Reader<'a> {
                     .ok_or_else(|| usage(form, at))?;
                 self.dialect = Some(dialect);
                 self.dialects.splice(..0, opened(reading).map(|module| (module, Some(dialect))));
-                reading.declare(Declaration::Dialect(dialect), span);
+                reading.declare(Declaration::of(dialect), span);
             }
             "table" => reading.declare(
-                Declaration::Table(sdf::read_table(&text[..rest.end], rest.start)?.into()),
+                Declaration::of(Arc::new(sdf::read_table(&text[..rest.end], rest.start)?)),
                 keyword.span(),
             ),
             "start" => {
-                name("`start SYMBOL`").map(|(name, span)| reading.declare(Declaration::Start(name), span))?
+                let (name, span) = name("`start SYMBOL`")?;
+                reading.mentions.push((name.clone(), span.clone()));
+                reading.declare(Declaration::Start(name), span);
             }
             "import" => {
                 for name in names("`import MODULE…`")? {
@@ -248,8 +255,14 @@ impl<'a> Reader<'a> {
                     (_, at) => return Err(usage(form, at)),
                 }
             }
-            "priority" => reading.declare(priority::priority(self.text, rest)?, span),
-            "precedence" => reading.declare(priority::precedence(self.text, rest)?, span),
+            "priority" => {
+                let priority = priority::priority(self.text, rest, &mut reading.mentions)?;
+                reading.declare(priority, span);
+            }
+            "precedence" => {
+                let precedence = priority::precedence(self.text, rest, &mut reading.mentions)?;
+                reading.declare(precedence, span);
+            }
             "example" => {
                 let parts =
                     lex(Rule::example, self.text, rest).map_err(|at| usage("`example \"TEXT\"`", at))?;
@@ -257,7 +270,10 @@ impl<'a> Reader<'a> {
                 let symbol = (parts.len() > 1).then(|| parts[0].value()).transpose()?;
                 reading.examples.push(Example { module, symbol, text: parts[parts.len() - 1].value()? });
             }
-            "scan" => reading.declare(tokens::scan(self.text, rest)?, span),
+            "scan" => {
+                let scan = tokens::scan(self.text, rest, &mut reading.mentions)?;
+                reading.declare(scan, span);
+            }
             _ => {
                 let form = "`scanner longest`, `scanner contextual` or `scanner none`";
                 let (word, at) = name(form)?;
@@ -355,9 +371,17 @@ pub fn change_rules(text: &str) -> Result<Vec<(Production, Attributes)>> {
         ))
     };
     let reading = declarations(text, 0..text.len(), None).map_err(|error| unreadable(error.message()))?;
-    let rule = |action: Action| match action {
-        Action::Declare(Declaration::Rule(rule, attributes)) if !attributes.reject => Ok((rule, attributes)),
-        _ => Err(unreadable("it may hold only rules")),
-    };
-    reading.steps.into_iter().map(|step| rule(step.action)).collect()
+    let mut rules = Vec::new();
+    for step in reading.steps {
+        match &step.action {
+            Action::Declare(declaration)
+                if let Declaration::Rule(rule, attributes) = &**declaration
+                    && !attributes.reject =>
+            {
+                rules.push((rule.clone(), attributes.clone()))
+            }
+            _ => return Err(unreadable("it may hold only rules")),
+        }
+    }
+    Ok(rules)
 }

@@ -2,7 +2,7 @@
 
 use super::lexemes::{Lexeme, Rule, lex};
 use crate::grammar::{Declaration, LAYOUT, Matcher, Scan, Switch, Yield};
-use crate::source::{Error, Result, Span};
+use crate::source::{Error, Mention, Result, Span};
 
 /// `opening` ends with the sign, and `rest` is what follows that.
 pub fn definitions(opening: &[Lexeme<'_>], text: &str, rest: Span) -> Result<Vec<Declaration>> {
@@ -33,7 +33,7 @@ pub fn definitions(opening: &[Lexeme<'_>], text: &str, rest: Span) -> Result<Vec
     }
 }
 
-pub fn scan(text: &str, rest: Span) -> Result<Declaration> {
+pub fn scan(text: &str, rest: Span, mentions: &mut Vec<Mention>) -> Result<Declaration> {
     let parts = lex(Rule::scan, text, rest).map_err(|at| {
         Error::new("`scan` is written `scan <MODE> /PATTERN/ -> TOKEN, push MODE`")
             .at(at)
@@ -49,7 +49,10 @@ pub fn scan(text: &str, rest: Span) -> Result<Declaration> {
             (Rule::arrow, _) | (Rule::result, "skip") => {}
             (Rule::result, "more") => scan.result = Yield::More,
             (Rule::result, "error") => scan.result = Yield::Error,
-            (Rule::result, _) => scan.result = Yield::Token(inner.element()?),
+            (Rule::result, _) => {
+                mentions.extend(inner.mentions());
+                scan.result = Yield::Token(inner.element()?);
+            }
             (Rule::switch, verb) => {
                 scan.switches.push(match part.parts().nth(1).map(|mode| mode.value()).transpose()? {
                     Some(mode) if verb == "begin" => Switch::Begin(mode),

@@ -3,11 +3,13 @@
 
 use std::cell::LazyCell;
 use std::fmt::Write;
+use std::sync::Arc;
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::grammar::{Declaration, Form, Grammar, Level, Member, Module, Name, Quoted, Scope, Selector, sdf};
+use crate::grammar::{Declaration, Form, Grammar, Level, Member, Module, Name, Quoted, Scope, Selector};
 use crate::notation::Example;
+use crate::notation::sdf::{self, Table};
 use crate::source::InputLimits;
 
 /// The first line of a saved file, up to the number of its format.
@@ -29,13 +31,11 @@ pub fn preamble(limits: InputLimits) -> String {
 
 pub fn write(grammar: &Grammar, examples: &[Example], limits: InputLimits) -> String {
     let (mut text, mut last) = (preamble(limits), None);
-    for module in &grammar.modules {
+    for module in grammar.modules() {
         let examples = examples.iter().filter(|example| example.module.as_ref() == Some(&module.name));
         let mut lines = write_module(grammar, module, |_| true);
-        let tables = lines
-            .iter_mut()
-            .zip(module.declarations())
-            .filter(|(_, declaration)| matches!(declaration, Declaration::Table(_)));
+        let tables =
+            lines.iter_mut().zip(module.declarations()).filter(|(_, declaration)| is_table(declaration));
         tables.for_each(|(line, table)| *line = standalone_lines(grammar, module)(table));
         lines.extend(examples.map(example_line));
         if !lines.is_empty() || *module.name != *Grammar::FIRST_MODULE {
@@ -57,20 +57,33 @@ pub fn example_line(Example { symbol, text, .. }: &Example) -> String {
     }
 }
 
+/// A table is listed by its size, and only saved in full.
+fn is_table(declaration: &Declaration) -> bool {
+    declaration.foreign::<Arc<Table>>().is_some()
+}
+
+/// Whether the line of a declaration can change with the rules around it.
+pub fn names_rules(declaration: &Declaration) -> bool {
+    match declaration {
+        Declaration::Foreign(foreign) => foreign.names_rules(),
+        other => matches!(other, Declaration::Priority(_)),
+    }
+}
+
 /// Spells the declarations of a module, each as a line that needs no other.
 pub fn standalone_lines<'a>(grammar: &'a Grammar, module: &'a Module) -> impl FnMut(&Declaration) -> String {
     let scope = LazyCell::new(|| Scope::new(grammar, module));
     move |declaration| match declaration {
         // There `->` is SDF's arrow.
-        Declaration::Rule(rule, attributes) if rule.form == Form::Textbook && module.dialect().is_some() => {
-            Declaration::Rule(sdf::Function::of(rule, attributes, &scope).as_rule().0, attributes.clone())
-                .to_string()
+        Declaration::Rule(rule, attributes)
+            if rule.form == Form::Textbook && sdf::dialect(module).is_some() =>
+        {
+            Declaration::Rule(sdf::without_words(rule, &scope), attributes.clone()).to_string()
         }
         Declaration::Priority(levels) => {
             Declaration::Priority(levels.iter().map(|level| faithful(&scope, level)).collect()).to_string()
         }
-        Declaration::Sdf(entry) => Declaration::Sdf(entry.faithful(grammar, module).into()).to_string(),
-        Declaration::Table(table) => format!("table {}", table.text),
+        Declaration::Foreign(foreign) => foreign.line(&scope),
         other => other.to_string(),
     }
 }
@@ -78,7 +91,7 @@ pub fn standalone_lines<'a>(grammar: &'a Grammar, module: &'a Module) -> impl Fn
 /// The lines of those declarations of a module that `keep` accepts.
 pub fn write_module(grammar: &Grammar, module: &Module, keep: impl Fn(&Declaration) -> bool) -> Vec<String> {
     let (mut standalone, mut last_opening) = (standalone_lines(grammar, module), None);
-    let has_dialect = module.dialect().is_some();
+    let has_dialect = sdf::dialect(module).is_some();
     let line = |declaration: &Declaration| {
         let previous = last_opening.take();
         match declaration {
@@ -93,7 +106,7 @@ pub fn write_module(grammar: &Grammar, module: &Module, keep: impl Fn(&Declarati
                 last_opening = Some(opening);
                 line
             }
-            Declaration::Table(_) => declaration.to_string(),
+            table if is_table(table) => table.to_string(),
             other => standalone(other),
         }
     };
@@ -113,7 +126,7 @@ fn faithful(scope: &Scope<'_>, level: &Level) -> Level {
             continue;
         }
         members.extend(member.rules.iter().map(|rule| {
-            let may_be_missing = !scope.rules().any(|(other, _)| scope.same_rule(rule, other));
+            let may_be_missing = !scope.has_rule(rule);
             Member {
                 selector: Selector::Whole { production: rule.clone(), may_be_missing },
                 rules: Vec::new(),

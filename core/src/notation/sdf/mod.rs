@@ -1,51 +1,54 @@
 //! SDF as Rekers (1992) writes it, SDF2, and the files that go with them: SGLR's tables and test suites.
+//!
+//! A module's entries are kept as they were written. `imports` resolves imports, renamings and aliases, `kernel`
+//! writes out layout, lists and priorities (Visser 1997), `plan` decides which symbols the scanner takes over, and
+//! `lower` makes parts of the result. `local` does without all that where an edit is about one function.
 
-mod cursor;
-mod modules;
-mod sections;
-mod suite;
-mod symbols;
+mod asfix;
+mod class;
+mod entry;
+mod implosion;
+mod imports;
+mod kernel;
+mod lists;
+mod local;
+mod lower;
+mod native;
+mod plan;
+mod priorities;
+mod provenance;
+mod read;
+mod regular;
+mod symbol;
 mod table;
-mod terms;
 
-pub use modules::read;
-pub use sections::Heading;
-pub use suite::{Expectation, Suite, Test, read_suite};
-pub use table::{binary_format, read_table};
-pub use terms::Terms;
+use class::Class;
+pub use entry::Dialect;
+use entry::{Entry, Function, Group, Import, Item, Link, Ranked, Section};
+use imports::Definition;
+pub use kernel::Grain;
+use kernel::{Kernel, Sort};
+use lists::letters;
+pub use local::Basis;
+pub use lower::Translation;
+pub use native::without_words;
+use plan::{Plan, Terminal};
+pub use provenance::Provenance;
+pub use read::{
+    Expectation, Heading, Suite, Terms, Test, binary_format, read, read_line, read_suite, read_table,
+    read_table_module,
+};
+use symbol::Symbol;
+pub use table::Table;
 
-use super::Reading;
-use crate::grammar::sdf::Dialect;
-use crate::grammar::{Action, Declaration};
-use crate::source::{Result, Span};
+use crate::grammar::{Module, Scope};
 
-/// Reads one line. A heading holds for the lines after it only if it stands alone.
-pub fn read_line(
-    text: &str,
-    line: Span,
-    dialect: Dialect,
-    heading: &mut Heading,
-    reading: &mut Reading,
-) -> Result<()> {
-    let (mut cursor, mut own) = (cursor::Cursor::new(&text[..line.end], line.start, dialect), *heading);
-
-    let entries = cursor.entries(&mut own)?;
-    if !cursor.is_at_end() {
-        return Err(cursor.expected("a declaration"));
-    }
-    if entries.is_empty() {
-        *heading = own;
-    }
-    entries.into_iter().for_each(|(entry, span)| reading.declare(Declaration::Sdf(entry.into()), span));
-    Ok(())
+/// The dialect that a module is written in, if it is in SDF.
+pub fn dialect(module: &Module) -> Option<Dialect> {
+    module.foreign_directives().next().copied()
 }
 
-/// A module that is one table.
-pub fn read_table_module(text: &str, start: usize, module: &str) -> Result<Reading> {
-    let mut reading = Reading::default();
-    let table = Declaration::Table(read_table(text, start)?.into());
-    [Action::Open(module.into()), Action::Clear, Action::Declare(table)]
-        .into_iter()
-        .for_each(|action| reading.push(action, start..start));
-    Ok(reading)
+/// That of the first module in SDF among those that a module sees.
+pub fn seen_dialect(scope: &Scope<'_>) -> Option<Dialect> {
+    scope.visible.iter().find_map(|module| dialect(module))
 }

@@ -10,7 +10,12 @@ use crate::grammar::{Action, Attributes, Declaration, Element, Form, Matcher, Pr
 use crate::notation::{Reading, flex};
 use crate::source::{Result, Source, Span};
 
-pub fn declare(mut outline: Outline<'_>, module: &str, lexer: Option<Source<'_>>) -> Result<Reading> {
+pub fn declare(
+    mut outline: Outline<'_>,
+    module: &str,
+    length: usize,
+    lexer: Option<Source<'_>>,
+) -> Result<Reading> {
     let mut reading = Reading { warnings: std::mem::take(&mut outline.warnings), ..Reading::default() };
     reading.push(Action::Open(module.into()), 0..0);
     reading.push(Action::Clear, 0..0);
@@ -19,7 +24,8 @@ pub fn declare(mut outline: Outline<'_>, module: &str, lexer: Option<Source<'_>>
     let (mut symbols, mut tokens) = Symbols::of_tokens(&outline);
     let mut ends = Vec::from_iter(outline.end.map(|token| symbols.element(token)));
     if let Some(source) = lexer {
-        ends.extend(symbols.scan_with(source, &outline, &mut tokens, &mut reading)?);
+        let base = reading.include(length, source.file.unwrap_or_default().to_owned(), source.text);
+        ends.extend(symbols.scan_with((source, base), &outline, &mut tokens, &mut reading)?);
     }
     let used: FxHashSet<&str> = outline
         .rules
@@ -42,14 +48,16 @@ pub fn declare(mut outline: Outline<'_>, module: &str, lexer: Option<Source<'_>>
         reading.declare(if is_end { end() } else { Declaration::Token(name.clone(), matchers) }, span);
     }
     for (associativity, tokens) in outline.levels.iter().filter(|(_, tokens)| !tokens.is_empty()) {
-        let elements = tokens.iter().map(|token| symbols.element(token)).collect();
-        reading.declare(Declaration::Precedence(*associativity, elements), tokens[0].span.clone());
+        let elements = tokens.iter().map(|token| symbols.mention(token, &mut reading)).collect();
+        let span = tokens[0].span.start..tokens[tokens.len() - 1].span.end;
+        reading.declare(Declaration::Precedence(*associativity, elements), span);
     }
     let mut seen = FxHashSet::default();
     for rule in &outline.rules {
         let production = symbols.production(rule, &mut reading);
         let no_precedence = || outline.has_no_default_precedence.then(|| Element::Name("none".into()));
-        let precedence = rule.precedence.map(|token| symbols.element(token)).or_else(no_precedence);
+        let precedence =
+            rule.precedence.map(|token| symbols.mention(token, &mut reading)).or_else(no_precedence);
         if !seen.insert(production.clone()) {
             let message =
                 format!("`{production}` is written twice; Bison sees a conflict there, gramlab one rule");
@@ -114,10 +122,10 @@ impl<'a> Symbols<'a> {
     }
 
     /// Declares a lexer's rules, and leaves in `tokens` those that it never returns, with no text.
-    /// Returns the tokens that it gives at the end of a text.
+    /// Its spans begin at `base`. Returns the tokens that it gives at the end of a text.
     fn scan_with(
         &mut self,
-        source: Source<'_>,
+        (source, base): (Source<'_>, usize),
         outline: &Outline<'a>,
         tokens: &mut Vec<Token>,
         reading: &mut Reading,
@@ -150,7 +158,7 @@ impl<'a> Symbols<'a> {
         let lexer = flex::read(source.text, &terminals).map_err(|error| error.locate(source))?;
         lexer.warnings.into_iter().for_each(|(message, span)| reading.warn_in(source, message, span));
         let returned: FxHashSet<&Element> =
-            lexer.scans.iter().filter_map(|scan| scan.result.token()).collect();
+            lexer.scans.iter().filter_map(|(scan, _)| scan.result.token()).collect();
         tokens.retain(|(name, ..)| !returned.contains(&Element::Name(name.clone())));
         tokens.iter_mut().for_each(|(_, matchers, _)| matchers.clear());
         let mut warned = FxHashSet::default();
@@ -175,7 +183,9 @@ impl<'a> Symbols<'a> {
             }
         }
         reading.declare(Declaration::NoLayout, 0..0);
-        lexer.scans.iter().for_each(|scan| reading.declare(Declaration::Scan(scan.clone().into()), 0..0));
+        for (scan, span) in &lexer.scans {
+            reading.declare(Declaration::Scan(scan.clone().into()), base + span.start..base + span.end);
+        }
         Ok(lexer.last)
     }
 
@@ -183,11 +193,20 @@ impl<'a> Symbols<'a> {
         self.elements.entry(symbol.text).or_insert_with(|| Element::Name(symbol.text.into())).clone()
     }
 
+    /// The same, for a use that is to be recorded.
+    fn mention(&mut self, symbol: Symbol<'a>, reading: &mut Reading) -> Element {
+        let element = self.element(symbol);
+        if let Element::Name(text) | Element::Match(Matcher::Literal(text)) = &element {
+            reading.mentions.push((text.clone(), symbol.span.clone()));
+        }
+        element
+    }
+
     fn production(&mut self, rule: &Alternative<'a>, reading: &mut Reading) -> Production {
         let mut body = Vec::with_capacity(rule.body.len());
         for part in &rule.body {
             if part.is_symbol() {
-                body.push(self.element(part));
+                body.push(self.mention(part, reading));
                 continue;
             }
             self.actions += 1;
@@ -197,7 +216,7 @@ impl<'a> Symbols<'a> {
             reading.declare(Declaration::Rule(empty, Attributes::default()), part.span.clone());
         }
         // Sharing the text of a name makes comparing it cheap.
-        let head = match self.element(rule.head) {
+        let head = match self.mention(rule.head, reading) {
             Element::Name(name) => name,
             _ => rule.head.text.into(),
         };

@@ -6,12 +6,12 @@ use std::ops::Range;
 use super::solver::{Arguments, Solver};
 use super::state::{State, Work};
 use super::steps::site_of;
+use crate::cfg::SymbolId;
+use crate::cfg::affixes::{Clause, Goal, Term, Test};
 use crate::forest::Node;
-use crate::grammar::eag::{Clause, Goal, Term, Test};
-use crate::grammar::{Form, Quoted, SymbolId, either};
+use crate::grammar::{Form, Quoted, either};
 use crate::parse::Fault;
 use crate::source::Result;
-use crate::table::Firsts;
 
 /// About how many bytes of each value a message shows.
 const SHOWN: usize = 40;
@@ -107,11 +107,13 @@ impl<'p> Solver<'p> {
             }
             (Work::Goal(Goal::InSet(set, _), _), _) => format!("{values} is not in {set}"),
             (Work::Goal(Goal::Child(id, _), _), _) => {
-                let (procedure, firsts) = (self.program.procedure(*id), Firsts::new(&syntax));
+                let procedure = self.program.procedure(*id);
                 for clause in procedure.clauses.iter().map(|&number| &self.program.clauses[number]) {
                     let fits = !self.head_ways(clause, &arguments)?.is_empty();
                     let rule = clause.rule.filter(|&rule| fits && !syntax.is_hole_rule(rule));
-                    expected.extend(rule.iter().flat_map(|&rule| firsts.of(syntax.body(rule)).0.into_ones()));
+                    expected.extend(
+                        rule.iter().flat_map(|&rule| syntax.first_of(syntax.body(rule)).0.into_ones()),
+                    );
                 }
                 expected.retain(|&terminal| {
                     syntax.lexicon.rules.iter().any(|rule| {

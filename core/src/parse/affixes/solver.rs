@@ -12,9 +12,9 @@ use smallvec::SmallVec;
 use super::fault::Setback;
 use super::state::{Children, Site, State, Use};
 use super::values::{Value, Values};
+use crate::cfg::affixes::{Clause, Goal, ProcedureId, Program, Term};
+use crate::cfg::{RuleId, SymbolId};
 use crate::forest::{Decoration, Forest, Node, Trees};
-use crate::grammar::eag::{Clause, Goal, ProcedureId, Program, Term};
-use crate::grammar::{RuleId, SymbolId};
 use crate::parse::Fault;
 use crate::source::{Activity, Budget, Error, Result};
 

@@ -8,8 +8,8 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::values::{Bindings, Scope, Value};
+use crate::cfg::affixes::{Clause, Goal, Term};
 use crate::forest::Node;
-use crate::grammar::eag::{Clause, Goal, Term};
 
 /// A node of the first forest, or for a predicate none, with its tokens.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -5,9 +5,9 @@ use std::cmp::Ordering;
 use super::solver::{Arguments, Call, Lookup, Solver};
 use super::state::{Site, State, Task, Use, Work};
 use super::values::{Bindings, Content, Scope, Value};
+use crate::cfg::affixes::{Clause, Goal, ProcedureId, Term, Test};
+use crate::cfg::is_hole;
 use crate::forest::Node;
-use crate::grammar::eag::{Clause, Goal, ProcedureId, Term, Test};
-use crate::grammar::is_hole;
 use crate::source::Result;
 
 // What is done when all tasks wait, in this order. A finite affix generates its values. The outermost frame

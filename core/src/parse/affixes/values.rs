@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::grammar::eag::Term;
+use crate::cfg::affixes::Term;
 use crate::grammar::{Quoted, Text};
 use crate::source::{Error, Result};
 use crate::support::id;

@@ -4,123 +4,187 @@
 //! Take any tree of the stack and the next token. A rule above that token is needed up to the symbol that leads
 //! to it. A rule that ends between the top of the stack and that token is needed whole.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::rules::{Rules, Sequence};
-use super::states::{START, States, Terminals};
-use crate::grammar::SymbolId;
+use crate::cfg::{RuleId, SymbolId, Syntax};
+use crate::source::Result;
+use crate::table::{Row, Table};
 
 pub const WHOLE: usize = usize::MAX;
 
+/// A symbol that is finished on the state at a depth of the stack.
+type Finished = (usize, SymbolId);
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Task {
-    /// A symbol is finished on the state at a depth of the stack, before the next token or around it.
-    Finished(usize, SymbolId, bool),
+    /// It ends before the next token.
+    Before(Finished),
+    /// It has the next token in it.
+    Around(Finished),
     Empty(SymbolId),
     /// It begins with the next token.
     Leading(SymbolId),
 }
 
-struct Search<'a> {
-    states: &'a States,
-    rules: &'a Rules,
+struct Search<'a, 'b> {
+    table: &'a mut Table<'b>,
+    syntax: Arc<Syntax>,
+    stack: Vec<Row>,
     next: Option<SymbolId>,
+    /// What can be finished before the next token, and have that token after it.
+    followed: FxHashSet<Finished>,
     seen: FxHashSet<Task>,
     pending: Vec<Task>,
-    needed: FxHashMap<Sequence, usize>,
+    needed: FxHashMap<RuleId, usize>,
 }
 
-/// For each rule in use, how many symbols of its body are needed. `stack` has the states below `top`. Without a
-/// `next` token, only what has been read counts.
+/// For each rule in use, how many symbols of its body are needed. If the `next` token cannot come, only what has been
+/// read counts.
 pub fn conserved(
-    states: &States,
-    rules: &Rules,
-    stack: &[usize],
-    top: SymbolId,
+    table: &mut Table<'_>,
+    symbols: &[SymbolId],
     next: Option<SymbolId>,
-) -> FxHashMap<Sequence, usize> {
+) -> Result<FxHashMap<RuleId, usize>> {
+    let Some((&last, below)) = symbols.split_last() else { return Ok(FxHashMap::default()) };
+    let mut stack = vec![table.initial()?];
+    for &symbol in below {
+        let Some(row) = table.over(stack[stack.len() - 1], symbol)? else { return Ok(FxHashMap::default()) };
+        stack.push(row);
+    }
     let mut search = Search {
-        states,
-        rules,
+        syntax: table.syntax().clone(),
+        table,
+        stack,
         next,
+        followed: FxHashSet::default(),
         seen: FxHashSet::default(),
         pending: Vec::new(),
         needed: FxHashMap::default(),
     };
-    search.push(Task::Finished(stack.len() - 1, top, next.is_none()));
-    while let Some(task) = search.pending.pop() {
-        match task {
-            Task::Finished(depth, symbol, is_around) => {
-                let kernel =
-                    states.all[stack[depth]].moves.get(&symbol).map(|&state| &*states.all[state].kernel);
-                for ((rule, dot), lookaheads) in kernel.into_iter().flatten() {
-                    let above = |is_around| Task::Finished(depth + 1 - dot, rule[0], is_around);
-                    if is_around {
-                        search.need(rule, *dot);
+    let top = (below.len(), last);
+    search.find_followed(top)?;
+    search.push(if search.followed.contains(&top) { Task::Before(top) } else { Task::Around(top) });
+    search.run()?;
+    Ok(search.needed)
+}
+
+impl Search<'_, '_> {
+    /// The items that a finished symbol moves on, each with what is finished when its rule is.
+    fn items(&mut self, (depth, symbol): Finished) -> Result<Vec<(RuleId, usize, Finished)>> {
+        let Some(row) = self.table.over(self.stack[depth], symbol)? else { return Ok(Vec::new()) };
+        let items = self.syntax.items(self.table.kernel(row), self.table.catalog);
+        Ok(items
+            .into_iter()
+            .map(|(rule, dot)| (rule, dot, (depth + 1 - dot, self.syntax.rule(rule).head)))
+            .collect())
+    }
+
+    /// Goes up from the top through the rules that can end, and back down from where the next token is taken.
+    fn find_followed(&mut self, top: Finished) -> Result<()> {
+        let Some(next) = self.next else { return Ok(()) };
+        let mut below: FxHashMap<Finished, Vec<Finished>> = FxHashMap::from_iter([(top, Vec::new())]);
+        let (mut upward, mut downward) = (vec![top], Vec::new());
+        while let Some(finished) = upward.pop() {
+            if next == SymbolId::END && finished == (0, self.table.start()) {
+                downward.push(finished);
+            }
+            for (rule, dot, above) in self.items(finished)? {
+                let (first, can_end) = self.syntax.first_of(&self.syntax.body(rule)[dot..]);
+                if first.contains(next.index()) {
+                    downward.push(finished);
+                }
+                if can_end {
+                    if !below.contains_key(&above) {
+                        upward.push(above);
                     }
-                    if is_around || search.lead(rule, *dot) {
-                        search.push(above(true));
+                    below.entry(above).or_default().push(finished);
+                }
+            }
+        }
+        while let Some(finished) = downward.pop() {
+            if self.followed.insert(finished) {
+                downward.extend(&below[&finished]);
+            }
+        }
+        Ok(())
+    }
+
+    fn run(&mut self) -> Result<()> {
+        let syntax = self.syntax.clone();
+        while let Some(task) = self.pending.pop() {
+            match task {
+                Task::Before(finished) => {
+                    for (rule, dot, above) in self.items(finished)? {
+                        if self.lead(rule, dot) {
+                            self.push(Task::Around(above));
+                        }
+                        if self.followed.contains(&above) && self.empty(rule, dot) {
+                            self.push(Task::Before(above));
+                        }
                     }
-                    if !is_around
-                        && next.is_some_and(|next| lookaheads.contains(&next))
-                        && search.empty(rule, *dot)
-                    {
-                        search.push(above(false));
+                }
+                Task::Around(finished) => {
+                    for (rule, dot, above) in self.items(finished)? {
+                        self.need(rule, dot);
+                        self.push(Task::Around(above));
+                    }
+                }
+                Task::Empty(symbol) => {
+                    for &rule in syntax.rules_of(symbol) {
+                        self.empty(rule, 0);
+                    }
+                }
+                Task::Leading(symbol) => {
+                    for &rule in syntax.rules_of(symbol) {
+                        self.lead(rule, 0);
                     }
                 }
             }
-            Task::Empty(symbol) => {
-                states.facts[&symbol].rules.iter().for_each(|rule| _ = search.empty(rule, 0))
-            }
-            Task::Leading(symbol) => states
-                .facts
-                .get(&symbol)
-                .iter()
-                .flat_map(|facts| &facts.rules)
-                .for_each(|rule| _ = search.lead(rule, 0)),
+        }
+        Ok(())
+    }
+
+    fn push(&mut self, task: Task) {
+        if self.seen.insert(task) {
+            self.pending.push(task);
         }
     }
-    search.needed
-}
 
-impl Search<'_> {
-    fn push(&mut self, task: Task) {
-        self.pending
-            .extend((!matches!(task, Task::Finished(_, START, _)) && self.seen.insert(task)).then_some(task));
-    }
-
-    fn need(&mut self, rule: &Sequence, length: usize) {
-        let known = self.needed.entry(rule.clone()).or_default();
+    fn need(&mut self, rule: RuleId, length: usize) {
+        let known = self.needed.entry(rule).or_default();
         *known = length.max(*known);
     }
 
-    fn is_nullable(&self, symbol: &SymbolId) -> bool {
-        self.states.facts.get(symbol).is_some_and(|facts| facts.is_nullable)
-    }
-
     /// Says whether the rest of a rule can be empty, and if so needs all of it.
-    fn empty(&mut self, rule: &Sequence, dot: usize) -> bool {
-        let can_be = rule[1 + dot..].iter().all(|symbol| self.is_nullable(symbol));
-        if can_be {
-            self.need(rule, WHOLE);
-            rule[1 + dot..].iter().for_each(|&symbol| self.push(Task::Empty(symbol)));
+    fn empty(&mut self, rule: RuleId, dot: usize) -> bool {
+        let syntax = self.syntax.clone();
+        let rest = &syntax.body(rule)[dot..];
+        if !rest.iter().all(|symbol| syntax.nullable().contains(symbol.index())) {
+            return false;
         }
-        can_be
+        self.need(rule, WHOLE);
+        for &symbol in rest {
+            self.push(Task::Empty(symbol));
+        }
+        true
     }
 
     /// Says whether the rest of a rule can begin with the next token, and needs it as far as that can be.
-    fn lead(&mut self, rule: &Sequence, dot: usize) -> bool {
-        let (rest, mut can) = (&rule[1 + dot..], false);
-        for (at, symbol) in rest.iter().enumerate() {
-            let mut first = Terminals::new();
-            let is_nullable = self.states.add_first(&rest[at..=at], self.rules, &mut first);
-            if self.next.is_some_and(|next| first.contains(&next)) {
+    fn lead(&mut self, rule: RuleId, dot: usize) -> bool {
+        let (syntax, mut can) = (self.syntax.clone(), false);
+        let rest = &syntax.body(rule)[dot..];
+        for (at, &symbol) in rest.iter().enumerate() {
+            if syntax.first(symbol).zip(self.next).is_some_and(|(first, next)| first.contains(next.index())) {
                 can = true;
                 self.need(rule, dot + at + 1);
-                self.push(Task::Leading(*symbol));
-                rest[..at].iter().for_each(|&before| self.push(Task::Empty(before)));
+                self.push(Task::Leading(symbol));
+                for &before in &rest[..at] {
+                    self.push(Task::Empty(before));
+                }
             }
-            if !is_nullable {
+            if !syntax.nullable().contains(symbol.index()) {
                 break;
             }
         }

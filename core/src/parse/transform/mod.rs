@@ -1,11 +1,15 @@
 //! Transformative LR(1) parsing: a reduction may add and remove rules, for the rest of that parse.
 //!
-//! The theory needs one stack and exact lookaheads, so this has a canonical LR(1) loop of its own. It builds
-//! the same forest as the general driver, over the module's syntax with the added rules appended.
+//! It is the ordinary driver, stopped at each such reduction. The change is then an edit like any other: the plain
+//! grammar gives a delta, the tables follow it, and the stack finds its states anew from its symbols.
 
+mod change;
 mod conservation;
-mod driver;
+mod held;
 mod rules;
-mod states;
+mod run;
+mod stretch;
+mod transformer;
 
-pub use driver::{Reduction, Rewrite, Transformation, Transformer};
+pub(super) use held::Held;
+pub use transformer::{Reduction, Rewrite, Transformation, Transformer};

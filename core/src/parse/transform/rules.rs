@@ -1,4 +1,4 @@
-//! The grammar of the moment.
+//! The grammar of the moment: a copy of the module's syntax that is changed in place, and its tables.
 //!
 //! Most changes add one more operator or name: rules that are those of another literal, but for the literal.
 //! Such literals form a *class*, which the table sees as one terminal. A copy of a terminal makes no conflict and
@@ -9,71 +9,108 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::grammar::{
-    Attributes, Element, Form, Matcher, Production, Quoted, Rule, RuleId, Symbol, SymbolId, SymbolKey,
-    SymbolKind, Syntax, Text, join,
-};
-use crate::source::{Error, Result};
+use crate::cfg::{Catalog, RuleId, Symbol, SymbolId, SymbolKey, SymbolKind, Syntax};
+use crate::grammar::{Attributes, Element, Form, Matcher, Production, Quoted, Text, join};
+use crate::scan::AddedLiterals;
+use crate::source::{Budget, Error, Result};
+use crate::table::{RuleChange, Table, Tables};
 
-/// Stands in a shape for the literal whose shape it is.
-const OWN: SymbolId = SymbolId(u32::MAX);
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Word {
+    Symbol(SymbolId),
+    /// One that the module does not have.
+    Literal(Text),
+    /// Stands in a shape for the literal whose shape it is.
+    Own,
+}
 
 /// A head and a body.
-pub type Sequence = Arc<[SymbolId]>;
+pub type Sequence = Vec<Word>;
 
-/// A rule's sequence with `OWN` for one literal, and its attributes.
+/// The rules of one literal, each with the number of its attributes.
 type Shapes = BTreeMap<Sequence, usize>;
 
+#[derive(Clone, Copy)]
+struct Class {
+    terminal: SymbolId,
+    members: usize,
+}
+
 pub struct Rules {
-    base: Arc<Syntax>,
-    pub symbols: Vec<Symbol>,
+    pub syntax: Arc<Syntax>,
+    pub tables: Tables,
+    pub literals: AddedLiterals,
+    /// Whether the rows of the table have gone, or a literal has lost a terminal that a stack may still have.
+    pub has_stale_stack: bool,
+    /// How many symbols the module has. Later terminals stand for added literals.
+    module_symbols: usize,
     /// By whether it is a literal, and its name.
     named: FxHashMap<(bool, Text), SymbolId>,
-    /// What the table is built from, each with the number of its attributes.
-    pub active: BTreeMap<Sequence, usize>,
-    pub attributes: Vec<Attributes>,
-    /// It grows whenever `active` changes.
-    pub version: usize,
-    /// The added literals that are in use. One that is in no class has no shapes, and is its own terminal.
-    literals: FxHashMap<Text, (SymbolId, Shapes)>,
-    /// How many of those there are of each length.
-    lengths: BTreeMap<usize, usize>,
-    classes: FxHashMap<Shapes, (SymbolId, BTreeSet<Text>)>,
-    /// The rules that the tree uses and the syntax lacks.
-    appended: Vec<(Sequence, usize)>,
-    ids: FxHashMap<(Sequence, usize), RuleId>,
+    attributes: Vec<Attributes>,
+    /// The rules of the moment by their symbols, and all that there have been by those and their attributes.
+    active: FxHashMap<Vec<SymbolId>, RuleId>,
+    known: FxHashMap<(Vec<SymbolId>, usize), RuleId>,
+    /// The rules that have come or gone, and that the syntax has not been told of.
+    touched: BTreeSet<RuleId>,
+    /// Of the literals that are in a class. Any other has a terminal of its own.
+    shapes: FxHashMap<Text, Shapes>,
+    classes: FxHashMap<Shapes, Class>,
+    singles: FxHashMap<Text, SymbolId>,
 }
 
 impl Rules {
-    pub fn new(base: &Arc<Syntax>) -> Self {
-        let named = base
-            .symbol_ids()
-            .zip(&base.symbols)
-            .skip(1)
-            .map(|(id, symbol)| ((symbol.kind == SymbolKind::Literal, symbol.name.clone()), id));
-        let mut rules = Self {
-            base: base.clone(),
-            symbols: base.symbols.clone(),
-            named: named.collect(),
-            active: BTreeMap::new(),
-            attributes: Vec::new(),
-            version: 0,
-            literals: FxHashMap::default(),
-            lengths: BTreeMap::new(),
-            classes: FxHashMap::default(),
-            appended: Vec::new(),
-            ids: FxHashMap::default(),
+    pub fn new(module: &Syntax, start: SymbolId, catalog: &Catalog) -> Self {
+        let mut syntax = module.clone();
+        syntax.start = Some(start);
+        let mut tables = Tables::default();
+        tables.catalog = catalog.clone();
+        tables.change_rules(&[(module.module.clone(), RuleChange::to(module))]);
+        let name = |id: SymbolId| {
+            ((module.symbol(id).kind == SymbolKind::Literal, module.symbol(id).name.clone()), id)
         };
-        for id in base.rule_ids() {
-            let Rule { head, label, bracket, extras, .. } = base.rule(id).clone();
-            let (sequence, attributes) = (
-                Sequence::from([&[head], base.body(id)].concat()),
-                rules.number(Attributes { label, bracket, extras, ..Attributes::default() }),
-            );
-            rules.ids.insert((sequence.clone(), attributes), id);
-            rules.active.insert(sequence, attributes);
+        let mut rules = Self {
+            syntax: Arc::new(syntax),
+            tables,
+            literals: AddedLiterals::default(),
+            has_stale_stack: false,
+            module_symbols: module.symbols.len(),
+            // The terminal of a hole has the name of its nonterminal, which comes later.
+            named: module.symbol_ids().skip(1).map(name).collect(),
+            attributes: Vec::new(),
+            active: FxHashMap::default(),
+            known: FxHashMap::default(),
+            touched: BTreeSet::new(),
+            shapes: FxHashMap::default(),
+            classes: FxHashMap::default(),
+            singles: FxHashMap::default(),
+        };
+        for id in module.rule_ids() {
+            let rule = module.rule(id).clone();
+            let attributes = rules.number(Attributes {
+                label: rule.label,
+                associativity: rule.associativity,
+                preference: rule.preference,
+                bracket: rule.bracket,
+                extras: rule.extras,
+                ..Attributes::default()
+            });
+            let symbols = [&[rule.head], module.body(id)].concat();
+            rules.known.insert((symbols.clone(), attributes), id);
+            rules.active.insert(symbols, id);
         }
         rules
+    }
+
+    pub fn table(&mut self, budget: &Budget) -> Result<Table<'_>> {
+        let start = self.syntax.start.expect("it was given one");
+        self.tables.parser(&self.syntax, &self.syntax, start, budget)
+    }
+
+    /// Parsers hold on to the syntax, and it would be copied for them.
+    fn syntax_mut(&mut self) -> &mut Syntax {
+        self.tables.forget_parsers(&self.syntax.module);
+        self.has_stale_stack = true;
+        Arc::make_mut(&mut self.syntax)
     }
 
     fn number(&mut self, attributes: Attributes) -> usize {
@@ -83,53 +120,64 @@ impl Rules {
         })
     }
 
-    /// A name without rules is a nonterminal here, since it may get some.
-    pub fn is_terminal(&self, symbol: SymbolId) -> bool {
-        matches!(self.symbols[symbol.index()].kind, SymbolKind::End | SymbolKind::Literal | SymbolKind::Token)
+    /// Whether it stands for added literals.
+    pub fn is_added_terminal(&self, symbol: SymbolId) -> bool {
+        symbol.index() >= self.module_symbols && self.syntax.symbol(symbol).kind == SymbolKind::Literal
     }
 
+    /// It joins the grammar with the first rule that has it.
     fn new_symbol(&mut self, name: Text, kind: SymbolKind) -> SymbolId {
-        self.symbols.push(Symbol { key: SymbolKey(u32::MAX), name, kind, precedence: None });
-        SymbolId::new(self.symbols.len() - 1)
+        let key = self.tables.catalog.new_symbol();
+        self.syntax_mut().number_symbol(&Symbol::new(key, name, kind))
     }
 
-    /// The symbol of a name or a literal, and whether it is new.
-    fn symbol(&mut self, name: &Text, kind: SymbolKind) -> (SymbolId, bool) {
-        let key = (kind == SymbolKind::Literal, name.clone());
-        let known = self.named.get(&key).copied();
-        let id = known.unwrap_or_else(|| self.new_symbol(name.clone(), kind));
+    fn named(&mut self, name: &Text, kind: SymbolKind) -> SymbolId {
+        let key = (false, name.clone());
+        let id = self.named.get(&key).copied().unwrap_or_else(|| self.new_symbol(name.clone(), kind));
         self.named.insert(key, id);
-        (id, known.is_none())
+        id
     }
 
-    fn element(&mut self, element: &Element) -> Result<SymbolId> {
+    pub fn read(&mut self, rule: &Production) -> Result<Sequence> {
+        let head = self.named(&rule.head, SymbolKind::Undefined);
+        if self.syntax.symbol(head).kind == SymbolKind::Token {
+            return Err(Error::new(format!("{} is a token, so it can have no rule", rule.head)));
+        }
+        self.sequence(head, &rule.body)
+    }
+
+    fn sequence(&mut self, head: SymbolId, body: &[Element]) -> Result<Sequence> {
+        let mut sequence = vec![Word::Symbol(head)];
+        for (at, element) in body.iter().enumerate() {
+            if let Some(gap) = self.syntax.gap.filter(|_| at > 0) {
+                sequence.push(Word::Symbol(gap));
+            }
+            sequence.push(self.word(element)?);
+        }
+        Ok(sequence)
+    }
+
+    /// The module's terminal that matches just so.
+    fn terminal_for(&self, matcher: &Matcher) -> Option<SymbolId> {
+        self.syntax.lexicon.rules.iter().find(|rule| rule.matcher == *matcher)?.terminal()
+    }
+
+    fn word(&mut self, element: &Element) -> Result<Word> {
         let spelled = || Text::from(element.to_string());
-        let (kind, parts) = match element {
+        let (kind, bodies) = match element {
             Element::Word(word) if !self.named.contains_key(&(false, word.clone())) => {
-                return Ok(self.symbol(word, SymbolKind::Literal).0);
+                return self.word(&Element::literal(word.clone()));
             }
             Element::Name(name) | Element::Word(name) => {
-                return Ok(self.symbol(name, SymbolKind::Nonterminal).0);
+                return Ok(Word::Symbol(self.named(name, SymbolKind::Undefined)));
             }
-            Element::Match(Matcher::Literal(text)) => {
-                let alias = self
-                    .base
-                    .lexicon
-                    .rules
-                    .iter()
-                    .find(|rule| rule.matcher == Matcher::Literal(text.clone()))
-                    .and_then(|rule| rule.terminal());
-                return Ok(alias.unwrap_or_else(|| self.symbol(text, SymbolKind::Literal).0));
+            Element::Match(matcher @ Matcher::Literal(text)) => {
+                let known =
+                    self.terminal_for(matcher).or_else(|| self.named.get(&(true, text.clone())).copied());
+                return Ok(known.map_or(Word::Literal(text.clone()), Word::Symbol));
             }
             Element::Match(matcher) => {
-                let known = self
-                    .base
-                    .lexicon
-                    .rules
-                    .iter()
-                    .find(|rule| rule.matcher == *matcher)
-                    .and_then(|rule| rule.terminal());
-                return known.ok_or_else(|| {
+                return self.terminal_for(matcher).map(Word::Symbol).ok_or_else(|| {
                     Error::new(format!(
                         "a change can bring new literals, but {matcher} must be a token of the module"
                     ))
@@ -137,201 +185,261 @@ impl Rules {
             }
             Element::Group(choices) => (SymbolKind::Group, choices.clone()),
             Element::Optional(item) => (SymbolKind::Optional, vec![Vec::new(), vec![(**item).clone()]]),
-            Element::List { item, separator, may_be_empty: true } => (
-                SymbolKind::List,
-                vec![
-                    Vec::new(),
-                    vec![Element::List {
-                        item: item.clone(),
-                        separator: separator.clone(),
-                        may_be_empty: false,
-                    }],
-                ],
-            ),
+            Element::List { item, separator, may_be_empty: true } => {
+                let filled =
+                    Element::List { item: item.clone(), separator: separator.clone(), may_be_empty: false };
+                (SymbolKind::List, vec![Vec::new(), vec![filled]])
+            }
             Element::List { item, separator, .. } => {
-                let longer = [Element::Name(spelled())]
-                    .into_iter()
-                    .chain(separator.as_deref().cloned())
-                    .chain([(**item).clone()]);
-                (SymbolKind::List, vec![vec![(**item).clone()], longer.collect()])
+                let mut longer = vec![Element::Name(spelled())];
+                longer.extend(separator.iter().chain([item]).map(|part| (**part).clone()));
+                (SymbolKind::List, vec![vec![(**item).clone()], longer])
             }
         };
-        let (helper, is_new) = self.symbol(&spelled(), kind);
-        for body in parts.iter().filter(|_| is_new) {
+        let is_new = !self.named.contains_key(&(false, spelled()));
+        let helper = self.named(&spelled(), kind);
+        for body in bodies.iter().filter(|_| is_new) {
             let (sequence, plain) = (self.sequence(helper, body)?, self.number(Attributes::default()));
-            // A tree tells the kind of a list from all its rules.
-            self.id(&sequence, plain);
-            self.add_plainly(sequence, plain);
+            self.add_plainly(&sequence, plain);
         }
-        Ok(helper)
-    }
-
-    fn sequence(&mut self, head: SymbolId, body: &[Element]) -> Result<Sequence> {
-        [Ok(head)].into_iter().chain(body.iter().map(|element| self.element(element))).collect()
-    }
-
-    pub fn read(&mut self, rule: &Production) -> Result<Sequence> {
-        let head = self.symbol(&rule.head, SymbolKind::Nonterminal).0;
-        if self.is_terminal(head) {
-            return Err(Error::new(format!("{} is a token, so it can have no rule", rule.head)));
-        }
-        self.sequence(head, &rule.body)
-    }
-
-    fn added_literals(&self, sequence: &[SymbolId]) -> BTreeSet<SymbolId> {
-        sequence
-            .iter()
-            .copied()
-            .filter(|&symbol| symbol.index() >= self.base.symbols.len() && self.is_terminal(symbol))
-            .collect()
+        Ok(Word::Symbol(helper))
     }
 
     /// `varying` has the texts that came from the input. A rule with just one of them can join a class.
-    pub fn add(&mut self, sequence: Sequence, attributes: Attributes, varying: &[&str]) {
-        let (attributes, literals) = (self.number(attributes), self.added_literals(&sequence));
-        let name = |literal: &SymbolId| self.symbols[literal.index()].name.clone();
+    pub fn add(&mut self, sequence: &Sequence, attributes: Attributes, varying: &[&str]) {
+        // An associativity holds between a rule and itself, and not among all the rules of a class.
+        let is_associative = attributes.associativity.is_some();
+        let (attributes, literals) = (self.number(attributes), literals_of(sequence));
         let mut candidates =
-            literals.iter().filter(|literal| literals.len() == 1 || varying.contains(&&*name(literal)));
+            literals.iter().filter(|text| literals.len() == 1 || varying.contains(&&****text));
         let own = match (candidates.next(), candidates.next()) {
-            (Some(&own), None)
-                if self.literals.get(&name(&own)).is_none_or(|(_, shapes)| !shapes.is_empty()) =>
-            {
-                own
-            }
+            (Some(&own), None) if !is_associative && !self.is_single(own) => own,
             _ => return self.add_plainly(sequence, attributes),
         };
-        let text = name(&own);
-        literals.into_iter().filter(|&other| other != own).for_each(|other| self.single_out(other));
-        let mut shapes = self.leave_class(&text);
-        shapes.insert(replaced(&sequence, own, OWN), attributes);
-        if !self.classes.contains_key(&shapes) {
-            let class = self.new_symbol(text.clone(), SymbolKind::Literal);
-            self.active
-                .extend(shapes.iter().map(|(shape, &attributes)| (replaced(shape, OWN, class), attributes)));
-            self.classes.insert(shapes.clone(), (class, BTreeSet::new()));
-            self.version += 1;
+        let mut shape = Sequence::new();
+        for word in sequence {
+            shape.push(match word {
+                Word::Literal(text) if text == own => Word::Own,
+                Word::Literal(other) => Word::Symbol(self.single_out(other)),
+                symbol => symbol.clone(),
+            });
         }
-        let Some((class, members)) = self.classes.get_mut(&shapes) else { return };
-        members.insert(text.clone());
-        *self.lengths.entry(text.len()).or_default() += 1;
-        self.literals.insert(text, (*class, shapes));
+        let mut shapes = self.shapes.get(own).cloned().unwrap_or_default();
+        shapes.insert(shape, attributes);
+        self.set_class(own, shapes);
     }
 
-    fn add_plainly(&mut self, sequence: Sequence, attributes: usize) {
-        self.added_literals(&sequence).into_iter().for_each(|literal| self.single_out(literal));
-        self.version += usize::from(self.active.insert(sequence, attributes).is_none());
+    fn add_plainly(&mut self, sequence: &Sequence, attributes: usize) {
+        self.single_out_all(sequence);
+        if let Some(symbols) = self.symbols(sequence) {
+            self.activate(symbols, attributes);
+        }
     }
 
-    /// Says whether there was such a rule. Its literals must have been singled out.
-    pub fn remove(&mut self, sequence: &Sequence) -> bool {
-        let was_there = self.active.remove(sequence).is_some();
-        self.version += 1;
-        for literal in self.added_literals(sequence) {
-            if !self.active.keys().any(|other| other.contains(&literal)) {
-                self.leave_class(&self.symbols[literal.index()].name.clone());
+    /// The rule that a sequence is in the table, if it is one of the moment.
+    pub fn find(&mut self, sequence: &Sequence) -> Option<RuleId> {
+        // Two literals of one class must not pass for the same one twice.
+        if literals_of(sequence).len() > 1 {
+            self.single_out_all(sequence);
+        }
+        self.active.get(&self.symbols(sequence)?).copied()
+    }
+
+    pub fn remove(&mut self, sequence: &Sequence) {
+        let literals = literals_of(sequence);
+        let Some(symbols) = self.symbols(sequence) else { return };
+        if let Some(&own) = literals.first()
+            && let Some(mut shapes) = self.shapes.get(own).cloned()
+        {
+            let terminal = self.literals.terminal(own);
+            shapes.retain(|shape, _| {
+                Some(&symbols) != terminal.map(|terminal| filled(shape, terminal)).as_ref()
+            });
+            return self.set_class(own, shapes);
+        }
+        self.deactivate(&symbols);
+        for text in literals {
+            let terminal = self.literals.terminal(text);
+            if !self.active.keys().any(|rule| terminal.is_some_and(|terminal| rule.contains(&terminal))) {
+                self.literals.remove(text);
             }
         }
-        was_there
     }
 
-    pub fn single_out_all(&mut self, sequence: &[SymbolId]) {
-        self.added_literals(sequence).into_iter().for_each(|literal| self.single_out(literal));
+    /// With the terminals that its literals have now.
+    pub fn symbols(&self, sequence: &[Word]) -> Option<Vec<SymbolId>> {
+        let symbol = |word: &Word| match word {
+            Word::Symbol(symbol) => Some(*symbol),
+            Word::Literal(text) => self.literals.terminal(text),
+            Word::Own => None,
+        };
+        sequence.iter().map(symbol).collect()
+    }
+
+    fn is_single(&self, text: &str) -> bool {
+        self.literals.terminal(text).is_some() && !self.shapes.contains_key(text)
+    }
+
+    pub fn single_out_all(&mut self, sequence: &Sequence) {
+        for text in literals_of(sequence) {
+            self.single_out(text);
+        }
     }
 
     /// Makes a literal a terminal of its own.
-    fn single_out(&mut self, literal: SymbolId) {
-        let text = self.symbols[literal.index()].name.clone();
-        let shapes = self.leave_class(&text);
-        self.version += shapes.len();
-        self.active.extend(
-            shapes.into_iter().map(|(shape, attributes)| (replaced(&shape, OWN, literal), attributes)),
-        );
-        *self.lengths.entry(text.len()).or_default() += 1;
-        self.literals.insert(text, (literal, Shapes::new()));
+    fn single_out(&mut self, text: &Text) -> SymbolId {
+        let known = self.singles.get(text).copied();
+        let terminal = known.unwrap_or_else(|| self.new_symbol(text.clone(), SymbolKind::Literal));
+        self.singles.insert(text.clone(), terminal);
+        if let Some(shapes) = self.shapes.get(text).cloned() {
+            self.set_class(text, Shapes::new());
+            for (shape, attributes) in shapes {
+                self.activate(filled(&shape, terminal), attributes);
+            }
+        }
+        self.literals.insert(text.clone(), terminal);
+        terminal
     }
 
-    /// Takes a literal out of use, and gives the shapes that it had.
-    fn leave_class(&mut self, text: &Text) -> Shapes {
-        let Some((class, shapes)) = self.literals.remove(text) else { return Shapes::new() };
-        self.lengths.entry(text.len()).and_modify(|count| *count -= 1);
-        if self
-            .classes
-            .get_mut(&shapes)
-            .is_some_and(|(_, members)| members.remove(text) && members.is_empty())
+    /// Moves a literal to the class with some shapes. With none it goes out of use.
+    fn set_class(&mut self, text: &Text, shapes: Shapes) {
+        if self.shapes.get(text) == Some(&shapes) {
+            return;
+        }
+        if let Some(old) = self.shapes.remove(text)
+            && let Some(class) = self.classes.get_mut(&old)
         {
-            self.classes.remove(&shapes);
-            shapes.keys().for_each(|shape| _ = self.active.remove(&replaced(shape, OWN, class)));
-            self.version += 1;
+            class.members -= 1;
+            let Class { terminal, members } = *class;
+            for shape in old.keys().filter(|_| members == 0) {
+                self.deactivate(&filled(shape, terminal));
+            }
+            self.literals.remove(text);
+            self.has_stale_stack = true;
         }
-        shapes
+        if shapes.is_empty() {
+            return;
+        }
+        let Class { terminal, members } = match self.classes.get(&shapes) {
+            Some(&known) => known,
+            None => Class { terminal: self.new_symbol(text.clone(), SymbolKind::Literal), members: 0 },
+        };
+        if members == 0 {
+            self.syntax_mut().symbols[terminal.index()].name = text.clone();
+            for (shape, &attributes) in &shapes {
+                self.activate(filled(shape, terminal), attributes);
+            }
+        }
+        self.classes.insert(shapes.clone(), Class { terminal, members: members + 1 });
+        self.literals.insert(text.clone(), terminal);
+        self.shapes.insert(text.clone(), shapes);
     }
 
-    /// The added literals that a text begins with, the longest first, each as its length and its terminal.
-    pub fn matches<'a>(&'a self, text: &'a str) -> impl Iterator<Item = (usize, SymbolId)> {
-        let lengths = self.lengths.range(..=text.len()).rev().filter(|(_, count)| **count > 0);
-        lengths.filter_map(|(&length, _)| Some((length, self.literals.get(text.get(..length)?)?.0)))
-    }
-
-    /// The terminal that a literal's own symbol counts as now.
-    pub fn terminal(&self, symbol: SymbolId) -> SymbolId {
-        let is_added = symbol.index() >= self.base.symbols.len() && self.is_terminal(symbol);
-        self.literals
-            .get(&self.symbols[symbol.index()].name)
-            .filter(|_| is_added)
-            .map_or(symbol, |&(class, _)| class)
-    }
-
-    /// The own symbol of a token that the table sees as some terminal.
-    pub fn own_symbol(&self, terminal: SymbolId, text: &str) -> SymbolId {
-        let added =
-            (terminal.index() >= self.base.symbols.len()).then(|| self.named.get(&(true, text.into())));
-        added.flatten().copied().unwrap_or(terminal)
-    }
-
-    /// The names of all that a terminal stands for.
-    pub fn names(&self, terminal: SymbolId) -> Vec<Text> {
-        let class = self.classes.values().find(|(class, _)| *class == terminal);
-        class.map_or(vec![self.symbols[terminal.index()].name.clone()], |(_, members)| {
-            members.iter().cloned().collect()
-        })
-    }
-
-    pub fn spell(&self, symbol: SymbolId) -> String {
-        match (symbol, self.symbols[symbol.index()].kind) {
-            (SymbolId::END, _) => "the end".to_owned(),
-            (_, SymbolKind::Literal) => Quoted(&self.names(symbol)[0]).to_string(),
-            _ => self.symbols[symbol.index()].name.to_string(),
+    fn activate(&mut self, symbols: Vec<SymbolId>, attributes: usize) {
+        let known = self.known.get(&(symbols.clone(), attributes)).copied();
+        let rule = known.unwrap_or_else(|| self.new_rule(&symbols, attributes));
+        let old = self.active.insert(symbols, rule);
+        if old != Some(rule) {
+            self.touched.extend(old.into_iter().chain([rule]));
         }
     }
 
-    pub fn spell_rule(&self, sequence: &[SymbolId], dot: Option<usize>) -> String {
-        let mut words: Vec<String> = sequence[1..].iter().map(|&symbol| self.spell(symbol)).collect();
-        match dot {
-            Some(dot) => words.insert(dot, "·".to_owned()),
-            None => words.extend(words.is_empty().then(|| "ε".to_owned())),
-        }
-        format!("{} {} {}", self.symbols[sequence[0].index()].name, Form::Ebnf.arrow(), join(words, " "))
+    fn deactivate(&mut self, symbols: &[SymbolId]) {
+        self.touched.extend(self.active.remove(symbols));
     }
 
-    /// The number that a rule has in the tree. Its literals are their own symbols.
-    pub fn id(&mut self, sequence: &[SymbolId], attributes: usize) -> RuleId {
-        *self.ids.entry((sequence.into(), attributes)).or_insert_with_key(|key| {
-            self.appended.push(key.clone());
-            RuleId::new(self.base.rules.len() + self.appended.len() - 1)
-        })
+    /// The same symbols with other attributes are another rule, so that the tree so far keeps those that it had.
+    fn new_rule(&mut self, symbols: &[SymbolId], number: usize) -> RuleId {
+        let keys: Vec<SymbolKey> = symbols.iter().map(|&symbol| self.syntax.symbol(symbol).key).collect();
+        let (key, attributes) = (self.tables.catalog.new_rule(&keys), self.attributes[number].clone());
+        let cfg = &mut self.syntax_mut().cfg;
+        let id = cfg.number_rule(key, symbols[0], symbols[1..].iter().copied());
+        let last =
+            symbols[1..].iter().map(|&symbol| cfg.symbol(symbol)).rfind(|symbol| symbol.kind.is_terminal());
+        let precedence = last.and_then(|last| last.precedence);
+        let rule = &mut cfg.rules[id.index()];
+        (rule.label, rule.bracket, rule.extras) = (attributes.label, attributes.bracket, attributes.extras);
+        (rule.associativity, rule.preference, rule.precedence) =
+            (attributes.associativity, attributes.preference, precedence);
+        let mut priorities = std::mem::take(&mut cfg.priorities);
+        priorities.associate(cfg, attributes.associativity, &[id]);
+        cfg.priorities = priorities;
+        self.known.insert((symbols.to_vec(), number), id);
+        id
     }
 
-    /// The syntax of the tree.
-    pub fn syntax(&self) -> Arc<Syntax> {
-        if self.appended.is_empty() {
-            return self.base.clone();
+    /// Tells the syntax and the tables of the rules that have come and gone, and says whether there are any.
+    pub fn settle(&mut self, budget: &Budget) -> Result<bool> {
+        let touched = std::mem::take(&mut self.touched);
+        let is_active = |rule: RuleId| {
+            self.active.get(&[&[self.syntax.rule(rule).head], self.syntax.body(rule)].concat()) == Some(&rule)
+        };
+        let differing: Vec<RuleId> =
+            touched.into_iter().filter(|&rule| is_active(rule) != self.syntax.has_rule(rule)).collect();
+        if differing.is_empty() {
+            return Ok(false);
         }
-        let rules =
-            self.appended.iter().map(|(sequence, attributes)| (&sequence[..], &self.attributes[*attributes]));
-        Arc::new(self.base.with_appended(&self.symbols[self.base.symbols.len()..], rules))
+        let syntax = self.syntax_mut();
+        let mut symbols = BTreeSet::new();
+        for &rule in &differing {
+            symbols.extend(syntax.body(rule).iter().chain([&syntax.rule(rule).head]));
+            if syntax.has_rule(rule) { syntax.remove_rule(rule) } else { syntax.add_rule(rule) }
+        }
+        for symbol in symbols {
+            // A name is a nonterminal for just as long as it has rules.
+            let kind = match (syntax.symbol(symbol).kind, syntax.rules_of(symbol)) {
+                (SymbolKind::Undefined, [_, ..]) => SymbolKind::Nonterminal,
+                (SymbolKind::Nonterminal, []) => SymbolKind::Undefined,
+                (kind, _) => kind,
+            };
+            syntax.set_kind(symbol, Some(kind));
+        }
+        let mut delta = syntax.settle();
+        delta.has_other_filters = differing.iter().any(|&rule| syntax.rule(rule).associativity.is_some());
+        let pending =
+            self.tables.change_rules(&[(self.syntax.module.clone(), RuleChange::of(&delta, &self.syntax))]);
+        self.tables.follow(&pending, &[(&self.syntax, Some(&delta))], 0, budget)?;
+        Ok(true)
+    }
+
+    pub fn spell(&self, sequence: &[Word]) -> String {
+        let spell = |word: &Word| match word {
+            Word::Symbol(symbol) if self.syntax.gap == Some(*symbol) => None,
+            Word::Symbol(symbol) => Some(self.syntax.spell(*symbol, Form::Ebnf)),
+            Word::Literal(text) => Some(Quoted(text).to_string()),
+            Word::Own => None,
+        };
+        let body = if sequence.len() == 1 {
+            "ε".to_owned()
+        } else {
+            join(sequence[1..].iter().filter_map(spell), " ")
+        };
+        format!("{} {} {body}", spell(&sequence[0]).unwrap_or_default(), Form::Ebnf.arrow())
+    }
+
+    /// A copy of the syntax that also has a symbol for each of some added literals, and those symbols.
+    pub fn with_literals(&self, texts: impl IntoIterator<Item = Text>) -> (Arc<Syntax>, Vec<SymbolId>) {
+        let mut syntax = Syntax::clone(&self.syntax);
+        let (mut own, first) = (FxHashMap::default(), self.tables.catalog.symbol_count());
+        let mut symbols = Vec::new();
+        for text in texts {
+            let key = SymbolKey::new(first + own.len());
+            let new =
+                |text: &Text| syntax.number_symbol(&Symbol::new(key, text.clone(), SymbolKind::Literal));
+            symbols.push(*own.entry(text).or_insert_with_key(new));
+        }
+        (Arc::new(syntax), symbols)
     }
 }
 
-fn replaced(sequence: &[SymbolId], old: SymbolId, new: SymbolId) -> Sequence {
-    sequence.iter().map(|&symbol| if symbol == old { new } else { symbol }).collect()
+/// The added ones, each once.
+fn literals_of(sequence: &Sequence) -> BTreeSet<&Text> {
+    sequence
+        .iter()
+        .filter_map(|word| if let Word::Literal(text) = word { Some(text) } else { None })
+        .collect()
+}
+
+fn filled(shape: &Sequence, terminal: SymbolId) -> Vec<SymbolId> {
+    shape.iter().map(|word| if let Word::Symbol(symbol) = word { *symbol } else { terminal }).collect()
 }

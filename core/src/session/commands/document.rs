@@ -2,13 +2,14 @@
 
 use super::parse::{FILE, request};
 use super::{AS, Argument, Command, IN, Outcome, answer};
+use crate::cfg::hole;
 use crate::document::{Motion, templates};
-use crate::grammar::{Variant, hole};
+use crate::notation::Variant;
 use crate::report::Document;
 use crate::session::Session;
 use crate::session::call::Call;
-use crate::session::parsing::named_symbol;
 use crate::source::{Error, Result, lines, write_file};
+use crate::workspace::named_symbol;
 
 const READINGS: usize = 20;
 const MOTIONS: [(&str, Motion, &str); 8] = [
@@ -114,43 +115,43 @@ pub const CLOSE: Command = Command {
     details: &[],
     example: &["E -> n", ":open n", ":close"],
     run: |session, _| {
-        let report = session.desk()?.report(0);
-        session.desk = None;
+        let report = session.open_document()?.report(0);
+        session.document = None;
         answer(Document { closed: true, ..report })
     },
 };
 
 fn open(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let unwritten = session
-        .desk
+        .document
         .as_ref()
-        .filter(|desk| desk.is_modified() && !call.is_repeat)
-        .and_then(|desk| desk.file.as_ref());
+        .filter(|open| open.is_modified() && !call.is_repeat)
+        .and_then(|open| open.file.as_ref());
     if let Some(file) = unwritten {
         return Err(Error::new(format!("the open document has changes that are not in {}", file.display()))
             .hint("`:write` keeps them, and `:close` drops them"));
     }
     let module = call.module(session)?;
-    call.checked("--as", |symbol| session.parser_for(module, symbol, Variant::PLAIN).map(drop))?;
+    call.checked("--as", |symbol| session.workspace.parser_for(module, symbol, Variant::PLAIN).map(drop))?;
     let (file, mut text) = request(call)?.read()?;
     if text.is_empty() && file.is_none() {
-        let syntax = session.tables.syntax(module);
+        let syntax = session.workspace.syntax(module);
         text = hole(&syntax.symbol(named_symbol(syntax, call.option("--as"))?).name).into();
     }
     answer(session.open(text.into_owned().into(), file.map(Into::into), module, call.option("--as"))?)
 }
 
 fn focus(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
-    answer(session.at_desk(|desk, parser| {
+    answer(session.with_document(|open, parser| {
         let motion = match call.name() {
             Some(place) if place.starts_with(|c: char| c.is_ascii_digit()) => {
-                offset(&desk.document.text, place).map(Motion::To)
+                offset(&open.document.text, place).map(Motion::To)
             }
             Some(word) => call.word_number(word, call.command.argument).map(|number| MOTIONS[number].1),
-            None => return Ok(desk.report(parser.budget.limits.errors)),
+            None => return Ok(open.report(parser.budget.limits.errors)),
         };
-        motion.and_then(|motion| desk.document.go(motion)).map_err(|error| error.at(call.text.clone()))?;
-        Ok(desk.report(parser.budget.limits.errors))
+        motion.and_then(|motion| open.document.go(motion)).map_err(|error| error.at(call.text.clone()))?;
+        Ok(open.report(parser.budget.limits.errors))
     })?)
 }
 
@@ -190,23 +191,23 @@ fn choose(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         Some(number) => answer(session.change_document(call, |document, parser, back| {
             document.choose(number - 1, parser).map(|change| *back = Some(change))
         })?),
-        None => answer(session.at_desk(|desk, parser| {
-            let options = desk.document.readings(READINGS, parser)?;
+        None => answer(session.with_document(|open, parser| {
+            let options = open.document.readings(READINGS, parser)?;
             Ok(Document {
                 options,
                 command: Some("choose".to_owned()),
-                ..desk.report(parser.budget.limits.errors)
+                ..open.report(parser.budget.limits.errors)
             })
         })?),
     }
 }
 
 fn write(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
-    let most = session.budget.limits.errors;
-    let desk = session.desk()?;
-    let path = call.name().map(|name| call.path(name)).or(desk.file.clone());
+    let most = session.workspace.budget.limits.errors;
+    let open = session.open_document()?;
+    let path = call.name().map(|name| call.path(name)).or(open.file.clone());
     let path = path.ok_or_else(|| call.usage_error("the document has no file yet, so `:write` needs one"))?;
-    write_file(&path, &desk.document.text)?;
-    (desk.file, desk.saved) = (Some(path), desk.document.text.clone());
-    answer(desk.report(most))
+    write_file(&path, &open.document.text)?;
+    (open.file, open.saved) = (Some(path), open.document.text.clone());
+    answer(open.report(most))
 }

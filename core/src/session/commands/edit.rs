@@ -1,9 +1,9 @@
 //! The commands that change the grammar or write it out: `:delete`, `:undo`, `:redo`, `:load`, `:watch` and `:save`.
 
 use super::{Argument, Command, CommandOption, Effect, IN, Outcome, answer};
-use crate::grammar::sdf::Dialect;
 use crate::grammar::{Action, Step};
 use crate::notation::native::{self, declarations};
+use crate::notation::sdf::{Dialect, dialect};
 use crate::notation::{Notation, Reading};
 use crate::report::Saved;
 use crate::session::Session;
@@ -146,7 +146,7 @@ pub fn deletion(text: &str, span: Span, dialect: Option<Dialect>) -> Result<Read
             .at(span)
             .hint("for example `:delete E -> E + E`; `:examples drop N` unpins an example"));
     }
-    for Step { action, span } in steps {
+    for Step { action, span, .. } in steps {
         match action {
             Action::Declare(declaration) => reading.push(Action::Delete(declaration), span),
             Action::Open(module) => reading.push(Action::DeleteModule(module), span),
@@ -157,17 +157,17 @@ pub fn deletion(text: &str, span: Span, dialect: Option<Dialect>) -> Result<Read
 }
 
 fn delete(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
-    let module = session.grammar.modules[call.module(session)?].name.clone();
+    let module = session.grammar().modules()[call.module(session)?].name.clone();
     let mut reading =
-        deletion(call.source.text, call.text.clone(), session.grammar.module(&module)?.dialect())?;
-    if module != session.grammar.current {
-        reading.steps.insert(0, Step { action: Action::Open(module), span: call.span.clone() });
+        deletion(call.source.text, call.text.clone(), dialect(session.grammar().module(&module)?))?;
+    if module != session.grammar().current {
+        reading.steps.insert(0, Step::new(Action::Open(module), call.span.clone()));
         if reading
             .steps
             .iter()
-            .all(|step| step.action != Action::DeleteModule(session.grammar.current.clone()))
+            .all(|step| step.action != Action::DeleteModule(session.grammar().current.clone()))
         {
-            reading.push(Action::Open(session.grammar.current.clone()), call.span.clone());
+            reading.push(Action::Open(session.grammar().current.clone()), call.span.clone());
         }
     }
     Ok(Outcome::Effect(Effect::Delete(reading)))
@@ -198,17 +198,17 @@ fn save(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         .at(call.text.clone())
         .hint("end the name with `.gram`"));
     }
-    let examples = session.pins.iter().map(|pin| pin.example.clone());
+    let examples = session.workspace.pins().iter().map(|pin| pin.example.clone());
     let examples: Vec<_> = examples
-        .filter(|example| example.module.iter().all(|module| session.grammar.find(module).is_some()))
+        .filter(|example| example.module.iter().all(|module| session.grammar().find(module).is_some()))
         .collect();
     let at_text = |error: Error| error.at(call.text.clone());
     let backup = back_up(&path, |head| !head.starts_with(native::FORMAT.0.as_bytes())).map_err(at_text)?;
-    write_file(&path, &native::write(&session.grammar, &examples, session.budget.limits.input))
+    write_file(&path, &native::write(session.grammar(), &examples, session.workspace.budget.limits.input))
         .map_err(at_text)?;
     answer(Saved {
         file: path.display().to_string(),
-        declarations: session.grammar.modules.iter().map(|module| module.declarations.len()).sum(),
+        declarations: session.grammar().modules().iter().map(|module| module.declared().len()).sum(),
         examples: examples.len(),
         backup: backup.map(|backup| backup.display().to_string()),
     })

@@ -72,8 +72,9 @@ fn fix(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         return Err(Error::new("no fix has been proposed").hint(hint));
     };
     let fix = &fixes[call.number(1..=fixes.len())?.unwrap_or(1) - 1];
-    let is_current =
-        session.tables.syntaxes().any(|now| now.module == syntax.module && now.is_same_as(syntax));
+    let is_current = session
+        .module_number(Some(&syntax.module))
+        .is_ok_and(|module| session.workspace.syntax(module).is_same_as(syntax));
     if !is_current && !call.is_repeat {
         return Err(
             Error::new(format!("{} has changed since the fixes were tried", syntax.module)).hint(hint)

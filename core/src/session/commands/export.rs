@@ -35,14 +35,14 @@ pub const EXPORT: Command = Command {
 
 fn export(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let number = call.module(session)?;
-    let (module, syntax) = (&session.grammar.modules[number], session.tables.syntax(number));
+    let (module, syntax) = (&session.grammar().modules()[number], session.workspace.syntax(number));
     let target = call
         .word_number(&call.source.text[call.word.clone()], call.command.argument)
         .map_err(|error| error.at(call.word.clone()))?;
     let (target, scope, start) = (
         call.command.argument.words()[target].0,
-        Scope::new(&session.grammar, module),
-        session.grammar.start(module),
+        Scope::new(session.grammar(), module),
+        session.grammar().start(module),
     );
     if target != "bison" || !syntax.is_context_free() {
         call.native_module(session)?;
@@ -53,12 +53,12 @@ fn export(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let mut export = match target {
         "bison" => bison(
             syntax,
-            session.start_symbol(number, None)?,
+            session.workspace.start_symbol(number, None)?,
             &format!("{stem}.tab.h"),
-            &session.tables.catalog,
-            &session.budget,
+            session.workspace.catalog(),
+            &session.workspace.budget,
         )?,
-        "ebnf" => ebnf(&scope, start, &session.budget)?,
+        "ebnf" => ebnf(&scope, start, &session.workspace.budget)?,
         _ => json(&scope, start),
     };
     let mut files = Vec::new();

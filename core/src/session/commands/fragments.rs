@@ -2,16 +2,17 @@
 
 use super::parse::{FILE, HOLES, request};
 use super::{AS, Argument, Command, CommandOption, IN, Outcome, answer};
+use crate::cfg::SymbolId;
 use crate::document::{sketch, templates, unparse};
-use crate::grammar::{SymbolId, Variant};
+use crate::notation::Variant;
 use crate::parse::{Found, Parser};
 use crate::report::{Continuations, Substring, Templates, Text};
 use crate::session::Session;
 use crate::session::call::Call;
 use crate::session::continuations::growing_words;
-use crate::session::parsing::named_symbol;
 use crate::session::syntax_error::{syntax_error, syntax_errors};
 use crate::source::{Error, Result, Source};
+use crate::workspace::named_symbol;
 
 const COMPLETIONS: usize = 10;
 const WIDTH: usize = 80;
@@ -51,10 +52,10 @@ pub const TEMPLATES: Command = Command {
     ],
     example: &["E -> E + T | T", "T -> ( E ) | n", ":templates E"],
     run: |session, call| {
-        if call.name().is_none() && !call.has("--in") && session.desk.is_some() {
+        if call.name().is_none() && !call.has("--in") && session.document.is_some() {
             return answer(session.focus_templates()?);
         }
-        let syntax = session.tables.syntax(call.module(session)?);
+        let syntax = session.workspace.syntax(call.module(session)?);
         let symbol = named_symbol(syntax, call.name()).map_err(|error| error.at(call.text.clone()))?;
         answer(Templates {
             symbol: syntax.symbol(symbol).name.to_string(),
@@ -98,10 +99,10 @@ fn with_text(
     run: impl Fn(&mut Parser<'_>, Source<'_>) -> Result<Outcome>,
 ) -> Result<Outcome> {
     let module = call.module(session)?;
-    call.checked("--as", |symbol| session.parser_for(module, symbol, Variant::PLAIN).map(drop))?;
+    call.checked("--as", |symbol| session.workspace.parser_for(module, symbol, Variant::PLAIN).map(drop))?;
     let (file, text) = request(call)?.read()?;
     let variant = Variant { has_holes: call.has("--holes"), ..Variant::PLAIN };
-    session.with_parser(module, call.option("--as"), variant, |parser| {
+    session.workspace.with_parser(module, call.option("--as"), variant, |parser| {
         run(parser, Source { file: file.as_deref(), text: &text })
     })
 }
@@ -163,13 +164,13 @@ fn format(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
             unparse(&trees.with_general_holes_of(source.text, parser.budget)?, source.text, width, parser)
         }
         None => {
-            let error = syntax_errors(parser, source)?.0.swap_remove(0);
+            let error = syntax_errors(parser, &[], source)?.0.swap_remove(0);
             Err(Error::new(format!("only a text with a tree can be formatted: {}", error.message))
                 .with_help(error.help)
                 .placed(Some(error.place)))
         }
     };
-    if call.text().is_empty() && !call.has("--file") && session.desk.is_some() {
+    if call.text().is_empty() && !call.has("--file") && session.document.is_some() {
         return answer(session.change_document(call, |document, parser, back| {
             let text = format(parser, Source { file: None, text: &document.text })?;
             *back = Some(document.lay_out(text, parser)?);

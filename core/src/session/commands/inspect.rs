@@ -1,17 +1,16 @@
 //! The commands that look at the grammar: `:rules`, `:modules` and `:check`.
 
-use std::sync::Arc;
-
 use super::{ALL, Argument, Command, IN, OUTPUT, Outcome, answer};
-use crate::grammar::{Declaration, Properties, Scope, SymbolId, SymbolKind};
+use crate::analysis::Faults;
+use crate::cfg::SymbolId;
+use crate::grammar::{Declaration, Scope};
 use crate::notation::native::write_module;
-use crate::report::{Check, ModuleListing, ModuleSummary, Modules, Rules};
+use crate::report::{Check, Finding, ModuleListing, ModuleSummary, Modules, Rules};
 use crate::session::Session;
 use crate::session::call::Call;
 
 use crate::session::pictures;
 use crate::source::{Error, Result, did_you_mean};
-use crate::table::{Conflicts, Tables};
 
 /// How many declarations `:rules` shows unless it is asked for all.
 const LINES: usize = 60;
@@ -61,13 +60,13 @@ impl Session {
         let keep = |declaration: &Declaration| {
             symbol.is_none_or(|symbol| declaration.defines().is_some_and(|name| **name == *symbol))
         };
-        let visible = self.grammar.visible(&self.grammar.modules[module]);
+        let visible = self.grammar().visible(&self.grammar().modules()[module]);
         let listing = |module| ModuleListing {
-            lines: write_module(&self.grammar, module, keep),
+            lines: write_module(self.grammar(), module, keep),
             name: module.name.to_string(),
         };
         let mut modules: Vec<_> = visible.into_iter().map(listing).collect();
-        let syntax = self.tables.syntax(module);
+        let syntax = self.workspace.syntax(module);
         let total: usize = modules.iter().map(|module| module.lines.len()).sum();
         if let Some(symbol) = symbol.filter(|_| total == 0) {
             return Err(Error::new(format!("{} has no rule or token for `{symbol}`", syntax.module))
@@ -86,13 +85,6 @@ impl Session {
         modules.retain(|module| !module.lines.is_empty());
         Ok(Rules { module: syntax.module.to_string(), modules, omitted, picture: None })
     }
-
-    /// Completes the module's own table if need be.
-    pub(in crate::session) fn own_conflicts(&mut self, module: usize) -> Result<Arc<Conflicts>> {
-        self.tables
-            .conflicts(module, &self.budget)?
-            .ok_or_else(|| Tables::too_large(self.tables.syntax(module), &self.budget))
-    }
 }
 
 fn rules(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
@@ -100,7 +92,7 @@ fn rules(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let listing = session
         .listing(module, call.name(), call.has("--all"))
         .map_err(|error| error.at(call.text.clone()))?;
-    let scope = Scope::new(&session.grammar, &session.grammar.modules[module]);
+    let scope = Scope::new(session.grammar(), &session.grammar().modules()[module]);
     answer(Rules {
         picture: call.room(session).and_then(|room| pictures::railroad(&scope, call.name(), room)),
         ..listing
@@ -109,13 +101,15 @@ fn rules(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
 
 fn modules(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let mut modules = Vec::new();
-    for (number, module) in session.grammar.modules.iter().enumerate() {
+    for number in 0..session.grammar().modules().len() {
+        let (states, module) =
+            (session.workspace.states(number, true)?.count(), session.workspace.module(number));
         modules.push(ModuleSummary {
             name: module.name.to_string(),
             imports: module.imports().map(ToString::to_string).collect(),
             rules: module.declarations().filter(|declaration| declaration.is_rule()).count(),
-            states: session.tables.restricted(number, &session.budget)?.states.len(),
-            start: session.grammar.start(module).map(ToString::to_string),
+            states,
+            start: session.grammar().start(module).map(ToString::to_string),
         });
     }
     let report = Modules { current: session.module().to_owned(), modules, picture: None };
@@ -126,26 +120,24 @@ fn modules(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
 }
 
 fn check(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
-    let syntax = session.tables.syntax(call.module_of_rules(session)?);
-    let properties = Properties(syntax);
-    let (productive, cyclic) = (properties.productive(), properties.cyclic(&properties.nullable()));
-    let reachable = syntax.start.map(|start| properties.used(start));
-    let names = |is_faulty: &dyn Fn(SymbolId, SymbolKind) -> bool| {
-        let faulty =
-            syntax.symbol_ids().zip(&syntax.symbols).filter(|(id, symbol)| is_faulty(*id, symbol.kind));
-        faulty.map(|(_, symbol)| symbol.name.to_string()).collect()
-    };
-    let is_declared = |id, kind| {
-        kind == SymbolKind::Nonterminal
-            || (kind == SymbolKind::Token && !syntax.symbol(id).name.starts_with('/'))
+    let module = call.module_of_rules(session)?;
+    let (syntax, mut findings) = (session.workspace.syntax(module), Vec::new());
+    let faults = Faults::of(syntax);
+    let mut names = |fault: &str, symbols: &[SymbolId]| {
+        let mut names = Vec::new();
+        for symbol in symbols.iter().map(|&symbol| syntax.symbol(symbol)) {
+            let location = session.workspace.symbol_location(module, symbol.key);
+            findings.push(Finding { fault: fault.to_owned(), symbol: symbol.name.to_string(), location });
+            names.push(symbol.name.to_string());
+        }
+        names
     };
     answer(Check {
         module: syntax.module.to_string(),
-        undefined: names(&|_, kind| kind == SymbolKind::Undefined),
-        unreachable: names(&|id, kind| {
-            is_declared(id, kind) && reachable.as_ref().is_some_and(|reachable| !reachable[id.index()])
-        }),
-        unproductive: names(&|id, kind| kind == SymbolKind::Nonterminal && !productive[id.index()]),
-        cyclic: names(&|id, _| cyclic[id.index()]),
+        undefined: names("undefined", &faults.undefined),
+        unreachable: names("unreachable", &faults.unreachable),
+        unproductive: names("unproductive", &faults.unproductive),
+        cyclic: names("cyclic", &faults.cyclic),
+        findings,
     })
 }

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::{AS, Argument, Command, CommandOption, EFFORT, Effect, IN, Outcome, answer};
 use crate::analysis::{
-    self, Lab, Overlaps, REWRITES, Rewrite, compare, random_sentences, shortest_sentences,
+    self, Overlaps, REWRITES, Rewrite, TrialParser, compare, random_sentences, shortest_sentences,
 };
-use crate::grammar::{Attributes, Declaration, Grammar, Quoted, Scope, Syntax, lower};
-use crate::notation::Reading;
+use crate::cfg::Syntax;
+use crate::grammar::{Attributes, Declaration, Quoted, Scope};
+use crate::notation::{Reading, lower};
 use crate::report::{Diff, Part, Sentences, Split, Surplus};
 use crate::session::Session;
 use crate::session::call::Call;
@@ -102,18 +103,18 @@ pub const SPLIT: Command = Command {
 
 fn generate(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let module = call.module_of_rules(session)?;
-    let start = call.checked("--as", |symbol| session.start_symbol(module, symbol))?;
+    let start = call.checked("--as", |symbol| session.workspace.start_symbol(module, symbol))?;
     let wanted = call.number(1..=100_000)?.unwrap_or(10);
     let (seed, length) =
         (call.option_number("--seed", 0..=usize::MAX)?, call.option_number("--length", 0..=10_000)?);
     let seed = seed.or((call.has("--random") || length.is_some()).then_some(1)).map(|seed| seed as u64);
-    let lab = &mut session.lab(session.tables.syntax(module))?;
+    let trial = &mut session.workspace.trial_parser(session.workspace.syntax(module))?;
     let (samples, complete) = match seed {
-        Some(seed) => (random_sentences(lab, start, wanted, length.unwrap_or(20) as u32, seed)?, false),
-        None => shortest_sentences(lab, start, wanted, GENERATION_STEPS + 10_000 * wanted)?,
+        Some(seed) => (random_sentences(trial, start, wanted, length.unwrap_or(20) as u32, seed)?, false),
+        None => shortest_sentences(trial, start, wanted, GENERATION_STEPS + 10_000 * wanted)?,
     };
     let sentences = samples.into_iter().map(|sample| sample.text).collect();
-    answer(Sentences { module: lab.syntax().module.to_string(), sentences, wanted, complete, seed })
+    answer(Sentences { module: trial.syntax().module.to_string(), sentences, wanted, complete, seed })
 }
 
 impl Session {
@@ -124,7 +125,8 @@ impl Session {
         length: Option<usize>,
         effort: usize,
     ) -> Result<[Surplus; 2]> {
-        let [old, new] = [&mut self.lab(syntaxes[0])?, &mut self.lab(syntaxes[1])?];
+        let [old, new] =
+            [&mut self.workspace.trial_parser(syntaxes[0])?, &mut self.workspace.trial_parser(syntaxes[1])?];
         let surplus = |ours: &mut _, theirs: &mut _| -> Result<_> {
             let found = compare(ours, theirs, DIFFERENCES, length.map(|length| length as u32), effort)?;
             Ok(Surplus {
@@ -139,29 +141,27 @@ impl Session {
 
     /// A text that two of a module's tokens match, and that would go to the other one after an edit.
     fn read_otherwise(&self, module: usize, edit: &Reading) -> Result<Option<String>> {
-        let (grammar, old) = (self.grammar.edited(&edit.steps)?, self.tables.syntax(module));
-        let mut lab = self.lab(old)?;
-        let overlaps = Overlaps::find(&mut lab)?;
-        let new = Arc::new(lower(&grammar, grammar.module(&old.module)?, &mut lab.tables.catalog)?);
-        let winner = |lab: &mut Lab, text: &str| {
+        let (grammar, old) = (self.grammar().edited(&edit.steps)?, self.workspace.syntax(module));
+        let mut trial = self.workspace.trial_parser(old)?;
+        let overlaps = Overlaps::find(&mut trial)?;
+        let new = Arc::new(lower(&grammar, grammar.module(&old.module)?, &mut trial.tables.catalog)?);
+        let winner = |trial: &mut TrialParser, text: &str| {
             Ok::<_, Error>(
-                lab.matches(text, 0)?
+                trial
+                    .matches(text, 0)?
                     .first()
-                    .map(|found| found.result.map(|&token| lab.syntax().symbol(token).key)),
+                    .map(|found| found.result.map(|&token| trial.syntax().symbol(token).key)),
             )
         };
-        let ties = overlaps
-            .list
-            .iter()
-            .filter(|overlap| overlap.is_identity)
-            .flat_map(|overlap| overlap.examples.values());
-        lab.lexer.scanner.set_modes(&[0]);
+        let ties =
+            overlaps.list.iter().filter(|overlap| overlap.is_identity).flat_map(|overlap| &overlap.examples);
+        trial.lexer.scanner.set_modes(&[0]);
         let before: Vec<_> = ties
-            .map(|example| Ok((&example.text, winner(&mut lab, &example.text)?)))
+            .map(|example| Ok((&example.text, winner(&mut trial, &example.text)?)))
             .collect::<Result<_>>()?;
-        lab.install(new)?;
+        trial.install(new)?;
         for (text, then) in before {
-            if winner(&mut lab, text)?.is_some_and(|now| Some(now) != then) {
+            if winner(&mut trial, text)?.is_some_and(|now| Some(now) != then) {
                 return Ok(Some(text.clone()));
             }
         }
@@ -171,7 +171,7 @@ impl Session {
     /// The syntaxes of the two modules that a text names.
     pub(super) fn two_modules(&self, call: &Call<'_>) -> Result<[Arc<Syntax>; 2]> {
         let syntax = |name: &str| {
-            let syntax = self.tables.syntax(self.module_number(Some(name.trim_matches('`')))?);
+            let syntax = self.workspace.syntax(self.module_number(Some(name.trim_matches('`')))?);
             super::has_rules(syntax).map(|()| syntax.clone())
         };
         match call.text().split_whitespace().collect::<Vec<_>>()[..] {
@@ -186,16 +186,12 @@ fn diff(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let [from, to] = if call.name().is_some() {
         session.two_modules(call)?
     } else {
-        let edit = session.last_edit.as_ref().ok_or_else(|| {
+        let edit = session.workspace.last_edit().cloned().ok_or_else(|| {
             Error::new("there has been no edit yet").hint("`:diff A B` compares two modules")
         })?;
-        let empty = Grammar::default();
-        let old = edit.old_syntaxes.iter().find(|old| old.module == session.grammar.current).cloned();
-        let old = old.map_or_else(
-            || lower(&empty, &empty.modules[0], &mut session.tables.catalog).map(Arc::new),
-            Ok,
-        )?;
-        [old, session.tables.syntax(call.module_of_rules(session)?).clone()]
+        let module = session.module().to_owned();
+        let old = Arc::new(session.workspace.syntax_before(&edit, &module)?);
+        [old, session.workspace.syntax(call.module_of_rules(session)?).clone()]
     };
     let [gained, lost] =
         session.compare([&from, &to], call.option_number("--length", 0..=10_000)?, call.effort()?)?;
@@ -208,14 +204,14 @@ fn diff(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
 }
 
 fn rewrite(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
-    let module = &session.grammar.modules[call.native_module(session)?];
+    let module = &session.grammar().modules()[call.native_module(session)?];
     let rewrite: &Rewrite = &REWRITES[call
         .word_number(call.name().unwrap_or_default(), call.command.argument)
         .map_err(|error| error.at(call.text.clone()))?];
-    let (actions, lost) = rewrite.apply(&session.grammar, module, &session.budget)?;
+    let (actions, lost) = rewrite.apply(session.grammar(), module, &session.workspace.budget)?;
     let mut reading = call.edit_in(&module.name, actions, session);
     let (scope, syntax) =
-        (Scope::new(&session.grammar, module), session.tables.syntax(call.module(session)?));
+        (Scope::new(session.grammar(), module), session.workspace.syntax(call.module(session)?));
     let is_ranked = |declaration: &Declaration| match declaration {
         Declaration::Rule(rule, attributes) => {
             let mut ranked = scope.declarations().filter_map(|other| {
@@ -254,8 +250,8 @@ fn rewrite(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
 }
 
 fn split(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
-    let module = &session.grammar.modules[call.native_module(session)?];
-    let split = analysis::Split::of(&session.grammar, module);
+    let module = &session.grammar().modules()[call.native_module(session)?];
+    let split = analysis::Split::of(session.grammar(), module);
     if call.has("--apply") {
         let actions = if split.parts.len() > 1 { split.actions(module) } else { Vec::new() };
         let reading = call.edit_in(&module.name, actions, session);

@@ -25,7 +25,9 @@ use super::Session;
 use super::call::Call;
 use super::loading::{BuiltIn, Load};
 use super::pictures::Room;
-use crate::grammar::{Action, Syntax, Text};
+use crate::cfg::Syntax;
+use crate::grammar::{Action, Text};
+use crate::notation::sdf::Provenance;
 use crate::notation::{Example, Reading};
 use crate::report::{Parse, Report};
 use crate::source::{Error, Result, closest, did_you_mean};
@@ -166,7 +168,7 @@ fn has_rules(syntax: &Syntax) -> Result<()> {
         Error::new(format!("{} is a finished table, which can only parse", syntax.module))
             .hint("load the grammar that it was made from")
     };
-    syntax.table().map_or(Ok(()), |_| Err(refusal()))
+    syntax.table.as_ref().map_or(Ok(()), |_| Err(refusal()))
 }
 
 fn answer(report: impl Into<Report>) -> Result<Outcome> {
@@ -229,12 +231,12 @@ impl Call<'_> {
 
     /// The same, for work on rules, which a finished table does not go by.
     fn module_of_rules(&self, session: &Session) -> Result<usize> {
-        self.module(session).and_then(|module| has_rules(session.tables.syntax(module)).map(|()| module))
+        self.module(session).and_then(|module| has_rules(session.workspace.syntax(module)).map(|()| module))
     }
 
     fn context_free_module(&self, session: &Session) -> Result<usize> {
         let module = self.module(session)?;
-        match session.tables.syntax(module) {
+        match session.workspace.syntax(module) {
             syntax if syntax.is_context_free() => Ok(module),
             syntax => Err(Error::new(format!(
                 "{} is not context-free, and `:{}` would see only its plain rules",
@@ -246,7 +248,7 @@ impl Call<'_> {
     /// The same, for work on declarations in gramlab's own notation.
     fn native_module(&self, session: &Session) -> Result<usize> {
         let module = self.module(session)?;
-        let syntax = session.tables.syntax(module);
+        let syntax = session.workspace.syntax(module);
         self.context_free_module(session)?;
         let refusal = || {
             Error::new(format!(
@@ -254,7 +256,7 @@ impl Call<'_> {
                 syntax.module
             ))
         };
-        syntax.provenance.as_ref().map_or(Ok(module), |_| Err(refusal()))
+        Provenance::of(syntax).map_or(Ok(module), |_| Err(refusal()))
     }
 
     /// How large a picture is wanted, if any.
@@ -289,7 +291,7 @@ impl Call<'_> {
         let all = [Action::Open(module.clone())]
             .into_iter()
             .chain(actions)
-            .chain([Action::Open(session.grammar.current.clone())]);
+            .chain([Action::Open(session.grammar().current.clone())]);
         all.for_each(|action| reading.push(action, self.span.clone()));
         reading
     }

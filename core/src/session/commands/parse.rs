@@ -2,13 +2,14 @@
 
 use super::theory::CLASSES;
 use super::{AS, Argument, Command, CommandOption, Effect, IN, OUTPUT, Outcome, answer};
-use crate::grammar::{Quoted, Variant};
+use crate::grammar::Quoted;
 use crate::notation::Example;
-use crate::report::{Assert, Examples};
+use crate::notation::Variant;
+use crate::report::{self, Assert, Examples};
 use crate::session::call::Call;
 use crate::session::parsing::{Parsed, check_format};
 use crate::session::pictures::Room;
-use crate::session::pins::Pin;
+use crate::workspace::Pin;
 
 use crate::session::{Request, Session};
 use crate::source::{Error, Result};
@@ -101,7 +102,7 @@ fn with_fixes<'a>(session: &mut Session, call: &Call<'a>) -> Result<Parsed<'a>> 
     if let Some(trees) = parsed.trees.as_ref().filter(|trees| {
         !call.has("--format")
             && trees.forest.syntax.is_context_free()
-            && session.tables.syntaxes().any(|own| std::sync::Arc::ptr_eq(own, &trees.forest.syntax))
+            && session.workspace.is_current(&trees.forest.syntax)
     }) {
         session.propose_fixes(trees, &parsed.text, &mut parsed.report)?;
     }
@@ -110,7 +111,7 @@ fn with_fixes<'a>(session: &mut Session, call: &Call<'a>) -> Result<Parsed<'a>> 
 
 pub fn parsed<'a>(session: &mut Session, call: &Call<'a>, room: Option<Room>) -> Result<Parsed<'a>> {
     let module = call.module(session)?;
-    call.checked("--as", |symbol| session.parser_for(module, symbol, Variant::PLAIN).map(drop))?;
+    call.checked("--as", |symbol| session.workspace.parser_for(module, symbol, Variant::PLAIN).map(drop))?;
     call.checked("--format", check_format)?;
     let request = request(call)?
         .holes(call.has("--holes"))
@@ -134,13 +135,13 @@ fn example(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
 }
 
 fn examples(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
-    let pinned = session.pins.len();
+    let pinned = session.workspace.pins().len();
     match call.text().split_whitespace().collect::<Vec<_>>()[..] {
         [] => {}
-        ["drop", "all"] => session.pins.clear(),
+        ["drop", "all"] => session.workspace.retain_pins(|_, _| false),
         ["drop", number] => match number.parse::<usize>().ok().filter(|number| (1..=pinned).contains(number))
         {
-            Some(number) => drop(session.pins.remove(number - 1)),
+            Some(number) => session.workspace.retain_pins(|at, _| at + 1 != number),
             None => {
                 return Err(Error::new(format!("there is no example {number}"))
                     .hint("`:examples` lists them with their numbers"));
@@ -148,8 +149,14 @@ fn examples(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         },
         _ => return Err(call.usage_error("`:examples` only lists and unpins; `:example TEXT` pins")),
     }
-    session.write_journal();
-    answer(Examples { examples: session.pins.iter().map(Pin::report).collect() })
+    session.write_journal(None);
+    let example = |pin: &Pin| report::Example {
+        text: pin.example.text.to_string(),
+        module: pin.module().to_owned(),
+        symbol: pin.example.symbol.as_deref().map(str::to_owned),
+        trees: pin.trees.clone(),
+    };
+    answer(Examples { examples: session.workspace.pins().iter().map(example).collect() })
 }
 
 /// Whether the claim holds and what was found, if it is one about the grammar's class or language.
@@ -214,8 +221,8 @@ fn assert(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         },
     };
     let (text, actual) = if is_about_conflicts {
-        let conflicts = session.own_conflicts(call.module(session)?)?;
-        (None, (conflicts.shift_reduce() + conflicts.reduce_reduce()).to_string())
+        let module = call.module(session)?;
+        (None, session.workspace.conflicts(module)?.total().to_string())
     } else {
         let Parsed { report, text, .. } = parsed(session, call, None)?;
         (Some(report.file.unwrap_or(text.into_owned())), report.trees)

@@ -41,11 +41,11 @@ pub const LEXCONFLICTS: Command = Command {
 
 fn tokens(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let module = call.module(session)?;
-    let syntax = session.tables.syntax(module).clone();
+    let syntax = session.workspace.syntax(module).clone();
     // A module with only tokens has no start symbol, and any will do.
     let any = syntax.symbol_ids().nth(1).filter(|_| syntax.start.is_none() && !call.has("--as"));
-    let start =
-        any.map_or_else(|| call.checked("--as", |symbol| session.start_symbol(module, symbol)), Ok)?;
+    let start = any
+        .map_or_else(|| call.checked("--as", |symbol| session.workspace.start_symbol(module, symbol)), Ok)?;
     let (_, text) = request(call)?.read()?;
     let (mut line, mut column, mut done) = (1, 1, 0);
     let token = |token: crate::scan::Token| {
@@ -58,7 +58,7 @@ fn tokens(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         let symbol = token.is_terminal().then(|| syntax.symbol(token.symbol).name.to_string());
         Token { symbol, text: text[start..end].to_owned(), start, end, line, column }
     };
-    let tokens = session.parser(module, start)?.cut(&text)?.into_iter().map(token).collect();
+    let tokens = session.workspace.parser(module, start)?.cut(&text)?.into_iter().map(token).collect();
     answer(Tokens {
         module: syntax.module.to_string(),
         scanner: syntax.lexicon.scanning.name().to_owned(),

@@ -36,18 +36,18 @@ pub const SETTINGS: &[Setting] = &[
         words: &["eager", "lazy"],
         meaning: "when states are expanded: at each edit, or as parses need them",
         most: MAX_NUMBER,
-        get: |session| session.tables.is_lazy().into(),
-        set: |session, value| session.tables.set_lazy(value == 1),
+        get: |session| session.workspace.is_lazy().into(),
+        set: |session, value| session.workspace.set_lazy(value == 1),
     },
     Setting {
         name: "state-limit",
         words: &[],
         meaning: "a table with more states is lazy",
         most: MAX_NUMBER,
-        get: |session| session.budget.limits.states,
+        get: |session| session.workspace.budget.limits.states,
         set: |session, value| {
-            session.budget.limits.states = value;
-            session.tables.set_lazy(session.tables.is_lazy());
+            session.workspace.budget.limits.states = value;
+            session.workspace.set_lazy(session.workspace.is_lazy());
         },
     },
     Setting {
@@ -55,72 +55,72 @@ pub const SETTINGS: &[Setting] = &[
         words: &[],
         meaning: "a parse that needs more packed nodes and stack links is stopped",
         most: MAX_NUMBER,
-        get: |session| session.budget.limits.forest,
-        set: |session, value| session.budget.limits.forest = value,
+        get: |session| session.workspace.budget.limits.forest,
+        set: |session, value| session.workspace.budget.limits.forest = value,
     },
     Setting {
         name: "search-limit",
         words: &[],
         meaning: "the steps that :conflicts and :ambiguity take; --effort multiplies them",
         most: MAX_NUMBER,
-        get: |session| session.budget.limits.search,
-        set: |session, value| session.budget.limits.search = value,
+        get: |session| session.workspace.budget.limits.search,
+        set: |session, value| session.workspace.budget.limits.search = value,
     },
     Setting {
         name: "affix-limit",
         words: &[],
         meaning: "affixes that take more steps at one place in a text are stopped",
         most: MAX_NUMBER,
-        get: |session| session.budget.limits.affixes,
-        set: |session, value| session.budget.limits.affixes = value,
+        get: |session| session.workspace.budget.limits.affixes,
+        set: |session, value| session.workspace.budget.limits.affixes = value,
     },
     Setting {
         name: "error-limit",
         words: &[],
         meaning: "a parse reports this many syntax errors",
         most: MAX_NUMBER,
-        get: |session| session.budget.limits.errors,
-        set: |session, value| session.budget.limits.errors = value,
+        get: |session| session.workspace.budget.limits.errors,
+        set: |session, value| session.workspace.budget.limits.errors = value,
     },
     Setting {
         name: "file-limit",
         words: &[],
         meaning: "a larger file is not read, in MB",
         most: InputLimits::MOST.file_megabytes,
-        get: |session| session.budget.limits.input.file_megabytes,
-        set: |session, value| session.budget.limits.input.file_megabytes = value,
+        get: |session| session.workspace.budget.limits.input.file_megabytes,
+        set: |session, value| session.workspace.budget.limits.input.file_megabytes = value,
     },
     Setting {
         name: "nesting-limit",
         words: &[],
         meaning: "how deep the parts of one rule may nest",
         most: InputLimits::MOST.nesting,
-        get: |session| session.budget.limits.input.nesting,
-        set: |session, value| session.budget.limits.input.nesting = value,
+        get: |session| session.workspace.budget.limits.input.nesting,
+        set: |session, value| session.workspace.budget.limits.input.nesting = value,
     },
     Setting {
         name: "pattern-limit",
         words: &[],
         meaning: "how large the automaton of one pattern may be, in MB",
         most: InputLimits::MOST.pattern_megabytes,
-        get: |session| session.budget.limits.input.pattern_megabytes,
-        set: |session, value| session.budget.limits.input.pattern_megabytes = value,
+        get: |session| session.workspace.budget.limits.input.pattern_megabytes,
+        set: |session, value| session.workspace.budget.limits.input.pattern_megabytes = value,
     },
     Setting {
         name: "load-limit",
         words: &[],
         meaning: "how many files may be loading one another",
         most: InputLimits::MOST.load_depth,
-        get: |session| session.budget.limits.input.load_depth,
-        set: |session, value| session.budget.limits.input.load_depth = value,
+        get: |session| session.workspace.budget.limits.input.load_depth,
+        set: |session, value| session.workspace.budget.limits.input.load_depth = value,
     },
     Setting {
         name: "hybrid",
         words: &["off", "on"],
         meaning: "whether the parser runs as plain LR wherever it has one stack",
         most: MAX_NUMBER,
-        get: |session| session.is_hybrid.into(),
-        set: |session, value| session.is_hybrid = value == 1,
+        get: |session| session.workspace.is_hybrid.into(),
+        set: |session, value| session.workspace.is_hybrid = value == 1,
     },
     Setting {
         name: "pictures",
@@ -153,7 +153,7 @@ impl Setting {
         };
         value
             .map(|value| (self.set)(session, value))
-            .map(|()| session.budget.limits.input.apply())
+            .map(|()| session.workspace.budget.limits.input.apply())
             .ok_or_else(|| Error::new(format!("`{}` is {values}", self.name)))
     }
 

@@ -4,7 +4,7 @@ use super::{ALL, Argument, Command, CommandOption, IN, OUTPUT, Outcome, answer};
 use crate::report::{ChangeKind, States};
 use crate::session::Session;
 use crate::session::call::Call;
-use crate::session::survey::Survey;
+use crate::session::numbered::{NumberedStates, state_report};
 use crate::source::{Error, Result};
 use crate::table::StateId;
 
@@ -44,11 +44,11 @@ pub const STATES: Command = Command {
 };
 
 /// The states that a call asks for by its text and by `--changed`.
-fn selected(survey: &Survey<'_>, call: &Call<'_>) -> Result<Vec<StateId>> {
+fn selected(table: &NumberedStates<'_>, call: &Call<'_>) -> Result<Vec<StateId>> {
     if let Ok(number) = call.text().trim().parse::<usize>() {
         let message =
-            format!("there is no state {number}; the table has {}, numbered from 0", survey.numbered.len());
-        return survey
+            format!("there is no state {number}; the table has {}, numbered from 0", table.numbered.len());
+        return table
             .numbered
             .get(number)
             .map(|&state| vec![state])
@@ -56,13 +56,13 @@ fn selected(survey: &Survey<'_>, call: &Call<'_>) -> Result<Vec<StateId>> {
     }
     let words: Vec<&str> = call.text().split_whitespace().collect();
     let is_after_them = |&state: &StateId| {
-        let prefix = survey.names.prefix(survey.kernel(state));
+        let prefix = table.names.prefix(table.kernel(state));
         let is_it = |(&symbol, word): (_, &&str)| {
-            [*word, word.trim_matches('"')].contains(&survey.names.symbol(symbol))
+            [*word, word.trim_matches('"')].contains(&table.names.symbol(symbol))
         };
         words.len() <= prefix.len() && prefix.iter().rev().zip(words.iter().rev()).all(is_it)
     };
-    let states = survey.numbered.iter().copied();
+    let states = table.numbered.iter().copied();
     let found: Vec<StateId> = states.filter(is_after_them).collect();
     if found.is_empty() && !words.is_empty() {
         return Err(Error::new(format!("no state has an item with `{}` before its dot", words.join(" ")))
@@ -70,40 +70,42 @@ fn selected(survey: &Survey<'_>, call: &Call<'_>) -> Result<Vec<StateId>> {
             .hint("`:states` lists them with their items"));
     }
     // Without a difference to go by, the last edit made every state.
-    let is_changed = |&state: &StateId| survey.difference.is_none() || survey.change(state).is_some();
+    let is_changed = |&state: &StateId| table.difference.is_none() || table.change(state).is_some();
     Ok(found.into_iter().filter(|state| !call.has("--changed") || is_changed(state)).collect())
 }
 
 fn states(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let (module, room, has_text) = (call.module(session)?, call.room(session), !call.text().is_empty());
-    let syntax = session.tables.syntax(module).clone();
+    let syntax = session.workspace.syntax(module).clone();
     let start = syntax.start.filter(|_| has_text);
-    let resolver =
-        start.map(|start| session.tables.shared_resolver(module, start, &session.budget)).transpose()?;
-    let survey = Survey::new(session, module, call.has("--shared"))?;
-    let graph = &survey.session.tables.shared;
-    let selected = selected(&survey, call)?;
+    let resolver = start.map(|start| session.workspace.shared_resolver(module, start)).transpose()?;
+    let table = NumberedStates::new(&mut session.workspace, module, call.has("--shared"))?;
+    let graph = table.graph;
+    let selected = selected(&table, call)?;
     let gone =
-        survey.difference.filter(|_| call.has("--changed") && !has_text).into_iter().flat_map(|difference| {
+        table.difference.filter(|_| call.has("--changed") && !has_text).into_iter().flat_map(|difference| {
             difference.removed.iter().map(|kernel| (kernel, (ChangeKind::Removed, &*difference)))
         });
     let states = match (&selected[..], resolver) {
-        (&[only], Some(resolver)) if graph.is_expanded(only) => vec![survey.in_full(only, &resolver)],
-        _ => (selected.iter().map(|&state| survey.state(state)))
-            .chain(gone.clone().map(|(kernel, change)| survey.names.state(kernel, Some(change))))
+        (&[only], Some(resolver)) if graph.is_expanded(only) => vec![table.in_full(only, &resolver)],
+        _ => (selected.iter().map(|&state| table.state(state)))
+            .chain(
+                gone.clone()
+                    .map(|(kernel, change)| state_report(kernel, Some(change), &table.names, &graph.rules)),
+            )
             .take(if call.has("--all") { usize::MAX } else { LISTED })
             .collect(),
     };
     answer(States {
         module: syntax.module.to_string(),
-        total: survey.numbered.len(),
+        total: table.numbered.len(),
         shared: call.has("--shared"),
-        unexpanded: survey.numbered.iter().filter(|&&state| !graph.is_expanded(state)).count(),
+        unexpanded: table.numbered.iter().filter(|&&state| !graph.is_expanded(state)).count(),
         selected: selected.len() + gone.count(),
         states,
         all: call.has("--all"),
         picture: room
             .filter(|_| !selected.is_empty())
-            .map(|room| survey.picture(if has_text { &selected } else { &[] }, room)),
+            .map(|room| table.picture(if has_text { &selected } else { &[] }, room)),
     })
 }

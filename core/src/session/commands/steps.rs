@@ -4,8 +4,9 @@ use super::parse::{FILE, parsed, request};
 use super::table::METHODS;
 use super::{ALL, AS, Argument, Command, CommandOption, IN, OUTPUT, Outcome, answer};
 use crate::analysis::{Move, Trace, derivation};
+use crate::cfg::{Side, SymbolId, Syntax};
 use crate::forest::Kind;
-use crate::grammar::{Form, Side, SymbolId, Syntax};
+use crate::grammar::Form;
 use crate::report::{self, Derivations, Step};
 use crate::scan::Token;
 use crate::session::call::Call;
@@ -68,19 +69,21 @@ pub const DERIVE: Command = Command {
 fn trace(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let module = call.context_free_module(session)?;
     let (start, syntax, text) = (
-        call.checked("--as", |symbol| session.start_symbol(module, symbol))?,
-        session.tables.syntax(module),
+        call.checked("--as", |symbol| session.workspace.start_symbol(module, symbol))?,
+        session.workspace.syntax(module),
         &*request(call)?.read()?.1,
     );
     let choice = call.checked("--with", |name| {
         name.zip(WITH.value).map(|(name, words)| call.word_number(name, words)).transpose()
     })?;
-    let automaton = |method| Automaton::new(syntax, start, method, &session.tables.catalog, &session.budget);
-    let lab = &mut session.lab(syntax)?;
+    let automaton = |method| {
+        Automaton::new(syntax, start, method, session.workspace.catalog(), &session.workspace.budget)
+    };
+    let trial = &mut session.workspace.trial_parser(syntax)?;
     let plain =
         match choice.map_or(Some(Some(Method::Lalr)), |at| METHODS.get(at).map(|&(_, method, _)| method)) {
-            Some(Some(method)) => Some((method.name(), Trace::bottom_up(lab, &automaton(method)?, text)?)),
-            Some(None) => Some(("LL(1)", Trace::top_down(lab, start, text)?)),
+            Some(Some(method)) => Some((method.name(), Trace::bottom_up(trial, &automaton(method)?, text)?)),
+            Some(None) => Some(("LL(1)", Trace::top_down(trial, start, text)?)),
             None => None,
         };
     let is_stuck =
@@ -88,7 +91,7 @@ fn trace(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let (method, trace) =
         match plain.filter(|(_, trace)| choice.is_some() || !(is_stuck(trace) || call.has("--output"))) {
             Some(plain) => plain,
-            None => ("GLR", Trace::generalised(lab, &automaton(Method::Parser)?, text)?),
+            None => ("GLR", Trace::generalised(trial, &automaton(Method::Parser)?, text)?),
         };
     let word = |token: &Token| match token.symbol {
         SymbolId::END => "$".to_owned(),

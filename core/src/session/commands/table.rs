@@ -2,7 +2,8 @@
 
 use super::theory::terminals;
 use super::{ALL, Argument, Command, CommandOption, IN, Outcome, answer};
-use crate::grammar::{Form, SymbolId, Syntax};
+use crate::cfg::{SymbolId, Syntax};
+use crate::grammar::Form;
 use crate::report::{ConflictCounts, Table, TableConflict, TableRow};
 use crate::session::Session;
 use crate::session::call::Call;
@@ -49,7 +50,7 @@ fn table(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let method = call
         .word_number(call.name().unwrap_or("lalr"), call.command.argument)
         .map_err(|error| error.at(call.text.clone()))?;
-    let (start, syntax) = (session.start_symbol(module, None)?, session.tables.syntax(module));
+    let (start, syntax) = (session.workspace.start_symbol(module, None)?, session.workspace.syntax(module));
     let name = |symbol| syntax.symbol(symbol).name.to_string();
     let mut table = Table {
         module: syntax.module.to_string(),
@@ -73,7 +74,13 @@ fn table(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     };
     match METHODS[method].1 {
         Some(method) => {
-            let automaton = Automaton::new(syntax, start, method, &session.tables.catalog, &session.budget)?;
+            let automaton = Automaton::new(
+                syntax,
+                start,
+                method,
+                session.workspace.catalog(),
+                &session.workspace.budget,
+            )?;
             summarise(&automaton, &mut table);
             let shown = if fits(table.states * syntax.symbols.len())? { table.states } else { 0 };
             table.rows =

@@ -1,15 +1,16 @@
 //! The commands that classify a grammar: `:sets` and `:classify`.
 
+use fixedbitset::FixedBitSet;
+
 use super::{ALL, Argument, Command, IN, Outcome, answer};
 use crate::analysis::{Objection, objections};
-use crate::grammar::{Form, SymbolId, SymbolKind, Syntax};
+use crate::cfg::{SymbolId, SymbolKind, Syntax};
+use crate::grammar::Form;
 use crate::report::{Classify, Sets};
 use crate::session::Session;
 use crate::session::call::Call;
 use crate::session::explaining::spelled;
 use crate::source::Result;
-use crate::support;
-use crate::table::Firsts;
 
 pub const CLASSES: [&str; 5] = ["ll1", "lr0", "slr1", "lalr1", "lr1"];
 
@@ -42,18 +43,23 @@ pub fn terminals(syntax: &Syntax) -> impl Iterator<Item = SymbolId> + use<> {
 
 fn sets(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let module = call.module(session)?;
-    let (start, syntax) = (session.start_symbol(module, None)?, session.tables.syntax(module));
+    let (start, syntax) = (session.workspace.start_symbol(module, None)?, session.workspace.syntax(module));
     let symbols: Vec<SymbolId> = match call.name() {
         Some(name) => {
-            vec![session.start_symbol(module, Some(name)).map_err(|error| error.at(call.text.clone()))?]
+            vec![
+                session
+                    .workspace
+                    .start_symbol(module, Some(name))
+                    .map_err(|error| error.at(call.text.clone()))?,
+            ]
         }
         None => syntax.symbol_ids().skip(syntax.terminal_count).collect(),
     };
-    let firsts = Firsts::new(syntax);
+    let follow = syntax.follow(start);
     let name = |&symbol: &SymbolId| syntax.symbol(symbol).name.to_string();
-    let listed = |sets: &support::Sets| {
+    let listed = |set_of: &dyn Fn(SymbolId) -> FixedBitSet| {
         let members = |symbol: &SymbolId| {
-            let set = sets.get(symbol.0);
+            let set = set_of(*symbol);
             (
                 name(symbol),
                 terminals(syntax)
@@ -67,17 +73,17 @@ fn sets(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     answer(Sets {
         module: syntax.module.to_string(),
         symbols: symbols.iter().map(name).collect(),
-        nullable: symbols.iter().filter(|symbol| firsts.nullable[symbol.index()]).map(name).collect(),
-        first: listed(&firsts.first),
-        follow: listed(&firsts.follow(syntax, start)),
+        nullable: symbols.iter().filter(|symbol| syntax.nullable()[symbol.index()]).map(name).collect(),
+        first: listed(&|symbol| syntax.first_of(&[symbol]).0),
+        follow: listed(&|symbol| follow.of(symbol)),
         all: call.has("--all"),
     })
 }
 
 impl Session {
     pub(super) fn classify(&self, module: usize) -> Result<Classify> {
-        let (start, syntax) = (self.start_symbol(module, None)?, self.tables.syntax(module));
-        let objections = objections(syntax, start, &self.tables.catalog, &self.budget)?;
+        let (start, syntax) = (self.workspace.start_symbol(module, None)?, self.workspace.syntax(module));
+        let objections = objections(syntax, start, self.workspace.catalog(), &self.workspace.budget)?;
         let [ll1, lr0, slr1, lalr1, lr1] = objections.each_ref().map(Option::is_none);
         let reasons = CLASSES
             .iter()

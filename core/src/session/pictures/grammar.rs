@@ -75,7 +75,7 @@ fn sequence(scope: &Scope<'_>, elements: &[Element]) -> Track {
 
 fn track(scope: &Scope<'_>, element: &Element) -> Track {
     match element {
-        Element::Name(name) | Element::Word(name) if scope.tokens.contains(&**name) => {
+        Element::Name(name) | Element::Word(name) if scope.is_token(name) => {
             Track::Terminal(short(name, LABEL))
         }
         Element::Name(name) => Track::Name(short(name, LABEL)),

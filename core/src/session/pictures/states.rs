@@ -4,10 +4,10 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Room, short};
-use crate::grammar::Item;
+use crate::cfg::Item;
 use crate::report::picture::{Flow, Graph, Mark, Node};
 use crate::report::{ChangeKind, Picture, State};
-use crate::session::survey::Survey;
+use crate::session::numbered::{NumberedStates, state_report};
 use crate::table::StateId;
 
 /// A box has room for this many kernel items, and as many others.
@@ -23,10 +23,10 @@ impl Room {
     }
 }
 
-impl Survey<'_> {
+impl NumberedStates<'_> {
     /// `focus` holds the states that were asked for; with none, the last edit's are taken.
     pub fn picture(&self, focus: &[StateId], room: Room) -> Picture {
-        let table = &self.session.tables.shared;
+        let table = self.graph;
         let is_whole = focus.is_empty() && self.shared.len() <= room.states();
         let centre = if is_whole { self.shared.clone() } else { self.centre(focus) };
         let drawn = if is_whole { centre.clone() } else { self.around(&centre) };
@@ -35,13 +35,14 @@ impl Survey<'_> {
         for &state in &drawn {
             let (report, kernel) = (self.state(state), &**table.kernel(state));
             let closure = if report.expanded {
-                self.names.items(&table.rules.closure(kernel, self.names.catalog))
+                self.names.items(&table.rules.view(self.names.catalog).closure(kernel))
             } else {
                 Vec::new()
             };
             let is_fresh = |item: &Item| {
-                self.difference
-                    .is_some_and(|edit| !edit.old_rules.contains(self.names.catalog.rule_of(*item)))
+                self.difference.is_some_and(|edit| {
+                    edit.rules.added.binary_search(&self.names.catalog.rule_of(*item)).is_ok()
+                })
             };
             let fresh = self.names.items(&kernel.iter().copied().filter(is_fresh).collect::<Vec<_>>());
             let card = card(&report, &closure, &fresh);
@@ -74,7 +75,7 @@ impl Survey<'_> {
 
     /// The few states that a part of a large table is drawn around.
     fn centre(&self, focus: &[StateId]) -> Vec<StateId> {
-        let table = &self.session.tables.shared;
+        let table = self.graph;
         let mut centre = focus.to_vec();
         if centre.is_empty() {
             // The smallest kernels are those that the edit is about; the large ones merely grew.
@@ -90,7 +91,7 @@ impl Survey<'_> {
 
     /// The centre, then states that lead to it, then states that it leads to.
     fn around(&self, centre: &[StateId]) -> Vec<StateId> {
-        let table = &self.session.tables.shared;
+        let table = self.graph;
         let leads_to = |from: StateId, to: StateId| {
             self.names
                 .prefix(table.kernel(to))
@@ -127,7 +128,8 @@ impl Survey<'_> {
         kernels.sort_unstable_by_key(|&(_, at)| at);
         let (limit, mut done) = (graph.nodes.len() + most, 0);
         while let Some(&(kernel, from)) = kernels.get(done) {
-            let mut successors = difference.old_rules.successors(kernel, self.names.catalog);
+            let mut successors =
+                self.graph.rules.view(self.names.catalog).before(&difference.rules).successors(kernel);
             successors.sort_by_cached_key(|&(symbol, _)| self.names.rank(symbol));
             for (symbol, target) in successors {
                 if let Some(&target) = gone
@@ -135,7 +137,12 @@ impl Survey<'_> {
                     .filter(|target| graph.nodes.len() < limit && !boxes.contains_key(*target))
                 {
                     let at = graph.add(card(
-                        &self.names.state(target, Some((ChangeKind::Removed, difference))),
+                        &state_report(
+                            target,
+                            Some((ChangeKind::Removed, difference)),
+                            &self.names,
+                            &self.graph.rules,
+                        ),
                         &[],
                         &[],
                     ));

@@ -1,0 +1,78 @@
+//! A parser to try one syntax on, with lazy tables and a scanner of its own, so that no workspace is touched.
+
+use std::sync::Arc;
+
+use crate::cfg::{Catalog, SymbolId, Syntax};
+use crate::forest::Trees;
+use crate::parse::{Lexer, Means, Parser};
+use crate::scan::Match;
+use crate::source::{Budget, Result};
+use crate::table::{RuleChange, Tables};
+
+#[derive(Clone)]
+pub struct TrialParser {
+    pub tables: Tables,
+    pub lexer: Lexer,
+    pub budget: Budget,
+    syntax: Arc<Syntax>,
+}
+
+impl TrialParser {
+    pub fn new(syntax: &Arc<Syntax>, catalog: &Catalog, budget: &Budget) -> Result<Self> {
+        let mut tables = Tables::default();
+        tables.catalog = catalog.clone();
+        tables.set_lazy(true);
+        tables.change_rules(&[(syntax.module.clone(), RuleChange::to(syntax))]);
+        Ok(Self { tables, lexer: Lexer::new(syntax)?, budget: budget.clone(), syntax: syntax.clone() })
+    }
+
+    pub fn syntax(&self) -> &Arc<Syntax> {
+        &self.syntax
+    }
+
+    pub fn catalog(&self) -> &Catalog {
+        &self.tables.catalog
+    }
+
+    /// Goes on with another syntax of the same module, keeping the states that the two have in common.
+    pub fn install(&mut self, syntax: Arc<Syntax>) -> Result<()> {
+        if Arc::ptr_eq(&syntax, &self.syntax) {
+            return Ok(());
+        }
+        if !self.lexer.serves(&syntax) {
+            self.lexer = Lexer::new(&syntax)?;
+        }
+        let mut change = RuleChange::to(&syntax);
+        change.extend(&RuleChange::to(&self.syntax).inverse());
+        self.tables.change_rules(&[(syntax.module.clone(), change)]);
+        self.tables.forget();
+        self.syntax = syntax;
+        Ok(())
+    }
+
+    pub fn parser(&mut self, start: SymbolId) -> Result<Parser<'_>> {
+        let table = self.tables.parser(&self.syntax, &self.syntax, start, &self.budget)?;
+        Ok(Parser { table, lexer: &mut self.lexer, budget: &self.budget, is_hybrid: true })
+    }
+
+    pub fn parse(&mut self, start: SymbolId, text: &str) -> Result<Option<Trees>> {
+        self.parser(start)?.parse(text)
+    }
+
+    /// Every match at a place, in the scanner's order.
+    pub fn matches(&mut self, text: &str, start: usize) -> Result<Vec<Match>> {
+        let (mut found, means) = (Vec::new(), Means { catalog: &self.tables.catalog, budget: &self.budget });
+        self.lexer.matches(text.as_bytes(), start, &mut found, means)?;
+        Ok(found)
+    }
+
+    /// Whether the text is a sentence.
+    pub fn accepts(&mut self, text: &str) -> Result<bool> {
+        self.syntax.start.map_or(Ok(false), |start| Ok(self.parse(start, text)?.is_some()))
+    }
+
+    /// How many conflicts its table has. `None` if that passes the state limit.
+    pub fn conflicts(&mut self) -> Result<Option<usize>> {
+        Ok(self.tables.lalr(&self.syntax, &self.budget)?.map(|(table, _)| table.conflicts.total()))
+    }
+}

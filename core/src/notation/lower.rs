@@ -1,0 +1,266 @@
+//! Keeps one module's plain grammar up to date with the declarations that it sees.
+//!
+//! Declarations are lowered one by one, and after an edit only those that it concerns. A notation whose
+//! declarations do not stand alone lowers the whole module, and the parts that come out the same cost nothing more.
+
+use std::collections::BTreeMap;
+
+use super::sdf::{self, Grain, Translation};
+use super::{eag, native, yacc};
+use crate::cfg::{
+    self, Catalog, Entry, Lexical, Lowered, Lowering, Part, Senses, Slot, Syntax, UNTYPED_HOLE,
+};
+use crate::grammar::{self, Change, Declaration, Declared, Grammar, Module, Scope, Text};
+use crate::source::{Error, Result};
+
+/// After those of all declarations, where a notation's further parts go.
+const LAST_MODULE: u32 = u32::MAX;
+const START: Slot = (LAST_MODULE, grammar::Rank::MAX);
+
+/// A form of a module's grammar.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Variant {
+    /// It only matters in SDF.
+    pub grain: Grain,
+    pub has_holes: bool,
+}
+
+impl Variant {
+    /// The module as the shared table has it.
+    pub const PLAIN: Self = Self { grain: Grain::Tokens, has_holes: false };
+    pub const HOLES: Self = Self { has_holes: true, ..Self::PLAIN };
+}
+
+#[derive(Clone, Debug)]
+pub struct LoweredModule {
+    pub lowered: Lowered,
+    /// Whether its tokens compete for a text, and can have lexical conflicts.
+    pub has_scanner: bool,
+    /// Whether it is a finished table, whose rules are only for show.
+    pub is_table: bool,
+    /// The modules that it sees, in order.
+    visible: Vec<Text>,
+    method: Method,
+}
+
+/// How the next edit is lowered.
+#[derive(Clone, Debug)]
+enum Method {
+    OneByOne(Senses),
+    Whole,
+    /// Whole, unless it is about one function.
+    Sdf(Box<sdf::Basis>),
+}
+
+/// Other parts, or none, for some slots.
+type Replacements = BTreeMap<Slot, Option<Part>>;
+
+impl LoweredModule {
+    /// It is empty until it is updated.
+    pub fn new(module: &Text) -> Self {
+        let lowered = Lowered::new(module.clone());
+        Self { lowered, has_scanner: true, is_table: false, visible: Vec::new(), method: Method::Whole }
+    }
+
+    /// Whether an edit may have changed what the module sees.
+    pub fn is_concerned_by(&self, delta: &grammar::Delta) -> bool {
+        self.visible.is_empty()
+            || delta.declarations().any(|declared| self.visible.contains(&declared.module))
+    }
+
+    /// Follows an edit that the grammar has had. [`Lowered::rank`] must come next. After an error the plain grammar
+    /// is as it was.
+    pub fn update(
+        &mut self,
+        grammar: &Grammar,
+        delta: &grammar::Delta,
+        catalog: &mut Catalog,
+    ) -> Result<cfg::Delta> {
+        let scope = Scope::new(grammar, grammar.module(&self.lowered.cfg.module)?);
+        let is_seen = |declared: &Declared| self.visible.contains(&declared.module);
+        let changes = delta.changes.iter().filter(|change| !change.is_only_site());
+        let changes: Vec<&Change> = changes
+            .filter(|change| change.before.iter().chain(&change.after).any(|declared| is_seen(declared)))
+            .collect();
+        let changed: Vec<&Declared> = changes
+            .iter()
+            .flat_map(|change| change.before.iter().chain(&change.after))
+            .map(|declared| &**declared)
+            .collect();
+        let has_foreign =
+            changed.iter().any(|declared| matches!(*declared.declaration, Declaration::Foreign(_)));
+        let has_same_imports = scope.visible.iter().map(|module| &module.name).eq(&self.visible);
+
+        let local = match (&mut self.method, &changes[..]) {
+            _ if !has_same_imports => None,
+            (Method::OneByOne(senses), _) if !has_foreign => {
+                Some(lower_again(&changed, &scope, senses, catalog))
+            }
+            (Method::Sdf(basis), [only]) => lower_function(basis, only, &self.lowered, &scope, catalog),
+            _ => None,
+        };
+        let (is_whole, parts) = match local {
+            Some(parts) => (false, parts),
+            None => (true, self.lower_whole(&scope, catalog)?),
+        };
+        let mut delta = self.lowered.replace(parts, catalog);
+        // What these notations say beyond the plain grammar is not compared.
+        if !matches!(self.method, Method::OneByOne(_)) {
+            delta.has_other_parts = true;
+            delta.has_other_lexicon |=
+                is_whole && changed.iter().any(|declared| declared.declaration.import().is_none());
+        }
+        Ok(delta)
+    }
+
+    fn lower_whole(&mut self, scope: &Scope<'_>, catalog: &mut Catalog) -> Result<Replacements> {
+        // If this fails, so that the edit is taken back, what was kept for one by one may be out of date.
+        self.method = Method::Whole;
+        let mut senses = Senses::default();
+        let Whole { parts, sdf, affixes } =
+            Whole::new(scope, Variant::PLAIN, &mut Lowering::new(scope, catalog, &mut senses))?;
+        self.visible = scope.visible.iter().map(|module| module.name.clone()).collect();
+        self.has_scanner = sdf.as_ref().is_none_or(Translation::has_scanner);
+        self.is_table = sdf.as_ref().is_some_and(Translation::is_table);
+        let mut slots: BTreeMap<Slot, Part> = BTreeMap::new();
+        for (number, mut part) in (0..).zip(parts) {
+            if !self.has_scanner {
+                // They depend on all functions, and only a syntax needs them.
+                part.entries.retain(
+                    |entry| !matches!(entry, Entry::Lexical(token) if matches!(**token, Lexical::Token(_))),
+                );
+            }
+            let declared = part.declaration.and_then(|id| scope.order(scope.grammar.declared(id)?));
+            let is_start = matches!(part.entries.last(), Some(Entry::Start(_)));
+            let slot = if is_start { START } else { declared.unwrap_or((LAST_MODULE, number)) };
+            match slots.get_mut(&slot) {
+                Some(earlier) => earlier.entries.append(&mut part.entries),
+                None => drop(slots.insert(slot, part)),
+            }
+        }
+        self.method = match (sdf, affixes) {
+            (Some(sdf), _) => sdf.basis(scope).map_or(Method::Whole, |basis| Method::Sdf(basis.into())),
+            (None, Some(_)) => Method::Whole,
+            (None, None) => Method::OneByOne(senses),
+        };
+        Ok(self.lowered.all_replaced_by(slots))
+    }
+
+    /// The module's syntax. The grammar must be the one that it was last updated to.
+    pub fn syntax(&self, grammar: &Grammar, catalog: &Catalog) -> Result<Syntax> {
+        if let Method::OneByOne(_) = self.method {
+            return self.lowered.numbered(catalog).map(finished);
+        }
+        // It has all the keys already.
+        lower(grammar, grammar.module(&self.lowered.cfg.module)?, &mut catalog.clone())
+    }
+}
+
+/// The parts of some declarations that have changed, and of those whose names mean something else for it.
+fn lower_again(
+    changed: &[&Declared],
+    scope: &Scope<'_>,
+    senses: &mut Senses,
+    catalog: &mut Catalog,
+) -> Replacements {
+    let dependents = senses.revise(changed, scope);
+    let mut lowering = Lowering::new(scope, catalog, senses);
+    let mut parts = Replacements::new();
+    for declared in changed.iter().copied().chain(dependents.into_iter().map(|declared| &**declared)) {
+        let Some(slot @ (module, rank)) = scope.order(declared) else { continue };
+        parts
+            .entry(slot)
+            .or_insert_with(|| scope.visible[module as usize].at(rank).map(|now| lowering.part(now)));
+    }
+    parts.insert(START, Some(lowering.start()));
+    parts
+}
+
+fn lower_function(
+    basis: &sdf::Basis,
+    change: &Change,
+    lowered: &Lowered,
+    scope: &Scope<'_>,
+    catalog: &mut Catalog,
+) -> Option<Replacements> {
+    let part = basis.part(change, lowered, &mut Lowering::new(scope, catalog, &mut Senses::default()))?;
+    let mut parts = Replacements::new();
+    if let Some(before) = &change.before {
+        parts.insert(scope.order(before)?, None);
+    }
+    if let Some(after) = &change.after {
+        parts.insert(scope.order(after)?, part);
+    }
+    Some(parts)
+}
+
+/// All the parts of a module, in order, with what its notation will want to add to their syntax.
+struct Whole<'a> {
+    parts: Vec<Part>,
+    sdf: Option<Translation>,
+    affixes: Option<eag::Underlying<'a>>,
+}
+
+impl<'a> Whole<'a> {
+    fn new(scope: &'a Scope<'a>, variant: Variant, lowering: &mut Lowering<'_>) -> Result<Self> {
+        let (module, has_affixes) = (&scope.module.name, eag::is_seen_by(scope));
+        if has_affixes && sdf::seen_dialect(scope).is_some() {
+            return Err(Error::new(format!("{module} cannot see both SDF and an affix grammar")));
+        }
+        let (mut parts, mut affixes) = (Vec::new(), None);
+        let sdf = Translation::new(variant.grain, lowering, &mut parts)?;
+        if sdf.is_none() {
+            parts.extend(scope.declared().map(|declared| lowering.part(declared)));
+            if has_affixes {
+                if scope
+                    .rules()
+                    .any(|(_, marks)| marks.extras.as_ref().is_some_and(|extras| extras.is_transformative()))
+                {
+                    return Err(Error::new(format!(
+                        "{module} cannot have both affixes and rules that change the grammar"
+                    )));
+                }
+                affixes = Some(eag::Underlying::new(scope, lowering, &mut parts));
+            }
+            parts.retain(|part| !part.entries.is_empty());
+            parts.push(lowering.start());
+        }
+        if variant.has_holes {
+            let spellings = |name: &str| match &sdf {
+                Some(sdf) => sdf.holes(name),
+                None => vec![cfg::hole(name), UNTYPED_HOLE.to_owned()],
+            };
+            parts.push(cfg::holes(&parts, lowering, spellings));
+        }
+        Ok(Self { parts, sdf, affixes })
+    }
+}
+
+/// A module's syntax, from scratch.
+pub fn lower(grammar: &Grammar, module: &Module, catalog: &mut Catalog) -> Result<Syntax> {
+    lower_variant(grammar, module, Variant::PLAIN, catalog)
+}
+
+pub fn lower_variant(
+    grammar: &Grammar,
+    module: &Module,
+    variant: Variant,
+    catalog: &mut Catalog,
+) -> Result<Syntax> {
+    let scope = Scope::new(grammar, module);
+    let Whole { parts, sdf, affixes } =
+        Whole::new(&scope, variant, &mut Lowering::new(&scope, catalog, &mut Senses::default()))?;
+    let mut syntax = Syntax::of_parts(&module.name, parts, catalog)?;
+    if let Some(sdf) = sdf {
+        sdf.annotate(&mut syntax);
+    }
+    syntax.affixes = affixes.map(|underlying| underlying.program(&syntax).into());
+    Ok(finished(syntax))
+}
+
+/// Sets the properties that a module has in whichever notation it is written.
+fn finished(mut syntax: Syntax) -> Syntax {
+    syntax.error_token = yacc::error_token(&syntax);
+    syntax.read_change = Some(native::change_rules);
+    syntax
+}

@@ -1,0 +1,185 @@
+//! A stretch of ordinary parsing between two changes of the grammar, and what it hands to the next.
+
+use std::sync::Arc;
+
+use super::held::Next;
+use super::rules::{Rules, Word};
+use crate::cfg::{RuleId, SymbolId, SymbolKey};
+use crate::forest::{Forest, Node};
+use crate::grammar::Scanning;
+use crate::parse::driver::Parse;
+use crate::parse::stacks::{Edge, Stacks, VertexId};
+use crate::parse::{Failure, Fault, Parser};
+use crate::scan::Token;
+use crate::source::{Activity, Result, Span};
+use crate::table::Table;
+
+pub struct Progress {
+    /// Where the next token is looked for, and in which modes.
+    pub position: (usize, Vec<usize>),
+    /// Between stretches it does not hold the syntax that changes, which would then have to be copied.
+    pub forest: Forest,
+    /// Each token that is an added literal, with its terminal.
+    pub added_tokens: Vec<(SymbolId, Span)>,
+    stacks: Stacks,
+    /// `None` before the first stretch.
+    top: Option<VertexId>,
+    /// By vertex: the symbol that leads to it, which outlasts its state.
+    keys: Vec<Option<SymbolKey>>,
+}
+
+/// Why a stretch has ended.
+pub enum Stop {
+    Accepted(Node),
+    Failed(Box<Failure>),
+    /// With the bytes of the reduction and of its symbols, and the token after it.
+    Reduced(RuleId, Span, Vec<Span>, Option<Word>),
+}
+
+impl Progress {
+    pub fn at(origin: usize, modes: Vec<usize>, forest: Forest) -> Self {
+        let position = (origin, modes);
+        Self {
+            position,
+            forest,
+            added_tokens: Vec::new(),
+            stacks: Stacks::default(),
+            top: None,
+            keys: Vec::new(),
+        }
+    }
+
+    /// On a table that begins anywhere, it begins anew and keeps only the position.
+    pub fn go_on(&mut self, parser: &mut Parser<'_>, text: &str) -> Result<Stop> {
+        let (origin, modes) = &self.position;
+        let mut parse = Parse::at(parser, text.as_bytes(), *origin, modes)?;
+        if parse.parser.table.begins_anywhere() {
+            return self.run(&mut parse, text);
+        }
+        if let Some(top) = self.top {
+            (parse.stacks, parse.tops, parse.origin) = (std::mem::take(&mut self.stacks), vec![top], 0);
+        }
+        self.swap_forest(&mut parse.forest);
+        let stop = self.run(&mut parse, text)?;
+        self.swap_forest(&mut parse.forest);
+        let table = &parse.parser.table;
+        for vertex in (self.keys.len()..parse.stacks.size().0).map(VertexId::new) {
+            self.keys.push(table.catalog.previous(table.kernel(parse.stacks.vertex(vertex).row)[0]));
+        }
+        (self.top, self.stacks) = (parse.tops.first().copied(), parse.stacks);
+        Ok(stop)
+    }
+
+    /// Each keeps its syntax.
+    fn swap_forest(&mut self, other: &mut Forest) {
+        std::mem::swap(&mut self.forest, other);
+        std::mem::swap::<Arc<_>>(&mut self.forest.syntax, &mut other.syntax);
+    }
+
+    fn run(&mut self, parse: &mut Parse<'_, '_>, text: &str) -> Result<Stop> {
+        let is_substring = parse.parser.table.begins_anywhere();
+        let has_one_token =
+            matches!(parse.parser.lexer.lexicon.scanning, Scanning::Longest | Scanning::Contextual);
+        loop {
+            parse.parser.budget.report(Activity::Parse, 100 * self.position.0 / text.len().max(1))?;
+            // The automaton alone does not know the added literals.
+            parse.lookahead = Token::doubtful(self.position.0 as u32);
+            parse.alternatives.clear();
+            parse.decide(None)?;
+            if has_one_token && !is_substring {
+                parse.alternatives.clear();
+            }
+            let (mark, next) = (parse.mark(), self.note_added_tokens(parse, text));
+            match parse.next_change(is_substring)? {
+                Next::Shift if parse.shift_tokens() => {
+                    let end = parse.forest.tokens.last().map_or(0, |&[_, end]| end as usize);
+                    self.position.0 = end;
+                    parse.parser.lexer.scanner.modes().clone_into(&mut self.position.1);
+                }
+                Next::Shift if let Some(root) = parse.reducer.accepted => return Ok(Stop::Accepted(root)),
+                Next::Shift => {
+                    let failure = parse.failure(text, false);
+                    parse.go_back(mark);
+                    return Ok(Stop::Failed(Box::new(parse.with_expectations(failure)?)));
+                }
+                Next::Change(rule) => {
+                    let (span, parts) = parse.reduced_spans();
+                    return Ok(Stop::Reduced(rule, span, parts, next));
+                }
+                Next::Doubt(rule) => {
+                    let fault = Fault {
+                        span: parse.forest.span(parse.level().saturating_sub(1)..parse.level()),
+                        message: "the text up to here can be read in several ways, and not all of them change the grammar alike".to_owned(),
+                        construct: Some(parse.forest.syntax.spell_rule(rule, None)),
+                        help: Some("a reject rule, a follow restriction or a closing token can settle it".to_owned()),
+                        ..Fault::default()
+                    };
+                    let failure = Failure { resumption: Some(self.position.clone()), ..Some(fault).into() };
+                    return Ok(Stop::Failed(Box::new(failure)));
+                }
+            }
+        }
+    }
+
+    /// Returns the first of the next tokens.
+    fn note_added_tokens(&mut self, parse: &Parse<'_, '_>, text: &str) -> Option<Word> {
+        let mut first = None;
+        for token in
+            [&parse.lookahead].into_iter().chain(&parse.alternatives).filter(|token| token.is_terminal())
+        {
+            let span = token.start as usize..token.end as usize;
+            let mut word = Word::Symbol(token.symbol);
+            if parse.parser.lexer.scanner.added.terminal(&text[span.clone()]) == Some(token.symbol) {
+                word = Word::Literal(text[span.clone()].into());
+                self.added_tokens.push((token.symbol, span));
+            }
+            first.get_or_insert(word);
+        }
+        first
+    }
+
+    /// Each vertex but the bottom one, from there up, with the edge below it. `None` if there are several ways down.
+    fn path(&self) -> Option<Vec<(VertexId, Edge)>> {
+        let (mut path, mut vertex) = (Vec::new(), self.top?);
+        while vertex != VertexId::BOTTOM {
+            let edge = self.stacks.only_edge(vertex)?;
+            path.push((vertex, edge));
+            vertex = edge.below;
+        }
+        path.reverse();
+        Some(path)
+    }
+
+    /// The symbols on the stack, if there is just one.
+    pub fn symbols(&self, rules: &Rules, text: &str) -> Option<Vec<Word>> {
+        let word = |(vertex, edge): (VertexId, Edge)| {
+            let symbol = rules.syntax.known_symbol(self.keys[vertex.index()]?)?;
+            let tokens = self.stacks.vertex(edge.below).level..self.stacks.vertex(vertex).level;
+            Some(match rules.is_added_terminal(symbol) {
+                true => Word::Literal(text[self.forest.span(tokens)].into()),
+                false => Word::Symbol(symbol),
+            })
+        };
+        self.path()?.into_iter().map(word).collect()
+    }
+
+    /// Makes the stack anew on another table, and says whether that has states for its symbols.
+    pub fn find_states(&mut self, symbols: &[SymbolId], table: &mut Table<'_>) -> Result<bool> {
+        let (mut stacks, mut row) = (Stacks::default(), table.initial()?);
+        let (mut top, mut keys) = (stacks.add_vertex(row, 0), vec![None]);
+        for ((vertex, edge), &symbol) in self.path().into_iter().flatten().zip(symbols) {
+            let Some(next) = table.over(row, symbol)? else { return Ok(false) };
+            let (level, below) = (self.stacks.vertex(vertex).level, top);
+            (row, top) = (next, stacks.add_vertex(next, level));
+            stacks.add_edge(top, below, edge.node);
+            keys.push(Some(table.syntax().symbol(symbol).key));
+            // A literal that has changed its class is still the same token.
+            if self.keys[vertex.index()] != keys[keys.len() - 1] {
+                let span = self.forest.span(stacks.vertex(below).level..level);
+                self.added_tokens.push((symbol, span));
+            }
+        }
+        (self.stacks, self.top, self.keys) = (stacks, Some(top), keys);
+        Ok(true)
+    }
+}

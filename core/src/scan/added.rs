@@ -1,0 +1,50 @@
+//! The literals that a text has added to its own grammar. They are looked up beside the automaton.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use crate::cfg::SymbolId;
+use crate::grammar::Text;
+
+#[derive(Clone, Debug, Default)]
+pub struct AddedLiterals {
+    terminals: FxHashMap<Text, SymbolId>,
+    /// How many there are of each length.
+    lengths: BTreeMap<usize, usize>,
+}
+
+impl AddedLiterals {
+    pub fn insert(&mut self, text: Text, terminal: SymbolId) {
+        let length = text.len();
+        if self.terminals.insert(text, terminal).is_none() {
+            *self.lengths.entry(length).or_default() += 1;
+        }
+    }
+
+    pub fn remove(&mut self, text: &str) -> Option<SymbolId> {
+        let terminal = self.terminals.remove(text)?;
+        if let Some(count) = self.lengths.remove(&text.len()).filter(|&count| count > 1) {
+            self.lengths.insert(text.len(), count - 1);
+        }
+        Some(terminal)
+    }
+
+    pub fn terminal(&self, text: &str) -> Option<SymbolId> {
+        self.terminals.get(text).copied()
+    }
+
+    /// The texts of a terminal, sorted.
+    pub fn texts(&self, terminal: SymbolId) -> Vec<Text> {
+        let own = self.terminals.iter().filter(|&(_, &other)| other == terminal);
+        let mut texts: Vec<Text> = own.map(|(text, _)| text.clone()).collect();
+        texts.sort_unstable();
+        texts
+    }
+
+    /// Those that a text begins with, each as its length and its terminal.
+    pub(super) fn matches<'a>(&'a self, text: &'a [u8]) -> impl Iterator<Item = (usize, SymbolId)> {
+        let lengths = self.lengths.range(..=text.len()).map(|(&length, _)| length);
+        lengths.filter_map(|length| Some((length, self.terminal(str::from_utf8(&text[..length]).ok()?)?)))
+    }
+}

@@ -1,0 +1,143 @@
+//! How many conflicts a module has, and which of them an edit has brought.
+
+use smallvec::SmallVec;
+
+use super::Workspace;
+use crate::cfg::{Cfg, RuleId, SymbolId};
+use crate::grammar::Text;
+use crate::source::Result;
+use crate::table::{Conflict, Kernel, Kinds, StateId, Tables};
+
+/// How many new kinds of conflict an edit lists.
+const LISTED: usize = 64;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ConflictCounts {
+    pub shift_reduce: usize,
+    pub reduce_reduce: usize,
+}
+
+/// One state and one lookahead with more than one action, in the numbers of [`Names`](super::Names).
+pub struct NewConflict {
+    pub kernel: Kernel,
+    pub token: SymbolId,
+    pub shifts: bool,
+    pub reductions: SmallVec<[RuleId; 2]>,
+}
+
+/// The conflicts of the module that an edit is compared with.
+pub(super) struct Before {
+    module: Text,
+    pub counts: ConflictCounts,
+    kinds: Kinds,
+}
+
+impl ConflictCounts {
+    pub fn total(self) -> usize {
+        self.shift_reduce + self.reduce_reduce
+    }
+}
+
+impl Workspace {
+    /// Those of the module's own table, which it completes if need be.
+    pub fn conflicts(&mut self, module: usize) -> Result<ConflictCounts> {
+        let counts = self.counted_conflicts(module)?;
+        counts.ok_or_else(|| Tables::too_large(self.modules[module].cfg(), &self.budget))
+    }
+
+    /// `None` if that table passes the state limit.
+    pub(super) fn counted_conflicts(&mut self, module: usize) -> Result<Option<ConflictCounts>> {
+        let cfg = self.modules[module].cfg();
+        if cfg.start.is_none() {
+            return Ok(Some(ConflictCounts::default()));
+        }
+        Ok(self.tables.lalr(cfg, &self.budget)?.map(|(table, _)| ConflictCounts {
+            shift_reduce: table.conflicts.shift_reduce,
+            reduce_reduce: table.conflicts.reduce_reduce,
+        }))
+    }
+
+    pub(super) fn conflicts_before(&mut self, module: usize) -> Result<Option<Before>> {
+        let Some(counts) = self.counted_conflicts(module)? else { return Ok(None) };
+        Ok(Some(Before {
+            module: self.modules[module].cfg().module.clone(),
+            counts,
+            kinds: self.kinds(module),
+        }))
+    }
+
+    /// Its conflicts must have been counted.
+    fn kinds(&mut self, module: usize) -> Kinds {
+        let caches = &mut self.modules[module];
+        let table = self.tables.known_lalr(&caches.plain.lowered.cfg);
+        caches
+            .kinds
+            .get_or_insert_with(|| table.map(|(table, _)| table.conflicts.kinds()).unwrap_or_default())
+            .clone()
+    }
+
+    /// The first conflict of each of the first kinds that are new, and how many kinds are.
+    pub(super) fn new_conflicts(
+        &mut self,
+        module: usize,
+        before: Option<&Before>,
+        deleted: &[Cfg],
+    ) -> (Vec<NewConflict>, usize) {
+        let (now, lowered) = (self.kinds(module), &self.modules[module].plain.lowered);
+        let cfg = &lowered.cfg;
+        let mut all = self.modules.iter().map(|module| module.cfg()).chain(deleted);
+        let mut new =
+            match before.and_then(|before| Some((before, all.find(|cfg| cfg.module == before.module)?))) {
+                Some((before, _)) if before.module == cfg.module => now.without(&before.kinds),
+                Some((before, theirs)) => now.without(&before.kinds.renumbered(theirs, cfg)),
+                None => now,
+            };
+        let count = new.count();
+        let Some((table, graph)) = self.tables.known_lalr(cfg).filter(|_| count > 0) else {
+            return (Vec::new(), 0);
+        };
+
+        // They are listed by the rules that they reduce, then by their items, and then by token.
+        let in_order = |conflict: &Conflict| {
+            let mut rules = conflict.reductions.clone();
+            rules.sort_by_key(|&rule| lowered.rule_order(rule));
+            rules
+        };
+        let order_of_state = |&(state, conflicts): &(StateId, &[Conflict])| {
+            let orders = |conflict| {
+                in_order(conflict).iter().map(|&rule| lowered.rule_order(rule)).collect::<Vec<_>>()
+            };
+            let items = cfg.items(graph.kernel(state), self.catalog());
+            let mut items: Vec<_> =
+                items.into_iter().map(|(rule, dot)| (lowered.rule_order(rule), dot)).collect();
+            items.sort_unstable();
+            (conflicts.iter().map(orders).min(), items)
+        };
+        let has_new = |(_, conflicts): &(StateId, &[Conflict])| {
+            conflicts.iter().any(|conflict| new.has_any_of(conflict))
+        };
+        let mut states: Vec<_> = table.conflicts.by_state().filter(has_new).collect();
+        states.sort_by_cached_key(order_of_state);
+        let mut listed = Vec::new();
+        for (state, conflicts) in states {
+            let mut tokens: Vec<(SymbolId, &Conflict)> = Vec::new();
+            for conflict in conflicts {
+                tokens.extend(new.take(conflict).into_ones().map(|token| (SymbolId::new(token), conflict)));
+            }
+            tokens.sort_by_key(|&(token, _)| lowered.symbol_order(token));
+            for (token, conflict) in tokens {
+                if listed.len() == LISTED {
+                    return (listed, count);
+                }
+                let kernel = graph.kernel(state).clone();
+                listed.push(NewConflict {
+                    kernel,
+                    token,
+                    shifts: conflict.shifts,
+                    reductions: in_order(conflict),
+                });
+            }
+        }
+        (listed, count)
+    }
+}
