@@ -1,77 +1,115 @@
 """Runs the chosen benchmarks, and prints each result as a row of a Markdown table."""
 
 import argparse
+import os
+import sys
 import tempfile
 from pathlib import Path
 
 from . import beyond, conflicts, editing, fragments, parsing, sdf
 from .measure import Bench
+from .sources import Unavailable
 
-BENCHMARKS = {
+EDITS = {
     "edit": editing.edits,
+    "small-edit": editing.small_edits,
+    "priority": editing.ranking,
+    "imported": editing.imported,
+    "edit-parse": editing.edit_and_parse,
+    "java-edit": sdf.edits,
     "load": editing.load,
+}
+PARSES = {
     "json": parsing.json,
     "operators": parsing.operators,
     "forest": parsing.forest,
     "restricted": parsing.restricted,
     "contextual": parsing.contextual,
-    "memory": editing.memory,
     "cores": parsing.cores,
-    "conflicts": conflicts.explain,
     "java": sdf.java,
     "beyond": beyond.beyond,
     "fragments": fragments.fragments,
 }
+BENCHMARKS = {**EDITS, **PARSES, "memory": editing.memory, "conflicts": conflicts.explain}
+GROUPS = {"edits": list(EDITS), "parses": list(PARSES)}
 
 
-def main() -> None:
+def existing(name: str) -> Path:
+    if not Path(name).exists():
+        raise argparse.ArgumentTypeError(f"{name} does not exist")
+    return Path(name).resolve()
+
+
+def options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="benches/compare", description="Runs gramlab beside its peers.")
+    groups = "; ".join(f"`{group}` stands for {', '.join(names)}" for group, names in GROUPS.items())
     parser.add_argument(
-        "names", nargs="*", metavar="NAME", help=f"run only these of: {', '.join(BENCHMARKS)}"
+        "names", nargs="*", metavar="NAME", help=f"run only these of: {', '.join(BENCHMARKS)}. {groups}"
     )
-    parser.add_argument("--binaries", type=Path, required=True, help=argparse.SUPPRESS)
+    parser.add_argument(
+        "--binaries",
+        type=existing,
+        default=os.environ.get("CARGO_TARGET_DIR", "target") + "/release",
+        metavar="DIR",
+        help="take gramlab and examples/pest-json from here, and build nothing (default: a release build)",
+    )
     parser.add_argument(
         "--grammar",
-        type=Path,
-        default=Path("../shared/corpus/yacc/postgresql.y"),
-        help="PostgreSQL's Bison grammar, or another large one (default: %(default)s)",
+        type=existing,
+        metavar="FILE",
+        help="PostgreSQL's Bison grammar, or another large one (default: fetched from Debian's sources)",
     )
     parser.add_argument(
         "--conflicting",
-        type=Path,
+        type=existing,
         metavar="FILE",
-        help="awk's Bison grammar (default: awk.y beside the other)",
+        help="awk's Bison grammar (default: fetched from Debian's sources)",
     )
     parser.add_argument(
         "--java",
-        type=Path,
+        type=existing,
         metavar="FILE",
-        help="java-front's Java-15.sdf (default: ../sdf2/java-front/Java-15.sdf from the other's folder)",
+        help="syntax/src/Java-15.sdf of metaborg/java-front, branch `legacy` (default: skip those rows)",
+    )
+    parser.add_argument(
+        "--samples", type=int, metavar="N", help="time each of `edits` at most N times, for a quick trial"
     )
     parser.add_argument(
         "--keep", type=Path, metavar="DIR", help="write the generated inputs here, and keep them"
     )
     arguments = parser.parse_args()
+    arguments.names = [each for name in arguments.names for each in GROUPS.get(name, [name])]
     if unknown := set(arguments.names) - set(BENCHMARKS):
         parser.error(f"there is no benchmark {', '.join(sorted(unknown))}")
+    if arguments.samples is not None and arguments.samples < 2:
+        parser.error("--samples must be at least 2")
+    return arguments
+
+
+def main() -> None:
+    arguments = options()
+    reasons: list[str] = []
     with tempfile.TemporaryDirectory() as scratch:
-        grammar = arguments.grammar.resolve()
-        conflicting = arguments.conflicting or grammar.with_name("awk.y")
-        java = arguments.java or grammar.parents[1] / "sdf2/java-front/Java-15.sdf"
         bench = Bench(
-            arguments.binaries.resolve(), grammar, conflicting, java, arguments.keep or Path(scratch)
+            binaries=arguments.binaries,
+            folder=arguments.keep or Path(scratch),
+            given_grammar=arguments.grammar,
+            given_conflicting=arguments.conflicting,
+            given_java=arguments.java,
+            most_samples=arguments.samples,
         )
         bench.folder.mkdir(parents=True, exist_ok=True)
         print("| work | measured | ratio | goal |\n| --- | --- | --- | --- |", flush=True)
         for name in arguments.names or BENCHMARKS:
-            needed = {editing.__name__: grammar, conflicts.__name__: conflicting, sdf.__name__: java}.get(
-                BENCHMARKS[name].__module__
-            )
-            if needed and not needed.exists():
-                print(f"| {name} | skipped: {needed.name} is missing, see --help | | |")
-                continue
-            for row in BENCHMARKS[name](bench):
-                print(row, flush=True)
+            try:
+                for row in BENCHMARKS[name](bench):
+                    print(row, flush=True)
+            except Unavailable as reason:
+                print(f"| {name} | skipped: an input is missing, see below | | |", flush=True)
+                if str(reason) not in reasons:
+                    reasons.append(str(reason))
+    for message in reasons:
+        print(f"\n{message}", file=sys.stderr)
 
 
 main()

@@ -5,7 +5,10 @@ import subprocess
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
+
+from . import sources
 
 Command = Sequence[str | Path]
 ROOT = Path(__file__).parents[2]
@@ -14,10 +17,26 @@ ROOT = Path(__file__).parents[2]
 @dataclass
 class Bench:
     binaries: Path
-    grammar: Path
-    conflicting: Path
-    java: Path
     folder: Path
+    given_grammar: Path | None
+    given_conflicting: Path | None
+    given_java: Path | None
+    most_samples: int | None
+
+    @cached_property
+    def grammar(self) -> Path:
+        return self.given_grammar or sources.POSTGRESQL.file()
+
+    @cached_property
+    def conflicting(self) -> Path:
+        return self.given_conflicting or sources.AWK.file()
+
+    @cached_property
+    def java(self) -> Path:
+        return self.given_java or sources.java_front()
+
+    def samples(self, usual: int) -> int:
+        return min(usual, self.most_samples or usual)
 
     @property
     def gramlab(self) -> Path:
@@ -43,7 +62,8 @@ class Row:
             goal = f"≥ {self.at_least:g}" + (", **missed**" if self.ratio < self.at_least else "")
         if self.at_most is not None:
             goal = f"≤ {self.at_most:g}" + (", **missed**" if self.ratio > self.at_most else "")
-        return f"| {self.work} | {self.measured} | {self.ratio:.3g}{self.meaning} | {goal} |"
+        ratio = f"{self.ratio:.3g}" if self.ratio < 999.5 else f"{self.ratio:,.0f}"
+        return f"| {self.work} | {self.measured} | {ratio}{self.meaning} | {goal} |"
 
 
 def shown(seconds: float) -> str:
@@ -54,7 +74,7 @@ def faster(work: str, ours: float, peer: str, theirs: float, at_least: float | N
     return Row(work, f"{shown(ours)}; {peer} {shown(theirs)}", theirs / ours, "× faster", at_least=at_least)
 
 
-def slower(work: str, ours: float, other: str, theirs: float, at_most: float) -> Row:
+def slower(work: str, ours: float, other: str, theirs: float, at_most: float | None = None) -> Row:
     return Row(work, f"{shown(ours)}; {other} {shown(theirs)}", ours / theirs, "× the time", at_most=at_most)
 
 

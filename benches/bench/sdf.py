@@ -1,10 +1,12 @@
 """Java, by its grammar in SDF2."""
 
+import random
+import re
 import statistics
 from collections.abc import Iterator
 
 from . import texts
-from .editing import bison
+from .editing import Repl, against_loading, bison
 from .measure import Bench, Row, faster, output, race, slower
 from .parsing import parse, python_peer
 
@@ -24,3 +26,39 @@ def java(bench: Bench) -> Iterator[Row]:
     yield slower("1 MB of Java, whole process", whole, "tree-sitter", peer, 3)
     yield slower("The same, less that loading", whole - loading, "tree-sitter", peer, 3)
     yield slower("4 MB of Java, less that loading", fourfold - loading, "1 MB", whole - loading, 5)
+
+
+def functions(repl: Repl) -> list[tuple[str, str]]:
+    """Each context-free function without its attributes, after its module. Other entries have a heading."""
+    found = []
+    for module in repl.ask(":rules --all")[0]["modules"]:
+        for line in module["lines"]:
+            if function := re.fullmatch(r'([A-Z"{(].* -> \w+)(?: \{.*\})?', line):
+                found.append((module["name"], function[1]))
+    return found
+
+
+def edits(bench: Bench) -> Iterator[Row]:
+    """Every timed edit ends with a report on the whole language, not only on the edited module."""
+    repl, dice, deleting, adding = Repl(bench, bench.java), random.Random(5), [], []
+    with repl.process:
+        for module, function in dice.sample(functions(repl), bench.samples(100)):
+            assert repl.trees("--as CompilationUnit class A {}") == 1
+            report, seconds = repl.edit(f":delete --in {module} {function}")
+            assert report["module"] == repl.module and report["rules"]["removed"] == 1, (function, report)
+            deleting.append(seconds)
+            repl.ask(":undo")
+
+            # A declaration goes into the current module, so the way back counts too.
+            repl.ask(f"module {module}")
+            report, seconds = repl.edit(f'"novel" {function}', '"novel"')
+            assert repl.module in report["affected"] and report["rules"]["added"] == 1, (function, report)
+            report, returning = repl.ask(f"module {repl.module}")
+            assert report["states"]["complete"] and report["conflicts"] is not None, report
+            adding.append(seconds + returning)
+            repl.edit(f':delete --in {module} "novel" {function}', '"novel"')
+    times = {
+        "An edit in java-front: a rule deleted": deleting,
+        "The same: a rule added, and back to the top module": adding,
+    }
+    yield from against_loading(bench, bench.java, times)
