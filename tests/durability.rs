@@ -140,3 +140,38 @@ fn resuming_names_the_other_killed_session() {
         "{first}{second}"
     );
 }
+
+#[test]
+fn undoing_after_a_resume_goes_back_edit_by_edit_and_never_empties_the_journal() {
+    let home = tempfile::tempdir().unwrap();
+    let mut repl = Repl::start(home.path(), &[]);
+    for entry in ["S -> a", "S -> b", "S -> c"] {
+        repl.ask(entry);
+    }
+    drop(repl);
+
+    let mut repl = Repl::resume(home.path());
+    assert_eq!(repl.ask(":undo")["changes"][0]["text"], "S -> c");
+    assert_eq!(repl.ask(":undo")["changes"][0]["text"], "S -> b");
+    assert_eq!(repl.ask(":undo")["kind"], "error");
+    assert_eq!(repl.ask(":redo")["changes"][0]["text"], "S -> b");
+    drop(repl);
+
+    let mut repl = Repl::resume(home.path());
+    let accepted = ["a", "b", "c"].map(|text| repl.ask(&format!(":parse {text}"))["accepted"] == true);
+    assert_eq!(accepted, [true, true, false]);
+}
+
+#[test]
+fn a_session_that_was_undone_to_nothing_comes_back() {
+    let home = tempfile::tempdir().unwrap();
+    let mut repl = Repl::start(home.path(), &[]);
+    for entry in ["S -> a", ":undo"] {
+        repl.ask(entry);
+    }
+    drop(repl);
+
+    let mut repl = Repl::resume(home.path());
+    repl.ask(":undo");
+    assert_eq!(repl.ask(":parse a")["accepted"], true);
+}

@@ -63,3 +63,27 @@ fn leaving_a_deep_text_is_progress_for_its_affixes() {
         &format!(":set affix-limit 1000\n:assert 1 {}n{}", "(".repeat(5000), ")".repeat(5000)),
     );
 }
+
+#[test]
+fn reject_rules_chain_as_deep_as_the_limit() {
+    let chain = |length: usize| {
+        let links = (0..length).map(|at| format!("A{at} ::= \"x\" | A{} {{reject}}\n", at + 1));
+        format!("S ::= A0\n{}A{length} ::= \"x\"", links.collect::<String>())
+    };
+    for length in [20, 21, 256] {
+        let session = &mut Session::new();
+        works(session, &chain(length));
+        assert_eq!(session.parse("x").unwrap().accepted, length % 2 == 0);
+    }
+    fails(&mut Session::new(), &format!("{}\n:parse x", chain(257)), "nesting-limit");
+}
+
+#[test]
+fn thousands_of_keywords_stand_beside_a_name() {
+    let session = &mut Session::new();
+    let keywords: String = (0..5000).map(|number| format!("S ::= \"key{number}\" Name\n")).collect();
+    works(session, &format!("Name = /[a-z0-9]+/\n{keywords}"));
+    let edit = session.declare("S ::= Name \"other\"").unwrap();
+    assert!(!edit.lexical_conflicts.is_empty());
+    assert_eq!(session.parse("key4999 x").unwrap().trees, "1");
+}

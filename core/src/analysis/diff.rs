@@ -60,12 +60,16 @@ pub fn compare(
             crowded = crowded.or((of_length.len() == CAPACITY * effort).then_some(sentences.length - 1));
             for sample in of_length.iter().map(|tokens| words.spell(tokens, None)) {
                 sentences.steps += 20 * sample.tokens;
-                tried.extend((found < count).then_some(sample.tokens));
+                if found < count {
+                    tried.push(sample.tokens);
+                }
                 if found == count {
                     crowded = crowded.or(Some(sentences.length - 1));
                 } else if !theirs.accepts(&sample.text)? && ours.accepts(&sample.text)? {
                     found += 1;
-                    surplus.sentences.extend((!surplus.sentences.contains(&sample)).then_some(sample));
+                    if !surplus.sentences.contains(&sample) {
+                        surplus.sentences.push(sample);
+                    }
                 }
             }
         }

@@ -73,10 +73,9 @@ impl Shortest {
                 missing[user] -= 1;
                 let (head, body) = &shortest.rules.list[user];
                 // A text too long to count is still a text.
-                ready.extend(
-                    (missing[user] == 0)
-                        .then(|| Reverse((shortest.of(body).min(NEVER / 2), Some(user), *head))),
-                );
+                if missing[user] == 0 {
+                    ready.push(Reverse((shortest.of(body).min(NEVER / 2), Some(user), *head)));
+                }
             }
         }
         shortest

@@ -80,18 +80,18 @@ impl Distances {
                         predicted.entry((number, *next)).or_insert(NEVER),
                         length.saturating_add(shortest.of(rest)),
                     );
-                    ready.extend(improves(known, inner).then_some(Reverse((inner, number, Err(*next)))));
+                    if improves(known, inner) {
+                        ready.push(Reverse((inner, number, Err(*next))));
+                    }
                 } else if !state.actions.shifts.contains(next.index()) {
                     continue;
                 }
                 let Some(target) = state.goto(*next) else { continue };
                 let Some(at) = automaton.state(target).position((rule, dot + 1)) else { continue };
                 let further = length.saturating_add(shortest.lengths[next.index()]);
-                ready.extend(improves(&mut outside[target.index()][at], further).then_some(Reverse((
-                    further,
-                    target,
-                    Ok(at),
-                ))));
+                if improves(&mut outside[target.index()][at], further) {
+                    ready.push(Reverse((further, target, Ok(at))));
+                }
             }
         }
         Ok(())

@@ -209,9 +209,9 @@ impl Words {
         };
         let mut texts: Vec<String> =
             syntax.lexicon.rules.iter().filter(is_new).map(|rule| plainest(&rule.matcher)).collect();
-        texts.extend(
-            (syntax.lexicon.skips_white_space && !other.lexicon.skips_white_space).then(|| " ".to_owned()),
-        );
+        if syntax.lexicon.skips_white_space && !other.lexicon.skips_white_space {
+            texts.push(" ".to_owned());
+        }
         texts
     }
 

@@ -123,7 +123,9 @@ impl Recogniser {
                 if self.states[further.0 as usize].ending.is_some() {
                     return false;
                 }
-                pending.extend(seen.insert(further.clone()).then_some(further));
+                if seen.insert(further.clone()) {
+                    pending.push(further);
+                }
             }
         }
         true

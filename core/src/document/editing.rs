@@ -226,7 +226,9 @@ fn brackets(syntax: &Syntax) -> Vec<[String; 2]> {
                 }
             {
                 let pair = [open.to_owned(), close.to_owned()];
-                pairs.extend((!pairs.contains(&pair)).then_some(pair));
+                if !pairs.contains(&pair) {
+                    pairs.push(pair);
+                }
             }
         }
     }

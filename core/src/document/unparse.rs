@@ -62,7 +62,9 @@ pub fn unparse(trees: &Trees, text: &str, width: usize, parser: &mut Parser<'_>)
         // A comment may need its line end, and a file keeps its own.
         let rest = &text
             [comments.last().and_then(|last| last.last()).or(tokens.last()).map_or(0, |last| last.end)..];
-        written.extend(rest.contains('\n').then_some('\n'));
+        if rest.contains('\n') {
+            written.push('\n');
+        }
         if text.contains("\r\n") && text.matches("\r\n").count() == text.matches('\n').count() {
             written = written.replace("\r\n", "\n").replace('\n', "\r\n");
         }

@@ -59,7 +59,9 @@ pub fn bison(
     };
     let reachable = module.reachable(start);
     let mut warn = |symbols: String, rest: &str| {
-        export.warnings.extend((!symbols.is_empty()).then(|| format!("{symbols}: {rest}")))
+        if !symbols.is_empty() {
+            export.warnings.push(format!("{symbols}: {rest}"));
+        }
     };
     let used =
         |symbols: fixedbitset::FixedBitSet| listed(&mut symbols.intersection(&reachable).map(SymbolId::new));
@@ -219,7 +221,9 @@ impl<'a> Writer<'a> {
             .chain(rule.at_end.then_some(&SymbolId::END))
             .map(|symbol| self.names[symbol.index()].clone())
             .collect();
-        words.extend(words.is_empty().then(|| "%empty".to_owned()));
+        if words.is_empty() {
+            words.push("%empty".to_owned());
+        }
         if let Some(tokens) = rule.precedence.map(|own| &self.levels[&own.level].1) {
             words.push(format!(
                 "%prec {}",
@@ -234,7 +238,9 @@ impl<'a> Writer<'a> {
                 rule.preference.map_or(2, |preference| if preference == Preference::Prefer { 3 } else { 1 })
             ));
         }
-        words.extend(self.is_general.then(|| "%merge <either>".to_owned()));
+        if self.is_general {
+            words.push("%merge <either>".to_owned());
+        }
         words.extend(
             rule.label.iter().filter(|label| !label.contains("*/")).map(|label| format!("/* {label} */")),
         );

@@ -37,9 +37,9 @@ pub fn ebnf(scope: &Scope<'_>, start: Option<&Text>, budget: &Budget) -> Result<
     for declaration in scope.declarations() {
         let (name, alternatives, rejects) = match declaration {
             Declaration::Rule(rule, marks) => {
-                lost.extend(
-                    (marks.associativity.is_some() || marks.precedence.is_some()).then_some("priorities"),
-                );
+                if marks.associativity.is_some() || marks.precedence.is_some() {
+                    lost.insert("priorities");
+                }
                 lost.extend(
                     marks
                         .preference
@@ -56,13 +56,13 @@ pub fn ebnf(scope: &Scope<'_>, start: Option<&Text>, budget: &Budget) -> Result<
             ),
             Declaration::Layout(matcher) => (LAYOUT.into(), vec![rules.matcher(matcher, LAYOUT)?], false),
             Declaration::Scan(scan) => {
-                lost.extend(
-                    (!scan.modes.is_empty()
-                        || scan.at_line_start
-                        || scan.before.is_some()
-                        || scan.result == Yield::More)
-                        .then_some("a lexer's modes and contexts"),
-                );
+                if !scan.modes.is_empty()
+                    || scan.at_line_start
+                    || scan.before.is_some()
+                    || scan.result == Yield::More
+                {
+                    lost.insert("a lexer's modes and contexts");
+                }
                 let name = match &scan.result {
                     Yield::Token(Element::Name(name)) => name.clone(),
                     Yield::Skip => LAYOUT.into(),

@@ -54,7 +54,9 @@ impl Writer<'_> {
 
     fn warn(&mut self, message: &str) {
         let warning = format!("{}: {message}", self.subject);
-        self.warnings.extend((!self.warnings.contains(&warning)).then_some(warning));
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
     }
 
     /// `level` is 0 among alternatives, 1 in a sequence and 2 before a repetition.
@@ -251,7 +253,9 @@ fn rebuilt(matcher: &Matcher, tree: &Hir) -> Result<Option<Hir>> {
                 .fold(threads.clone(), |threads, byte| machines.step(&threads, Some(byte)));
             if !next.is_empty() {
                 let to = states.iter().position(|known| *known == next).unwrap_or(states.len());
-                states.extend((to == states.len()).then_some(next));
+                if to == states.len() {
+                    states.push(next);
+                }
                 classes.entry(to).or_insert_with(ClassUnicode::empty).union(&class);
             }
         }

@@ -128,6 +128,8 @@ fn add_product(sum: &mut Vec<u64>, one: &[u64], other: &[u64]) {
             (*digit, overflows) = digit.overflowing_add(carry);
             carry = overflows.into();
         }
-        sum.extend((carry > 0).then_some(carry));
+        if carry > 0 {
+            sum.push(carry);
+        }
     }
 }

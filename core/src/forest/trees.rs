@@ -102,12 +102,16 @@ fn alternatives(forest: &Forest, node: Node, known: &mut FxHashMap<Node, u64>) -
         let waiting = pending.len();
         ways = forest.packs(node).map(|pack| pack.parts[1]).fold(0u64, |sum, rest| {
             let ways = if is_rest(&rest) { known.get(&rest).copied() } else { Some(1) };
-            pending.extend(ways.is_none().then_some(rest));
+            if ways.is_none() {
+                pending.push(rest);
+            }
             sum.saturating_add(ways.unwrap_or(0))
         });
         if pending.len() == waiting {
             pending.pop();
-            known.extend(is_rest(&node).then_some((node, ways)));
+            if is_rest(&node) {
+                known.insert(node, ways);
+            }
         }
     }
     ways

@@ -27,13 +27,15 @@ pub fn gaps<'a>(format: &str, literals: impl Iterator<Item = Option<&'a str>>) -
         let (blanks, word) = rest[usize::from(is_joint)..]
             .split_at(rest.len() - usize::from(is_joint) - rest[usize::from(is_joint)..].trim_start().len());
         let indentation = blanks.len() - blanks.trim_end_matches(' ').len();
-        gaps.extend((number > 1).then(|| match blanks.matches('\n').count() {
-            0 if blanks.is_empty() => Gap::Nothing,
-            0 => Gap::Space,
-            1 if is_joint => Gap::Joint(indentation),
-            1 => Gap::Break(indentation),
-            _ => Gap::Line(indentation),
-        }));
+        if number > 1 {
+            gaps.push(match blanks.matches('\n').count() {
+                0 if blanks.is_empty() => Gap::Nothing,
+                0 => Gap::Space,
+                1 if is_joint => Gap::Joint(indentation),
+                1 => Gap::Break(indentation),
+                _ => Gap::Line(indentation),
+            });
+        }
         let after = literal.and_then(|literal| word.strip_prefix(literal)).or(word.strip_prefix('_'));
         rest = after
             .ok_or_else(|| mismatch(format!("this format does not match symbol {number} of its rule")))?;

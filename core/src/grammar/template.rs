@@ -13,10 +13,9 @@ pub fn references(template: &str) -> Vec<(std::ops::Range<usize>, usize)> {
             (None, '"' | '`' | '/') if template[at + 1..].contains(c) => quote = Some(c),
             (None, '$' | '@') => {
                 let digits = template[at + 1..].bytes().take_while(u8::is_ascii_digit).count();
-                found.extend(
-                    (digits > 0)
-                        .then(|| (at..at + 1 + digits, template[at + 1..][..digits].parse().unwrap_or(0))),
-                );
+                if digits > 0 {
+                    found.push((at..at + 1 + digits, template[at + 1..][..digits].parse().unwrap_or(0)));
+                }
             }
             _ => {}
         }

@@ -62,7 +62,9 @@ impl Parse<'_, '_> {
             paths.push(Path { last, earlier: None });
         }
         // Where the start symbol is a token, no rule is open.
-        found.extend(syntax.is_terminal(start).then(Completion::default));
+        if syntax.is_terminal(start) {
+            found.push(Completion::default());
+        }
         while let Some(Reverse((length, at))) = queue.pop().filter(|_| found.len() < most) {
             self.parser.budget.check()?;
             let place = match paths[at].last.to {
@@ -71,7 +73,9 @@ impl Parse<'_, '_> {
             };
             if matches!(place, Place::In(node) if node.is_token()) {
                 let completion = assemble(&syntax, &paths, at);
-                found.extend((!found.contains(&completion)).then_some(completion));
+                if !found.contains(&completion) {
+                    found.push(completion);
+                }
                 continue;
             }
             let (visits, moves) = match known.get_mut(&place) {
@@ -156,7 +160,9 @@ impl Parse<'_, '_> {
                     for edge in self.stacks.edges(vertex) {
                         let end =
                             (edge.below, (edge.below == VertexId::BOTTOM).then_some(edge.node), left - 1);
-                        ends.extend((!ends.contains(&end)).then_some(end));
+                        if !ends.contains(&end) {
+                            ends.push(end);
+                        }
                     }
                 }
                 done += 1;

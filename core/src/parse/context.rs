@@ -169,13 +169,17 @@ impl Parse<'_, '_> {
             else {
                 return Ok(false);
             };
-            verdicts.extend(known.is_none().then_some((terminal, can_come)));
+            if known.is_none() {
+                verdicts.push((terminal, can_come));
+            }
             let is_repeated = kept
                 .iter()
                 .rev()
                 .take_while(|other| other.end == found.end)
                 .any(|other| other.result == found.result);
-            kept.extend((can_come && !is_repeated).then_some(*found));
+            if can_come && !is_repeated {
+                kept.push(*found);
+            }
         }
         if kept.is_empty() {
             matches.truncate(1)

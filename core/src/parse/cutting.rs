@@ -65,10 +65,9 @@ impl Parser<'_> {
             match token.symbol {
                 SymbolId::END => return Ok(tokens),
                 Token::NO_MATCH if parse.begun.is_some() => {
-                    tokens.extend(
-                        (token.start < text.len() as u32)
-                            .then_some(Token { end: text.len() as u32, ..token }),
-                    );
+                    if token.start < text.len() as u32 {
+                        tokens.push(Token { end: text.len() as u32, ..token });
+                    }
                     return Ok(tokens);
                 }
                 Token::NO_MATCH => {

@@ -23,11 +23,19 @@ pub struct Lexer {
     /// What affixes have worked out. It is kept here, since a lexer lasts from one parse of a module to the next.
     pub(super) memory: Memory,
     syntax: Arc<Syntax>,
-    /// The reject rules that are waiting for this lexer's parse, the outermost first, each with the bytes at issue.
-    waiting: Vec<(SymbolId, Span)>,
+    questions: Questions,
     /// For layout, and for what each symbol rejects.
     inner: FxHashMap<SymbolId, Inner>,
     laxer: Option<Box<Self>>,
+}
+
+/// Whether a symbol is rejected over some bytes, as asked on the way to one outermost verdict. It is handed to each
+/// inner lexer in turn.
+#[derive(Clone, Default)]
+struct Questions {
+    /// Those whose parses are under way, the outermost first.
+    waiting: Vec<(SymbolId, Span)>,
+    settled: FxHashMap<(SymbolId, Span), bool>,
 }
 
 #[derive(Clone)]
@@ -58,7 +66,7 @@ impl Lexer {
             is_unsure: false,
             memory: Memory::default(),
             syntax: syntax.clone(),
-            waiting: Vec::new(),
+            questions: Questions::default(),
             inner: FxHashMap::default(),
             laxer: None,
         })
@@ -154,24 +162,43 @@ impl Lexer {
         else {
             return Ok(false);
         };
-        let (name, question) = (&self.syntax.symbol(symbol).name, (symbol, span.clone()));
-        if self.waiting.contains(&question) {
-            return Err(Error::new(format!("the reject rules of {name} depend on themselves")));
-        }
-        if self.waiting.len() >= max_nesting() {
-            return Err(Error::new(format!(
-                "the reject rules of {name} are reached through more than {} others",
-                max_nesting()
-            ))
-            .hint("`:set nesting-limit N` raises the limit"));
-        }
-        self.waiting.push(question);
-        let end = self.longest(rejected, true, &text[..span.end], span.start, means);
-        self.waiting.pop();
-        let is_rejected = end? == Some(span.end);
+        let is_rejected = self.derives((symbol, span.clone()), rejected, text, means)?;
         let trails = self.lexicon.trailing.contains(&symbol);
         self.is_unsure |= is_rejected && trails && self.lexicon.after_layout.forbids(&text[span.end..]);
         Ok(is_rejected)
+    }
+
+    /// Whether what a symbol rejects derives the bytes in question.
+    fn derives(
+        &mut self,
+        question: (SymbolId, Span),
+        rejected: SymbolId,
+        text: &[u8],
+        means: Means<'_>,
+    ) -> Result<bool> {
+        let (name, span) = (&self.syntax.symbol(question.0).name, question.1.clone());
+        if let Some(&verdict) = self.questions.settled.get(&question) {
+            return Ok(verdict);
+        }
+        if self.questions.waiting.contains(&question) {
+            return Err(Error::new(format!("the reject rules of {name} depend on themselves")));
+        }
+        if self.questions.waiting.len() >= max_nesting() {
+            let message =
+                format!("the reject rules of {name} are reached through more than {} others", max_nesting());
+            return Err(Error::new(message).hint("`:set nesting-limit N` raises the limit"));
+        }
+        self.questions.waiting.push(question.clone());
+        let verdict = self
+            .longest(rejected, true, &text[..span.end], span.start, means)
+            .map(|end| end == Some(span.end));
+        self.questions.waiting.pop();
+        if self.questions.waiting.is_empty() {
+            self.questions.settled.clear();
+        } else if let Ok(verdict) = verdict {
+            self.questions.settled.insert(question, verdict);
+        }
+        verdict
     }
 
     /// The end of the longest text from `start` on that a symbol derives.
@@ -197,14 +224,18 @@ impl Lexer {
                 place.insert(Inner { lexer, graph, rows })
             }
         };
-        lexer.waiting.clone_from(&self.waiting);
+        lexer.questions = std::mem::take(&mut self.questions);
         let mut parser = Parser { table: Table { rows, graph, catalog }, lexer, budget, is_hybrid: true };
-        let mut parse = Parse::at(&mut parser, text, start, &[0])?;
-        parse.prefix = Some(None);
-        parse.run(u32::MAX)?;
-        self.is_unsure |= std::mem::take(&mut parse.parser.lexer.is_unsure);
-        let reach = parse.lookahead.start as usize - start + parse.parser.lexer.scanner.horizon;
+        let parsed = Parse::at(&mut parser, text, start, &[0]).and_then(|mut parse| {
+            parse.prefix = Some(None);
+            parse.run(u32::MAX)?;
+            Ok((parse.prefix.flatten(), parse.lookahead.start as usize))
+        });
+        self.questions = std::mem::take(&mut lexer.questions);
+        let (end, stop) = parsed?;
+        self.is_unsure |= std::mem::take(&mut lexer.is_unsure);
+        let reach = stop - start + lexer.scanner.horizon;
         self.scanner.horizon = self.scanner.horizon.max(reach);
-        Ok(parse.prefix.flatten())
+        Ok(end)
     }
 }

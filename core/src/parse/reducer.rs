@@ -145,7 +145,9 @@ impl Parse<'_, '_> {
         let Step { walk: Walk { rule, dot, rest }, edge, pivot } = step;
         if is_banned(&self.forest, &self.reducer.growing, &step) {
             // An operand that ends here may still get a derivation that is allowed.
-            self.reducer.blocked.extend((pivot == self.level()).then_some(step));
+            if pivot == self.level() {
+                self.reducer.blocked.push(step);
+            }
         } else if dot == 1 || rest != Node::NONE {
             self.derive(rule, dot - 1, edge.below, pivot, [edge.node, rest])?;
         } else if self.reducer.reached.insert(((rule.0, dot - 1), edge.below), usize::MAX).is_none() {
@@ -183,7 +185,9 @@ impl Parse<'_, '_> {
             self.reductions.general.add(self.forest.syntax.body(rule).len());
         }
         if let Some(&choice) = reached.get(&(step, vertex)) {
-            self.builds_forest.then(|| growing.add(choice, Pack { rule, pivot, parts }));
+            if self.builds_forest {
+                growing.add(choice, Pack { rule, pivot, parts });
+            }
             return Ok(());
         }
         let tokens = self.stacks.vertex(vertex).level..self.forest.tokens.len() as u32;

@@ -58,7 +58,9 @@ impl View {
         let groups = &report.conflicts;
         let is_brief = groups.len() > IN_FULL && groups.iter().all(|group| group.cases.is_empty());
         for group in groups {
-            self.blocks.extend((!is_brief || group.number == 1).then_some(Block::Gap));
+            if !is_brief || group.number == 1 {
+                self.blocks.push(Block::Gap);
+            }
             if is_brief { self.brief(group) } else { self.cause(group) }
         }
         let ran_out = groups
@@ -82,7 +84,9 @@ impl View {
         ];
         let hints: Vec<Line> =
             hints.iter().filter(|(applies, _)| *applies).map(|(_, hint)| prose(hint)).collect();
-        self.blocks.extend((!hints.is_empty()).then_some(Block::Gap));
+        if !hints.is_empty() {
+            self.blocks.push(Block::Gap);
+        }
         self.field("hint", hints);
         self.undefined(&report.undefined);
     }

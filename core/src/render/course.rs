@@ -89,10 +89,14 @@ impl View {
             (1..).zip(&table.rules).for_each(|(number, rule)| self.field(&number.to_string(), [plain(rule)]));
         }
         for row in table.rows.iter().filter(|row| !row.items.is_empty()) {
-            self.blocks.extend((row.name == "0").then_some(Block::Gap));
+            if row.name == "0" {
+                self.blocks.push(Block::Gap);
+            }
             self.field(&format!("state {}", row.name), row.items.iter().map(plain));
         }
-        self.blocks.extend((!table.conflicting.is_empty()).then_some(Block::Gap));
+        if !table.conflicting.is_empty() {
+            self.blocks.push(Block::Gap);
+        }
         let conflicts = table.conflicting.iter().map(|cell| {
             styled(Style::Strong, format!("{} on {}", cell.row, cell.token))
                 .with(Style::Plain, format!(": {}", cell.actions.join(", or ")))

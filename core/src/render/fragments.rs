@@ -52,10 +52,9 @@ impl View {
         let line = |(at, text): (usize, &String)| {
             styled(Style::Faint, format!("{at:>width$}  ")).with(Style::Plain, abridged(text, 200))
         };
-        self.blocks.extend(
-            (!options.is_empty())
-                .then(|| Block::Listing(capped((1..).zip(options).map(line), most, options.len()))),
-        );
+        if !options.is_empty() {
+            self.blocks.push(Block::Listing(capped((1..).zip(options).map(line), most, options.len())));
+        }
     }
 
     pub(super) fn document(&mut self, document: &Document) {

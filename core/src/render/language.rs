@@ -36,9 +36,9 @@ fn surplus(surplus: &Surplus, style: Style) -> Vec<Line> {
 impl View {
     pub(super) fn sentences(&mut self, report: &Sentences) {
         let found = report.sentences.len();
-        self.blocks.extend(
-            (found > 0).then(|| Block::Listing(report.sentences.iter().map(|text| sentence(text)).collect())),
-        );
+        if found > 0 {
+            self.blocks.push(Block::Listing(report.sentences.iter().map(|text| sentence(text)).collect()));
+        }
         match report.seed {
             _ if found == 0 && !report.complete => self.line(prose(
                 "no sentence was found; there may be very long ones, or `:check` may show why not",

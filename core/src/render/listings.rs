@@ -15,7 +15,9 @@ impl View {
             return self.line(prose(&format!("{} declares nothing yet; try `E -> E + E | n`", rules.module)));
         }
         for (at, module) in rules.modules.iter().enumerate() {
-            self.blocks.extend((at > 0).then_some(Block::Gap));
+            if at > 0 {
+                self.blocks.push(Block::Gap);
+            }
             let opening = (rules.modules.len() > 1 || module.name != rules.module)
                 .then(|| format!("module {}", Name(&module.name)));
             self.blocks.push(Block::Listing(

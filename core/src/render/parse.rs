@@ -143,8 +143,9 @@ impl View {
         };
         let rows: Vec<_> =
             tests.iter().filter(|test| !test.passed || tests.len() <= TEST_LINES).map(row).collect();
-        self.blocks
-            .extend((!rows.is_empty()).then(|| Block::Table { header: vec!["line", "test", ""], rows }));
+        if !rows.is_empty() {
+            self.blocks.push(Block::Table { header: vec!["line", "test", ""], rows });
+        }
         let name = if suite.is_empty() { module.clone() } else { format!("{suite} in {module}") };
         self.line(plain(format!("{name}: ")).with(
             if *failed == 0 { Style::Good } else { Style::Bad },

@@ -73,9 +73,9 @@ impl View {
                 symbol,
             ]
         });
-        self.blocks.extend(
-            (!report.tokens.is_empty()).then(|| Block::Table { header: Vec::new(), rows: rows.collect() }),
-        );
+        if !report.tokens.is_empty() {
+            self.blocks.push(Block::Table { header: Vec::new(), rows: rows.collect() });
+        }
         if report.tokens.len() > MOST_TOKENS {
             self.hint(&format!(
                 "`--all` shows the first {}, and `gramlab --json` has them all",

@@ -299,7 +299,9 @@ impl Scanner {
             && (!self.has_doubts || machines.step(&key.0, None).is_empty());
         let mut rivals: SmallVec<[SymbolId; 4]> = SmallVec::new();
         for terminal in involved().filter_map(|entry| entry.rule.terminal()) {
-            rivals.extend((!rivals.contains(&terminal)).then_some(terminal));
+            if !rivals.contains(&terminal) {
+                rivals.push(terminal);
+            }
         }
         let are_tokens = is_settled
             && self.scanning == Scanning::Contextual

@@ -65,7 +65,9 @@ impl Vocabulary {
         entries.sort_by_key(|entry| entry.rule.rank());
         // One character at a time, so that any token that starts with white space beats it.
         let white_space = TokenRule::new(Matcher::Pattern(r"\s".into()), Yield::Skip);
-        entries.extend(lexicon.skips_white_space.then(|| entry(&white_space, false)));
+        if lexicon.skips_white_space {
+            entries.push(entry(&white_space, false));
+        }
         let opens = |rule: &&TokenRule| rule.terminal().is_some_and(|terminal| openers.contains(&terminal));
         entries.extend(lexicon.rules.iter().filter(opens).map(|rule| entry(rule, true)));
 

@@ -126,9 +126,9 @@ impl Session {
             .and_then(|file| file.metadata().ok())
             .is_some_and(|file| file.is_file() && file.len() != open.saved.len() as u64);
         let mut report = self.document.insert(open).report(self.workspace.budget.limits.errors);
-        report.warnings.extend(
-            is_recoded.then(|| "this file is not plain UTF-8, which is what `:write` writes".to_owned()),
-        );
+        if is_recoded {
+            report.warnings.push("this file is not plain UTF-8, which is what `:write` writes".to_owned());
+        }
         Ok(report)
     }
 

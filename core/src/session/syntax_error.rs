@@ -110,7 +110,9 @@ fn alternatives(syntax: &Syntax, expected: &[SymbolId]) -> String {
         expected[..shown].iter().partition(|&&symbol| symbol == SymbolId::END);
     let mut names: Vec<String> = others.iter().map(|&symbol| syntax.spell(symbol, Form::Ebnf)).collect();
     names.extend(end.iter().map(|_| "the end".to_owned()));
-    names.extend((shown < expected.len()).then(|| format!("one of {} more", expected.len() - shown)));
+    if shown < expected.len() {
+        names.push(format!("one of {} more", expected.len() - shown));
+    }
     either(&names)
 }
 

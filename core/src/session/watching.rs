@@ -94,9 +94,9 @@ impl Session {
         copy.workspace.enter(&file.module);
         let ending = copy.load_file(&file.load, false, &mut Run { emit: &mut collect, keeps_going: false });
         for path in file.load.companions.used.take() {
-            file.stamps.extend(
-                file.stamps.iter().all(|(known, _)| *known != path).then(|| (path.clone(), stamp(&path))),
-            );
+            if file.stamps.iter().all(|(known, _)| *known != path) {
+                file.stamps.push((path.clone(), stamp(&path)));
+            }
         }
         if ending? == Ending::Stopped {
             answers.pop().into_iter().for_each(&mut run.emit);

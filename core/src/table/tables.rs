@@ -406,7 +406,7 @@ impl Tables {
             }
             if has_precedences {
                 return Err(Self::too_large(cfg, budget)
-                    .hint("Yacc precedences need the whole table; `:set state-limit N` raises the limit"));
+                    .hint("precedences need the whole table; `:set state-limit N` raises the limit"));
             }
         }
         if needs_own {

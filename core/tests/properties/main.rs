@@ -6,6 +6,7 @@ mod counting;
 mod fragments;
 mod fuzzing;
 mod generate;
+mod history;
 mod operators;
 mod scanners;
 mod sdf;
@@ -92,7 +93,7 @@ proptest! {
                 ":undo".to_owned()
             } else {
                 history.push(rules.clone());
-                rules.extend((!rules.contains(&rule)).then(|| rule.clone()));
+                if !rules.contains(&rule) { rules.push(rule.clone()); }
                 rule.to_string()
             };
             lazy.eval(&entry);

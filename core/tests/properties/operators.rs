@@ -61,10 +61,9 @@ impl Case {
             })
         });
         let chain = groups.collect::<Vec<_>>().join(" > ");
-        lines.extend(
-            (chain.contains(" > ") || !(chain.is_empty() || chain.starts_with("{ ")))
-                .then(|| format!("priority {chain}")),
-        );
+        if chain.contains(" > ") || !(chain.is_empty() || chain.starts_with("{ ")) {
+            lines.push(format!("priority {chain}"));
+        }
         lines.join("\n")
     }
 

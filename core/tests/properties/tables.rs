@@ -74,7 +74,9 @@ pub fn conflicts(rules: &[Rule]) -> (usize, usize) {
                 facts.extend(
                     starts.iter().filter(|&&token| token != 'ε').map(|&token| (predicted.clone(), token)),
                 );
-                flows.extend(starts.contains(&'ε').then(|| ((kernel.clone(), item.clone()), predicted)));
+                if starts.contains(&'ε') {
+                    flows.push(((kernel.clone(), item.clone()), predicted));
+                }
             }
         }
     }

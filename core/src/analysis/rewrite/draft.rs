@@ -178,7 +178,9 @@ impl Draft {
         for body in bodies {
             size += body.len() + 1;
             self.check(size)?;
-            rules.extend(seen.insert(body.clone()).then_some(body));
+            if seen.insert(body.clone()) {
+                rules.push(body);
+            }
         }
         self.symbols[head].rules = Some(rules);
         Ok(())

@@ -71,7 +71,9 @@ impl Tokens {
                     .try_for_each(|command| obey(command, &modes, &mut scan))
                     .map_err(|error| error.locate(file.source()))?;
                 if let Yield::Token(Element::Name(token)) = &scan.result {
-                    self.names.extend(self.known.insert(token.clone()).then(|| token.clone()));
+                    if self.known.insert(token.clone()) {
+                        self.names.push(token.clone());
+                    }
                 }
                 reading.declare(Declaration::Scan(scan.into()), file.span(&rule.name.span));
             }
@@ -147,12 +149,12 @@ fn members(lexeme: &Lexeme) -> Result<Vec<Member>> {
             (Some('p' | 'P'), Some(name)) => {
                 (Member::Class(rest[..name.len() + 4].to_owned()), name.len() + 4)
             }
-            (Some(sign), _) => (
-                Member::Code(
-                    "btn.fr".find(sign).filter(|_| sign != '.').map_or(sign.into(), |at| 8 + at as u32),
-                ),
-                1 + sign.len_utf8(),
-            ),
+            (Some('b'), _) => (Member::Code(0x08), 2),
+            (Some('t'), _) => (Member::Code(0x09), 2),
+            (Some('n'), _) => (Member::Code(0x0A), 2),
+            (Some('f'), _) => (Member::Code(0x0C), 2),
+            (Some('r'), _) => (Member::Code(0x0D), 2),
+            (Some(sign), _) => (Member::Code(sign.into()), 1 + sign.len_utf8()),
             (None, _) if first == '-' => (Member::Dash, 1),
             (None, _) => (Member::Code(first.into()), first.len_utf8()),
         };

@@ -124,10 +124,12 @@ impl Translator<'_> {
                 ..Attributes::default()
             };
             let selector = Selector::Whole { production: production.clone(), may_be_missing: false };
-            levels.extend(is_open.contains(&true).then(|| Level {
-                associativity: None,
-                members: vec![Member { selector, rules: Vec::new() }],
-            }));
+            if is_open.contains(&true) {
+                levels.push(Level {
+                    associativity: None,
+                    members: vec![Member { selector, rules: Vec::new() }],
+                });
+            }
             self.reading.declare(Declaration::Rule(production, attributes), file.span(&alternative.span));
         }
         if levels.len() > 1 {

@@ -208,9 +208,11 @@ impl<'a> Reader<'a> {
             }
             return Ok(());
         }
-        self.lexer.warnings.extend(effect.ends_text.then(|| {
-            ("Flex would stop reading at this match; here it is an error".to_owned(), span(pattern))
-        }));
+        if effect.ends_text {
+            self.lexer.warnings.push({
+                ("Flex would stop reading at this match; here it is an error".to_owned(), span(pattern))
+            });
+        }
         if modes.is_empty() {
             modes.extend(
                 self.conditions

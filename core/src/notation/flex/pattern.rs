@@ -106,10 +106,9 @@ fn raw_code(part: &Pair<'_, Rule>) -> u32 {
 
 fn code(part: &Pair<'_, Rule>, warnings: &mut Warnings) -> u32 {
     let warning = ("a byte above ASCII is read as the character with that number".to_owned(), span(part));
-    warnings.extend(
-        (part.as_rule() == Rule::escape && raw_code(part) > 0x7F && !warnings.contains(&warning))
-            .then_some(warning),
-    );
+    if part.as_rule() == Rule::escape && raw_code(part) > 0x7F && !warnings.contains(&warning) {
+        warnings.push(warning);
+    }
     raw_code(part)
 }
 

@@ -29,7 +29,9 @@ pub fn roles(line: &str) -> Vec<(Span, Role)> {
         Some((_, "priority")) => &[Rule::priority, Rule::ebnf_body],
         Some(_) => &[Rule::ebnf_body],
     };
-    roles.extend((opening.len() == 2).then(|| (opening[0].span(), Role::Head)));
+    if opening.len() == 2 {
+        roles.push((opening[0].span(), Role::Head));
+    }
     let rest = entries.iter().find_map(|&entry| lex(entry, line, end..line.len()).ok()).unwrap_or_default();
     for lexeme in opening.last().into_iter().chain(&rest) {
         add(lexeme, &mut roles, &mut end);

@@ -77,7 +77,9 @@ impl Kernel {
                 }
                 Item::Start(section, symbol) => {
                     let start = kernel.intern(&section.mark(symbol));
-                    kernel.starts.extend((!kernel.starts.contains(&start)).then_some(start));
+                    if !kernel.starts.contains(&start) {
+                        kernel.starts.push(start);
+                    }
                 }
                 _ => {}
             }
@@ -123,7 +125,9 @@ impl Kernel {
     pub fn restrict(&mut self, symbol: &Symbol, next: Vec<Class>) {
         let sort = self.intern(symbol);
         let known = &mut self.restrictions[sort.index()];
-        known.extend((!known.contains(&next)).then_some(next));
+        if !known.contains(&next) {
+            known.push(next);
+        }
     }
 
     /// The rule for a kernel function, unless that only rejects.
@@ -142,7 +146,9 @@ impl Kernel {
         if let Some(known) = self.rules_of[head.index()].iter().copied().find(is_it) {
             let attributes = &mut self.rules[known].function.attributes;
             for attribute in function.attributes {
-                attributes.extend((!attributes.contains(&attribute)).then_some(attribute));
+                if !attributes.contains(&attribute) {
+                    attributes.push(attribute);
+                }
             }
             return known;
         }
@@ -158,7 +164,9 @@ impl Kernel {
             marked.result = Symbol::Variable(sort.clone().into());
             let mut injection = Function::new(vec![marked.result.clone()], sort);
             // A scanner gives a text that is a variable to no other token.
-            injection.attributes.extend((self.dialect == Dialect::First).then(|| "prefer".into()));
+            if self.dialect == Dialect::First {
+                injection.attributes.push("prefer".into());
+            }
             self.add(injection);
         }
         let rule = self.add(marked);

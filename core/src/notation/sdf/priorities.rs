@@ -104,7 +104,9 @@ impl Kernel {
                 }
             };
             if found.is_empty() {
-                absent.extend((!absent.contains(&member)).then_some(member));
+                if !absent.contains(&member) {
+                    absent.push(member);
+                }
                 members
                     .extend(absent.iter().position(|other| *other == member).map(|at| self.rules.len() + at));
             }

@@ -472,10 +472,9 @@ impl<'p> Solver<'p> {
                 (rule, children.into_iter().map(|child| (child.node, child.tokens)).collect())
             };
             self.forest.derive(node, derivations.map(parts));
-            self.decoration.values.extend(
-                (is_short && !arguments.is_empty())
-                    .then(|| (node, self.values.show_all(arguments, SHOWN[0]))),
-            );
+            if is_short && !arguments.is_empty() {
+                self.decoration.values.insert(node, self.values.show_all(arguments, SHOWN[0]));
+            }
         }
         self.decoration.results.retain(|values| !values.is_empty());
         self.decoration.results.sort_unstable();

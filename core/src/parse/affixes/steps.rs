@@ -254,7 +254,9 @@ impl<'p> Solver<'p> {
             terms.iter().map(|term| self.values.build(term, state.scope(owner))).collect::<Result<_>>()?;
         let mut fitting = Vec::new();
         for candidate in self.uses(*id, &site) {
-            fitting.extend((!self.head_ways(candidate.clause, &arguments)?.is_empty()).then_some(candidate));
+            if !self.head_ways(candidate.clause, &arguments)?.is_empty() {
+                fitting.push(candidate);
+            }
         }
         if fitting.is_empty() {
             return self.note_setback(&state, task);

@@ -168,11 +168,9 @@ impl Values {
                 let mut ways = ways;
                 ways.retain_mut(|way| {
                     let known = bound(variable, way, scope);
-                    way.extend(
-                        known
-                            .is_none_or(|known| known == Value::UNSPECIFIED && known != value)
-                            .then_some((variable, value)),
-                    );
+                    if known.is_none_or(|known| known == Value::UNSPECIFIED && known != value) {
+                        way.push((variable, value));
+                    }
                     known.is_none_or(|known| known == value || self.agree(known, value))
                 });
                 Ok(ways)
@@ -269,9 +267,13 @@ impl Values {
                 Ok((_, Content::Number(number))) => shown += &number.to_string(),
                 Ok((_, Content::Tuple(parts))) if parts.is_empty() => shown += "nil",
                 Ok((is_inner, Content::Tuple(parts))) => {
-                    pending.extend(is_inner.then_some(Err(")")));
+                    if is_inner {
+                        pending.push(Err(")"));
+                    }
                     pending.extend(parts.iter().rev().flat_map(|&part| [Err("*"), Ok(part)]).skip(1));
-                    pending.extend(is_inner.then_some(Err("(")));
+                    if is_inner {
+                        pending.push(Err("("));
+                    }
                 }
             }
         }

@@ -169,7 +169,9 @@ fn top_down(
             token: name(token),
             actions: rules.iter().map(|&rule| syntax.spell_rule(rule, None)).collect(),
         };
-        table.conflicting.extend((table.conflicting_count <= CONFLICTS).then(conflict));
+        if table.conflicting_count <= CONFLICTS {
+            table.conflicting.push(conflict());
+        }
     }
     let row = |&head: &SymbolId| {
         let cell =

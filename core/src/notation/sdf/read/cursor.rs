@@ -168,7 +168,9 @@ impl Piece<'_> {
                 Error::new(format!("`\\{}` is the number of no character", &rest[..length]))
                     .at(self.span.clone())
             })?;
-            letters.extend((!rest.starts_with("EOF") || !is_class).then_some((letter, true)));
+            if !rest.starts_with("EOF") || !is_class {
+                letters.push((letter, true));
+            }
             rest = &rest[length..];
         }
         Ok(letters)
