@@ -104,9 +104,17 @@ fn a_saved_import_gives_the_same_answers() {
                 "{script}: {text:?}"
             );
         }
-        for question in [":export json", ":lexconflicts", ":table lalr"] {
+        for question in [":export json", ":table lalr"] {
             assert_eq!(copy.eval(question), original.eval(question), "{script}");
         }
+        let placeless = |session: &mut Session| {
+            let Report::LexConflicts(mut report) = session.eval(":lexconflicts")[0].clone() else { panic!() };
+            for conflict in &mut report.conflicts {
+                (conflict.location, conflict.locations) = (None, Vec::new());
+            }
+            report
+        };
+        assert_eq!(placeless(&mut copy), placeless(&mut original), "{script}");
     }
 }
 

@@ -83,6 +83,6 @@ fn a_cell_that_is_run_again_gives_its_rules_new_places() {
         [("In [1]", "E -> E + E | n", "In [1]:1:6"), ("In [2]", "\nE -> n | E + E", "In [2]:2:10")]
     {
         session.run(Input::text(text).cell("one").title(title), drop);
-        assert_eq!(place(&ask(&mut session, ":conflicts")["conflicts"][0]), expected);
+        assert_eq!(place(&ask(&mut session, ":conflicts")["conflicts"][0]["ways"][0]), expected);
     }
 }

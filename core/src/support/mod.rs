@@ -2,12 +2,14 @@
 //! Every layer may use these; they know nothing of text or grammars.
 
 mod components;
+mod discarded;
 mod flows;
 mod lists;
 mod opaque;
 pub mod sorted;
 
 pub use components::components;
+pub use discarded::Discarded;
 pub use flows::{Flows, Set, Variable, have_same_members};
 pub use lists::Lists;
 pub use opaque::Opaque;

@@ -16,6 +16,7 @@ use super::{Difference, Graph, Lalr, Reachable, Resolver, Rows, RuleChange, Tabl
 use crate::cfg::{self, Catalog, Cfg, SymbolId, SymbolKey, Syntax};
 use crate::grammar::{Scanning, Text};
 use crate::source::{Budget, Error, Result};
+use crate::support::Discarded;
 
 #[derive(Clone, Default)]
 pub struct Tables {
@@ -106,13 +107,14 @@ impl Tables {
     }
 
     /// Brings the shared table up to date from the start symbols of all modules, and the own table of the one that is
-    /// `current`. The other own tables that the edit concerns are dropped. Says whether the current module's table may
+    /// `current`. The other own tables that the edit concerns are discarded. Says whether the current module's table may
     /// act in another way.
     pub fn follow(
         &mut self,
         pending: &Pending,
         modules: &[(&Cfg, Option<&cfg::Delta>)],
         current: usize,
+        discarded: &mut Discarded,
         budget: &Budget,
     ) -> Result<bool> {
         let changes = self.follow_states(&pending.shared, modules, current, budget)?;
@@ -137,7 +139,10 @@ impl Tables {
                 Some(delta) if number == current && !delta.has_other_start => {
                     self.updated(table, cfg, delta, change, pending.own.get(&cfg.module), budget)?
                 }
-                _ => None,
+                _ => {
+                    discarded.add(table);
+                    None
+                }
             };
             if let Some((table, has_changed)) = updated {
                 self.module(cfg).lalr = Some(Some(table));

@@ -15,6 +15,7 @@ use crate::cfg::{self, Cfg, Syntax};
 use crate::grammar::{Delta, Grammar, Step, Text};
 use crate::notation::{Example, lower};
 use crate::source::Result;
+use crate::support::Discarded;
 use crate::table::{Difference, RuleChange, Tables};
 
 /// The catalog is begun anew once it has this many keys more than a quarter above those in use.
@@ -116,6 +117,16 @@ impl Workspace {
         examples: &[Example],
         deleted: &mut Vec<Cfg>,
     ) -> Result<Outcome> {
+        let mut discarded = Discarded::default();
+        for module in &self.modules {
+            // With this reference to it, a syntax that the edit outdates is not freed on the way.
+            if module.cfg().module != self.grammar.current
+                && module.plain.is_concerned_by(delta)
+                && let Some(syntax) = module.syntax.get()
+            {
+                discarded.add(syntax.clone());
+            }
+        }
         let mut rules = Vec::new();
         let lowered = self.lower(delta, true, &mut rules, deleted);
         let pending = self.tables.change_rules(&rules);
@@ -124,7 +135,7 @@ impl Workspace {
         let current = self.module_number(None)?;
         let modules: Vec<_> =
             self.modules.iter().map(Caches::cfg).zip(deltas.iter().map(Option::as_ref)).collect();
-        let acts_otherwise = self.tables.follow(&pending, &modules, current, &self.budget)?;
+        let acts_otherwise = self.tables.follow(&pending, &modules, current, &mut discarded, &self.budget)?;
         let difference = self.tables.difference(
             pending,
             &baseline.states,

@@ -189,7 +189,7 @@ fn walk(steps: &[Step], is_sdf: bool) {
             assert_eq!(comparable(&reports), comparable(&run(&mut fresh, &input)), "{log:#?}");
             if reports.iter().any(Report::is_failure) {
                 model = before;
-            } else if !matches!(step, Step::Switch(_)) {
+            } else {
                 history.push(before);
             }
         } else if let (Step::Undo, Some(earlier)) = (step, history.last()) {

@@ -13,6 +13,7 @@ use crate::cfg::{Catalog, RuleId, Symbol, SymbolId, SymbolKey, SymbolKind, Synta
 use crate::grammar::{Attributes, Element, Form, Matcher, Production, Quoted, Text, join};
 use crate::scan::AddedLiterals;
 use crate::source::{Budget, Error, Result};
+use crate::support::Discarded;
 use crate::table::{RuleChange, Table, Tables};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -398,7 +399,13 @@ impl Rules {
         delta.has_other_filters = differing.iter().any(|&rule| syntax.rule(rule).associativity.is_some());
         let pending =
             self.tables.change_rules(&[(self.syntax.module.clone(), RuleChange::of(&delta, &self.syntax))]);
-        self.tables.follow(&pending, &[(&self.syntax, Some(&delta))], 0, budget)?;
+        self.tables.follow(
+            &pending,
+            &[(&self.syntax, Some(&delta))],
+            0,
+            &mut Discarded::default(),
+            budget,
+        )?;
         Ok(true)
     }
 

@@ -74,6 +74,7 @@ impl<'a> Run<'a> {
                     last = if stalls > 0 { last } else { span.clone() };
                     let construct = self.rules.syntax.spell_rule(rule, None);
                     let change = self.change_of(rule, span.clone(), &parts, transformer);
+                    let made = self.rewrites.len();
                     let verdict = match stalls {
                         MAX_STALLS => Err(Error::new("the changes at this place do not come to an end")),
                         _ => self.apply(&change, next)?,
@@ -81,7 +82,10 @@ impl<'a> Run<'a> {
                     let Err(refusal) = verdict else { continue };
                     let (message, help) = (refusal.message().to_owned(), refusal.help().map(str::to_owned));
                     let fault = Fault { span, message, help, construct: Some(construct), ..Fault::default() };
-                    Failure { resumption: Some(self.progress.position.clone()), ..Some(fault).into() }
+                    // Once a refused change has been made, any later error may follow from it.
+                    let resumption =
+                        Some(self.progress.position.clone()).filter(|_| self.rewrites.len() == made);
+                    Failure { resumption, ..Some(fault).into() }
                 }
             };
             let resumption = failure.resumption.clone();
