@@ -22,7 +22,9 @@ pub fn templates(syntax: &Syntax, symbol: SymbolId) -> Vec<String> {
     while let Some(body) = pending.pop() {
         match body[..] {
             [only] if !syntax.is_terminal(only) && productive[only.index()] => {
-                pending.extend(seen.insert(only).then(|| bodies(only)).into_iter().flatten())
+                if seen.insert(only) {
+                    pending.extend(bodies(only));
+                }
             }
             _ => found.push(spelled(syntax, &body)),
         }

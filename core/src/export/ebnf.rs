@@ -83,9 +83,11 @@ pub fn ebnf(scope: &Scope<'_>, start: Option<&Text>, budget: &Budget) -> Result<
             }
         };
         let known = &mut rules.entry(&name)[usize::from(rejects)];
-        alternatives
-            .into_iter()
-            .for_each(|alternative| known.extend((!known.contains(&alternative)).then_some(alternative)));
+        for alternative in alternatives {
+            if !known.contains(&alternative) {
+                known.push(alternative);
+            }
+        }
     }
     let keeps_white_space = scope.declarations().any(|declaration| *declaration == Declaration::NoLayout);
     let between = [(!keeps_white_space, "white space"), (rules.names.contains_key(LAYOUT), LAYOUT)];

@@ -65,7 +65,7 @@ pub fn flex(
     text.extend(modes[1..].iter().map(|mode| format!("%x {mode}\n")));
     text += "\n%%\n\n";
     let is_read =
-        |entry: &&Entry| !entry.rule.terminal().is_some_and(|terminal| syntax.error_token == Some(terminal));
+        |entry: &&Entry| entry.rule.terminal().is_none_or(|terminal| syntax.error_token != Some(terminal));
     for Entry { rule, .. } in vocabulary.entries.iter().filter(is_read) {
         let subject =
             rule.terminal().map_or("layout".to_owned(), |terminal| syntax.spell(terminal, Form::Ebnf));

@@ -109,7 +109,8 @@ fn trees(text: &[char]) -> Vec<Tree> {
 fn matches(body: &str, text: &[char]) -> Vec<Vec<Tree>> {
     let mut found = Vec::new();
     match body.chars().next() {
-        None => found.extend(text.is_empty().then(Vec::new)),
+        None if text.is_empty() => found.push(Vec::new()),
+        None => {}
         Some('E') => {
             for length in 1..(text.len() + 2).saturating_sub(body.len()) {
                 for rest in matches(&body[1..], &text[length..]) {

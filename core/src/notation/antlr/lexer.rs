@@ -70,10 +70,10 @@ impl Tokens {
                     .iter()
                     .try_for_each(|command| obey(command, &modes, &mut scan))
                     .map_err(|error| error.locate(file.source()))?;
-                if let Yield::Token(Element::Name(token)) = &scan.result {
-                    if self.known.insert(token.clone()) {
-                        self.names.push(token.clone());
-                    }
+                if let Yield::Token(Element::Name(token)) = &scan.result
+                    && self.known.insert(token.clone())
+                {
+                    self.names.push(token.clone());
                 }
                 reading.declare(Declaration::Scan(scan.into()), file.span(&rule.name.span));
             }
