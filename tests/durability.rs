@@ -175,3 +175,24 @@ fn a_session_that_was_undone_to_nothing_comes_back() {
     repl.ask(":undo");
     assert_eq!(repl.ask(":parse a")["accepted"], true);
 }
+
+#[test]
+fn a_thousand_later_edits_do_not_push_a_session_out_of_its_journal() {
+    let home = tempfile::tempdir().unwrap();
+    let mut repl = Repl::start(home.path(), &[]);
+    for entry in ["module Work", "S -> a | b | c", ":example a", ":delete module Work", "T -> t"] {
+        repl.ask(entry);
+    }
+    for entry in [":undo", ":redo"].repeat(600) {
+        repl.ask(entry);
+    }
+    drop(repl);
+
+    // Resuming writes the journal anew.
+    drop(Repl::resume(home.path()));
+    let mut repl = Repl::resume(home.path());
+    let is_back = (0..1100).any(|_| repl.ask(":undo")["module"] == "Work");
+    assert!(is_back);
+    assert_eq!(repl.ask(":parse c")["accepted"], true);
+    assert_eq!(repl.ask(":examples")["examples"][0]["text"], "a");
+}

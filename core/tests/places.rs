@@ -86,3 +86,19 @@ fn a_cell_that_is_run_again_gives_its_rules_new_places() {
         assert_eq!(place(&ask(&mut session, ":conflicts")["conflicts"][0]["ways"][0]), expected);
     }
 }
+
+#[test]
+fn a_sort_that_only_a_list_uses_has_a_place() {
+    let text = "module A\nexports\n context-free syntax\n  \"(\" {Nope \",\"}* \")\" -> E\n";
+    let (mut session, _) = loaded(&[("A.sdf", text)]);
+    assert_eq!(places(&ask(&mut session, ":check")["findings"])[0], "A.sdf:4:8");
+}
+
+#[test]
+fn declarations_that_a_command_moves_keep_their_places() {
+    let (mut session, _) = loaded(&[("a.gram", "S ::= S \"a\" | T\nT ::= \"(\" T \")\" | Missing\n")]);
+    for command in [":rewrite left-recursion", ":split --apply"] {
+        assert_eq!(ask(&mut session, command)["kind"], "edit");
+        assert_eq!(places(&ask(&mut session, ":check")["findings"])[0], "a.gram:2:19", "{command}");
+    }
+}

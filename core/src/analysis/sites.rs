@@ -25,7 +25,12 @@ pub fn symbol_site(scope: &Scope<'_>, lowered: &Lowered, symbol: SymbolId) -> Op
     {
         return definition.site.clone();
     }
-    Some(first_site(scope.grammar, lowered.symbol_origins(symbol))?.use_of(&own.name))
+    if lowered.symbol_origins(symbol).next().is_none() {
+        // Only implied rules have it, such as those of a list.
+        return scope.declared().find_map(|declared| declared.site.as_ref()?.use_of(&own.name));
+    }
+    let site = first_site(scope.grammar, lowered.symbol_origins(symbol))?;
+    site.use_of(&own.name).or(Some(site))
 }
 
 /// The first declaration of layout that matches the beginning of a text, or else the first rule for layout.

@@ -215,7 +215,10 @@ impl Edited<'_> {
             } else {
                 continue;
             };
-            warnings.push(Warning { message, site: declared.site.as_ref().map(|site| site.use_of(word)) });
+            warnings.push(Warning {
+                message,
+                site: declared.site.as_ref().and_then(|site| site.use_of(word).or(Some(site.clone()))),
+            });
         }
         warnings
     }

@@ -107,7 +107,11 @@ impl View {
         let mut examples = group.case.ways.iter().filter_map(dotted);
         let example =
             verdict(&group.case).with(Style::Plain, "   ").then(examples.next().unwrap_or_default());
-        self.field(&group.number.to_string(), [prose(&group.cause).with(Style::Faint, times), example]);
+        let place = located(group.case.ways.iter().find_map(|way| way.location.as_ref()));
+        self.field(
+            &group.number.to_string(),
+            [prose(&group.cause).with(Style::Faint, times).then(place), example],
+        );
     }
 
     fn cause(&mut self, group: &ConflictGroup) {

@@ -20,10 +20,12 @@ pub(super) fn lexical_conflict(conflict: &LexConflict) -> Line {
     let place = conflict.context.as_ref().map_or(String::new(), |context| {
         if context.is_empty() { "   at the start".to_owned() } else { format!("   after  {context}") }
     });
+    let second = conflict.locations.iter().flatten().find(|&other| Some(other) != conflict.location.as_ref());
     styled(Style::Strong, Quoted(&conflict.example).to_string())
         .with(Style::Plain, format!(" is {readings}"))
         .with(Style::Faint, place)
         .then(located(conflict.location.as_ref()))
+        .then(located(second))
 }
 
 /// Conflicts of several tokens with one, as keywords have with names, take one line.

@@ -179,11 +179,9 @@ impl ChangeKind {
     }
 }
 
-/// A faint note of where something was written, to go after it. Only the file's own name is shown.
+/// A faint note of where something was written, to go after it.
 pub fn located(location: Option<&Location>) -> Line {
-    let Some(Location { file, line, column }) = location else { return Line::default() };
-    let name = file.rsplit(std::path::is_separator).next().unwrap_or_default();
-    styled(Style::Faint, format!("   {name}:{line}:{column}"))
+    location.map_or_else(Line::default, |location| styled(Style::Faint, format!("   {location}")))
 }
 
 /// A number with its thousands marked.

@@ -45,13 +45,13 @@ impl SourceText {
 }
 
 impl Site {
-    /// The first use of a name within the span, or else the whole span.
-    pub fn use_of(&self, name: &str) -> Self {
+    /// The first use of a name within the span.
+    pub fn use_of(&self, name: &str) -> Option<Self> {
         let mentions = &self.source.mentions;
         let first = mentions.partition_point(|(_, span)| span.start < self.span.start);
         let mut within = mentions[first..].iter().take_while(|(_, span)| span.end <= self.span.end);
-        let span = within.find(|(text, _)| **text == *name).map_or(&self.span, |(_, span)| span);
-        Self { source: self.source.clone(), span: span.clone() }
+        let (_, span) = within.find(|(text, _)| **text == *name)?;
+        Some(Self { source: self.source.clone(), span: span.clone() })
     }
 
     pub fn location(&self) -> Location {

@@ -2,6 +2,7 @@
 
 use super::{Outcome, Workspace};
 use crate::grammar::{Delta, Grammar};
+use crate::notation::Example;
 use crate::source::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,9 +53,9 @@ impl Workspace {
         Ok(outcome)
     }
 
-    /// Goes back to a grammar from before all that there is to undo. That can be redone.
-    pub fn undo_to(&mut self, earlier: &Grammar) -> Result<Outcome> {
-        let outcome = self.apply(Delta::between(&self.grammar, earlier), &[])?;
+    /// Goes back to a grammar from before all that there is to undo, and pins its examples. That can be redone.
+    pub fn undo_to(&mut self, earlier: &Grammar, examples: &[Example]) -> Result<Outcome> {
+        let outcome = self.apply(Delta::between(&self.grammar, earlier), examples)?;
         self.history.0[Direction::Redo as usize].push(outcome.delta.inverse());
         Ok(outcome)
     }

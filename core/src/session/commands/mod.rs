@@ -21,6 +21,8 @@ pub use edit::deletion;
 pub use help::{help_on, help_topics};
 pub use settings::{SETTINGS, Setting};
 
+use rustc_hash::FxHashMap;
+
 use super::Session;
 use super::call::Call;
 use super::loading::{BuiltIn, Load};
@@ -280,7 +282,8 @@ impl Call<'_> {
         })
     }
 
-    /// One edit of a module, after which the current module is the same as before.
+    /// One edit of a module, after which the current module is the same as before. What it declares again keeps its
+    /// place.
     fn edit_in(
         &self,
         module: &Text,
@@ -293,6 +296,14 @@ impl Call<'_> {
             .chain(actions)
             .chain([Action::Open(session.grammar().current.clone())]);
         all.for_each(|action| reading.push(action, self.span.clone()));
+        let old = session.grammar().find(module).map_or(&[][..], |module| module.declared());
+        let sites: FxHashMap<_, _> =
+            old.iter().map(|declared| (&declared.declaration, &declared.site)).collect();
+        for step in &mut reading.steps {
+            if let Action::Declare(declaration) = &step.action {
+                step.site = sites.get(declaration).and_then(|&site| site.clone());
+            }
+        }
         reading
     }
 

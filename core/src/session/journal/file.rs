@@ -26,6 +26,19 @@ fn line(record: &Record) -> io::Result<String> {
     Ok(serde_json::to_string(record)? + "\n")
 }
 
+/// The content with the most lines that the records have ever added up to; of several, the last.
+fn fullest(records: &[Record]) -> Content {
+    let (mut content, mut most, mut length) = (Content::default(), 0, 0);
+    for (number, record) in records.iter().enumerate() {
+        content.apply(record);
+        let lines = content.modules.iter().map(|(_, lines)| lines.len()).sum();
+        if lines >= most {
+            (most, length) = (lines, number + 1);
+        }
+    }
+    Content::of(&records[..length])
+}
+
 impl JournalFile {
     pub fn new(path: PathBuf, is_own: bool) -> Self {
         Self { path, open: None, is_own }
@@ -42,7 +55,8 @@ impl JournalFile {
         self.rewrite(content)
     }
 
-    /// Keeps the last records that the file has, and ends it with one that leads from them to `content`.
+    /// Keeps the last records that the file has, and ends it with one that leads from them to `content`. Of the
+    /// earlier ones it keeps the largest grammar, so that no run of edits can push a whole session out.
     pub fn rewrite(&mut self, content: &Content) -> io::Result<()> {
         let bytes = if self.is_own { fs::read(&self.path).unwrap_or_default() } else { Vec::new() };
         let old = records::read(&bytes).map(|(records, _)| records).unwrap_or_default();
@@ -59,7 +73,12 @@ impl JournalFile {
         if old.is_empty() {
             text += &line(&content.whole())?;
         } else {
-            text += &line(&Content::of(&old[..old.len() - kept.len()]).whole())?;
+            let folded = &old[..old.len() - kept.len()];
+            let fullest = fullest(folded);
+            text += &line(&fullest.whole())?;
+            if let Some(rest) = fullest.record_to(&Content::of(folded)) {
+                text += &line(&rest)?;
+            }
             text.extend(kept.into_iter().rev());
             if let Some(last) = Content::of(&old).record_to(content) {
                 text += &line(&last)?;

@@ -237,7 +237,11 @@ impl Session {
         then.workspace.budget = self.workspace.budget.clone();
         then.workspace.set_lazy(true);
         then.load_content(&content, &journal.file.path)?;
-        let outcome = self.workspace.undo_to(then.grammar())?;
+        // A module that comes back brings its examples.
+        let pins =
+            then.workspace.pins().iter().filter(|pin| self.workspace.grammar().find(pin.module()).is_none());
+        let examples: Vec<_> = pins.map(|pin| pin.example.clone()).collect();
+        let outcome = self.workspace.undo_to(then.grammar(), &examples)?;
         journal.earlier.truncate(length);
         Ok(Some(outcome))
     }
