@@ -99,6 +99,6 @@ fn declarations_that_a_command_moves_keep_their_places() {
     let (mut session, _) = loaded(&[("a.gram", "S ::= S \"a\" | T\nT ::= \"(\" T \")\" | Missing\n")]);
     for command in [":rewrite left-recursion", ":split --apply"] {
         assert_eq!(ask(&mut session, command)["kind"], "edit");
-        assert_eq!(places(&ask(&mut session, ":check")["findings"])[0], "a.gram:2:19", "{command}");
+        assert_eq!(place(&ask(&mut session, ":check")["findings"][0]), "a.gram:2:19", "{command}");
     }
 }

@@ -20,12 +20,19 @@ pub(super) fn lexical_conflict(conflict: &LexConflict) -> Line {
     let place = conflict.context.as_ref().map_or(String::new(), |context| {
         if context.is_empty() { "   at the start".to_owned() } else { format!("   after  {context}") }
     });
-    let second = conflict.locations.iter().flatten().find(|&other| Some(other) != conflict.location.as_ref());
+    let first = conflict.location.as_ref();
+    let second = match conflict.locations.iter().flatten().find(|&other| Some(other) != first) {
+        Some(other) if first.is_some_and(|first| first.file == other.file) => {
+            format!(", {}:{}", other.line, other.column)
+        }
+        Some(other) => format!(", {other}"),
+        None => String::new(),
+    };
     styled(Style::Strong, Quoted(&conflict.example).to_string())
         .with(Style::Plain, format!(" is {readings}"))
         .with(Style::Faint, place)
-        .then(located(conflict.location.as_ref()))
-        .then(located(second))
+        .then(located(first))
+        .with(Style::Faint, second)
 }
 
 /// Conflicts of several tokens with one, as keywords have with names, take one line.

@@ -111,7 +111,8 @@ impl Workspace {
             let mut items: Vec<_> =
                 items.into_iter().map(|(rule, dot)| (lowered.rule_order(rule), dot)).collect();
             items.sort_unstable();
-            (conflicts.iter().map(orders).min(), items)
+            // The item of the start rule is not among them.
+            (conflicts.iter().map(orders).min(), items, graph.kernel(state).len())
         };
         let has_new = |(_, conflicts): &(StateId, &[Conflict])| {
             conflicts.iter().any(|conflict| new.has_any_of(conflict))

@@ -208,7 +208,7 @@ fn compare(is_sdf: bool) {
     let rng_seed = RngSeed::Fixed(number("HISTORY_SEED", 1992) as u64);
     let mut runner = TestRunner::new(Config { rng_seed, ..Config::default() });
     let sessions = prop::collection::vec(step(is_sdf), STEPS_OF_A_SESSION);
-    for _ in 0..number("HISTORY_STEPS", 1600) / STEPS_OF_A_SESSION {
+    for _ in 0..number("HISTORY_STEPS", 2000) / STEPS_OF_A_SESSION {
         walk(&sessions.new_tree(&mut runner).unwrap().current(), is_sdf);
     }
 }
