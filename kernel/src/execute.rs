@@ -46,10 +46,10 @@ impl Worker {
         deleted.filter_map(Value::as_str).for_each(|cell| self.session.forget_cell(cell));
         let input = Input::text(code).keep_going(request.metadata["gramlab"]["keep_going"] == true);
         let title = format!("In [{count}]");
-        let input = request.metadata["cellId"]
-            .as_str()
-            .filter(|id| !id.is_empty())
-            .map_or(input, |id| input.cell(id).title(&title));
+        // What is typed at the prompt of `attach` stands in no cell.
+        let input = if request.metadata["gramlab"].is_null() { input.title(&title) } else { input };
+        let cell = request.metadata["cellId"].as_str().filter(|id| !id.is_empty());
+        let input = cell.map_or(input, |id| input.cell(id));
         let (mut failure, mut outputs) = (None, Vec::new());
         let show =
             |text: String| publish(request.broadcast("stream", json!({ "name": "stderr", "text": text })));

@@ -83,8 +83,8 @@ impl<'a> Input<'a> {
         Self { cell: Some(id), ..self }
     }
 
-    /// What reports call the cell from now on where they name a place in it, such as `In [3]`.
-    /// Without one, that is `cell` and its id.
+    /// What reports call the text from now on where they name a place in it, such as `In [3]`.
+    /// Without one, a cell is called `cell` and its id, and other text has no places.
     pub fn title(self, title: &'a str) -> Self {
         Self { title: Some(title), ..self }
     }
@@ -182,9 +182,13 @@ impl Session {
     fn run_text(&mut self, text: &str, input: Input<'_>, run: &mut Run<'_>) -> Ending {
         let folder = self.folder.clone();
         let frame = Frame { folder: Some(&folder), ..Frame::of(text) };
-        match input.cell {
-            Some(id) => self.run_cell(id, input.title, frame, run),
-            None => self.run_script(self.script(frame), frame, run),
+        match (input.cell, input.title) {
+            (Some(id), title) => self.run_cell(id, title, frame, run),
+            (None, Some(title)) => {
+                let kept = Arc::from(text);
+                self.run_script(self.script(frame), Frame { kept: Some((title, &kept)), ..frame }, run)
+            }
+            (None, None) => self.run_script(self.script(frame), frame, run),
         }
     }
 

@@ -214,6 +214,14 @@ fn compare(is_sdf: bool) {
 }
 
 #[test]
+fn the_answers_that_are_compared_hold_places() {
+    let model =
+        Model { declarations: vec![(0, 1, "S -> S S".to_owned()), (0, 2, "S -> a".to_owned())], current: 0 };
+    let answer = comparable(&run(&mut model.session(false), ":conflicts"));
+    assert_eq!(answer[0]["conflicts"][0]["ways"][0]["line"], 2 * (MODULES.len() + 1) + 2);
+}
+
+#[test]
 fn a_long_session_answers_as_a_fresh_one() {
     compare(false);
 }
