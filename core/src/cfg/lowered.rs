@@ -11,8 +11,8 @@ use smallvec::SmallVec;
 
 use super::priorities::Priorities;
 use super::{
-    Catalog, Cfg, Delta, Entry, Lexical, Marks, Part, Precedence, Ranking, RuleId, Slot, SymbolId, SymbolKey,
-    SymbolKind,
+    Catalog, Cfg, Delta, Entry, Lexical, Marks, Part, Precedence, Ranking, Replacements, RuleId, Slot,
+    SymbolId, SymbolKey, SymbolKind,
 };
 use crate::grammar::{Associativity, Attributes, DeclarationId, Matcher, Text};
 use crate::source::Result;
@@ -73,16 +73,19 @@ impl Lowered {
     }
 
     /// The replacements that make these its only parts.
-    pub fn all_replaced_by(
-        &self,
-        parts: impl IntoIterator<Item = (Slot, Part)>,
-    ) -> BTreeMap<Slot, Option<Part>> {
+    pub fn all_replaced_by(&self, parts: impl IntoIterator<Item = (Slot, Part)>) -> Replacements {
         let gone = self.parts.keys().map(|&slot| (slot, None));
         gone.chain(parts.into_iter().map(|(slot, part)| (slot, Some(part)))).collect()
     }
 
+    /// Copies of the parts that mention a symbol, to be changed and put back.
+    pub fn parts_with(&self, symbol: SymbolId) -> Replacements {
+        let slots = BTreeSet::from_iter(self.symbol_mentions[symbol.index()].iter().map(|&(slot, _)| slot));
+        slots.into_iter().map(|slot| (slot, self.parts.get(&slot).cloned())).collect()
+    }
+
     /// Puts other parts, or none, in some slots. [`Self::rank`] must follow.
-    pub fn replace(&mut self, mut parts: BTreeMap<Slot, Option<Part>>, catalog: &Catalog) -> Delta {
+    pub fn replace(&mut self, mut parts: Replacements, catalog: &Catalog) -> Delta {
         parts.retain(|slot, part| self.parts.get(slot) != part.as_ref());
         let is_lexical = |entry: &Entry| matches!(entry, Entry::Lexical(_));
         let mut old_and_new =

@@ -1,5 +1,6 @@
 //! What one declaration gives to a plain grammar, said in catalog keys.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{Lookahead, Ranking, RuleKey, Symbol, SymbolKey, TokenRule};
@@ -7,6 +8,9 @@ use crate::grammar::{Associativity, Attributes, DeclarationId, Form, Matcher, Ra
 
 /// Where a part stands: the place of its module among those that are visible, and the rank of its declaration.
 pub type Slot = (u32, Rank);
+
+/// Other parts, or none, for some slots.
+pub type Replacements = BTreeMap<Slot, Option<Part>>;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Part {
@@ -49,6 +53,13 @@ pub enum Lexical {
     Trailing(SymbolKey),
     KeepsWhiteSpace,
     Scanning(Scanning),
+}
+
+impl Entry {
+    /// The symbol that it mentions, if that is all it does.
+    pub fn symbol(&self) -> Option<SymbolKey> {
+        if let Self::Symbol(symbol, _) = self { Some(symbol.key) } else { None }
+    }
 }
 
 impl From<Lexical> for Entry {

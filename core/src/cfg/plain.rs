@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::priorities::Priorities;
@@ -371,6 +372,12 @@ impl Cfg {
         let mut items: Vec<_> = items.iter().filter_map(own).collect();
         items.sort_unstable();
         items
+    }
+
+    /// Its symbols and rules, whatever their numbers.
+    pub fn outline(&self) -> (FxHashMap<SymbolKey, &Symbol>, FxHashSet<RuleKey>) {
+        let symbols = self.symbol_ids().map(|symbol| (self.symbol(symbol).key, self.symbol(symbol)));
+        (symbols.collect(), self.rule_ids().map(|rule| self.rule(rule).key).collect())
     }
 
     pub fn start_key(&self) -> Option<SymbolKey> {

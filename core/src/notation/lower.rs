@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use super::sdf::{self, Grain, Translation};
 use super::{eag, native, yacc};
 use crate::cfg::{
-    self, Catalog, Entry, Lexical, Lowered, Lowering, Part, Senses, Slot, Syntax, UNTYPED_HOLE,
+    self, Catalog, Entry, Lexical, Lowered, Lowering, Part, Replacements, Senses, Slot, Syntax, UNTYPED_HOLE,
 };
 use crate::grammar::{self, Change, Declaration, Declared, Grammar, Module, Scope, Text};
 use crate::source::{Error, Result};
@@ -48,12 +48,9 @@ pub struct LoweredModule {
 enum Method {
     OneByOne(Senses),
     Whole,
-    /// Whole, unless it is about one function.
+    /// Whole, unless it is only about context-free functions.
     Sdf(Box<sdf::Basis>),
 }
-
-/// Other parts, or none, for some slots.
-type Replacements = BTreeMap<Slot, Option<Part>>;
 
 impl LoweredModule {
     /// It is empty until it is updated.
@@ -91,12 +88,13 @@ impl LoweredModule {
             changed.iter().any(|declared| matches!(*declared.declaration, Declaration::Foreign(_)));
         let has_same_imports = scope.visible.iter().map(|module| &module.name).eq(&self.visible);
 
-        let local = match (&mut self.method, &changes[..]) {
+        let local = match &mut self.method {
             _ if !has_same_imports => None,
-            (Method::OneByOne(senses), _) if !has_foreign => {
-                Some(lower_again(&changed, &scope, senses, catalog))
+            Method::OneByOne(senses) if !has_foreign => Some(lower_again(&changed, &scope, senses, catalog)),
+            Method::Sdf(basis) => {
+                let mut senses = Senses::default();
+                basis.replacements(&changes, &self.lowered, &mut Lowering::new(&scope, catalog, &mut senses))
             }
-            (Method::Sdf(basis), [only]) => lower_function(basis, only, &self.lowered, &scope, catalog),
             _ => None,
         };
         let (is_whole, parts) = match local {
@@ -117,11 +115,14 @@ impl LoweredModule {
         // If this fails, so that the edit is taken back, what was kept for one by one may be out of date.
         self.method = Method::Whole;
         let mut senses = Senses::default();
-        let Whole { parts, sdf, affixes } =
+        let Whole { mut parts, sdf, affixes } =
             Whole::new(scope, Variant::PLAIN, &mut Lowering::new(scope, catalog, &mut senses))?;
         self.visible = scope.visible.iter().map(|module| module.name.clone()).collect();
         self.has_scanner = sdf.as_ref().is_none_or(Translation::has_scanner);
         self.is_table = sdf.as_ref().is_some_and(Translation::is_table);
+        if let Some(sdf) = &sdf {
+            sdf.separate(&mut parts, catalog);
+        }
         let mut slots: BTreeMap<Slot, Part> = BTreeMap::new();
         for (number, mut part) in (0..).zip(parts) {
             if !self.has_scanner {
@@ -152,7 +153,9 @@ impl LoweredModule {
             return self.lowered.numbered(catalog).map(finished);
         }
         // It has all the keys already.
-        lower(grammar, grammar.module(&self.lowered.cfg.module)?, &mut catalog.clone())
+        let syntax = lower(grammar, grammar.module(&self.lowered.cfg.module)?, &mut catalog.clone())?;
+        debug_assert_eq!(syntax.outline(), self.lowered.cfg.outline(), "an edit was lowered wrongly");
+        Ok(syntax)
     }
 }
 
@@ -174,24 +177,6 @@ fn lower_again(
     }
     parts.insert(START, Some(lowering.start()));
     parts
-}
-
-fn lower_function(
-    basis: &sdf::Basis,
-    change: &Change,
-    lowered: &Lowered,
-    scope: &Scope<'_>,
-    catalog: &mut Catalog,
-) -> Option<Replacements> {
-    let part = basis.part(change, lowered, &mut Lowering::new(scope, catalog, &mut Senses::default()))?;
-    let mut parts = Replacements::new();
-    if let Some(before) = &change.before {
-        parts.insert(scope.order(before)?, None);
-    }
-    if let Some(after) = &change.after {
-        parts.insert(scope.order(after)?, part);
-    }
-    Some(parts)
 }
 
 /// All the parts of a module, in order, with what its notation will want to add to their syntax.

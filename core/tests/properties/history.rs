@@ -38,7 +38,7 @@ const OTHERS: [&str; 20] = [
     "layout / +/",
 ];
 
-const SDF: [&str; 11] = [
+const SDF: [&str; 26] = [
     "imports One",
     "imports Two",
     "context-free start-symbols S",
@@ -46,6 +46,21 @@ const SDF: [&str; 11] = [
     "context-free syntax S \"*\" S -> S",
     "context-free syntax {A \",\"}* -> B",
     "context-free syntax \"if\" Word? -> A",
+    "context-free syntax \"(\" (A | Part)+ \")\" -> S",
+    "context-free syntax Part Piece* -> B \"[\" Piece \"]\" -> Part",
+    "context-free syntax \"piece\" {A \",\"}* -> Piece",
+    "context-free syntax \"word\" -> Word",
+    "context-free syntax Part -> Word {reject}",
+    "context-free syntax \"b\" -> Piece+",
+    "context-free syntax \"b\" Digits -> Part {prefer}",
+    "context-free restrictions B -/- [c]",
+    "context-free priorities \"[\" Piece \"]\" -> Part > Part -> (A | Part)",
+    "context-free priorities Piece+ -> Piece* > Piece -> Piece+",
+    "Piece ::= \"(\" Word* \")\"",
+    "variables \"s\" -> S",
+    "lexical syntax [0-9]+ -> Digits",
+    "lexical syntax \"(\" Digits \")\" -> Digits",
+    "context-free restrictions LAYOUT? -/- [\\ ]",
     "lexical syntax [a-z]+ -> Word",
     "lexical syntax [\\ ] -> LAYOUT",
     "lexical restrictions Word -/- [a-z]",

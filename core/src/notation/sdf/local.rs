@@ -1,171 +1,201 @@
-//! Lowers one context-free function that has come, gone or got other attributes, without the rest of its module.
+//! Lowers the context-free functions that an edit is about, without the rest of their module.
 //!
-//! SDF's passes look at a whole module: a function can turn a token into a nonterminal, bring lists with it, or keep
-//! layout from being skipped. Most do none of that. A [`Basis`] keeps enough of the last whole lowering to be sure of
-//! it, and gives up where it is not.
+//! SDF's passes look at a whole module: a function can turn a token into a nonterminal, or keep layout from being
+//! skipped. Most do neither, and lower as they would in a module of their own. A [`Basis`] keeps enough of the last
+//! whole lowering to be sure of that, and gives up where it is not.
 
-use rustc_hash::FxHashSet;
+use std::sync::Arc;
 
-use super::lower::{add_function, key_of};
-use super::{Entry, Function, Item, Section, Sort, Symbol, Translation, native};
-use crate::cfg::{self, Cfg, Lowered, Lowering, Part, RuleId, RuleKey, SymbolId, SymbolKey, SymbolKind};
-use crate::grammar::{Change, Declaration, Declared, Scope, Text};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::plan::is_lexical;
+use super::{
+    Definition, Dialect, Entry, Function, Grain, Item, Kernel, Section, Symbol, Translation, native,
+};
+use crate::cfg::{self, Lowered, Lowering, Part, Replacements, RuleKey, SymbolKey, SymbolKind};
+use crate::grammar::{Change, Declaration, Declared, Role, Scope, Text};
 
 #[derive(Clone, Debug)]
 pub struct Basis {
-    /// The head of the module's first rule, which may be its start symbol.
+    /// The name of the module's start symbol.
     start: Option<Text>,
-    /// The sorts that have functions, and are no tokens. They are in the grammar whether or not anything uses them.
-    sorts: FxHashSet<SymbolKey>,
-    /// See [`Ends`](super::plan::Ends).
-    trailing: FxHashSet<SymbolKey>,
-    witnesses: FxHashSet<RuleKey>,
-    /// The literals that have functions of their own.
-    defined_literals: FxHashSet<Symbol>,
+    /// The symbols whose functions only a whole lowering can change. Each has its kind, unless the same holds for its
+    /// uses.
+    fixed: FxHashMap<Symbol, Option<SymbolKind>>,
+    /// The nonterminals that have a lexical twin, and would be tokens without their own functions.
+    twinned: FxHashSet<SymbolKey>,
     /// The functions that a priority names, and the module lacks.
     absent: Vec<Function>,
+}
+
+/// Some functions, lowered as if there were no others.
+#[derive(Default)]
+struct Functions {
+    parts: Vec<Part>,
+    /// Each with its head, and without those of lists and the like.
+    rules: FxHashMap<RuleKey, cfg::Symbol>,
+    /// Of the fixed symbols in them.
+    kinds: FxHashMap<SymbolKey, SymbolKind>,
 }
 
 impl Translation {
     /// `None` if each edit of the module takes the whole of it.
     pub fn basis(&self, scope: &Scope<'_>) -> Option<Basis> {
-        let (kernel, ends) = (&self.kernel, self.plan.ends.as_ref()?);
-        let is_structure = |sort: Sort| {
-            let symbol = kernel.symbol(sort);
-            matches!(symbol, Symbol::ContextFree(_)) && !symbol.is_layout()
-        };
-        let is_mixed = kernel
-            .rules
-            .iter()
-            .any(|rule| !is_structure(rule.head) && rule.body.iter().copied().any(is_structure));
-        if !self.is_literal || kernel.has_skeletons || is_mixed {
+        let kernel = &self.kernel;
+        if !self.skips_layout() || !self.is_literal || kernel.has_skeletons {
             return None;
         }
-        let roots = self.plan.roots.iter().filter(|&&root| !super::plan::is_lexical(kernel, root));
-        let described = roots.filter_map(|root| self.symbols[root.index()].as_ref());
-        let defined = kernel.sorts().filter(|&sort| kernel.rules(sort).next().is_some());
-        Some(Basis {
-            start: scope.grammar.start(scope.module).cloned(),
-            sorts: described
-                .filter(|sort| sort.kind == SymbolKind::Nonterminal)
-                .map(|sort| sort.key)
-                .collect(),
-            trailing: kernel
-                .sorts()
-                .filter(|sort| ends.trails[sort.index()])
-                .filter_map(|sort| self.key(sort))
-                .collect(),
-            witnesses: ends.witnesses.iter().filter_map(|&rule| self.rules[rule]).collect(),
-            defined_literals: defined
-                .map(|sort| kernel.symbol(sort))
-                .filter(|symbol| symbol.is_literal())
-                .cloned()
-                .collect(),
-            absent: kernel.absent.clone(),
-        })
+        let (is_planned, roots) = (self.planned(), FxHashSet::from_iter(&self.plan.roots));
+        let (mut fixed, mut twinned) = (FxHashMap::default(), FxHashSet::default());
+        for sort in kernel.sorts() {
+            let symbol = match kernel.symbol(sort) {
+                Symbol::ContextFree(_) if !is_planned[sort.index()] => continue,
+                own @ Symbol::ContextFree(_) => own.clone(),
+                _ if kernel.rules(sort).next().is_none() => continue,
+                Symbol::Lexical(inner) => inner.context_free(),
+                other => other.clone(),
+            };
+            let own = kernel.find(&symbol);
+            let description = own.and_then(|own| Some((own, self.symbols[own.index()].as_ref()?)));
+            let kind = match description {
+                Some((own, known)) if self.plan.terminals[own.index()].is_some() => Some(known.kind),
+                Some((own, known)) if roots.contains(&own) && is_planned[own.index()] => Some(known.kind),
+                Some((own, known)) if roots.contains(&own) && !is_lexical(kernel, own) => {
+                    twinned.insert(known.key);
+                    continue;
+                }
+                _ => None,
+            };
+            fixed.insert(symbol, kind);
+        }
+        let start = scope.grammar.start(scope.module).cloned();
+        Some(Basis { start, fixed, twinned, absent: kernel.absent.clone() })
     }
 }
 
 impl Basis {
-    /// The new part of the declaration that has changed, which is none if it has gone. It gives `None` if more than
-    /// that part may differ.
-    pub fn part(
+    /// What some changes make of the module's parts. It gives `None` if only a whole lowering can tell.
+    pub fn replacements(
         &self,
-        change: &Change,
+        changes: &[&Change],
         lowered: &Lowered,
         lowering: &mut Lowering<'_>,
-    ) -> Option<Option<Part>> {
+    ) -> Option<Replacements> {
         let (cfg, scope) = (&lowered.cfg, lowering.scope);
         if scope.grammar.start(scope.module) != self.start.as_ref() {
             return None;
         }
-        let old = match &change.before {
-            Some(before) => {
-                let symbols = self.symbols(&function_of(before, scope)?, cfg, lowering)?;
-                let rule = cfg.rule_id(lowering.catalog.rule(&keys(&symbols)))?;
-                Some(lowered.rule_origins(rule).eq([before.id]).then_some(rule)?)
+        let before: Vec<&Declared> = changes.iter().filter_map(|change| change.before.as_deref()).collect();
+        let after: Vec<&Declared> = changes.iter().filter_map(|change| change.after.as_deref()).collect();
+        let (old, new) = (self.lower(&before, lowering)?, self.lower(&after, lowering)?);
+
+        // A function that is declared twice has the attributes of both.
+        let gone = FxHashSet::from_iter(before.iter().map(|declared| declared.id));
+        for &rule in old.rules.keys().chain(new.rules.keys()) {
+            let mut origins = cfg.rule_id(rule).into_iter().flat_map(|rule| lowered.rule_origins(rule));
+            let has_gone = old.rules.contains_key(&rule);
+            if origins.any(|origin| !gone.contains(&origin)) || has_gone != cfg.rule_id(rule).is_some() {
+                return None;
             }
-            None => None,
-        };
-        let Some(after) = &change.after else { return self.can_go(old?, cfg).then_some(None) };
-        let function = function_of(after, scope)?;
-        let symbols = self.symbols(&function, cfg, lowering)?;
-        let sequence = keys(&symbols);
-        let known = cfg.rule_id(lowering.catalog.rule(&sequence));
-        if known != old || (old.is_none() && !self.can_come(&function, &sequence, cfg)) {
-            return None;
         }
-        for symbol in symbols {
-            lowering.mention(symbol, None);
-        }
-        add_function(&function, &sequence, &[after.id], lowering);
-        Some(Some(lowering.finish(Some(after.id))))
-    }
 
-    /// The result of a function and then its body, if each is in the grammar already or is a plain literal.
-    fn symbols(
-        &self,
-        function: &Function,
-        cfg: &Cfg,
-        lowering: &mut Lowering<'_>,
-    ) -> Option<Vec<cfg::Symbol>> {
-        let mut symbols = Vec::new();
-        for symbol in [&function.result].into_iter().chain(&function.body).map(Symbol::context_free) {
-            let key = key_of(&symbol, lowering.catalog);
-            symbols.push(match (cfg.symbol_id(key), &symbol) {
-                _ if symbol.is_layout() || self.defined_literals.contains(&symbol) => return None,
-                (Some(known), _) => cfg.symbol(known).clone(),
-                (None, Symbol::Literal(text) | Symbol::Caseless(text)) if !text.is_empty() => {
-                    cfg::Symbol::new(key, text.clone(), SymbolKind::Literal)
+        let mut gains: FxHashMap<(SymbolKey, &Text), isize> = FxHashMap::default();
+        for (rules, gain) in [(&old.rules, -1), (&new.rules, 1)] {
+            for head in rules.values() {
+                *gains.entry((head.key, &head.name)).or_default() += gain;
+            }
+        }
+        let (mut parts, mut kinds) = (Replacements::new(), new.kinds);
+        for ((head, name), gain) in gains {
+            let known = cfg.symbol_id(head);
+            let had = known.map_or(0, |head| cfg.rules_of(head).len());
+            let has = had.checked_add_signed(gain)?;
+            if self.twinned.contains(&head) && has < 2 {
+                return None;
+            }
+            kinds.insert(head, if has == 0 { SymbolKind::Undefined } else { SymbolKind::Nonterminal });
+            if (had == 0) != (has == 0) {
+                if self.is_named_loosely(name, scope) {
+                    return None;
                 }
-                (None, _) => return None,
-            });
+                parts.extend(known.into_iter().flat_map(|head| lowered.parts_with(head)));
+            }
         }
-        self.sorts.contains(&symbols[0].key).then_some(symbols)
+        for declared in before {
+            parts.insert(scope.order(declared)?, None);
+        }
+        for part in new.parts {
+            parts.insert(scope.order(scope.grammar.declared(part.declaration?)?)?, Some(part));
+        }
+        for entry in parts.values_mut().flatten().flat_map(|part| &mut part.entries) {
+            if let cfg::Entry::Symbol(symbol, _) = entry {
+                let known = || cfg.kind(cfg.symbol_id(symbol.key)?);
+                symbol.kind = kinds.get(&symbol.key).copied().or_else(known).unwrap_or(symbol.kind);
+            }
+        }
+        Some(parts)
     }
 
-    /// Whether a new function leaves it as it is which symbols can be empty, or end in an empty one.
-    fn can_come(&self, function: &Function, sequence: &[SymbolKey], cfg: &Cfg) -> bool {
-        let is_nullable =
-            |key: &SymbolKey| cfg.symbol_id(*key).is_some_and(|symbol| cfg.nullable()[symbol.index()]);
-        let (head, body) = (&sequence[0], &sequence[1..]);
-        let trails = body
-            .last()
-            .is_some_and(|last| self.trailing.contains(last) || (body.len() > 1 && is_nullable(last)));
-        let in_kernel = Section::ContextFree.kernel(function);
-        (is_nullable(head) || !body.iter().all(is_nullable))
-            && (self.trailing.contains(head) || !trails)
-            && !self.absent.iter().any(|absent| absent.is(&in_kernel))
+    fn lower(&self, declarations: &[&Declared], lowering: &mut Lowering<'_>) -> Option<Functions> {
+        let mut functions = Functions::default();
+        if declarations.is_empty() {
+            return Some(functions);
+        }
+        let mut items = Vec::new();
+        for declared in declarations {
+            let function = function_of(declared, lowering.scope)?;
+            if self.fixed.contains_key(&function.result.context_free()) {
+                return None;
+            }
+            items.push((Item::Function(Section::ContextFree, function), Some(declared.id)));
+        }
+        let definition = Definition { dialect: Dialect::Second, items, is_rewritten: false };
+        let kernel = Arc::new(Kernel::new(&definition, Grain::Tokens));
+        let own =
+            Translation::of(kernel.clone(), None, Grain::Tokens, lowering, &mut functions.parts).ok()?;
+        own.separate(&mut functions.parts, lowering.catalog);
+        functions.parts.retain(|part| part.declaration.is_some());
+        for (rule, key) in kernel.rules.iter().zip(&own.rules) {
+            if key.is_some() && self.absent.iter().any(|absent| absent.is(&rule.function)) {
+                return None;
+            }
+            if !rule.declared.is_empty() {
+                functions.rules.insert((*key)?, own.symbols[rule.head.index()].clone()?);
+            }
+        }
+        for sort in kernel.sorts() {
+            if let (Some(key), Some(kind)) = (own.key(sort), self.fixed.get(kernel.symbol(sort))) {
+                functions.kinds.insert(key, (*kind)?);
+            }
+        }
+        Some(functions)
     }
 
-    /// The same for a rule that goes. Its head must stay a nonterminal, and its symbols must stay in use.
-    fn can_go(&self, rule: RuleId, cfg: &Cfg) -> bool {
-        let is_sort = |symbol: SymbolId| self.sorts.contains(&cfg.symbol(symbol).key);
-        let is_no_injection = |other: RuleId| !matches!(*cfg.body(other), [only] if !is_sort(only));
-        let stays = |&symbol: &SymbolId| {
-            matches!(cfg.symbol(symbol).kind, SymbolKind::Literal | SymbolKind::Token)
-                || is_sort(symbol)
-                || cfg.uses(symbol).iter().any(|&user| user != rule && is_sort(cfg.rule(user).head))
-        };
-        !self.witnesses.contains(&cfg.rule(rule).key)
-            && cfg.rules_of(cfg.rule(rule).head).iter().any(|&other| other != rule && is_no_injection(other))
-            && cfg.body(rule).iter().all(stays)
+    /// Whether a declaration means something else once a sort has functions: a word of a `->` rule is a literal
+    /// until then.
+    fn is_named_loosely(&self, name: &Text, scope: &Scope<'_>) -> bool {
+        self.start.as_ref() == Some(name)
+            || scope.having(Role::Mentions, name).any(|other| other.declaration.foreign::<Entry>().is_none())
     }
 }
 
-fn keys(symbols: &[cfg::Symbol]) -> Vec<SymbolKey> {
-    symbols.iter().map(|symbol| symbol.key).collect()
-}
-
-/// What a declaration says, if that is an exported context-free function which does not reject.
+/// What a declaration says, if that is an exported context-free function of a sort, and nothing else is special
+/// about it.
 fn function_of(declared: &Declared, scope: &Scope<'_>) -> Option<Function> {
     let item = match (&*declared.declaration, declared.declaration.foreign::<Entry>()) {
         (_, Some(entry)) if !entry.is_hidden => entry.item.clone(),
         (rule @ Declaration::Rule(..), _) => native::items(rule, scope).ok()?.pop()?,
         _ => return None,
     };
-    match item {
-        Item::Function(Section::ContextFree, function) if !function.has("reject") => Some(function),
-        _ => None,
-    }
+    let Item::Function(Section::ContextFree, function) = item else { return None };
+    let is_ordinary = matches!(function.result, Symbol::Sort(..))
+        && !function.has("reject")
+        && function.body.iter().all(is_ordinary);
+    is_ordinary.then_some(function)
+}
+
+fn is_ordinary(symbol: &Symbol) -> bool {
+    use Symbol::{ContextFree, Function, Layout, Lexical, Variable};
+    !matches!(symbol, Layout | ContextFree(_) | Lexical(_) | Variable(_) | Function(..))
+        && symbol.parts().into_iter().all(is_ordinary)
 }

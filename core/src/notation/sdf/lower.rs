@@ -37,18 +37,23 @@ pub struct Translation {
 
 impl Translation {
     /// Adds the parts of a module. Gives `None` if that sees neither SDF nor a table.
-    pub fn new(mut grain: Grain, lowering: &mut Lowering<'_>, parts: &mut Vec<Part>) -> Result<Option<Self>> {
-        let table = table_of(lowering.scope)?;
-        let (kernel, is_literal) = match &table {
-            Some(table) => {
-                grain = Grain::Characters;
-                (table.kernel.clone(), false)
-            }
-            None => match Definition::of(lowering.scope)? {
-                Some(definition) => (Arc::new(Kernel::new(&definition, grain)), !definition.is_rewritten),
-                None => return Ok(None),
-            },
-        };
+    pub fn new(grain: Grain, lowering: &mut Lowering<'_>, parts: &mut Vec<Part>) -> Result<Option<Self>> {
+        if let Some(table) = table_of(lowering.scope)? {
+            return Self::of(table.kernel.clone(), Some(table), Grain::Characters, lowering, parts).map(Some);
+        }
+        let Some(definition) = Definition::of(lowering.scope)? else { return Ok(None) };
+        let mut translation = Self::of(Kernel::new(&definition, grain).into(), None, grain, lowering, parts)?;
+        translation.is_literal &= !definition.is_rewritten;
+        Ok(Some(translation))
+    }
+
+    pub(super) fn of(
+        kernel: Arc<Kernel>,
+        table: Option<Arc<Table>>,
+        grain: Grain,
+        lowering: &mut Lowering<'_>,
+        parts: &mut Vec<Part>,
+    ) -> Result<Self> {
         let mut plan = Plan::new(&kernel, grain)?;
         if table.is_some() {
             plan.roots.clone_from(&kernel.starts);
@@ -60,7 +65,7 @@ impl Translation {
             table,
             plan,
             grain,
-            is_literal,
+            is_literal: true,
             entry_functions: FxHashMap::default(),
             entries: Vec::new(),
             alphabet: Vec::new(),
@@ -72,7 +77,7 @@ impl Translation {
         translation.lower_lexicon(lowering);
         translation.lower_priorities(lowering);
         parts.push(lowering.finish(None));
-        Ok(Some(translation))
+        Ok(translation)
     }
 
     /// The spellings of a hole for the symbol with a name. What is inside a sort has none.
@@ -94,6 +99,11 @@ impl Translation {
 
     pub fn is_table(&self) -> bool {
         self.table.is_some()
+    }
+
+    /// Whether it is in SDF2, and the scanner can still skip its layout.
+    pub(super) fn skips_layout(&self) -> bool {
+        !self.has_scanner() && !self.plan.has_gaps
     }
 
     pub(super) fn key(&self, sort: Sort) -> Option<SymbolKey> {
@@ -256,7 +266,7 @@ impl Translation {
 }
 
 /// A context-free sort shares its key with the name in gramlab's own notation.
-pub(super) fn key_of(symbol: &Symbol, catalog: &mut Catalog) -> SymbolKey {
+fn key_of(symbol: &Symbol, catalog: &mut Catalog) -> SymbolKey {
     match symbol {
         Symbol::ContextFree(inner) if matches!(**inner, Symbol::Sort(..)) => {
             catalog.named(&inner.to_string().into())
@@ -266,7 +276,7 @@ pub(super) fn key_of(symbol: &Symbol, catalog: &mut Catalog) -> SymbolKey {
 }
 
 /// Adds the rule of a function whose symbols have been mentioned, with what its attributes say.
-pub(super) fn add_function(
+fn add_function(
     function: &Function,
     sequence: &[SymbolKey],
     declared: &[DeclarationId],

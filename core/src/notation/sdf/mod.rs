@@ -2,7 +2,8 @@
 //!
 //! A module's entries are kept as they were written. `imports` resolves imports, renamings and aliases, `kernel`
 //! writes out layout, lists and priorities (Visser 1997), `plan` decides which symbols the scanner takes over, and
-//! `lower` makes parts of the result. `local` does without all that where an edit is about one function.
+//! `lower` makes parts of the result. `separation` makes those of context-free functions stand alone, so that `local`
+//! can do without the rest of the module where an edit is only about such functions.
 
 mod asfix;
 mod class;
@@ -19,6 +20,7 @@ mod priorities;
 mod provenance;
 mod read;
 mod regular;
+mod separation;
 mod symbol;
 mod table;
 

@@ -30,39 +30,33 @@ pub struct Plan {
     pub after_layout: Lookahead,
     /// The symbols whose reject rules would see the layout after them, were that not skipped.
     pub trailing: Vec<Sort>,
-    /// What showed that the layout of SDF2 can be skipped, if it can.
-    pub ends: Option<Ends>,
 }
 
 /// By symbol: whether it can be empty, and whether it can end in an empty one. Either way it ends after the layout
 /// that precedes the next token.
-pub struct Ends {
+struct Ends {
     is_nullable: Vec<bool>,
-    pub trails: Vec<bool>,
-    /// The rules that showed it. The others make no difference.
-    pub witnesses: Vec<usize>,
+    trails: Vec<bool>,
 }
 
 impl Ends {
     fn new(kernel: &Kernel, is_counted: impl Fn(&Rule) -> bool) -> Self {
         let none = vec![false; kernel.symbols.len()];
-        let (mut is_nullable, mut trails, mut witnesses) = (none.clone(), none, Vec::new());
+        let (mut is_nullable, mut trails) = (none.clone(), none);
         loop {
-            let known = witnesses.len();
-            for (number, rule) in kernel.rules.iter().enumerate().filter(|(_, rule)| is_counted(rule)) {
+            let mut has_grown = false;
+            for rule in kernel.rules.iter().filter(|rule| is_counted(rule)) {
                 let head = rule.head.index();
                 let is_empty = rule.body.iter().step_by(2).all(|part| is_nullable[part.index()]);
                 let is_trailing = rule.body.last().is_some_and(|last| {
                     trails[last.index()] || (rule.body.len() > 1 && is_nullable[last.index()])
                 });
-                if (is_empty && !is_nullable[head]) || (is_trailing && !trails[head]) {
-                    witnesses.push(number);
-                }
+                has_grown |= (is_empty && !is_nullable[head]) || (is_trailing && !trails[head]);
                 is_nullable[head] |= is_empty;
                 trails[head] |= is_trailing;
             }
-            if witnesses.len() == known {
-                return Self { is_nullable, trails, witnesses };
+            if !has_grown {
+                return Self { is_nullable, trails };
             }
         }
     }
@@ -93,7 +87,6 @@ impl Plan {
             layout: None,
             after_layout: Lookahead::default(),
             trailing: Vec::new(),
-            ends: None,
         };
         let (mut regular, gap) = (Regular::new(kernel), kernel.find(&Symbol::gap()));
         gap.iter().for_each(|gap| plan.is_used[gap.index()] = true);
@@ -160,8 +153,7 @@ impl Plan {
         if grain == Grain::Characters || !starts_take_layout || !rules.all(|rule| alternates(&rule.body)) {
             return None;
         }
-        let ends = Ends::new(kernel, is_counted);
-        let Ends { is_nullable, trails, .. } = &ends;
+        let Ends { is_nullable, trails } = Ends::new(kernel, is_counted);
         let would_differ = |sort: Sort| {
             (trails[sort.index()] || is_nullable[sort.index()])
                 && !kernel.restrictions[sort.index()].is_empty()
@@ -175,7 +167,7 @@ impl Plan {
             .recogniser(gap)
             .filter(|layout| layout.has_one_length() && !kernel.sorts().any(would_differ))?;
         let pattern = regular.pattern(kernel.find(&Symbol::Layout.context_free())?)?;
-        (self.trailing, self.ends) = (trailing, Some(ends));
+        self.trailing = trailing;
         Some(Terminal { matcher: Matcher::Pattern(pattern.into()), recogniser: Some(recogniser) })
     }
 

@@ -76,6 +76,10 @@ impl Symbol {
         }
     }
 
+    pub fn is_sort(&self) -> bool {
+        matches!(self.bare(), Self::Sort(..))
+    }
+
     pub fn is_literal(&self) -> bool {
         matches!(self, Self::Literal(_) | Self::Caseless(_))
     }
