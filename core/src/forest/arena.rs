@@ -299,6 +299,19 @@ impl Forest {
         self.own_symbols.get(&(terminal, end)).copied().unwrap_or(terminal)
     }
 
+    /// The position after a node, unless it is a branch with no token in it.
+    pub fn end_of(&self, node: Node) -> Option<u32> {
+        let mut pending = vec![node];
+        while let Some(node) = pending.pop() {
+            match node.shape() {
+                Shape::Token => return Some(node.token_end()),
+                Shape::Choice(choice) => return Some(self.choices[choice].tokens.end),
+                Shape::Branch(offset) => pending.extend(self.branch_at(offset).1),
+            }
+        }
+        None
+    }
+
     /// The bytes of some tokens. No tokens stand right after the one before them.
     pub fn span(&self, tokens: Range<u32>) -> Span {
         let end = tokens.end.checked_sub(1).map_or(0, |last| self.tokens[last as usize][1] as usize);

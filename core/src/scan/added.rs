@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use crate::cfg::SymbolId;
@@ -12,11 +13,14 @@ pub struct AddedLiterals {
     terminals: FxHashMap<Text, SymbolId>,
     /// How many there are of each length.
     lengths: BTreeMap<usize, usize>,
+    /// Also of those that have gone.
+    first_bytes: FixedBitSet,
 }
 
 impl AddedLiterals {
     pub fn insert(&mut self, text: Text, terminal: SymbolId) {
         let length = text.len();
+        self.first_bytes.extend(text.bytes().next().map(usize::from));
         if self.terminals.insert(text, terminal).is_none() {
             *self.lengths.entry(length).or_default() += 1;
         }
@@ -32,6 +36,11 @@ impl AddedLiterals {
 
     pub fn terminal(&self, text: &str) -> Option<SymbolId> {
         self.terminals.get(text).copied()
+    }
+
+    /// If not, none begins with any of these bytes.
+    pub fn may_begin_among(&self, bytes: &[u8]) -> bool {
+        bytes.iter().any(|&byte| self.first_bytes.contains(byte.into()))
     }
 
     /// The texts of a terminal, sorted.

@@ -259,11 +259,17 @@ impl Table<'_> {
         Ok(choices)
     }
 
+    /// Whether a flat stack can reduce by a rule. One that changes the grammar may have to be held back.
+    fn is_plain(&self, rule: RuleId) -> bool {
+        let rule = self.syntax().rule(rule);
+        !self.is_special(rule.head) && !rule.is_transformative()
+    }
+
     pub(super) fn encode(&mut self, choices: Choices) -> u32 {
         match (choices.accepts, choices.shift, &choices.reductions[..]) {
             (false, None, []) => ERROR,
             (false, Some(row), []) => row.0 | SHIFT,
-            (false, None, &[rule]) if !self.is_special(self.syntax().rule(rule).head) => rule.0 << 2 | REDUCE,
+            (false, None, &[rule]) if self.is_plain(rule) => rule.0 << 2 | REDUCE,
             _ => {
                 self.rows.choices.push(choices);
                 (self.rows.choices.len() as u32 - 1) << 2 | CHOICES

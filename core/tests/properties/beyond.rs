@@ -116,6 +116,29 @@ proptest! {
             }).unwrap();
         }
     }
+
+    #[test]
+    fn the_plain_loop_makes_no_difference_to_changes(
+        rules in rules(),
+        marked in any::<Index>(),
+        scanner in select(&["longest", "contextual", "none"]),
+        added in prop::collection::vec(rule(), 1..4),
+        texts in prop::collection::vec("[abcd]( ?[abcd]){0,6}", 12),
+    ) {
+        let script = format!("scanner {scanner}\n{}\n{} {{transforms}}", declarations(&rules), marked.get(&rules));
+        let mut sessions = ["", ":set hybrid off\n"].map(|setting| session(&format!("{setting}{script}")));
+        for text in &texts {
+            let [hybrid, general] = sessions.each_mut().map(|session| {
+                let (mut added, mut seen) = (added.iter().cycle(), Vec::new());
+                let parse = session.parse_transforming(Request::text(text).format("json"), |reduction| {
+                    seen.push(reduction.parts.join("|"));
+                    Transformation::new().adds(added.next().unwrap().to_string().replace('c', "d"))
+                });
+                (seen, parse.ok().map(|parse| (parse.trees, parse.output, parse.errors)))
+            });
+            prop_assert_eq!(hybrid, general, "{} in\n{}", text, script);
+        }
+    }
 }
 
 proptest! {

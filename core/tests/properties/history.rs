@@ -177,11 +177,11 @@ fn comparable(reports: &[Report]) -> Value {
 }
 
 /// Each state with its lookaheads, the conflicts and the findings, with their places.
-fn assert_same_answers(live: &mut Session, fresh: &mut Session, log: &[String]) {
+fn assert_same_answers(live: &mut Session, fresh: &mut Session) {
     let mut ask = |question: &str| {
         let (ours, theirs) = (run(live, question), run(fresh, question));
         if ours != theirs {
-            assert_eq!(comparable(&ours), comparable(&theirs), "{question} after {log:#?}");
+            assert_eq!(comparable(&ours), comparable(&theirs), "{question}");
         }
         !ours[0].is_failure()
     };
@@ -193,28 +193,39 @@ fn assert_same_answers(live: &mut Session, fresh: &mut Session, log: &[String]) 
     }
 }
 
+/// The inputs so far. It shows them if the test fails, also by an assertion inside gramlab.
+struct Log(Vec<String>);
+
+impl Drop for Log {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            eprintln!("after\n{}", self.0.join("\n"));
+        }
+    }
+}
+
 fn walk(steps: &[Step], is_sdf: bool) {
-    let (mut model, mut history, mut log) = (Model::default(), Vec::new(), Vec::new());
+    let (mut model, mut history, mut log) = (Model::default(), Vec::new(), Log(Vec::new()));
     let (mut live, mut fresh) = (model.session(is_sdf), model.session(is_sdf));
     for (number, step) in steps.iter().enumerate() {
         let before = model.clone();
         if let Some(input) = model.take(step, number) {
-            log.push(input.trim().to_owned());
+            log.0.push(input.trim().to_owned());
             let reports = run(&mut live, &input);
-            assert_eq!(comparable(&reports), comparable(&run(&mut fresh, &input)), "{log:#?}");
+            assert_eq!(comparable(&reports), comparable(&run(&mut fresh, &input)));
             if reports.iter().any(Report::is_failure) {
                 model = before;
             } else {
                 history.push(before);
             }
         } else if let (Step::Undo, Some(earlier)) = (step, history.last()) {
-            log.push(":undo".to_owned());
+            log.0.push(":undo".to_owned());
             model = earlier.clone();
             history.pop();
             live.undo().unwrap();
         }
         fresh = model.session(is_sdf);
-        assert_same_answers(&mut live, &mut fresh, &log);
+        assert_same_answers(&mut live, &mut fresh);
     }
 }
 

@@ -58,6 +58,8 @@ impl Translation {
             let own = kernel.find(&symbol);
             let description = own.and_then(|own| Some((own, self.symbols[own.index()].as_ref()?)));
             let kind = match description {
+                // On its own, a function would give a list the usual rules.
+                _ if matches!(symbol, Symbol::ContextFree(_)) && !symbol.is_sort() => None,
                 Some((own, known)) if self.plan.terminals[own.index()].is_some() => Some(known.kind),
                 Some((own, known)) if roots.contains(&own) && is_planned[own.index()] => Some(known.kind),
                 Some((own, known)) if roots.contains(&own) && !is_lexical(kernel, own) => {

@@ -93,8 +93,7 @@ impl Parse<'_, '_> {
         let mut start = first;
         for (rule, children) in forest.alternatives(edge.node).take(1) {
             for (child, &symbol) in children.into_iter().zip(forest.syntax.body(rule)) {
-                let end =
-                    forest.choice_at(child).map_or_else(|| child.token_end(), |choice| choice.tokens.end);
+                let end = forest.end_of(child).unwrap_or(start);
                 if forest.syntax.gap != Some(symbol) {
                     parts.push(forest.span(start..end));
                 }

@@ -20,6 +20,7 @@ struct Run<'a> {
     text: &'a str,
     lexer: &'a mut Lexer,
     budget: &'a Budget,
+    is_hybrid: bool,
     rules: Rules,
     rewrites: Vec<Rewrite>,
     progress: Progress,
@@ -42,6 +43,7 @@ impl Parser<'_> {
             text,
             lexer: self.lexer,
             budget: self.budget,
+            is_hybrid: self.is_hybrid,
             rules,
             rewrites: Vec::new(),
             progress: Progress::at(0, vec![0], forest),
@@ -104,8 +106,10 @@ impl<'a> Run<'a> {
         lexer.scanner.added = std::mem::take(&mut self.rules.literals);
         let stop = self.rules.table(self.budget).and_then(|mut whole| {
             let table = if self.is_recovering { whole.trimmed(Beginning::Anywhere) } else { whole };
-            self.progress
-                .go_on(&mut Parser { table, lexer, budget: self.budget, is_hybrid: false }, self.text)
+            self.progress.go_on(
+                &mut Parser { table, lexer, budget: self.budget, is_hybrid: self.is_hybrid },
+                self.text,
+            )
         });
         self.rules.literals = std::mem::take(&mut lexer.scanner.added);
         stop

@@ -12,7 +12,7 @@ use crate::parse::stacks::{Edge, Stacks, VertexId};
 use crate::parse::{Failure, Fault, Parser};
 use crate::scan::Token;
 use crate::source::{Activity, Result, Span};
-use crate::table::Table;
+use crate::table::{Row, Table};
 
 pub struct Progress {
     /// Where the next token is looked for, and in which modes.
@@ -62,9 +62,8 @@ impl Progress {
         self.swap_forest(&mut parse.forest);
         let stop = self.run(&mut parse, text)?;
         self.swap_forest(&mut parse.forest);
-        let table = &parse.parser.table;
         for vertex in (self.keys.len()..parse.stacks.size().0).map(VertexId::new) {
-            self.keys.push(table.catalog.previous(table.kernel(parse.stacks.vertex(vertex).row)[0]));
+            self.keys.push(symbol_before(&parse.parser.table, parse.stacks.vertex(vertex).row));
         }
         (self.top, self.stacks) = (parse.tops.first().copied(), parse.stacks);
         Ok(stop)
@@ -80,8 +79,14 @@ impl Progress {
         let is_substring = parse.parser.table.begins_anywhere();
         let has_one_token =
             matches!(parse.parser.lexer.lexicon.scanning, Scanning::Longest | Scanning::Contextual);
+        // The flat loop leaves priorities to the filter at the end, and a banned tree must change nothing.
+        let may_be_flat =
+            parse.parser.is_hybrid && !is_substring && parse.forest.syntax.priorities.is_empty();
         loop {
             parse.parser.budget.report(Activity::Parse, 100 * self.position.0 / text.len().max(1))?;
+            if may_be_flat && self.read_flat(parse, text)? {
+                continue;
+            }
             // The automaton alone does not know the added literals.
             parse.lookahead = Token::doubtful(self.position.0 as u32);
             parse.alternatives.clear();
@@ -91,11 +96,7 @@ impl Progress {
             }
             let (mark, next) = (parse.mark(), self.note_added_tokens(parse, text));
             match parse.next_change(is_substring)? {
-                Next::Shift if parse.shift_tokens() => {
-                    let end = parse.forest.tokens.last().map_or(0, |&[_, end]| end as usize);
-                    self.position.0 = end;
-                    parse.parser.lexer.scanner.modes().clone_into(&mut self.position.1);
-                }
+                Next::Shift if parse.shift_tokens() => self.move_on(parse),
                 Next::Shift if let Some(root) = parse.reducer.accepted => return Ok(Stop::Accepted(root)),
                 Next::Shift => {
                     let failure = parse.failure(text, false);
@@ -119,6 +120,40 @@ impl Progress {
                 }
             }
         }
+    }
+
+    /// Reads a token with the plain LR loop, or else leaves the stack as it was: at a choice, a change or an error.
+    fn read_flat(&mut self, parse: &mut Parse<'_, '_>, text: &str) -> Result<bool> {
+        let ([top], true) = (&parse.tops[..], parse.ahead.is_empty()) else { return Ok(false) };
+        let (top, mark, level) = (*top, parse.mark(), parse.level());
+        let passed = &parse.text[self.position.0..text.len().min(parse.lookahead.start as usize + 1)];
+        let may_be_added = parse.parser.lexer.scanner.added.may_begin_among(passed);
+        if may_be_added {
+            parse.lookahead = Token::doubtful(self.position.0 as u32);
+        }
+        parse.run_flat::<true>(level + 1)?;
+        if parse.level() == level {
+            parse.go_back(mark);
+            (parse.tops[0], parse.begun) = (top, None);
+            parse.parser.lexer.scanner.set_modes(&self.position.1);
+            return Ok(false);
+        }
+        let (span, table) = (parse.forest.span(level..level + 1), &parse.parser.table);
+        if may_be_added
+            && let Some(terminal) = parse.parser.lexer.scanner.added.terminal(&text[span.clone()])
+            && symbol_before(table, parse.stacks.vertex(parse.tops[0]).row)
+                == Some(table.syntax().symbol(terminal).key)
+        {
+            self.added_tokens.push((terminal, span));
+        }
+        self.move_on(parse);
+        Ok(true)
+    }
+
+    /// Takes the position after the token that has been shifted.
+    fn move_on(&mut self, parse: &Parse<'_, '_>) {
+        self.position.0 = parse.forest.tokens.last().map_or(0, |&[_, end]| end as usize);
+        parse.parser.lexer.scanner.modes().clone_into(&mut self.position.1);
     }
 
     /// Returns the first of the next tokens.
@@ -182,4 +217,9 @@ impl Progress {
         (self.stacks, self.top, self.keys) = (stacks, Some(top), keys);
         Ok(true)
     }
+}
+
+/// The symbol that leads to a state.
+fn symbol_before(table: &Table<'_>, row: Row) -> Option<SymbolKey> {
+    table.catalog.previous(table.kernel(row)[0])
 }
