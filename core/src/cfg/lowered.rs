@@ -78,6 +78,10 @@ impl Lowered {
         gone.chain(parts.into_iter().map(|(slot, part)| (slot, Some(part)))).collect()
     }
 
+    pub fn part(&self, slot: Slot) -> Option<&Part> {
+        self.parts.get(&slot)
+    }
+
     /// Copies of the parts that mention a symbol, to be changed and put back.
     pub fn parts_with(&self, symbol: SymbolId) -> Replacements {
         let slots = BTreeSet::from_iter(self.symbol_mentions[symbol.index()].iter().map(|&(slot, _)| slot));

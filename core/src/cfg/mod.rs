@@ -27,7 +27,7 @@ pub use holes::{UNTYPED_HOLE, hole, holes, is_hole};
 pub use lexicon::{Lexicon, TokenRule};
 pub use lowered::Lowered;
 pub use lowering::{Lowering, Senses};
-pub use part::{Entry, Lexical, Marks, Part, Replacements, Slot};
+pub use part::{Entry, LAST_SLOT, Lexical, Marks, Part, Replacements, Slot};
 pub use plain::{Cfg, Precedence, Rule, RuleId, Symbol, SymbolId, SymbolKind};
 pub use priorities::{Bans, Chain, Ranking, Side};
 pub use recogniser::{Lookahead, Recogniser};

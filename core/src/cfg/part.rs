@@ -9,6 +9,9 @@ use crate::grammar::{Associativity, Attributes, DeclarationId, Form, Matcher, Ra
 /// Where a part stands: the place of its module among those that are visible, and the rank of its declaration.
 pub type Slot = (u32, Rank);
 
+/// That of the part with the start symbol, which comes after all others.
+pub const LAST_SLOT: Slot = (u32::MAX, Rank::MAX);
+
 /// Other parts, or none, for some slots.
 pub type Replacements = BTreeMap<Slot, Option<Part>>;
 

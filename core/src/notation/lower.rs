@@ -8,14 +8,11 @@ use std::collections::BTreeMap;
 use super::sdf::{self, Grain, Translation};
 use super::{eag, native, yacc};
 use crate::cfg::{
-    self, Catalog, Entry, Lexical, Lowered, Lowering, Part, Replacements, Senses, Slot, Syntax, UNTYPED_HOLE,
+    self, Catalog, Entry, LAST_SLOT, Lexical, Lowered, Lowering, Part, Replacements, Senses, Slot, Syntax,
+    UNTYPED_HOLE,
 };
-use crate::grammar::{self, Change, Declaration, Declared, Grammar, Module, Scope, Text};
+use crate::grammar::{self, Change, Declaration, Declared, Grammar, Module, Rank, Scope, Text};
 use crate::source::{Error, Result};
-
-/// After those of all declarations, where a notation's further parts go.
-const LAST_MODULE: u32 = u32::MAX;
-const START: Slot = (LAST_MODULE, grammar::Rank::MAX);
 
 /// A form of a module's grammar.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -48,7 +45,7 @@ pub struct LoweredModule {
 enum Method {
     OneByOne(Senses),
     Whole,
-    /// Whole, unless it is only about context-free functions.
+    /// Whole, unless it is only about context-free functions and priorities.
     Sdf(Box<sdf::Basis>),
 }
 
@@ -124,16 +121,16 @@ impl LoweredModule {
             sdf.separate(&mut parts, catalog);
         }
         let mut slots: BTreeMap<Slot, Part> = BTreeMap::new();
-        for (number, mut part) in (0..).zip(parts) {
+        for (after, mut part) in (0..parts.len() as Rank).rev().zip(parts) {
             if !self.has_scanner {
                 // They depend on all functions, and only a syntax needs them.
                 part.entries.retain(
-                    |entry| !matches!(entry, Entry::Lexical(token) if matches!(**token, Lexical::Token(_))),
+                    |entry| !matches!(entry, Entry::Lexical(token) if matches!(**token, Lexical::Token(_) | Lexical::Trailing(_))),
                 );
             }
             let declared = part.declaration.and_then(|id| scope.order(scope.grammar.declared(id)?));
-            let is_start = matches!(part.entries.last(), Some(Entry::Start(_)));
-            let slot = if is_start { START } else { declared.unwrap_or((LAST_MODULE, number)) };
+            // What no declaration stands for comes after all that one does.
+            let slot = declared.filter(|_| after > 0).unwrap_or((LAST_SLOT.0, LAST_SLOT.1 - after));
             match slots.get_mut(&slot) {
                 Some(earlier) => earlier.entries.append(&mut part.entries),
                 None => drop(slots.insert(slot, part)),
@@ -175,7 +172,7 @@ fn lower_again(
             .entry(slot)
             .or_insert_with(|| scope.visible[module as usize].at(rank).map(|now| lowering.part(now)));
     }
-    parts.insert(START, Some(lowering.start()));
+    parts.insert(LAST_SLOT, Some(lowering.start()));
     parts
 }
 

@@ -38,7 +38,7 @@ const OTHERS: [&str; 20] = [
     "layout / +/",
 ];
 
-const SDF: [&str; 26] = [
+const SDF: [&str; 29] = [
     "imports One",
     "imports Two",
     "context-free start-symbols S",
@@ -53,6 +53,9 @@ const SDF: [&str; 26] = [
     "context-free syntax Part -> Word {reject}",
     "context-free syntax \"b\" -> Piece+",
     "context-free syntax \"b\" Digits -> Part {prefer}",
+    "context-free syntax \"a\" B -> A {reject}",
+    "context-free priorities \"(\" (A | Part)+ \")\" -> S > {left: S S -> S, S \"+\" S -> S}",
+    "context-free priorities S \"+\" S -> S <0> > A -> S > \"a\" -> S",
     "context-free restrictions B -/- [c]",
     "context-free priorities \"[\" Piece \"]\" -> Part > Part -> (A | Part)",
     "context-free priorities Piece+ -> Piece* > Piece -> Piece+",

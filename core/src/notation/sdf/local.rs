@@ -1,19 +1,17 @@
-//! Lowers the context-free functions that an edit is about, without the rest of their module.
+//! Lowers the context-free functions and priorities that an edit is about, without the rest of their module.
 //!
 //! SDF's passes look at a whole module: a function can turn a token into a nonterminal, or keep layout from being
 //! skipped. Most do neither, and lower as they would in a module of their own. A [`Basis`] keeps enough of the last
 //! whole lowering to be sure of that, and gives up where it is not.
 
-use std::sync::Arc;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::plan::is_lexical;
 use super::{
-    Definition, Dialect, Entry, Function, Grain, Item, Kernel, Section, Symbol, Translation, native,
+    Definition, Dialect, Entry, Function, Grain, Item, Kernel, Ranked, Section, Symbol, Translation, native,
 };
-use crate::cfg::{self, Lowered, Lowering, Part, Replacements, RuleKey, SymbolKey, SymbolKind};
-use crate::grammar::{Change, Declaration, Declared, Role, Scope, Text};
+use crate::cfg::{self, LAST_SLOT, Lowered, Lowering, Part, Replacements, RuleKey, SymbolKey, SymbolKind};
+use crate::grammar::{Change, Declaration, DeclarationId, Declared, Role, Scope, Text};
 
 #[derive(Clone, Debug)]
 pub struct Basis {
@@ -22,8 +20,8 @@ pub struct Basis {
     /// The symbols whose functions only a whole lowering can change. Each has its kind, unless the same holds for its
     /// uses.
     fixed: FxHashMap<Symbol, Option<SymbolKind>>,
-    /// The nonterminals that have a lexical twin, and would be tokens without their own functions.
-    twinned: FxHashSet<SymbolKey>,
+    /// The sorts that need so many rules. With fewer they would be tokens, or lose their reject rules.
+    least_rules: FxHashMap<SymbolKey, usize>,
     /// The functions that a priority names, and the module lacks.
     absent: Vec<Function>,
 }
@@ -46,24 +44,27 @@ impl Translation {
             return None;
         }
         let (is_planned, roots) = (self.planned(), FxHashSet::from_iter(&self.plan.roots));
-        let (mut fixed, mut twinned) = (FxHashMap::default(), FxHashSet::default());
+        let (mut fixed, mut least_rules) = (FxHashMap::default(), FxHashMap::default());
         for sort in kernel.sorts() {
             let symbol = match kernel.symbol(sort) {
-                Symbol::ContextFree(_) if !is_planned[sort.index()] => continue,
-                own @ Symbol::ContextFree(_) => own.clone(),
+                own @ Symbol::ContextFree(_) if is_planned[sort.index()] => own.clone(),
+                Symbol::ContextFree(_) if kernel.is_guarded(sort) => {
+                    least_rules.entry(self.key(sort)?).or_insert(1);
+                    continue;
+                }
+                Symbol::ContextFree(_) => continue,
                 _ if kernel.rules(sort).next().is_none() => continue,
                 Symbol::Lexical(inner) => inner.context_free(),
                 other => other.clone(),
             };
             let own = kernel.find(&symbol);
-            let description = own.and_then(|own| Some((own, self.symbols[own.index()].as_ref()?)));
-            let kind = match description {
+            let kind = match own.and_then(|own| Some((own, self.symbols[own.index()].as_ref()?))) {
                 // On its own, a function would give a list the usual rules.
-                _ if matches!(symbol, Symbol::ContextFree(_)) && !symbol.is_sort() => None,
+                _ if matches!(symbol, Symbol::ContextFree(_)) && !symbol.is_context_free_sort() => None,
                 Some((own, known)) if self.plan.terminals[own.index()].is_some() => Some(known.kind),
                 Some((own, known)) if roots.contains(&own) && is_planned[own.index()] => Some(known.kind),
                 Some((own, known)) if roots.contains(&own) && !is_lexical(kernel, own) => {
-                    twinned.insert(known.key);
+                    least_rules.insert(known.key, 2);
                     continue;
                 }
                 _ => None,
@@ -71,7 +72,7 @@ impl Translation {
             fixed.insert(symbol, kind);
         }
         let start = scope.grammar.start(scope.module).cloned();
-        Some(Basis { start, fixed, twinned, absent: kernel.absent.clone() })
+        Some(Basis { start, fixed, least_rules, absent: kernel.absent.clone() })
     }
 }
 
@@ -83,10 +84,69 @@ impl Basis {
         lowered: &Lowered,
         lowering: &mut Lowering<'_>,
     ) -> Option<Replacements> {
-        let (cfg, scope) = (&lowered.cfg, lowering.scope);
+        let scope = lowering.scope;
         if scope.grammar.start(scope.module) != self.start.as_ref() {
             return None;
         }
+        let (priorities, functions): (Vec<&Change>, Vec<&Change>) = changes.iter().partition(|change| {
+            change.before.iter().chain(&change.after).all(|own| priority_of(own).is_some())
+        });
+        let mut parts = self.functions(&functions, lowered, lowering)?;
+        if !priorities.is_empty() {
+            // One that has gone may have had a say in the plan.
+            for gone in priorities.iter().filter_map(|change| priority_of(change.before.as_ref()?)) {
+                self.ranked_functions(gone)?;
+            }
+            let last = parts.entry(LAST_SLOT).or_insert_with(|| lowered.part(LAST_SLOT).cloned());
+            *last.as_mut()?.entries.last_mut()? = self.bans(lowering)?;
+        }
+        Some(parts)
+    }
+
+    /// The bans among the module's context-free functions, as if it had all that its priorities name.
+    fn bans(&self, lowering: &mut Lowering<'_>) -> Option<cfg::Entry> {
+        let (scope, mut items) = (lowering.scope, Vec::new());
+        let directives = scope.visible.iter().flat_map(|module| module.directives());
+        for priority in directives.filter_map(|declared| priority_of(declared)) {
+            for function in self.ranked_functions(priority)? {
+                items.push((Item::Function(Section::ContextFree, function), None));
+            }
+            items.push((priority.item.clone(), None));
+        }
+        let (_, mut parts) = lower_alone(items, lowering)?;
+        parts.pop()?.entries.pop()
+    }
+
+    /// Those that a priority names, if the plan depends on none of them.
+    fn ranked_functions(&self, priority: &Entry) -> Option<Vec<Function>> {
+        let (Item::Priority(Section::ContextFree, groups), false) = (&priority.item, priority.is_hidden)
+        else {
+            return None;
+        };
+        let mut functions = Vec::new();
+        for member in groups.iter().flat_map(|group| &group.members) {
+            let Ranked::Function(Function { body, result, .. }) = member else { return None };
+            let function = Function::new(body.clone(), result.clone());
+            functions.push(Some(function).filter(|function| self.is_free(function))?);
+        }
+        Some(functions)
+    }
+
+    /// Whether a context-free function says no more than that a sort has a rule.
+    fn is_free(&self, function: &Function) -> bool {
+        matches!(function.result, Symbol::Sort(..))
+            && !self.fixed.contains_key(&function.result.context_free())
+            && !function.has("reject")
+            && function.body.iter().all(is_ordinary)
+    }
+
+    fn functions(
+        &self,
+        changes: &[&Change],
+        lowered: &Lowered,
+        lowering: &mut Lowering<'_>,
+    ) -> Option<Replacements> {
+        let (cfg, scope) = (&lowered.cfg, lowering.scope);
         let before: Vec<&Declared> = changes.iter().filter_map(|change| change.before.as_deref()).collect();
         let after: Vec<&Declared> = changes.iter().filter_map(|change| change.after.as_deref()).collect();
         let (old, new) = (self.lower(&before, lowering)?, self.lower(&after, lowering)?);
@@ -112,7 +172,7 @@ impl Basis {
             let known = cfg.symbol_id(head);
             let had = known.map_or(0, |head| cfg.rules_of(head).len());
             let has = had.checked_add_signed(gain)?;
-            if self.twinned.contains(&head) && has < 2 {
+            if self.least_rules.get(&head).is_some_and(|&least| has < least) {
                 return None;
             }
             kinds.insert(head, if has == 0 { SymbolKind::Undefined } else { SymbolKind::Nonterminal });
@@ -139,24 +199,18 @@ impl Basis {
     }
 
     fn lower(&self, declarations: &[&Declared], lowering: &mut Lowering<'_>) -> Option<Functions> {
-        let mut functions = Functions::default();
         if declarations.is_empty() {
-            return Some(functions);
+            return Some(Functions::default());
         }
         let mut items = Vec::new();
         for declared in declarations {
-            let function = function_of(declared, lowering.scope)?;
-            if self.fixed.contains_key(&function.result.context_free()) {
-                return None;
-            }
+            let function = function_of(declared, lowering.scope).filter(|function| self.is_free(function))?;
             items.push((Item::Function(Section::ContextFree, function), Some(declared.id)));
         }
-        let definition = Definition { dialect: Dialect::Second, items, is_rewritten: false };
-        let kernel = Arc::new(Kernel::new(&definition, Grain::Tokens));
-        let own =
-            Translation::of(kernel.clone(), None, Grain::Tokens, lowering, &mut functions.parts).ok()?;
-        own.separate(&mut functions.parts, lowering.catalog);
-        functions.parts.retain(|part| part.declaration.is_some());
+        let (own, mut parts) = lower_alone(items, lowering)?;
+        own.separate(&mut parts, lowering.catalog);
+        parts.retain(|part| part.declaration.is_some());
+        let (kernel, mut functions) = (&own.kernel, Functions { parts, ..Functions::default() });
         for (rule, key) in kernel.rules.iter().zip(&own.rules) {
             if key.is_some() && self.absent.iter().any(|absent| absent.is(&rule.function)) {
                 return None;
@@ -181,19 +235,31 @@ impl Basis {
     }
 }
 
-/// What a declaration says, if that is an exported context-free function of a sort, and nothing else is special
-/// about it.
+/// The parts of a module that has just some items.
+fn lower_alone(
+    items: Vec<(Item, Option<DeclarationId>)>,
+    lowering: &mut Lowering<'_>,
+) -> Option<(Translation, Vec<Part>)> {
+    let definition = Definition { dialect: Dialect::Second, items, is_rewritten: false };
+    let (kernel, mut parts) = (Kernel::new(&definition, Grain::Tokens), Vec::new());
+    let translation = Translation::of(kernel.into(), None, Grain::Tokens, lowering, &mut parts).ok()?;
+    Some((translation, parts))
+}
+
+/// Lexical priorities have nothing to do with context-free functions.
+fn priority_of(declared: &Declared) -> Option<&Entry> {
+    let entry = declared.declaration.foreign::<Entry>()?;
+    matches!(entry.item, Item::Priority(section, _) if section != Section::Lexical).then_some(entry)
+}
+
+/// What a declaration says, if that is an exported context-free function.
 fn function_of(declared: &Declared, scope: &Scope<'_>) -> Option<Function> {
     let item = match (&*declared.declaration, declared.declaration.foreign::<Entry>()) {
         (_, Some(entry)) if !entry.is_hidden => entry.item.clone(),
         (rule @ Declaration::Rule(..), _) => native::items(rule, scope).ok()?.pop()?,
         _ => return None,
     };
-    let Item::Function(Section::ContextFree, function) = item else { return None };
-    let is_ordinary = matches!(function.result, Symbol::Sort(..))
-        && !function.has("reject")
-        && function.body.iter().all(is_ordinary);
-    is_ordinary.then_some(function)
+    if let Item::Function(Section::ContextFree, function) = item { Some(function) } else { None }
 }
 
 fn is_ordinary(symbol: &Symbol) -> bool {

@@ -260,15 +260,23 @@ impl Translation {
         let ban = |&(parent, place, child): &(usize, usize, usize)| {
             Some((self.rules[parent]?, place / stride, self.rules[child]?))
         };
-        lowering
-            .add(Entry::Ranking(Ranking::Children(self.kernel.bans.iter().filter_map(ban).collect()).into()));
+        // Those of context-free sorts come last, where `local` replaces them.
+        let (of_sorts, others): (Vec<_>, Vec<_>) = self
+            .kernel
+            .bans
+            .iter()
+            .partition(|&&(parent, ..)| self.kernel.rules[parent].function.result.is_context_free_sort());
+        for bans in [others, of_sorts] {
+            lowering
+                .add(Entry::Ranking(Ranking::Children(bans.into_iter().filter_map(ban).collect()).into()));
+        }
     }
 }
 
 /// A context-free sort shares its key with the name in gramlab's own notation.
 fn key_of(symbol: &Symbol, catalog: &mut Catalog) -> SymbolKey {
     match symbol {
-        Symbol::ContextFree(inner) if matches!(**inner, Symbol::Sort(..)) => {
+        Symbol::ContextFree(inner) if symbol.is_context_free_sort() => {
             catalog.named(&inner.to_string().into())
         }
         other => catalog.anonymous(Anonymous::Foreign(Arc::new(other.clone()))),

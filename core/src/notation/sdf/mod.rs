@@ -3,7 +3,7 @@
 //! A module's entries are kept as they were written. `imports` resolves imports, renamings and aliases, `kernel`
 //! writes out layout, lists and priorities (Visser 1997), `plan` decides which symbols the scanner takes over, and
 //! `lower` makes parts of the result. `separation` makes those of context-free functions stand alone, so that `local`
-//! can do without the rest of the module where an edit is only about such functions.
+//! can do without the rest of the module where an edit is only about such functions and their priorities.
 
 mod asfix;
 mod class;

@@ -97,7 +97,7 @@ impl Kernel {
                 Ranked::Function(function) => self.position(&section.kernel(function)).into_iter().collect(),
                 Ranked::Skeleton(literals) => {
                     let is_it = |&rule: &usize| {
-                        matches!(self.rules[rule].function.result, super::Symbol::ContextFree(ref sort) if matches!(**sort, super::Symbol::Sort(..)))
+                        self.rules[rule].function.result.is_context_free_sort()
                             && self.rules[rule].function.has_skeleton(literals)
                     };
                     (0..self.rules.len()).filter(is_it).collect()

@@ -2,30 +2,30 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Sort, Symbol, Translation};
+use super::kernel::Rule;
+use super::{Kernel, Sort, Symbol, Translation};
 use crate::cfg::{Catalog, Entry, Part, SymbolKey};
 
 impl Translation {
-    /// By symbol: whether the plan depends on its functions. That is so for whatever goes into a token, into layout,
-    /// into a list with functions of its own, or into a symbol with a restriction or a reject rule.
+    /// By symbol: whether the plan depends on its functions. That is so for whatever goes into a token, into layout
+    /// or into a list with functions of its own, and for what a sort with a restriction can end in.
     pub(super) fn planned(&self) -> Vec<bool> {
         let kernel = &self.kernel;
-        let mut pending: Vec<Sort> = kernel.sorts().filter(|&sort| kernel.is_guarded(sort)).collect();
+        let is_sort = |sort: Sort| kernel.symbol(sort).is_context_free_sort();
+        let mut wholes: Vec<Sort> =
+            kernel.sorts().filter(|&sort| kernel.is_guarded(sort) && !is_sort(sort)).collect();
         for (rule, key) in kernel.rules.iter().zip(&self.rules) {
-            let head = kernel.symbol(rule.head);
-            if key.is_none() || !matches!(head, Symbol::ContextFree(_)) {
-                pending.extend(&rule.body);
-            } else if !head.is_sort() && !rule.declared.is_empty() {
-                pending.push(rule.head);
+            let is_implied =
+                rule.declared.is_empty() && matches!(kernel.symbol(rule.head), Symbol::ContextFree(_));
+            if key.is_none() || !(is_sort(rule.head) || is_implied) {
+                wholes.push(rule.head);
             }
         }
-        let mut is_planned = vec![false; kernel.symbols.len()];
-        while let Some(sort) = pending.pop() {
-            if !std::mem::replace(&mut is_planned[sort.index()], true) {
-                pending.extend(kernel.rules(sort).flat_map(|rule| &rule.body));
-            }
-        }
-        is_planned
+        let restricted = kernel.sorts().filter(|sort| !kernel.restrictions[sort.index()].is_empty());
+        let parts = reached(kernel, wholes, |rule| &rule.body);
+        let ends =
+            reached(kernel, restricted.collect(), |rule| &rule.body[rule.body.len().saturating_sub(1)..]);
+        parts.into_iter().zip(ends).map(|(is_part, is_end)| is_part || is_end).collect()
     }
 
     /// Rearranges its parts. Those of lists and the like go into each part that uses them, and the last one
@@ -41,7 +41,7 @@ impl Translation {
             let (symbol @ Symbol::ContextFree(_), Some(key)) = (kernel.symbol(sort), self.key(sort)) else {
                 continue;
             };
-            if !symbol.is_sort() {
+            if !symbol.is_context_free_sort() {
                 helpers.insert(key, Vec::new());
             } else if self.plan.is_nonterminal(sort) && !kernel.starts.contains(&sort) {
                 sorts.insert(key);
@@ -62,6 +62,17 @@ impl Translation {
             add_helpers(part, &helpers);
         }
     }
+}
+
+/// By symbol: whether it is one of `pending`, or among the `symbols` of a rule of one that is reached.
+fn reached(kernel: &Kernel, mut pending: Vec<Sort>, symbols: fn(&Rule) -> &[Sort]) -> Vec<bool> {
+    let mut is_reached = vec![false; kernel.symbols.len()];
+    while let Some(sort) = pending.pop() {
+        if !std::mem::replace(&mut is_reached[sort.index()], true) {
+            pending.extend(kernel.rules(sort).flat_map(symbols));
+        }
+    }
+    is_reached
 }
 
 /// Adds the entries of each helper that a part mentions, and of those that these mention.

@@ -76,8 +76,8 @@ impl Symbol {
         }
     }
 
-    pub fn is_sort(&self) -> bool {
-        matches!(self.bare(), Self::Sort(..))
+    pub fn is_context_free_sort(&self) -> bool {
+        matches!(self, Self::ContextFree(inner) if matches!(**inner, Self::Sort(..)))
     }
 
     pub fn is_literal(&self) -> bool {
