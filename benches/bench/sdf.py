@@ -6,7 +6,7 @@ import statistics
 from collections.abc import Iterator
 
 from . import texts
-from .editing import Repl, against_loading, bison
+from .editing import Repl, bison
 from .measure import Bench, Row, faster, output, race, slower
 from .parsing import parse, python_peer
 
@@ -39,7 +39,7 @@ def functions(repl: Repl) -> list[tuple[str, str]]:
 
 
 def edits(bench: Bench) -> Iterator[Row]:
-    """Every timed edit ends with a report on the whole language, not only on the edited module."""
+    """Each edit of a rule ends with a report on the whole language, not only on the edited module."""
     repl, dice, deleting, adding = Repl(bench, bench.java), random.Random(5), [], []
     with repl.process:
         for module, function in dice.sample(functions(repl), bench.samples(100)):
@@ -57,8 +57,27 @@ def edits(bench: Bench) -> Iterator[Row]:
             assert report["states"]["complete"] and report["conflicts"] is not None, report
             adding.append(seconds + returning)
             repl.edit(f':delete --in {module} "novel" {function}', '"novel"')
-    times = {
-        "An edit in java-front: a rule deleted": deleting,
-        "The same: a rule added, and back to the top module": adding,
-    }
-    yield from against_loading(bench, bench.java, times)
+        ranking = rank_operators(bench, repl)
+    [loading] = race([bench.gramlab, "--json", bench.java], rounds=bench.samples(7))
+    for work, seconds in [
+        ("An edit in java-front: a rule deleted", statistics.median(deleting)),
+        ("The same, 90th percentile", statistics.quantiles(deleting, n=10)[-1]),
+        ("The same: a rule added, and back to the top module", statistics.median(adding)),
+        ("The same: a priority added", statistics.median(ranking)),
+    ]:
+        yield slower(work, seconds, "loading", loading, 0.1)
+
+
+def rank_operators(bench: Bench, repl: Repl) -> list[float]:
+    """Each priority puts a new operator above `*`, in the module of the binary operators."""
+    times = []
+    repl.ask("module languages/java-15/expressions/BinaryOperators")
+    for count in range(bench.samples(20)):
+        operator, text = f'Expr "#{count}" Expr -> Expr', f"--in {repl.module} --as Expr a #{count} b * c"
+        repl.edit(operator, f"#{count}")
+        assert repl.trees(text) == 2
+        times.append(repl.edit(f'context-free priorities {operator} > Expr "*" Expr -> Expr', f"#{count}")[1])
+        assert repl.trees(text) == 1
+        repl.ask(":undo")
+        repl.ask(":undo")
+    return times

@@ -46,6 +46,7 @@ impl Translation {
         let (is_planned, roots) = (self.planned(), FxHashSet::from_iter(&self.plan.roots));
         let (mut fixed, mut least_rules) = (FxHashMap::default(), FxHashMap::default());
         for sort in kernel.sorts() {
+            // What a context-free function would say to mean it. A lexical symbol is meant by its twin.
             let symbol = match kernel.symbol(sort) {
                 own @ Symbol::ContextFree(_) if is_planned[sort.index()] => own.clone(),
                 Symbol::ContextFree(_) if kernel.is_guarded(sort) => {
@@ -63,6 +64,7 @@ impl Translation {
                 _ if matches!(symbol, Symbol::ContextFree(_)) && !symbol.is_context_free_sort() => None,
                 Some((own, known)) if self.plan.terminals[own.index()].is_some() => Some(known.kind),
                 Some((own, known)) if roots.contains(&own) && is_planned[own.index()] => Some(known.kind),
+                // One of its rules leads to the lexical twin.
                 Some((own, known)) if roots.contains(&own) && !is_lexical(kernel, own) => {
                     least_rules.insert(known.key, 2);
                     continue;
@@ -140,6 +142,7 @@ impl Basis {
             && function.body.iter().all(is_ordinary)
     }
 
+    /// The parts of the functions that have changed, and of those that use a sort which has become another kind.
     fn functions(
         &self,
         changes: &[&Change],
@@ -243,7 +246,7 @@ fn lower_alone(
     let definition = Definition { dialect: Dialect::Second, items, is_rewritten: false };
     let (kernel, mut parts) = (Kernel::new(&definition, Grain::Tokens), Vec::new());
     let translation = Translation::of(kernel.into(), None, Grain::Tokens, lowering, &mut parts).ok()?;
-    Some((translation, parts))
+    translation.skips_layout().then_some((translation, parts))
 }
 
 /// Lexical priorities have nothing to do with context-free functions.
