@@ -25,6 +25,15 @@ fn nesting_can_be_raised_to_what_a_stack_holds_and_is_saved() {
         );
         works(&mut Session::new(), &format!(":load {file}\n:assert 1 a"));
         fails(&mut Session::new(), &rule, "nesting-limit");
+
+        let journal = folder.path().join("journal");
+        session.keep_journal(&journal);
+        works(&mut session, &format!(":set nesting-limit 256\nS ::= \"b\"\n:save {file}"));
+        drop(session);
+        works(&mut Session::new(), &format!(":load {file}\n:assert 1 a"));
+        let mut resumed = Session::new();
+        resumed.resume(&journal).unwrap();
+        works(&mut resumed, ":assert 1 a\n:assert 1 b");
     };
     std::thread::Builder::new().stack_size(8 << 20).spawn(check).unwrap().join().unwrap();
 }

@@ -50,6 +50,16 @@ impl InputLimits {
         INPUT.get()
     }
 
+    /// The higher of each.
+    pub fn max(self, other: Self) -> Self {
+        Self {
+            file_megabytes: self.file_megabytes.max(other.file_megabytes),
+            nesting: self.nesting.max(other.nesting),
+            pattern_megabytes: self.pattern_megabytes.max(other.pattern_megabytes),
+            load_depth: self.load_depth.max(other.load_depth),
+        }
+    }
+
     pub fn apply(self) {
         INPUT.set(self);
     }

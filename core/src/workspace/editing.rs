@@ -98,6 +98,7 @@ impl Workspace {
         match followed {
             Ok(outcome) => {
                 if !delta.is_idle() {
+                    self.highest_limits = self.limits_to_save();
                     self.last_edit =
                         Some(LastEdit { difference: outcome.difference.clone(), delta, deleted });
                 }

@@ -29,7 +29,7 @@ use crate::cfg::{Catalog, Cfg, Syntax};
 use crate::grammar::{Grammar, Module, Scope, Text};
 use crate::notation::{LoweredModule, Variant};
 use crate::parse::Lexer;
-use crate::source::{Budget, Result};
+use crate::source::{Budget, InputLimits, Result};
 use crate::table::{Graph, Kinds, Reachable, RuleSet, Tables};
 
 /// Its queries name a module by its place in the grammar.
@@ -49,6 +49,8 @@ pub struct Workspace {
     tables: Tables,
     /// How many symbols and rules the catalog had when it was last new.
     first_keys: usize,
+    /// The highest that any edit has been made under.
+    highest_limits: InputLimits,
 }
 
 /// What is known about one module.
@@ -98,6 +100,7 @@ impl Default for Workspace {
             modules: Vec::new(),
             tables: Tables::default(),
             first_keys: 0,
+            highest_limits: InputLimits::DEFAULT,
         };
         workspace.renew_caches();
         workspace
@@ -107,6 +110,11 @@ impl Default for Workspace {
 impl Workspace {
     pub fn grammar(&self) -> &Grammar {
         &self.grammar
+    }
+
+    /// Under these the grammar can be read again, also if a limit has been lowered since a declaration needed it.
+    pub fn limits_to_save(&self) -> InputLimits {
+        self.highest_limits.max(self.budget.limits.input)
     }
 
     /// Makes a module the current one, if it exists. That is no edit.

@@ -204,7 +204,7 @@ fn save(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         .collect();
     let at_text = |error: Error| error.at(call.text.clone());
     let backup = back_up(&path, |head| !head.starts_with(native::FORMAT.0.as_bytes())).map_err(at_text)?;
-    write_file(&path, &native::write(session.grammar(), &examples, session.workspace.budget.limits.input))
+    write_file(&path, &native::write(session.grammar(), &examples, session.workspace.limits_to_save()))
         .map_err(at_text)?;
     answer(Saved {
         file: path.display().to_string(),

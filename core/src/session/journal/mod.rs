@@ -95,7 +95,7 @@ impl Journal {
             return None;
         }
         record.preamble =
-            Some(preamble(workspace.budget.limits.input)).filter(|new| *new != self.content.preamble);
+            Some(preamble(workspace.limits_to_save())).filter(|new| *new != self.content.preamble);
         self.content.apply(&Record {
             current: record.current.clone(),
             preamble: record.preamble.clone(),
