@@ -70,15 +70,7 @@ impl View {
             .take(WARNINGS)
             .for_each(|warning| self.diagnostic(false, &warning.message, warning.place.as_ref()));
         let place = |place: &Place| {
-            format!(
-                "{}:{}",
-                place
-                    .file
-                    .as_deref()
-                    .and_then(|file| file.rsplit(std::path::is_separator).next())
-                    .unwrap_or("line"),
-                place.line
-            )
+            format!("{}:{}:{}", place.file.as_deref().unwrap_or("line"), place.line, place.column)
         };
         let more = placed.iter().skip(WARNINGS).map(|warning| {
             styled(Style::Faint, warning.place.as_ref().map(place).unwrap_or_default() + "  ")

@@ -20,8 +20,13 @@ pub(super) fn lexical_conflict(conflict: &LexConflict) -> Line {
     let place = conflict.context.as_ref().map_or(String::new(), |context| {
         if context.is_empty() { "   at the start".to_owned() } else { format!("   after  {context}") }
     });
-    let first = conflict.location.as_ref();
-    let second = match conflict.locations.iter().flatten().find(|&other| Some(other) != first) {
+    // In the order in which the line names the tokens.
+    let mut locations: Vec<_> = conflict.locations.iter().flatten().collect();
+    if conflict.next.is_some() {
+        locations.reverse();
+    }
+    let first = locations.first().copied().or(conflict.location.as_ref());
+    let second = match locations.into_iter().find(|&other| Some(other) != first) {
         Some(other) if first.is_some_and(|first| first.file == other.file) => {
             format!(", {}:{}", other.line, other.column)
         }
