@@ -94,6 +94,7 @@ impl Fork {
 impl ConflictSearch {
     pub fn new(syntax: &Arc<Syntax>, start: SymbolId, catalog: &Catalog, budget: &Budget) -> Result<Self> {
         let mut trial = TrialParser::new(syntax, catalog, budget)?;
+        trial.ignores_changes = true;
         let words = Words::new(&mut trial);
         let automaton = Automaton::new(syntax, start, Method::Parser, catalog, budget)?;
         let distances = Distances::new(automaton, Shortest::new(Rules::of(syntax, &words)), budget)?;

@@ -64,7 +64,8 @@ pub struct FixSearch<'a> {
 }
 
 impl<'a> FixSearch<'a> {
-    pub fn new(grammar: &'a Grammar, trial: TrialParser) -> Result<Self> {
+    pub fn new(grammar: &'a Grammar, mut trial: TrialParser) -> Result<Self> {
+        trial.ignores_changes = true;
         let syntax = trial.syntax().clone();
         Ok(Self {
             scope: Scope::new(grammar, grammar.module(&syntax.module)?),

@@ -14,6 +14,9 @@ pub struct TrialParser {
     pub tables: Tables,
     pub lexer: Lexer,
     pub budget: Budget,
+    /// Whether it leaves out the changes that a text makes, as a search for conflicts must: a grammar that
+    /// has one may not change.
+    pub ignores_changes: bool,
     syntax: Arc<Syntax>,
 }
 
@@ -23,7 +26,13 @@ impl TrialParser {
         tables.catalog = catalog.clone();
         tables.set_lazy(true);
         tables.change_rules(&[(syntax.module.clone(), RuleChange::to(syntax))]);
-        Ok(Self { tables, lexer: Lexer::new(syntax)?, budget: budget.clone(), syntax: syntax.clone() })
+        Ok(Self {
+            tables,
+            lexer: Lexer::new(syntax)?,
+            budget: budget.clone(),
+            ignores_changes: false,
+            syntax: syntax.clone(),
+        })
     }
 
     pub fn syntax(&self) -> &Arc<Syntax> {
@@ -56,6 +65,9 @@ impl TrialParser {
     }
 
     pub fn parse(&mut self, start: SymbolId, text: &str) -> Result<Option<Trees>> {
+        if self.ignores_changes && self.syntax.is_transformative {
+            return Ok(self.parser(start)?.context_free_outcome(text, true, false)?.trees);
+        }
         self.parser(start)?.parse(text)
     }
 

@@ -45,6 +45,8 @@ pub struct Syntax {
     pub prefers_through_chains: bool,
     /// Whether an empty symbol may stand before an operator, so that no shift can be left out for a priority.
     pub prunes_reductions: bool,
+    /// Whether the formats of a tree spell its rules, so that no rule can stand for several.
+    pub spells_rules: bool,
     /// What the notation keeps for its own use.
     pub annotation: Option<Arc<dyn Any + Send + Sync>>,
     keywords: OnceLock<Vec<Option<Text>>>,
@@ -114,6 +116,7 @@ impl Syntax {
             appearances: Vec::new(),
             prefers_through_chains: false,
             prunes_reductions: false,
+            spells_rules: false,
             annotation: None,
             keywords: OnceLock::new(),
         }

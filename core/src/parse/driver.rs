@@ -88,12 +88,8 @@ impl Parser<'_> {
         }
     }
 
-    pub(super) fn context_free_outcome(
-        &mut self,
-        text: &str,
-        wants_trees: bool,
-        measures: bool,
-    ) -> Result<Outcome> {
+    /// The same by the rules alone, without their affixes or the changes that they make.
+    pub fn context_free_outcome(&mut self, text: &str, wants_trees: bool, measures: bool) -> Result<Outcome> {
         let (start, budget, syntax) = (self.table.start(), self.budget, self.table.syntax());
         let builds_forest = wants_trees || !syntax.priorities.is_empty() || syntax.has_preferences();
         let mut parse = Parse { builds_forest, drops_dead_ends: true, ..Parse::new(self, text)? };

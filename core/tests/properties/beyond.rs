@@ -123,7 +123,7 @@ proptest! {
         marked in any::<Index>(),
         scanner in select(&["longest", "contextual", "none"]),
         added in prop::collection::vec(rule(), 1..4),
-        texts in prop::collection::vec("[abcd]( ?[abcd]){0,6}", 12),
+        texts in prop::collection::vec("[abc]( ?[abcdee]){0,6}", 12),
     ) {
         let script = format!("scanner {scanner}\n{}\n{} {{transforms}}", declarations(&rules), marked.get(&rules));
         let mut sessions = ["", ":set hybrid off\n"].map(|setting| session(&format!("{setting}{script}")));
@@ -132,7 +132,8 @@ proptest! {
                 let (mut added, mut seen) = (added.iter().cycle(), Vec::new());
                 let parse = session.parse_transforming(Request::text(text).format("json"), |reduction| {
                     seen.push(reduction.parts.join("|"));
-                    Transformation::new().adds(added.next().unwrap().to_string().replace('c', "d"))
+                    let rule = added.next().unwrap().to_string();
+                    Transformation::new().adds(rule.replace('c', "d")).adds(rule.replace('c', "e"))
                 });
                 (seen, parse.ok().map(|parse| (parse.trees, parse.output, parse.errors)))
             });

@@ -53,7 +53,7 @@ const SDF: [&str; 29] = [
     "context-free syntax Part -> Word {reject}",
     "context-free syntax \"b\" -> Piece+",
     "context-free syntax \"b\" Digits -> Part {prefer}",
-    "context-free syntax \"a\" B -> A {reject}",
+    "context-free syntax \"no\" B -> A {reject}",
     "context-free priorities \"(\" (A | Part)+ \")\" -> S > {left: S S -> S, S \"+\" S -> S}",
     "context-free priorities S \"+\" S -> S <0> > A -> S > \"a\" -> S",
     "context-free restrictions B -/- [c]",

@@ -78,6 +78,7 @@ impl Translation {
         syntax.entries = self.entries.iter().filter_map(pair).collect();
         (syntax.appearances, syntax.gap) = (appearances, gap.filter(|_| self.plan.has_gaps));
         (syntax.prefers_through_chains, syntax.prunes_reductions) = (true, self.table.is_none());
+        syntax.spells_rules = true;
         syntax.annotation = Some(provenance.clone());
         if let Some(table) = self.table.clone() {
             let alphabet: Vec<SymbolId> =

@@ -7,7 +7,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::cfg::{Catalog, RuleId, Symbol, SymbolId, SymbolKey, SymbolKind, Syntax};
 use crate::grammar::{Attributes, Element, Form, Matcher, Production, Quoted, Text, join};
@@ -69,6 +69,9 @@ impl Rules {
         let name = |id: SymbolId| {
             ((module.symbol(id).kind == SymbolKind::Literal, module.symbol(id).name.clone()), id)
         };
+        // The symbol that takes the layout around a whole text has the name of what it stands for.
+        let wrappers = module.entries.iter().filter(|(root, entry)| root != entry);
+        let wrappers: FxHashSet<SymbolId> = wrappers.map(|(_, &entry)| entry).collect();
         let mut rules = Self {
             syntax: Arc::new(syntax),
             tables,
@@ -76,7 +79,12 @@ impl Rules {
             has_stale_stack: false,
             module_symbols: module.symbols.len(),
             // The terminal of a hole has the name of its nonterminal, which comes later.
-            named: module.symbol_ids().skip(1).map(name).collect(),
+            named: module
+                .symbol_ids()
+                .skip(1)
+                .filter(|symbol| !wrappers.contains(symbol))
+                .map(name)
+                .collect(),
             attributes: Vec::new(),
             active: FxHashMap::default(),
             known: FxHashMap::default(),
@@ -209,12 +217,12 @@ impl Rules {
     /// `varying` has the texts that came from the input. A rule with just one of them can join a class.
     pub fn add(&mut self, sequence: &Sequence, attributes: Attributes, varying: &[&str]) {
         // An associativity holds between a rule and itself, and not among all the rules of a class.
-        let is_associative = attributes.associativity.is_some();
+        let may_join = attributes.associativity.is_none() && !self.syntax.spells_rules;
         let (attributes, literals) = (self.number(attributes), literals_of(sequence));
         let mut candidates =
             literals.iter().filter(|text| literals.len() == 1 || varying.contains(&&****text));
         let own = match (candidates.next(), candidates.next()) {
-            (Some(&own), None) if !is_associative && !self.is_single(own) => own,
+            (Some(&own), None) if may_join && !self.is_single(own) => own,
             _ => return self.add_plainly(sequence, attributes),
         };
         let mut shape = Sequence::new();

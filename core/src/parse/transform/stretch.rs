@@ -127,8 +127,7 @@ impl Progress {
         let ([top], true) = (&parse.tops[..], parse.ahead.is_empty()) else { return Ok(false) };
         let (top, mark, level) = (*top, parse.mark(), parse.level());
         let passed = &parse.text[self.position.0..text.len().min(parse.lookahead.start as usize + 1)];
-        let may_be_added = parse.parser.lexer.scanner.added.may_begin_among(passed);
-        if may_be_added {
+        if parse.parser.lexer.scanner.added.may_begin_among(passed) {
             parse.lookahead = Token::doubtful(self.position.0 as u32);
         }
         parse.run_flat::<true>(level + 1)?;
@@ -139,8 +138,7 @@ impl Progress {
             return Ok(false);
         }
         let (span, table) = (parse.forest.span(level..level + 1), &parse.parser.table);
-        if may_be_added
-            && let Some(terminal) = parse.parser.lexer.scanner.added.terminal(&text[span.clone()])
+        if let Some(terminal) = parse.parser.lexer.scanner.added.terminal(&text[span.clone()])
             && symbol_before(table, parse.stacks.vertex(parse.tops[0]).row)
                 == Some(table.syntax().symbol(terminal).key)
         {

@@ -191,7 +191,10 @@ impl Cursor<'_> {
         let mut attributes = Vec::new();
         while !self.eat("}") {
             if !attributes.is_empty() {
-                self.expect(",").map_err(|_| self.expected("`,` or `}`"))?;
+                let is_change =
+                    attributes.last().is_some_and(|last: &Text| matches!(&**last, "adds" | "removes"));
+                let help = is_change.then(|| "only a `::=` rule can change the grammar".to_owned());
+                self.expect(",").map_err(|_| self.expected("`,` or `}`").with_help(help))?;
             }
             let start = self.next.span.start;
             attributes.push(
