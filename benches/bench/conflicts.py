@@ -23,5 +23,5 @@ def explain(bench: Bench) -> Iterator[Row]:
     # Bison gives one example, not two, only where it has found an ambiguity.
     theirs = re.findall(r"^  Example: .*?(\S+) [•.] (\S+)", messages, re.MULTILINE)
     shared = sum((before.strip("'"), token.strip("'")) in proved for before, token in theirs)
-    measured = f"{len(proved)} of {len(cases)} conflicts; Bison {len(theirs)} of its entries"
-    yield Row("Those proved ambiguous", measured, 100 * shared / len(theirs), "% of Bison's", at_least=100)
+    measured = f"{len(proved)} of {len(cases)} conflicts; Bison proves {len(theirs)}"
+    yield Row("Those proved ambiguous", measured, 100 * shared / len(theirs), "% of those too", at_least=100)

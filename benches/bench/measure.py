@@ -71,7 +71,7 @@ def shown(seconds: float) -> str:
 
 
 def faster(work: str, ours: float, peer: str, theirs: float, at_least: float | None = None) -> Row:
-    return Row(work, f"{shown(ours)}; {peer} {shown(theirs)}", theirs / ours, "× faster", at_least=at_least)
+    return Row(work, f"{shown(ours)}; {peer} {shown(theirs)}", theirs / ours, "× as fast", at_least=at_least)
 
 
 def slower(work: str, ours: float, other: str, theirs: float, at_most: float | None = None) -> Row:
