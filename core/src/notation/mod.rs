@@ -102,10 +102,11 @@ impl Reading {
             (file, span.start - files[file].0..span.end - files[file].0)
         };
         let mut mentions = vec![Vec::new(); files.len()];
-        for (mentioned, span) in self.mentions.drain(..) {
+        for (mentioned, span) in self.mentions.extract_if(.., |(_, span)| within(span).0 > 0) {
             let (file, span) = within(&span);
             mentions[file].push((mentioned, span));
         }
+        mentions[0] = std::mem::take(&mut self.mentions);
         let source = |(&(_, name, text), mentions): (&(usize, &str, &Arc<str>), _)| {
             Arc::new(SourceText::new(name.to_owned(), text.clone(), mentions))
         };

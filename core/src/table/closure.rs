@@ -27,6 +27,8 @@ pub(super) struct Closure {
     /// The states that have it.
     pub users: Vec<StateId>,
     pub is_fresh: bool,
+    /// Whether `predicted` and `empty_rules` hold. A rule that begins with a terminal leaves them alone.
+    pub has_fresh_predictions: bool,
     /// The first symbols of its rules that have come or gone since it was fresh.
     pub doubtful: FixedBitSet,
 }
@@ -42,17 +44,17 @@ impl Graph {
         });
         if !self.closures[id.index()].is_fresh {
             let mut closure = std::mem::take(&mut self.closures[id.index()]);
-            let heads = self.predict(id, &mut closure, catalog);
-            self.make_moves(id, &mut closure, &heads, catalog);
-            self.closures[id.index()] = Closure { is_fresh: true, ..closure };
+            if !closure.has_fresh_predictions {
+                self.predict(id, &mut closure, catalog);
+            }
+            self.make_moves(id, &mut closure, catalog);
+            self.closures[id.index()] = Closure { is_fresh: true, has_fresh_predictions: true, ..closure };
         }
         id
     }
 
-    /// Finds the nonterminals that it predicts now, and returns them as a set. The rules of those that have come or
-    /// gone put their moves in doubt.
-    fn predict(&mut self, id: ClosureId, closure: &mut Closure, catalog: &Catalog) -> FixedBitSet {
-        let set_of = |heads: &[SymbolKey]| heads.iter().map(|head| head.index()).collect::<FixedBitSet>();
+    /// Finds the nonterminals that it predicts now. The rules of those that have come or gone put their moves in doubt.
+    fn predict(&mut self, id: ClosureId, closure: &mut Closure, catalog: &Catalog) {
         let old = set_of(&closure.predicted);
         closure.predicted = self.rules.view(catalog).predicted(closure.seeds.iter().copied());
         let new = set_of(&closure.predicted);
@@ -72,30 +74,27 @@ impl Graph {
         }
         let rules = closure.predicted.iter().flat_map(|&head| self.rules.of_head(head));
         closure.empty_rules = rules.copied().filter(|&rule| catalog.first_of(rule).is_none()).collect();
-        new
     }
 
-    fn make_moves(&mut self, id: ClosureId, closure: &mut Closure, heads: &FixedBitSet, catalog: &Catalog) {
-        let doubtful = std::mem::take(&mut closure.doubtful);
-        let mut moves = Vec::with_capacity(closure.moves.len().max(doubtful.count_ones(..)));
-        moves.extend(closure.moves.iter().filter(|old| !doubtful.contains(old.symbol.index())));
+    fn make_moves(&mut self, id: ClosureId, closure: &mut Closure, catalog: &Catalog) {
+        let (heads, doubtful) = (set_of(&closure.predicted), std::mem::take(&mut closure.doubtful));
+        if closure.moves.is_empty() {
+            closure.moves.reserve_exact(doubtful.count_ones(..));
+        }
         let mut kernel: Vec<Item> = Vec::new();
         for symbol in doubtful.into_ones().map(SymbolKey::new) {
-            let rules = self
-                .rules
-                .beginning_with(symbol)
-                .iter()
-                .filter(|&&rule| heads.contains(catalog.head(rule).index()));
             kernel.clear();
-            kernel.extend(rules.map(|&rule| catalog.first_item(rule).advanced()));
-            let new = (!kernel.is_empty()).then(|| self.intern(&kernel, catalog));
-            if let Some(target) = new {
-                moves.push(Transition { symbol, target });
+            for &rule in self.rules.beginning_with(symbol) {
+                if heads.contains(catalog.head(rule).index()) {
+                    kernel.push(catalog.first_item(rule).advanced());
+                }
             }
-            let old = follow(&closure.moves, symbol);
+            let new = (!kernel.is_empty()).then(|| self.intern(&kernel, catalog));
+            let old = redirect(&mut closure.moves, symbol, new);
             if old == new {
                 continue;
             }
+            redirect(&mut closure.deciding_moves, symbol, new.filter(|&new| !self.only_reduces(new)));
             if let Some(old) = old {
                 remove_one(&mut self.states[old.index()].closure_sources, id);
             }
@@ -106,10 +105,31 @@ impl Graph {
                 self.rerouted.extend(old.into_iter().chain(new));
             }
         }
-        // It is two sorted runs, which this merges.
-        moves.sort_by_key(|transition| transition.symbol);
-        closure.deciding_moves = moves.iter().copied().filter(|to| !self.only_reduces(to.target)).collect();
-        closure.gotos = closure.predicted.iter().map(|&head| follow(&moves, head)).collect();
-        closure.moves = moves;
+        closure.gotos = closure.predicted.iter().map(|&head| follow(&closure.moves, head)).collect();
+    }
+}
+
+fn set_of(symbols: &[SymbolKey]) -> FixedBitSet {
+    let mut set = FixedBitSet::with_capacity(symbols.iter().max().map_or(0, |last| last.index() + 1));
+    set.extend(symbols.iter().map(|symbol| symbol.index()));
+    set
+}
+
+/// Gives a symbol another target among sorted moves, or none, and returns its old one.
+#[inline]
+fn redirect(moves: &mut Vec<Transition>, symbol: SymbolKey, target: Option<StateId>) -> Option<StateId> {
+    let place = if moves.last().is_none_or(|last| last.symbol < symbol) {
+        Err(moves.len())
+    } else {
+        moves.binary_search_by_key(&symbol, |transition| transition.symbol)
+    };
+    match (place, target) {
+        (Ok(at), Some(target)) => Some(std::mem::replace(&mut moves[at].target, target)),
+        (Ok(at), None) => Some(moves.remove(at).target),
+        (Err(at), Some(target)) => {
+            moves.insert(at, Transition { symbol, target });
+            None
+        }
+        (Err(_), None) => None,
     }
 }

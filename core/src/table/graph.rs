@@ -33,7 +33,10 @@ pub struct Graph {
     pub expansions: usize,
     pub(super) states: Vec<State>,
     pub(super) closures: Vec<Closure>,
+    /// By item: the state whose kernel is that item alone, as most are. The others are in `by_kernel`.
+    by_item: Vec<Option<StateId>>,
     by_kernel: FxHashMap<Kernel, StateId>,
+    only_reducing: FixedBitSet,
     pub(super) by_seeds: FxHashMap<Arc<[SymbolKey]>, ClosureId>,
     /// By symbol: the closures that predict it.
     pub(super) predictors: Vec<Vec<ClosureId>>,
@@ -59,7 +62,6 @@ pub(super) struct State {
     pub sources: Vec<StateId>,
     pub closure_sources: Vec<ClosureId>,
     pub is_fresh: bool,
-    pub only_reduces: bool,
     /// The kernel items with their dot at the end, but for those of start rules.
     pub finished: SmallVec<[Item; 4]>,
 }
@@ -139,8 +141,9 @@ impl Graph {
     }
 
     /// Whether the kernel is one finished item. Such a state has no conflict and needs no lookahead.
+    #[inline]
     pub(super) fn only_reduces(&self, state: StateId) -> bool {
-        self.states[state.index()].only_reduces
+        self.only_reducing.contains(state.index())
     }
 
     pub(super) fn closure(&self, state: StateId) -> Option<&Closure> {
@@ -214,10 +217,15 @@ impl Graph {
 
         let mut closures = FixedBitSet::with_capacity(self.closures.len());
         for rule in rules.rules() {
-            for closure in self.predictors.get(catalog.head(rule).index()).into_iter().flatten() {
-                closures.insert(closure.index());
-                if let Some(first) = catalog.first_of(rule) {
-                    self.closures[closure.index()].doubtful.grow_and_insert(first.index());
+            let (head, first) = (catalog.head(rule), catalog.first_of(rule));
+            let is_terminal = |symbol| self.rules.of_head(symbol).is_empty();
+            let keeps_predictions = first.is_some_and(is_terminal) && !is_terminal(head);
+            for id in self.predictors.get(head.index()).into_iter().flatten() {
+                closures.insert(id.index());
+                let closure = &mut self.closures[id.index()];
+                closure.has_fresh_predictions &= keeps_predictions;
+                if let Some(first) = first {
+                    closure.doubtful.grow_and_insert(first.index());
                 }
             }
         }
@@ -228,7 +236,13 @@ impl Graph {
                 [only] => follow(transitions, only).is_some(),
                 _ => transitions.iter().any(|to| were_terminals.binary_search(&to.symbol).is_ok()),
             };
-            closures.extend((0..self.closures.len()).filter(|&at| moves_over_one(&self.closures[at].moves)));
+            for (at, closure) in self.closures.iter_mut().enumerate() {
+                if moves_over_one(&closure.moves) {
+                    closures.insert(at);
+                }
+                // A stale one may be about to get such a move.
+                closure.has_fresh_predictions &= closure.is_fresh && !closures.contains(at);
+            }
             states.extend((0..self.states.len()).filter(|&at| moves_over_one(&self.states[at].own)));
         }
         for closure in closures.ones() {
@@ -297,22 +311,35 @@ impl Graph {
         }
     }
 
+    #[inline]
     pub(super) fn intern(&mut self, kernel: &[Item], catalog: &Catalog) -> StateId {
-        if let Some(&known) = self.by_kernel.get(kernel) {
-            return known;
-        }
+        let known = match kernel {
+            [only] => self.by_item.get(only.index()).copied().flatten(),
+            _ => self.by_kernel.get(kernel).copied(),
+        };
+        known.unwrap_or_else(|| self.add_state(kernel, catalog))
+    }
+
+    fn add_state(&mut self, kernel: &[Item], catalog: &Catalog) -> StateId {
         let mut groups: SmallVec<[ItemGroup; 2]> =
             kernel.iter().map(|&item| ItemGroup::of(item, catalog)).collect();
         groups.sort_unstable_by_key(|group| (group.head, group.dot));
         groups.dedup();
         let (state, kernel) = (StateId::new(self.states.len()), Kernel::from(kernel));
-        self.by_kernel.insert(kernel.clone(), state);
+        if let [only] = kernel[..] {
+            self.by_item.resize(self.by_item.len().max(only.index() + 1), None);
+            self.by_item[only.index()] = Some(state);
+            if catalog.next(only).is_none() {
+                self.only_reducing.grow_and_insert(state.index());
+            }
+        } else {
+            self.by_kernel.insert(kernel.clone(), state);
+        }
         let is_finished =
             |&item: &Item| catalog.next(item).is_none() && catalog.rule_of(item) != RuleKey::START;
         self.states.push(State {
             symbol: catalog.previous(kernel[0]),
             finished: kernel.iter().copied().filter(is_finished).collect(),
-            only_reduces: matches!(kernel[..], [only] if catalog.next(only).is_none()),
             kernel,
             groups,
             closure: None,

@@ -209,10 +209,10 @@ impl Writer<'_> {
         if keys.is_clear() {
             return Vec::new();
         }
-        let has_one = |&state: &StateId| {
-            let state = &graph.states[state.index()];
+        let has_one = |&id: &StateId| {
+            let state = &graph.states[id.index()];
             let mut after = state.kernel.iter().flat_map(|&item| catalog.rest(item));
-            !state.only_reduces
+            !graph.only_reduces(id)
                 && state.symbol.into_iter().chain(&mut after).any(|key| keys.contains(key.index()))
         };
         states.iter().filter(has_one).collect()
@@ -224,14 +224,13 @@ impl Writer<'_> {
             self.draft.clear();
             return old;
         }
-        let new: Vec<Inclusion> = self.draft.drain(..).collect();
-        let mut added = new.clone();
+        let new = self.draft.clone();
         if !old.is_empty() {
             old.sort_unstable();
-            added.sort_unstable();
+            self.draft.sort_unstable();
         }
         let mut old = old.into_iter().peekable();
-        for inclusion in added {
+        for inclusion in self.draft.drain(..) {
             while let Some((variable, source)) = old.next_if(|&gone| gone < inclusion) {
                 self.sets.flows.exclude(variable, source);
             }

@@ -167,33 +167,39 @@ impl Repair<'_> {
 
     /// Whether the parents of a state still lead to it from the start.
     fn is_sure(&mut self, state: StateId) -> bool {
+        let Some(way) = self.way_to(state) else { return false };
+        self.sure.extend(way.into_iter().map(StateId::index));
+        true
+    }
+
+    /// If they do: the state and its ancestors, as far as one that is sure.
+    fn way_to(&self, state: StateId) -> Option<Vec<StateId>> {
         let mut way = Vec::new();
         let mut child = state;
         while !self.sure.contains(child.index()) && Some(child) != self.states.initial {
             if !self.states.contains(child) {
-                return false;
+                return None;
             }
             let parent = self.states.parents[child.index()];
             let symbol = self.graph.states[child.index()].symbol;
             if !self.graph.is_expanded(parent)
                 || symbol.and_then(|symbol| self.graph.goto(parent, symbol)) != Some(child)
             {
-                return false;
+                return None;
             }
-            way.push(child.index());
+            way.push(child);
             child = parent;
         }
-        self.sure.extend(way);
-        true
+        Some(way)
     }
 
     fn find_parent(&mut self, state: StateId) -> bool {
-        let is_candidate = |&parent: &StateId| self.states.contains(parent) && self.graph.is_expanded(parent);
-        let candidates: Vec<StateId> = self.graph.predecessors(state).filter(is_candidate).collect();
-        let Some(parent) = candidates.into_iter().find(|&parent| self.is_sure(parent)) else { return false };
+        let leads_here = |&parent: &StateId| {
+            self.states.contains(parent) && self.graph.is_expanded(parent) && self.way_to(parent).is_some()
+        };
+        let Some(parent) = self.graph.predecessors(state).find(leads_here) else { return false };
         self.states.attach(state, parent);
-        self.sure.grow_and_insert(state.index());
-        true
+        self.is_sure(state)
     }
 
     fn detach(&mut self, state: StateId) {

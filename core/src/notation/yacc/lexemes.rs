@@ -32,7 +32,7 @@ pub fn lex(text: &str, start: usize) -> Result<Vec<Lexeme<'_>>> {
             | Rule::equals
             | Rule::epilogue
             | Rule::EOI => {}
-            Rule::block | Rule::line_rest => {}
+            Rule::file | Rule::block_rest | Rule::line_rest => {}
             kind => lexemes.push(Lexeme { kind, text: pair.as_str(), span }),
         }
     }
