@@ -71,9 +71,7 @@ impl Backend for Local {
         keeps_going: bool,
         emit: &mut dyn FnMut(Report),
     ) -> io::Result<Ending> {
-        let ending = self.run(Input::bytes(input).keep_going(keeps_going), emit);
-        crate::heap::after_input();
-        Ok(ending)
+        Ok(self.run(Input::bytes(input).keep_going(keeps_going), emit))
     }
 
     fn completions(&mut self, text: &str, cursor: usize) -> Completions {

@@ -1,21 +1,71 @@
-//! Gives freed memory back to the system now and then.
+//! The program's allocator: mimalloc for small blocks, and the system's for large ones.
 //!
-//! glibc returns only the top of its heap, and a state that outlives one large edit can pin all that
-//! lies below it. Left alone, a long session's size follows its largest edit, not its table.
+//! A grammar and its table are many small blocks, and mimalloc saves a quarter of the time to load them. A forest is a few
+//! large ones that grow. The system moves their pages where mimalloc would copy them, which takes half as much memory again.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::alloc::{GlobalAlloc, Layout, System};
 
-/// Returned pages must be fetched again, so this is rare enough not to show in the time of an edit.
-const INPUTS_BETWEEN_TRIMS: usize = 64;
+use mimalloc::MiMalloc;
 
-pub fn after_input() {
-    static INPUTS: AtomicUsize = AtomicUsize::new(1);
-    if INPUTS.fetch_add(1, Ordering::Relaxed).is_multiple_of(INPUTS_BETWEEN_TRIMS) {
-        #[cfg(all(target_os = "linux", target_env = "gnu"))]
-        #[expect(unsafe_code, reason = "the standard library has no way to ask for this")]
-        // SAFETY: it takes no pointer, holds the allocator's locks, and releases only free pages.
+const LARGE: usize = 4 << 20;
+
+struct BySize;
+
+#[global_allocator]
+static ALLOCATOR: BySize = BySize;
+
+// SAFETY: a block's size says which allocator it is from, and a block whose size crosses the line is moved to the other.
+#[expect(unsafe_code, reason = "an allocator cannot be written without it")]
+unsafe impl GlobalAlloc for BySize {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        unsafe { if layout.size() < LARGE { MiMalloc.alloc(layout) } else { System.alloc(layout) } }
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         unsafe {
-            libc::malloc_trim(0);
+            if layout.size() < LARGE { MiMalloc.alloc_zeroed(layout) } else { System.alloc_zeroed(layout) }
         }
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        unsafe {
+            if layout.size() < LARGE {
+                MiMalloc.dealloc(block, layout)
+            } else {
+                System.dealloc(block, layout)
+            }
+        }
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        match (layout.size() < LARGE, size < LARGE) {
+            (true, true) => unsafe { MiMalloc.realloc(block, layout, size) },
+            (false, false) => unsafe { System.realloc(block, layout, size) },
+            _ => unsafe {
+                let moved = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
+                if !moved.is_null() {
+                    moved.copy_from_nonoverlapping(block, size.min(layout.size()));
+                    self.dealloc(block, layout);
+                }
+                moved
+            },
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::LARGE;
+
+    #[test]
+    fn a_block_keeps_its_content_when_it_changes_allocator() {
+        let mut block = vec![7u8; LARGE - 1];
+        block.extend([8, 9]);
+        assert_eq!(block[LARGE - 2..], [7, 8, 9]);
+        block.resize(4 * LARGE, 1);
+        block.drain(..LARGE - 2);
+        block.truncate(4);
+        block.shrink_to_fit();
+        assert_eq!(block, [7, 8, 9, 1]);
     }
 }

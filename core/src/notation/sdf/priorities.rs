@@ -1,6 +1,7 @@
 //! SDF's priorities: each bans a function as the direct child of another, at some places or at all.
 
-use std::collections::{BTreeMap, BTreeSet};
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
 
 use super::{Definition, Group, Item, Kernel, Ranked, Section};
 use crate::grammar::Associativity;
@@ -28,61 +29,38 @@ impl Kernel {
     }
 
     pub(super) fn rank(&mut self, definition: &Definition) {
-        // A function that has been deleted keeps a number, so that the rest of its chain holds.
+        // A function that has been deleted keeps a number after those of the rules, so that the rest of its chain holds.
         let mut absent = Vec::new();
-        let mut below: BTreeMap<usize, BTreeSet<usize>> = BTreeMap::new();
+        let mut below: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
         let mut links = Vec::new();
         for (item, _) in &definition.items {
             let Item::Priority(section, groups) = item else { continue };
-            for member in groups.iter().flat_map(|group| &group.members) {
-                match member {
-                    Ranked::Skeleton(_) => self.has_skeletons = true,
-                    Ranked::Function(function) => self
-                        .absent
-                        .extend(Some(section.kernel(function)).filter(|own| self.position(own).is_none())),
-                }
-            }
             let members: Vec<Vec<usize>> =
                 groups.iter().map(|group| self.members(*section, group, &mut absent)).collect();
-            for (at, (group, own)) in groups.iter().zip(&members).enumerate() {
-                for (&parent, &child) in
-                    own.iter().flat_map(|parent| own.iter().map(move |child| (parent, child)))
-                {
-                    if let Some(side) = group.associativity.filter(|_| {
-                        parent.max(child) < self.rules.len() && (parent != child || own.len() == 1)
-                    }) {
-                        self.associate(side, parent, child);
-                    }
-                }
-                for (&parent, lower) in
-                    own.iter().zip(std::iter::repeat(members.get(at + 1).map_or(&[][..], Vec::as_slice)))
-                {
-                    below
-                        .entry(parent)
-                        .or_default()
-                        .extend(lower.iter().filter(|_| !group.link.is_intransitive));
-                    links.push((parent, *section, &group.link, lower.to_vec()));
+            for (group, own) in groups.iter().zip(&members) {
+                if let Some(associativity) = group.associativity {
+                    self.associate_all(associativity, own);
                 }
             }
+            for (group, [higher, lower]) in groups.iter().zip(members.array_windows()) {
+                for &parent in higher.iter().filter(|_| !group.link.is_intransitive) {
+                    below.entry(parent).or_default().extend(lower);
+                }
+                links.push((*section, &group.link, higher.clone(), lower.clone()));
+            }
         }
-        for (parent, section, link, mut pending) in links.into_iter().filter({
-            let count = self.rules.len();
-            move |link| link.0 < count
-        }) {
-            let mut lower = BTreeSet::new();
+        let count = self.rules.len();
+        for (section, link, higher, mut pending) in links {
+            let mut lower = FixedBitSet::with_capacity(count + absent.len());
             while let Some(child) = pending.pop() {
-                if lower.insert(child) && !link.is_intransitive {
+                if !lower.put(child) && !link.is_intransitive {
                     pending.extend(below.get(&child).into_iter().flatten());
                 }
             }
-            // Arguments are numbered as they are written, without the layout between them.
-            let stride = if section == Section::ContextFree { 2 } else { 1 };
-            for &child in lower.range(..self.rules.len()) {
-                link.arguments
-                    .iter()
-                    .for_each(|&argument| self.ban(parent, argument.saturating_mul(stride), child));
-                if link.arguments.is_empty() {
-                    self.ban_everywhere(parent, child);
+            lower.remove_range(count..);
+            for parent in higher.into_iter().filter(|&parent| parent < count) {
+                for place in self.places(parent, section, &link.arguments) {
+                    lower.ones().for_each(|child| self.ban(parent, place, child));
                 }
             }
         }
@@ -90,27 +68,58 @@ impl Kernel {
         self.bans.dedup();
     }
 
-    fn members<'a>(&self, section: Section, group: &'a Group, absent: &mut Vec<&'a Ranked>) -> Vec<usize> {
+    /// A group's associativity holds between different functions, unless it has only one.
+    fn associate_all(&mut self, associativity: Associativity, members: &[usize]) {
+        for &parent in members {
+            for &child in members {
+                if parent.max(child) < self.rules.len() && (parent != child || members.len() == 1) {
+                    self.associate(associativity, parent, child);
+                }
+            }
+        }
+    }
+
+    /// The places of a rule that a priority is about. Its arguments are numbered without the layout between them.
+    fn places(&self, rule: usize, section: Section, arguments: &[usize]) -> Vec<usize> {
+        if arguments.is_empty() {
+            return (0..self.rules[rule].body.len()).collect();
+        }
+        let stride = if section == Section::ContextFree { 2 } else { 1 };
+        arguments.iter().map(|argument| argument.saturating_mul(stride)).collect()
+    }
+
+    fn members<'a>(
+        &mut self,
+        section: Section,
+        group: &'a Group,
+        absent: &mut Vec<&'a Ranked>,
+    ) -> Vec<usize> {
         let mut members = Vec::new();
         for member in &group.members {
-            let found: Vec<usize> = match member {
-                Ranked::Function(function) => self.position(&section.kernel(function)).into_iter().collect(),
-                Ranked::Skeleton(literals) => {
-                    let is_it = |&rule: &usize| {
-                        self.rules[rule].function.result.is_context_free_sort()
-                            && self.rules[rule].function.has_skeleton(literals)
-                    };
-                    (0..self.rules.len()).filter(is_it).collect()
+            let known = members.len();
+            match member {
+                Ranked::Function(function) => {
+                    let function = section.kernel(function);
+                    match self.position(&function) {
+                        Some(rule) => members.push(rule),
+                        None => self.absent.push(function),
+                    }
                 }
-            };
-            if found.is_empty() {
-                if !absent.contains(&member) {
+                Ranked::Skeleton(literals) => {
+                    self.has_skeletons = true;
+                    members.extend((0..self.rules.len()).filter(|&rule| {
+                        let function = &self.rules[rule].function;
+                        function.result.is_context_free_sort() && function.has_skeleton(literals)
+                    }));
+                }
+            }
+            if members.len() == known {
+                let at = absent.iter().position(|other| *other == member).unwrap_or(absent.len());
+                if at == absent.len() {
                     absent.push(member);
                 }
-                members
-                    .extend(absent.iter().position(|other| *other == member).map(|at| self.rules.len() + at));
+                members.push(self.rules.len() + at);
             }
-            members.extend(found);
         }
         members
     }
