@@ -40,6 +40,12 @@ pub struct LoweredModule {
     method: Method,
 }
 
+/// What the modules that follow one edit can take over from one another.
+#[derive(Default)]
+pub struct SharedWork {
+    bans: sdf::KnownBans,
+}
+
 /// How the next edit is lowered.
 #[derive(Clone, Debug)]
 enum Method {
@@ -69,6 +75,7 @@ impl LoweredModule {
         grammar: &Grammar,
         delta: &grammar::Delta,
         catalog: &mut Catalog,
+        shared: &mut SharedWork,
     ) -> Result<cfg::Delta> {
         let scope = Scope::new(grammar, grammar.module(&self.lowered.cfg.module)?);
         let is_seen = |declared: &Declared| self.visible.contains(&declared.module);
@@ -90,7 +97,8 @@ impl LoweredModule {
             Method::OneByOne(senses) if !has_foreign => Some(lower_again(&changed, &scope, senses, catalog)),
             Method::Sdf(basis) => {
                 let mut senses = Senses::default();
-                basis.replacements(&changes, &self.lowered, &mut Lowering::new(&scope, catalog, &mut senses))
+                let mut lowering = Lowering::new(&scope, catalog, &mut senses);
+                basis.replacements(&changes, &self.lowered, &mut lowering, &mut shared.bans)
             }
             _ => None,
         };

@@ -14,7 +14,7 @@ use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use lower::{LoweredModule, Variant, lower, lower_variant};
+pub use lower::{LoweredModule, SharedWork, Variant, lower, lower_variant};
 
 use self::sdf::Dialect;
 use crate::grammar::{Action, Declaration, LAYOUT, Step, Text};

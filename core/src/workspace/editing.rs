@@ -13,6 +13,7 @@ use super::{Caches, ConflictCounts, NewConflict, Recount, Workspace};
 use crate::analysis::{self, Change, LexicalConflict, Warning};
 use crate::cfg::{self, Cfg, Syntax};
 use crate::grammar::{Delta, Grammar, Step, Text};
+use crate::notation::SharedWork;
 use crate::notation::{Example, lower};
 use crate::source::Result;
 use crate::support::Discarded;
@@ -196,7 +197,7 @@ impl Workspace {
                 deleted.push(module.plain.lowered.cfg);
             }
         }
-        let mut deltas = Vec::with_capacity(self.modules.len());
+        let (mut deltas, mut shared) = (Vec::with_capacity(self.modules.len()), SharedWork::default());
         for (caches, module) in self.modules.iter_mut().zip(self.grammar.modules()) {
             if !caches.plain.is_concerned_by(delta) {
                 deltas.push(None);
@@ -205,7 +206,7 @@ impl Workspace {
             if may_stop {
                 self.budget.check()?;
             }
-            let mut own = caches.plain.update(&self.grammar, delta, &mut self.tables.catalog)?;
+            let mut own = caches.plain.update(&self.grammar, delta, &mut self.tables.catalog, &mut shared)?;
             rules.push((module.name.clone(), RuleChange::of(&own, caches.cfg())));
             caches.start = self.grammar.start(module).cloned();
             if own.has_other_parts {

@@ -26,6 +26,9 @@ pub struct Basis {
     absent: Vec<Function>,
 }
 
+/// The bans that some priorities give, for the next module that sees the same ones. They hold during one edit.
+pub type KnownBans = FxHashMap<Vec<DeclarationId>, cfg::Entry>;
+
 /// Some functions, lowered as if there were no others.
 #[derive(Default)]
 struct Functions {
@@ -85,6 +88,7 @@ impl Basis {
         changes: &[&Change],
         lowered: &Lowered,
         lowering: &mut Lowering<'_>,
+        known: &mut KnownBans,
     ) -> Option<Replacements> {
         let scope = lowering.scope;
         if scope.grammar.start(scope.module) != self.start.as_ref() {
@@ -100,23 +104,28 @@ impl Basis {
                 self.ranked_functions(gone)?;
             }
             let last = parts.entry(LAST_SLOT).or_insert_with(|| lowered.part(LAST_SLOT).cloned());
-            *last.as_mut()?.entries.last_mut()? = self.bans(lowering)?;
+            *last.as_mut()?.entries.last_mut()? = self.bans(lowering, known)?;
         }
         Some(parts)
     }
 
     /// The bans among the module's context-free functions, as if it had all that its priorities name.
-    fn bans(&self, lowering: &mut Lowering<'_>) -> Option<cfg::Entry> {
-        let (scope, mut items) = (lowering.scope, Vec::new());
+    fn bans(&self, lowering: &mut Lowering<'_>, known: &mut KnownBans) -> Option<cfg::Entry> {
+        let (scope, mut ids, mut items) = (lowering.scope, Vec::new(), Vec::new());
         let directives = scope.visible.iter().flat_map(|module| module.directives());
-        for priority in directives.filter_map(|declared| priority_of(declared)) {
+        for declared in directives {
+            let Some(priority) = priority_of(declared) else { continue };
+            ids.push(declared.id);
             for function in self.ranked_functions(priority)? {
                 items.push((Item::Function(Section::ContextFree, function), None));
             }
             items.push((priority.item.clone(), None));
         }
-        let (_, mut parts) = lower_alone(items, lowering)?;
-        parts.pop()?.entries.pop()
+        if !known.contains_key(&ids) {
+            let (_, mut parts) = lower_alone(items, lowering)?;
+            known.insert(ids.clone(), parts.pop()?.entries.pop()?);
+        }
+        Some(known[&ids].clone())
     }
 
     /// Those that a priority names, if the plan depends on none of them.

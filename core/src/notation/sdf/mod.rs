@@ -31,7 +31,7 @@ use imports::Definition;
 pub use kernel::Grain;
 use kernel::{Kernel, Sort};
 use lists::letters;
-pub use local::Basis;
+pub use local::{Basis, KnownBans};
 pub use lower::Translation;
 pub use native::without_words;
 use plan::{Plan, Terminal};
