@@ -87,6 +87,28 @@ fn reject_rules_chain_as_deep_as_the_limit() {
     fails(&mut Session::new(), &format!("{}\n:parse x", chain(257)), "nesting-limit");
 }
 
+const LEXICAL_SDF: &str = "module Words\nnotation sdf2\ncontext-free start-symbols S\n";
+
+#[test]
+fn lexical_sorts_may_reject_one_another() {
+    let session = &mut Session::new();
+    works(session, &format!("{LEXICAL_SDF}context-free syntax Word -> S"));
+    works(session, r#"lexical syntax [a-z]+ -> Word  Short "x" -> Word {reject}"#);
+    works(session, r#"lexical syntax [a-c]+ -> Short  Word "c" -> Short {reject}"#);
+    works(session, ":assert 0 abx\n:assert 1 acx");
+    works(session, "lexical syntax Word -> Short {reject}  Short -> Word {reject}");
+    fails(session, ":parse ab", "depend on themselves");
+}
+
+#[test]
+fn thousands_of_lexical_reject_rules_in_a_chain_meet_the_limit() {
+    let links: String =
+        (0..5000).map(|at| format!(" [a-z]+ -> W{at}  W{} -> W{at} {{reject}}", at + 1)).collect();
+    let session = &mut Session::new();
+    works(session, &format!("{LEXICAL_SDF}context-free syntax W0 -> S\nlexical syntax{links}"));
+    fails(session, ":parse ab", "nesting-limit");
+}
+
 #[test]
 fn thousands_of_keywords_stand_beside_a_name() {
     let session = &mut Session::new();

@@ -14,14 +14,19 @@ use crate::grammar::{Associativity, Matcher};
 const MAX_PATTERN: usize = 20_000;
 /// The pattern reader allows about twice as many brackets.
 const MAX_DEPTH: usize = 32;
+/// Reject rules have no part in a pattern, so a chain of them needs a limit of its own.
+const MAX_NESTING: usize = 256;
 
 pub struct Regular<'a> {
     kernel: &'a Kernel,
     is_ranked: Vec<bool>,
     /// By symbol; `Some(None)` also while it is being worked on, so that recursion finds nothing.
     patterns: Vec<Option<Option<String>>>,
+    /// Likewise.
     recognisers: Vec<Option<Option<Arc<Recogniser>>>>,
+    /// How many patterns are being worked on, and how many recognisers.
     depth: usize,
+    nesting: usize,
 }
 
 /// The bodies of a symbol's rules, without the symbol itself.
@@ -52,7 +57,8 @@ impl<'a> Regular<'a> {
             [parent, child].iter().for_each(|&rule| is_ranked[kernel.rules[rule].head.index()] = true);
         }
         let count = kernel.symbols.len();
-        Self { kernel, is_ranked, patterns: vec![None; count], recognisers: vec![None; count], depth: 0 }
+        let (patterns, recognisers) = (vec![None; count], vec![None; count]);
+        Self { kernel, is_ranked, patterns, recognisers, depth: 0, nesting: 0 }
     }
 
     fn shape(&self, sort: Sort) -> Shape<'a> {
@@ -107,10 +113,14 @@ impl<'a> Regular<'a> {
     /// The symbol exactly, with its restrictions and reject rules.
     pub fn recogniser(&mut self, sort: Sort) -> Option<Arc<Recogniser>> {
         if self.recognisers[sort.index()].is_none()
+            && self.nesting < MAX_NESTING
             && self.pattern(sort).is_some()
             && !self.is_ranked[sort.index()]
         {
+            self.recognisers[sort.index()] = Some(None);
+            self.nesting += 1;
             self.recognisers[sort.index()] = Some(self.compose(sort).map(Arc::new));
+            self.nesting -= 1;
         }
         self.recognisers[sort.index()].clone()?
     }
