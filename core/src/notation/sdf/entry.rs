@@ -245,12 +245,14 @@ impl Foreign for Entry {
         }
     }
 
-    /// A function needs no section or attributes there.
+    /// A function needs no section or attributes there. With `reject` it means only the reject rule.
     fn is_meant_by(&self, target: &dyn Foreign) -> bool {
         let Some(target) = target.downcast::<Self>() else { return false };
         match (&self.item, &target.item) {
             (Item::Function(section, function), Item::Function(named, other)) => {
-                function.is(other) && [*section, Section::ContextFree].contains(named)
+                function.is(other)
+                    && [*section, Section::ContextFree].contains(named)
+                    && (function.has("reject") || !other.has("reject"))
             }
             (item, other) => item == other,
         }
