@@ -129,16 +129,19 @@ impl LoweredModule {
             sdf.separate(&mut parts, catalog);
         }
         let mut slots: BTreeMap<Slot, Part> = BTreeMap::new();
-        for (after, mut part) in (0..parts.len() as Rank).rev().zip(parts) {
+        let count = parts.len();
+        for (number, mut part) in parts.into_iter().enumerate() {
             if !self.has_scanner {
                 // They depend on all functions, and only a syntax needs them.
-                part.entries.retain(
-                    |entry| !matches!(entry, Entry::Lexical(token) if matches!(**token, Lexical::Token(_) | Lexical::Trailing(_))),
-                );
+                part.entries.retain(|entry| !is_token(entry));
             }
             let declared = part.declaration.and_then(|id| scope.order(scope.grammar.declared(id)?));
-            // What no declaration stands for comes after all that one does.
-            let slot = declared.filter(|_| after > 0).unwrap_or((LAST_SLOT.0, LAST_SLOT.1 - after));
+            let later_parts = (count - number - 1) as Rank;
+            let slot = match declared {
+                Some(slot) if later_parts > 0 => slot,
+                // The last part, and those of no declaration, keep their order after all others.
+                _ => (LAST_SLOT.0, LAST_SLOT.1 - later_parts),
+            };
             match slots.get_mut(&slot) {
                 Some(earlier) => earlier.entries.append(&mut part.entries),
                 None => drop(slots.insert(slot, part)),
@@ -182,6 +185,11 @@ fn lower_again(
     }
     parts.insert(LAST_SLOT, Some(lowering.start()));
     parts
+}
+
+fn is_token(entry: &Entry) -> bool {
+    let Entry::Lexical(lexical) = entry else { return false };
+    matches!(**lexical, Lexical::Token(_) | Lexical::Trailing(_))
 }
 
 /// All the parts of a module, in order, with what its notation will want to add to their syntax.

@@ -138,7 +138,10 @@ impl Basis {
         for member in groups.iter().flat_map(|group| &group.members) {
             let Ranked::Function(Function { body, result, .. }) = member else { return None };
             let function = Function::new(body.clone(), result.clone());
-            functions.push(Some(function).filter(|function| self.is_free(function))?);
+            if !self.is_free(&function) {
+                return None;
+            }
+            functions.push(function);
         }
         Some(functions)
     }
