@@ -79,10 +79,12 @@ impl Reachable {
     }
 
     /// Follows a change of rules, before which it was complete. Gives `None` if it passes the state limit.
+    /// With `only` it is that module's restricted part, and the change must hold all that the module has gained or lost.
     pub(super) fn updated(
         self,
         graph: &mut Graph,
         stale: &Staleness,
+        only: Option<&Cfg>,
         catalog: &Catalog,
         budget: &Budget,
     ) -> Result<Option<Self>> {
@@ -92,12 +94,12 @@ impl Reachable {
         if stale.rules.len() <= MANY_RULES {
             let doubtful = stale.states.intersection(&self.members).map(StateId::new).collect();
             let mut repair =
-                Repair { states: self, graph, catalog, doubtful, sure: FixedBitSet::new(), noted: 0 };
+                Repair { states: self, graph, only, catalog, doubtful, sure: FixedBitSet::new(), noted: 0 };
             if repair.run(budget)? {
                 return Ok(Some(repair.states));
             }
         }
-        graph.complete_from(initial, None, catalog, budget)
+        graph.complete_from(initial, only, catalog, budget)
     }
 }
 
@@ -105,6 +107,7 @@ impl Reachable {
 struct Repair<'a> {
     states: Reachable,
     graph: &'a mut Graph,
+    only: Option<&'a Cfg>,
     catalog: &'a Catalog,
     /// The states that may have come, gone or changed.
     doubtful: VecDeque<StateId>,
@@ -125,6 +128,9 @@ impl Repair<'_> {
             while let Some(state) = self.next_doubtful() {
                 budget.report(Activity::Table, count)?;
                 let is_new = !self.states.contains(state);
+                if is_new && !self.graph.is_selected(state, self.only, self.catalog) {
+                    continue;
+                }
                 if !self.is_sure(state) && !self.find_parent(state) {
                     waiting.push(state);
                     continue;

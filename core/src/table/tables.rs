@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::Staleness;
 use super::lookaheads::Ground;
@@ -34,8 +34,8 @@ struct ModuleTables {
     own: Option<Graph>,
     /// From its start symbol. `Some(None)` if that passes the state limit.
     lalr: Option<Option<OwnTable>>,
-    /// The size of its restricted part of the shared table, where that is not all of it.
-    restricted: Option<usize>,
+    /// Its restricted part of the shared table, where that may not be all of it.
+    restricted: Option<Reachable>,
     parsers: FxHashMap<SymbolKey, (Basis, Rows)>,
 }
 
@@ -57,6 +57,15 @@ pub struct Pending {
     shared: Staleness,
     own: FxHashMap<Text, Staleness>,
     expansions: usize,
+}
+
+impl Pending {
+    /// Whether the shared graph has had all of a module's delta, which it has not if another module has such a rule too.
+    fn tells_all_of(&self, delta: Option<&cfg::Delta>, cfg: &Cfg) -> bool {
+        let Some(delta) = delta else { return true };
+        let shared = FxHashSet::from_iter(self.shared.rules.rules());
+        !delta.has_other_start && RuleChange::of(delta, cfg).rules().all(|rule| shared.contains(&rule))
+    }
 }
 
 impl Tables {
@@ -129,7 +138,12 @@ impl Tables {
             if delta.is_some_and(|delta| delta.has_other_rules() || delta.has_other_start)
                 || change.is_none_or(|change| !change.is_empty())
             {
-                tables.restricted = None;
+                let old = tables.restricted.take();
+                let can_follow = number == current && change.is_some() && pending.tells_all_of(delta, cfg);
+                if let Some(old) = old.filter(|_| can_follow) {
+                    tables.restricted =
+                        old.updated(&mut self.shared, &pending.shared, Some(cfg), &self.catalog, budget)?;
+                }
             }
             let Some(Some(table)) = tables.lalr.take() else { continue };
             let is_same =
@@ -179,7 +193,7 @@ impl Tables {
             match old.remove(&start) {
                 Some(Some(states)) => {
                     let before = states.members().clone();
-                    let states = states.updated(&mut self.shared, stale, &self.catalog, budget)?;
+                    let states = states.updated(&mut self.shared, stale, None, &self.catalog, budget)?;
                     if let Some(states) = &states {
                         changes.insert(start, StateChange::between(&before, states.members(), stale));
                     }
@@ -211,7 +225,7 @@ impl Tables {
             (Some(states), _, Some(stale)) => {
                 let before = states.members().clone();
                 let graph = own_graph(&mut self.modules, cfg, &self.catalog);
-                let Some(states) = states.updated(graph, stale, &self.catalog, budget)? else {
+                let Some(states) = states.updated(graph, stale, None, &self.catalog, budget)? else {
                     return Ok(None);
                 };
                 change = StateChange::between(&before, states.members(), stale);
@@ -275,18 +289,24 @@ impl Tables {
 
     /// The size of a module's restricted part, unless that is sure to be all that its start symbol reaches.
     pub fn restricted_count(&mut self, cfg: &Cfg, budget: &Budget) -> Result<Option<usize>> {
-        if let Some(known) = self.module(cfg).restricted {
+        if let Some(known) = self.module(cfg).restricted.as_ref().map(Reachable::count) {
+            debug_assert_eq!(
+                known,
+                self.existing(cfg, true, budget)?.count(),
+                "an edit was followed wrongly"
+            );
             return Ok(Some(known));
         }
         let is_on_shared = matches!(self.module(cfg).lalr, Some(Some(OwnTable { states: None, .. })));
         if is_on_shared || cfg.start.is_none_or(|start| self.coincides(cfg, start)) {
             return Ok(None);
         }
-        let count = self.existing(cfg, true, budget)?.count();
+        let states = self.existing(cfg, true, budget)?;
+        let count = states.count();
         // Parses add to a table that is not complete.
         let is_complete =
             cfg.start_key().is_some_and(|start| matches!(self.complete.get(&start), Some(Some(_))));
-        self.module(cfg).restricted = is_complete.then_some(count);
+        self.module(cfg).restricted = is_complete.then_some(states);
         Ok(Some(count))
     }
 
