@@ -3,7 +3,7 @@
 //! Without priorities, such a sentence must use a rule or token that the other grammar lacks, so only
 //! those sentences are made and parsed. With priorities, any sentence may differ.
 
-use super::sentences::{Sentences, shortest_sentences};
+use super::sentences::{Sentences, Wanted, shortest_sentences};
 use super::shortest::Rules;
 use super::words::Words;
 use super::{Sample, TrialParser};
@@ -77,7 +77,7 @@ pub fn compare(
     }
     let layout = Words::new_layout(&syntax, &other);
     if !layout.is_empty()
-        && let Some(shortest) = shortest_sentences(ours, start, 1, STEPS)?.0.pop()
+        && let Some(shortest) = shortest_sentences(ours, start, Wanted::count(1), STEPS)?.0.pop()
     {
         for text in layout.iter().flat_map(|layout| {
             [

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::contrast::{contrasted, first_trees, own_nodes};
-use super::{Fork, Group, TrialParser, shortest_sentences};
+use super::{Fork, Group, TrialParser, Wanted, shortest_sentences};
 use crate::cfg::{RuleId, Side, SymbolId, SymbolKind, Syntax};
 use crate::forest::{Count, Tree, Trees};
 use crate::grammar::{
@@ -23,6 +23,8 @@ const OFFERED: usize = 3;
 /// How many of the shortest sentences a fix must keep, if the steps find so many.
 /// In a grammar with more rules they tell too little.
 const PROBES: usize = 200;
+/// They are no more once their forests have this many alternatives together. By then they only repeat one ambiguity.
+const PROBED_ALTERNATIVES: usize = 1_000;
 /// With more operators than this, a fix only ranks those of its example.
 const OPERATORS: usize = 16;
 
@@ -97,13 +99,7 @@ impl<'a> FixSearch<'a> {
         }
         let operators = Vec::from_iter(operators);
         if self.probes.is_none() {
-            let steps = self.trial.budget.limits.search;
-            let start = self.syntax.start.filter(|_| self.syntax.rules.len() <= PROBES);
-            let shortest =
-                start.map(|start| shortest_sentences(&mut self.trial, start, PROBES, steps)).transpose()?;
-            self.probes = Some(
-                shortest.into_iter().flat_map(|(samples, _)| samples).map(|sample| sample.text).collect(),
-            );
+            self.probes = Some(self.find_probes()?);
         }
         let precedences = cause.map_or(Vec::new(), |cause| self.precedences(cause));
         let (rankings, preferences) = (self.rankings(&operators), self.preferences(&rivals));
@@ -115,13 +111,16 @@ impl<'a> FixSearch<'a> {
         let mut fixes: Vec<Fix> = Vec::new();
         for drafts in tiers {
             for draft in drafts {
+                if fixes.len() == OFFERED {
+                    break;
+                }
                 let Some(fix) = self.try_out(&draft, (start, text), &trees, cause)? else {
                     continue;
                 };
                 let is_new = |earlier: &Fix| {
                     earlier.tree != fix.tree || fix.count < earlier.count || fix.conflicts < earlier.conflicts
                 };
-                if fixes.len() < OFFERED && fixes.iter().all(is_new) {
+                if fixes.iter().all(is_new) && self.keeps_sentences(cause)? {
                     fixes.push(fix);
                 }
             }
@@ -133,6 +132,27 @@ impl<'a> FixSearch<'a> {
         Ok(fixes)
     }
 
+    fn find_probes(&mut self) -> Result<Vec<String>> {
+        let Some(start) = self.syntax.start.filter(|_| self.syntax.rules.len() <= PROBES) else {
+            return Ok(Vec::new());
+        };
+        let (steps, wanted) =
+            (self.trial.budget.limits.search, Wanted { count: PROBES, alternatives: PROBED_ALTERNATIVES });
+        let (samples, _) = shortest_sentences(&mut self.trial, start, wanted, steps)?;
+        Ok(samples.into_iter().map(|sample| sample.text).collect())
+    }
+
+    /// Whether the fix that was tried last loses none of the probes.
+    fn keeps_sentences(&mut self, cause: Option<&Cause<'_>>) -> Result<bool> {
+        for probe in self.probes.iter().flatten().chain(cause.iter().flat_map(|cause| &cause.witnesses)) {
+            if !self.trial.accepts(probe)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Leaves the trial parser with the fix.
     fn try_out(
         &mut self,
         draft: &[Declaration],
@@ -150,11 +170,6 @@ impl<'a> FixSearch<'a> {
         let Some(trees) = self.trial.parse(start, text)?.filter(|trees| trees.count < before.count) else {
             return Ok(None);
         };
-        for probe in self.probes.iter().flatten().chain(cause.iter().flat_map(|cause| &cause.witnesses)) {
-            if !self.trial.accepts(probe)? {
-                return Ok(None);
-            }
-        }
         let Some(kept) = first_trees(&trees).into_iter().next() else { return Ok(None) };
         let is_lost = |tree: &Tree| !own_nodes(tree, &kept).is_empty();
         let tree =

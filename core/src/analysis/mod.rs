@@ -47,7 +47,7 @@ pub use fixes::{Cause, Fix, FixSearch};
 pub use overlaps::{LAYOUT, Overlap, Overlaps, with_layout};
 pub use random::random_sentences;
 pub use rewrite::{REWRITES, Rewrite};
-pub use sentences::shortest_sentences;
+pub use sentences::{Wanted, shortest_sentences};
 pub use sites::{layout_site, rule_site, symbol_site};
 pub use split::Split;
 pub use suspects::Suspects;

@@ -170,11 +170,25 @@ impl Sentences {
     }
 }
 
-/// Up to `count` sentences that the module accepts, and whether it has no others.
+/// How many sentences are enough.
+#[derive(Clone, Copy)]
+pub struct Wanted {
+    pub count: usize,
+    /// In all their forests together.
+    pub alternatives: usize,
+}
+
+impl Wanted {
+    pub fn count(count: usize) -> Self {
+        Self { count, alternatives: usize::MAX }
+    }
+}
+
+/// The first sentences that the module accepts, and whether it has no others.
 pub fn shortest_sentences(
     trial: &mut TrialParser,
     start: SymbolId,
-    count: usize,
+    Wanted { count, alternatives }: Wanted,
     mut steps: usize,
 ) -> Result<(Vec<Sample>, bool)> {
     let words = Words::new(trial).without_error(trial);
@@ -182,15 +196,18 @@ pub fn shortest_sentences(
     let mut capacity = count + 1;
     'again: loop {
         let mut sentences = Sentences::new(&rules, start, capacity);
-        let mut found = Vec::new();
+        let (mut found, mut spent) = (Vec::new(), 0);
         while let Some(of_length) = sentences.next(steps, &trial.budget)? {
             for sample in of_length.iter().map(|tokens| words.spell(tokens, None)) {
-                if found.len() == count || sentences.steps > steps {
+                if found.len() == count || spent > alternatives || sentences.steps > steps {
                     return Ok((found, false));
                 }
                 sentences.steps += 100 * sample.tokens
                     + if trial.syntax().has_filters() { 20 * sample.tokens.pow(3) } else { 0 };
-                found.extend(trial.parse(start, &sample.text)?.map(|_| sample));
+                if let Some(trees) = trial.parse(start, &sample.text)? {
+                    spent += trees.forest.size();
+                    found.push(sample);
+                }
             }
             if found.len() < count && of_length.len() == capacity {
                 // Priorities have rejected so many that some of this length may be missing.

@@ -74,6 +74,7 @@ impl TrialParser {
     /// Every match at a place, in the scanner's order.
     pub fn matches(&mut self, text: &str, start: usize) -> Result<Vec<Match>> {
         let (mut found, means) = (Vec::new(), Means { catalog: &self.tables.catalog, budget: &self.budget });
+        self.lexer.scanner.begin_text();
         self.lexer.matches(text.as_bytes(), start, &mut found, means)?;
         Ok(found)
     }

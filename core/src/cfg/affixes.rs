@@ -66,6 +66,8 @@ pub enum Goal {
     Predicate(ProcedureId, Vec<Term>),
     Equal([Term; 2]),
     Compare(Test, [Term; 2]),
+    /// A key, a list, and the value that the list first gives the key.
+    LookUp([Term; 3]),
     Column(Term),
     InSet(Set, Term),
 }
@@ -74,6 +76,8 @@ pub enum Goal {
 pub enum Test {
     NotEqual,
     Smaller,
+    /// The first is no key of the second, which is a list.
+    Absent,
 }
 
 impl Program {

@@ -24,6 +24,8 @@ pub struct Lexicon {
     pub after_layout: Lookahead,
     /// The symbols whose reject rules would see the layout after them, were that not skipped.
     pub trailing: Vec<SymbolId>,
+    /// It is that of a parse of layout or for a reject rule, which may end before any token.
+    pub is_inner: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -139,6 +141,7 @@ impl Lexicon {
             rules: kept.map(|rule| TokenRule { is_inner: false, ..rule.clone() }).collect(),
             skips_white_space: self.skips_white_space && has_layout,
             scanning: Scanning::None,
+            is_inner: true,
             layout: self.layout.filter(|_| has_layout),
             ..self.clone()
         }

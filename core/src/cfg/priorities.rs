@@ -86,6 +86,8 @@ pub struct Priorities {
     operands: Vec<[Option<Box<Bans>>; 2]>,
     /// By rule: the places that are no operands, each with what is banned on top there. Empty if there are none.
     arguments: Vec<Vec<(usize, Bans)>>,
+    /// The rules that are banned anywhere.
+    banned: FixedBitSet,
     /// The rules that the rankings name, whether or not the grammar has them.
     mentioned: FxHashSet<RuleKey>,
 }
@@ -167,6 +169,7 @@ impl Priorities {
             return None;
         }
         let none = || FixedBitSet::with_capacity(cfg.rules.len());
+        self.banned.grow_and_insert(child.index());
         self.operands.resize_with(cfg.rules.len(), Default::default);
         Some(
             self.operands[parent.index()][side as usize]
@@ -188,6 +191,7 @@ impl Priorities {
             places.push((place, Bans { top: none(), edge: none() }));
         }
         places[at].1.top.insert(child.index());
+        self.banned.grow_and_insert(child.index());
     }
 
     pub(super) fn mentions(&self, rule: RuleKey) -> bool {
@@ -220,6 +224,26 @@ impl Priorities {
 
     pub fn has_arguments(&self) -> bool {
         !self.arguments.is_empty()
+    }
+
+    /// Whether there is a place where a rule may not stand.
+    #[inline]
+    pub fn may_ban(&self, rule: RuleId) -> bool {
+        self.banned.contains(rule.index())
+    }
+
+    /// Whether a rule bans anything among its children.
+    #[inline]
+    pub fn has_bans(&self, rule: RuleId) -> bool {
+        Side::BOTH.iter().any(|&side| self.bans(rule, side).is_some())
+            || self.arguments.get(rule.index()).is_some_and(|places| !places.is_empty())
+    }
+
+    /// Whether `child` may not be the top rule at a place in the body of `parent`, which has that length.
+    pub fn bans_at(&self, parent: RuleId, (place, length): (usize, usize), child: RuleId) -> bool {
+        (place == 0 && self.bans_on_top(parent, Side::Left, child))
+            || (place + 1 == length && self.bans_on_top(parent, Side::Right, child))
+            || self.argument(parent, place).is_some_and(|bans| bans.top.contains(child.index()))
     }
 
     /// The bans on a child that is no operand.

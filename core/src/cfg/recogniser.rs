@@ -62,8 +62,14 @@ impl Lookahead {
         }
     }
 
+    /// Whether a text may come next, if its first byte tells. `None` stands for any byte.
+    pub fn allows(&self, first: Option<u8>) -> Option<bool> {
+        let rest = first.map_or(Some(self.clone()), |byte| self.after(byte));
+        rest.map_or(Some(false), |rest| rest.is_empty().then_some(true))
+    }
+
     /// What is left of it after a byte, or `None` if that byte is forbidden.
-    fn after(&self, byte: u8) -> Option<Self> {
+    pub fn after(&self, byte: u8) -> Option<Self> {
         let rests = || {
             self.sequences().iter().filter(|sequence| holds(sequence[0], byte)).map(|sequence| &sequence[1..])
         };

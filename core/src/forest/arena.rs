@@ -190,6 +190,13 @@ impl Forest {
         RuleId(self.words[offset].0)
     }
 
+    pub fn rule_of_branch(&self, node: Node) -> Option<RuleId> {
+        match node.shape() {
+            Shape::Branch(offset) => Some(self.rule_at(offset)),
+            Shape::Token | Shape::Choice(_) => None,
+        }
+    }
+
     #[inline]
     pub(super) fn branch_at(&self, offset: usize) -> (RuleId, &[Node]) {
         let rule = self.rule_at(offset);

@@ -47,11 +47,7 @@ impl Forest {
 
     /// Says whether any pack went.
     fn apply_preferences(&mut self, group: &[Node]) -> bool {
-        let rank = |forest: &Self, pack: &Pack| match forest.preference(pack) {
-            Some(Preference::Prefer) => 2,
-            None => 1,
-            Some(Preference::Avoid) => 0,
-        };
+        let rank = |forest: &Self, pack: &Pack| Preference::rank(forest.preference(pack));
         let mut has_changed = false;
         for &node in group {
             if self.packs(node).len() < 2 {

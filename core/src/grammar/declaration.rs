@@ -122,6 +122,17 @@ pub enum Preference {
     Avoid,
 }
 
+impl Preference {
+    /// Among the alternatives of a node, those with the highest rank win.
+    pub fn rank(preference: Option<Self>) -> u8 {
+        match preference {
+            Some(Self::Prefer) => 2,
+            None => 1,
+            Some(Self::Avoid) => 0,
+        }
+    }
+}
+
 /// Rules that bind equally tightly.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Level {

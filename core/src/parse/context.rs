@@ -17,30 +17,14 @@ use crate::table::{Action, Row};
 /// Hidden left recursion would pile up states for ever.
 const MAX_PUSHED: usize = 64;
 
-/// How a terminal's reductions on a flat stack end.
-enum Played {
-    Shifts(Row),
-    /// At an error or a fork, with whether some stack takes the terminal, if that can be told there.
-    Stops(Option<bool>),
-}
-
-impl Played {
-    fn shifts(&self) -> Option<bool> {
-        match *self {
-            Self::Shifts(_) => Some(true),
-            Self::Stops(verdict) => verdict,
-        }
-    }
-}
-
 impl Parse<'_, '_> {
     /// Makes the lookahead certain, with any further readings in `alternatives`. With a `floor` it looks at
     /// the frames, and leaves the token doubtful if they do not tell. Says whether there is just one token.
     pub(super) fn decide(&mut self, floor: Option<VertexId>) -> Result<bool> {
-        if let Some((winner, rivals)) = self.parser.lexer.scanner.rivals(self.lookahead) {
-            let rivals: SmallVec<[SymbolId; 4]> = SmallVec::from_slice(rivals);
-            if self.wins(winner, &rivals, floor)? {
-                self.lookahead.symbol = winner;
+        if let Some(tie) = self.parser.lexer.scanner.tie(self.lookahead) {
+            let terminals = tie.terminals.clone();
+            if self.are_out(&terminals[1..], floor)? {
+                self.lookahead.symbol = terminals[0];
                 return Ok(true);
             }
         }
@@ -55,40 +39,14 @@ impl Parse<'_, '_> {
         outcome.map(|()| self.lookahead.is_terminal() && self.alternatives.is_empty())
     }
 
-    /// Whether the terminal of the longest match is the only one worth shifting.
-    #[inline]
-    fn wins(&mut self, winner: SymbolId, rivals: &[SymbolId], floor: Option<VertexId>) -> Result<bool> {
-        for &rival in rivals {
-            let is_out = match floor {
-                Some(floor) if self.drops_dead_ends => match self.play(rival, floor)? {
-                    Played::Shifts(row) => {
-                        self.is_dead_end(row)? && self.can_shift(winner, Some(floor))? == Some(true)
-                    }
-                    played => played.shifts() == Some(false),
-                },
-                _ => self.can_shift(rival, floor)? == Some(false),
-            };
-            if !is_out {
+    /// Whether it is certain that none of some terminals can come next.
+    fn are_out(&mut self, terminals: &[SymbolId], floor: Option<VertexId>) -> Result<bool> {
+        for &terminal in terminals {
+            if self.can_shift(terminal, floor)? != Some(false) {
                 return Ok(false);
             }
         }
         Ok(true)
-    }
-
-    /// Whether a row has no action on anything that matches after the lookahead. Most keywords that are
-    /// read as names end so, and seeing it here saves forking the stack.
-    fn is_dead_end(&mut self, row: Row) -> Result<bool> {
-        let (table, scanner) = (&mut self.parser.table, &mut self.parser.lexer.scanner);
-        let next = scanner.next(self.text, self.lookahead.end as usize);
-        if next.is_terminal() {
-            return table.refuses(row, next.symbol);
-        }
-        let Some((winner, rivals)) = next.is_doubtful().then(|| scanner.rivals(next)).flatten() else {
-            return Ok(false);
-        };
-        rivals
-            .iter()
-            .try_fold(table.refuses(row, winner)?, |so_far, &rival| Ok(so_far && table.refuses(row, rival)?))
     }
 
     fn choose(&mut self, matches: &mut Vec<Match>, floor: Option<VertexId>) -> Result<()> {
@@ -191,7 +149,7 @@ impl Parse<'_, '_> {
 
     fn can_shift(&mut self, terminal: SymbolId, floor: Option<VertexId>) -> Result<Option<bool>> {
         match floor {
-            Some(floor) => Ok(self.play(terminal, floor)?.shifts()),
+            Some(floor) => self.play(terminal, floor),
             None => self.attempt(terminal, |parse| Some(parse.can_go_on())),
         }
     }
@@ -205,31 +163,31 @@ impl Parse<'_, '_> {
         Ok(seen)
     }
 
-    /// Plays a terminal's reductions through beside the frames.
+    /// Plays a terminal's reductions through beside the frames. Says whether it is taken, if those tell.
     #[inline]
-    fn play(&mut self, terminal: SymbolId, mut floor: VertexId) -> Result<Played> {
-        let (table, syntax) = (&mut self.parser.table, &*self.forest.syntax);
+    fn play(&mut self, terminal: SymbolId, mut floor: VertexId) -> Result<Option<bool>> {
+        let table = &mut self.parser.table;
         let mut pushed: SmallVec<[Row; 8]> = SmallVec::new();
         let mut height = self.frames.len() - 1;
         let mut row = self.frames[height].row;
         while pushed.len() < MAX_PUSHED {
             let rule = match table.action(row, terminal)? {
-                Action::Shift(next) => return Ok(Played::Shifts(next)),
+                Action::Shift(_) => return Ok(Some(true)),
                 Action::Reduce(rule) => rule,
-                Action::Other => return table.decides(row, terminal).map(Played::Stops),
+                Action::Other => return table.decides(row, terminal),
             };
-            let length = syntax.body(rule).len();
+            let length = table.length(rule);
             let below_pushed = length.saturating_sub(pushed.len());
             pushed.truncate(pushed.len().saturating_sub(length));
             for _ in height..below_pushed {
-                let Some(edge) = self.stacks.only_edge(floor) else { return Ok(Played::Stops(None)) };
+                let Some(edge) = self.stacks.only_edge(floor) else { return Ok(None) };
                 floor = edge.below;
             }
             height = height.saturating_sub(below_pushed);
             let below = if height > 0 { self.frames[height].row } else { self.stacks.vertex(floor).row };
-            row = table.goto(pushed.last().copied().unwrap_or(below), syntax.rule(rule))?;
+            row = table.goto(pushed.last().copied().unwrap_or(below), rule)?;
             pushed.push(row);
         }
-        Ok(Played::Stops(None))
+        Ok(None)
     }
 }

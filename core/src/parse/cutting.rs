@@ -15,6 +15,7 @@ impl Parser<'_> {
     /// The pieces of some layout that are not white space.
     pub fn comments(&mut self, text: &str, gap: Span) -> Result<Vec<Span>> {
         let (mut comments, mut matches, mut start) = (Vec::new(), Vec::new(), gap.start);
+        self.lexer.scanner.begin_text();
         loop {
             start = gap.end - text[start..gap.end].trim_start().len();
             if start == gap.end {

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use super::Fault;
 use super::driver::{Parse, Parser};
+use super::foresight::Foresight;
 use super::stacks::VertexId;
 use crate::cfg::{RuleId, SymbolId, SymbolKind, Syntax};
 use crate::grammar::Scanning;
@@ -125,12 +126,21 @@ impl Parser<'_> {
 
     pub(super) fn locate(&mut self, text: &str, origin: usize, modes: &[usize]) -> Result<Failure> {
         let builds_forest = !self.table.syntax().priorities.is_empty() && !self.table.begins_anywhere();
-        let mut parse = Parse { builds_forest, ..Parse::at(self, text.as_bytes(), origin, modes)? };
-        let is_derived = parse.run(u32::MAX)?.is_some();
-        let failure = parse.failure(text, is_derived);
-        drop(parse);
-        // The reductions that the wrong token has caused are made no more in a second run.
-        let mut parse = Parse { builds_forest, ..Parse::at(self, text.as_bytes(), origin, modes)? };
+        let mut limit = usize::MAX;
+        let failure = loop {
+            let parse = Parse::at(self, text.as_bytes(), origin, modes)?;
+            let mut parse = Parse { builds_forest, foresight: Foresight::until(limit), ..parse };
+            let is_derived = parse.run(u32::MAX)?.is_some();
+            let failure = parse.failure(text, is_derived);
+            // A stack that was dropped may have got as far as the others. Then all that get there must be kept.
+            if limit != usize::MAX || (parse.foresight.furthest as usize) < failure.span.start {
+                break failure;
+            }
+            limit = failure.span.start;
+        };
+        // The reductions that the wrong token has caused are made no more in the last run.
+        let parse = Parse::at(self, text.as_bytes(), origin, modes)?;
+        let mut parse = Parse { builds_forest, foresight: Foresight::until(limit), ..parse };
         parse.run(failure.tokens)?;
         parse.with_expectations(failure)
     }

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use smallvec::SmallVec;
 
 use super::flat::Frame;
+use super::foresight::Foresight;
 use super::measures::Measures;
 use super::reducer::Reducer;
 use super::stacks::{Stacks, VertexId};
@@ -19,7 +20,7 @@ use crate::table::{Row, Table};
 
 /// How many tokens the flat loop reads before it looks for an interrupt.
 const STRIDE: u32 = 1 << 14;
-const SHORT_TEXT: usize = 200;
+pub(super) const SHORT_TEXT: usize = 200;
 /// Offsets are kept in 32 bits, and the numbers of tokens in 30.
 const MAX_TEXT_BYTES: usize = 1 << 30;
 
@@ -56,8 +57,8 @@ pub(super) struct Parse<'a, 'b> {
     pub reducer: Reducer,
     /// If not, the text is only recognised.
     pub builds_forest: bool,
-    /// Whether a token may be left out because the next one would end its stack. A diagnosis needs those stacks.
-    pub drops_dead_ends: bool,
+    /// For dropping the stacks that are going to die.
+    pub foresight: Foresight,
     /// The general ones, and while no forest is built those of the flat loop too.
     pub reductions: Measures,
     /// If the reductions that change the grammar are to be held back: those so far.
@@ -92,7 +93,7 @@ impl Parser<'_> {
     pub fn context_free_outcome(&mut self, text: &str, wants_trees: bool, measures: bool) -> Result<Outcome> {
         let (start, budget, syntax) = (self.table.start(), self.budget, self.table.syntax());
         let builds_forest = wants_trees || !syntax.priorities.is_empty() || syntax.has_preferences();
-        let mut parse = Parse { builds_forest, drops_dead_ends: true, ..Parse::new(self, text)? };
+        let mut parse = Parse { builds_forest, foresight: Foresight::unlimited(), ..Parse::new(self, text)? };
         let root = parse.run(u32::MAX)?;
         let measures = measures.then(|| parse.measures());
         let trees = root
@@ -124,6 +125,7 @@ impl<'a, 'b> Parse<'a, 'b> {
     }
 
     pub fn at(parser: &'b mut Parser<'a>, text: &'b [u8], origin: usize, modes: &[usize]) -> Result<Self> {
+        parser.lexer.scanner.begin_text();
         parser.lexer.scanner.set_modes(modes);
         if text.len() >= MAX_TEXT_BYTES {
             return Err(too_long());
@@ -148,7 +150,7 @@ impl<'a, 'b> Parse<'a, 'b> {
             frames: Vec::new(),
             reducer: Reducer::default(),
             builds_forest: true,
-            drops_dead_ends: false,
+            foresight: Foresight::default(),
             reductions: Measures::default(),
             held: None,
             parser,

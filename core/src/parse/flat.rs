@@ -1,15 +1,15 @@
-//! The plain LR loop, for as long as there is one stack and one action.
+//! The plain LR loop, for as long as there is one stack and one action that can succeed.
 //!
 //! Its frames sit on one vertex of the graph-structured stack, the *floor*. A reduction that reaches
 //! below the floor pulls vertices up into frames while they have one edge each. At anything else the
 //! frames become vertices, and the general parser takes over.
 
-use super::driver::Parse;
+use super::driver::{Parse, SHORT_TEXT};
 use super::stacks::{Edge, Stacks, VertexId};
-use crate::cfg::Syntax;
 use crate::forest::Node;
+use crate::scan::{Scanner, Token};
 use crate::source::Result;
-use crate::table::{Action, Row};
+use crate::table::{Action, Row, Table};
 
 /// Hidden left recursion pushes empty nodes for ever. The general parser sees the loop.
 const MAX_EMPTY_REDUCTIONS: u32 = 64;
@@ -18,7 +18,7 @@ const MAX_EMPTY_REDUCTIONS: u32 = 64;
 pub struct Frame {
     pub row: Row,
     /// The node between this frame and the one below.
-    node: Node,
+    pub node: Node,
     level: u32,
 }
 
@@ -29,59 +29,105 @@ impl Frame {
     }
 }
 
+/// What one run of the loop carries from fork to fork.
+struct Run {
+    floor: VertexId,
+    /// It ends when this many tokens have been read.
+    pause: u32,
+    /// Since the last shift.
+    empty_reductions: u32,
+}
+
+enum Halt {
+    /// After a shift: at the pause, or at a token that is not certain.
+    Token,
+    /// At a cell that has not just one action.
+    Fork,
+    /// At a reduction that a flat stack cannot make.
+    Reduction,
+}
+
 impl Parse<'_, '_> {
-    /// Runs from the only top, until there is a choice or `pause` tokens have been read.
+    /// Runs from the only top, until there is a choice that it cannot settle, or `pause` tokens have been read.
     pub(super) fn run_flat<const BUILDS: bool>(&mut self, pause: u32) -> Result<()> {
-        let (syntax, mut floor) = (self.forest.syntax.clone(), self.tops[0]);
+        let mut run = Run { floor: self.tops[0], pause, empty_reductions: 0 };
         self.frames.clear();
-        self.frames.push(Frame::floor(&self.stacks, floor));
-        while self.level() < pause
-            && (self.lookahead.is_terminal() || (self.lookahead.is_doubtful() && self.decide(Some(floor))?))
-        {
-            if !self.run_frames::<BUILDS>(&syntax, &mut floor, pause)? {
-                break;
+        self.frames.push(Frame::floor(&self.stacks, run.floor));
+        let mut chosen = None;
+        while self.level() < pause && self.has_one_token(run.floor)? {
+            match self.run_frames::<BUILDS>(&mut run, chosen.take())? {
+                Halt::Token => {}
+                Halt::Fork if let Some(action) = self.settle_fork(&mut run.floor)? => chosen = Some(action),
+                Halt::Fork | Halt::Reduction => break,
             }
         }
-        for frame in &self.frames[1..] {
-            let below = std::mem::replace(&mut floor, self.stacks.add_vertex(frame.row, frame.level));
-            self.stacks.add_edge(floor, below, frame.node);
-        }
-        self.tops[0] = floor;
+        self.tops[0] = self.lay_down(run.floor);
         Ok(())
     }
 
-    /// Says whether it stopped after a shift, and not at a choice.
-    #[inline(always)]
-    fn run_frames<const BUILDS: bool>(
-        &mut self,
-        syntax: &Syntax,
-        floor: &mut VertexId,
-        pause: u32,
-    ) -> Result<bool> {
+    fn has_one_token(&mut self, floor: VertexId) -> Result<bool> {
+        if !self.lookahead.is_doubtful() {
+            return Ok(self.lookahead.is_terminal());
+        }
+        if let Some(terminal) = self.glance_at_tie(floor)? {
+            self.lookahead.symbol = terminal;
+            return Ok(true);
+        }
+        self.decide(Some(floor))
+    }
+
+    /// The only action that can succeed, if that is found and a flat stack can take it.
+    fn settle_fork(&mut self, floor: &mut VertexId) -> Result<Option<Action>> {
+        let choices =
+            self.parser.table.choices(self.frames[self.frames.len() - 1].row, self.lookahead.symbol)?;
+        if choices.accepts || choices.actions().count() < 2 {
+            return Ok(None);
+        }
+        let mut action = self.glance_at_fork(&choices, *floor)?;
+        // In a short text, no fork can cost much.
+        if action.is_none() && self.text.len() > SHORT_TEXT {
+            *floor = self.lay_down(*floor);
+            action = self.scout(*floor)?;
+        }
+        Ok(action.filter(|&action| self.parser.table.is_plain(action)))
+    }
+
+    /// Makes vertices of the frames. Returns the last, which is then the floor.
+    fn lay_down(&mut self, mut floor: VertexId) -> VertexId {
+        for frame in self.frames.drain(1..) {
+            let below = std::mem::replace(&mut floor, self.stacks.add_vertex(frame.row, frame.level));
+            self.stacks.add_edge(floor, below, frame.node);
+        }
+        self.frames[0] = Frame::floor(&self.stacks, floor);
+        floor
+    }
+
+    /// It begins with the `chosen` action, if there is one.
+    #[inline(never)]
+    fn run_frames<const BUILDS: bool>(&mut self, run: &mut Run, chosen: Option<Action>) -> Result<Halt> {
         let Self { parser, text, forest, stacks, frames, reductions, .. } = self;
         let (table, scanner) = (&mut parser.table, &mut parser.lexer.scanner);
         let (Frame { mut row, mut level, .. }, mut token) = (frames[frames.len() - 1], self.lookahead);
-        let mut empty_reductions = 0;
-        let has_shifted = loop {
-            let node;
-            (row, node) = match table.action(row, token.symbol)? {
+        let mut action = chosen.map_or_else(|| table.action(row, token.symbol), Ok)?;
+        let halt = loop {
+            match action {
                 Action::Shift(next) => {
-                    let node = forest.token(token.start, token.end);
+                    (row, level, run.empty_reductions) = (next, level + 1, 0);
+                    frames.push(Frame { row, node: forest.token(token.start, token.end), level });
                     token = scanner.next(text, token.end as usize);
-                    (level, empty_reductions) = (level + 1, 0);
-                    if level == pause || !token.is_terminal() {
-                        frames.push(Frame { row: next, node, level });
-                        break true;
+                    if level == run.pause
+                        || !(token.is_terminal() || has_no_rival(&mut token, row, scanner, table)?)
+                    {
+                        break Halt::Token;
                     }
-                    (next, node)
                 }
                 Action::Reduce(rule) => {
-                    let length = syntax.body(rule).len();
-                    empty_reductions += u32::from(length == 0);
-                    if empty_reductions > MAX_EMPTY_REDUCTIONS
-                        || (length >= frames.len() && !refill(frames, length, stacks, floor))
+                    let length = table.length(rule);
+                    run.empty_reductions += u32::from(length == 0);
+                    if run.empty_reductions > MAX_EMPTY_REDUCTIONS
+                        || (length >= frames.len() && !refill(frames, length, stacks, &mut run.floor))
                     {
-                        break false;
+                        break Halt::Reduction;
                     }
                     let first = frames.len() - length;
                     let node = if BUILDS {
@@ -91,15 +137,31 @@ impl Parse<'_, '_> {
                         Node::ANY
                     };
                     frames.truncate(first);
-                    (table.goto(frames[first - 1].row, syntax.rule(rule))?, node)
+                    row = table.goto(frames[first - 1].row, rule)?;
+                    frames.push(Frame { row, node, level });
                 }
-                Action::Other => break false,
-            };
-            frames.push(Frame { row, node, level });
+                Action::Other => break Halt::Fork,
+            }
+            action = table.action(row, token.symbol)?;
         };
         self.lookahead = token;
-        Ok(has_shifted)
+        Ok(halt)
     }
+}
+
+/// Gives a doubtful token the terminal that wins its tie, if the row has no action on any other.
+#[inline(always)]
+fn has_no_rival(token: &mut Token, row: Row, scanner: &Scanner, table: &mut Table<'_>) -> Result<bool> {
+    let Some([winner, rivals @ ..]) = scanner.tie(*token).map(|tie| &tie.terminals[..]) else {
+        return Ok(false);
+    };
+    for &rival in rivals {
+        if !table.refuses(row, rival)? {
+            return Ok(false);
+        }
+    }
+    token.symbol = *winner;
+    Ok(true)
 }
 
 /// Lowers the floor until `length` frames are above it, or it has several edges.

@@ -8,6 +8,8 @@ pub struct Measures {
     /// The reductions on a flat stack, and those on the graph.
     pub plain: Reductions,
     pub general: Reductions,
+    /// The steps of looking ahead at forks.
+    pub foresight: usize,
     pub vertices: usize,
     pub edges: usize,
     pub nodes: usize,
@@ -34,6 +36,7 @@ impl Parse<'_, '_> {
         let (mut measures, (choices, packs)) = (self.reductions, self.forest.extent());
         self.forest.branches().for_each(|(.., children)| measures.plain.add(children.len()));
         (measures.vertices, measures.edges) = self.stacks.size();
+        measures.foresight = self.foresight.steps;
         measures.tokens = self.forest.tokens.len();
         if self.builds_forest {
             (measures.nodes, measures.alternatives) =

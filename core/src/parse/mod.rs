@@ -9,6 +9,7 @@ mod cutting;
 mod diagnosis;
 mod driver;
 mod flat;
+mod foresight;
 mod growing;
 mod history;
 mod lexer;

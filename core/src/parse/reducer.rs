@@ -229,10 +229,7 @@ impl Parse<'_, '_> {
     }
 
     fn push(&mut self, below: VertexId, rule: RuleId, node: Node) -> Result<()> {
-        let (row, level) = (
-            self.parser.table.goto(self.stacks.vertex(below).row, self.forest.syntax.rule(rule))?,
-            self.level(),
-        );
+        let (row, level) = (self.parser.table.goto(self.stacks.vertex(below).row, rule)?, self.level());
         let Reducer { by_row, waiting, steps, first_made, .. } = &mut self.reducer;
         let above = *by_row.entry(row).or_insert_with(|| {
             waiting.push(SmallVec::new());

@@ -1,11 +1,12 @@
 //! Parses part of a text again, from a stack that is known.
 //!
-//! A *landmark* is a token after whose shift the parser has just one stack. All that the text before it
-//! means to the text after it is the symbols on that stack.
+//! A *landmark* is a token after whose shift the parser has just one stack, and has not looked beyond it. All that
+//! the text before it means to the text after it is the symbols on that stack.
 
 use fixedbitset::FixedBitSet;
 
 use super::driver::{Parse, Parser};
+use super::foresight::Foresight;
 use super::stacks::VertexId;
 use crate::cfg::{Side, SymbolId};
 use crate::forest::{Node, Trees};
@@ -31,7 +32,12 @@ struct Walk<'a, 'b> {
     landmarks: FixedBitSet,
 }
 
-impl Walk<'_, '_> {
+impl<'a, 'b> Walk<'a, 'b> {
+    fn new(parse: Parse<'a, 'b>) -> Self {
+        let parse = Parse { foresight: Foresight::unlimited(), ..parse };
+        Self { parse, is_single: Vec::new(), landmarks: FixedBitSet::new() }
+    }
+
     /// Reads up to a token that starts at or after `until`, or else gives the root, if there is one.
     fn run(&mut self, until: usize) -> Result<Result<(), Option<Node>>> {
         loop {
@@ -40,15 +46,17 @@ impl Walk<'_, '_> {
             if self.parse.level() == level {
                 return Ok(Err(root));
             }
-            let Parse { stacks, tops, ahead, forest, .. } = &self.parse;
+            let Parse { stacks, tops, ahead, forest, foresight, .. } = &self.parse;
             for vertex in (self.is_single.len()..stacks.size().0).map(VertexId::new) {
                 let below = stacks.only_edge(vertex).and_then(|edge| self.is_single.get(edge.below.index()));
                 self.is_single.push(vertex == VertexId::BOTTOM || below == Some(&true));
             }
-            if matches!(tops[..], [top] if self.is_single[top.index()]) && ahead.is_empty() {
+            let [start, _] = forest.tokens[level as usize];
+            let has_one_stack = matches!(tops[..], [top] if self.is_single[top.index()]) && ahead.is_empty();
+            if has_one_stack && foresight.furthest <= start {
                 self.landmarks.grow_and_insert(level as usize);
             }
-            if forest.tokens[level as usize][0] as usize >= until {
+            if start as usize >= until {
                 return Ok(Ok(()));
             }
         }
@@ -62,8 +70,7 @@ impl Parser<'_> {
             return Ok(self.parse(text)?.map(|trees| (trees, FixedBitSet::new())));
         }
         let (start, budget) = (self.table.start(), self.budget);
-        let mut walk =
-            Walk { parse: Parse::new(self, text)?, is_single: Vec::new(), landmarks: FixedBitSet::new() };
+        let mut walk = Walk::new(Parse::new(self, text)?);
         let Err(Some(root)) = walk.run(usize::MAX)? else { return Ok(None) };
         Ok(Trees::filter(walk.parse.forest, root, start, budget)?.map(|trees| (trees, walk.landmarks)))
     }
@@ -88,7 +95,7 @@ impl Parser<'_> {
             parse.tops[0] = parse.stacks.add_vertex(row, parse.level());
             parse.stacks.add_edge(parse.tops[0], below, node);
         }
-        let mut walk = Walk { parse, is_single: Vec::new(), landmarks: FixedBitSet::new() };
+        let mut walk = Walk::new(parse);
         let ending = walk.run(until)?;
         let Walk { parse, landmarks, .. } = walk;
         let (rows, entries) = match ending {

@@ -126,6 +126,12 @@ impl View {
             ),
         ];
         lines.into_iter().for_each(|(name, line)| self.field(name, [plain(line)]));
+        if stats.lookahead_steps > 0 {
+            self.field(
+                "lookahead",
+                [plain(format!("{} at conflicts", counted(stats.lookahead_steps, "step")))],
+            );
+        }
     }
 
     pub(super) fn tests(&mut self, Tests { suite, module, passed, failed, tests }: &Tests) {

@@ -76,6 +76,9 @@ data! {
         pub lr_reductions: usize,
         /// The lengths of all reductions together.
         pub reduced_symbols: usize,
+        /// The steps of looking ahead at conflicts, to see whether only one action can succeed.
+        #[serde(default)]
+        pub lookahead_steps: usize,
         /// The nodes of the graph-structured stack. Plain LR makes none.
         pub stack_nodes: usize,
         /// Its links.

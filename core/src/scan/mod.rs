@@ -4,11 +4,16 @@
 mod added;
 mod automaton;
 mod machines;
+mod runs;
 mod scanner;
+mod states;
+mod tails;
+mod token;
 mod vocabulary;
 
 pub use added::AddedLiterals;
 pub use automaton::TokenAutomaton;
 pub use machines::Machines;
-pub use scanner::{Match, Scanner, Token};
+pub use scanner::Scanner;
+pub use token::{Match, Token};
 pub use vocabulary::{Entry, Vocabulary};

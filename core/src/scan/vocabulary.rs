@@ -2,7 +2,7 @@
 //! and the conditions that a match must meet.
 
 use super::machines::{Machines, Thread};
-use crate::cfg::{Lexicon, SymbolId, TokenRule};
+use crate::cfg::{Lexicon, Lookahead, SymbolId, TokenRule};
 use crate::grammar::{Matcher, Switch, Text, Yield};
 use crate::source::Result;
 
@@ -14,7 +14,9 @@ pub struct Entry {
     pub rule: TokenRule,
     /// It only shows that layout defined by rules may begin here.
     pub is_opener: bool,
-    /// Its match is a token or layout, with nothing to check and nothing to do.
+    /// Its match is a token or layout, with nothing to do, and nothing to check but the text that follows.
+    pub is_simple: bool,
+    /// It is simple, and has not even that to check.
     pub is_plain: bool,
     /// With a trailing context: the machines of the token alone and of the context alone.
     parts: Option<[u32; 2]>,
@@ -26,6 +28,8 @@ pub struct Vocabulary {
     pub entries: Vec<Entry>,
     pub machines: Machines,
     pub modes: Vec<Text>,
+    /// Whether a pattern may ask for the end of the text.
+    pub sees_end: bool,
     restrictions: Vec<Restriction>,
     added: Entry,
 }
@@ -46,15 +50,17 @@ impl Vocabulary {
                 .scan
                 .as_ref()
                 .is_some_and(|scan| scan.at_line_start || scan.before.is_some() || !scan.switches.is_empty());
-            let is_simple = rule.result == Yield::Skip
-                || rule.terminal().is_some_and(|terminal| !lexicon.guards(terminal));
+            let is_rejectable = |terminal| lexicon.rejections.iter().any(|&(guarded, _)| guarded == terminal);
+            let is_simple = !has_duties
+                && !is_opener
+                && !rule.is_hole
+                && (rule.result == Yield::Skip || rule.terminal().is_some_and(|own| !is_rejectable(own)));
             Entry {
                 rule: rule.clone(),
                 is_opener,
+                is_simple,
                 is_plain: is_simple
-                    && !has_duties
-                    && !is_opener
-                    && !rule.is_hole
+                    && rule.terminal().is_none_or(|terminal| !lexicon.guards(terminal))
                     && lexicon.after_layout.is_empty()
                     && rule.recogniser.as_ref().is_none_or(|exact| !exact.looks_ahead()),
                 parts: None,
@@ -81,6 +87,7 @@ impl Vocabulary {
                 matchers.extend([entry.rule.matcher.clone(), context]);
             }
         }
+        let sees_end = matchers.iter().any(|matcher| matcher.regex().contains(r"\z"));
         let first = matchers.len() as u32;
         matchers.extend(lexicon.restrictions.iter().map(|(_, matcher)| matcher.clone()));
         let recognisers =
@@ -97,7 +104,7 @@ impl Vocabulary {
         };
         let restrictions = lexicon.restrictions.iter().zip(first..).map(restriction).collect();
         let added = entry(&TokenRule::new(Matcher::Literal("".into()), Yield::Skip), false);
-        Ok(Self { entries, machines, modes: lexicon.modes(), restrictions, added })
+        Ok(Self { entries, machines, modes: lexicon.modes(), sees_end, restrictions, added })
     }
 
     /// That of a match. For an added literal it only tells that there is nothing special about it.
@@ -117,6 +124,23 @@ impl Vocabulary {
             let verdict = rest.first().and_then(|&byte| restriction.by_first_byte[byte as usize]);
             verdict.unwrap_or_else(|| self.machines.lengths(restriction.machine, rest).next().is_some())
         })
+    }
+
+    /// Whether an entry's match counts, if the entry is simple and the next byte tells. `None` stands for any byte.
+    pub fn may_end_before(&self, entry: u32, lookahead: &Lookahead, next: Option<u8>) -> Option<bool> {
+        let Entry { rule, is_simple, .. } = self.entry(entry);
+        if !is_simple {
+            return None;
+        }
+        if rule.recogniser.is_some() {
+            return lookahead.allows(next);
+        }
+        for restriction in self.restrictions.iter().filter(|other| Some(other.symbol) == rule.terminal()) {
+            if restriction.by_first_byte[next? as usize]? {
+                return Some(false);
+            }
+        }
+        Some(true)
     }
 
     /// Where the token ends if an entry's machine has matched `start..reach`; `None` if it does not count.

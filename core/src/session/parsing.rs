@@ -252,13 +252,15 @@ fn grain(format: Option<&str>, syntax: &Syntax) -> Result<Grain> {
     }
 }
 
-fn stats(Measures { tokens, plain, general, vertices, edges, nodes, alternatives }: Measures) -> Stats {
+fn stats(measures: Measures) -> Stats {
+    let Measures { tokens, plain, general, foresight, vertices, edges, nodes, alternatives } = measures;
     let (reductions, reduced_symbols) = (plain.count + general.count, plain.length + general.length);
     Stats {
         tokens,
         reductions,
         lr_reductions: plain.count,
         reduced_symbols,
+        lookahead_steps: foresight,
         stack_nodes: vertices,
         stack_links: edges,
         forest_nodes: nodes,

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::actions::Actions;
+use super::preferences::is_overruled;
 use super::pruning::dead_operators;
 use super::trimmed::Trimmed;
 use super::{Graph, Kernel, Resolver, StateId};
@@ -34,6 +35,14 @@ pub struct Choices {
     pub reductions: SmallVec<[RuleId; 4]>,
 }
 
+impl Choices {
+    /// The shift, and then the reductions.
+    #[inline]
+    pub fn actions(&self) -> impl Iterator<Item = Action> {
+        self.shift.map(Action::Shift).into_iter().chain(self.reductions.iter().copied().map(Action::Reduce))
+    }
+}
+
 // The two low bits of a cell say what the rest is: a row, a rule, or a number in `Rows::choices`.
 const TAG: u32 = 3;
 const SHIFT: u32 = 0;
@@ -50,6 +59,9 @@ pub struct Rows {
     /// The heads that a flat stack cannot reduce to. One that derives itself needs a shared node to close
     /// the cycle, and one with a restriction or a reject rule needs a look at the text.
     special: FixedBitSet,
+    /// By rule: its length and its column, side by side for the parser's loop.
+    rules: Vec<[u32; 2]>,
+    has_preferences: bool,
     width: usize,
     cells: Vec<u32>,
     choices: Vec<Choices>,
@@ -77,6 +89,11 @@ impl Rows {
             .extend(syntax.lexicon.guarded().filter(|&head| !syntax.is_terminal(head)).map(SymbolId::index));
         Self {
             special,
+            has_preferences: syntax.has_preferences(),
+            rules: (0..syntax.rules.len())
+                .map(RuleId::new)
+                .map(|rule| [syntax.body(rule).len() as u32, syntax.rule(rule).column.0])
+                .collect(),
             width: syntax
                 .rules
                 .iter()
@@ -156,8 +173,13 @@ impl Table<'_> {
     }
 
     #[inline(always)]
-    pub fn goto(&mut self, row: Row, rule: &Rule) -> Result<Row> {
-        self.cell(row, rule.column).map(Row)
+    pub fn length(&self, rule: RuleId) -> usize {
+        self.rows.rules[rule.index()][0] as usize
+    }
+
+    #[inline(always)]
+    pub fn goto(&mut self, row: Row, rule: RuleId) -> Result<Row> {
+        self.cell(row, SymbolId(self.rows.rules[rule.index()][1])).map(Row)
     }
 
     /// Whether priorities ban every tree that reduces by a rule onto a row. Most such rules never shift their
@@ -192,6 +214,26 @@ impl Table<'_> {
             REDUCE => Choices { reductions: [RuleId(cell >> 2)].into_iter().collect(), ..Choices::default() },
             _ => self.rows.choices[cell as usize >> 2].clone(),
         })
+    }
+
+    /// Those choices that priorities leave in a row that a reduction by `last` has led to.
+    pub fn choices_after(&mut self, last: RuleId, row: Row, terminal: SymbolId) -> Result<Choices> {
+        let mut choices = self.choices(row, terminal)?;
+        let syntax = self.syntax();
+        let is_banned = |rule: RuleId, dot: usize| {
+            dot > 0 && syntax.priorities.bans_at(rule, (dot - 1, syntax.body(rule).len()), last)
+        };
+        choices.reductions.retain(|&mut rule| !is_banned(rule, syntax.body(rule).len()));
+        let mut shifting = syntax.items(self.kernel(row), self.catalog);
+        shifting.retain(|&(rule, dot)| {
+            let corners = syntax.body(rule).get(dot).and_then(|&next| syntax.corners(next));
+            corners.is_some_and(|corners| corners.contains(terminal.index()))
+        });
+        // A ready table shows no items.
+        if !shifting.is_empty() && shifting.iter().all(|&(rule, dot)| is_banned(rule, dot)) {
+            choices.shift = None;
+        }
+        Ok(choices)
     }
 
     #[inline]
@@ -256,11 +298,15 @@ impl Table<'_> {
             true => choices.shift = Some(self.target(state, terminal)?),
             false => {}
         }
+        if self.rows.has_preferences {
+            choices.reductions.retain(|&mut rule| !is_overruled(self.syntax(), rule, terminal));
+        }
         Ok(choices)
     }
 
-    /// Whether a flat stack can reduce by a rule. One that changes the grammar may have to be held back.
-    fn is_plain(&self, rule: RuleId) -> bool {
+    /// Whether a flat stack can take an action. A rule that changes the grammar may have to be held back.
+    pub fn is_plain(&self, action: Action) -> bool {
+        let Action::Reduce(rule) = action else { return true };
         let rule = self.syntax().rule(rule);
         !self.is_special(rule.head) && !rule.is_transformative()
     }
@@ -269,7 +315,7 @@ impl Table<'_> {
         match (choices.accepts, choices.shift, &choices.reductions[..]) {
             (false, None, []) => ERROR,
             (false, Some(row), []) => row.0 | SHIFT,
-            (false, None, &[rule]) if self.is_plain(rule) => rule.0 << 2 | REDUCE,
+            (false, None, &[rule]) if self.is_plain(Action::Reduce(rule)) => rule.0 << 2 | REDUCE,
             _ => {
                 self.rows.choices.push(choices);
                 (self.rows.choices.len() as u32 - 1) << 2 | CHOICES

@@ -8,7 +8,8 @@ use crate::cfg::{RuleId, RuleKey, SymbolKind, Syntax};
 use crate::grammar::{Scope, Text};
 
 /// The primitive predicates, each with its number of affixes.
-pub const PRIMITIVES: [(&str, usize); 4] = [("equal", 2), ("notequal", 2), ("smaller", 2), ("column", 1)];
+pub const PRIMITIVES: [(&str, usize); 6] =
+    [("equal", 2), ("not equal", 2), ("smaller", 2), ("column", 1), ("look up", 3), ("absent", 2)];
 
 /// What the names of a module's rules mean. Spaces in a name do not count.
 pub struct Names<'a> {
@@ -69,7 +70,7 @@ impl<'a> Names<'a> {
 
     pub fn primitive(&self, name: &str) -> Option<(&'static str, usize)> {
         let key = squeezed(name);
-        PRIMITIVES.into_iter().find(|&(primitive, _)| primitive == key && !self.is_defined(name))
+        PRIMITIVES.into_iter().find(|&(primitive, _)| squeezed(primitive) == key && !self.is_defined(name))
     }
 
     pub fn is_defined(&self, name: &str) -> bool {
@@ -238,8 +239,10 @@ impl Compiler<'_> {
         let pair = || [terms[0].clone(), terms[1].clone()];
         Some(match self.names.primitive(name) {
             Some(("equal", _)) => Goal::Equal(pair()),
-            Some(("notequal", _)) => Goal::Compare(Test::NotEqual, pair()),
+            Some(("not equal", _)) => Goal::Compare(Test::NotEqual, pair()),
             Some(("smaller", _)) => Goal::Compare(Test::Smaller, pair()),
+            Some(("absent", _)) => Goal::Compare(Test::Absent, pair()),
+            Some(("look up", _)) => Goal::LookUp([0, 1, 2].map(|at| terms[at].clone())),
             Some(_) => Goal::Column(terms[0].clone()),
             None if self.names.is_predicate(name) => Goal::Predicate(self.procedure(name, false), terms),
             None => Goal::Child(self.procedure(name, false), terms),

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::program::{Names, squeezed};
+use super::program::{Names, PRIMITIVES, squeezed};
 use super::rules::{Body, Expression, Member, Rule};
 use crate::grammar::{Scope, join};
 use crate::source::{Error, Result, did_you_mean};
@@ -70,12 +70,8 @@ fn check_names(rule: &Rule, names: &Names<'_>) -> Result<()> {
     for member in members {
         let Member::Nonterminal(name, expressions) = member else { continue };
         if !names.is_defined(name) && names.primitive(name).is_none() {
-            let known = names.hyper.values().map(|rules| &*rules[0].name).chain([
-                "equal",
-                "not equal",
-                "smaller",
-                "column",
-            ]);
+            let known =
+                names.hyper.values().map(|rules| &*rules[0].name).chain(PRIMITIVES.map(|(name, _)| name));
             return Err(Error::new(format!("`{name}` has no rule"))
                 .hint("a name needs its rule in the same file, cell or edit, or in an earlier one")
                 .with_help(did_you_mean(name, known)));
@@ -170,6 +166,7 @@ impl Inference<'_> {
                     for (position, expression) in expressions.iter().enumerate() {
                         let wanted = match primitive {
                             Some("column") => Some(Type::Number),
+                            Some("look up" | "absent") if position == 1 => Some(Type::Tuple),
                             Some("smaller") => self.of(&expressions[1 - position]),
                             None if self.names.is_token(name) => Some(Type::String),
                             _ => self.types.get(&Slot::Position(squeezed(name), position)).copied(),

@@ -46,6 +46,7 @@ impl<'p> Solver<'p> {
         let terms: &[Term] = match work {
             Work::Goal(Goal::Child(_, terms) | Goal::Predicate(_, terms), _) => terms,
             Work::Goal(Goal::Equal(terms) | Goal::Compare(_, terms), _) => terms,
+            Work::Goal(Goal::LookUp(terms), _) => terms,
             Work::Goal(Goal::Column(term) | Goal::InSet(_, term) | Goal::Token(Some(term)), _)
             | Work::Pass(.., term) => std::slice::from_ref(term),
             Work::Goal(Goal::Token(None), _) => &[],
@@ -82,6 +83,8 @@ impl<'p> Solver<'p> {
             Work::Goal(Goal::Equal(_), _) => "equal",
             Work::Goal(Goal::Compare(Test::NotEqual, _), _) => "not equal",
             Work::Goal(Goal::Compare(Test::Smaller, _), _) => "smaller",
+            Work::Goal(Goal::Compare(Test::Absent, _), _) => "absent",
+            Work::Goal(Goal::LookUp(_), _) => "look up",
             Work::Goal(Goal::Column(_), _) => "column",
             _ => return None,
         };

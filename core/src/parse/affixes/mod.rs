@@ -5,6 +5,7 @@
 //! by its node and its known values, so shared parts are solved once where a backtracking parser repeats them.
 
 mod fault;
+mod lists;
 mod solver;
 mod state;
 mod steps;

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::fault::Setback;
+use super::lists::Lists;
 use super::state::{Children, Site, State, Use};
 use super::values::{Value, Values};
 use crate::cfg::affixes::{Clause, Goal, ProcedureId, Program, Term};
@@ -45,7 +46,7 @@ pub struct Call {
 pub struct Memory {
     program: Option<Arc<Program>>,
     values: Values,
-
+    lists: Lists,
     answers: Remembered,
     parses: u32,
 }
@@ -94,6 +95,7 @@ pub struct Solver<'p> {
     pub text: &'p str,
     pub forest: Forest,
     pub values: &'p mut Values,
+    pub lists: &'p mut Lists,
     pub frames: Vec<Frame<'p>>,
     pub setback: Option<Setback<'p>>,
     budget: &'p Budget,
@@ -124,7 +126,7 @@ pub fn decorate(
 ) -> Result<Result<Trees, Fault>> {
     let Some(&start) = program.by_symbol.get(&trees.symbol) else { return Ok(Ok(trees)) };
     if !memory.program.as_ref().is_some_and(|known| Arc::ptr_eq(known, program))
-        || memory.values.count() + memory.answers.len() > MAX_REMEMBERED
+        || memory.values.count() + memory.lists.size() + memory.answers.len() > MAX_REMEMBERED
     {
         *memory = Memory { program: Some(program.clone()), ..Memory::default() };
     }
@@ -136,7 +138,7 @@ pub fn decorate(
         ..Clause::default()
     };
     memory.parses += 1;
-    let (Trees { forest, root, symbol, .. }, Memory { values, answers, parses, .. }) = (trees, memory);
+    let (Trees { forest, root, symbol, .. }, Memory { values, lists, answers, parses, .. }) = (trees, memory);
     let site = Site { node: root, tokens: 0..forest.tokens.len() as u32 };
     let mut state = State::default();
     state.enter(Use {
@@ -154,6 +156,7 @@ pub fn decorate(
         ends: forest.branch_ends(),
         forest,
         values,
+        lists,
         frames: vec![Frame { call, site, states: vec![state], lowest: 0, answers_before: 0 }],
         setback: None,
         budget,

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use super::lists::value_of;
 use super::solver::{Arguments, Call, Lookup, Solver};
 use super::state::{Site, State, Task, Use, Work};
 use super::values::{Bindings, Content, Scope, Value};
@@ -134,6 +135,18 @@ impl<'p> Solver<'p> {
                     return self.wait(state, task, [(term, base)], (!set.repeats).then_some(GENERATE));
                 }
             },
+            Goal::LookUp([key, list, value]) => {
+                let Some((key, list)) = self.values.build(key, scope)?.zip(self.values.build(list, scope)?)
+                else {
+                    return self.wait(state, task, [(key, base), (list, base)], None);
+                };
+                let entries = self.lists.find(key, list, self.values).entries;
+                let mut values: Vec<Value> =
+                    entries.into_iter().map(|entry| value_of(entry, self.values)).collect();
+                values.sort_unstable();
+                values.dedup();
+                (Some(value), values)
+            }
             Goal::Compare(test, terms) => {
                 let Some((one, other)) =
                     self.values.build(&terms[0], scope)?.zip(self.values.build(&terms[1], scope)?)
@@ -141,6 +154,7 @@ impl<'p> Solver<'p> {
                     return self.wait(state, task, terms.iter().map(|term| (term, base)), None);
                 };
                 let holds = match test {
+                    Test::Absent => !self.lists.find(one, other, self.values).is_certain,
                     _ if self.values.is_vague(one) || self.values.is_vague(other) => true,
                     Test::NotEqual => one != other,
                     Test::Smaller => self.values.order(one, other) == Some(Ordering::Less),

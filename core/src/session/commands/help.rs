@@ -141,7 +141,7 @@ const TOPICS: &[Topic] = &[
             "`:load FILE.eag` or a `%%eag` cell makes a module of hyper rules and affix rules. A rule on one line can also be typed or deleted as any other. \
 An affix has one value throughout its rule: a string, a number or a tuple. Nothing is skipped between terminals.",
             "A nonterminal that reads no text is a predicate. It waits until its positions with `>` are known. \
-The predicates `equal`, `not equal`, `smaller` and `column` are built in, and so are the values `nil` and `empty`. The values of the start symbol are the result of a parse.",
+The predicates `equal`, `not equal`, `smaller`, `column`, `look up` and `absent` are built in, and so are the values `nil` and `empty`. The values of the start symbol are the result of a parse.",
         ],
         forms: &[
             ("as (1 + n): \"a\", as (n).", "a hyper rule; `+` adds or joins, and splits"),

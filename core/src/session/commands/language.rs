@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{AS, Argument, Command, CommandOption, EFFORT, Effect, IN, Outcome, answer};
 use crate::analysis::{
-    self, Overlaps, REWRITES, Rewrite, TrialParser, compare, random_sentences, shortest_sentences,
+    self, Overlaps, REWRITES, Rewrite, TrialParser, Wanted, compare, random_sentences, shortest_sentences,
 };
 use crate::cfg::Syntax;
 use crate::grammar::{Attributes, Declaration, Quoted, Scope};
@@ -111,7 +111,7 @@ fn generate(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let trial = &mut session.workspace.trial_parser(session.workspace.syntax(module))?;
     let (samples, complete) = match seed {
         Some(seed) => (random_sentences(trial, start, wanted, length.unwrap_or(20) as u32, seed)?, false),
-        None => shortest_sentences(trial, start, wanted, GENERATION_STEPS + 10_000 * wanted)?,
+        None => shortest_sentences(trial, start, Wanted::count(wanted), GENERATION_STEPS + 10_000 * wanted)?,
     };
     let sentences = samples.into_iter().map(|sample| sample.text).collect();
     answer(Sentences { module: trial.syntax().module.to_string(), sentences, wanted, complete, seed })

@@ -1,0 +1,70 @@
+//! The reductions that preferences make useless, as at a dangling `else`.
+//!
+//! Let `S → if c S` be preferred to `S → if c S else S`. In a tree that reduces by the shorter rule before an `else`, that
+//! `else` belongs to a longer rule further up. Moved down to the shorter one, it gives the upper node a preferred
+//! alternative, so the filter would drop the tree. Without the reduction, the filter keeps the same trees.
+
+use fixedbitset::FixedBitSet;
+
+use crate::cfg::{RuleId, SymbolId, Syntax};
+use crate::grammar::Preference;
+
+/// Whether no tree that the filters leave has a terminal right after a node of a rule.
+pub fn is_overruled(syntax: &Syntax, rule: RuleId, terminal: SymbolId) -> bool {
+    let (head, body) = (syntax.rule(rule).head, syntax.body(rule));
+    let is_longer = |&other: &RuleId| other != rule && syntax.body(other).starts_with(body);
+    if !syntax.rules_of(head).iter().any(is_longer) || syntax.first_of(body).1 {
+        return false;
+    }
+    // Each of these could take away the tree that is to be preferred.
+    if syntax.has_precedences() || !syntax.is_context_free() || !syntax.cyclic().is_clear() {
+        return false;
+    }
+    // The symbols that can end with the rule.
+    let (mut ending, mut pending) = (FixedBitSet::with_capacity(syntax.symbols.len()), vec![head]);
+    while let Some(symbol) = pending.pop() {
+        if ending.put(symbol.index()) {
+            continue;
+        }
+        if !is_free(syntax, symbol) {
+            return false;
+        }
+        for &user in syntax.uses(symbol) {
+            for at in (0..syntax.body(user).len()).filter(|&at| syntax.body(user)[at] == symbol) {
+                let (front, rest) = syntax.body(user).split_at(at + 1);
+                let (first, is_nullable) = syntax.first_of(rest);
+                if is_nullable {
+                    pending.push(syntax.rule(user).head);
+                }
+                let can_move_down = || {
+                    is_free(syntax, syntax.rule(user).head)
+                        && rule_with(syntax, head, &[body, rest].concat()).is_some()
+                        && rule_with(syntax, syntax.rule(user).head, front)
+                            .is_some_and(|shorter| is_preferred(syntax, shorter, user))
+                };
+                if first.contains(terminal.index()) && !can_move_down() {
+                    return false;
+                }
+            }
+        }
+    }
+    terminal != SymbolId::END
+}
+
+/// Whether nothing but the rules says where a node of a symbol can stand.
+fn is_free(syntax: &Syntax, symbol: SymbolId) -> bool {
+    let is_bound = |&rule: &RuleId| {
+        syntax.priorities.may_ban(rule) || syntax.priorities.has_bans(rule) || syntax.rule(rule).at_end
+    };
+    !syntax.lexicon.guards(symbol) && !syntax.rules_of(symbol).iter().any(is_bound)
+}
+
+fn rule_with(syntax: &Syntax, head: SymbolId, body: &[SymbolId]) -> Option<RuleId> {
+    syntax.rules_of(head).iter().copied().find(|&rule| syntax.body(rule) == body)
+}
+
+fn is_preferred(syntax: &Syntax, shorter: RuleId, longer: RuleId) -> bool {
+    let [ours, theirs] = [shorter, longer].map(|rule| syntax.rule(rule).preference);
+    let may_inherit = ours.is_none() && syntax.prefers_through_chains && syntax.body(shorter).len() == 1;
+    !may_inherit && Preference::rank(ours) > Preference::rank(theirs)
+}
