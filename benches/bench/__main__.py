@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import beyond, conflicts, editing, fragments, parsing, sdf
+from . import beyond, conflicts, editing, fragments, growth, parsing, sdf, sql
 from .measure import Bench
 from .sources import Unavailable
 
@@ -21,6 +21,9 @@ EDITS = {
 }
 PARSES = {
     "json": parsing.json,
+    "sql": sql.sql,
+    "growth": growth.growth,
+    "fixes": growth.fixes,
     "operators": parsing.operators,
     "forest": parsing.forest,
     "restricted": parsing.restricted,
@@ -72,6 +75,9 @@ def options() -> argparse.Namespace:
         help="syntax/src/Java-15.sdf of metaborg/java-front, branch `legacy` (default: skip those rows)",
     )
     parser.add_argument(
+        "--sql", type=existing, metavar="DIR", help="a checkout of hyrise/sql-parser (default: skip those rows)"
+    )
+    parser.add_argument(
         "--samples", type=int, metavar="N", help="time each of `edits` at most N times, for a quick trial"
     )
     parser.add_argument(
@@ -96,6 +102,7 @@ def main() -> None:
             given_grammar=arguments.grammar,
             given_conflicting=arguments.conflicting,
             given_java=arguments.java,
+            given_sql=arguments.sql,
             most_samples=arguments.samples,
         )
         bench.folder.mkdir(parents=True, exist_ok=True)

@@ -21,6 +21,7 @@ class Bench:
     given_grammar: Path | None
     given_conflicting: Path | None
     given_java: Path | None
+    given_sql: Path | None
     most_samples: int | None
 
     @cached_property
@@ -34,6 +35,10 @@ class Bench:
     @cached_property
     def java(self) -> Path:
         return self.given_java or sources.java_front()
+
+    @cached_property
+    def sql(self) -> Path:
+        return self.given_sql or sources.sql_parser()
 
     def samples(self, usual: int) -> int:
         return min(usual, self.most_samples or usual)

@@ -36,7 +36,7 @@ def json(bench: Bench) -> Iterator[Row]:
     ours, bison, pest = race(
         command, [folder / "bison-json", text], [bench.binaries / "examples/pest-json", text]
     )
-    yield faster("25 MB of JSON to a tree", ours, "Bison with Flex", bison, 1)
+    yield faster("25 MB of JSON to a tree", ours, "Bison with Flex", bison, 1.5)
     yield faster("The same", ours, "tree-sitter", float(output(python_peer("tree-sitter", text))), 8)
     yield faster("The same", ours, "pest", pest, 1)
     peak = peak_bytes(command)
@@ -66,7 +66,7 @@ def forest(bench: Bench) -> Iterator[Row]:
         *[command] * 5, python_peer("lark", text), python_peer("parglare", text), rounds=3
     )
     ours = statistics.median(own)
-    yield faster("Forest and count, 100 operators", ours, "Lark", lark, 50)
+    yield faster("Forest and count, 100 operators", ours, "Lark", lark, 150)
     yield faster("The same", ours, "parglare", parglare)
     triples = bench.write("triples.gram", "S -> S S S | S S | b")
     for grammar, name, unit in [
@@ -96,7 +96,7 @@ def restricted(bench: Bench) -> Iterator[Row]:
         ours,
         "the module alone",
         other,
-        1.1,
+        1.05,
     )
 
 

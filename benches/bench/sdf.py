@@ -24,7 +24,7 @@ def java(bench: Bench) -> Iterator[Row]:
         float(output(python_peer("tree-sitter", bench.folder / "code-1000000.java"))) for _ in range(5)
     )
     yield slower("1 MB of Java, whole process", whole, "tree-sitter", peer, 3)
-    yield slower("The same, less that loading", whole - loading, "tree-sitter", peer, 3)
+    yield slower("The same, less that loading", whole - loading, "tree-sitter", peer, 1)
     yield slower("4 MB of Java, less that loading", fourfold - loading, "1 MB", whole - loading, 5)
 
 

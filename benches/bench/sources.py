@@ -94,6 +94,13 @@ def java_front() -> Path:
     )
 
 
+def sql_parser() -> Path:
+    raise Unavailable(
+        "sql-parser is in no source package. Clone hyrise/sql-parser from GitHub, check out commit\n"
+        "ccd3f68b50bb, and name its folder with `--sql DIR`. Those rows also need g++."
+    )
+
+
 def apt(folder: Path, *arguments: str) -> str:
     done = subprocess.run(["apt-get", *arguments], cwd=folder, capture_output=True, text=True)
     if done.returncode != 0:

@@ -138,6 +138,15 @@ impl Forest {
         node
     }
 
+    /// Like [`Self::branch`] with the first `length` of some nodes. It takes no turn that depends on the length.
+    #[inline(always)]
+    pub fn short_branch(&mut self, rule: RuleId, [first, second, third]: [Node; 3], length: usize) -> Node {
+        let offset = self.words.len();
+        self.words.extend_from_slice(&[Node(rule.0), first, second, third]);
+        self.words.truncate(offset + 1 + length);
+        Node(offset as u32 | BRANCH)
+    }
+
     pub fn choice(&mut self, symbol: Option<SymbolId>, tokens: Range<u32>) -> Node {
         self.choices.push(Choice { symbol, tokens, packs: 0..0 });
         Node((self.choices.len() - 1) as u32 | CHOICE)

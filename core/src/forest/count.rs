@@ -1,11 +1,10 @@
 //! Counts the trees of a forest without cycles, in one pass: in `u64` until that overflows.
 
 use std::fmt;
-use std::ops::Range;
 
 use num_bigint::BigUint;
 
-use super::arena::{Forest, Node};
+use super::arena::{Forest, Node, Shape};
 use super::order::Order;
 use crate::source::{Budget, Result};
 
@@ -31,22 +30,23 @@ impl fmt::Display for Count {
     }
 }
 
-/// From here on, a count is this plus an index into `Counts::large`.
+/// From here on, a count says where in `Counts::digits` it is: its length in the low bits, and its start above them.
 const LARGE: u64 = 1 << 63;
+const LENGTH_BITS: u32 = 28;
 
 struct Counts<'a> {
     forest: &'a Forest,
     by_slot: Vec<u64>,
-    /// Where in `digits` each large count is.
-    large: Vec<Range<usize>>,
     /// In base 2⁶⁴, the least significant first.
     digits: Vec<u64>,
+    /// Kept for its memory.
+    sum: Sum,
 }
 
 impl Forest {
     pub(super) fn count(&self, root: Node, order: &Order, budget: &Budget) -> Result<Count> {
         let mut counts =
-            Counts { forest: self, by_slot: vec![0; self.slots()], large: Vec::new(), digits: Vec::new() };
+            Counts { forest: self, by_slot: vec![0; self.slots()], digits: Vec::new(), sum: Sum::default() };
         for &node in order.nodes() {
             budget.check_forest(counts.digits.len() / 2)?;
             counts.by_slot[self.slot(node)] = counts
@@ -69,7 +69,10 @@ impl Counts<'_> {
     fn digits_of(&self, node: Node) -> &[u64] {
         match self.of(node) {
             small @ ..LARGE => std::slice::from_ref(small),
-            large => &self.digits[self.large[(large - LARGE) as usize].clone()],
+            large => {
+                &self.digits[((large - LARGE) >> LENGTH_BITS) as usize..]
+                    [..(large % (1 << LENGTH_BITS)) as usize]
+            }
         }
     }
 
@@ -92,44 +95,61 @@ impl Counts<'_> {
     }
 
     fn add_large(&mut self, node: Node) -> u64 {
-        let mut sum = Vec::new();
-        for (_, parts) in self.forest.derivations(node) {
-            match *parts {
-                [first, rest] => add_product(&mut sum, self.digits_of(first), self.digits_of(rest)),
-                _ => {
-                    let product = parts.iter().fold(vec![1], |earlier, &part| {
-                        let mut product = Vec::new();
-                        add_product(&mut product, &earlier, self.digits_of(part));
-                        product
-                    });
-                    add_product(&mut sum, &[1], &product);
-                }
+        let mut sum = std::mem::take(&mut self.sum);
+        for pack in self.forest.packs(node) {
+            match *pack.parts() {
+                [first, rest] => sum.add_product(self.digits_of(first), self.digits_of(rest)),
+                [only] => sum.add_product(self.digits_of(only), &[1]),
+                _ => sum.add_product(&[1], &[1]),
             }
         }
-        self.large.push(self.digits.len()..self.digits.len() + sum.len());
-        self.digits.extend(sum);
-        LARGE + self.large.len() as u64 - 1
+        if let Shape::Branch(offset) = node.shape() {
+            sum.add_product(&[1], &[1]);
+            for &child in self.forest.branch_at(offset).1 {
+                let mut earlier = Vec::new();
+                sum.move_to(&mut earlier);
+                sum.add_product(&earlier, self.digits_of(child));
+            }
+        }
+        let start = self.digits.len();
+        sum.move_to(&mut self.digits);
+        self.sum = sum;
+        LARGE | (start as u64) << LENGTH_BITS | (self.digits.len() - start) as u64
     }
 }
 
-/// `sum += one * other`. This is most of the work of counting, and num-bigint would allocate for it.
-#[inline]
-fn add_product(sum: &mut Vec<u64>, one: &[u64], other: &[u64]) {
-    if sum.len() < one.len() + other.len() - 1 {
-        sum.resize(one.len() + other.len() - 1, 0);
+/// A sum of products, by digit. The carries wait until its end. This is most of the work of counting, and num-bigint
+/// would allocate for each product.
+#[derive(Default)]
+struct Sum(Vec<u128>);
+
+impl Sum {
+    #[inline]
+    fn add_product(&mut self, one: &[u64], other: &[u64]) {
+        if self.0.len() < one.len() + other.len() {
+            self.0.resize(one.len() + other.len(), 0);
+        }
+        for (shift, &factor) in one.iter().enumerate() {
+            let mut high = 0;
+            for (digit, &by) in self.0[shift..].iter_mut().zip(other) {
+                let low;
+                (low, high) = factor.carrying_mul(by, high);
+                *digit += u128::from(low);
+            }
+            self.0[shift + other.len()] += u128::from(high);
+        }
     }
-    for (shift, &factor) in one.iter().enumerate() {
-        let mut carry = 0;
-        for (digit, &by) in sum[shift..].iter_mut().zip(other) {
-            (*digit, carry) = factor.carrying_mul_add(by, *digit, carry);
+
+    /// Appends its digits to others, and is zero afterwards.
+    fn move_to(&mut self, digits: &mut Vec<u64>) {
+        let (start, mut carry) = (digits.len(), 0);
+        for digit in self.0.drain(..).chain([0]) {
+            carry += digit;
+            digits.push(carry as u64);
+            carry >>= 64;
         }
-        for digit in &mut sum[shift + other.len()..] {
-            let overflows;
-            (*digit, overflows) = digit.overflowing_add(carry);
-            carry = overflows.into();
-        }
-        if carry > 0 {
-            sum.push(carry);
+        while digits.len() > start + 1 && digits.last() == Some(&0) {
+            digits.pop();
         }
     }
 }

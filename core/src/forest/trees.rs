@@ -3,9 +3,7 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
-use super::arena::{Forest, Node};
+use super::arena::{Forest, Node, Shape};
 use super::order::Order;
 use super::{Count, Decoration};
 use crate::cfg::SymbolId;
@@ -75,7 +73,7 @@ impl Trees {
 }
 
 fn ambiguities(forest: &Forest, order: &Order) -> Vec<Ambiguity> {
-    let mut known = FxHashMap::default();
+    let mut known = vec![None; forest.choices.len()];
     let mut found = Vec::new();
     for &node in order.nodes() {
         if let Some(choice) = forest.choice_at(node)
@@ -94,14 +92,18 @@ fn ambiguities(forest: &Forest, order: &Order) -> Vec<Ambiguity> {
 }
 
 /// The number of ways to choose a rule for a choice and to divide its tokens among the rule's symbols.
-fn alternatives(forest: &Forest, node: Node, known: &mut FxHashMap<Node, u64>) -> u64 {
-    let is_rest = |node: &Node| forest.choice_at(*node).is_some_and(|choice| choice.symbol.is_none());
+/// Those of the rests of rules are kept in `known`, by choice.
+fn alternatives(forest: &Forest, node: Node, known: &mut [Option<u64>]) -> u64 {
+    let as_rest = |node: Node| match node.shape() {
+        Shape::Choice(at) if forest.choices.get(at)?.symbol.is_none() => Some(at),
+        _ => None,
+    };
     let mut pending = vec![node];
     let mut ways = 0;
     while let Some(&node) = pending.last() {
         let waiting = pending.len();
         ways = forest.packs(node).map(|pack| pack.parts[1]).fold(0u64, |sum, rest| {
-            let ways = if is_rest(&rest) { known.get(&rest).copied() } else { Some(1) };
+            let ways = as_rest(rest).map_or(Some(1), |at| known[at]);
             if ways.is_none() {
                 pending.push(rest);
             }
@@ -109,8 +111,8 @@ fn alternatives(forest: &Forest, node: Node, known: &mut FxHashMap<Node, u64>) -
         });
         if pending.len() == waiting {
             pending.pop();
-            if is_rest(&node) {
-                known.insert(node, ways);
+            if let Some(at) = as_rest(node) {
+                known[at] = Some(ways);
             }
         }
     }

@@ -1,12 +1,19 @@
 //! Token patterns: which ones are allowed, their automata, and texts that they match.
 //! Readers compile a pattern to check it, so a scanner only ever meets patterns that compile.
 
+use std::cell::RefCell;
+
 use fastrand::Rng;
 use regex_automata::nfa::thompson::{Compiler, Config, NFA, WhichCaptures};
 use regex_syntax::hir::{Class, Hir, HirKind, Look};
 
 use super::Matcher;
 use crate::source::{Error, InputLimits, Result};
+
+thread_local! {
+    /// Kept for its memory, which takes longer to set up than a keyword takes to compile.
+    static COMPILER: RefCell<Compiler> = RefCell::new(Compiler::new());
+}
 
 #[derive(Clone, Debug)]
 pub struct Pattern {
@@ -37,7 +44,7 @@ impl Pattern {
         }
         let megabytes = InputLimits::now().pattern_megabytes;
         let config = Config::new().which_captures(WhichCaptures::None).nfa_size_limit(Some(megabytes << 20));
-        let automaton = Compiler::new().configure(config).build_from_hir(&tree).map_err(|_| {
+        let automaton = COMPILER.with_borrow_mut(|compiler| compiler.configure(config).build_from_hir(&tree).ok()).ok_or_else(|| {
             Error::new(format!("this pattern needs an automaton of more than {megabytes} MB")).at(whole).hint(
                 "counted repetitions such as `{1000}` multiply; use `+` or `*`, or `:set pattern-limit N`",
             )

@@ -55,7 +55,7 @@ impl Parse<'_, '_> {
             let here = self.lookahead.start;
             self.lookahead = Token::doubtful(here);
             self.parser.budget.check()?;
-            self.parser.lexer.matches(self.text, here as usize, matches, means)?;
+            self.parser.lexer.candidates(self.text, here as usize, matches, means)?;
             if here as usize == self.text.len() {
                 let is_open =
                     self.begun.is_some() || matches.iter().any(|found| found.result == Yield::Error);

@@ -6,7 +6,8 @@
 
 use super::driver::{Parse, SHORT_TEXT};
 use super::stacks::{Edge, Stacks, VertexId};
-use crate::forest::Node;
+use crate::cfg::RuleId;
+use crate::forest::{Forest, Node};
 use crate::scan::{Scanner, Token};
 use crate::source::Result;
 use crate::table::{Action, Row, Table};
@@ -131,7 +132,7 @@ impl Parse<'_, '_> {
                     }
                     let first = frames.len() - length;
                     let node = if BUILDS {
-                        forest.branch(rule, frames[first..].iter().map(|frame| frame.node))
+                        branch(forest, rule, frames, first)
                     } else {
                         reductions.plain.add(length);
                         Node::ANY
@@ -146,6 +147,17 @@ impl Parse<'_, '_> {
         };
         self.lookahead = token;
         Ok(halt)
+    }
+}
+
+/// A branch over the frames from `first` on. The processor would guess the end of a loop over a few children wrong.
+#[inline(always)]
+fn branch(forest: &mut Forest, rule: RuleId, frames: &[Frame], first: usize) -> Node {
+    match (frames.len().checked_sub(1), frames.len() - first) {
+        (Some(top), length @ ..=3) => {
+            forest.short_branch(rule, [0, 1, 2].map(|child| frames[top.min(first + child)].node), length)
+        }
+        _ => forest.branch(rule, frames[first..].iter().map(|frame| frame.node)),
     }
 }
 

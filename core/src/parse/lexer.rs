@@ -87,6 +87,22 @@ impl Lexer {
             || (self.lexicon == syntax.lexicon && self.lexicon.inner_starts().next().is_none())
     }
 
+    /// Like [`Self::matches`], but it may leave out those that lose whatever the context is.
+    pub fn candidates(
+        &mut self,
+        text: &[u8],
+        start: usize,
+        found: &mut Vec<Match>,
+        means: Means<'_>,
+    ) -> Result<()> {
+        let Some(only) = self.scanner.only_match(text, start) else {
+            return self.matches(text, start, found, means);
+        };
+        found.clear();
+        found.push(only);
+        Ok(())
+    }
+
     /// Every match at a place that restrictions and reject rules leave, in the scanner's order.
     pub fn matches(
         &mut self,

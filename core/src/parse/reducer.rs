@@ -38,6 +38,12 @@ struct Step {
 /// A symbol (with a dot of zero), or the rest of a rule.
 type Goal = (u32, u32);
 
+/// That of a rule from a dot on. As a whole, the rule counts as `symbol`.
+#[inline]
+fn goal(rule: RuleId, dot: u32, symbol: SymbolId) -> Goal {
+    if dot == 0 { (symbol.0, 0) } else { (rule.0, dot) }
+}
+
 /// What is known about the current position. It is kept between positions only for its memory.
 #[derive(Default)]
 pub struct Reducer {
@@ -135,7 +141,24 @@ impl Parse<'_, '_> {
 
     fn visit(&mut self, vertex: VertexId, walk: Walk) {
         let pivot = self.stacks.vertex(vertex).level;
-        self.reducer.steps.extend(self.stacks.edges(vertex).map(|edge| Step { walk, edge, pivot }));
+        let (Walk { rule, dot, rest }, syntax) = (walk, &*self.forest.syntax);
+        let (goal, length) = (goal(rule, dot - 1, syntax.rule(rule).column), syntax.body(rule).len());
+        let needs_no_check =
+            (dot == 1 || rest != Node::NONE) && syntax.priorities.is_empty() && self.held.is_none();
+        let Reducer { reached, growing, steps, .. } = &mut self.reducer;
+        for edge in self.stacks.edges(vertex) {
+            // In an ambiguous text most steps only find one more way to where others have been.
+            if needs_no_check && let Some(&choice) = reached.get(&(goal, edge.below)) {
+                if dot == 1 {
+                    self.reductions.general.add(length);
+                }
+                if self.builds_forest {
+                    growing.add(choice, Pack { rule, pivot, parts: [edge.node, rest] });
+                }
+            } else {
+                steps.push(Step { walk, edge, pivot });
+            }
+        }
         if let Some(made) = vertex.index().checked_sub(self.reducer.first_made) {
             self.reducer.waiting[made].push(walk);
         }
@@ -179,7 +202,7 @@ impl Parse<'_, '_> {
             return Ok(());
         }
         let &Rule { head, column, .. } = self.forest.syntax.rule(rule);
-        let [goal, step] = [head, column].map(|symbol| if dot == 0 { (symbol.0, 0) } else { (rule.0, dot) });
+        let [goal, step] = [head, column].map(|symbol| goal(rule, dot, symbol));
         let Reducer { reached, nodes, growing, .. } = &mut self.reducer;
         if dot == 0 {
             self.reductions.general.add(self.forest.syntax.body(rule).len());

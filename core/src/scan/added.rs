@@ -34,6 +34,10 @@ impl AddedLiterals {
         Some(terminal)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.terminals.is_empty()
+    }
+
     pub fn terminal(&self, text: &str) -> Option<SymbolId> {
         self.terminals.get(text).copied()
     }

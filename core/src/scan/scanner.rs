@@ -6,7 +6,7 @@ use super::machines::Thread;
 use super::states::{ROW, STAYS, STOPS, State, States, UNKNOWN};
 use super::tails::{SPACING, Tail, Tails};
 use super::token::{DOUBTFUL, LAYOUT, Match, Tie, Token};
-use super::vocabulary::{ADDED, Vocabulary};
+use super::vocabulary::{ADDED, Entry, Vocabulary};
 use crate::cfg::{Lexicon, SymbolId};
 use crate::grammar::{Scanning, Yield};
 use crate::source::Result;
@@ -22,8 +22,8 @@ pub struct Scanner {
     has_doubts: bool,
     states: States,
     tails: Tails,
-    /// The bytes that in every mode are layout all by themselves and begin nothing else.
-    is_blank: [bool; 256],
+    /// By cell of a start state: whether its byte can be skipped without the automaton.
+    is_blank: Vec<bool>,
     modes: Vec<usize>,
     /// The start state of the current mode.
     start: u32,
@@ -33,22 +33,11 @@ impl Scanner {
     pub fn new(lexicon: &Lexicon, openers: &[SymbolId]) -> Result<Self> {
         let vocabulary = Vocabulary::new(lexicon, openers)?;
         let states = States::new(&vocabulary, lexicon);
-        let Vocabulary { machines, entries, .. } = &vocabulary;
-        let is_blank = |byte: u8, start: &[Thread]| match machines.step(start, Some(byte))[..] {
-            [only] => machines
-                .matched(&[only])
-                .map(|machine| &entries[machine as usize])
-                .any(|entry| entry.is_plain && entry.rule.result == Yield::Skip),
-            _ => false,
-        };
         Ok(Self {
-            is_blank: std::array::from_fn(|byte| {
-                (byte as u8).is_ascii_whitespace()
-                    && states.all.iter().all(|start| is_blank(byte as u8, &start.key.threads))
-            }),
+            is_blank: states.all.iter().flat_map(|start| blanks(&vocabulary, &start.key.threads)).collect(),
             has_doubts: lexicon.scanning != Scanning::Longest
                 || vocabulary.sees_end
-                || entries.iter().any(|entry| !entry.is_plain),
+                || vocabulary.entries.iter().any(|entry| !entry.is_plain),
             states,
             tails: Tails::default(),
             modes: vec![0],
@@ -84,11 +73,11 @@ impl Scanner {
     #[inline(always)]
     pub fn next(&mut self, text: &[u8], mut start: usize) -> Token {
         loop {
-            while text.get(start).is_some_and(|&byte| self.is_blank[byte as usize]) {
+            let is_blank = &self.is_blank[self.start as usize..][..256];
+            while text.get(start).is_some_and(|&byte| is_blank[byte as usize]) {
                 start += 1;
             }
-            let (mut symbol, mut end) =
-                if start < self.tails.reach { (Token::NO_MATCH, start) } else { self.run(text, start) };
+            let (mut symbol, _, mut end) = self.run(text, start);
             if symbol.0 < LAYOUT.0 {
                 return Token { symbol, start: start as u32, end: end as u32 };
             }
@@ -102,10 +91,13 @@ impl Scanner {
         }
     }
 
-    /// The symbol at which the automaton stops, and where.
+    /// The symbol at which the automaton stops, in which state, and where. It does not begin where a long walk has been.
     #[inline(always)]
-    fn run(&mut self, text: &[u8], start: usize) -> (SymbolId, usize) {
+    fn run(&mut self, text: &[u8], start: usize) -> (SymbolId, u32, usize) {
         let (mut state, mut end) = (self.start, start);
+        if start < self.tails.reach {
+            return (Token::NO_MATCH, state, end);
+        }
         while let Some(&byte) = text.get(end) {
             let cell = self.states.cells[state as usize + byte as usize];
             if cell < STAYS {
@@ -113,12 +105,12 @@ impl Scanner {
             } else if cell < STOPS {
                 end = self.states.runs[state as usize / ROW].end(text, end + 1);
             } else if cell != UNKNOWN {
-                return (SymbolId(cell - STOPS), end);
+                return (SymbolId(cell - STOPS), state, end);
             } else if let next @ ..STAYS = self.states.learn(&self.vocabulary, state, byte) {
                 (state, end) = (next, end + 1);
             }
         }
-        (self.states.all[state as usize / ROW].symbol, end)
+        (self.states.all[state as usize / ROW].symbol, state, end)
     }
 
     /// The longest match, when the automaton has run past it, or may.
@@ -185,6 +177,21 @@ impl Scanner {
         self.states.ties.get(token.symbol.0.wrapping_sub(DOUBTFUL + 1) as usize)
     }
 
+    /// The longest match at a place, if it needs no check and no other can count.
+    pub fn only_match(&mut self, text: &[u8], start: usize) -> Option<Match> {
+        if self.states.scanning != Scanning::Longest
+            || self.vocabulary.has_intruders
+            || !self.added.is_empty()
+        {
+            return None;
+        }
+        let (_, state, end) = self.run(text, start);
+        let &(entry, _) =
+            self.states.all[state as usize / ROW].matched.first().filter(|_| end < text.len())?;
+        let Entry { rule, is_unconditional, .. } = self.vocabulary.entry(entry);
+        is_unconditional.then_some(Match { entry, result: rule.result, end, reach: end })
+    }
+
     /// The matches at a place: the longest first, and of one length in the order in which they win ties. Those that
     /// no scanner of its kind could take may be missing. Only at the end of the text can one be empty.
     pub fn matches(&mut self, text: &[u8], start: usize, found: &mut Vec<Match>) {
@@ -220,4 +227,25 @@ impl Scanner {
             (std::cmp::Reverse(found.reach), found.entry != ADDED, found.entry)
         });
     }
+}
+
+/// The white space that is plain layout by itself, and begins nothing but more of the same layout.
+fn blanks(vocabulary: &Vocabulary, start: &[Thread]) -> [bool; ROW] {
+    let machines = &vocabulary.machines;
+    let is_blank = |byte: u8| {
+        let threads = machines.step(start, Some(byte));
+        let is_skipped =
+            |entry| vocabulary.entry(entry).is_plain && vocabulary.entry(entry).rule.result == Yield::Skip;
+        let begins_again = |next: u8| {
+            let further = machines.step(&threads, Some(next));
+            further.is_empty() || (further == threads && machines.step(start, Some(next)) == threads)
+        };
+        machines.matched(&threads).next().is_some()
+            && machines.matched(&threads).all(is_skipped)
+            && machines.step(&threads, None).is_empty()
+            && machines.byte_ranges(&threads).into_iter().flatten().all(begins_again)
+    };
+    std::array::from_fn(|cell| {
+        u8::try_from(cell).is_ok_and(|byte| byte.is_ascii_whitespace() && is_blank(byte))
+    })
 }

@@ -16,7 +16,8 @@ use crate::cfg::{Lexicon, Lookahead, SymbolId};
 use crate::grammar::{Scanning, Yield};
 
 /// A state is the offset of its row of cells. The first states are the starts of the modes.
-pub const ROW: usize = 256;
+/// A row is a cache line longer than it must be, or the cells for letters would compete for a few sets of the cache.
+pub const ROW: usize = 256 + 16;
 /// A cell is the next state, or one of these: with the same state, with a token's symbol, or alone.
 pub const STAYS: u32 = 1 << 30;
 pub const STOPS: u32 = 1 << 31;

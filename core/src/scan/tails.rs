@@ -70,7 +70,7 @@ impl Tails {
             // Where only the longest match of an entry can count, the last stop in a state stands for all.
             let is_outdone = || {
                 states.scanning != Scanning::None
-                    && matched.iter().all(|&(entry, _)| vocabulary.entry(entry).is_plain)
+                    && matched.iter().all(|&(entry, _)| vocabulary.entry(entry).is_unconditional)
                     && tail.stops.iter().any(|&(other, _)| other == number)
             };
             if offset == text.len() || !(matched.is_empty() || is_outdone()) {

@@ -16,7 +16,9 @@ pub struct Entry {
     pub is_opener: bool,
     /// Its match is a token or layout, with nothing to do, and nothing to check but the text that follows.
     pub is_simple: bool,
-    /// It is simple, and has not even that to check.
+    /// Its match needs no check.
+    pub is_unconditional: bool,
+    /// It is both.
     pub is_plain: bool,
     /// With a trailing context: the machines of the token alone and of the context alone.
     parts: Option<[u32; 2]>,
@@ -30,6 +32,8 @@ pub struct Vocabulary {
     pub modes: Vec<Text>,
     /// Whether a pattern may ask for the end of the text.
     pub sees_end: bool,
+    /// Whether a shorter match can win even under `longest`: a hole, or the opening of layout.
+    pub has_intruders: bool,
     restrictions: Vec<Restriction>,
     added: Entry,
 }
@@ -46,23 +50,25 @@ impl Vocabulary {
     /// `openers` are the terminals that the rules of layout can begin with.
     pub fn new(lexicon: &Lexicon, openers: &[SymbolId]) -> Result<Self> {
         let entry = |rule: &TokenRule, is_opener: bool| {
-            let has_duties = rule
-                .scan
-                .as_ref()
-                .is_some_and(|scan| scan.at_line_start || scan.before.is_some() || !scan.switches.is_empty());
+            let scan = rule.scan.as_deref();
             let is_rejectable = |terminal| lexicon.rejections.iter().any(|&(guarded, _)| guarded == terminal);
-            let is_simple = !has_duties
-                && !is_opener
+            let is_ordinary = !is_opener
                 && !rule.is_hole
-                && (rule.result == Yield::Skip || rule.terminal().is_some_and(|own| !is_rejectable(own)));
+                && scan.is_none_or(|scan| !scan.at_line_start && scan.before.is_none())
+                && rule.terminal().is_none_or(|terminal| !is_rejectable(terminal));
+            let is_simple = is_ordinary
+                && matches!(rule.result, Yield::Skip | Yield::Token(_))
+                && scan.is_none_or(|scan| scan.switches.is_empty());
+            let is_unconditional = is_ordinary
+                && rule.terminal().is_none_or(|terminal| !lexicon.guards(terminal))
+                && lexicon.after_layout.is_empty()
+                && rule.recogniser.as_ref().is_none_or(|exact| !exact.looks_ahead());
             Entry {
                 rule: rule.clone(),
                 is_opener,
                 is_simple,
-                is_plain: is_simple
-                    && rule.terminal().is_none_or(|terminal| !lexicon.guards(terminal))
-                    && lexicon.after_layout.is_empty()
-                    && rule.recogniser.as_ref().is_none_or(|exact| !exact.looks_ahead()),
+                is_unconditional,
+                is_plain: is_simple && is_unconditional,
                 parts: None,
             }
         };
@@ -104,7 +110,8 @@ impl Vocabulary {
         };
         let restrictions = lexicon.restrictions.iter().zip(first..).map(restriction).collect();
         let added = entry(&TokenRule::new(Matcher::Literal("".into()), Yield::Skip), false);
-        Ok(Self { entries, machines, modes: lexicon.modes(), sees_end, restrictions, added })
+        let has_intruders = entries.iter().any(|entry| entry.is_opener || entry.rule.is_hole);
+        Ok(Self { entries, machines, modes: lexicon.modes(), sees_end, has_intruders, restrictions, added })
     }
 
     /// That of a match. For an added literal it only tells that there is nothing special about it.
@@ -145,8 +152,8 @@ impl Vocabulary {
 
     /// Where the token ends if an entry's machine has matched `start..reach`; `None` if it does not count.
     pub fn end(&self, entry: u32, text: &[u8], start: usize, reach: usize) -> Option<usize> {
-        let Entry { rule, parts, is_plain, .. } = &self.entries[entry as usize];
-        if *is_plain || rule.recogniser.is_some() {
+        let Entry { rule, parts, is_unconditional, .. } = &self.entries[entry as usize];
+        if *is_unconditional || rule.recogniser.is_some() {
             return Some(reach);
         }
         if rule.scan.as_ref().is_some_and(|scan| scan.at_line_start)

@@ -44,13 +44,23 @@ impl<'a> Chart<'a> {
     }
 
     pub fn count(&self) -> String {
-        self.trees(('S', 0, self.text.len()), &mut BTreeMap::new())
+        self.count_preferring(&|_| 0)
+    }
+
+    /// Of the rules that derive a part, only those of the highest rank count.
+    pub fn count_preferring(&self, rank: &dyn Fn(&Rule) -> usize) -> String {
+        self.trees(('S', 0, self.text.len()), rank, &mut BTreeMap::new())
             .map_or("infinite".to_owned(), |count| count.to_string())
     }
 
     /// `None` is infinite: the part turned up inside itself.
-    fn trees(&self, part: Part, known: &mut BTreeMap<Part, Option<u128>>) -> Option<u128> {
-        if part.0.is_lowercase() {
+    fn trees(
+        &self,
+        part: Part,
+        rank: &dyn Fn(&Rule) -> usize,
+        known: &mut BTreeMap<Part, Option<u128>>,
+    ) -> Option<u128> {
+        if !part.0.is_uppercase() {
             return Some(1);
         }
         if let Some(&count) = known.get(&part) {
@@ -58,9 +68,13 @@ impl<'a> Chart<'a> {
         }
         known.insert(part, None);
         let mut sum = 0;
-        for rule in self.rules.iter().filter(|rule| rule.head == part.0) {
+        let fits =
+            |rule: &&Rule| rule.head == part.0 && !self.divisions(&rule.body, part.1, part.2).is_empty();
+        let best = self.rules.iter().filter(fits).map(rank).max();
+        for rule in self.rules.iter().filter(fits).filter(|rule| Some(rank(rule)) == best) {
             for parts in self.divisions(&rule.body, part.1, part.2) {
-                sum += parts.into_iter().map(|part| self.trees(part, known)).product::<Option<u128>>()?;
+                sum +=
+                    parts.into_iter().map(|part| self.trees(part, rank, known)).product::<Option<u128>>()?;
             }
         }
         known.insert(part, Some(sum));

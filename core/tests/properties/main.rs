@@ -3,10 +3,13 @@
 mod analysis;
 mod beyond;
 mod counting;
+mod foresight;
 mod fragments;
 mod fuzzing;
 mod generate;
 mod history;
+mod linear;
+mod lookahead;
 mod operators;
 mod scanners;
 mod sdf;

@@ -6,7 +6,7 @@ use proptest::sample::select;
 use crate::generate::spaced;
 
 /// The bodies of the rules of `E`. The last is in no priority.
-const BODIES: [&str; 8] = ["E+E", "E*E", "E-E", "-E", "E!", "E?E:E", "E(E)", "n"];
+pub const BODIES: [&str; 8] = ["E+E", "E*E", "E-E", "-E", "E!", "E?E:E", "E(E)", "n"];
 const SIDES: [&str; 4] = ["", "left", "right", "non-assoc"];
 
 #[derive(Clone, Debug)]

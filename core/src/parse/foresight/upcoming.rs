@@ -124,7 +124,7 @@ impl Upcoming {
                 self.settled(Token { symbol: SymbolId::END, ..token }, lexer.scanner.modes());
                 return Ok(Some(token.start));
             }
-            lexer.matches(text, token.start as usize, &mut self.matches, means)?;
+            lexer.candidates(text, token.start as usize, &mut self.matches, means)?;
             if self.matches.iter().any(|found| lexer.scanner.vocabulary.entry(found.entry).rule.is_hole) {
                 return Ok(None);
             }
