@@ -55,8 +55,13 @@ pub fn parse(arguments: &Arguments, grammar: Input<'_>, printer: &mut Printer) -
         return Ok(());
     }
     let cores = arguments.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
-    // Tables fill as they are used, so each thread has its own.
     let interrupt = session.interrupt();
+    if let [file] = &arguments.files[..] {
+        let report = crate::progress::during(interrupt, || parse_file(&mut session, file, arguments))?;
+        print(&report, printer);
+        return Ok(());
+    }
+    // Tables fill as they are used, so each thread has its own.
     let sessions = vec![session; cores.min(arguments.files.len())];
     let next = &AtomicUsize::new(0);
     let (sender, reports) = mpsc::channel();
@@ -76,14 +81,18 @@ pub fn parse(arguments: &Arguments, grammar: Input<'_>, printer: &mut Printer) -
             for (at, report) in reports {
                 waiting.insert(at, report);
                 while let Some(report) = waiting.remove(&printed).transpose()? {
-                    printer.has_failed |= matches!(&report, Report::Parse(parse) if !parse.accepted);
-                    printer.print(&report);
+                    print(&report, printer);
                     printed += 1;
                 }
             }
             Ok(())
         })
     })
+}
+
+fn print(report: &Report, printer: &mut Printer) {
+    printer.has_failed |= matches!(report, Report::Parse(parse) if !parse.accepted);
+    printer.print(report);
 }
 
 fn parse_file(session: &mut Session, file: &Path, arguments: &Arguments) -> io::Result<Report> {

@@ -46,7 +46,7 @@ def fixes(bench: Bench) -> Iterator[Row]:
         for _ in range(200):
             for text, seconds in times.items():
                 report, taken = repl.ask(f":parse {text}")
-                assert bool(report["fixes"]) == (report["trees"] != "1"), report
+                assert ("fixes" in report) == (report["trees"] != "1"), report
                 seconds.append(taken)
     ambiguous, plain = (statistics.median(seconds) for seconds in times.values())
     yield slower("`:parse n + n + n` with its fixes", ambiguous, "`:parse n + n`", plain, 20)

@@ -291,6 +291,18 @@ impl Forest {
         branch.into_iter().chain(self.packs(node).map(|pack| (pack.rule, pack.parts())))
     }
 
+    /// The nodes of all its derivations.
+    #[inline]
+    pub(super) fn parts(&self, node: Node) -> impl Iterator<Item = Node> {
+        let children = match node.shape() {
+            Shape::Branch(offset) => self.branch_at(offset).1,
+            _ => &[],
+        };
+        let packs = self.packs(node).as_slice();
+        let packed = (0..2 * packs.len()).map(|at| packs[at / 2].parts[at % 2]);
+        children.iter().copied().chain(packed.filter(|&part| part != Node::NONE))
+    }
+
     /// Numbers the branches and choices below [`Self::slots`], for tables about them.
     #[inline]
     pub(super) fn slot(&self, node: Node) -> usize {

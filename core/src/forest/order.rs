@@ -27,8 +27,7 @@ impl Order {
     ) -> Result<Self> {
         let mut order = Self { nodes: Vec::new(), continues: Vec::new() };
         let slot = |node: &Node| (!is_leaf(*node)).then(|| forest.slot(*node) as u32);
-        let parts =
-            |of: u32| forest.derivations(forest.node_in(of)).flat_map(|(_, parts)| parts).filter_map(slot);
+        let parts = |of: u32| forest.parts(forest.node_in(of)).filter_map(move |part| slot(&part));
         components(forest.slots(), slot(&root), parts, |members| {
             order.nodes.extend(members.iter().map(|&member| forest.node_in(member)));
             order.continues.extend((0..members.len()).map(|at| at > 0));

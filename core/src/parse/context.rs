@@ -14,8 +14,8 @@ use crate::scan::{Match, Token};
 use crate::source::Result;
 use crate::table::{Action, Row};
 
-/// Hidden left recursion would pile up states for ever.
-const MAX_PUSHED: usize = 64;
+/// Right recursion may make a long chain of reductions at every token, and hidden left recursion an endless one.
+const MAX_PLAYED: usize = 64;
 
 impl Parse<'_, '_> {
     /// Makes the lookahead certain, with any further readings in `alternatives`. With a `floor` it looks at
@@ -170,7 +170,7 @@ impl Parse<'_, '_> {
         let mut pushed: SmallVec<[Row; 8]> = SmallVec::new();
         let mut height = self.frames.len() - 1;
         let mut row = self.frames[height].row;
-        while pushed.len() < MAX_PUSHED {
+        for _ in 0..MAX_PLAYED {
             let rule = match table.action(row, terminal)? {
                 Action::Shift(_) => return Ok(Some(true)),
                 Action::Reduce(rule) => rule,

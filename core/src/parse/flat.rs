@@ -10,7 +10,7 @@ use crate::cfg::RuleId;
 use crate::forest::{Forest, Node};
 use crate::scan::{Scanner, Token};
 use crate::source::Result;
-use crate::table::{Action, Row, Table};
+use crate::table::{Action, Cell, Row, Table};
 
 /// Hidden left recursion pushes empty nodes for ever. The general parser sees the loop.
 const MAX_EMPTY_REDUCTIONS: u32 = 64;
@@ -39,6 +39,14 @@ struct Run {
     empty_reductions: u32,
 }
 
+impl Run {
+    /// Counts a reduction by an empty rule.
+    fn is_endless(&mut self) -> bool {
+        self.empty_reductions += 1;
+        self.empty_reductions > MAX_EMPTY_REDUCTIONS
+    }
+}
+
 enum Halt {
     /// After a shift: at the pause, or at a token that is not certain.
     Token,
@@ -55,7 +63,7 @@ impl Parse<'_, '_> {
         self.frames.clear();
         self.frames.push(Frame::floor(&self.stacks, run.floor));
         let mut chosen = None;
-        while self.level() < pause && self.has_one_token(run.floor)? {
+        while self.level() < pause && self.has_one_token(&mut run.floor)? {
             match self.run_frames::<BUILDS>(&mut run, chosen.take())? {
                 Halt::Token => {}
                 Halt::Fork if let Some(action) = self.settle_fork(&mut run.floor)? => chosen = Some(action),
@@ -66,15 +74,31 @@ impl Parse<'_, '_> {
         Ok(())
     }
 
-    fn has_one_token(&mut self, floor: VertexId) -> Result<bool> {
+    fn has_one_token(&mut self, floor: &mut VertexId) -> Result<bool> {
         if !self.lookahead.is_doubtful() {
             return Ok(self.lookahead.is_terminal());
         }
-        if let Some(terminal) = self.glance_at_tie(floor)? {
+        if let Some(terminal) = self.glance_at_tie(*floor)? {
             self.lookahead.symbol = terminal;
             return Ok(true);
         }
-        self.decide(Some(floor))
+        if self.decide(Some(*floor))? {
+            return Ok(true);
+        }
+        if self.is_worth_scouting() && self.begun.is_none() && self.lookahead.symbol != Token::NO_MATCH {
+            *floor = self.lay_down(*floor);
+            if let Some(token) = self.scout_tokens(*floor)? {
+                self.lookahead = token;
+                self.alternatives.clear();
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// In a short text, no fork can cost much.
+    fn is_worth_scouting(&self) -> bool {
+        self.text.len() > SHORT_TEXT && self.foresight.sees(self.lookahead.start)
     }
 
     /// The only action that can succeed, if that is found and a flat stack can take it.
@@ -85,10 +109,9 @@ impl Parse<'_, '_> {
             return Ok(None);
         }
         let mut action = self.glance_at_fork(&choices, *floor)?;
-        // In a short text, no fork can cost much.
-        if action.is_none() && self.text.len() > SHORT_TEXT {
+        if action.is_none() && self.is_worth_scouting() {
             *floor = self.lay_down(*floor);
-            action = self.scout(*floor)?;
+            action = self.scout_fork(*floor)?;
         }
         Ok(action.filter(|&action| self.parser.table.is_plain(action)))
     }
@@ -107,27 +130,36 @@ impl Parse<'_, '_> {
     #[inline(never)]
     fn run_frames<const BUILDS: bool>(&mut self, run: &mut Run, chosen: Option<Action>) -> Result<Halt> {
         let Self { parser, text, forest, stacks, frames, reductions, .. } = self;
-        let (table, scanner) = (&mut parser.table, &mut parser.lexer.scanner);
+        let (table, scanner, text) = (&mut parser.table, &mut parser.lexer.scanner, *text);
         let (Frame { mut row, mut level, .. }, mut token) = (frames[frames.len() - 1], self.lookahead);
-        let mut action = chosen.map_or_else(|| table.action(row, token.symbol), Ok)?;
+        let mut cell = chosen.map_or_else(|| table.peek(row, token.symbol), Cell::of);
         let halt = loop {
-            match action {
+            match cell.action() {
                 Action::Shift(next) => {
                     (row, level, run.empty_reductions) = (next, level + 1, 0);
                     frames.push(Frame { row, node: forest.token(token.start, token.end), level });
                     token = scanner.next(text, token.end as usize);
                     if level == run.pause
-                        || !(token.is_terminal() || has_no_rival(&mut token, row, scanner, table)?)
+                        || !(token.is_terminal() || has_no_rival(&mut token, row, scanner, table))
                     {
                         break Halt::Token;
                     }
                 }
+                // A chain of rules with one symbol changes the top frame where it is.
+                Action::Reduce(rule)
+                    if BUILDS
+                        && table.length(rule) == 1
+                        && let [.., below, top] = &mut frames[..] =>
+                {
+                    row = table.goto(below.row, rule)?;
+                    (top.row, top.node) = (row, forest.short_branch(rule, [top.node; 3], 1));
+                }
                 Action::Reduce(rule) => {
                     let length = table.length(rule);
-                    run.empty_reductions += u32::from(length == 0);
-                    if run.empty_reductions > MAX_EMPTY_REDUCTIONS
-                        || (length >= frames.len() && !refill(frames, length, stacks, &mut run.floor))
-                    {
+                    if length == 0 && run.is_endless() {
+                        break Halt::Reduction;
+                    }
+                    if length >= frames.len() && !refill(frames, length, stacks, &mut run.floor) {
                         break Halt::Reduction;
                     }
                     let first = frames.len() - length;
@@ -141,9 +173,10 @@ impl Parse<'_, '_> {
                     row = table.goto(frames[first - 1].row, rule)?;
                     frames.push(Frame { row, node, level });
                 }
+                Action::Other if cell.is_unknown() => table.fill(row, token.symbol)?,
                 Action::Other => break Halt::Fork,
             }
-            action = table.action(row, token.symbol)?;
+            cell = table.peek(row, token.symbol);
         };
         self.lookahead = token;
         Ok(halt)
@@ -161,19 +194,15 @@ fn branch(forest: &mut Forest, rule: RuleId, frames: &[Frame], first: usize) -> 
     }
 }
 
-/// Gives a doubtful token the terminal that wins its tie, if the row has no action on any other.
+/// Gives a doubtful token the terminal that wins its tie, if the row is known to have no action on any other.
 #[inline(always)]
-fn has_no_rival(token: &mut Token, row: Row, scanner: &Scanner, table: &mut Table<'_>) -> Result<bool> {
-    let Some([winner, rivals @ ..]) = scanner.tie(*token).map(|tie| &tie.terminals[..]) else {
-        return Ok(false);
-    };
-    for &rival in rivals {
-        if !table.refuses(row, rival)? {
-            return Ok(false);
-        }
+fn has_no_rival(token: &mut Token, row: Row, scanner: &Scanner, table: &Table<'_>) -> bool {
+    let Some([winner, rivals @ ..]) = scanner.tie(*token).map(|tie| &tie.terminals[..]) else { return false };
+    let wins = rivals.iter().all(|&rival| table.peek(row, rival).is_error());
+    if wins {
+        token.symbol = *winner;
     }
-    token.symbol = *winner;
-    Ok(true)
+    wins
 }
 
 /// Lowers the floor until `length` frames are above it, or it has several edges.

@@ -3,7 +3,7 @@
 
 use super::AddedLiterals;
 use super::machines::Thread;
-use super::states::{ROW, STAYS, STOPS, State, States, UNKNOWN};
+use super::states::{ROW, STAYS, STOPS, State, States, UNKNOWN, UNLEARNED};
 use super::tails::{SPACING, Tail, Tails};
 use super::token::{DOUBTFUL, LAYOUT, Match, Tie, Token};
 use super::vocabulary::{ADDED, Entry, Vocabulary};
@@ -22,8 +22,10 @@ pub struct Scanner {
     has_doubts: bool,
     states: States,
     tails: Tails,
-    /// By cell of a start state: whether its byte can be skipped without the automaton.
-    is_blank: Vec<bool>,
+    /// By mode and byte: whether that can be skipped without the automaton.
+    blanks: Vec<[bool; 256]>,
+    /// Those of the current mode.
+    is_blank: [bool; 256],
     modes: Vec<usize>,
     /// The start state of the current mode.
     start: u32,
@@ -33,8 +35,10 @@ impl Scanner {
     pub fn new(lexicon: &Lexicon, openers: &[SymbolId]) -> Result<Self> {
         let vocabulary = Vocabulary::new(lexicon, openers)?;
         let states = States::new(&vocabulary, lexicon);
+        let blanks: Vec<_> = states.all.iter().map(|start| blanks(&vocabulary, &start.key.threads)).collect();
         Ok(Self {
-            is_blank: states.all.iter().flat_map(|start| blanks(&vocabulary, &start.key.threads)).collect(),
+            is_blank: blanks[0],
+            blanks,
             has_doubts: lexicon.scanning != Scanning::Longest
                 || vocabulary.sees_end
                 || vocabulary.entries.iter().any(|entry| !entry.is_plain),
@@ -60,61 +64,61 @@ impl Scanner {
 
     pub fn set_modes(&mut self, modes: &[usize]) {
         modes.clone_into(&mut self.modes);
-        self.start = (modes[modes.len() - 1] * ROW) as u32;
+        self.enter_mode();
     }
 
     /// Makes a match's changes of mode.
     pub fn take(&mut self, found: &Match) {
         self.vocabulary.switch(found.entry, &mut self.modes);
-        self.start = (self.modes[self.modes.len() - 1] * ROW) as u32;
+        self.enter_mode();
+    }
+
+    fn enter_mode(&mut self) {
+        let mode = self.modes[self.modes.len() - 1];
+        if self.start as usize != mode * ROW {
+            (self.start, self.is_blank) = ((mode * ROW) as u32, self.blanks[mode]);
+        }
     }
 
     /// The first token at or after `start`.
     #[inline(always)]
     pub fn next(&mut self, text: &[u8], mut start: usize) -> Token {
         loop {
-            let is_blank = &self.is_blank[self.start as usize..][..256];
-            while text.get(start).is_some_and(|&byte| is_blank[byte as usize]) {
+            while text.get(start).is_some_and(|&byte| self.is_blank[byte as usize]) {
                 start += 1;
             }
-            let (mut symbol, _, mut end) = self.run(text, start);
-            if symbol.0 < LAYOUT.0 {
-                return Token { symbol, start: start as u32, end: end as u32 };
+            let (mut symbol, _, mut end) = self.states.run(self.start, text, start, self.tails.reach);
+            if symbol.0 > LAYOUT.0 {
+                (symbol, end) = self.next_slowly(text, start);
             }
             if symbol != LAYOUT {
-                (symbol, end) = self.back_up(text, start);
-                if symbol != LAYOUT {
-                    return Token { symbol, start: start as u32, end: end as u32 };
-                }
+                return Token { symbol, start: start as u32, end: end as u32 };
             }
             start = end;
         }
     }
 
-    /// The symbol at which the automaton stops, in which state, and where. It does not begin where a long walk has been.
-    #[inline(always)]
-    fn run(&mut self, text: &[u8], start: usize) -> (SymbolId, u32, usize) {
-        let (mut state, mut end) = (self.start, start);
-        if start < self.tails.reach {
-            return (Token::NO_MATCH, state, end);
+    #[cold]
+    fn next_slowly(&mut self, text: &[u8], start: usize) -> (SymbolId, usize) {
+        match self.run_learning(text, start) {
+            (Token::NO_MATCH, ..) => self.back_up(text, start),
+            (symbol, _, end) => (symbol, end),
         }
-        while let Some(&byte) = text.get(end) {
-            let cell = self.states.cells[state as usize + byte as usize];
-            if cell < STAYS {
-                (state, end) = (cell, end + 1);
-            } else if cell < STOPS {
-                end = self.states.runs[state as usize / ROW].end(text, end + 1);
-            } else if cell != UNKNOWN {
-                return (SymbolId(cell - STOPS), state, end);
-            } else if let next @ ..STAYS = self.states.learn(&self.vocabulary, state, byte) {
+    }
+
+    /// Like [`States::run`], but it computes the cells that it lacks.
+    fn run_learning(&mut self, text: &[u8], start: usize) -> (SymbolId, u32, usize) {
+        let (mut symbol, mut state, mut end) = self.states.run(self.start, text, start, self.tails.reach);
+        while symbol == UNLEARNED {
+            if let next @ ..STAYS = self.states.learn(&self.vocabulary, state, text[end]) {
                 (state, end) = (next, end + 1);
             }
+            (symbol, state, end) = self.states.run(state, text, end, 0);
         }
-        (self.states.all[state as usize / ROW].symbol, state, end)
+        (symbol, state, end)
     }
 
     /// The longest match, when the automaton has run past it, or may.
-    #[cold]
     fn back_up(&mut self, text: &[u8], start: usize) -> (SymbolId, usize) {
         if self.has_doubts {
             return (SymbolId(DOUBTFUL), start);
@@ -185,7 +189,7 @@ impl Scanner {
         {
             return None;
         }
-        let (_, state, end) = self.run(text, start);
+        let (_, state, end) = self.run_learning(text, start);
         let &(entry, _) =
             self.states.all[state as usize / ROW].matched.first().filter(|_| end < text.len())?;
         let Entry { rule, is_unconditional, .. } = self.vocabulary.entry(entry);
@@ -230,7 +234,7 @@ impl Scanner {
 }
 
 /// The white space that is plain layout by itself, and begins nothing but more of the same layout.
-fn blanks(vocabulary: &Vocabulary, start: &[Thread]) -> [bool; ROW] {
+fn blanks(vocabulary: &Vocabulary, start: &[Thread]) -> [bool; 256] {
     let machines = &vocabulary.machines;
     let is_blank = |byte: u8| {
         let threads = machines.step(start, Some(byte));
@@ -245,7 +249,5 @@ fn blanks(vocabulary: &Vocabulary, start: &[Thread]) -> [bool; ROW] {
             && machines.step(&threads, None).is_empty()
             && machines.byte_ranges(&threads).into_iter().flatten().all(begins_again)
     };
-    std::array::from_fn(|cell| {
-        u8::try_from(cell).is_ok_and(|byte| byte.is_ascii_whitespace() && is_blank(byte))
-    })
+    std::array::from_fn(|byte| (byte as u8).is_ascii_whitespace() && is_blank(byte as u8))
 }

@@ -22,6 +22,8 @@ pub const ROW: usize = 256 + 16;
 pub const STAYS: u32 = 1 << 30;
 pub const STOPS: u32 = 1 << 31;
 pub const UNKNOWN: u32 = u32::MAX;
+/// The symbol at a cell that is [`UNKNOWN`].
+pub const UNLEARNED: SymbolId = SymbolId(UNKNOWN - STOPS);
 /// Past this many states, or threads in them, the automaton is forgotten and grows anew.
 const MAX_STATES: usize = 20_000;
 const MAX_THREADS: usize = 4 << 20;
@@ -86,6 +88,24 @@ impl States {
             by_tie: FxHashMap::default(),
             thread_count: 0,
         }
+    }
+
+    /// Runs from a state and an offset. Gives the symbol at which it stops, the state there, and the offset.
+    /// Before the offset `first` it matches nothing, since a walk could be long there.
+    #[inline(always)]
+    pub fn run(&self, mut state: u32, text: &[u8], mut at: usize, first: usize) -> (SymbolId, u32, usize) {
+        if at < first {
+            return (Token::NO_MATCH, state, at);
+        }
+        let cells = &self.cells[..];
+        while let Some(&byte) = text.get(at) {
+            match cells[state as usize + byte as usize] {
+                next @ ..STAYS => (state, at) = (next, at + 1),
+                cell @ STOPS.. => return (SymbolId(cell - STOPS), state, at),
+                _ => at = self.runs[state as usize / ROW].end(text, at + 1),
+            }
+        }
+        (self.all[state as usize / ROW].symbol, state, at)
     }
 
     /// Computes a cell. Unless that [`STOPS`], all earlier states may be gone.

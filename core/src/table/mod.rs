@@ -7,6 +7,7 @@
 mod actions;
 mod automaton;
 mod canonical;
+mod cells;
 mod closure;
 mod conflicts;
 mod difference;
@@ -25,6 +26,7 @@ mod tables;
 mod trimmed;
 
 pub use automaton::{Automaton, Dotted, Method, Number};
+pub use cells::{Action, Cell, Choices, Row};
 pub use conflicts::{Conflict, Conflicts, Kinds};
 pub use difference::Difference;
 pub use graph::{Graph, Kernel, StateId};
@@ -32,7 +34,7 @@ pub use lalr::Lalr;
 pub use predictive::Predictive;
 pub use reachable::Reachable;
 pub use resolver::Resolver;
-pub use rows::{Action, Choices, Row, Rows, Table};
+pub use rows::{Rows, Table};
 pub use rules::{RuleChange, RuleSet};
 pub use tables::Tables;
 pub use trimmed::Beginning;

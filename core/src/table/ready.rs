@@ -1,6 +1,6 @@
 //! The cells of a table that another generator has made. Its states stand in for those of a graph.
 
-use super::rows::Choices;
+use super::cells::{Action, Cell, Choices};
 use super::{StateId, Table};
 use crate::cfg::{ReadyAction, ReadyTable, RuleId, SymbolId};
 use crate::source::Result;
@@ -9,11 +9,11 @@ use crate::source::Result;
 const DEAD: u32 = u32::MAX;
 
 impl Table<'_> {
-    pub(super) fn read(&mut self, table: &dyn ReadyTable, state: StateId, column: SymbolId) -> Result<u32> {
+    pub(super) fn read(&mut self, table: &dyn ReadyTable, state: StateId, column: SymbolId) -> Result<Cell> {
         let (syntax, start) = (self.syntax().clone(), self.start());
         if let Some(rule) = column.index().checked_sub(syntax.symbols.len()) {
             let target = table.goto(state.0, RuleId::new(rule), start, &syntax).unwrap_or(DEAD);
-            return Ok(self.rows.row(StateId(target))?.0);
+            return Ok(Cell::of(Action::Shift(self.rows.row(StateId(target))?)));
         }
         let mut choices = Choices::default();
         for action in table.actions(state.0, column, start, &syntax) {

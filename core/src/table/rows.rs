@@ -5,9 +5,10 @@ use std::sync::{Arc, LazyLock};
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use smallvec::smallvec;
 
 use super::actions::Actions;
+use super::cells::{Action, Cell, Choices, Row};
 use super::preferences::is_overruled;
 use super::pruning::dead_operators;
 use super::trimmed::Trimmed;
@@ -15,42 +16,6 @@ use super::{Graph, Kernel, Resolver, StateId};
 use crate::cfg::{Catalog, Rule, RuleId, RuleKey, Side, SymbolId, Syntax};
 use crate::source::{Error, Result};
 
-/// A state, as the offset of its first cell. Its two low bits are zero.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Row(pub(super) u32);
-
-/// What a parser with a single stack does next.
-#[derive(Clone, Copy, Debug)]
-pub enum Action {
-    Shift(Row),
-    Reduce(RuleId),
-    /// Several actions, or none, or acceptance: [`Table::choices`] tells.
-    Other,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Choices {
-    pub accepts: bool,
-    pub shift: Option<Row>,
-    pub reductions: SmallVec<[RuleId; 4]>,
-}
-
-impl Choices {
-    /// The shift, and then the reductions.
-    #[inline]
-    pub fn actions(&self) -> impl Iterator<Item = Action> {
-        self.shift.map(Action::Shift).into_iter().chain(self.reductions.iter().copied().map(Action::Reduce))
-    }
-}
-
-// The two low bits of a cell say what the rest is: a row, a rule, or a number in `Rows::choices`.
-const TAG: u32 = 3;
-const SHIFT: u32 = 0;
-const REDUCE: u32 = 1;
-const CHOICES: u32 = 2;
-/// The first choices are none at all.
-const ERROR: u32 = CHOICES;
-const UNKNOWN: u32 = u32::MAX;
 const MAX_CELLS: usize = 1 << 28;
 
 #[derive(Clone, Debug)]
@@ -63,7 +28,7 @@ pub struct Rows {
     rules: Vec<[u32; 2]>,
     has_preferences: bool,
     width: usize,
-    cells: Vec<u32>,
+    cells: Vec<Cell>,
     choices: Vec<Choices>,
     states: Vec<(StateId, Option<Actions>)>,
     by_state: FxHashMap<StateId, Row>,
@@ -99,7 +64,7 @@ impl Rows {
                 .iter()
                 .map(|rule| rule.column.index() + 1)
                 .fold(syntax.symbols.len(), usize::max)
-                .next_multiple_of(TAG as usize + 1),
+                .next_multiple_of(Row::ALIGNMENT),
             resolver: Arc::new(resolver),
             cells: Vec::new(),
             choices: vec![Choices::default()],
@@ -119,7 +84,7 @@ impl Rows {
             return Err(Error::new(format!("this parse needs more than {} states", self.states.len())));
         }
         let row = Row(self.cells.len() as u32);
-        self.cells.resize(self.cells.len() + self.width, UNKNOWN);
+        self.cells.resize(self.cells.len() + self.width, Cell::UNKNOWN);
         self.states.push((state, None));
         self.by_state.insert(state, row);
         Ok(row)
@@ -154,22 +119,25 @@ impl Table<'_> {
         }
     }
 
+    /// It may be unknown, until it has been filled.
     #[inline(always)]
-    fn cell(&mut self, row: Row, symbol: SymbolId) -> Result<u32> {
-        match self.rows.cells[row.0 as usize + symbol.index()] {
-            UNKNOWN => self.fill(row, symbol),
-            cell => Ok(cell),
+    pub fn peek(&self, row: Row, symbol: SymbolId) -> Cell {
+        self.rows.cells[row.0 as usize + symbol.index()]
+    }
+
+    #[inline(always)]
+    fn cell(&mut self, row: Row, symbol: SymbolId) -> Result<Cell> {
+        let mut cell = self.peek(row, symbol);
+        if cell.is_unknown() {
+            self.fill(row, symbol)?;
+            cell = self.peek(row, symbol);
         }
+        Ok(cell)
     }
 
     #[inline(always)]
     pub fn action(&mut self, row: Row, terminal: SymbolId) -> Result<Action> {
-        let cell = self.cell(row, terminal)?;
-        Ok(match cell & TAG {
-            SHIFT => Action::Shift(Row(cell)),
-            REDUCE => Action::Reduce(RuleId(cell >> 2)),
-            _ => Action::Other,
-        })
+        self.cell(row, terminal).map(Cell::action)
     }
 
     #[inline(always)]
@@ -179,7 +147,7 @@ impl Table<'_> {
 
     #[inline(always)]
     pub fn goto(&mut self, row: Row, rule: RuleId) -> Result<Row> {
-        self.cell(row, SymbolId(self.rows.rules[rule.index()][1])).map(Row)
+        self.cell(row, SymbolId(self.rows.rules[rule.index()][1])).map(Cell::row)
     }
 
     /// Whether priorities ban every tree that reduces by a rule onto a row. Most such rules never shift their
@@ -190,7 +158,7 @@ impl Table<'_> {
             return Ok(false);
         }
         let Rule { key, column, .. } = *syntax.rule(rule);
-        let target = Row(self.cell(row, column)?);
+        let target = self.cell(row, column)?.row();
         let kernel = self.kernel(target).clone();
         let Rows { dead, resolver, .. } = &mut *self.rows;
         Ok(dead
@@ -209,10 +177,10 @@ impl Table<'_> {
 
     pub fn choices(&mut self, row: Row, terminal: SymbolId) -> Result<Choices> {
         let cell = self.cell(row, terminal)?;
-        Ok(match cell & TAG {
-            SHIFT => Choices { shift: Some(Row(cell)), ..Choices::default() },
-            REDUCE => Choices { reductions: [RuleId(cell >> 2)].into_iter().collect(), ..Choices::default() },
-            _ => self.rows.choices[cell as usize >> 2].clone(),
+        Ok(match cell.action() {
+            Action::Shift(row) => Choices { shift: Some(row), ..Choices::default() },
+            Action::Reduce(rule) => Choices { reductions: smallvec![rule], ..Choices::default() },
+            Action::Other => self.rows.choices[cell.choices()].clone(),
         })
     }
 
@@ -244,7 +212,7 @@ impl Table<'_> {
     /// Whether there is no action at all.
     #[inline]
     pub fn refuses(&mut self, row: Row, terminal: SymbolId) -> Result<bool> {
-        Ok(self.cell(row, terminal)? == ERROR)
+        Ok(self.cell(row, terminal)?.is_error())
     }
 
     /// Whether a terminal is taken here, if that can be told without reducing.
@@ -258,7 +226,7 @@ impl Table<'_> {
     }
 
     #[cold]
-    fn fill(&mut self, row: Row, symbol: SymbolId) -> Result<u32> {
+    pub fn fill(&mut self, row: Row, symbol: SymbolId) -> Result<()> {
         let number = row.0 as usize / self.rows.width;
         let state = self.rows.states[number].0;
         let cell = match self.syntax().table.clone() {
@@ -266,14 +234,14 @@ impl Table<'_> {
             None => self.compute(number, symbol)?,
         };
         self.rows.cells[row.0 as usize + symbol.index()] = cell;
-        Ok(cell)
+        Ok(())
     }
 
-    fn compute(&mut self, number: usize, symbol: SymbolId) -> Result<u32> {
+    fn compute(&mut self, number: usize, symbol: SymbolId) -> Result<Cell> {
         let state = self.rows.states[number].0;
         self.graph.expand(state, self.catalog);
         if !self.syntax().is_terminal(symbol) {
-            return Ok(self.target(state, symbol)?.0);
+            return Ok(Cell::of(Action::Shift(self.target(state, symbol)?)));
         }
         let choices = self.resolve(number, symbol)?;
         Ok(self.encode(choices))
@@ -311,14 +279,14 @@ impl Table<'_> {
         !self.is_special(rule.head) && !rule.is_transformative()
     }
 
-    pub(super) fn encode(&mut self, choices: Choices) -> u32 {
+    pub(super) fn encode(&mut self, choices: Choices) -> Cell {
         match (choices.accepts, choices.shift, &choices.reductions[..]) {
-            (false, None, []) => ERROR,
-            (false, Some(row), []) => row.0 | SHIFT,
-            (false, None, &[rule]) if self.is_plain(Action::Reduce(rule)) => rule.0 << 2 | REDUCE,
+            (false, None, []) => Cell::ERROR,
+            (false, Some(row), []) => Cell::of(Action::Shift(row)),
+            (false, None, &[rule]) if self.is_plain(Action::Reduce(rule)) => Cell::of(Action::Reduce(rule)),
             _ => {
                 self.rows.choices.push(choices);
-                (self.rows.choices.len() as u32 - 1) << 2 | CHOICES
+                Cell::of_choices(self.rows.choices.len() - 1)
             }
         }
     }

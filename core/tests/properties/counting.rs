@@ -60,7 +60,7 @@ impl<'a> Chart<'a> {
         rank: &dyn Fn(&Rule) -> usize,
         known: &mut BTreeMap<Part, Option<u128>>,
     ) -> Option<u128> {
-        if !part.0.is_uppercase() {
+        if part.0.is_lowercase() || part.0.is_ascii_punctuation() {
             return Some(1);
         }
         if let Some(&count) = known.get(&part) {

@@ -10,6 +10,7 @@ use proptest::test_runner::TestRunner;
 
 use crate::generate::{Rule, declarations, spaced};
 use crate::lookahead::is_lr;
+use crate::operators::Case;
 use crate::{config, operators, session};
 
 /// How often a sentence is pumped. Linear work then grows fourfold, and quadratic work sixteenfold.
@@ -132,16 +133,20 @@ pub fn with_preferences(rules: &[Rule], ranks: &[usize]) -> String {
     "start S".to_owned() + &rules.iter().zip(ranks).map(line).collect::<String>()
 }
 
-/// How the steps grow, if the sentences have one tree.
-fn growth(session: &mut Session, pump: &Pump) -> Option<f64> {
-    let mut steps = |times| {
-        let parse = session.parse(Request::text(&spaced(&pump.text(times))).stats(true)).unwrap();
-        let stats = parse.stats.filter(|_| parse.trees == "1")?;
-        Some((stats.tokens + stats.reductions + stats.stack_links + stats.lookahead_steps) as f64)
+/// If the sentence has one tree. A parse that passes the forest's limit counts as endless.
+fn steps(session: &mut Session, pump: &Pump, times: usize) -> Option<f64> {
+    let Ok(parse) = session.parse(Request::text(&spaced(&pump.text(times))).stats(true)) else {
+        return Some(f64::INFINITY);
     };
-    steps(3).and_then(|_| steps(8))?;
-    let fewer = steps(LENGTHS[0])?;
-    Some(steps(LENGTHS[1])? / fewer)
+    let stats = parse.stats.filter(|_| parse.trees == "1")?;
+    Some((stats.tokens + stats.reductions + stats.stack_links + stats.lookahead_steps) as f64)
+}
+
+fn growth(session: &mut Session, pump: &Pump) -> Option<f64> {
+    // Most ambiguous sentences show it while they are still cheap.
+    steps(session, pump, 3).and_then(|_| steps(session, pump, 8))?;
+    let fewer = steps(session, pump, LENGTHS[0])?;
+    Some(if fewer.is_finite() { steps(session, pump, LENGTHS[1])? / fewer } else { fewer })
 }
 
 #[derive(Default)]
@@ -154,17 +159,14 @@ struct Findings {
 
 impl Findings {
     fn search(&mut self, grammar: &str, rules: &[Rule], dice: &mut Rng) {
-        let [mut hybrid, mut plain] =
-            ["", ":set hybrid off\n"].map(|setting| session(&format!("{setting}{grammar}")));
+        let [mut hybrid, mut plain] = ["", ":set hybrid off\n"]
+            .map(|setting| session(&format!(":set forest-limit 1000000\n{setting}{grammar}")));
         let pumps: BTreeSet<Pump> = (0..8).filter_map(|_| Pump::random(rules, dice)).collect();
         for pump in pumps {
             let Some(growth) = growth(&mut hybrid, &pump) else { continue };
-            let [fewer, more] = [8, 32].map(|times| {
-                let text = spaced(&pump.text(times));
-                plain.parse(Request::text(&text).stats(true)).unwrap().stats.unwrap().reductions as f64
-            });
+            let [fewer, more] = [8, 32].map(|times| steps(&mut plain, &pump, times));
             self.sentences += 1;
-            self.hard += usize::from(more / fewer > MOST_GROWTH);
+            self.hard += usize::from(more > fewer.map(|fewer| MOST_GROWTH * fewer));
             if growth > MOST_GROWTH {
                 self.failures.push(format!(
                     "{grammar}\n{:?} grows {growth:.1} times",
@@ -186,10 +188,20 @@ impl Findings {
     }
 }
 
+/// With other symbols for `b` and `c`.
+fn renamed(rules: &[Rule], [b, c]: [char; 2]) -> Vec<Rule> {
+    let name = |&symbol: &char| match symbol {
+        'b' => b,
+        'c' => c,
+        other => other,
+    };
+    rules.iter().map(|rule| Rule { head: rule.head, body: rule.body.iter().map(name).collect() }).collect()
+}
+
 #[test]
 fn grammars_that_need_bounded_lookahead_are_linear() {
     let (mut dice, mut findings) = (Rng::with_seed(1965), Findings::default());
-    for _ in 0..cases(3000) {
+    for _ in 0..cases(2000) {
         let rules = random_rules(&mut dice);
         let has_conflicts = || {
             let conflicts = Session::new().declare(&declarations(&rules)).unwrap().conflicts.unwrap();
@@ -200,21 +212,54 @@ fn grammars_that_need_bounded_lookahead_are_linear() {
                 dice.choice(["", ":set table lazy\n", "scanner contextual\n", "scanner none\n"]).unwrap();
             findings.search(&format!("{setting}{}", declarations(&rules)), &rules, &mut dice);
         }
+        // One text for two terminals, as with a keyword that is also a name. Choosing one is like a reduction.
+        let word = |head| Rule { head, body: vec!['b'] };
+        if is_lr(&[renamed(&rules, ['D', 'C']), vec![word('C'), word('D')]].concat(), 3) {
+            let grammar = format!(
+                "scanner {}\nc = /b/\n{}",
+                dice.choice(["contextual", "none"]).unwrap(),
+                declarations(&rules)
+            );
+            findings.search(&grammar, &renamed(&rules, ['b', 'b']), &mut dice);
+        }
     }
     findings.conclude(20);
 }
 
-#[test]
-fn choices_that_priorities_settle_are_linear() {
+/// Sentences are made of the rules whose bodies `is_used` accepts.
+fn search_operators(grammars: usize, change: fn(Case) -> Case, is_used: fn(&str) -> bool) -> Findings {
     let (mut dice, mut findings) = (Rng::with_seed(1973), Findings::default());
     let mut runner = TestRunner::new(config(0));
-    let rules =
-        operators::BODIES.map(|body| Rule { head: 'S', body: body.replace('E', "S").chars().collect() });
-    for _ in 0..cases(60) {
-        let case = operators::case().new_tree(&mut runner).unwrap().current();
+    let bodies = operators::BODIES.into_iter().filter(|body| is_used(body));
+    let rules: Vec<Rule> =
+        bodies.map(|body| Rule { head: 'S', body: body.replace('E', "S").chars().collect() }).collect();
+    for _ in 0..cases(grammars) {
+        let case = change(operators::case().new_tree(&mut runner).unwrap().current());
         findings.search(&case.declarations(), &rules, &mut dice);
     }
-    findings.conclude(10);
+    findings
+}
+
+#[test]
+fn ranked_operators_are_linear() {
+    search_operators(60, Case::ranked, |_| true).conclude(0);
+}
+
+#[test]
+fn a_chain_of_one_operator_is_linear_however_few_are_ranked() {
+    search_operators(30, |case| case, |body| ["E+E", "n"].contains(&body)).conclude(10);
+}
+
+/// Where only some operators are ranked, the one tree of a text can depend on all of it.
+#[test]
+fn few_mixtures_of_operators_are_worse_than_linear() {
+    let findings = search_operators(100, |case| case, |_| true);
+    println!("{} of {}", findings.failures.len(), findings.sentences);
+    assert!(
+        findings.hard > 20 && findings.failures.len() * 25 < findings.sentences,
+        "{}",
+        findings.failures.join("\n\n")
+    );
 }
 
 #[test]
@@ -229,13 +274,65 @@ fn dangling_choices_that_a_preference_settles_are_linear() {
 }
 
 #[test]
-#[ignore]
-fn explore_preferences() {
-    let (mut dice, mut findings) = (Rng::with_seed(1960), Findings::default());
-    for _ in 0..cases(300) {
-        let rules = random_rules(&mut dice);
-        let ranks: Vec<usize> = rules.iter().map(|_| dice.choice([0, 1, 1, 2]).unwrap()).collect();
-        findings.search(&with_preferences(&rules, &ranks), &rules, &mut dice);
+fn long_texts_with_one_tree_stay_below_the_limit() {
+    let list = "S -> [ L O ]\nL -> x | x , L\nO -> , | ε";
+    let modes =
+        "\nscan \"<\" -> skip, push Note\nscan <Note> /[^>]+/ -> skip\nscan <Note> \">\" -> skip, pop";
+    let cases = [
+        (list.to_owned(), "[", "x,", "]"),
+        (list.to_owned() + modes, "[", "x,<a note>", "]"),
+        ("S -> if c S {prefer} | if c S else S | x".to_owned(), "if c ", "if c x else ", "x"),
+        ("S -> if c S | if c S else S {prefer} | x".to_owned(), "", "if c x else ", "x"),
+        ("E -> E + E {left} | E * E {left} | n | ( E )".to_owned(), "", "(n*n)+", "n"),
+        ("E -> E + E {right} | E * E {right} | n".to_owned(), "", "n+", "n"),
+    ];
+    for (grammar, before, repeated, after) in cases {
+        let mut session = session(&grammar);
+        let text = format!("{before}{}{after}", repeated.repeat(20_000));
+        let parse = session.parse(Request::text(&text).stats(true)).unwrap();
+        assert_eq!((&*parse.trees, parse.stats.unwrap().packed_nodes), ("1", 0), "{grammar}");
     }
-    findings.conclude(0);
+}
+
+#[test]
+fn the_errors_of_a_long_list_are_all_found() {
+    let mut session = session(":set forest-limit 2000000\nS -> [ L O ]\nL -> x | x , L\nO -> , | ε");
+    let items = "x,".repeat(20_000);
+    let parse = session.parse(&format!("[{items},{items}x x]")).unwrap();
+    let errors: Vec<_> =
+        parse.errors.iter().map(|error| (error.place.offset, error.expected.join(" "))).collect();
+    assert_eq!(errors, [(40_001, "] x".to_owned()), (80_004, "] ,".to_owned())]);
+}
+
+/// A scanner that read on to the end from each opening would take hours.
+#[test]
+fn a_token_that_is_never_taken_is_not_read_again_and_again() {
+    let (signs, comment) = (r#"S ::= ("/" | "*" | "a")+"#, r"/(?s)\/\*.*?\*\//");
+    let cases = [
+        (format!("{signs}\nlayout = {comment}"), "/*a", ""),
+        (format!("{signs}\nlayout = {comment}\nscanner none"), "/*a", ""),
+        (format!("{signs} | \"x\" Comment\nComment = {comment}\nscanner contextual"), "/*a", "*/"),
+        (format!("{signs} | \"x\" Word\nWord = /a+/\nscanner contextual"), "aaa", ""),
+    ];
+    for (grammar, repeated, end) in cases {
+        let text = repeated.repeat(100_000) + end;
+        let parse = session(&grammar).parse(Request::text(&text).stats(true)).unwrap();
+        assert_eq!((&*parse.trees, parse.stats.unwrap().tokens), ("1", text.len()), "{grammar}");
+    }
+}
+
+#[test]
+fn a_table_of_names_takes_few_steps() {
+    let name = |number: usize| {
+        number.to_string().bytes().map(|digit| (digit - b'0' + b'a') as char).collect::<String>()
+    };
+    let declared: String = (0..3000).map(|number| format!("var v{}: int;", name(number))).collect();
+    let mut session = session(":load --example typed\n:set forest-limit 1000000");
+    assert_eq!(session.parse(&format!("{declared} va := vbcd + vcjjj;")).unwrap().trees, "1");
+    for (wrong, message) in
+        [("var vbcd: bool;", "undeclared (\"vbcd\""), ("va := vdaaa;", "declared (\"vdaaa\"")]
+    {
+        let parse = session.parse(&format!("{declared}{wrong}")).unwrap();
+        assert!(parse.errors[0].message.starts_with(message), "{}", parse.errors[0].message);
+    }
 }

@@ -45,6 +45,20 @@ fn rule(at: usize) -> String {
 }
 
 impl Case {
+    /// With every operator in a level, and every level with an associativity.
+    pub fn ranked(self) -> Self {
+        Self {
+            levels: self.levels.iter().map(|level| level.or(Some(0))).collect(),
+            level_sides: self
+                .level_sides
+                .iter()
+                .map(|&side| if side.is_empty() { "left" } else { side })
+                .collect(),
+            rule_sides: vec![""; self.rule_sides.len()],
+            ..self
+        }
+    }
+
     pub fn declarations(&self) -> String {
         let attributed = |(at, side): (usize, &&str)| {
             if side.is_empty() { rule(at) } else { format!("{} {{{side}}}", rule(at)) }

@@ -1,5 +1,7 @@
 //! The three scanners on overlapping tokens, against cutting a text in every way and counting each.
 
+use std::ops::Range;
+
 use gramlab_core::Request;
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -92,6 +94,38 @@ fn longest(mut tokens: Vec<(char, usize)>) -> Vec<(char, usize)> {
     let furthest = tokens.iter().map(|&(_, end)| end).max();
     tokens.retain(|&(_, end)| Some(end) == furthest);
     tokens
+}
+
+/// The tokens of the longest match, by looking from each place to the end.
+fn cut_slowly(text: &str) -> Vec<Range<usize>> {
+    let (mut tokens, mut start) = (Vec::new(), 0);
+    while let Some(rest) = text.get(start..).filter(|rest| !rest.is_empty()) {
+        let comment = rest.strip_prefix("/*").and_then(|inside| inside.find("*/")).map(|at| at + 4);
+        let word = rest.trim_start_matches('a').strip_prefix('!').filter(|_| rest.starts_with('a'));
+        let length = comment.or(word.map(|after| rest.len() - after.len())).unwrap_or(1);
+        tokens.push(start..start + length);
+        start += length;
+    }
+    tokens
+}
+
+#[test]
+fn long_walks_that_are_remembered_give_the_same_tokens() {
+    let grammar = r#"S ::= ("/" | "*" | "a" | "!" | Comment | Word)+
+        Comment = /(?s)\/\*.*?\*\//
+        Word = /a+!/"#;
+    let mut dice = fastrand::Rng::with_seed(1998);
+    for scanner in ["longest", "contextual"] {
+        let mut session = session(&format!("scanner {scanner}\n{grammar}"));
+        for _ in 0..100 {
+            let mut piece =
+                || dice.choice(["/*a", "a", "a", "*/", "!", "/"]).unwrap().repeat(dice.usize(1..200));
+            let text: String = (0..6).map(|_| piece()).collect();
+            let tree = session.trees(&text, 1).unwrap().remove(0);
+            let leaves = tree.nodes().filter(|node| node.text().is_some()).map(|node| node.span());
+            assert_eq!(leaves.collect::<Vec<_>>(), cut_slowly(&text), "{text}");
+        }
+    }
 }
 
 proptest! {

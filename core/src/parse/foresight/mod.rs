@@ -31,4 +31,9 @@ impl Foresight {
     pub fn until(limit: usize) -> Self {
         Self { limit: u32::try_from(limit).unwrap_or(u32::MAX), ..Self::default() }
     }
+
+    /// Whether it may look at a token that starts at a byte.
+    pub fn sees(&self, start: u32) -> bool {
+        start < self.limit
+    }
 }

@@ -7,11 +7,12 @@ use smallvec::{SmallVec, smallvec};
 
 use super::memo::{Memo, Question, Stop};
 use super::summaries::{Exit, Goal, Lookout, Summaries, Top};
-use super::upcoming::{ReadingId, Upcoming};
+use super::upcoming::{Reading, ReadingId, Upcoming};
 use crate::cfg::{RuleId, SymbolId};
 use crate::forest::Forest;
 use crate::parse::driver::Parse;
 use crate::parse::stacks::{Stacks, VertexId};
+use crate::scan::Token;
 use crate::source::Result;
 use crate::table::{Action, Choices};
 
@@ -65,78 +66,139 @@ struct Search<'a, 'b> {
     ground: Ground<'b>,
     summaries: &'b mut Summaries,
     landings: &'b mut Landings,
+    /// The only top of the parse, as a vertex and by its row.
+    vertex: VertexId,
+    top: Top,
+}
+
+/// A reading of the next token, and some of the actions on it.
+struct Candidate {
+    next: ReadingId,
+    actions: SmallVec<[Action; 2]>,
 }
 
 impl Parse<'_, '_> {
     /// Of the actions of the only top on the lookahead, the only one that can succeed.
-    pub fn scout(&mut self, vertex: VertexId) -> Result<Option<Action>> {
+    pub fn scout_fork(&mut self, vertex: VertexId) -> Result<Option<Action>> {
+        let (token, modes) = (self.lookahead, self.parser.lexer.scanner.modes().to_vec());
+        self.search(vertex, |search| {
+            let next = search.lookout.upcoming.settled(token, &modes);
+            let alone = |action| Candidate { next, actions: smallvec![action] };
+            let candidates = search.candidate(next)?.actions.into_iter().map(alone).collect();
+            Ok(search.survivor(candidates)?.actions[0])
+        })
+    }
+
+    /// Of the tokens that the lookahead may be, the only one with which the only top can succeed.
+    pub fn scout_tokens(&mut self, vertex: VertexId) -> Result<Option<Token>> {
+        let (lookahead, modes) = (self.lookahead, self.parser.lexer.scanner.modes().to_vec());
+        let alternatives = self.alternatives.clone();
+        self.search(vertex, |search| {
+            let Lookout { upcoming, parser, text, limit, .. } = &mut search.lookout;
+            let here = (lookahead.start, upcoming.number_of(&modes));
+            let readings: Vec<ReadingId> = if lookahead.is_doubtful() {
+                upcoming.after(here, *limit, parser, text)?.collect()
+            } else {
+                [lookahead]
+                    .iter()
+                    .chain(&alternatives)
+                    .map(|&token| upcoming.settled(token, &modes))
+                    .collect()
+            };
+            let candidates =
+                readings.into_iter().map(|next| search.candidate(next)).collect::<Result<_>>()?;
+            let survivor = search.survivor(candidates)?.next;
+            match search.lookout.upcoming.reading(survivor) {
+                Reading { terminal, after: Some((end, modes)), .. } if modes == here.1 => {
+                    Ok(Token { symbol: terminal, start: lookahead.start, end })
+                }
+                _ => Err(Stop::Unknown),
+            }
+        })
+    }
+
+    fn search<T>(
+        &mut self,
+        vertex: VertexId,
+        find: impl FnOnce(&mut Search<'_, '_>) -> Result<T, Stop>,
+    ) -> Result<Option<T>> {
         let Self { parser, foresight, stacks, forest, text, lookahead, .. } = self;
-        if lookahead.start >= foresight.limit {
-            return Ok(None);
-        }
+        let (origin, limit) = (lookahead.start, foresight.limit);
         let Scout { upcoming, summaries, landings, allowed, steps } =
             &mut **foresight.scout.get_or_insert_default();
-        if upcoming.furthest <= lookahead.start {
-            upcoming.begin_at(lookahead.start);
+        if upcoming.furthest <= origin {
+            upcoming.begin_at(origin);
             summaries.clear();
         }
-        let next = upcoming.settled(*lookahead, parser.lexer.scanner.modes());
         let steps_left =
             (STEPS_FOR_A_BYTE * text.len()).min(parser.budget.limits.forest).saturating_sub(*steps);
-        let (horizon, limit) = (lookahead.end + 1, foresight.limit);
-        let lookout = Lookout { parser, text, upcoming, allowed, horizon, limit, steps_left };
+        let lookout = Lookout { parser, text, upcoming, allowed, horizon: origin, limit, steps_left };
         let rule = stacks.only_edge(vertex).and_then(|edge| forest.rule_of_branch(edge.node));
         let top = lookout.top(stacks.vertex(vertex).row, rule);
-        let mut search = Search { lookout, ground: Ground { stacks, forest }, summaries, landings };
-        let survivor = search.survivor(Stack { vertex, top }, next, lookahead.start)?;
+        let ground = Ground { stacks, forest };
+        let mut search = Search { lookout, ground, summaries, landings, vertex, top };
+        let found = find(&mut search);
         let spent = steps_left - search.lookout.steps_left;
         *steps += spent;
         foresight.steps += spent;
-        foresight.furthest = foresight.furthest.max(upcoming.furthest);
-        Ok(survivor)
+        foresight.furthest = foresight.furthest.max(upcoming.furthest).max(origin);
+        match found {
+            Err(Stop::Failed(error)) => Err(error),
+            found => Ok(found.ok()),
+        }
     }
 }
 
 impl Search<'_, '_> {
-    /// At the `fork`, the top is that of the vertex itself. Its lookahead is `next`, which starts at `origin`.
-    fn survivor(&mut self, fork: Stack, next: ReadingId, origin: u32) -> Result<Option<Action>> {
-        let choices = self.lookout.choices(fork.top, self.lookout.upcoming.reading(next).terminal)?;
-        let mut candidates: SmallVec<[Action; 8]> = choices.actions().collect();
+    /// With all the actions that priorities leave.
+    fn candidate(&mut self, next: ReadingId) -> Result<Candidate> {
+        let choices = self.lookout.choices(self.top, self.lookout.upcoming.reading(next).terminal)?;
+        Ok(Candidate { next, actions: choices.actions().collect() })
+    }
+
+    /// The horizon must be at the start of the next token.
+    fn survivor(&mut self, mut candidates: Vec<Candidate>) -> Result<Candidate, Stop> {
+        let origin = self.lookout.horizon;
+        let ends =
+            candidates.iter().filter_map(|candidate| self.lookout.upcoming.reading(candidate.next).after);
+        self.lookout.horizon = ends.fold(origin, |furthest, (end, _)| furthest.max(end)) + 1;
         loop {
             let mut fates: SmallVec<[Fate; 8]> = SmallVec::new();
-            while let Some(&action) = candidates.get(fates.len()).filter(|_| candidates.len() > 1) {
-                match self.fate(fork.vertex, action, next) {
+            while let Some(candidate) = candidates.get(fates.len()).filter(|_| candidates.len() > 1) {
+                match self.fate(candidate) {
                     Ok(Fate::Dead) => drop(candidates.remove(fates.len())),
                     Ok(fate) => fates.push(fate),
-                    Err(Stop::Failed(error)) => return Err(error),
+                    Err(failure @ Stop::Failed(_)) => return Err(failure),
                     Err(_) => fates.push(Fate::Unknown),
                 }
             }
             if candidates.len() < 2 {
-                return Ok(candidates.pop());
+                return candidates.pop().ok_or(Stop::Unknown);
             }
             let have_met = (1..fates.len()).any(|at| fates[..at].contains(&fates[at]));
             let has_seen_all = self.lookout.horizon as usize > self.lookout.text.len();
             if have_met || has_seen_all || fates.contains(&Fate::Unknown) {
-                return Ok(None);
+                return Err(Stop::Unknown);
             }
             self.lookout.horizon += self.lookout.horizon - origin;
         }
     }
 
-    fn fate(&mut self, vertex: VertexId, action: Action, next: ReadingId) -> Result<Fate, Stop> {
+    fn fate(&mut self, &Candidate { next, ref actions }: &Candidate) -> Result<Fate, Stop> {
         let mut pending: Vec<(Stack, ReadingId)> = Vec::new();
-        match action {
-            Action::Shift(row) => {
-                let stack = Stack { vertex, top: Top { row, rule: None } };
-                pending.extend(self.lookout.after(next)?.into_iter().flatten().map(|next| (stack, next)));
+        for &action in actions {
+            match action {
+                Action::Shift(row) => {
+                    let stack = Stack { vertex: self.vertex, top: Top { row, rule: None } };
+                    pending.extend(self.lookout.after(next)?.into_iter().flatten().map(|next| (stack, next)));
+                }
+                Action::Reduce(rule) => {
+                    let length = self.lookout.parser.table.length(rule) as u32;
+                    let reduced = self.ground.reduce(&mut self.lookout, self.vertex, length, rule)?;
+                    pending.extend(reduced.into_iter().map(|stack| (stack, next)));
+                }
+                Action::Other => return Ok(Fate::Unknown),
             }
-            Action::Reduce(rule) => {
-                let length = self.lookout.parser.table.length(rule) as u32;
-                let reduced = self.ground.reduce(&mut self.lookout, vertex, length, rule)?;
-                pending.extend(reduced.into_iter().map(|stack| (stack, next)));
-            }
-            Action::Other => return Ok(Fate::Unknown),
         }
         let mut seen = FxHashSet::default();
         while let Some((stack, next)) = pending.pop() {
@@ -176,7 +238,7 @@ impl Search<'_, '_> {
     }
 
     fn landings(&mut self, stack: Stack, terminal: SymbolId) -> Result<SmallVec<[Stack; 4]>, Stop> {
-        let Self { lookout, ground, summaries, landings } = self;
+        let Self { lookout, ground, summaries, landings, .. } = self;
         let next = lookout.upcoming.unplaced(terminal);
         let found = landings.solve((stack, terminal), |landings, (stack, _), found| {
             if ground.is_endless(stack.vertex) {

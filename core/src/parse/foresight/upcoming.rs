@@ -167,7 +167,7 @@ impl Upcoming {
         ReadingId::new(self.readings.len() - 1)
     }
 
-    fn number_of(&mut self, modes: &[usize]) -> u32 {
+    pub fn number_of(&mut self, modes: &[usize]) -> u32 {
         let recent = self.modes.len().saturating_sub(RECENT_MODES);
         let known = self.modes[recent..].iter().position(|other| other == modes).map(|at| recent + at);
         known.unwrap_or_else(|| {
