@@ -2,7 +2,7 @@
 //!
 //! A grammar and its table are many small blocks, and mimalloc saves a quarter of the time to load them. A forest is a few
 //! large ones that grow. The system moves their pages where mimalloc would copy them, which takes half as much memory again.
-//! On Linux, large blocks ask for huge pages: a page fault for every 4 KB is a quarter of the time of a long parse.
+//! On Linux, large blocks ask for huge pages: a page fault for every 4 KB is a third of the time of a long parse.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 

@@ -33,9 +33,8 @@ def json(bench: Bench) -> Iterator[Row]:
     output(["flex", "-o", folder / "scanner.c", PEERS / "json.l"])
     output(["gcc", "-O2", "-flto", "-o", folder / "bison-json", folder / "json.c", folder / "scanner.c"])
     command = parse(bench, GRAMMARS / "json.gram", text)
-    ours, bison, pest = race(
-        command, [folder / "bison-json", text], [bench.binaries / "examples/pest-json", text]
-    )
+    ours, bison = race(command, [folder / "bison-json", text], rounds=15)
+    [pest] = race([bench.binaries / "examples/pest-json", text], rounds=5)
     yield faster("25 MB of JSON to a tree", ours, "Bison with Flex", bison, 1.5)
     yield faster("The same", ours, "tree-sitter", float(output(python_peer("tree-sitter", text))), 8)
     yield faster("The same", ours, "pest", pest, 1)

@@ -108,7 +108,10 @@ impl Parse<'_, '_> {
         if choices.accepts || choices.actions().count() < 2 {
             return Ok(None);
         }
-        let mut action = self.glance_at_fork(&choices, *floor)?;
+        let mut action = None;
+        if !self.foresight.has_scouted(self.lookahead.start) {
+            action = self.glance_at_fork(&choices, *floor)?;
+        }
         if action.is_none() && self.is_worth_scouting() {
             *floor = self.lay_down(*floor);
             action = self.scout_fork(*floor)?;

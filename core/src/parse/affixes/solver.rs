@@ -286,7 +286,7 @@ impl<'p> Solver<'p> {
         let depth = self.frames.len();
         let entry = self.entries.entry(call.clone()).or_insert_with(|| Entry {
             progress: Progress::Provisional(0, usize::MAX),
-            answers: Vec::new(),
+            answers: Vec::with_capacity(1),
             places: FxHashMap::default(),
         });
         let lowest = match entry.progress {
@@ -392,7 +392,7 @@ impl<'p> Solver<'p> {
     fn draft(&mut self, solved: &Use<'p>, arguments: &Arguments) -> Node {
         let symbol = solved.clause.rule.map(|rule| self.forest.syntax.rule(rule).head);
         let node = self.forest.choice(symbol, solved.site.tokens.clone());
-        self.drafts.insert(node, (arguments.clone(), Vec::new()));
+        self.drafts.insert(node, (arguments.clone(), Vec::with_capacity(1)));
         node
     }
 

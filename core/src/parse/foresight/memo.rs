@@ -62,6 +62,10 @@ impl<Q, A> Default for Memo<Q, A> {
 }
 
 impl<Q: Question, A: Copy + Eq> Memo<Q, A> {
+    pub fn size(&self) -> usize {
+        self.records.len()
+    }
+
     pub fn clear(&mut self) {
         self.last.clear();
         self.records.clear();

@@ -10,6 +10,9 @@ mod scout;
 mod summaries;
 mod upcoming;
 
+/// In bytes.
+const FAR: u32 = 100;
+
 /// The default looks at nothing.
 #[derive(Default)]
 pub struct Foresight {
@@ -30,6 +33,11 @@ impl Foresight {
     /// It drops only stacks that die before a byte.
     pub fn until(limit: usize) -> Self {
         Self { limit: u32::try_from(limit).unwrap_or(u32::MAX), ..Self::default() }
+    }
+
+    /// Whether the scout has been far beyond a token. Then it is likely to know at once what a glance would not see.
+    pub fn has_scouted(&self, start: u32) -> bool {
+        self.scout.as_ref().is_some_and(|scout| scout.has_passed(start.saturating_add(FAR)))
     }
 
     /// Whether it may look at a token that starts at a byte.

@@ -46,6 +46,13 @@ pub struct Scout {
     steps: usize,
 }
 
+impl Scout {
+    /// Whether it has been beyond the token that starts at a byte.
+    pub fn has_passed(&self, start: u32) -> bool {
+        self.upcoming.furthest > start
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Fate {
     Dead,
@@ -130,8 +137,7 @@ impl Parse<'_, '_> {
             upcoming.begin_at(origin);
             summaries.clear();
         }
-        let steps_left =
-            (STEPS_FOR_A_BYTE * text.len()).min(parser.budget.limits.forest).saturating_sub(*steps);
+        let steps_left = STEPS_FOR_A_BYTE.saturating_mul(text.len()) - *steps;
         let lookout = Lookout { parser, text, upcoming, allowed, horizon: origin, limit, steps_left };
         let rule = stacks.only_edge(vertex).and_then(|edge| forest.rule_of_branch(edge.node));
         let top = lookout.top(stacks.vertex(vertex).row, rule);

@@ -116,6 +116,9 @@ impl Lookout<'_, '_> {
         exits: &mut Vec<Exit>,
     ) -> Result<(), Stop> {
         self.spend()?;
+        if summaries.size() > self.parser.budget.limits.forest {
+            return Err(Stop::Unknown);
+        }
         for exit in self.exits_of_top(summaries, goal)? {
             match exit {
                 Exit::Reduce { rule, depth, .. } if self.is_banned(goal.top.rule, rule, depth) => {}

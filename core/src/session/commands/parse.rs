@@ -29,7 +29,7 @@ pub const HOLES: CommandOption = CommandOption {
 const STATS: CommandOption = CommandOption {
     name: "--stats",
     value: None,
-    meaning: "measure the reductions, the stack and the forest; `:set hybrid off` gives plain GLR to compare with",
+    meaning: "measure the reductions, the stack, the forest and any looking ahead; `:set hybrid off` gives plain GLR to compare with",
 };
 const RECOGNIZE: CommandOption =
     CommandOption { name: "--recognize", value: None, meaning: "only find out whether there is a tree" };
