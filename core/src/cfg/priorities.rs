@@ -232,6 +232,14 @@ impl Priorities {
         self.banned.contains(rule.index())
     }
 
+    /// Whether two rules are banned in the same places.
+    pub fn bans_alike(&self, one: RuleId, other: RuleId) -> bool {
+        let operands = self.operands.iter().flatten().filter_map(Option::as_deref);
+        let all = operands.chain(self.arguments.iter().flatten().map(|(_, bans)| bans));
+        all.flat_map(|bans| [&bans.top, &bans.edge])
+            .all(|set| set.contains(one.index()) == set.contains(other.index()))
+    }
+
     /// Whether a rule bans anything among its children.
     #[inline]
     pub fn has_bans(&self, rule: RuleId) -> bool {

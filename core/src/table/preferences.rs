@@ -6,7 +6,7 @@
 
 use fixedbitset::FixedBitSet;
 
-use crate::cfg::{RuleId, SymbolId, Syntax};
+use crate::cfg::{RuleId, Side, SymbolId, Syntax};
 use crate::grammar::Preference;
 
 /// Whether no tree that the filters leave has a terminal right after a node of a rule.
@@ -37,10 +37,14 @@ pub fn is_overruled(syntax: &Syntax, rule: RuleId, terminal: SymbolId) -> bool {
                     pending.push(syntax.rule(user).head);
                 }
                 let can_move_down = || {
-                    is_free(syntax, syntax.rule(user).head)
-                        && rule_with(syntax, head, &[body, rest].concat()).is_some()
-                        && rule_with(syntax, syntax.rule(user).head, front)
-                            .is_some_and(|shorter| is_preferred(syntax, shorter, user))
+                    let lower = rule_with(syntax, head, &[body, rest].concat());
+                    let upper = rule_with(syntax, syntax.rule(user).head, front);
+                    lower.zip(upper).is_some_and(|(longer, shorter)| {
+                        is_preferred(syntax, shorter, user)
+                            && is_free(syntax, syntax.rule(user).head)
+                            && are_ranked_alike(syntax, rule, longer)
+                            && are_ranked_alike(syntax, shorter, user)
+                    })
                 };
                 if first.contains(terminal.index()) && !can_move_down() {
                     return false;
@@ -51,12 +55,26 @@ pub fn is_overruled(syntax: &Syntax, rule: RuleId, terminal: SymbolId) -> bool {
     terminal != SymbolId::END
 }
 
-/// Whether nothing but the rules says where a node of a symbol can stand.
+/// Whether the text around a node of a symbol has no say in it.
 fn is_free(syntax: &Syntax, symbol: SymbolId) -> bool {
-    let is_bound = |&rule: &RuleId| {
-        syntax.priorities.may_ban(rule) || syntax.priorities.has_bans(rule) || syntax.rule(rule).at_end
+    !syntax.lexicon.guards(symbol) && syntax.rules_of(symbol).iter().all(|&rule| !syntax.rule(rule).at_end)
+}
+
+/// Whether priorities let either of two rules stand for the other, whatever lies on its right edge. That holds if their
+/// symbol has no priorities, or both are below all of its operators.
+fn are_ranked_alike(syntax: &Syntax, shorter: RuleId, longer: RuleId) -> bool {
+    let priorities = &syntax.priorities;
+    let hides_edge = |&operator: &RuleId| {
+        let edge = priorities.bans(operator, Side::Left).map(|bans| &bans.edge);
+        edge.is_none_or(|edge| edge.is_clear() || edge[shorter.index()])
     };
-    !syntax.lexicon.guards(symbol) && !syntax.rules_of(symbol).iter().any(is_bound)
+    let operators = syntax.rules_of(syntax.rule(shorter).head);
+    let is_plain =
+        |rule| !priorities.has_bans(rule) && (priorities.is_empty() || !syntax.is_open(rule, Side::Left));
+    is_plain(shorter)
+        && is_plain(longer)
+        && priorities.bans_alike(shorter, longer)
+        && (!syntax.is_open(shorter, Side::Right) || operators.iter().all(hides_edge))
 }
 
 fn rule_with(syntax: &Syntax, head: SymbolId, body: &[SymbolId]) -> Option<RuleId> {

@@ -1,7 +1,7 @@
 //! Looking ahead at forks, and leaving out what a preference overrules, change no answer.
 
 use fastrand::Rng;
-use gramlab_core::Session;
+use gramlab_core::{Request, Session};
 use proptest::strategy::{Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
 
@@ -32,8 +32,7 @@ fn compare(sessions: &mut [Session; 2], grammar: &str, text: &str) -> bool {
         parse
     });
     assert_eq!(hybrid, plain, "{grammar}\n{text}");
-    sessions[0].parse(gramlab_core::Request::text(&text).stats(true)).unwrap().stats.unwrap().lookahead_steps
-        > 0
+    sessions[0].parse(Request::text(&text).stats(true)).unwrap().stats.unwrap().lookahead_steps > 0
 }
 
 fn sessions(grammar: &str) -> [Session; 2] {
@@ -106,4 +105,50 @@ fn preferences_leave_the_trees_that_their_definition_does() {
         }
     }
     assert!(filtered > 50, "{filtered}");
+}
+
+#[test]
+fn a_preference_among_ranked_operators_leaves_the_same_trees() {
+    let (mut dice, mut pruned) = (Rng::with_seed(1998), 0);
+    for _ in 0..200 {
+        let longer = dice.choice(["iSeS", "iSeS", "iSeSf", "iSe"]).unwrap();
+        let rules = ["iS", longer, "S+S", "S*S", "-S", "S!", "n"]
+            .map(|body| Rule { head: 'S', body: body.chars().collect() });
+        let mut levels: [Vec<String>; 4] = Default::default();
+        let are_lowest = dice.u8(..3) > 0;
+        for (at, rule) in rules[..6].iter().enumerate() {
+            let level = if are_lowest && at < 2 { 3 } else { dice.usize(..if are_lowest { 3 } else { 5 }) };
+            if let Some(members) = levels.get_mut(level) {
+                members.push(format!("[{rule}]"));
+            }
+        }
+        let mut chain = Vec::new();
+        for (at, members) in levels.iter().enumerate().filter(|(_, members)| !members.is_empty()) {
+            let side = if are_lowest && at == 3 {
+                ""
+            } else {
+                dice.choice(["left:", "right:", "non-assoc:"]).unwrap()
+            };
+            chain.push(format!("{{{side} {}}}", members.join(", ")));
+        }
+        let grammar =
+            format!("{}\npriority {}", with_preferences(&rules, &[2, 1, 1, 1, 1, 1, 1]), chain.join(" > "));
+        // A cycle, even out of reach, keeps every reduction in the table.
+        let mut sessions =
+            ["", "\nZ -> Z"].map(|cycle| session(&format!(":set hybrid off\n{grammar}{cycle}")));
+        for _ in 0..10 {
+            let Some(text) = text(&rules, 3, &mut dice).filter(|text| text.len() < 30) else { continue };
+            let [ours, all] = sessions
+                .each_mut()
+                .map(|session| session.parse(Request::text(&spaced(&text)).stats(true)).unwrap());
+            assert_eq!(
+                (ours.trees, ours.readings),
+                (all.trees, all.readings),
+                "{grammar}\n{}",
+                spaced(&text)
+            );
+            pruned += usize::from(ours.stats.unwrap().reductions < all.stats.unwrap().reductions);
+        }
+    }
+    assert!(pruned > 100, "{pruned}");
 }
