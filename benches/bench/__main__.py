@@ -75,7 +75,10 @@ def options() -> argparse.Namespace:
         help="syntax/src/Java-15.sdf of metaborg/java-front, branch `legacy` (default: skip those rows)",
     )
     parser.add_argument(
-        "--sql", type=existing, metavar="DIR", help="a checkout of hyrise/sql-parser (default: skip those rows)"
+        "--sql",
+        type=existing,
+        metavar="DIR",
+        help="a checkout of hyrise/sql-parser (default: skip those rows)",
     )
     parser.add_argument(
         "--samples", type=int, metavar="N", help="time each of `edits` at most N times, for a quick trial"

@@ -31,12 +31,15 @@ def growth(bench: Bench) -> Iterator[Row]:
     for what, rules, count, text in CASES:
         grammar = bench.write("growth.gram", rules) if rules else GRAMMARS / "typed.eag"
         short, long = (
-            parse(bench, grammar, bench.write(f"growth-{size}.txt", text(size))) for size in (count, 10 * count)
+            parse(bench, grammar, bench.write(f"growth-{size}.txt", text(size)))
+            for size in (count, 10 * count)
         )
         tenth, whole = race(short, long, rounds=5)
         yield slower(f"{10 * count:,} {what}", whole, "a tenth of them", tenth, 13)
         least, most = peak_bytes(short), peak_bytes(long)
-        yield Row("The same", f"{most / 1e6:.0f} MB; {least / 1e6:.0f} MB", most / least, "× the memory", at_most=13)
+        yield Row(
+            "The same", f"{most / 1e6:.0f} MB; {least / 1e6:.0f} MB", most / least, "× the memory", at_most=13
+        )
 
 
 def fixes(bench: Bench) -> Iterator[Row]:

@@ -13,7 +13,9 @@ MAIN = """
 extern FILE *yyin;
 int yyparse(void);
 void yyerror(const char *message) { fprintf(stderr, "%s\\n", message); }
-int main(int count, char **arguments) { return count != 2 || !(yyin = fopen(arguments[1], "r")) || yyparse(); }
+int main(int count, char **arguments) {
+    return count != 2 || !(yyin = fopen(arguments[1], "r")) || yyparse();
+}
 """
 
 

@@ -16,6 +16,10 @@ use crate::scan::Token;
 use crate::source::{Result, Span};
 use crate::table::{Beginning, Table};
 
+/// How large the stacks and the forest of a diagnosis may get before it begins to look ahead.
+const PLAIN_NODES: usize = 100_000;
+const PLAIN_NODES_FOR_A_BYTE: usize = 16;
+
 #[derive(Clone, Debug)]
 pub struct Failure {
     pub span: Span,
@@ -125,8 +129,33 @@ impl Parser<'_> {
     }
 
     pub(super) fn locate(&mut self, text: &str, origin: usize, modes: &[usize]) -> Result<Failure> {
-        let builds_forest = !self.table.syntax().priorities.is_empty() && !self.table.begins_anywhere();
-        let mut limit = usize::MAX;
+        if !self.table.syntax().priorities.is_empty() {
+            // The general parser meets a ban where it is, but the flat loop goes on to the end of the text. So a parse that
+            // looks ahead may be less precise, and is only for texts that would take long without.
+            let mut budget = self.budget.clone();
+            budget.limits.forest =
+                budget.limits.forest.min(PLAIN_NODES + PLAIN_NODES_FOR_A_BYTE * text.len());
+            let table = Table { rows: self.table.rows, graph: self.table.graph, catalog: self.table.catalog };
+            let mut modest = Parser { table, lexer: self.lexer, budget: &budget, is_hybrid: self.is_hybrid };
+            match modest.locate_seeing(0, text, origin, modes) {
+                Err(error) if !error.is_interrupt() => {}
+                located => return located,
+            }
+        }
+        self.locate_seeing(usize::MAX, text, origin, modes)
+    }
+
+    /// It looks ahead no further than the byte `limit`.
+    fn locate_seeing(
+        &mut self,
+        mut limit: usize,
+        text: &str,
+        origin: usize,
+        modes: &[usize],
+    ) -> Result<Failure> {
+        // A substring has no need of its bans, unless they are to save time.
+        let builds_forest =
+            !self.table.syntax().priorities.is_empty() && (limit > 0 || !self.table.begins_anywhere());
         let failure = loop {
             let parse = Parse::at(self, text.as_bytes(), origin, modes)?;
             let mut parse = Parse { builds_forest, foresight: Foresight::until(limit), ..parse };

@@ -98,7 +98,9 @@ impl Parse<'_, '_> {
 
     /// In a short text, no fork can cost much.
     fn is_worth_scouting(&self) -> bool {
-        self.text.len() > SHORT_TEXT && self.foresight.sees(self.lookahead.start)
+        self.text.len() > SHORT_TEXT
+            && self.foresight.sees(self.lookahead.start)
+            && self.foresight.can_afford_scout(self.reductions.general.count)
     }
 
     /// The only action that can succeed, if that is found and a flat stack can take it.
@@ -109,7 +111,7 @@ impl Parse<'_, '_> {
             return Ok(None);
         }
         let mut action = None;
-        if !self.foresight.has_scouted(self.lookahead.start) {
+        if !(self.foresight.has_scouted(self.lookahead.start) && self.is_worth_scouting()) {
             action = self.glance_at_fork(&choices, *floor)?;
         }
         if action.is_none() && self.is_worth_scouting() {

@@ -87,7 +87,7 @@ impl Scanner {
             while text.get(start).is_some_and(|&byte| self.is_blank[byte as usize]) {
                 start += 1;
             }
-            let (mut symbol, _, mut end) = self.states.run(self.start, text, start, self.tails.reach);
+            let (mut symbol, _, mut end) = self.run(text, start);
             if symbol.0 > LAYOUT.0 {
                 (symbol, end) = self.next_slowly(text, start);
             }
@@ -98,6 +98,15 @@ impl Scanner {
         }
     }
 
+    /// Where a long walk has been, it reports no match at once. The caller then walks, which uses what was remembered.
+    #[inline(always)]
+    fn run(&self, text: &[u8], start: usize) -> (SymbolId, u32, usize) {
+        if start < self.tails.reach {
+            return (Token::NO_MATCH, self.start, start);
+        }
+        self.states.run(self.start, text, start)
+    }
+
     #[cold]
     fn next_slowly(&mut self, text: &[u8], start: usize) -> (SymbolId, usize) {
         match self.run_learning(text, start) {
@@ -106,14 +115,14 @@ impl Scanner {
         }
     }
 
-    /// Like [`States::run`], but it computes the cells that it lacks.
+    /// Like [`Self::run`], but it computes the cells that it lacks.
     fn run_learning(&mut self, text: &[u8], start: usize) -> (SymbolId, u32, usize) {
-        let (mut symbol, mut state, mut end) = self.states.run(self.start, text, start, self.tails.reach);
+        let (mut symbol, mut state, mut end) = self.run(text, start);
         while symbol == UNLEARNED {
             if let next @ ..STAYS = self.states.learn(&self.vocabulary, state, text[end]) {
                 (state, end) = (next, end + 1);
             }
-            (symbol, state, end) = self.states.run(state, text, end, 0);
+            (symbol, state, end) = self.states.run(state, text, end);
         }
         (symbol, state, end)
     }

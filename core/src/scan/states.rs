@@ -91,12 +91,8 @@ impl States {
     }
 
     /// Runs from a state and an offset. Gives the symbol at which it stops, the state there, and the offset.
-    /// Before the offset `first` it matches nothing, since a walk could be long there.
     #[inline(always)]
-    pub fn run(&self, mut state: u32, text: &[u8], mut at: usize, first: usize) -> (SymbolId, u32, usize) {
-        if at < first {
-            return (Token::NO_MATCH, state, at);
-        }
+    pub fn run(&self, mut state: u32, text: &[u8], mut at: usize) -> (SymbolId, u32, usize) {
         let cells = &self.cells[..];
         while let Some(&byte) = text.get(at) {
             match cells[state as usize + byte as usize] {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::states::{ROW, STAYS, STOPS, States};
+use super::states::{ROW, STAYS, STOPS, State, States};
 use super::vocabulary::Vocabulary;
 use crate::grammar::Scanning;
 
@@ -61,19 +61,17 @@ impl Tails {
             path.push(state);
         }
         self.reach = self.reach.max(tail.reach);
+        // The entries that have a longer match.
+        let mut outdone = Vec::new();
+        for &(number, offset) in &*tail.stops {
+            counts(&states.all[number], &text[offset..], vocabulary, states.scanning, &mut outdone);
+        }
         for (offset, &state) in (start + 1..end + 1).zip(&path).rev() {
             if offset % SPACING == 0 {
                 self.known.insert((state, offset), tail.clone());
             }
             let number = state as usize / ROW;
-            let matched = &states.all[number].matched;
-            // Where only the longest match of an entry can count, the last stop in a state stands for all.
-            let is_outdone = || {
-                states.scanning != Scanning::None
-                    && matched.iter().all(|&(entry, _)| vocabulary.entry(entry).is_unconditional)
-                    && tail.stops.iter().any(|&(other, _)| other == number)
-            };
-            if offset == text.len() || !(matched.is_empty() || is_outdone()) {
+            if counts(&states.all[number], &text[offset..], vocabulary, states.scanning, &mut outdone) {
                 if tail.stops.len() == MAX_STOPS {
                     return;
                 }
@@ -81,4 +79,26 @@ impl Tails {
             }
         }
     }
+}
+
+/// Whether a match that ends in a state, before `rest`, could be taken. It notes the entries whose shorter ones then cannot.
+fn counts(
+    state: &State,
+    rest: &[u8],
+    vocabulary: &Vocabulary,
+    scanning: Scanning,
+    outdone: &mut Vec<u32>,
+) -> bool {
+    let mut counts = rest.is_empty();
+    for (entry, lookahead) in &state.matched {
+        if vocabulary.entry(*entry).has_trailing_context() {
+            counts = true;
+        } else if !outdone.contains(entry) && vocabulary.may_end_at(*entry, lookahead, rest) {
+            counts = true;
+            if scanning != Scanning::None {
+                outdone.push(*entry);
+            }
+        }
+    }
+    counts
 }

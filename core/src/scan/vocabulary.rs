@@ -24,6 +24,12 @@ pub struct Entry {
     parts: Option<[u32; 2]>,
 }
 
+impl Entry {
+    pub fn has_trailing_context(&self) -> bool {
+        self.parts.is_some()
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Vocabulary {
     /// The first machines are theirs.
@@ -131,6 +137,15 @@ impl Vocabulary {
             let verdict = rest.first().and_then(|&byte| restriction.by_first_byte[byte as usize]);
             verdict.unwrap_or_else(|| self.machines.lengths(restriction.machine, rest).next().is_some())
         })
+    }
+
+    /// Whether what follows an entry's match allows it.
+    pub fn may_end_at(&self, entry: u32, lookahead: &Lookahead, rest: &[u8]) -> bool {
+        let rule = &self.entry(entry).rule;
+        match (&rule.recogniser, rule.terminal()) {
+            (None, Some(terminal)) => !self.is_restricted(terminal, rest),
+            _ => !lookahead.forbids(rest),
+        }
     }
 
     /// Whether an entry's match counts, if the entry is simple and the next byte tells. `None` stands for any byte.

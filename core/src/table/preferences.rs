@@ -16,17 +16,24 @@ pub fn is_overruled(syntax: &Syntax, rule: RuleId, terminal: SymbolId) -> bool {
     if !syntax.rules_of(head).iter().any(is_longer) || syntax.first_of(body).1 {
         return false;
     }
-    // Each of these could take away the tree that is to be preferred.
-    if syntax.has_precedences() || !syntax.is_context_free() || !syntax.cyclic().is_clear() {
+    if !syntax.is_context_free() || syntax.symbol(terminal).precedence.is_some() {
         return false;
     }
+    let (cyclic, has_precedences) = (syntax.cyclic(), syntax.has_precedences());
+    // Whether only its rules and priorities say where a node of a symbol can be.
+    let is_free = |symbol: SymbolId| {
+        let is_bound = |&rule: &RuleId| syntax.rule(rule).at_end || syntax.rule(rule).precedence.is_some();
+        !cyclic.contains(symbol.index())
+            && !syntax.lexicon.guards(symbol)
+            && !syntax.rules_of(symbol).iter().any(is_bound)
+    };
     // The symbols that can end with the rule.
     let (mut ending, mut pending) = (FixedBitSet::with_capacity(syntax.symbols.len()), vec![head]);
     while let Some(symbol) = pending.pop() {
         if ending.put(symbol.index()) {
             continue;
         }
-        if !is_free(syntax, symbol) {
+        if !is_free(symbol) {
             return false;
         }
         for &user in syntax.uses(symbol) {
@@ -41,7 +48,9 @@ pub fn is_overruled(syntax: &Syntax, rule: RuleId, terminal: SymbolId) -> bool {
                     let upper = rule_with(syntax, syntax.rule(user).head, front);
                     lower.zip(upper).is_some_and(|(longer, shorter)| {
                         is_preferred(syntax, shorter, user)
-                            && is_free(syntax, syntax.rule(user).head)
+                            && is_free(syntax.rule(user).head)
+                            // Precedences act on states, so what is moved must be parsed in the same ones.
+                            && (user == longer || !has_precedences)
                             && are_ranked_alike(syntax, rule, longer)
                             && are_ranked_alike(syntax, shorter, user)
                     })
@@ -53,11 +62,6 @@ pub fn is_overruled(syntax: &Syntax, rule: RuleId, terminal: SymbolId) -> bool {
         }
     }
     terminal != SymbolId::END
-}
-
-/// Whether the text around a node of a symbol has no say in it.
-fn is_free(syntax: &Syntax, symbol: SymbolId) -> bool {
-    !syntax.lexicon.guards(symbol) && syntax.rules_of(symbol).iter().all(|&rule| !syntax.rule(rule).at_end)
 }
 
 /// Whether priorities let either of two rules stand for the other, whatever lies on its right edge. That holds if their

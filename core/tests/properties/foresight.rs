@@ -24,8 +24,13 @@ fn text(rules: &[Rule], most_times: usize, dice: &mut Rng) -> Option<Vec<char>> 
 
 /// Says whether there was anything to look ahead at.
 fn compare(sessions: &mut [Session; 2], grammar: &str, text: &str) -> bool {
-    // Only a long text is scouted.
-    let text = format!("{text}{}", " ".repeat(200));
+    // Only a long text is scouted. A diagnosis does not go by the setting, so the short text is its reference.
+    let (short, text) = (text, format!("{}{text}", " ".repeat(200)));
+    let mut errors = |text: &str, padding: usize| {
+        let errors = sessions[0].parse(text).unwrap().errors.into_iter();
+        errors.map(|error| (error.place.offset - padding, error.expected)).collect::<Vec<_>>()
+    };
+    assert_eq!(errors(&text, 200), errors(short, 0), "{grammar}\n{short}");
     let [hybrid, plain] = sessions.each_mut().map(|session| {
         let mut parse = session.parse(&text).unwrap();
         (parse.expanded, parse.picture) = (0, None);
@@ -133,9 +138,9 @@ fn a_preference_among_ranked_operators_leaves_the_same_trees() {
         }
         let grammar =
             format!("{}\npriority {}", with_preferences(&rules, &[2, 1, 1, 1, 1, 1, 1]), chain.join(" > "));
-        // A cycle, even out of reach, keeps every reduction in the table.
+        // A restriction on the symbol keeps every reduction in the table.
         let mut sessions =
-            ["", "\nZ -> Z"].map(|cycle| session(&format!(":set hybrid off\n{grammar}{cycle}")));
+            ["", "\nS -/- \"~\""].map(|guard| session(&format!(":set hybrid off\n{grammar}{guard}")));
         for _ in 0..10 {
             let Some(text) = text(&rules, 3, &mut dice).filter(|text| text.len() < 30) else { continue };
             let [ours, all] = sessions

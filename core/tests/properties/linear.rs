@@ -282,6 +282,12 @@ fn long_texts_with_one_tree_stay_below_the_limit() {
         (list.to_owned(), "[", "x,", "]"),
         (list.to_owned() + modes, "[", "x,<a note>", "]"),
         ("S -> if c S {prefer} | if c S else S | x".to_owned(), "if c ", "if c x else ", "x"),
+        (
+            "S -> if S {prefer} | if S else S | E ;\nE -> n | E + E\nprecedence {left: \"+\"}".to_owned(),
+            "if ",
+            "if n + n; else ",
+            "n;",
+        ),
         ("S -> if c S | if c S else S {prefer} | x".to_owned(), "", "if c x else ", "x"),
         ("E -> E + E {left} | E * E {left} | n | ( E )".to_owned(), "", "(n*n)+", "n"),
         ("E -> E + E {right} | E * E {right} | n".to_owned(), "", "n+", "n"),
@@ -312,6 +318,12 @@ fn a_token_that_is_never_taken_is_not_read_again_and_again() {
         (format!("{signs}\nlayout = {comment}"), "/*a", ""),
         (format!("{signs}\nlayout = {comment}\nscanner none"), "/*a", ""),
         (format!("{signs} | \"x\" Comment\nComment = {comment}\nscanner contextual"), "/*a", "*/"),
+        (format!("{signs} | \"x\" Text\nText = /[^x]+/\nText -/- /[^x]/\nscanner contextual"), "/*a", ""),
+        (
+            format!("{signs} | \"x\" Text\nText = /[^x]+/\nText ::= \"y\" {{reject}}\nscanner contextual"),
+            "/*a",
+            "",
+        ),
         (format!("{signs} | \"x\" Word\nWord = /a+/\nscanner contextual"), "aaa", ""),
     ];
     for (grammar, repeated, end) in cases {

@@ -125,8 +125,8 @@ impl Parse<'_, '_> {
     }
 }
 
-/// Those that play say whether they could.
 impl Glance {
+    /// Plays each candidate's first action from the fork. Returns false if it has to give up, as [`Self::play`] does.
     fn play_first(
         &mut self,
         candidates: &[(SymbolId, Action)],
@@ -146,6 +146,7 @@ impl Glance {
         Ok(true)
     }
 
+    /// Plays each terminal of a later token on all the waiting threads.
     fn play_waiting(
         &mut self,
         terminals: &[SymbolId],
@@ -164,7 +165,8 @@ impl Glance {
         Ok(true)
     }
 
-    /// Plays the pending actions. It cannot follow the shift of a terminal that is only a beginning of the token.
+    /// Plays the pending actions until each thread shifts or dies. Returns false if it has to give up: where
+    /// [`Self::reduce`] does, and at the shift of a terminal that is only a beginning of the token.
     fn play(
         &mut self,
         terminal: SymbolId,

@@ -12,6 +12,7 @@ mod upcoming;
 
 /// In bytes.
 const FAR: u32 = 100;
+const FREE_STEPS: usize = 10_000;
 
 /// The default looks at nothing.
 #[derive(Default)]
@@ -21,6 +22,8 @@ pub struct Foresight {
     /// The start of the last token that was looked at. What the parse has done may depend on the text up to there.
     pub furthest: u32,
     pub steps: usize,
+    /// Those of the scout that have settled nothing.
+    wasted: usize,
     glance: glance::Glance,
     scout: Option<Box<scout::Scout>>,
 }
@@ -38,6 +41,12 @@ impl Foresight {
     /// Whether the scout has been far beyond a token. Then it is likely to know at once what a glance would not see.
     pub fn has_scouted(&self, start: u32) -> bool {
         self.scout.as_ref().is_some_and(|scout| scout.has_passed(start.saturating_add(FAR)))
+    }
+
+    /// Whether the scout may go out again. In an ambiguous text it mostly fails, and then it must wait until the
+    /// general parser has made some more reductions.
+    pub fn can_afford_scout(&self, general_reductions: usize) -> bool {
+        self.wasted <= FREE_STEPS + general_reductions / 4
     }
 
     /// Whether it may look at a token that starts at a byte.

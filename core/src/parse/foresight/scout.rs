@@ -148,6 +148,9 @@ impl Parse<'_, '_> {
         *steps += spent;
         foresight.steps += spent;
         foresight.furthest = foresight.furthest.max(upcoming.furthest).max(origin);
+        if found.is_err() {
+            foresight.wasted += spent;
+        }
         match found {
             Err(Stop::Failed(error)) => Err(error),
             found => Ok(found.ok()),
@@ -231,11 +234,13 @@ impl Search<'_, '_> {
         Ok(Fate::Dead)
     }
 
-    /// After the summary of a goal on a vertex has turned out to be alive.
+    /// After the summary of a goal on a vertex has turned out to be alive. The goals that were open lead from that one to the
+    /// horizon: first those that replace the top on the vertex, and then one that lies on the last of these.
     fn last_on(&self, vertex: VertexId, first: Goal) -> Fate {
         let mut last = first;
         for goal in self.summaries.open().skip(1) {
-            if goal.below == last.top.row {
+            let lies_on_last = goal.below == last.top.row;
+            if lies_on_last {
                 break;
             }
             last = goal;

@@ -113,7 +113,7 @@ impl Upcoming {
     fn read(&mut self, mut offset: usize, parser: &mut Parser<'_>, text: &[u8]) -> Result<Option<u32>> {
         let (means, lexer) =
             (Means { catalog: parser.table.catalog, budget: parser.budget }, &mut *parser.lexer);
-        let start = loop {
+        let (start, scanning) = loop {
             let token = lexer.scanner.next(text, offset);
             self.furthest = self.furthest.max(token.start);
             if token.is_terminal() {
@@ -125,19 +125,21 @@ impl Upcoming {
                 return Ok(Some(token.start));
             }
             lexer.candidates(text, token.start as usize, &mut self.matches, means)?;
-            if self.matches.iter().any(|found| lexer.scanner.vocabulary.entry(found.entry).rule.is_hole) {
-                return Ok(None);
+            let is_hole = |found: &Match| lexer.scanner.vocabulary.entry(found.entry).rule.is_hole;
+            if self.matches.iter().any(is_hole) {
+                self.matches.retain(is_hole);
+                break (token.start, Scanning::None);
             }
             match self.matches.first() {
                 Some(first) if matches!(first.result, Yield::Skip | Yield::More) => {
                     lexer.scanner.take(first);
                     offset = first.end;
                 }
-                Some(_) => break token.start,
+                Some(_) => break (token.start, lexer.lexicon.scanning),
                 None => return Ok(Some(token.start)),
             }
         };
-        let (scanning, longest) = (lexer.lexicon.scanning, self.matches[0]);
+        let longest = self.matches[0];
         let mut matches = std::mem::take(&mut self.matches);
         match scanning {
             Scanning::Longest => matches.truncate(1),
