@@ -19,6 +19,11 @@ use crate::table::{Action, Choices};
 /// So that scouting in vain stays linear too.
 const STEPS_FOR_A_BYTE: usize = 256;
 const MAX_WAYS_DOWN: usize = 16;
+/// Beyond both of these it goes on only in a chain of forks, as among operators. Elsewhere the general parser is linear
+/// too, and quicker.
+const NEAR_BYTES: u32 = 1_000;
+const NEAR_STEPS: usize = 20_000;
+const RETURNS: usize = 8;
 
 /// A top on a vertex of the real stack.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -167,16 +172,19 @@ impl Search<'_, '_> {
 
     /// The horizon must be at the start of the next token.
     fn survivor(&mut self, mut candidates: Vec<Candidate>) -> Result<Candidate, Stop> {
-        let origin = self.lookout.horizon;
+        let (origin, steps_left) = (self.lookout.horizon, self.lookout.steps_left);
         let ends =
             candidates.iter().filter_map(|candidate| self.lookout.upcoming.reading(candidate.next).after);
         self.lookout.horizon = ends.fold(origin, |furthest, (end, _)| furthest.max(end)) + 1;
         loop {
-            let mut fates: SmallVec<[Fate; 8]> = SmallVec::new();
+            let (mut fates, mut is_in_chain): (SmallVec<[Fate; 8]>, _) = (SmallVec::new(), false);
             while let Some(candidate) = candidates.get(fates.len()).filter(|_| candidates.len() > 1) {
                 match self.fate(candidate) {
                     Ok(Fate::Dead) => drop(candidates.remove(fates.len())),
-                    Ok(fate) => fates.push(fate),
+                    Ok(fate) => {
+                        is_in_chain |= self.comes_back() || self.is_operator(candidate);
+                        fates.push(fate);
+                    }
                     Err(failure @ Stop::Failed(_)) => return Err(failure),
                     Err(_) => fates.push(Fate::Unknown),
                 }
@@ -186,7 +194,9 @@ impl Search<'_, '_> {
             }
             let have_met = (1..fates.len()).any(|at| fates[..at].contains(&fates[at]));
             let has_seen_all = self.lookout.horizon as usize > self.lookout.text.len();
-            if have_met || has_seen_all || fates.contains(&Fate::Unknown) {
+            let is_far = self.lookout.horizon - origin > NEAR_BYTES
+                && steps_left - self.lookout.steps_left > NEAR_STEPS;
+            if have_met || has_seen_all || (is_far && !is_in_chain) || fates.contains(&Fate::Unknown) {
                 return Err(Stop::Unknown);
             }
             self.lookout.horizon += self.lookout.horizon - origin;
@@ -234,13 +244,25 @@ impl Search<'_, '_> {
         Ok(Fate::Dead)
     }
 
+    /// Whether the way that was last found alive meets the fork again and again.
+    fn comes_back(&self) -> bool {
+        self.summaries.open().filter(|goal| goal.top.row == self.top.row).nth(RETURNS).is_some()
+    }
+
+    /// Whether a candidate reduces by a rule that has priorities.
+    fn is_operator(&self, candidate: &Candidate) -> bool {
+        let priorities = &self.ground.forest.syntax.priorities;
+        candidate.actions.iter().any(|&action| {
+            matches!(action, Action::Reduce(rule) if priorities.has_bans(rule) || priorities.may_ban(rule))
+        })
+    }
+
     /// After the summary of a goal on a vertex has turned out to be alive. The goals that were open lead from that one to the
     /// horizon: first those that replace the top on the vertex, and then one that lies on the last of these.
     fn last_on(&self, vertex: VertexId, first: Goal) -> Fate {
         let mut last = first;
         for goal in self.summaries.open().skip(1) {
-            let lies_on_last = goal.below == last.top.row;
-            if lies_on_last {
+            if goal.lies_on(last) {
                 break;
             }
             last = goal;

@@ -28,6 +28,14 @@ pub struct Goal {
     pub next: ReadingId,
 }
 
+impl Goal {
+    /// Of a goal that another needs: whether it is one entry higher on the stack. If not, it has replaced the top.
+    /// Where the other has the same row twice, that cannot be told, and it counts as higher.
+    pub fn lies_on(self, other: Self) -> bool {
+        self.below == other.top.row
+    }
+}
+
 impl Question for Goal {
     fn bucket(self) -> usize {
         self.next.index()
