@@ -72,10 +72,9 @@ def bare_parser(bench: Bench, grammar: Path, lexer: Path) -> Path:
 def sql(bench: Bench) -> Iterator[Row]:
     grammar, lexer = (bench.sql / "src/parser" / name for name in ("bison_parser.y", "flex_lexer.l"))
     text = bench.write("queries.sql", queries(bench.sql, 25_000_000))
-    ours, own, bare = race(
-        parse(bench, grammar, text, "--lexer", str(lexer)),
-        [own_parser(bench), text],
-        [bare_parser(bench, grammar, lexer), text],
+    ours, bare = race(
+        parse(bench, grammar, text, "--lexer", str(lexer)), [bare_parser(bench, grammar, lexer), text], rounds=15
     )
+    [own] = race([own_parser(bench), text], rounds=3)
     yield faster("25 MB of SQL to a tree, with loading", ours, "the project's parser", own, 1)
     yield faster("The same", ours, "Bison with Flex, no actions and no tree", bare, 1)

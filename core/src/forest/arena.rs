@@ -305,11 +305,11 @@ impl Forest {
 
     /// Numbers the branches and choices below [`Self::slots`], for tables about them.
     #[inline]
-    pub(super) fn slot(&self, node: Node) -> usize {
+    pub fn slot(&self, node: Node) -> usize {
         (node.0 % BRANCH) as usize + if node.0 >= CHOICE { self.words.len() } else { 0 }
     }
 
-    pub(super) fn slots(&self) -> usize {
+    pub fn slots(&self) -> usize {
         self.words.len() + self.choices.len()
     }
 

@@ -4,6 +4,7 @@
 //! with a node for each node of the first and each set of values that it can have. It remembers every call,
 //! by its node and its known values, so shared parts are solved once where a backtracking parser repeats them.
 
+mod drafts;
 mod fault;
 mod lists;
 mod solver;

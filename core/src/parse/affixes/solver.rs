@@ -9,12 +9,12 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::drafts::Draft;
 use super::fault::Setback;
 use super::lists::Lists;
 use super::state::{Children, Site, State, Use};
 use super::values::{Value, Values};
 use crate::cfg::affixes::{Clause, Goal, ProcedureId, Program, Term};
-use crate::cfg::{RuleId, SymbolId};
 use crate::forest::{Decoration, Forest, Node, Trees};
 use crate::parse::Fault;
 use crate::source::{Activity, Budget, Error, Result};
@@ -26,7 +26,7 @@ const VISITS: u8 = 32;
 /// A frame costs this many steps, so that the limit on those also bounds memory.
 const FRAME_STEPS: usize = 6;
 /// About how many bytes of a value are shown in a tree, and as a result.
-const SHOWN: [usize; 2] = [48, 16 << 20];
+pub const SHOWN: [usize; 2] = [48, 16 << 20];
 
 /// By position. `None` is not known, and in an answer it is any value.
 pub type Arguments = SmallVec<[Option<Value>; 4]>;
@@ -86,10 +86,6 @@ pub enum Lookup {
     Begun,
 }
 
-type Derivation = (RuleId, Children);
-/// The values of a new node, and its derivations as a clause and its children.
-type Draft = (Arguments, Vec<(usize, Children)>);
-
 pub struct Solver<'p> {
     pub program: &'p Program,
     pub text: &'p str,
@@ -98,22 +94,24 @@ pub struct Solver<'p> {
     pub lists: &'p mut Lists,
     pub frames: Vec<Frame<'p>>,
     pub setback: Option<Setback<'p>>,
-    budget: &'p Budget,
+    pub budget: &'p Budget,
     remembered: &'p mut Remembered,
     parse: u32,
     entries: FxHashMap<Call, Entry>,
-    drafts: FxHashMap<Node, Draft>,
+    /// In the order of their nodes.
+    pub drafts: Vec<(Node, Draft)>,
     opened: FxHashMap<(Site, usize, Arguments, Children), Node>,
     /// By branch: the position after them.
     ends: FxHashMap<Node, u32>,
-    visits: FxHashMap<Node, u8>,
+    /// By slot of the first forest.
+    visits: Vec<u8>,
     /// Since the last progress.
     steps: usize,
-    size: usize,
+    pub size: usize,
     answer_count: usize,
     round: usize,
-    decoration: Decoration,
-    roots: Vec<Node>,
+    pub decoration: Decoration,
+    pub roots: Vec<Node>,
 }
 
 /// The trees that the affixes leave, or the furthest place at which they failed.
@@ -154,6 +152,7 @@ pub fn decorate(
         program,
         text,
         ends: forest.branch_ends(),
+        visits: vec![0; forest.slots()],
         forest,
         values,
         lists,
@@ -163,9 +162,8 @@ pub fn decorate(
         remembered: answers,
         parse: *parses,
         entries: FxHashMap::default(),
-        drafts: FxHashMap::default(),
+        drafts: Vec::new(),
         opened: FxHashMap::default(),
-        visits: FxHashMap::default(),
         steps: 0,
         size: 0,
         answer_count: 0,
@@ -230,7 +228,7 @@ impl<'p> Solver<'p> {
 
     /// Says whether that was progress, after which the steps are counted anew.
     fn visit(&mut self, node: Node) -> bool {
-        let visits = self.visits.entry(node).or_default();
+        let Some(visits) = self.visits.get_mut(self.forest.slot(node)) else { return false };
         let is_progress = *visits < VISITS;
         if is_progress {
             (*visits, self.steps) = (*visits + 1, 0);
@@ -389,20 +387,6 @@ impl<'p> Solver<'p> {
         self.derive(node, solved);
     }
 
-    fn draft(&mut self, solved: &Use<'p>, arguments: &Arguments) -> Node {
-        let symbol = solved.clause.rule.map(|rule| self.forest.syntax.rule(rule).head);
-        let node = self.forest.choice(symbol, solved.site.tokens.clone());
-        self.drafts.insert(node, (arguments.clone(), Vec::with_capacity(1)));
-        node
-    }
-
-    fn derive(&mut self, node: Node, solved: &Use<'p>) {
-        self.drafts
-            .entry(node)
-            .and_modify(|(_, derivations)| derivations.push((solved.number, solved.children.clone())));
-        self.size += solved.children.len() + 1;
-    }
-
     /// Records a finished state of the outermost frame. The calls that it has opened become nodes, inner ones first.
     pub fn conclude(&mut self, mut state: State<'p>) -> Result<()> {
         let undecided = state.waiting().filter_map(|task| self.predicate_name(task.work));
@@ -432,59 +416,5 @@ impl<'p> Solver<'p> {
             }
         }
         Ok(())
-    }
-
-    fn into_trees(mut self, symbol: SymbolId) -> Result<Result<Trees, Fault>> {
-        self.roots.sort_unstable();
-        self.roots.dedup();
-        let root = match self.roots[..] {
-            [] => return self.fault().map(Err),
-            [only] => only,
-            _ => {
-                let all = self
-                    .roots
-                    .iter()
-                    .filter_map(|root| self.drafts.get(root))
-                    .flat_map(|(_, derivations)| derivations.clone())
-                    .collect();
-                let root = self.forest.choice(Some(symbol), 0..self.forest.tokens.len() as u32);
-                self.drafts.insert(root, (Arguments::new(), all));
-                root
-            }
-        };
-        let is_short = self.forest.tokens.len() <= Decoration::MOST_TOKENS;
-        for (node, (arguments, mut derivations)) in self.drafts {
-            let order = |(number, children): &(usize, Children)| {
-                (
-                    *number,
-                    children
-                        .iter()
-                        .map(|child| (!child.tokens.end, child.node))
-                        .collect::<SmallVec<[_; 4]>>(),
-                )
-            };
-            derivations.sort_by_cached_key(order);
-            // Two results with the same children are two trees.
-            if node != root || self.roots.len() == 1 {
-                derivations.dedup();
-            }
-            let derivations = derivations
-                .into_iter()
-                .filter_map(|(number, children)| Some((self.program.clauses[number].rule?, children)));
-            let parts = |(rule, children): Derivation| {
-                (rule, children.into_iter().map(|child| (child.node, child.tokens)).collect())
-            };
-            self.forest.derive(node, derivations.map(parts));
-            if is_short && !arguments.is_empty() {
-                self.decoration.values.insert(node, self.values.show_all(arguments, SHOWN[0]));
-            }
-        }
-        self.decoration.results.retain(|values| !values.is_empty());
-        self.decoration.results.sort_unstable();
-        self.decoration.results.dedup();
-        Ok(Ok(Trees {
-            decoration: Some(Arc::new(self.decoration)),
-            ..Trees::counted(self.forest, root, symbol, self.budget)?
-        }))
     }
 }
