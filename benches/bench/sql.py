@@ -73,7 +73,9 @@ def sql(bench: Bench) -> Iterator[Row]:
     grammar, lexer = (bench.sql / "src/parser" / name for name in ("bison_parser.y", "flex_lexer.l"))
     text = bench.write("queries.sql", queries(bench.sql, 25_000_000))
     ours, bare = race(
-        parse(bench, grammar, text, "--lexer", str(lexer)), [bare_parser(bench, grammar, lexer), text], rounds=15
+        parse(bench, grammar, text, "--lexer", str(lexer)),
+        [bare_parser(bench, grammar, lexer), text],
+        rounds=15,
     )
     [own] = race([own_parser(bench), text], rounds=3)
     yield faster("25 MB of SQL to a tree, with loading", ours, "the project's parser", own, 1)
