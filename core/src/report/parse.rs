@@ -79,7 +79,7 @@ data! {
         /// The steps of looking ahead at conflicts, to see whether only one action can succeed.
         #[serde(default)]
         pub lookahead_steps: usize,
-        /// The nodes of the graph-structured stack. Plain LR makes none.
+        /// The nodes of the graph-structured stack. Plain LR makes them only where it pauses or looks far ahead.
         pub stack_nodes: usize,
         /// Its links.
         pub stack_links: usize,
