@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use super::{Change, ChangeKind, symbol_site};
 use crate::cfg::{Cfg, Delta, Lexical, Lowered, SymbolId, SymbolKind};
-use crate::grammar::typography::NEARLY_EMPTY;
-use crate::grammar::{Declaration, Declared, Element, Matcher, Sampler, Scope};
+use crate::grammar::{Declaration, Declared, Element, Matcher, Sampler, Scope, some_names};
 use crate::notation::LoweredModule;
 use crate::source::{Site, closest};
 
@@ -16,6 +15,13 @@ const NAMED: usize = 6;
 pub struct Warning {
     pub message: String,
     pub site: Option<Site>,
+    pub fixes: Vec<String>,
+}
+
+impl Warning {
+    pub(super) fn new(message: String, site: Option<Site>) -> Self {
+        Self { message, site, fixes: Vec::new() }
+    }
 }
 
 /// One module after an edit, with what that has done to its declarations and to its plain grammar.
@@ -76,18 +82,10 @@ impl Edited<'_> {
 
     fn listed(&self, symbols: Vec<SymbolId>, [one, many]: [&str; 2], rest: &str) -> Option<Warning> {
         let named = symbols.get(..symbols.len().clamp(1, NAMED))?;
-        let names: Vec<String> =
-            named.iter().map(|&symbol| format!("`{}`", self.cfg.symbol(symbol).name)).collect();
-        let more = if symbols.len() > NAMED {
-            format!(" and {} more", symbols.len() - NAMED)
-        } else {
-            String::new()
-        };
+        let names: Vec<&str> = symbols.iter().map(|&symbol| &*self.cfg.symbol(symbol).name).collect();
         let verb = if symbols.len() == 1 { one } else { many };
-        Some(Warning {
-            message: format!("{}{more} {verb} {rest}", names.join(", ")),
-            site: named.iter().find_map(|&symbol| symbol_site(self.scope, self.lowered, symbol)),
-        })
+        let site = named.iter().find_map(|&symbol| symbol_site(self.scope, self.lowered, symbol));
+        Some(Warning::new(format!("{} {verb} {rest}", some_names(&names)), site))
     }
 
     fn moved_start(&self) -> Option<Warning> {
@@ -98,16 +96,11 @@ impl Edited<'_> {
             return None;
         }
         let [old, new] = [old, new].map(|symbol| &self.cfg.symbol(symbol).name);
-        Some(Warning {
-            message: format!(
-                "the start symbol is now `{new}`, the head of the first rule; `start {old}` keeps the old one"
-            ),
-            site: self
-                .scope
-                .grammar
-                .declared_start(self.scope.module)
-                .and_then(|(_, declared)| declared.site.clone()),
-        })
+        let message = format!(
+            "the start symbol is now `{new}`, the head of the first rule; `start {old}` keeps the old one"
+        );
+        let declared = self.scope.grammar.declared_start(self.scope.module);
+        Some(Warning::new(message, declared.and_then(|(_, declared)| declared.site.clone())))
     }
 
     fn unreachable(&self) -> Option<Warning> {
@@ -185,10 +178,11 @@ impl Edited<'_> {
             members.contains(&&*declared.module)
                 && declared.declaration.import().is_some_and(|name| members.contains(&&**name))
         };
-        Some(Warning {
-            message: format!("imports form a cycle, whose modules all see the same: {}", members.join(", ")),
-            site: imports.iter().rfind(is_in_cycle).and_then(|declared| declared.site.clone()),
-        })
+        let message = format!("imports form a cycle, whose modules all see the same: {}", members.join(", "));
+        Some(Warning::new(
+            message,
+            imports.iter().rfind(is_in_cycle).and_then(|declared| declared.site.clone()),
+        ))
     }
 
     /// In a `->` rule a misspelt name is a literal. One that only differs in case is usually meant.
@@ -200,25 +194,19 @@ impl Edited<'_> {
             let declared = self.scope.grammar.declared(self.lowered.symbol_origins(literal).next()?)?;
             let body = &declared.declaration.as_rule()?.0.body;
             let is_word = body.iter().any(|element| matches!(element, Element::Word(own) if own == word));
-            let is_long = word.len() > 3 || NEARLY_EMPTY.contains(&&**word);
+            let is_long = word.len() > 3
+                && word.ends_with(char::is_alphanumeric)
+                && word.starts_with(char::is_alphanumeric);
             (is_word && is_long && self.added().any(|added| added.id == declared.id))
-                .then_some((&**word, body, declared))
+                .then_some((&**word, declared))
         });
-        for (word, body, declared) in suspects.take(NAMED) {
+        for (word, declared) in suspects.take(NAMED) {
             let names = self.cfg.named_symbols().map(|(_, name)| name);
-            let message = if NEARLY_EMPTY.contains(&word) && body.len() == 1 {
-                format!("`{word}` is a new literal; an empty alternative is written `ε`, or left blank")
-            } else if let Some(name) =
-                closest(word, names).filter(|name| word.len() > 3 && !name.eq_ignore_ascii_case(word))
-            {
-                format!("`{word}` is a new literal; did you mean `{name}`?")
-            } else {
-                continue;
-            };
-            warnings.push(Warning {
-                message,
-                site: declared.site.as_ref().and_then(|site| site.use_of(word).or(Some(site.clone()))),
-            });
+            if let Some(name) = closest(word, names).filter(|name| !name.eq_ignore_ascii_case(word)) {
+                let site = declared.site.as_ref().and_then(|site| site.use_of(word).or(Some(site.clone())));
+                warnings
+                    .push(Warning::new(format!("`{word}` is a new literal; did you mean `{name}`?"), site));
+            }
         }
         warnings
     }

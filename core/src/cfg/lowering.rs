@@ -279,21 +279,8 @@ impl<'a> Lowering<'a> {
             Element::Match(matcher) => {
                 self.pattern(matcher.clone(), SymbolKind::Token, element.to_string().into())
             }
-            Element::Group(choices) => {
-                let mut bodies = Vec::new();
-                for choice in choices {
-                    bodies.push(choice.iter().map(|part| self.element(part)).collect());
-                }
-                let group = self.define(
-                    Anonymous::Group(bodies.clone()),
-                    SymbolKind::Group,
-                    element.to_string().into(),
-                );
-                for body in bodies {
-                    self.rule(&[&[group], &body[..]].concat());
-                }
-                group
-            }
+            Element::Group(choices) => self.group(choices, element),
+            Element::Counted(item, times) => self.group(&times.choices(item), element),
             Element::Optional(item) => {
                 let item = self.element(item);
                 let option =
@@ -308,6 +295,19 @@ impl<'a> Lowering<'a> {
                 self.list(item, separator, *may_be_empty, &element.to_string())
             }
         }
+    }
+
+    fn group(&mut self, choices: &[Vec<Element>], written: &Element) -> SymbolKey {
+        let mut bodies = Vec::new();
+        for choice in choices {
+            bodies.push(choice.iter().map(|part| self.element(part)).collect());
+        }
+        let group =
+            self.define(Anonymous::Group(bodies.clone()), SymbolKind::Group, written.to_string().into());
+        for body in bodies {
+            self.rule(&[&[group], &body[..]].concat());
+        }
+        group
     }
 
     fn list(

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::regex::{Dialect, Writer};
 use super::{Export, Identifiers};
 use crate::grammar::{Declaration, Element, LAYOUT, Matcher, Meaning, Scanning, Scope, Text, Yield};
+use crate::notation::bnf::Header;
 use crate::source::{Budget, Result};
 
 struct Rules<'a> {
@@ -90,13 +91,19 @@ pub fn ebnf(scope: &Scope<'_>, start: Option<&Text>, budget: &Budget) -> Result<
         }
     }
     let keeps_white_space = scope.declarations().any(|declaration| *declaration == Declaration::NoLayout);
-    let between = [(!keeps_white_space, "white space"), (rules.names.contains_key(LAYOUT), LAYOUT)];
-    let between: Vec<&str> = between.iter().filter(|(applies, _)| *applies).map(|&(_, what)| what).collect();
-    let mut text = if between.is_empty() {
-        String::new()
-    } else {
-        format!("/* Between two tokens there may be {}. */\n\n", between.join(" and "))
+    let tokens = rules.names.iter().filter(|(name, _)| scope.is_token(name) && !scope.is_head(name));
+    let mut tokens: Vec<&str> = tokens.map(|(_, spelled)| spelled.as_str()).collect();
+    tokens.sort_unstable();
+    let scanners = scope.declarations().filter_map(|declaration| {
+        if let Declaration::Scanner(scanning) = declaration { Some(*scanning) } else { None }
+    });
+    let header = Header {
+        skips_white_space: !keeps_white_space,
+        has_layout: rules.names.contains_key(LAYOUT),
+        tokens: Some(tokens).filter(|tokens| !tokens.is_empty()),
+        scanning: scanners.last().unwrap_or_default(),
     };
+    let mut text = header.write();
     for (name, [alternatives, rejected]) in
         rules.list.iter().filter(|(_, [alternatives, _])| !alternatives.is_empty())
     {
@@ -158,6 +165,7 @@ impl Rules<'_> {
                 "({})",
                 choices.iter().map(|choice| self.sequence(choice)).collect::<Result<Vec<_>>>()?.join(" | ")
             ),
+            (_, Element::Counted(item, times)) => self.element(&Element::Group(times.choices(item)))?,
             (_, Element::Optional(item)) => self.atom(item)? + "?",
             (_, Element::List { item, separator: None, may_be_empty }) => {
                 self.atom(item)? + if *may_be_empty { "*" } else { "+" }

@@ -72,6 +72,9 @@ fn element(part: &Element, scope: &Scope<'_>) -> Value {
             json!({ "group": choices.iter().map(|choice| sequence(choice, scope)).collect::<Vec<_>>() })
         }
         (_, Element::Optional(item)) => json!({ "optional": element(item, scope) }),
+        (_, Element::Counted(item, times)) => {
+            sparse(json!({ "list": element(item, scope), "least": times.least, "most": times.most }))
+        }
         (_, Element::List { item, separator, may_be_empty }) => sparse(
             json!({ "list": element(item, scope), "separator": separator.as_ref().map(|separator| element(separator, scope)), "least": u8::from(!may_be_empty) }),
         ),

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rustc_hash::FxBuildHasher;
 
 use super::foreign::BySubject;
-use super::{Foreign, LAYOUT, Scan, Scanning};
+use super::{Foreign, LAYOUT, Scan, Scanning, Times};
 
 pub type Text = Arc<str>;
 
@@ -65,6 +65,7 @@ pub enum Element {
         separator: Option<Box<Element>>,
         may_be_empty: bool,
     },
+    Counted(Box<Element>, Times),
 }
 
 /// A set of texts that the scanner can recognise.
@@ -160,17 +161,45 @@ impl Element {
         Self::Match(Matcher::Literal(text.into()))
     }
 
+    pub fn is_leaf(&self) -> bool {
+        matches!(self, Self::Name(_) | Self::Word(_) | Self::Match(_))
+    }
+
+    fn without_words(self, is_name: &dyn Fn(&str) -> bool) -> Self {
+        let inner = |item: Box<Self>| Box::new(item.without_words(is_name));
+        let sequence = |parts: Vec<Self>| parts.into_iter().map(|part| part.without_words(is_name)).collect();
+        match self {
+            Self::Word(word) if is_name(&word) => Self::Name(word),
+            Self::Word(word) => Self::literal(word),
+            Self::Name(_) | Self::Match(_) => self,
+            Self::Group(choices) => Self::Group(choices.into_iter().map(sequence).collect()),
+            Self::Optional(item) => Self::Optional(inner(item)),
+            Self::List { item, separator, may_be_empty } => {
+                Self::List { item: inner(item), separator: separator.map(inner), may_be_empty }
+            }
+            Self::Counted(item, times) => Self::Counted(inner(item), times),
+        }
+    }
+
     /// Calls `visit` on each name, word and matcher inside, from left to right.
     pub fn for_each_leaf<'a>(&'a self, visit: &mut impl FnMut(&'a Element)) {
         match self {
             Self::Name(_) | Self::Word(_) | Self::Match(_) => visit(self),
             Self::Group(choices) => choices.iter().flatten().for_each(|part| part.for_each_leaf(visit)),
-            Self::Optional(item) => item.for_each_leaf(visit),
+            Self::Optional(item) | Self::Counted(item, _) => item.for_each_leaf(visit),
             Self::List { item, separator, .. } => {
                 item.for_each_leaf(visit);
                 separator.iter().for_each(|separator| separator.for_each_leaf(visit));
             }
         }
+    }
+}
+
+impl Production {
+    /// As a `::=` rule, in which each word has become a name or a literal.
+    pub fn without_words(self, is_name: &dyn Fn(&str) -> bool) -> Self {
+        let body = self.body.into_iter().map(|part| part.without_words(is_name)).collect();
+        Self { head: self.head, body, form: Form::Ebnf }
     }
 }
 

@@ -32,6 +32,7 @@ pub enum Action {
     /// declares in that module takes their place, so that the start symbol and token order hold.
     Retract(Text, Vec<Arc<Declaration>>),
     Declare(Arc<Declaration>),
+    /// What the edit then declares takes its place.
     Delete(Arc<Declaration>),
     /// Deletes the rules and token that define a name, or else the rules with that label.
     DeleteNamed(Text),
@@ -102,7 +103,6 @@ impl Draft<'_> {
     /// Gives the id of what the step has declared, if it has.
     fn step(&mut self, step: &Step) -> Result<Option<DeclarationId>> {
         let current = self.grammar.current.clone();
-        let mut deleted = Vec::new();
         match &step.action {
             Action::Open(name) => {
                 if self.grammar.find(name).is_none() {
@@ -119,12 +119,17 @@ impl Draft<'_> {
                 let found = all.iter().filter(|declared| subjects.contains(&declared.declaration.subject()));
                 self.retract(module, found.cloned().collect());
             }
-            Action::Delete(target) => deleted = targets_of(&self.scope(&current), target)?,
-            Action::DeleteNamed(name) => deleted = targets_named(&self.scope(&current), name)?,
+            Action::Delete(target) => {
+                let mut targets = targets_of(&self.scope(&current), target)?;
+                targets.sort_by_key(|target| target.rank);
+                self.retract(&current, targets);
+            }
+            Action::DeleteNamed(name) => {
+                for declared in targets_named(&self.scope(&current), name)?.iter().rev() {
+                    self.remove(declared);
+                }
+            }
             Action::DeleteModule(name) => self.delete_module(name)?,
-        }
-        for declared in deleted.iter().rev() {
-            self.remove(declared);
         }
         Ok(None)
     }

@@ -4,6 +4,7 @@
 //! it in place and gives a [`Delta`], from which all later layers follow. This layer knows no tables, and no
 //! notation but by [`Foreign`].
 
+mod counts;
 mod declaration;
 mod delta;
 mod draft;
@@ -19,6 +20,7 @@ mod spelling;
 mod template;
 pub mod typography;
 
+pub use counts::Times;
 pub use declaration::{
     Associativity, Attributes, Declaration, Element, Extras, Form, Level, Matcher, Member, Preference,
     Production, Selector, Subject, Text,
@@ -32,5 +34,5 @@ pub use lexer::{EVERY_MODE, FIRST_MODE, LAYOUT, Scan, Scanning, Switch, Yield};
 pub use modules::{DeclarationId, Declared, Grammar, Module, Rank};
 pub use pattern::{Pattern, Sampler};
 pub use scope::{Meaning, Scope};
-pub use spelling::{Name, Quoted, SingleQuoted, either, join};
+pub use spelling::{Name, Quoted, SingleQuoted, either, join, some_names};
 pub use template::{instantiated, references};

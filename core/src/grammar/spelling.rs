@@ -84,6 +84,7 @@ impl Display for Element {
             Self::Match(matcher) => matcher.fmt(f),
             Self::Group(choices) => write!(f, "({})", join(choices.iter().map(|c| sequence(c)), " | ")),
             Self::Optional(item) => write!(f, "{item}?"),
+            Self::Counted(item, times) => write!(f, "{item}{times}"),
             Self::List { item, separator, may_be_empty } => {
                 let mark = if *may_be_empty { '*' } else { '+' };
                 match separator {
@@ -262,6 +263,13 @@ impl Display for Declaration {
             }
         }
     }
+}
+
+/// The first few of some names in backquotes, and how many more there are.
+pub fn some_names(names: &[impl Display]) -> String {
+    const NAMED: usize = 6;
+    let named = join(names.iter().take(NAMED).map(|name| format!("`{name}`")), ", ");
+    if names.len() > NAMED { format!("{named} and {} more", names.len() - NAMED) } else { named }
 }
 
 /// Such as `a, b or c`.

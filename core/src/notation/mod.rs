@@ -2,6 +2,8 @@
 //! Every reader gives a [`Reading`]. This layer knows no tables, and never runs a user's grammar.
 
 pub mod antlr;
+pub mod bnf;
+pub mod detect;
 pub mod eag;
 mod flex;
 mod lower;
@@ -42,6 +44,13 @@ pub struct Reading {
     pub placed_warnings: Vec<(String, Place)>,
     /// Other files that spans point into, each with its name and the offset that its first byte has.
     pub included: Vec<(usize, String, Arc<str>)>,
+    /// The rules in gramlab's own notation that take one line each.
+    pub lines: Vec<native::RuleLine>,
+    /// The notation that the text was found to be in, and what had to be assumed about its layout and tokens.
+    pub notation: Option<String>,
+    pub assumptions: Vec<String>,
+    /// Why another reading may be meant, with the lines that change this one into it.
+    pub other_reading: Option<(String, Span, String)>,
 }
 
 /// The files that a grammar needs besides its own.
@@ -89,6 +98,33 @@ pub struct Example {
 impl Reading {
     pub fn push(&mut self, action: Action, span: Span) {
         self.steps.push(Step::new(action, span));
+    }
+
+    /// What the steps from one on declare.
+    pub fn declared_from(&self, first: usize) -> Vec<Arc<Declaration>> {
+        let declared = |step: &Step| match &step.action {
+            Action::Declare(declaration) => Some(declaration.clone()),
+            _ => None,
+        };
+        self.steps[first..].iter().filter_map(declared).collect()
+    }
+
+    /// That of the last rule that was written.
+    pub fn last_head(&self) -> Option<Text> {
+        let last = self
+            .steps
+            .iter()
+            .filter(|step| matches!(&step.action, Action::Declare(own) if own.is_rule()))
+            .max_by_key(|step| step.span.start)?;
+        let Action::Declare(declaration) = &last.action else { return None };
+        declaration.defines().cloned()
+    }
+
+    /// Makes its declarations the whole content of a module.
+    pub fn filling(mut self, module: &str) -> Self {
+        self.steps
+            .splice(..0, [Action::Open(module.into()), Action::Clear].map(|action| Step::new(action, 0..0)));
+        self
     }
 
     /// Gives each declaration its site in a text that has a name, or in an included file. One with an empty span has none.
@@ -169,10 +205,11 @@ pub enum Notation {
     Sdf(Option<Dialect>),
     Table,
     Suite,
+    Bnf(bnf::Dialect),
 }
 
 /// Each notation with its names and its file extensions.
-const NOTATIONS: [(Notation, &[&str], &[&str]); 9] = [
+const NOTATIONS: [(Notation, &[&str], &[&str]); 15] = [
     (Notation::Native, &["gram"], &["gram"]),
     (Notation::Yacc, &["yacc", "bison"], &["y", "yy", "ypp"]),
     (Notation::Antlr, &["antlr"], &["g4"]),
@@ -180,6 +217,12 @@ const NOTATIONS: [(Notation, &[&str], &[&str]); 9] = [
     (Notation::Sdf(None), &["sdf"], &["def"]),
     (Notation::Sdf(Some(Dialect::First)), &["sdf1"], &[]),
     (Notation::Sdf(Some(Dialect::Second)), &["sdf2"], &[]),
+    (Notation::Bnf(bnf::Dialect::Any), &["bnf"], &[]),
+    (Notation::Bnf(bnf::Dialect::Ebnf), &["ebnf"], &[]),
+    (Notation::Bnf(bnf::Dialect::Iso), &["iso", "wirth"], &[]),
+    (Notation::Bnf(bnf::Dialect::W3c), &["w3c"], &[]),
+    (Notation::Bnf(bnf::Dialect::Abnf), &["abnf"], &[]),
+    (Notation::Bnf(bnf::Dialect::Pest), &["pest"], &[]),
     (Notation::Table, &["tbl"], &[]),
     (Notation::Suite, &["testsuite"], &[]),
 ];
@@ -200,16 +243,8 @@ impl Notation {
         })
     }
 
-    pub fn of_file(path: &Path) -> Result<Self> {
-        let extension = path.extension().and_then(|extension| extension.to_str()).unwrap_or_default();
-        Self::named(extension).map_err(|_| {
-            Error::new(format!("the name {} does not tell its notation", path.display())).hint(
-                if matches!(extension, "l" | "ll" | "lex") {
-                    "a Flex file goes with a Bison grammar: `:load --lexer FILE.l FILE.y`"
-                } else {
-                    "`:help load` lists the extensions, and `:load --notation NAME FILE` does without one"
-                },
-            )
-        })
+    /// `None` if the name does not tell.
+    pub fn of_file(path: &Path) -> Option<Self> {
+        Self::named(path.extension()?.to_str()?).ok()
     }
 }

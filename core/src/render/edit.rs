@@ -5,14 +5,16 @@ use super::table::{conflict_counts, conflict_kinds};
 use super::view::{
     Block, Line, Style, View, abridged, capped, counted, notation, number, plain, prose, some_of, styled,
 };
-use crate::report::{Change, ChangeKind, ConflictCounts, Edit, ExampleChange, Place, State, StateCounts};
-
-/// How many warnings are shown with their piece of text.
-const WARNINGS: usize = 3;
+use crate::report::{Change, ChangeKind, ConflictCounts, Edit, ExampleChange, State, StateCounts};
 
 impl View {
     pub(super) fn edit(&mut self, edit: &Edit) {
         self.changes(edit);
+        let assumptions = edit.assumptions.iter().map(|assumption| prose(assumption));
+        self.field(
+            "read as",
+            edit.notation.iter().map(|name| styled(Style::Strong, name)).chain(assumptions),
+        );
         let mut states = vec![states(&edit.states)];
         if edit.states.restricted != edit.states.total {
             let share =
@@ -59,24 +61,7 @@ impl View {
             capped(examples, 8, edit.examples.len()),
         );
         edit.document.iter().for_each(|change| self.document_change(change));
-        let (placed, general): (Vec<_>, Vec<_>) =
-            edit.warnings.iter().partition(|warning| warning.place.is_some());
-        self.field("warning", general.iter().map(|warning| prose(&warning.message)));
-        if edit.new_conflict_count > 0 {
-            self.hint("`:conflicts` explains them with examples");
-        }
-        placed
-            .iter()
-            .take(WARNINGS)
-            .for_each(|warning| self.diagnostic(false, &warning.message, warning.place.as_ref()));
-        let place = |place: &Place| {
-            format!("{}:{}:{}", place.file.as_deref().unwrap_or("line"), place.line, place.column)
-        };
-        let more = placed.iter().skip(WARNINGS).map(|warning| {
-            styled(Style::Faint, warning.place.as_ref().map(place).unwrap_or_default() + "  ")
-                .then(prose(&warning.message))
-        });
-        self.field("also", capped(more, 6 * WARNINGS, placed.len().saturating_sub(WARNINGS)));
+        self.warnings(&edit.warnings, edit.new_conflict_count > 0);
     }
 
     fn changes(&mut self, edit: &Edit) {

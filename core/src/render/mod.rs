@@ -16,6 +16,7 @@ mod scanning;
 mod table;
 mod terminal;
 mod view;
+mod warnings;
 
 use std::fmt;
 

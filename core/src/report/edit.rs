@@ -40,6 +40,12 @@ data! {
         pub lexical_conflicts: Vec<LexConflict>,
         /// What is allowed, but may not be meant.
         pub warnings: Vec<Warning>,
+        /// The notation that the input was read in, unless that was gramlab's own or the file's name told it.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub notation: Option<String>,
+        /// What was assumed where the notation is silent, as about white space.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub assumptions: Vec<String>,
         /// The graph of states, if it is small and has changed.
         #[serde(skip)]
         pub picture: Option<Picture>,
@@ -108,6 +114,18 @@ data! {
         /// Where in the input, if it is in one place.
         #[serde(flatten)]
         pub place: Option<Place>,
+        /// Edits that mend it, each with one declaration or `delete` a line.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub fixes: Vec<String>,
+        /// What `:fix` takes for each of them.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub fix_numbers: Vec<usize>,
+    }
+}
+
+impl Warning {
+    pub(crate) fn new(message: String, place: Option<Place>) -> Self {
+        Self { message, place, fixes: Vec::new(), fix_numbers: Vec::new() }
     }
 }
 

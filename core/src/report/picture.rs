@@ -95,6 +95,7 @@ pub enum Mark {
 pub enum Track {
     Terminal(String),
     Name(String),
+    Note(String),
     Sequence(Vec<Track>),
     Choice(Vec<Track>),
     Optional(Box<Track>),

@@ -6,9 +6,11 @@ use super::commands::{Setting, deletion};
 use super::evaluate::{Frame, Run};
 use super::loading::Load;
 use super::parsing::{node_limit, owned_tree, too_many_nodes};
+use super::script::{Script, Statement};
 use super::{Request, Session};
 
-use crate::notation::native::declarations;
+use crate::notation::Reading;
+use crate::notation::native::no_declaration;
 use crate::parse::{Reduction, Transformation};
 use crate::report::{Edit, Parse, Report, Tree};
 use crate::source::{Error, Result};
@@ -19,7 +21,15 @@ impl Session {
     pub fn declare(&mut self, text: &str) -> Result<Edit> {
         self.workspace.budget.begin();
         let frame = Frame::of(text);
-        let reading = declarations(text, 0..text.len(), self.dialect());
+        let script = Script::native(frame.source, 0, &self.context(&self.companions()));
+        let mut reading = Ok(Reading::default());
+        for statement in script.statements {
+            reading = reading.and(statement).and_then(|statement| match statement {
+                Statement::Edit(reading, _) => Ok(reading),
+                Statement::Call(call, ..) => Err(no_declaration().at(call.span)),
+                Statement::Suite(_) => Err(no_declaration()),
+            });
+        }
         reading
             .and_then(|reading| self.edit(reading, frame, false))
             .map_err(|error| error.locate(frame.source))

@@ -34,12 +34,10 @@ impl Session {
                 .count()
         };
         let mut warnings =
-            Vec::from_iter(self.table_warning(outcome).map(|message| Warning { message, place: None }));
-        for analysis::Warning { message, site } in outcome.warnings.iter().filter(|_| !self.is_draft) {
-            warnings.push(Warning {
-                message: message.clone(),
-                place: site.as_ref().map(|site| self.workspace.place(site)),
-            });
+            Vec::from_iter(self.table_warning(outcome).map(|message| Warning::new(message, None)));
+        for analysis::Warning { message, site, fixes } in outcome.warnings.iter().filter(|_| !self.is_draft) {
+            let place = site.as_ref().map(|site| self.workspace.place(site));
+            warnings.push(Warning { fixes: fixes.clone(), ..Warning::new(message.clone(), place) });
         }
         Edit {
             module: self.module().to_owned(),
@@ -72,6 +70,8 @@ impl Session {
                 .iter()
                 .map(|conflict| self.lexical_report(module, conflict))
                 .collect(),
+            notation: None,
+            assumptions: Vec::new(),
             picture: None,
             warnings,
         }

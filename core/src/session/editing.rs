@@ -10,7 +10,7 @@ use super::origins::{Origin, declared_by};
 use crate::grammar::{Action, Declaration, Delta, Module, Step, Text};
 use crate::notation::{Example, MAX_WARNINGS, Reading};
 use crate::report::{Edit, Warning};
-use crate::source::{Error, Result};
+use crate::source::{Error, Result, Span};
 use crate::workspace::{Direction, Outcome};
 
 impl Session {
@@ -25,6 +25,7 @@ impl Session {
         let can_close_cycle = |step: &&Step| matches!(&step.action, Action::Declare(new) if matches!(**new, Declaration::Priority(_) | Declaration::Import(_)));
         let suspect = steps.iter().rfind(can_close_cycle).map(|step| step.span.clone());
         let overwritten = self.spare_own_modules(&mut steps, frame.origin);
+        let (first_module, heirs) = (self.grammar().current.clone(), self.heirs(&mut steps, frame.origin));
         let mut declared = Vec::new();
         if let Some(origin) = frame.origin {
             declared = declared_by(&steps, &self.grammar().current);
@@ -38,22 +39,39 @@ impl Session {
             .workspace
             .edit(&steps, &examples)
             .map_err(|error| suspect.into_iter().fold(reading.locate(error), Error::at))?;
-        let origin = frame.origin.map(|origin| (origin.clone(), self.origins.swap(origin, declared)));
+        let authors = heirs.into_iter().chain(frame.origin.map(|origin| (origin.clone(), declared)));
+        let authors = authors
+            .map(|(origin, declared)| (origin.clone(), self.origins.swap(&origin, declared)))
+            .collect();
         // A cell whose comments or commands were edited has made no edit.
         if !(replaces && outcome.delta.is_idle() && matches!(frame.origin, Some(Origin::Cell(_)))) {
             self.workspace.record(&outcome.delta);
-            self.origins.record(origin.into_iter().collect());
+            self.origins.record(authors);
+        }
+        let (lines, title) = (
+            std::mem::take(&mut reading.lines),
+            frame.kept.map(|(name, _)| self.workspace.title(name).to_owned()),
+        );
+        let place = |span: Span| {
+            let mut place = reading.place(frame.source, span);
+            place.file = place.file.or_else(|| title.clone());
+            place
+        };
+        // A misreading comes first, since it is often the cause of the other warnings.
+        let mut doubts = self.doubts(lines, &first_module, &outcome.changes, &place);
+        if let Some((message, span, fix)) = reading.other_reading.clone() {
+            doubts.push(Warning { fixes: vec![fix], ..Warning::new(message, Some(place(span))) });
         }
         let mut edit = self.answer(outcome);
-        edit.warnings.extend(overwritten.into_iter().map(|message| Warning { message, place: None }));
+        edit.warnings.splice(..0, doubts);
+        self.offer_fixes(&mut edit);
+        edit.warnings.extend(overwritten.into_iter().map(|message| Warning::new(message, None)));
         for (message, span) in reading.warnings.iter().take(MAX_WARNINGS) {
-            let mut place = reading.place(frame.source, span.clone());
-            place.file =
-                place.file.or_else(|| frame.kept.map(|(name, _)| self.workspace.title(name).to_owned()));
-            edit.warnings.push(Warning { message: message.clone(), place: Some(place) });
+            edit.warnings.push(Warning::new(message.clone(), Some(place(span.clone()))));
         }
+        (edit.notation, edit.assumptions) = (reading.notation, reading.assumptions);
         let elsewhere = reading.placed_warnings.into_iter();
-        edit.warnings.extend(elsewhere.map(|(message, place)| Warning { message, place: Some(place) }));
+        edit.warnings.extend(elsewhere.map(|(message, place)| Warning::new(message, Some(place))));
         Ok(edit)
     }
 
@@ -99,6 +117,7 @@ impl Session {
         let examples: Vec<Example> = copy.workspace.pins().iter().map(|pin| pin.example.clone()).collect();
         let outcome = self.workspace.apply(Delta::between(self.grammar(), copy.grammar()), &examples)?;
         let before = self.origins.adopt(copy.origins);
+        self.written = copy.written;
         if !outcome.delta.is_idle() {
             self.workspace.record(&outcome.delta);
             self.origins.record(before);
@@ -132,6 +151,7 @@ impl Session {
         if !outcome.changes.is_empty() {
             edit.picture = self.picture_of(&edit);
         }
+        self.offer_fixes(&mut edit);
         edit
     }
 }

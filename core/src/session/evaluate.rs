@@ -9,9 +9,9 @@ use super::commands::{Effect, Outcome};
 use super::loading::Load;
 use super::origins::Origin;
 use super::pictures;
-use super::script::{Script, Statement};
-use crate::notation::Notation;
-use crate::notation::{Companions, Reading};
+use super::script::{Context, Script, Statement};
+use crate::notation::native::Habit;
+use crate::notation::{Companions, Notation, Reading};
 use crate::report::{Report, Reports};
 use crate::source::{Error, Result, Source, decode};
 use crate::workspace::{Direction, Pin};
@@ -193,10 +193,18 @@ impl Session {
     }
 
     pub(super) fn script<'a>(&self, frame: Frame<'a>) -> Script<'a> {
-        Script::read(frame.source, self.last_rule.clone(), self.dialect(), &self.companions())
+        Script::read(
+            frame.source,
+            &Context { last_rule: self.last_rule.clone(), ..self.context(&self.companions()) },
+        )
     }
 
-    fn companions(&self) -> Companions {
+    /// For a text that continues no rule.
+    pub(super) fn context<'a>(&'a self, companions: &'a Companions) -> Context<'a> {
+        Context { grammar: self.grammar(), companions, last_rule: None, dialect: self.dialect() }
+    }
+
+    pub(super) fn companions(&self) -> Companions {
         Companions { folders: vec![self.folder.clone()], modules: self.dialects(), ..Companions::default() }
     }
 
@@ -239,14 +247,16 @@ impl Session {
                 }
                 Statement::Call(mut call, rest, dialect) => {
                     (call.folder, call.is_repeat) = (frame.folder, frame.is_repeat);
-                    let limits = self.workspace.budget.limits.input;
+                    let manner = |session: &Self| {
+                        (Habit::of(session.grammar().current_module()), session.workspace.budget.limits.input)
+                    };
+                    let before = manner(self);
                     let ending = self.call(&call, frame, run).map_err(|error| error.at(call.span))?;
                     // After a change of notation or of limits, the same lines mean something else.
-                    if self.dialect() != dialect || self.workspace.budget.limits.input != limits {
-                        statements =
-                            Script::native(frame.source, rest, None, self.dialect(), &self.companions())
-                                .statements
-                                .into_iter();
+                    if self.dialect() != dialect || manner(self) != before {
+                        statements = Script::native(frame.source, rest, &self.context(&self.companions()))
+                            .statements
+                            .into_iter();
                     }
                     Ok(ending)
                 }

@@ -14,7 +14,7 @@ use super::watching::stamp;
 use crate::grammar::Action;
 use crate::notation::native::FORMAT;
 use crate::notation::sdf::binary_format;
-use crate::notation::{Companions, Notation, Reading};
+use crate::notation::{Companions, Notation, Reading, detect};
 use crate::source::{Decoded, Error, Result, Source, did_you_mean, first_bytes, guessed, read_file};
 
 /// A grammar that comes with gramlab. Its first line is a comment that says what it is.
@@ -85,7 +85,7 @@ impl Session {
         is_repeat: bool,
         run: &mut Run<'_>,
     ) -> Result<Ending> {
-        if notation.or(Notation::of_file(path).ok()) == Some(Notation::Table)
+        if notation.or(Notation::of_file(path)) == Some(Notation::Table)
             && let Some(format) = binary_format(&first_bytes(path))
         {
             return Err(Error::new(format!(
@@ -97,8 +97,16 @@ impl Session {
         let Decoded { text, guess } = read_file(path)?;
         let companions = &Companions { modules: self.dialects(), ..given.clone() };
         let notation = notation.or(text.starts_with(FORMAT.0).then_some(Notation::Native));
-        let notation = notation.map_or_else(|| Notation::of_file(path), Ok)?;
-        if companions.lexer.is_some() && notation != Notation::Yacc {
+        let notation = notation.or(Notation::of_file(path));
+        if notation.is_none()
+            && path
+                .extension()
+                .is_some_and(|extension| ["l", "ll", "lex"].iter().any(|flex| extension == *flex))
+        {
+            return Err(Error::new(format!("{} is a lexer, and no grammar", path.display()))
+                .hint("a Flex file goes with a Bison grammar: `:load --lexer FILE.l FILE.y`"));
+        }
+        if companions.lexer.is_some() && notation.or_else(|| detect::of_tool(&text)) != Some(Notation::Yacc) {
             return Err(Error::new("only a Bison grammar takes a lexer"));
         }
         let (name, identity) =
@@ -113,15 +121,12 @@ impl Session {
         }
         let text = Arc::<str>::from(text);
         let source = Source { file: Some(&name), text: &text };
+        let (module, context) =
+            (path.file_stem().unwrap_or_default().to_string_lossy(), &self.context(companions));
         let mut script = match notation {
-            Notation::Native => Script::read(source, None, self.dialect(), companions),
-            _ => Script::in_notation(
-                notation,
-                source,
-                0,
-                &path.file_stem().unwrap_or_default().to_string_lossy(),
-                companions,
-            ),
+            Some(Notation::Native) => Script::read(source, context),
+            Some(notation) => Script::in_notation(notation, source, 0, Some(&module), context),
+            None => Script::of_unknown_file(source, &module, context),
         };
         if let Some((encoding, (at, letter))) =
             guess.zip(text.char_indices().find(|(_, letter)| !letter.is_ascii()))
@@ -145,9 +150,13 @@ impl Session {
         let frame = Frame { is_repeat, ..Frame::of(example.text) };
         let module = example.name[..1].to_uppercase() + &example.name[1..];
         let script = match Notation::named(example.notation) {
-            Ok(Notation::Affixes) => {
-                Script::in_notation(Notation::Affixes, frame.source, 0, &module, &Companions::default())
-            }
+            Ok(Notation::Affixes) => Script::in_notation(
+                Notation::Affixes,
+                frame.source,
+                0,
+                Some(&module),
+                &self.context(&Companions::default()),
+            ),
             _ => self.script(frame),
         };
         self.load_script(script, example.name.into(), &[], frame, run)

@@ -8,6 +8,7 @@ mod call;
 mod commands;
 mod completion;
 mod continuations;
+mod doubts;
 mod edit_report;
 mod editing;
 mod evaluate;
@@ -31,6 +32,7 @@ pub use completion::Completions;
 pub use evaluate::{Ending, Input, Readiness};
 pub use parsing::Request;
 
+use crate::analysis::WrittenLines;
 use crate::grammar::{Grammar, Text};
 use crate::notation::native::LastRule;
 use crate::notation::sdf::{Dialect, dialect};
@@ -53,6 +55,7 @@ pub struct Session {
     /// What relative paths start from.
     folder: PathBuf,
     last_rule: LastRule,
+    written: WrittenLines,
     offer: explaining::Offer,
     watched: Vec<watching::Watched>,
     /// The files that are being loaded, outermost first.
@@ -70,6 +73,7 @@ impl Default for Session {
             is_draft: false,
             folder: PathBuf::new(),
             last_rule: None,
+            written: WrittenLines::default(),
             offer: None,
             watched: Vec::new(),
             loading: Vec::new(),

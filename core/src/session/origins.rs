@@ -175,6 +175,35 @@ impl Session {
         steps
     }
 
+    /// A rule or token that an edit declares right after a deletion takes over the site of what was deleted, and its origin.
+    /// Gives the origins other than the edit's own that this concerns, with what they will have declared.
+    pub(super) fn heirs(&self, steps: &mut [Step], own: Option<&Origin>) -> Authors {
+        let (mut module, mut authors) = (self.grammar().current.clone(), Authors::new());
+        let mut deleted = None;
+        for step in steps {
+            match (&step.action, &deleted) {
+                (Action::Open(opened), _) => (module, deleted) = (opened.clone(), None),
+                (Action::Delete(target), _) => deleted = Some(target.clone()),
+                (Action::Declare(heir), Some(target)) if heir.defines().is_some() => {
+                    let is_target = |written: &&Written| written.subject() == (&module, target.subject());
+                    for (origin, declared) in
+                        self.origins.declared.iter().filter(|(origin, _)| Some(*origin) != own)
+                    {
+                        let Some(old) = declared.iter().find(is_target) else { continue };
+                        step.site = step.site.take().or(old.site.clone());
+                        let written = Written { declaration: heir.clone(), ..old.clone() };
+                        match authors.iter_mut().find(|(other, _)| other == origin) {
+                            Some((_, declared)) => declared.push(written),
+                            None => authors.push((origin.clone(), [&declared[..], &[written]].concat())),
+                        }
+                    }
+                }
+                _ => {}
+            }
+        }
+        authors
+    }
+
     pub(super) fn run_cell(
         &mut self,
         id: &str,
@@ -246,14 +275,14 @@ impl Session {
             let message = format!(
                 "`{gone}` has been deleted since; an unchanged cell changes nothing, so edit it to declare that again"
             );
-            edit.warnings.push(Warning { message, place: None });
+            edit.warnings.push(Warning::new(message, None));
         }
         let deletes = |step: &Step| {
             matches!(step.action, Action::Delete(_) | Action::DeleteNamed(_) | Action::DeleteModule(_))
         };
         if reading.steps.iter().any(deletes) && self.grammar().edited(&reading.steps).is_ok() {
             let message = "this has been declared again since; an unchanged cell changes nothing, so edit it to delete again".to_owned();
-            edit.warnings.push(Warning { message, place: None });
+            edit.warnings.push(Warning::new(message, None));
         }
         Ok(edit)
     }

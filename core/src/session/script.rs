@@ -1,10 +1,23 @@
 //! An input as a list of edits and commands, read before any of them runs.
 
+use std::cell::LazyCell;
+
 use super::call::Call;
+use crate::grammar::{Form, Grammar, Scope};
+use crate::notation::bnf::{self, Request};
 use crate::notation::native::{Entry, FORMAT, LastRule, Reader};
 use crate::notation::sdf::Dialect;
-use crate::notation::{Companions, Notation, Reading, antlr, eag, sdf, yacc};
+use crate::notation::{Companions, Notation, Reading, antlr, detect, eag, sdf, yacc};
 use crate::source::{Error, Result, Source, Span, lines};
+
+/// What the meaning of an input depends on, besides its text.
+#[derive(Clone)]
+pub struct Context<'a> {
+    pub grammar: &'a Grammar,
+    pub companions: &'a Companions,
+    pub last_rule: LastRule,
+    pub dialect: Option<Dialect>,
+}
 
 pub enum Statement<'a> {
     /// With the rule that a `|` would continue after it.
@@ -23,12 +36,7 @@ pub struct Script<'a> {
 
 impl<'a> Script<'a> {
     /// Reads gramlab's own notation, unless a first line `%%NOTATION [MODULE]` names another.
-    pub fn read(
-        source: Source<'a>,
-        last_rule: LastRule,
-        dialect: Option<Dialect>,
-        companions: &Companions,
-    ) -> Self {
+    pub fn read(source: Source<'a>, context: &Context<'_>) -> Self {
         let text = source.text;
         let start = text.len() - text.trim_start().len();
         let first = lines(&text[start..]).next().map_or(start..start, |line| start..start + line.end);
@@ -41,21 +49,29 @@ impl<'a> Script<'a> {
         }
         let mut words = text[first.clone()].strip_prefix("%%").unwrap_or_default().split_whitespace();
         match words.next().map(Notation::named) {
-            None => Self::native(source, 0, last_rule, dialect, companions),
-            Some(Ok(notation)) => Self::in_notation(
-                notation,
-                source,
-                first.end,
-                words.next().unwrap_or(match notation {
-                    Notation::Yacc => "Yacc",
-                    Notation::Table => "Table",
-                    Notation::Affixes => "Eag",
-                    _ => "Sdf",
-                }),
-                companions,
-            ),
+            None => Self::native(source, 0, context),
+            Some(Ok(notation)) => Self::in_notation(notation, source, first.end, words.next(), context),
             Some(Err(error)) => Self::one(Err(error.at(first))),
         }
+    }
+
+    /// A file whose name does not tell its notation. It is in gramlab's own if that can read it.
+    pub fn of_unknown_file(source: Source<'a>, module: &str, context: &Context<'_>) -> Self {
+        let own = Self::read(source, context);
+        let is_edit = |statement: &Result<Statement<'_>>| !matches!(statement, Ok(Statement::Call(..)));
+        let is_foreign = own
+            .readings()
+            .any(|reading| reading.notation.as_deref().is_some_and(|name| name != "numbered rules"));
+        if !is_foreign && own.statements.iter().all(Result::is_ok) {
+            return own;
+        }
+        if let Some(notation) = detect::of_tool(source.text) {
+            return Self::in_notation(notation, source, 0, Some(module), context);
+        }
+        let other = Self::in_notation(Notation::Bnf(bnf::Dialect::Any), source, 0, Some(module), context);
+        let is_read = other.statements.iter().all(Result::is_ok);
+        let is_script = own.statements.iter().all(Result::is_ok) && !own.statements.iter().all(is_edit);
+        if is_read && !is_script && !detect::has_directives(source.text) { other } else { own }
     }
 
     /// `module` names the module of a notation that has no names for them.
@@ -63,60 +79,70 @@ impl<'a> Script<'a> {
         notation: Notation,
         source: Source<'a>,
         start: usize,
-        module: &str,
-        companions: &Companions,
+        module: Option<&str>,
+        context: &Context<'_>,
     ) -> Self {
-        match notation {
-            Notation::Native => Self::native(source, start, None, None, companions),
-            Notation::Sdf(dialect) => Self::one(
-                sdf::read(source, start, dialect, module, companions)
-                    .map(|reading| Statement::Edit(reading, None)),
-            ),
-            Notation::Table => Self::one(
-                sdf::read_table_module(source.text, start, module)
-                    .map(|reading| Statement::Edit(reading, None)),
-            ),
-            Notation::Affixes => {
-                Self::one(eag::read(source.text, start, module).map(|reading| Statement::Edit(reading, None)))
+        let (text, companions) = (source.text, context.companions);
+        let reading = match notation {
+            Notation::Native => {
+                return Self::native(source, start, &Context { last_rule: None, dialect: None, ..*context });
             }
-            Notation::Suite => Self::one(sdf::read_suite(source.text, start).map(Statement::Suite)),
-            Notation::Yacc => Self::one(
-                yacc::read(source.text, start, module, companions)
-                    .map(|reading| Statement::Edit(reading, None)),
-            ),
-            Notation::Antlr => Self::one(
-                antlr::read(source, start, companions).map(|reading| Statement::Edit(reading, None)),
-            ),
-        }
+            Notation::Suite => return Self::one(sdf::read_suite(text, start).map(Statement::Suite)),
+            Notation::Sdf(dialect) => sdf::read(source, start, dialect, module.unwrap_or("Sdf"), companions),
+            Notation::Table => sdf::read_table_module(text, start, module.unwrap_or("Table")),
+            Notation::Affixes => eag::read(text, start, module.unwrap_or("Eag")),
+            Notation::Yacc => yacc::read(text, start, module.unwrap_or("Yacc"), companions),
+            Notation::Antlr => antlr::read(source, start, companions),
+            Notation::Bnf(dialect) => context.with_request(text, start..text.len(), |mut request| {
+                request.dialect = dialect;
+                if module.is_some() {
+                    (request.is_whole, request.defines) = (true, &|_: &str| false);
+                }
+                let no_rule = || {
+                    Error::new("no line here begins a rule")
+                        .at(start..start)
+                        .hint("`:help books` shows the notations")
+                };
+                let reading = bnf::read(&request).unwrap_or_else(|| Err(no_rule()))?;
+                Ok(module.into_iter().fold(reading, Reading::filling))
+            }),
+        };
+        Self::one(reading.map(|reading| Statement::Edit(reading, None)))
     }
 
     fn one(statement: Result<Statement<'a>>) -> Self {
         Self { statements: vec![statement], is_unfinished: false }
     }
 
-    pub fn native(
-        source: Source<'a>,
-        start: usize,
-        mut last_rule: LastRule,
-        dialect: Option<Dialect>,
-        companions: &Companions,
-    ) -> Self {
+    /// An edit that is an error in gramlab's own notation is read in another, if it is valid there.
+    pub fn native(source: Source<'a>, start: usize, context: &Context<'_>) -> Self {
         let mut reader = Reader::new(source.text, start..source.text.len());
-        // A saved file says itself which of its modules are in SDF.
-        if !source.text.starts_with(FORMAT.0) {
-            (reader.dialect, reader.dialects) = (dialect, companions.modules.clone());
+        // A saved file says itself which of its modules are in SDF, and is written without habits.
+        let is_saved = source.text.starts_with(FORMAT.0);
+        if !is_saved {
+            reader = reader.with_habits_of(context.grammar);
+            (reader.dialect, reader.dialects) = (context.dialect, context.companions.modules.clone());
         }
-        let mut statements = Vec::new();
-        while let Some(entry) = reader.entry(&mut last_rule).transpose() {
-            statements.push(entry.and_then(|entry| {
-                match entry {
-                    Entry::Edit(reading) => Ok(Statement::Edit(reading, last_rule.clone())),
-                    Entry::Command(line) => Call::read(source, line, &mut reader)
-                        .map(|call| Statement::Call(call, reader.position(), reader.dialect)),
+        let (mut statements, mut last_rule) = (Vec::new(), context.last_rule.clone());
+        loop {
+            let (start, continued) = (reader.position(), last_rule.clone());
+            statements.push(match reader.entry(&mut last_rule) {
+                Ok(None) => return Self { statements, is_unfinished: reader.is_unfinished },
+                Ok(Some(Entry::Edit(reading))) => Ok(Statement::Edit(reading, last_rule.clone())),
+                Ok(Some(Entry::Command(line))) => Call::read(source, line, &mut reader)
+                    .map(|call| Statement::Call(call, reader.position(), reader.dialect)),
+                Err(error) if is_saved || reader.dialect.is_some() => Err(error),
+                Err(error) => {
+                    let context = Context { last_rule: continued, ..*context };
+                    let read = |request: Request<'_>| detect::in_other_notation(request, error);
+                    context.with_request(source.text, start..reader.position(), read).map(|reading| {
+                        reader.is_unfinished = false;
+                        last_rule = reading.last_head().map(|head| (head, Form::Ebnf));
+                        Statement::Edit(reading, last_rule.clone())
+                    })
                 }
-            }));
+            });
         }
-        Self { statements, is_unfinished: reader.is_unfinished }
     }
 
     /// Adds a warning to the first edit.
@@ -133,5 +159,20 @@ impl<'a> Script<'a> {
             Ok(Statement::Edit(reading, _)) => Some(reading),
             _ => None,
         })
+    }
+}
+
+impl Context<'_> {
+    /// Hands over a request for a part of a text that adds to the current module.
+    fn with_request(
+        &self,
+        text: &str,
+        part: Span,
+        read: impl FnOnce(Request<'_>) -> Result<Reading>,
+    ) -> Result<Reading> {
+        let scope = LazyCell::new(|| Scope::new(self.grammar, self.grammar.current_module()));
+        let (defines, continued) =
+            (&|name: &str| scope.defines(name), self.last_rule.as_ref().map(|(head, _)| &**head));
+        read(Request { text, part, dialect: bnf::Dialect::Any, is_whole: false, defines, continued })
     }
 }

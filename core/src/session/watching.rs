@@ -107,6 +107,7 @@ impl Session {
         }
         let mut edit = self.adopt(copy)?;
         edit.warnings.extend(warnings);
+        self.offer_fixes(&mut edit);
         [edit.into()].into_iter().chain(answers).for_each(&mut run.emit);
         Ok(())
     }

@@ -19,12 +19,21 @@ struct Details {
     span: Option<Span>,
     place: Option<Place>,
     interrupted: bool,
+    /// It says that a text is valid in several notations.
+    is_about_dialects: bool,
 }
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Self {
         let message = message.into();
-        Self(Box::new(Details { message, help: None, span: None, place: None, interrupted: false }))
+        Self(Box::new(Details {
+            message,
+            help: None,
+            span: None,
+            place: None,
+            interrupted: false,
+            is_about_dialects: false,
+        }))
     }
 
     pub(crate) fn interrupted() -> Self {
@@ -39,6 +48,25 @@ impl Error {
             self.0.span.get_or_insert(span);
         }
         self
+    }
+
+    pub(crate) fn span(&self) -> Option<Span> {
+        self.0.span.clone()
+    }
+
+    /// Says in which notation a text was being read, where that was a guess.
+    pub(crate) fn in_notation(mut self, name: &str) -> Self {
+        self.0.message = format!("read as {name}: {}", self.0.message);
+        self
+    }
+
+    pub(crate) fn about_dialects(mut self) -> Self {
+        self.0.is_about_dialects = true;
+        self
+    }
+
+    pub(crate) fn is_about_dialects(&self) -> bool {
+        self.0.is_about_dialects
     }
 
     pub(crate) fn with_help(mut self, help: impl Into<Option<String>>) -> Self {

@@ -129,7 +129,7 @@ impl Draft {
             return known;
         }
         let symbol = self.symbols.len();
-        let is_helper = matches!(plain, Element::Group(_) | Element::Optional(_) | Element::List { .. });
+        let is_helper = !plain.is_leaf();
         self.numbers.insert(plain.clone(), symbol);
         self.symbols.push(Symbol {
             element: plain,
@@ -141,6 +141,9 @@ impl Draft {
             Element::Group(choices) => {
                 Some(choices.iter().map(|choice| choice.iter().map(&mut number).collect()).collect())
             }
+            Element::Counted(item, times) => Some(
+                times.choices(item).iter().map(|choice| choice.iter().map(&mut number).collect()).collect(),
+            ),
             Element::Optional(item) => Some(vec![vec![], vec![number(item)]]),
             Element::List { item, separator, may_be_empty: true } => Some(vec![
                 vec![],
@@ -207,7 +210,7 @@ impl Draft {
         match element {
             Element::Name(name) | Element::Word(name) => name.to_string(),
             Element::Match(matcher) => matcher.text().and_then(word).unwrap_or_else(|| "sign".to_owned()),
-            Element::Group(_) => format!("{}_group", self.stem(*parent)),
+            Element::Group(_) | Element::Counted(..) => format!("{}_group", self.stem(*parent)),
             Element::Optional(_) | Element::List { may_be_empty: true, .. } => {
                 format!("{}_option", self.stem(*parent))
             }

@@ -5,7 +5,7 @@ use super::lexemes::{Lexeme, Rule};
 
 use super::{ATTRIBUTES, change_rules};
 use crate::grammar::typography::EMPTY;
-use crate::grammar::{Attributes, Element, gaps, instantiated, references};
+use crate::grammar::{Attributes, Element, Times, gaps, instantiated, references};
 use crate::source::{self, Error, Result, Span, closest, max_nesting};
 
 #[derive(Default)]
@@ -46,16 +46,36 @@ impl<'a> Body<'a> {
         lexemes.into_iter().try_for_each(|lexeme| self.push(lexeme))
     }
 
-    fn push(&mut self, lexeme: Lexeme<'a>) -> Result<()> {
+    /// Ends an alternative, or a choice of the open group.
+    pub fn bar(&mut self) -> Result<()> {
+        if let Some((span, parts)) = self.braces.take() {
+            return self.list(span, parts, None);
+        }
+        match self.open.last_mut() {
+            Some(bracket) => bracket.choices.push(std::mem::take(&mut self.current.elements)),
+            None => self.end_alternative()?,
+        }
+        Ok(())
+    }
+
+    /// Adds a symbol.
+    pub fn place(&mut self, element: Element, span: Span) -> Result<()> {
+        if let Some((span, parts)) = self.braces.take() {
+            return self.list(span, parts, None);
+        }
+        if self.has_attributes {
+            return Err(after_attributes().at(span));
+        }
+        self.current.span.get_or_insert(span.clone()).end = span.end;
+        self.add(element, 0, span)
+    }
+
+    pub fn push(&mut self, lexeme: Lexeme<'a>) -> Result<()> {
         if let Some((span, parts)) = self.braces.take() {
             return self.list(span, parts, Some(&lexeme));
         }
         if lexeme.kind() == Rule::bar {
-            match self.open.last_mut() {
-                Some(bracket) => bracket.choices.push(std::mem::take(&mut self.current.elements)),
-                None => self.end_alternative()?,
-            }
-            return Ok(());
+            return self.bar();
         }
         let is_first = self.current.span.is_none() && self.label.is_none();
         self.current.span.get_or_insert(lexeme.span()).end = lexeme.span().end;
@@ -67,9 +87,7 @@ impl<'a> Body<'a> {
             }
             Rule::attributes => Err(lexeme.error("attributes belong to a whole alternative, not to a group")),
             Rule::stray => Err(stray(&lexeme)),
-            _ if self.has_attributes => Err(lexeme
-                .error("attributes come last in an alternative")
-                .hint("is a `|` missing before this?")),
+            _ if self.has_attributes => Err(after_attributes().at(lexeme.span())),
             Rule::label if is_first => {
                 self.current.attributes.label = Some(lexeme.value()?);
                 self.label = self.current.span.take();
@@ -78,13 +96,13 @@ impl<'a> Body<'a> {
             Rule::label => Err(lexeme
                 .error("a label comes first in an alternative")
                 .hint("a colon that belongs to the language needs quotes: \":\"")),
-            Rule::sign => self.sign(lexeme),
+            Rule::sign | Rule::count => self.sign(lexeme),
             Rule::name if EMPTY.contains(&lexeme.text()) => Ok(()),
-            _ => self.add(lexeme.element()?, 0, &lexeme),
+            _ => self.add(lexeme.element()?, 0, lexeme.span()),
         }
     }
 
-    fn add(&mut self, element: Element, depth: usize, at: &Lexeme<'_>) -> Result<()> {
+    fn add(&mut self, element: Element, depth: usize, at: Span) -> Result<()> {
         if depth + self.open.len() > max_nesting() {
             return Err(too_deep(at));
         }
@@ -96,7 +114,7 @@ impl<'a> Body<'a> {
 
     fn sign(&mut self, sign: Lexeme<'a>) -> Result<()> {
         match sign.text() {
-            "(" | "{" if self.open.len() >= max_nesting() => Err(too_deep(&sign)),
+            "(" | "{" if self.open.len() >= max_nesting() => Err(too_deep(sign.span())),
             "(" | "{" => {
                 let (outer, outer_depth) =
                     (std::mem::take(&mut self.current.elements), std::mem::take(&mut self.depth));
@@ -105,15 +123,19 @@ impl<'a> Body<'a> {
             }
             ")" | "}" => self.close(&sign),
             mark => {
-                let item = Box::new(self.current.elements.pop().ok_or_else(|| {
+                let item = self.current.elements.pop().ok_or_else(|| {
                     sign.error(format!("`{mark}` has nothing before it to apply to"))
                         .with_help(needs_quotes(mark))
-                })?);
-                let element = match mark {
-                    "?" => Element::Optional(item),
-                    _ => Element::List { item, separator: None, may_be_empty: mark == "*" },
+                })?;
+                let times = match mark {
+                    "?" => Ok(Times::OPTIONAL),
+                    "*" => Ok(Times::ANY),
+                    "+" => Ok(Times::SOME),
+                    count => Times::parse(count.trim_matches(['{', '}'])),
                 };
-                self.add(element, self.last_depth + 1, &sign)
+                let element =
+                    times.and_then(|times| item.repeated(times)).map_err(|error| error.at(sign.span()))?;
+                self.add(element, self.last_depth + 1, sign.span())
             }
         }
     }
@@ -128,7 +150,7 @@ impl<'a> Body<'a> {
         bracket.choices.push(std::mem::replace(&mut self.current.elements, bracket.outer));
         self.last_depth = std::mem::replace(&mut self.depth, bracket.outer_depth) + 1;
         if opener == "(" {
-            return self.add(Element::Group(bracket.choices), self.last_depth, sign);
+            return self.add(Element::Group(bracket.choices), self.last_depth, sign.span());
         }
         let parts = if bracket.choices.len() == 1 { bracket.choices.remove(0) } else { Vec::new() };
         self.braces = Some((bracket.sign.span().start..sign.span().end, parts));
@@ -143,7 +165,7 @@ impl<'a> Body<'a> {
                 self.add(
                     Element::List { item, separator, may_be_empty: mark.text() == "*" },
                     self.last_depth,
-                    mark,
+                    mark.span(),
                 )
             }
             (Err(ref parts), None) if let [Element::Name(name)] = &parts[..] => {
@@ -222,8 +244,12 @@ fn needs_quotes(sign: &str) -> String {
     format!("in a `::=` rule the sign itself needs quotes: \"{sign}\"")
 }
 
-fn too_deep(at: &Lexeme<'_>) -> Error {
-    source::too_deep("this rule").at(at.span())
+fn after_attributes() -> Error {
+    Error::new("attributes come last in an alternative").hint("is a `|` missing before this?")
+}
+
+fn too_deep(at: Span) -> Error {
+    source::too_deep("this rule").at(at)
 }
 
 fn unknown_attribute(name: &str) -> Error {

@@ -47,7 +47,9 @@ fn add(lexeme: &Lexeme<'_>, roles: &mut Vec<(Span, Role)>, end: &mut usize) {
         }
         Rule::keyword => Some(Role::Keyword),
         Rule::literal | Rule::quoted_word | Rule::caseless | Rule::pattern => Some(Role::Literal),
-        Rule::arrow | Rule::defines | Rule::equals | Rule::bar | Rule::sign => Some(Role::Operator),
+        Rule::arrow | Rule::defines | Rule::equals | Rule::bar | Rule::sign | Rule::count => {
+            Some(Role::Operator)
+        }
         Rule::attributes | Rule::last_word | Rule::label | Rule::associativity => Some(Role::Attribute),
         _ => None,
     };

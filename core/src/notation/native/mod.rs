@@ -1,21 +1,30 @@
 //! gramlab's own notation: declarations and commands, line by line, and whole grammars written back.
 
 mod body;
+mod cutting;
+mod doubts;
+mod habits;
 mod highlight;
 mod lexemes;
+mod pieces;
 mod priority;
 mod reader;
+mod replacement;
+mod rules;
 mod tokens;
-
 mod writer;
 
+pub use doubts::{Doubt, Evidence, first_doubt};
+pub use habits::{HABITS, Habit, Manner};
 pub use highlight::{Role, roles};
 pub use lexemes::unescaped;
-pub use reader::{Entry, LastRule, Reader, change_rules, declarations};
+pub use reader::{Entry, LastRule, Reader, change_rules, declarations, is_directive, no_declaration};
+pub use replacement::Replacement;
+pub use rules::RuleLine;
 pub use writer::{FORMAT, example_line, names_rules, preamble, standalone_lines, write, write_module};
 
 /// The words that begin a declaration.
-pub const KEYWORDS: [&str; 10] = [
+pub const KEYWORDS: [&str; 11] = [
     "module",
     "import",
     "start",
@@ -26,6 +35,7 @@ pub const KEYWORDS: [&str; 10] = [
     "precedence",
     "example",
     "notation",
+    "delete",
 ];
 
 /// The attributes that take no value.

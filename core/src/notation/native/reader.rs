@@ -1,13 +1,20 @@
 //! Cuts an input into entries: runs of declarations, and command lines.
 //! Entries are read one at a time, because a command decides whether it takes the lines after it.
 
+use std::cell::{LazyCell, OnceCell};
 use std::sync::Arc;
 
-use super::body::Body;
+use rustc_hash::FxHashSet;
+
+use super::habits::{Habit, Manner};
 use super::lexemes::{Lexeme, Rule, lex};
+use super::pieces::ARROWS;
+use super::rules::{RuleLine, RuleText};
 use super::{KEYWORDS, priority, tokens};
-use crate::grammar::typography::SOFT_BREAKS;
-use crate::grammar::{Action, Attributes, Declaration, Form, Production, Quoted, Scanning, Text};
+use crate::grammar::typography::with_plain_primes;
+use crate::grammar::{
+    Action, Attributes, Declaration, Form, Grammar, Production, Quoted, Scanning, Scope, Text,
+};
 use crate::notation::sdf::Dialect;
 use crate::notation::{Example, Reading, eag, sdf};
 use crate::source::{Error, Result, Span, did_you_mean, lines};
@@ -30,6 +37,15 @@ pub struct Reader<'a> {
     pub dialects: Vec<(Text, Option<Dialect>)>,
     pub dialect: Option<Dialect>,
     heading: sdf::Heading,
+    /// The grammar that the text is for. Without one, no habit applies.
+    grammar: Option<&'a Grammar>,
+    module: Text,
+    /// The habits that the text has declared so far, each with its module.
+    habits: Vec<(Text, Habit)>,
+    /// The names that the text defines.
+    names: OnceCell<FxHashSet<Text>>,
+    /// The last module that the edit at hand has opened.
+    opened: Option<Text>,
 }
 
 impl<'a> Reader<'a> {
@@ -42,7 +58,17 @@ impl<'a> Reader<'a> {
             dialects: Vec::new(),
             dialect: None,
             heading: sdf::Heading::default(),
+            grammar: None,
+            module: Grammar::FIRST_MODULE.into(),
+            habits: Vec::new(),
+            names: OnceCell::new(),
+            opened: None,
         }
+    }
+
+    /// Reads each module's lines with its habits.
+    pub fn with_habits_of(self, grammar: &'a Grammar) -> Self {
+        Self { grammar: Some(grammar), module: grammar.current.clone(), ..self }
     }
 
     /// Where the next line starts.
@@ -75,7 +101,8 @@ impl<'a> Reader<'a> {
     }
 
     fn read_entry(&mut self, last_rule: &mut LastRule) -> Result<Option<Entry>> {
-        let mut reading = Reading::default();
+        let (mut reading, mut has_declaration) = (Reading::default(), false);
+        self.opened = None;
         while let Some(line) = self.line() {
             if self.dialect.is_none() && eag::is_rule_line(&self.text[line.clone()]) {
                 eag::read_rules(self.text, line, &mut reading)?;
@@ -92,14 +119,15 @@ impl<'a> Reader<'a> {
             let Some(last) = opening.last() else { continue };
             if last.kind() != Rule::colon {
                 self.declaration(&opening, last.span().end..line.end, &mut reading, last_rule)?;
-            } else if reading.steps.is_empty() && reading.examples.is_empty() {
+                has_declaration = true;
+            } else if reading.steps.is_empty() && !has_declaration {
                 return Ok(Some(Entry::Command(last.span().start..line.end)));
             } else {
                 self.rest.start = line.start;
                 break;
             }
         }
-        Ok((!reading.steps.is_empty() || !reading.examples.is_empty()).then_some(Entry::Edit(reading)))
+        Ok((!reading.steps.is_empty() || has_declaration).then_some(Entry::Edit(reading)))
     }
 
     /// The lines up to the one that holds only the word at `marker`.
@@ -118,11 +146,15 @@ impl<'a> Reader<'a> {
 
     fn declaration(
         &mut self,
-        opening: &[Lexeme<'a>],
+        mut opening: &[Lexeme<'a>],
         rest: Span,
         reading: &mut Reading,
         last_rule: &mut LastRule,
     ) -> Result<()> {
+        if opening[0].kind() == Rule::number {
+            reading.notation = Some("numbered rules".to_owned());
+            opening = &opening[1..];
+        }
         let (first, last) = (&opening[0], &opening[opening.len() - 1]);
         let span = first.span().start..rest.end;
         if last.kind() != Rule::keyword {
@@ -139,65 +171,108 @@ impl<'a> Reader<'a> {
                 Ok(())
             }
             opener => {
+                let opens = opening.len() > 1;
                 let (head, form) = match opener {
-                    Rule::bar => last_rule
-                        .clone()
-                        .ok_or_else(|| first.error("there is no rule for this `|` to continue"))?,
+                    _ if !opens => last_rule.clone().ok_or_else(|| {
+                        first.error(format!("there is no rule for this `{}` to continue", first.text()))
+                    })?,
                     Rule::arrow => (first.value()?, Form::Textbook),
                     _ => (first.value()?, Form::Ebnf),
                 };
-                self.rule(&head, form, last, rest, reading)?;
-                *last_rule = Some((head, form));
+                let (module, offset, text) =
+                    (self.opened.clone(), rest.start, self.text[rest.clone()].into());
+                let (first_step, next_line) = (reading.steps.len(), self.position());
+                let last_head =
+                    self.rule(RuleText::new(head.clone(), form, last.span(), opens), rest, reading)?;
+                if self.position() == next_line {
+                    let declarations = reading.declared_from(first_step);
+                    reading.lines.push(RuleLine { module, head, form, opens, text, offset, declarations });
+                }
+                *last_rule = Some((last_head, form));
                 Ok(())
             }
         }
     }
 
-    fn rule(
-        &mut self,
-        head: &Text,
-        form: Form,
-        sign: &Lexeme<'_>,
-        mut rest: Span,
-        reading: &mut Reading,
-    ) -> Result<()> {
-        let entry = if form == Form::Textbook { Rule::textbook_body } else { Rule::ebnf_body };
-        let mut body = Body::default();
+    /// Reads on while a bracket is open. Gives the last head, since a habit may allow several.
+    fn rule(&mut self, mut rule: RuleText<'a>, mut rest: Span, reading: &mut Reading) -> Result<Text> {
+        let (text, grammar, habits) = (self.text, self.grammar, self.habits());
+        let (names, module) = (std::mem::take(&mut self.names), self.module.clone());
+        let scope =
+            LazyCell::new(|| grammar.and_then(|grammar| Some(Scope::new(grammar, grammar.find(&module)?))));
+        let defines = |name: &str| {
+            names.get_or_init(|| defined_names(text)).contains(name)
+                || scope.as_ref().is_some_and(|scope| scope.defines(name))
+        };
+        let manner = Manner { habits: &habits, defines: &defines };
+        // A bracket that runs into the next declaration is reported where it was opened.
+        let starts_anew = |opening: Vec<Lexeme<'_>>| {
+            opening.len() > 1 || opening.iter().any(|one| one.kind() == Rule::colon)
+        };
         loop {
-            let lexemes = lex(entry, self.text, rest)
-                .map_err(|at| Error::new("this cannot be read as a rule").at(at))?;
-            reading.warnings.extend(lexemes.array_windows().filter_map(infix_sign));
-            reading.warnings.extend(lexemes.array_windows().filter_map(|pair| soft_break(self.text, pair)));
-            if let Some(last) = lexemes
-                .last()
-                .filter(|last| last.kind() == Rule::word && self.text[last.span().end..].starts_with('#'))
-            {
-                let sign = last.span().end;
-                reading.warnings.push((
-                    "this `#` starts a comment; quotes make it part of a symbol".to_owned(),
-                    sign..sign + 1,
-                ));
-            }
-            reading.mentions.extend(lexemes.iter().flat_map(Lexeme::mentions));
-            body.extend(lexemes)?;
-            let Some(next) = body.is_open().then(|| self.line()).flatten() else { break };
-            // A bracket that runs into the next declaration is reported where it was opened.
-            let starts_anew = |opening: Vec<Lexeme<'_>>| {
-                opening.len() > 1 || opening.iter().any(|one| one.kind() == Rule::colon)
+            rule.read(text, rest, manner, reading)?;
+            let Some(next) = rule.is_open().then(|| self.line()).flatten() else {
+                self.is_unfinished = rule.is_open();
+                break;
             };
-            if lex(Rule::opening, self.text, next.clone()).is_ok_and(starts_anew) {
+            if lex(Rule::opening, text, next.clone()).is_ok_and(starts_anew) {
                 self.rest.start = next.start;
-                return body.finish().map(drop);
+                break;
             }
             rest = next;
         }
-        self.is_unfinished = body.is_open();
-        for alternative in body.finish()? {
-            let production = Production { head: head.clone(), body: alternative.elements, form };
-            reading.declare(
-                Declaration::Rule(production, alternative.attributes),
-                alternative.span.unwrap_or(sign.span()),
-            );
+        let head = rule.head.clone();
+        rule.finish(manner, reading)?;
+        self.names = names;
+        Ok(head)
+    }
+
+    /// Those of the current module.
+    fn habits(&self) -> Vec<Habit> {
+        let Some(grammar) = self.grammar else { return Vec::new() };
+        let mut habits = grammar.find(&self.module).map(Habit::of).unwrap_or_default();
+        let declared = self.habits.iter().filter(|(module, _)| *module == self.module);
+        habits.extend(declared.map(|(_, habit)| habit.clone()));
+        habits
+    }
+
+    /// What follows `notation`: a dialect of SDF, or a habit.
+    fn notation(&mut self, rest: Span) -> Result<Declaration> {
+        let usage = |at: Span| {
+            Error::new("`notation` takes `sdf1`, `sdf2` or a habit such as `letters`")
+                .at(at)
+                .hint("`:help habits` lists the habits, and `%%abnf` as a first line reads a whole input in that notation")
+        };
+        let words = lex(Rule::habit, self.text, rest).map_err(usage)?;
+        let is_named = |dialect: &Dialect| words.len() == 1 && dialect.name() == words[0].text();
+        if let Some(dialect) = [Dialect::First, Dialect::Second].into_iter().find(is_named) {
+            self.dialect = Some(dialect);
+            self.dialects.splice(..0, self.opened.clone().map(|module| (module, Some(dialect))));
+            return Ok(Declaration::of(dialect));
+        }
+        let word = words.get(1).map(Lexeme::value).transpose()?;
+        let habit = Habit::named(words[0].text(), word).ok_or_else(|| usage(words[0].span()))?;
+        self.habits.push((self.module.clone(), habit.clone()));
+        Ok(Declaration::of(habit))
+    }
+
+    /// What follows `delete`.
+    fn deletion(&mut self, rest: Span, reading: &mut Reading) -> Result<()> {
+        let usage =
+            || Error::new("`delete` takes a declaration, such as `delete E -> E + E`").at(rest.clone());
+        let opening = lex(Rule::opening, self.text, rest.clone()).map_err(|_| usage())?;
+        let is_declaration = |last: &&Lexeme<'_>| {
+            last.kind() != Rule::colon && !matches!(last.text(), "delete" | "module" | "example" | "notation")
+        };
+        let last = opening.last().filter(is_declaration).ok_or_else(usage)?;
+        let mut targets = Reading::default();
+        // It names a rule as reports spell it.
+        let grammar = self.grammar.take();
+        let read = self.declaration(&opening, last.span().end..rest.end, &mut targets, &mut None);
+        self.grammar = grammar;
+        read?;
+        for target in targets.declared_from(0) {
+            reading.push(Action::Delete(target), rest.clone());
         }
         Ok(())
     }
@@ -221,19 +296,11 @@ impl<'a> Reader<'a> {
                     .find(|(module, _)| *module == name)
                     .and_then(|&(_, dialect)| dialect);
                 self.heading = sdf::Heading::default();
+                (self.module, self.opened) = (name.clone(), Some(name.clone()));
                 reading.push(Action::Open(name), span);
             }
-            "notation" => {
-                let form = "`notation sdf1` or `notation sdf2`";
-                let (word, at) = name(form)?;
-                let dialect = [Dialect::First, Dialect::Second]
-                    .into_iter()
-                    .find(|dialect| *dialect.name() == *word)
-                    .ok_or_else(|| usage(form, at))?;
-                self.dialect = Some(dialect);
-                self.dialects.splice(..0, opened(reading).map(|module| (module, Some(dialect))));
-                reading.declare(Declaration::of(dialect), span);
-            }
+            "notation" => reading.declare(self.notation(rest)?, span),
+            "delete" => self.deletion(rest, reading)?,
             "table" => reading.declare(
                 Declaration::of(Arc::new(sdf::read_table(&text[..rest.end], rest.start)?)),
                 keyword.span(),
@@ -266,7 +333,7 @@ impl<'a> Reader<'a> {
             "example" => {
                 let parts =
                     lex(Rule::example, self.text, rest).map_err(|at| usage("`example \"TEXT\"`", at))?;
-                let module = opened(reading);
+                let module = self.opened.clone();
                 let symbol = (parts.len() > 1).then(|| parts[0].value()).transpose()?;
                 reading.examples.push(Example { module, symbol, text: parts[parts.len() - 1].value()? });
             }
@@ -297,7 +364,7 @@ impl<'a> Reader<'a> {
         } else if matches!(word, "context-free" | "lexical" | "exports" | "sorts") {
             "`notation sdf2` makes a module take SDF; see `:help sdf`".to_owned()
         } else if text.contains("->") || text.contains("::=") || text.contains('→') {
-            "the head of a rule is one name, without quotes or angle brackets".to_owned()
+            "the head of a rule is one name, without quotes".to_owned()
         } else if matches!(word, "help" | "quit" | "exit" | "parse" | "load" | "undo") {
             format!("commands start with a colon: `:{word}`")
         } else {
@@ -310,13 +377,35 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// The last module that an edit has opened so far.
-fn opened(reading: &Reading) -> Option<Text> {
-    reading
-        .steps
-        .iter()
-        .rev()
-        .find_map(|step| if let Action::Open(module) = &step.action { Some(module.clone()) } else { None })
+/// The names that a text seems to define, in whichever module.
+fn defined_names(text: &str) -> FxHashSet<Text> {
+    let mut names = FxHashSet::default();
+    for line in lines(text) {
+        let opening = lex(Rule::opening, text, line.clone()).unwrap_or_default();
+        if let [.., name, sign] = &opening[..]
+            && sign.kind() != Rule::not_followed_by
+        {
+            names.extend(name.value());
+        }
+        let line = &text[line];
+        for (at, _) in ARROWS.iter().flat_map(|arrow| line.match_indices(arrow)) {
+            let word = line[..at].trim_end().rsplit([' ', '\t', ',', ';']).next().unwrap_or_default();
+            if word.starts_with(char::is_alphabetic) {
+                names.insert(with_plain_primes(word).into());
+            }
+        }
+    }
+    names
+}
+
+/// Whether a line is one that no other notation has: it begins with a keyword, or gives a token a pattern.
+pub fn is_directive(text: &str, line: Span) -> bool {
+    let opening = lex(Rule::opening, text, line.clone()).unwrap_or_default();
+    let is_own = opening.last().is_some_and(|last| match last.kind() {
+        Rule::equals => text[last.span().end..line.end].trim_start().starts_with('/'),
+        kind => matches!(kind, Rule::keyword | Rule::not_followed_by),
+    });
+    is_own && !text[line.clone()].starts_with([' ', '\t']) && declarations(text, line, None).is_ok()
 }
 
 /// In a module in SDF, `->` is SDF's arrow, and what is no other declaration is SDF too.
@@ -328,38 +417,21 @@ fn is_sdf(opening: Option<&[Lexeme<'_>]>, line: &str) -> bool {
     }
 }
 
-/// A warning for `E ::= E + E`, which is a rule, but not the one that it looks like.
-fn infix_sign([before, sign, after]: &[Lexeme<'_>; 3]) -> Option<(String, Span)> {
-    let is_repetition = sign.kind() == Rule::sign && "*+?".contains(sign.text());
-    (is_repetition && before.span().end < sign.span().start && after.kind() == Rule::name).then(|| {
-        (
-            format!("this `{0}` applies to the symbol before it; the sign itself is \"{0}\"", sign.text()),
-            sign.span(),
-        )
-    })
-}
-
-/// A warning for two rules that were pasted as one line.
-fn soft_break(text: &str, [before, after]: &[Lexeme<'_>; 2]) -> Option<(String, Span)> {
-    let gap = before.span().end..after.span().start;
-    let joins =
-        before.kind() != Rule::bar && after.kind() != Rule::bar && text[gap.clone()].contains(SOFT_BREAKS);
-    joins.then(|| ("this is a word processor's line break, which does not end a rule".to_owned(), gap))
-}
-
-/// A text that holds only declarations.
+/// A text that holds only declarations, read without habits.
 pub fn declarations(text: &str, span: Span, dialect: Option<Dialect>) -> Result<Reading> {
     let mut reader = Reader { dialect, ..Reader::new(text, span) };
     let mut reading = Reading::default();
     while let Some(entry) = reader.entry(&mut None)? {
         match entry {
             Entry::Edit(edit) => reading = edit,
-            Entry::Command(line) => {
-                return Err(Error::new("a declaration is expected here, not a command").at(line));
-            }
+            Entry::Command(line) => return Err(no_declaration().at(line)),
         }
     }
     Ok(reading)
+}
+
+pub fn no_declaration() -> Error {
+    Error::new("a declaration is expected here, not a command")
 }
 
 /// The rules that a change's text declares.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{Dialect, Entry, Function, Item, Section, Symbol};
 use crate::grammar::{Attributes, Declaration, Element, Form, Matcher, Meaning, Production, Role, Scope};
+use crate::notation::native::Habit;
 use crate::source::{Error, Result};
 
 impl Symbol {
@@ -45,6 +46,7 @@ impl Symbol {
                 may_be_empty: *may_be_empty,
             },
             (_, Element::Group(choices)) => Self::any(choices, scope),
+            (_, Element::Counted(item, times)) => Self::any(&times.choices(item), scope),
         }
     }
 
@@ -128,7 +130,7 @@ pub fn items(declaration: &Declaration, scope: &Scope<'_>) -> Result<Vec<Item>> 
                 .collect()
         }
         Declaration::Import(_) | Declaration::Start(_) | Declaration::Priority(_) => Vec::new(),
-        dialect if dialect.foreign::<Dialect>().is_some() => Vec::new(),
+        manner if manner.foreign::<Dialect>().is_some() || manner.foreign::<Habit>().is_some() => Vec::new(),
         other => {
             return Err(Error::new(format!(
                 "{} sees SDF, in which `{other}` has no meaning",

@@ -17,6 +17,12 @@ pub struct Lexeme<'a> {
 }
 
 pub fn lex(text: &str, start: usize) -> Result<Vec<Lexeme<'_>>> {
+    let mut lexemes = lex_with_references(text, start)?;
+    lexemes.retain(|lexeme| lexeme.kind != Rule::reference);
+    Ok(lexemes)
+}
+
+pub fn lex_with_references(text: &str, start: usize) -> Result<Vec<Lexeme<'_>>> {
     let pairs = Yacc::parse(Rule::file, &text[start..]).map_err(|error| {
         let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
         Error::new("this cannot be read as a Bison grammar").at(start + at..start + at)
@@ -26,12 +32,7 @@ pub fn lex(text: &str, start: usize) -> Result<Vec<Lexeme<'_>>> {
         let span = start + pair.as_span().start()..start + pair.as_span().end();
         match pair.as_rule() {
             Rule::stray => return Err(stray(&text[span.start..]).at(span)),
-            Rule::translated
-            | Rule::reference
-            | Rule::prologue
-            | Rule::equals
-            | Rule::epilogue
-            | Rule::EOI => {}
+            Rule::translated | Rule::prologue | Rule::equals | Rule::epilogue | Rule::EOI => {}
             Rule::file | Rule::block_rest | Rule::line_rest => {}
             kind => lexemes.push(Lexeme { kind, text: pair.as_str(), span }),
         }

@@ -6,19 +6,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lexemes::Rule;
 use super::outline::{Alternative, Outline, Symbol};
-use crate::grammar::{Action, Attributes, Declaration, Element, Form, Matcher, Production, Text};
+use crate::grammar::{Attributes, Declaration, Element, Form, Matcher, Production, Text};
 use crate::notation::{Reading, flex};
 use crate::source::{Result, Source, Span};
 
-pub fn declare(
-    mut outline: Outline<'_>,
-    module: &str,
-    length: usize,
-    lexer: Option<Source<'_>>,
-) -> Result<Reading> {
+pub fn declare(mut outline: Outline<'_>, length: usize, lexer: Option<Source<'_>>) -> Result<Reading> {
     let mut reading = Reading { warnings: std::mem::take(&mut outline.warnings), ..Reading::default() };
-    reading.push(Action::Open(module.into()), 0..0);
-    reading.push(Action::Clear, 0..0);
     let start = outline.start.unwrap_or(outline.rules[0].head);
     reading.declare(Declaration::Start(start.text.into()), start.span.clone());
     let (mut symbols, mut tokens) = Symbols::of_tokens(&outline);

@@ -38,9 +38,17 @@ pub struct Alternative<'a> {
 
 pub fn outline<'a>(lexemes: &'a [Lexeme<'a>], length: usize) -> Result<Outline<'a>> {
     let mut sections = lexemes.split(|lexeme| lexeme.kind == Rule::separator);
-    let (Some(mut declarations), Some(mut rules)) = (sections.next(), sections.next()) else {
+    let (Some(declarations), Some(rules)) = (sections.next(), sections.next()) else {
         return Err(Error::new("no `%%` line starts the rules of this Bison grammar").at(length..length));
     };
+    of_sections(declarations, rules, length)
+}
+
+pub fn of_sections<'a>(
+    mut declarations: &'a [Lexeme<'a>],
+    mut rules: &'a [Lexeme<'a>],
+    length: usize,
+) -> Result<Outline<'a>> {
     let mut outline = Outline::default();
     while let Some(first) = declarations.first() {
         declarations = match first.kind {

@@ -193,6 +193,7 @@ impl Rules {
                 });
             }
             Element::Group(choices) => (SymbolKind::Group, choices.clone()),
+            Element::Counted(item, times) => (SymbolKind::Group, times.choices(item)),
             Element::Optional(item) => (SymbolKind::Optional, vec![Vec::new(), vec![(**item).clone()]]),
             Element::List { item, separator, may_be_empty: true } => {
                 let filled =

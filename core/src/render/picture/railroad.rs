@@ -38,6 +38,7 @@ fn track(way: &Track) -> Box<dyn Node> {
     match way {
         Track::Terminal(text) => Box::new(Terminal::new(printable(text).into_owned())),
         Track::Name(name) => Box::new(NonTerminal::new(printable(name).into_owned())),
+        Track::Note(note) => Box::new(Comment::new(printable(note).into_owned())),
         Track::Sequence(parts) if parts.is_empty() => Box::new(Empty),
         Track::Sequence(parts) => Box::new(Sequence::new(parts.iter().map(track).collect())),
         Track::Choice(ways) => Box::new(Choice::new(ways.iter().map(track).collect())),

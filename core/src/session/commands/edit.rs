@@ -50,7 +50,7 @@ pub const REDO: Command = Command {
 const NOTATION: CommandOption = CommandOption {
     name: "--notation",
     value: Some(Argument::Notation),
-    meaning: "`gram`, `yacc`, `antlr`, `eag`, `sdf1`, `sdf2`, `tbl` or `testsuite`, whatever the file's extension",
+    meaning: "`gram`, `yacc`, `antlr`, `bnf`, `ebnf`, `iso`, `wirth`, `w3c`, `abnf`, `pest`, `eag`, `sdf1`, `sdf2`, `tbl` or `testsuite`, whatever the file's extension",
 };
 const LEXER: CommandOption = CommandOption {
     name: "--lexer",
@@ -81,6 +81,7 @@ pub const LOAD: Command = Command {
     details: &[
         "A `.gram` file holds what you would type, and paths in it start from its own folder. A `.y` or `.yy` file \
          becomes a module with the file's name; see `:help bison`. For `.g4` see `:help antlr`, for `.eag` `:help affixes`, and for `.sdf`, `.def`, `.tbl` and `.testsuite` `:help sdf`.",
+        "For `.bnf`, `.ebnf`, `.abnf` and `.pest` see `:help books`. The notation of any other file is found from its content.",
         "Loading a file again replaces what it declared before, and keeps what you have added.",
     ],
     example: &[":load --example pascal", ":modules"],
@@ -191,7 +192,7 @@ fn load(_: &mut Session, call: &Call<'_>) -> Result<Outcome> {
 
 fn save(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let path = call.path(call.name().ok_or_else(|| call.usage_error("`:save` needs a file"))?);
-    if Notation::of_file(&path).is_ok_and(|notation| notation != Notation::Native) {
+    if Notation::of_file(&path).is_some_and(|notation| notation != Notation::Native) {
         return Err(Error::new(
             "`:save` writes gramlab's own notation, which this extension does not stand for",
         )

@@ -59,7 +59,7 @@ pub const FIX: Command = Command {
     options: &[],
     summary: "declare one of the fixes that were last proposed",
     details: &[
-        "`:parse`, `:conflicts` and `:ambiguity` number their fixes. Each was tried on its example; it may leave other \
+        "Warnings, `:parse`, `:conflicts` and `:ambiguity` number their fixes. One for an ambiguity was tried on its example; it may leave other \
          sentences ambiguous, and a Yacc precedence may lose some, which `:diff` shows. `:undo` takes a fix back.",
     ],
     example: &["E -> E + E | n", ":parse n + n + n", ":fix 1"],
@@ -67,7 +67,7 @@ pub const FIX: Command = Command {
 };
 
 fn fix(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
-    let hint = "`:parse` of an ambiguous text, `:conflicts` and `:ambiguity` propose them";
+    let hint = "some warnings, `:parse` of an ambiguous text, `:conflicts` and `:ambiguity` propose them";
     let Some((syntax, fixes)) = session.offer.as_ref().filter(|(_, fixes)| !fixes.is_empty()) else {
         return Err(Error::new("no fix has been proposed").hint(hint));
     };

@@ -2,6 +2,7 @@
 
 use super::{Argument, Command, Effect, GROUPS, Outcome, answer, commands};
 use crate::grammar::join;
+use crate::notation::native::HABITS;
 use crate::report::{Help, HelpEntry};
 use crate::session::loading::BUILT_IN;
 use crate::source::{Error, Result, did_you_mean};
@@ -57,11 +58,45 @@ const TOPICS: &[Topic] = &[
             ("A -> ε | \"|\" A", "an empty rule; quotes protect `|`, `#` and spaces"),
             ("E ::= add: E \"+\" E {left}", "a label and an attribute"),
             ("L ::= X* Y+ Z? (X | Y)", "repetition, option and group"),
+            ("C ::= X{2} Y{2,3} Z{2,}", "so many times"),
             ("A ::= {X \",\"}*", "a list with separators; also with `+`"),
             ("A ::= /[0-9]+/ | \"nil\"i", "a pattern in place; a literal in any letter case"),
             ("E ::= \"(\" E \")\" {bracket}", "a rule that `--format ast` leaves out"),
+            ("delete E -> E + E", "like `:delete`, inside an edit; what follows takes its place"),
         ],
         example: &["List ::= \"[\" {Item \",\"}* \"]\"", "Item ::= /[a-z]+/ | List", ":parse [a, [b, c]]"],
+    },
+    Topic {
+        names: &["habits", "habit", "doubts"],
+        title: "Habits",
+        paragraphs: &[
+            "A line such as `S -> aSb` is valid, with the one terminal `aSb`. Where gramlab doubts that a line is meant so, it \
+             warns, and `:fix 1` reads it again and declares the habit. A habit holds for the module's later lines, and is saved with it.",
+            "Declare one in advance to get no warning; `:delete notation letters` ends it. Quotes keep a word whole.",
+        ],
+        forms: &HABITS,
+        example: &["S -> aSb | ε", ":fix 1", ":parse aabb"],
+    },
+    Topic {
+        names: &["books", "bnf", "abnf", "w3c", "iso", "wirth", "pest", "rfc"],
+        title: "Grammars from books and standards",
+        paragraphs: &[
+            "Type or paste a grammar as it is printed, or `:load` a file of any name. What is no valid line of gramlab's own is \
+             read in the notation in which it is valid. The report names that, and what it assumed about white space and tokens.",
+            "A whole RFC loads, with its prose and page breaks. Where two dialects fit, say which with a first line such as \
+             `%%abnf`, `%%w3c` or `%%wirth`, or with `:load --notation`.",
+        ],
+        forms: &[
+            ("<sum> ::= <sum> + <term>", "BNF, with or without quotes"),
+            ("sum = term, { \"+\", term } ;", "ISO's EBNF, with `3 * x` and `x - y`"),
+            ("Sum = Term { \"+\" Term } .", "Wirth's, with `\"0\" … \"9\"`"),
+            ("[2] Name ::= [a-z] [a-z#x2D]*", "the W3C's"),
+            ("stamp = 2*4DIGIT [ zone ]", "ABNF, with its core rules"),
+            ("sum : sum '+' term ;", "Yacc's rules alone"),
+            ("sum = { term ~ (\"+\" ~ term)* }", "pest; ordered choice is read as plain choice"),
+            ("1. S -> S + T", "numbered rules"),
+        ],
+        example: &["<sum> ::= <sum> + <term> | <term>\n<term> ::= 1 | 2", ":parse 1 + 2"],
     },
     Topic {
         names: &["scanning", "token", "layout", "scanner", "reject"],

@@ -142,10 +142,8 @@ impl Journal {
         let is_news = !std::mem::replace(&mut self.has_failed, written.is_err());
         let cause = written.err().filter(|_| is_news)?;
         let (path, cause) = (self.file.path.display(), describe(&cause));
-        Some(Warning {
-            message: format!("cannot write the journal {path}: {cause}; `:save` keeps your work"),
-            place: None,
-        })
+        let message = format!("cannot write the journal {path}: {cause}; `:save` keeps your work");
+        Some(Warning::new(message, None))
     }
 }
 
@@ -188,7 +186,7 @@ impl Session {
             let backup = path.with_added_extension("bak");
             fs::write(&backup, &bytes).map_err(|cause| refusal(&describe(&cause)))?;
             let message = format!("{message}; {} is the journal as it was", backup.display());
-            edit.warnings.push(Warning { message, place: None });
+            edit.warnings.push(Warning::new(message, None));
         }
         let mut journal = Journal::new(JournalFile::new(path.to_owned(), true), &self.workspace);
         let written = journal.file.rewrite(&journal.content);

@@ -88,6 +88,10 @@ fn track(scope: &Scope<'_>, element: &Element) -> Track {
             Track::Choice(choices.iter().map(|choice| sequence(scope, choice)).collect())
         }
         Element::Optional(item) => Track::Optional(Box::new(track(scope, item))),
+        Element::Counted(item, times) => {
+            let list = Track::Repeat(Box::new(track(scope, item)), Box::new(Track::Note(times.to_string())));
+            if times.least == 0 { Track::Optional(Box::new(list)) } else { list }
+        }
         Element::List { item, separator, may_be_empty } => {
             let between =
                 separator.as_ref().map_or(Track::Sequence(Vec::new()), |separator| track(scope, separator));

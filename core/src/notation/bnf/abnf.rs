@@ -1,0 +1,112 @@
+//! What only ABNF has (RFC 5234): names in any letter case, `=/`, the core rules, and the lists of HTTP's specifications.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::expression::{Definition, Expression};
+use crate::grammar::{Text, Times};
+use crate::notation::Reading;
+use crate::source::Result;
+
+/// Those of RFC 5234's appendix B, and the optional white space of RFC 9110's lists.
+pub const CORE: [(&str, &str); 17] = [
+    ("ALPHA", "%x41-5A / %x61-7A"),
+    ("BIT", "%x30-31"),
+    ("CHAR", "%x01-7F"),
+    ("CR", "%x0D"),
+    ("CRLF", "CR LF"),
+    ("CTL", "%x00-1F / %x7F"),
+    ("DIGIT", "%x30-39"),
+    ("DQUOTE", "%x22"),
+    ("HEXDIG", "DIGIT / %x41-46 / %x61-66"),
+    ("HTAB", "%x09"),
+    ("LF", "%x0A"),
+    ("LWSP", "*(WSP / CRLF WSP)"),
+    ("OCTET", "%x00-FF"),
+    ("SP", "%x20"),
+    ("VCHAR", "%x21-7E"),
+    ("WSP", "SP / HTAB"),
+    ("OWS", "*(SP / HTAB)"),
+];
+
+/// `1#item`, a list with commas.
+pub fn list(item: Expression, times: Times) -> Expression {
+    let space = || Expression::Name("OWS".into());
+    let next = Expression::sequence(vec![space(), Expression::Literal(",".into()), space(), item.clone()]);
+    let more =
+        Times { least: times.least.saturating_sub(1), most: times.most.map(|most| most.saturating_sub(1)) };
+    let list = Expression::sequence(vec![item, next.repeat(more)]);
+    if times.least == 0 { list.repeat(Times::OPTIONAL) } else { list }
+}
+
+/// Each definition comes with whether it is written with `=/`. Gives one for each name, spelled as it is defined.
+pub fn merged(mut written: Vec<(Definition, bool)>, reading: &mut Reading) -> Vec<Definition> {
+    let mut spellings: FxHashMap<String, Text> = FxHashMap::default();
+    for name in written.iter().map(|(own, _)| own.name.clone()).chain(CORE.map(|(name, _)| name.into())) {
+        spellings.entry(name.to_lowercase()).or_insert(name);
+    }
+    let respell = |name: &mut Text| {
+        if let Some(spelling) = spellings.get(&name.trim_matches(['<', '>']).to_lowercase()) {
+            *name = spelling.clone();
+        }
+    };
+    for (definition, _) in &mut written {
+        respell(&mut definition.name);
+        definition.change(&mut |part| {
+            if let Expression::Name(name) = part {
+                respell(name);
+            }
+        });
+    }
+    let unknown = |definition: &Definition| {
+        definition.names().filter(|name| !spellings.contains_key(&name.to_lowercase())).count()
+    };
+    let (mut all, mut places) = (Vec::<Definition>::new(), FxHashMap::default());
+    let (additions, firsts): (Vec<_>, Vec<_>) = written.into_iter().partition(|(_, adds)| *adds);
+    for (definition, adds) in firsts.into_iter().chain(additions) {
+        let at = *places.entry(definition.name.clone()).or_insert(all.len());
+        let Some(earlier) = all.get_mut(at) else {
+            all.push(definition);
+            continue;
+        };
+        if adds {
+            earlier.alternatives.extend(definition.alternatives);
+        } else if !earlier.bodies().eq(definition.bodies()) {
+            // An RFC may quote an older definition, or sketch one in prose.
+            let dropped = if unknown(&definition) < unknown(earlier) {
+                std::mem::replace(earlier, definition)
+            } else {
+                definition
+            };
+            let message = format!(
+                "`{}` is defined in another way too, so this is left out; `=/` adds alternatives",
+                dropped.name
+            );
+            reading.warnings.push((message, dropped.span));
+        }
+    }
+    all
+}
+
+/// Adds the core rules that are used and not defined. `read` reads one rule.
+pub fn add_core_rules(
+    definitions: &mut Vec<Definition>,
+    read: impl Fn(&str) -> Result<Definition>,
+) -> Result<()> {
+    let mut defined: FxHashSet<Text> = definitions.iter().map(|definition| definition.name.clone()).collect();
+    let mut done = 0;
+    while let Some(definition) = definitions.get(done) {
+        let used: Vec<Text> = definition.names().cloned().collect();
+        for (name, body) in
+            used.iter().filter_map(|used| CORE.iter().find(|(name, _)| name.eq_ignore_ascii_case(used)))
+        {
+            if !defined.iter().any(|own| own.eq_ignore_ascii_case(name)) {
+                let mut core = read(&format!("{name} = {body}"))?;
+                core.alternatives.iter_mut().for_each(|(_, span)| *span = 0..0);
+                defined.insert(core.name.clone());
+                definitions.push(core);
+            }
+        }
+        done += 1;
+    }
+    Ok(())
+}

@@ -1,0 +1,55 @@
+//! Finds the notation of a text whose name does not tell it.
+
+use super::bnf::{self, Request};
+use super::native::{declarations, is_directive};
+use super::{Notation, Reading};
+use crate::source::{Error, Result, Span, lines};
+
+/// That of a tool whose files have an unmistakable line.
+pub fn of_tool(text: &str) -> Option<Notation> {
+    let all = || lines(text).map(|line| text[line].trim());
+    let is_antlr = |line: &str| {
+        let rest = line.trim_start_matches("lexer ").trim_start_matches("parser ").strip_prefix("grammar ");
+        rest.and_then(|rest| rest.split_once(';'))
+            .is_some_and(|(name, _)| name.trim().chars().all(|c| c.is_alphanumeric() || c == '_'))
+    };
+    if all().any(|line| line == "%%") {
+        Some(Notation::Yacc)
+    } else if all().any(is_antlr) {
+        Some(Notation::Antlr)
+    } else if all().any(|line| matches!(line, "context-free syntax" | "lexical syntax"))
+        && !text.contains("notation sdf")
+    {
+        Some(Notation::Sdf(None))
+    } else {
+        None
+    }
+}
+
+/// Whether a text opens a module of its own.
+pub fn has_directives(text: &str) -> bool {
+    lines(text).take(20).any(|line| text[line.clone()].starts_with("module ") && is_directive(text, line))
+}
+
+/// Reads an edit that gramlab's own notation has refused with `error`, in the one other notation in which it is valid.
+/// It may begin and end with lines of gramlab's own that are no rules, such as `module` and tokens.
+pub fn in_other_notation(request: Request<'_>, error: Error) -> Result<Reading> {
+    let Request { text, ref part, .. } = request;
+    let all: Vec<Span> =
+        lines(&text[part.clone()]).map(|line| part.start + line.start..part.start + line.end).collect();
+    let is_foreign =
+        |line: &&Span| !text[(*line).clone()].trim().is_empty() && !is_directive(text, (*line).clone());
+    let (Some(first), Some(last)) = (all.iter().find(is_foreign), all.iter().rfind(is_foreign)) else {
+        return Err(error);
+    };
+    let (before, after) = (part.start..first.start, last.end..part.end);
+    let mut reading = match bnf::read(&Request { part: first.start..last.end, ..request }) {
+        Some(read) => read.map_err(|other| bnf::furthest(error, other))?,
+        None => return Err(error),
+    };
+    let [before, after] = [declarations(text, before, None)?, declarations(text, after, None)?];
+    reading.steps.splice(..0, before.steps);
+    reading.steps.extend(after.steps);
+    reading.examples.extend(before.examples.into_iter().chain(after.examples));
+    Ok(reading)
+}

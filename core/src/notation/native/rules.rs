@@ -1,0 +1,156 @@
+//! Turns the pieces of a rule into declarations, and keeps its line so that it can be read again under other habits.
+
+use std::sync::Arc;
+
+use super::body::Body;
+use super::habits::{Habit, Manner};
+use super::lexemes::Rule;
+use super::pieces::{Kind, Piece, pieces};
+use crate::grammar::{Declaration, Element, Form, Production, Text};
+use crate::notation::Reading;
+use crate::source::{Result, Span};
+
+/// A rule that is being read.
+pub struct RuleText<'a> {
+    pub head: Text,
+    form: Form,
+    /// The span of its arrow or bar, where an empty alternative is.
+    sign: Span,
+    /// Whether its line has the head, and does not continue another.
+    opens: bool,
+    body: Body<'a>,
+    is_blank: bool,
+}
+
+/// The body of a rule on one line, and what it has declared.
+#[derive(Clone, Debug)]
+pub struct RuleLine {
+    /// `None` stands for the module that is current when the edit begins.
+    pub module: Option<Text>,
+    pub head: Text,
+    pub form: Form,
+    pub opens: bool,
+    /// All after the arrow or the first bar, and where in its input that is.
+    pub text: Text,
+    pub offset: usize,
+    pub declarations: Vec<Arc<Declaration>>,
+}
+
+impl<'a> RuleText<'a> {
+    pub fn new(head: Text, form: Form, sign: Span, opens: bool) -> Self {
+        Self { head, form, sign, opens, body: Body::default(), is_blank: true }
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.body.is_open()
+    }
+
+    /// Takes one line of the body.
+    pub fn read(
+        &mut self,
+        text: &'a str,
+        span: Span,
+        manner: Manner<'_>,
+        reading: &mut Reading,
+    ) -> Result<()> {
+        let pieces = pieces(text, span, (self.form, self.opens && self.is_blank), manner)?;
+        reading.warnings.extend(pieces.array_windows().filter_map(infix_sign));
+        for piece in pieces {
+            self.is_blank = false;
+            let (name, span) = (piece.name(), piece.span);
+            match piece.kind {
+                Kind::Bar => self.body.bar()?,
+                Kind::Head => {
+                    let next = Self::new(name.clone(), self.form, span.clone(), true);
+                    std::mem::replace(self, next).finish(manner, reading)?;
+                    reading.mentions.push((name, span));
+                }
+                // As a word, it could not be written back.
+                Kind::Word
+                    if !manner.habits.is_empty()
+                        && name.starts_with(['#', '"', '\'', '“', '„', '”', '‘']) =>
+                {
+                    self.body.place(Element::literal(name), span)?;
+                }
+                Kind::Word => {
+                    self.body.place(Element::Word(name.clone()), span.clone())?;
+                    reading.mentions.push((name, span));
+                }
+                Kind::Element(element) => self.body.place(element, span)?,
+                Kind::Other(lexeme) => {
+                    reading.mentions.extend(lexeme.mentions());
+                    self.body.push(lexeme)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn finish(self, manner: Manner<'_>, reading: &mut Reading) -> Result<()> {
+        if self.is_blank && self.opens && manner.has(&Habit::LeadingBar) {
+            return Ok(());
+        }
+        for alternative in self.body.finish()? {
+            let mut rule =
+                Production { head: self.head.clone(), body: alternative.elements, form: self.form };
+            if self.form == Form::Textbook && !rule.body.iter().all(Element::is_leaf) {
+                // Only a `::=` rule has operators, and there a word must be one thing or the other.
+                let is_name = |word: &str| (manner.defines)(word) || is_capitalised(word);
+                rule = rule.without_words(&is_name);
+            }
+            let span = alternative.span.unwrap_or(self.sign.clone());
+            reading.declare(Declaration::Rule(rule, alternative.attributes), span);
+        }
+        Ok(())
+    }
+}
+
+/// Whether a word looks like the name of a nonterminal, as `Item` and `E` do, and `id` and `NUM` do not.
+pub fn is_capitalised(word: &str) -> bool {
+    let mut letters = word.chars();
+    letters.next().is_some_and(char::is_uppercase)
+        && (letters.clone().any(char::is_lowercase) || !letters.any(char::is_uppercase))
+}
+
+impl RuleLine {
+    /// The line that spells a rule.
+    pub fn of(module: Option<Text>, declaration: &Arc<Declaration>) -> Option<Self> {
+        let Declaration::Rule(rule, attributes) = &**declaration else { return None };
+        Some(Self {
+            module,
+            head: rule.head.clone(),
+            form: rule.form,
+            opens: true,
+            text: rule.alternative(attributes).into(),
+            offset: 0,
+            declarations: vec![declaration.clone()],
+        })
+    }
+
+    /// Their spans are into its own text.
+    pub(super) fn pieces(&self, manner: Manner<'_>) -> Vec<Piece<'_>> {
+        pieces(&self.text, 0..self.text.len(), (self.form, self.opens), manner).unwrap_or_default()
+    }
+
+    /// What it declares in another manner. A line that continues a rule does so for `head`, which it keeps up to date.
+    pub fn read(&self, head: &mut Text, manner: Manner<'_>) -> Result<Vec<Arc<Declaration>>> {
+        let mut reading = Reading::default();
+        let mut rule = RuleText::new(head.clone(), self.form, 0..0, self.opens);
+        rule.read(&self.text, 0..self.text.len(), manner, &mut reading)?;
+        *head = rule.head.clone();
+        rule.finish(manner, &mut reading)?;
+        Ok(reading.declared_from(0))
+    }
+}
+
+/// A warning for `E ::= E + E`, which is a rule, but not the one that it looks like.
+fn infix_sign([before, sign, after]: &[Piece<'_>; 3]) -> Option<(String, Span)> {
+    let is = |piece: &Piece<'_>, kind| matches!(&piece.kind, Kind::Other(lexeme) if lexeme.kind() == kind);
+    let is_repetition = is(sign, Rule::sign) && "*+?".contains(sign.text);
+    (is_repetition && before.span.end < sign.span.start && is(after, Rule::name)).then(|| {
+        (
+            format!("this `{0}` applies to the symbol before it; the sign itself is \"{0}\"", sign.text),
+            sign.span.clone(),
+        )
+    })
+}
