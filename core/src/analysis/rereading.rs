@@ -89,12 +89,8 @@ impl Rereading<'_> {
                     fixes.push(fix);
                 }
             }
-            let offset = lines[line].offset;
-            Misreading {
-                message,
-                span: (line >= earlier).then(|| offset + span.start..offset + span.end),
-                fixes,
-            }
+            let offset = lines[line].offset.filter(|_| line >= earlier);
+            Misreading { message, span: offset.map(|offset| offset + span.start..offset + span.end), fixes }
         };
         doubts.into_iter().map(misreading).collect()
     }
@@ -167,7 +163,7 @@ impl Rereading<'_> {
                 lines.push(line.clone());
             } else {
                 let left = line.declarations.iter().filter_map(|declaration| self.present(declaration));
-                lines.extend(left.filter_map(|declaration| RuleLine::of(None, declaration)));
+                lines.extend(left.filter_map(RuleLine::of));
             }
         }
         let habits = [&self.habits, more].concat();

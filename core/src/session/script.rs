@@ -65,13 +65,24 @@ impl<'a> Script<'a> {
         if !is_foreign && own.statements.iter().all(Result::is_ok) {
             return own;
         }
-        if let Some(notation) = detect::of_tool(source.text) {
-            return Self::in_notation(notation, source, 0, Some(module), context);
-        }
-        let other = Self::in_notation(Notation::Bnf(bnf::Dialect::Any), source, 0, Some(module), context);
-        let is_read = other.statements.iter().all(Result::is_ok);
-        let is_script = own.statements.iter().all(Result::is_ok) && !own.statements.iter().all(is_edit);
-        if is_read && !is_script && !detect::has_directives(source.text) { other } else { own }
+        let read = |notation| Self::in_notation(notation, source, 0, Some(module), context);
+        let is_read = |script: &Self| script.statements.iter().all(Result::is_ok);
+        let (of_tool, other) =
+            (detect::of_tool(source.text).map(read), || read(Notation::Bnf(bnf::Dialect::Any)));
+        // A line that looks like a tool's may be an example in a document.
+        let other = match of_tool {
+            Some(script) if is_read(&script) => return script,
+            Some(script) => {
+                return Some(other())
+                    .filter(|other| {
+                        other.readings().any(|reading| reading.notation.as_deref() == Some("ABNF"))
+                    })
+                    .unwrap_or(script);
+            }
+            None => other(),
+        };
+        let is_script = is_read(&own) && !own.statements.iter().all(is_edit);
+        if is_read(&other) && !is_script && !detect::has_directives(source.text) { other } else { own }
     }
 
     /// `module` names the module of a notation that has no names for them.

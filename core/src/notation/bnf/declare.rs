@@ -113,7 +113,8 @@ pub fn declare<'a>(
         reading.assumptions.push(format!("nothing is skipped, since `{speller}` spells its white space"));
     } else if finds_lexemes && setting.header.is_none() && scanning == Scanning::Contextual {
         reading.assumptions.push(
-            "white space is skipped, and no word is reserved; `scanner longest` reserves them".to_owned(),
+            "white space is skipped, and a keyword can be a name unless a `{reject}` rule says otherwise"
+                .to_owned(),
         );
     }
     if finds_lexemes && setting.header.is_none() && !named.is_empty() {
@@ -260,6 +261,8 @@ impl<'a> Declarer<'a> {
                         Declaration::Token(definition.name.clone(), vec![matcher]),
                         definition.span.clone(),
                     )];
+                } else if self.lexical.regular.pattern(&body).is_some() {
+                    own.clear();
                 }
             }
         }

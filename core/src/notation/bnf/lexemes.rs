@@ -84,11 +84,7 @@ pub fn lex<'a>(
             continue;
         }
         let begins_line = indent.is_some() && family != Family::Pest;
-        let skipped = match begins_line {
-            true => first(Rule::page_edge, rest).or_else(|| first(Rule::numbering, rest)),
-            false => None,
-        };
-        if let Some((kind, length)) = skipped {
+        if begins_line && let Some((kind, length)) = first(Rule::furniture, rest) {
             lexemes.is_numbered |= kind == Rule::numbering;
             at += rest.len() - rest[length..].trim_start_matches([' ', '\t']).len();
             continue;
@@ -203,6 +199,7 @@ fn bracket(text: &str, family: Family, survey: &Survey) -> Option<(Bracket, usiz
         _ if is_range || inside.starts_with("#x") || (is_negated && length > 1) => Bracket::Class,
         _ if family == Family::Loose || inside.to_lowercase().starts_with("vc:") => return None,
         _ if is_case_pair || ["'\"", "\"'"].contains(&inside) || inside.contains("#x") => Bracket::Class,
+        Some(_) if inside.contains('\\') => Bracket::Class,
         Some(name) if name == inside => Bracket::Either,
         Some(_) if inside.contains(['"', '\'', '|', '(', '{']) => return None,
         _ if inside.starts_with(['"', '\'', '(', '{', '‘', '“', '`'])

@@ -7,6 +7,7 @@ mod exported;
 mod expression;
 mod lexemes;
 mod lexical;
+mod lines;
 mod loose;
 mod names;
 mod outline;
@@ -60,6 +61,7 @@ pub fn read(request: &Request<'_>) -> Option<Result<Reading>> {
         (Dialect::Pest, _) => read(Family::Pest),
         _ if survey.is_angled => read(Family::Loose),
         (_, Sign::Arrow) if !request.is_whole => return None,
+        _ if survey.has_line_alternatives => read(Family::Loose),
         (Dialect::Any, Sign::Equals) => with_equals(request, &survey),
         (Dialect::Any, Sign::Colon) => return with_colons(request, &survey),
         _ => ebnf(request, &survey),
@@ -173,7 +175,7 @@ fn ebnf(request: &Request<'_>, survey: &Survey) -> Result<Reading> {
         |one: &Lexeme<'_>| one.is_any("\"'") || matches!(one.kind, Rule::literal | Rule::class | Rule::hex);
     let may_be_loose = request.dialect == Dialect::Any
         && !text.has(is_slip)
-        && (survey.sign != Sign::Equals || survey.rules > 2)
+        && survey.sign != Sign::Equals
         && !has_pattern(&text);
     let is_infix = |three: &[Lexeme<'_>]| {
         three[1].is_any("+*-/") && three[1].is_glued == three[2].is_glued && three[2].kind == Rule::name
@@ -186,7 +188,7 @@ fn ebnf(request: &Request<'_>, survey: &Survey) -> Result<Reading> {
         .any(|chunk| chunk.body.windows(3).any(|three| is_infix(three) || is_parenthesis(three)));
     let loose = || Text::new(request, survey, Family::Loose, false)?.read();
     match text.read() {
-        Ok(_) if may_be_loose && has_terminal_signs => loose(),
+        Ok(_) if may_be_loose && (has_terminal_signs || survey.sign == Sign::Arrow) => loose(),
         Err(error) if may_be_loose && is_balanced(&text) => loose().map_err(|_| error),
         read => read,
     }

@@ -130,12 +130,17 @@ impl Cutter<'_> {
 
     /// How many lexemes are on the lines that continue a rule.
     fn length_by_lines(&self, Chunk { head, body, .. }: &Chunk<'_>) -> usize {
-        if self.family == Family::Pest {
+        if self.family == Family::Pest || (self.family == Family::Loose && self.survey.has_line_alternatives)
+        {
             return body.len();
         }
         let (own_indent, bars) =
             (head[0].indent.unwrap_or(0), if self.family == Family::Abnf { "|/" } else { "|" });
         let body_column = own_indent + body.first().map_or(0, |first| first.span.start - head[0].span.start);
+        // A slash is in much prose, and a bar in hardly any.
+        let has_bar = |line: &[Lexeme<'_>]| {
+            line[0].is_any(bars) || (self.family != Family::Abnf && line.iter().any(|one| one.is("|")))
+        };
         let (mut length, mut depth) = (0, 0);
         for line in body.chunk_by(|_, next| next.indent.is_none()) {
             if let Some(indent) = line[0].indent {
@@ -144,7 +149,7 @@ impl Cutter<'_> {
                     || (depth > 0 && self.family != Family::Loose);
                 let goes_on = match line[0].follows_blank_line {
                     _ if line[0].is_any(bars) && (indent > own_indent || self.is_known(line)) => true,
-                    false => is_awaited || indent > own_indent || line[0].is_any(bars) || self.is_known(line),
+                    false => is_awaited || indent > own_indent || has_bar(line) || self.is_known(line),
                     true => {
                         (is_awaited || indent > own_indent) && (self.is_known(line) || indent == body_column)
                     }

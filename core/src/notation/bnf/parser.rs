@@ -5,8 +5,8 @@ use super::lexemes::{Family, Lexeme, Rule, angled_name};
 use super::outline::Chunk;
 use super::survey::Survey;
 use super::terminals;
-use crate::grammar::Times;
 use crate::grammar::typography::{EMPTY, NEARLY_EMPTY, with_plain_primes};
+use crate::grammar::{Text, Times};
 use crate::source::{Error, Mention, Result, Span, max_nesting, too_deep};
 
 /// What the text as a whole has shown about its signs.
@@ -225,7 +225,8 @@ impl<'a, 'b> Parser<'a, 'b> {
             item = match (suffix.kind, suffix.text) {
                 _ if depth > max_nesting() => return Err(too_deep("this rule").at(suffix.span.clone())),
                 (Rule::ellipsis, _) if item.letter().is_some() && !self.rest.is_empty() => {
-                    let last = self.repeated(depth)?;
+                    let first = self.take_if(|_| true).unwrap_or(suffix);
+                    let last = self.primary(first, depth)?;
                     self.range(&item, &last)?
                 }
                 (Rule::count, count) => item.repeat(self.times(count)?),
@@ -258,6 +259,8 @@ impl<'a, 'b> Parser<'a, 'b> {
                     (0..=length).filter_map(|_| Some(self.take_if(|_| true)?.text)).collect();
                 Expression::Name(format!("? {}", words.join(" ")).into())
             }
+            // The end of the text, which the start symbol implies.
+            (Rule::sign, "$") if self.head == "EOF" => Expression::EMPTY,
             (Rule::name, _) => self.name(first),
             (Rule::angled, written) => self.named(&angled_name(written), Expression::Name),
             (Rule::prose, written) => {
@@ -330,7 +333,7 @@ impl<'a, 'b> Parser<'a, 'b> {
         }
     }
 
-    fn named(&self, name: &str, kind: fn(crate::grammar::Text) -> Expression) -> Expression {
+    fn named(&self, name: &str, kind: fn(Text) -> Expression) -> Expression {
         let is_empty =
             EMPTY.contains(&name) || (NEARLY_EMPTY.contains(&name) && !name.eq_ignore_ascii_case("lambda"));
         let has_own_empty =

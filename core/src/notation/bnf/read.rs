@@ -5,15 +5,15 @@ use rustc_hash::FxHashSet;
 use super::declare::{Setting, declare};
 use super::exported::Header;
 use super::expression::{Definition, Expression};
-use super::lexemes::{Family, Lexemes, Rule, lex};
+use super::lexemes::{Family, Lexeme, Lexemes, Rule, lex};
 use super::loose::Brackets;
 use super::outline::{Chunk, Outline, outline};
 use super::parser::{Style, definition};
 use super::survey::{Sign, Survey};
-use super::{Dialect, Request, abnf, names, peg};
-use crate::grammar::Times;
+use super::{Dialect, Request, abnf, lines, names, peg};
+use crate::grammar::{Form, Times};
 use crate::notation::Reading;
-use crate::notation::native::{ATTRIBUTES, Replacement};
+use crate::notation::native::{ATTRIBUTES, Replacement, RuleLine};
 use crate::source::{Error, Result, Span, closest};
 
 /// With so many lines of prose a text is a document, in which something may only look like a rule.
@@ -40,8 +40,15 @@ impl<'a> Text<'a> {
     }
 
     /// Those of the rules' bodies.
-    pub fn has(&self, test: impl Fn(&super::lexemes::Lexeme<'_>) -> bool) -> bool {
+    pub fn has(&self, test: impl Fn(&Lexeme<'_>) -> bool) -> bool {
         self.outline.chunks.iter().flat_map(|chunk| &chunk.body).any(test)
+    }
+
+    /// Whether they join the symbols. A few among many rules are slips.
+    fn has_commas(&self) -> bool {
+        let commas =
+            self.outline.chunks.iter().flat_map(|chunk| &chunk.body).filter(|one| one.is(",")).count();
+        self.family == Family::Ebnf && 10 * commas > self.outline.chunks.len()
     }
 
     fn name(&self, is_extended: bool) -> &'static str {
@@ -49,9 +56,12 @@ impl<'a> Text<'a> {
         match (self.family, self.survey.sign) {
             (Family::Abnf, _) => "ABNF",
             (Family::Pest, _) => "pest",
+            (Family::Loose, _) if self.survey.has_line_alternatives => {
+                "BNF, with an alternative on each line"
+            }
             (Family::Loose, _) if is_extended => "BNF, extended with brackets",
             (Family::Loose, _) => "BNF",
-            (Family::Ebnf, _) if self.has(|one| one.is(",")) => "ISO EBNF",
+            (Family::Ebnf, _) if self.has_commas() => "ISO EBNF",
             (Family::Ebnf, Sign::Defines) if has_classes || !self.has(|one| one.is_any("[{")) => {
                 "the W3C's EBNF"
             }
@@ -63,6 +73,11 @@ impl<'a> Text<'a> {
     pub fn read(&self) -> Result<Reading> {
         if self.family != Family::Loose {
             return self.reading(&self.outline.chunks, false, false);
+        }
+        if self.survey.has_line_alternatives {
+            let mut chunks = self.outline.chunks.clone();
+            chunks.iter_mut().for_each(|chunk| chunk.body = lines::with_operators(&chunk.body, self.survey));
+            return self.reading(&chunks, false, false);
         }
         let mut brackets = Brackets::of(&self.outline.chunks);
         if self.request.dialect != Dialect::Any {
@@ -100,9 +115,8 @@ impl<'a> Text<'a> {
         let (text, mut skipped) = (&request.text[request.part.clone()], self.outline.prose.clone());
         let (header, is_document) = (Header::read(text), skipped.len() >= DOCUMENT);
         self.check_prose()?;
-        let has_commas = family == Family::Ebnf && self.has(|one| one.is(","));
         let has_escapes = header.is_none() && name != "the W3C's EBNF";
-        let style = Style { family, survey, has_commas, braces_only_group, has_escapes };
+        let style = Style { family, survey, has_commas: self.has_commas(), braces_only_group, has_escapes };
         let (mut written, mut faulty) = (Vec::new(), Vec::new());
         for chunk in chunks {
             match definition(chunk, style, &mut reading.mentions) {
@@ -170,6 +184,11 @@ impl<'a> Text<'a> {
             header,
         };
         declare(&definitions, &setting, &mut reading)?;
+        // Plain words can be run together here too.
+        let rules = reading.declared_from(0);
+        reading
+            .lines
+            .extend(rules.iter().filter_map(RuleLine::of).filter(|line| line.form == Form::Textbook));
         Ok(reading)
     }
 

@@ -4,6 +4,7 @@ use pest::Parser;
 use rustc_hash::FxHashSet;
 
 use super::lexemes::{Bnf, Rule, angled_name};
+use crate::grammar::typography::with_plain_primes;
 use crate::source::lines;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +20,8 @@ pub struct Survey {
     /// Whether the names are in angle brackets.
     pub is_angled: bool,
     pub rules: usize,
+    /// Whether each line under a head is an alternative, as in the standards of C and Java.
+    pub has_line_alternatives: bool,
     names: FxHashSet<String>,
 }
 
@@ -31,14 +34,14 @@ impl Sign {
             _ => Self::Arrow,
         }
     }
+}
 
-    /// Prose has many colons, and some equations.
-    fn weight(self) -> usize {
-        match self {
-            Self::Defines => 16,
-            Self::Equals | Self::Arrow => 4,
-            Self::Colon => 1,
-        }
+/// How much a line with that sign counts. Prose has many colons, and examples have assignments.
+fn weight(sign: &str) -> usize {
+    match sign {
+        ":" | ":=" => 1,
+        _ if Sign::of(sign) == Sign::Defines => 16,
+        _ => 4,
     }
 }
 
@@ -48,31 +51,46 @@ impl Survey {
         let mut heads = Vec::new();
         for line in lines(text).filter(|line| !text[line.clone()].trim().is_empty()) {
             let rest = text[line.start..].trim_start_matches(|c: char| c.is_whitespace() || c == '\u{FEFF}');
-            let parts: Vec<_> = Bnf::parse(Rule::heading, rest)
+            let parts: Vec<_> = Bnf::parse(Rule::rule_start, rest)
                 .into_iter()
                 .flatten()
                 .flat_map(|pair| pair.into_inner())
                 .collect();
             if let [.., name, sign] = &parts[..] {
+                let style = (Sign::of(sign.as_str()), name.as_rule() == Rule::angled);
                 heads.push((
-                    (Sign::of(sign.as_str()), name.as_rule() == Rule::angled),
-                    angled_name(name.as_str()),
+                    style,
+                    weight(sign.as_str()),
+                    with_plain_primes(&angled_name(name.as_str())).into_owned(),
                 ));
             }
         }
-        let count = |style: (Sign, bool)| heads.iter().filter(|(own, _)| *own == style).count();
+        let of_style = |style: (Sign, bool)| heads.iter().filter(move |(own, ..)| *own == style);
         let styles = [Sign::Colon, Sign::Arrow, Sign::Equals, Sign::Defines]
             .into_iter()
             .flat_map(|sign| [(sign, false), (sign, true)]);
-        let style @ (sign, is_angled) = styles.max_by_key(|&style| count(style) * style.0.weight())?;
-        let rules = Some(count(style)).filter(|&rules| rules > 0)?;
-        let names = heads.into_iter().filter(|((own, _), _)| *own == sign).map(|(_, name)| name).collect();
-        Some(Self { sign, is_angled, rules, names })
+        let style @ (sign, is_angled) =
+            styles.max_by_key(|&style| of_style(style).map(|(_, weight, _)| weight).sum::<usize>())?;
+        let rules = Some(of_style(style).count()).filter(|&rules| rules > 0)?;
+        let names = heads.into_iter().filter(|((own, _), ..)| *own == sign).map(|(.., name)| name).collect();
+        let count =
+            |test: fn(&str) -> bool| lines(text).filter(|line| test(text[line.clone()].trim())).count();
+        let has_line_alternatives = sign == Sign::Colon
+            && 2 * count(|line| line.ends_with(':') || line.ends_with("one of")) > rules
+            && 4 * count(|line| line.starts_with('|') || line.ends_with('|')) < rules
+            && !text.contains(['\'', '"']);
+        Some(Self { sign, is_angled, rules, has_line_alternatives, names })
     }
 
     /// For lines that continue a rule in angle brackets.
     pub fn of_continuation() -> Self {
-        Self { sign: Sign::Defines, is_angled: true, rules: 1, names: FxHashSet::default() }
+        Self {
+            sign: Sign::Defines,
+            is_angled: true,
+            rules: 1,
+            has_line_alternatives: false,
+            names: FxHashSet::default(),
+        }
     }
 
     pub fn defines(&self, name: &str) -> bool {

@@ -70,11 +70,16 @@ fn longest_name(text: &str, defines: &dyn Fn(&str) -> bool) -> Option<usize> {
     (1..=text.len().min(NAME_BYTES)).rev().find(is_name)
 }
 
-/// An operator, a name in angle brackets, or one character.
+/// An operator, a name in angle brackets, a quoted text, or one character.
 fn sign(text: &str, first: char) -> usize {
     let inside = length_of(&text[first.len_utf8()..], |c| c.is_alphanumeric() || "_-'".contains(c));
     if first == '<' && inside > 0 && text[1 + inside..].starts_with('>') {
         return inside + 2;
+    }
+    if first == '\''
+        && let Some(length) = text[1..].find('\'')
+    {
+        return length + 2;
     }
     OPERATORS
         .iter()

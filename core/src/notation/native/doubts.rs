@@ -46,7 +46,7 @@ pub fn first_doubt(lines: &[&RuleLine], first: usize, evidence: Evidence<'_>) ->
         &|at| lines[at].character_number(),
         &|at| lines[at].hash(evidence),
         &|at| lines[at].second_rule(evidence),
-        &|at| ending(&lines, first, evidence).filter(|_| at + 1 == lines.len()),
+        &|at| (at + 1 == lines.len()).then(|| ending(&lines, first, evidence)).flatten(),
         &|at| lines[at].slash(evidence),
         &|at| lines[at].empty_word(evidence),
         &|at| lines[at].run_together(evidence),
@@ -305,7 +305,12 @@ fn are_symbols(parts: &[&str], how: Cut, evidence: Evidence<'_>) -> bool {
 
 /// A sign at the end of every rule, and of no other alternative. The rules of a long input are evidence enough.
 fn ending(lines: &[Line<'_>], first: usize, evidence: Evidence<'_>) -> Finding {
-    let last = lines.last()?.pieces.last().filter(|last| last.is_word())?;
+    let is_long = lines[first..].iter().filter(|line| line.source.opens).count() > 2;
+    // Commas stand between rules, so the last has none.
+    let has_comma = |line: &Line<'_>| line.pieces.last().is_some_and(|last| last.text.ends_with(','));
+    let has_commas = is_long && has_comma(&lines[lines.len() - 2]);
+    let last =
+        lines[lines.len() - 1 - usize::from(has_commas)].pieces.last().filter(|last| last.is_word())?;
     let sign = [".", ";", ","].into_iter().find(|sign| last.text.ends_with(sign))?;
     let ends = |alternative: &[Piece<'_>]| {
         alternative
@@ -313,7 +318,6 @@ fn ending(lines: &[Line<'_>], first: usize, evidence: Evidence<'_>) -> Finding {
             .is_some_and(|last| last.is_word() && last.text.ends_with(sign) && !last.text.ends_with(".."))
     };
     let mut rules: Vec<(&str, Vec<&[Piece<'_>]>)> = Vec::new();
-    let is_long = lines[first..].iter().filter(|line| line.source.opens).count() > 2;
     for line in
         lines[if is_long { first } else { 0 }..].iter().filter(|line| line.source.form == Form::Textbook)
     {
@@ -327,6 +331,8 @@ fn ending(lines: &[Line<'_>], first: usize, evidence: Evidence<'_>) -> Finding {
             ends(last) && (rules.len() > 2 || !others.iter().any(|other| ends(other)))
         })
     };
+    let end = lines[lines.len() - 1].pieces.last()?.span.end;
+    let span = if has_commas { end..end } else { end - 1..end };
     let is_habit = match &rules[..] {
         [(_, alternatives)] => sign == "." && (alternatives.len() > 1 || alternatives[0].len() == 1),
         // Statements end with a semicolon too, but the things that they are made of do not.
@@ -336,9 +342,9 @@ fn ending(lines: &[Line<'_>], first: usize, evidence: Evidence<'_>) -> Finding {
                 || rules.iter().any(|(head, _)| (evidence.uses)(&format!("{head}{sign}")) > 0)
         }
     };
-    (is_habit && rules.iter().all(is_ended)).then(|| {
+    (is_habit && rules.iter().take(rules.len() - usize::from(has_commas)).all(is_ended)).then(|| {
         let message = format!("`{sign}` ends every rule, but is read as part of it");
-        (Habit::Ending(sign.into()), message, last.span.end - 1..last.span.end)
+        (Habit::Ending(sign.into()), message, span)
     })
 }
 

@@ -180,7 +180,7 @@ impl<'a> Reader<'a> {
                     _ => (first.value()?, Form::Ebnf),
                 };
                 let (module, offset, text) =
-                    (self.opened.clone(), rest.start, self.text[rest.clone()].into());
+                    (self.opened.clone(), Some(rest.start), self.text[rest.clone()].into());
                 let (first_step, next_line) = (reading.steps.len(), self.position());
                 let last_head =
                     self.rule(RuleText::new(head.clone(), form, last.span(), opens), rest, reading)?;

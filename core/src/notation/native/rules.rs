@@ -30,9 +30,9 @@ pub struct RuleLine {
     pub head: Text,
     pub form: Form,
     pub opens: bool,
-    /// All after the arrow or the first bar, and where in its input that is.
+    /// All after the arrow or the first bar, and where in its input that is, if it is there as it stands.
     pub text: Text,
-    pub offset: usize,
+    pub offset: Option<usize>,
     pub declarations: Vec<Arc<Declaration>>,
 }
 
@@ -70,7 +70,11 @@ impl<'a> RuleText<'a> {
                     if !manner.habits.is_empty()
                         && name.starts_with(['#', '"', '\'', '“', '„', '”', '‘']) =>
                 {
-                    self.body.place(Element::literal(name), span)?;
+                    let quoted = name.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\''));
+                    self.body.place(
+                        Element::literal(quoted.filter(|text| !text.is_empty()).unwrap_or(&name)),
+                        span,
+                    )?;
                 }
                 Kind::Word => {
                     self.body.place(Element::Word(name.clone()), span.clone())?;
@@ -114,15 +118,15 @@ pub fn is_capitalised(word: &str) -> bool {
 
 impl RuleLine {
     /// The line that spells a rule.
-    pub fn of(module: Option<Text>, declaration: &Arc<Declaration>) -> Option<Self> {
+    pub fn of(declaration: &Arc<Declaration>) -> Option<Self> {
         let Declaration::Rule(rule, attributes) = &**declaration else { return None };
         Some(Self {
-            module,
+            module: None,
             head: rule.head.clone(),
             form: rule.form,
             opens: true,
             text: rule.alternative(attributes).into(),
-            offset: 0,
+            offset: None,
             declarations: vec![declaration.clone()],
         })
     }

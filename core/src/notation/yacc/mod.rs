@@ -12,6 +12,7 @@ use rustc_hash::FxHashSet;
 use self::lexemes::{Lexeme, Rule};
 use super::{Companions, Reading, imported_name};
 use crate::cfg::{SymbolId, SymbolKind, Syntax};
+use crate::grammar::typography::NEARLY_EMPTY;
 use crate::grammar::{Action, Declaration};
 use crate::source::{Error, Result, Source, Span};
 
@@ -56,6 +57,9 @@ pub fn read_rules(text: &str, part: Span, defines: &dyn Fn(&str) -> bool, is_who
         outline::of_sections(&[], &lexemes, part.end)?
     };
     let heads: FxHashSet<&str> = outline.rules.iter().map(|rule| rule.head.text).collect();
+    for rule in &mut outline.rules {
+        rule.body.retain(|symbol| heads.contains(symbol.text) || !NEARLY_EMPTY.contains(&symbol.text));
+    }
     let is_token = |name: &str| {
         !heads.contains(name) && !defines(name) && (is_whole || !name.contains(char::is_lowercase))
     };
