@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::contrast::{first_trees, side_by_side};
+use super::contrast::{first_derivations, first_trees, side_by_side};
 use super::horizon::{Horizon, horizon};
 use super::merging::is_artefact;
 use super::prefix::Prefixes;
@@ -10,12 +10,13 @@ use super::search::{Duty, Path, Search};
 use super::sentences::Sentences;
 use super::shortest::{Rules, Shortest};
 use super::stacks::Distances;
+use super::ways::item_taken;
 use super::words::Words;
 use super::{Sample, TrialParser};
 use crate::cfg::{Catalog, RuleId, SymbolId, Syntax};
-use crate::forest::{Count, Kind, Tree, Trees};
+use crate::forest::{Count, Tree, Trees};
 use crate::source::{Budget, Result};
-use crate::table::{Automaton, Method, Number};
+use crate::table::{Automaton, Dotted, Method, Number};
 
 /// What parsing one token of a proposed sentence costs, in steps of the search.
 const PARSE_STEPS: usize = 10;
@@ -52,8 +53,8 @@ pub struct Ambiguous {
     /// Whether it is sure that no shorter one exists.
     pub is_shortest: bool,
 
-    /// One for each way.
-    pub trees: [String; 2],
+    /// One for each way, unless the sentence has too many to find them, or priorities have ruled one out.
+    pub trees: Option<[String; 2]>,
 }
 
 pub struct ConflictSearch {
@@ -148,7 +149,9 @@ impl ConflictSearch {
         let (fork, samples) = self.examples(forks, steps)?;
         for sample in samples.into_iter().flatten() {
             let trees = self.trial.parse(self.automaton().start, &sample.text)?;
-            if let Some(both) = trees.and_then(|trees| both_ways(&trees, &fork, &sample, true)) {
+            if let both @ Some(_) =
+                trees.and_then(|trees| both_ways(&trees, &fork, &sample, self.automaton()))
+            {
                 return Ok(Some(Ambiguous { fork, sample, is_shortest: false, trees: both }));
             }
         }
@@ -219,14 +222,15 @@ impl ConflictSearch {
             let least = *least.get_or_insert(path.length);
             steps = steps.saturating_sub(PARSE_STEPS * (1 + sample.tokens) + sample.tokens.pow(2));
             let Some(trees) = trial.parse(distances.automaton.start, &sample.text)? else { continue };
-            match both_ways(&trees, &fork, &sample, false) {
-                Some(both) if best.as_ref().is_none_or(|best| sample.tokens < best.sample.tokens) => {
-                    let is_shortest = sample.tokens == least as usize;
-                    best = Some(Ambiguous { fork, sample, is_shortest, trees: both });
-                    steps = steps.min(2 * search.steps() + 1000);
-                }
-                Some(_) => {}
-                None => drop(filtered.get_or_insert((fork, sample))),
+            if trees.count == Count::from(1) {
+                filtered.get_or_insert((fork, sample));
+            } else if best.as_ref().is_none_or(|best| sample.tokens < best.sample.tokens) {
+                let (is_shortest, trees) = (
+                    sample.tokens == least as usize,
+                    both_ways(&trees, &fork, &sample, &distances.automaton),
+                );
+                best = Some(Ambiguous { fork, sample, is_shortest, trees });
+                steps = steps.min(2 * search.steps() + 1000);
             }
         }
         // Runs that meet are followed once, so beyond a sentence that was filtered out, others may be missed.
@@ -243,6 +247,29 @@ impl ConflictSearch {
             }
             _ => Verdict::Unknown(bound),
         })
+    }
+
+    /// The item that shifts a fork's token in a sentence for that way.
+    pub fn shifting_item(&mut self, fork: &Fork, sample: &Sample) -> Result<Option<Dotted>> {
+        let automaton = &self.distances.automaton;
+        let item = |trial: &mut TrialParser| -> Result<Option<Dotted>> {
+            let all = trial
+                .parse(automaton.start, &sample.text)?
+                .as_ref()
+                .map(first_derivations)
+                .unwrap_or_default();
+            Ok(taking(&all, (fork, Duty::Shift), sample, None, automaton).map(|(_, item)| item))
+        };
+        if let found @ Some(_) = item(&mut self.trial)? {
+            return Ok(found);
+        }
+        // A filter has taken that tree away.
+        let mut syntax = Syntax::clone(self.trial.syntax());
+        syntax.priorities = Default::default();
+        syntax.rules.iter_mut().for_each(|rule| rule.preference = None);
+        let mut unfiltered = self.trial.clone();
+        unfiltered.install(Arc::new(syntax))?;
+        item(&mut unfiltered)
     }
 
     /// A shortest sentence for each way through one of the forks, with one beginning if there is one for both.
@@ -287,19 +314,23 @@ fn spelled(
     Ok(words.spell(&[&prefix[..], &path.tokens].concat(), Some(prefix.len())))
 }
 
-/// Two trees of a sentence that has several, one for each way if that can be seen, or if it `must` be.
-fn both_ways(trees: &Trees, fork: &Fork, sample: &Sample, must: bool) -> Option<[String; 2]> {
-    let all = first_trees(trees);
-    let place = sample.mark.map_or(0, |(token, _)| token as u32);
-    let reduces = |tree: &Tree, rule| {
-        tree.nodes.iter().any(|node| node.kind == Kind::Rule(rule) && node.tokens.end == place)
-    };
-    let takes = |tree: &Tree, way| match way {
-        Duty::Reduce(rule) => reduces(tree, rule),
-        _ => !fork.rules().any(|rule| reduces(tree, rule)),
-    };
-    let one = all.iter().position(|tree| takes(tree, fork.ways[0])).or((!must).then_some(0))?;
-    let others = || (0..all.len()).filter(|&at| at != one);
-    let other = others().find(|&at| takes(&all[at], fork.ways[1])).or(others().next().filter(|_| !must))?;
-    Some(side_by_side(trees, [&all[one], &all[other]], &sample.text))
+/// The number of the first tree that takes a way at the sample's mark, and is not `other`, with the item by which it does.
+fn taking(
+    all: &[Tree],
+    way: (&Fork, Duty),
+    sample: &Sample,
+    other: Option<usize>,
+    automaton: &Automaton,
+) -> Option<(usize, Dotted)> {
+    let place = sample.mark.map_or(0, |(token, _)| token);
+    let mut candidates = all.iter().enumerate().filter(|&(at, _)| Some(at) != other);
+    candidates.find_map(|(at, tree)| Some((at, item_taken(tree, way, place, automaton)?)))
+}
+
+/// Two trees of a sentence, one for each way. That of the second way is the first that takes it.
+fn both_ways(trees: &Trees, fork: &Fork, sample: &Sample, automaton: &Automaton) -> Option<[String; 2]> {
+    let (all, shown) = (first_derivations(trees), first_trees(trees));
+    let (other, _) = taking(&all, (fork, fork.ways[1]), sample, None, automaton)?;
+    let (one, _) = taking(&all, (fork, fork.ways[0]), sample, Some(other), automaton)?;
+    Some(side_by_side(trees, [shown.get(one)?, shown.get(other)?], &sample.text))
 }

@@ -41,7 +41,7 @@ impl Fork {
     }
 
     /// The rule that ends with an operand, and those that could take that operand as their left one.
-    pub(super) fn operators(&self, automaton: &Automaton) -> Option<Vec<RuleId>> {
+    pub fn operators(&self, automaton: &Automaton) -> Option<Vec<RuleId>> {
         let syntax = &automaton.syntax;
         let ended = self.rules().next().filter(|&rule| self.shifts() && syntax.is_open(rule, Side::Right))?;
         let takes_it = |&&(rule, dot): &&Dotted| {

@@ -5,19 +5,26 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use crate::cfg::RuleId;
+use crate::cfg::{RuleId, SymbolKind};
 use crate::forest::{Kind, Tree, Trees};
+use crate::grammar::typography::visible;
 
 /// How many nodes a tree may have, and how many trees of a text are looked at.
 const NODES: usize = 100_000;
 const TREES: usize = 64;
 const SMALL: usize = 24;
+const NAME_BYTES: usize = 20;
 
 /// What makes a node the same in two trees: its rule, its tokens and where its children end.
 type Signature = (RuleId, Range<u32>, Vec<u32>);
 
 pub fn first_trees(trees: &Trees) -> Vec<Tree> {
     trees.readings(NODES).take(TREES).collect()
+}
+
+/// The same trees, with a node for each reduction.
+pub fn first_derivations(trees: &Trees) -> Vec<Tree> {
+    trees.derivations(NODES).take(TREES).collect()
 }
 
 fn signature(tree: &Tree, at: usize) -> Option<Signature> {
@@ -43,6 +50,26 @@ pub fn contrasted(trees: &Trees, tree: &Tree, other: &Tree, text: &str) -> Strin
     if named.iter().all(|&at| tree.nodes[at].tokens.is_empty()) && tree.nodes.len() <= SMALL {
         named = (0..tree.nodes.len()).filter(|&at| tree.nodes[at].kind != Kind::Token).collect();
     }
+    // Where the trees differ in a list or an option, its neighbours show what the other tree has in its place.
+    let syntax = &trees.forest.syntax;
+    let is_repetition = |tree: &Tree, at: usize| {
+        matches!(syntax.symbol(tree.nodes[at].symbol).kind, SymbolKind::List | SymbolKind::Optional)
+    };
+    let differs_in_one = |this, that| own_nodes(this, that).iter().any(|&(at, _)| is_repetition(this, at));
+    if differs_in_one(tree, other) || differs_in_one(other, tree) {
+        let children: Vec<usize> =
+            named.iter().flat_map(|&at| tree.children(at)).filter(|&at| is_repetition(tree, at)).collect();
+        named.extend(children);
+        named.sort_unstable();
+    }
+    // A group around one node says no more than that node.
+    let only_wraps = |at: usize| tree.children(at).count() == 1 && named.binary_search(&(at + 1)).is_ok();
+    let is_needless = |at: usize| {
+        syntax.symbol(tree.nodes[at].symbol).kind == SymbolKind::Group
+            && only_wraps(at)
+            && other.nodes.iter().any(|twin| twin.symbol == tree.nodes[at + 1].symbol)
+    };
+    let named: Vec<usize> = named.iter().copied().filter(|&at| !is_needless(at)).collect();
     let (mut written, mut ends) = (String::new(), Vec::new());
     let mut is_opening = true;
     for (at, node) in tree.nodes.iter().enumerate() {
@@ -53,7 +80,10 @@ pub fn contrasted(trees: &Trees, tree: &Tree, other: &Tree, text: &str) -> Strin
         if is_named {
             let symbol = trees.forest.syntax.symbol(node.symbol);
             // A group is named by all its content.
-            let name = if symbol.kind.is_helper() && symbol.name.contains(' ') {
+            let name = if symbol.kind.is_helper()
+                && symbol.name.len() > NAME_BYTES
+                && symbol.name.starts_with(['(', '{'])
+            {
                 format!("(…){}", symbol.name.rsplit([')', '}']).next().unwrap_or_default())
             } else {
                 symbol.name.to_string()
@@ -68,7 +98,11 @@ pub fn contrasted(trees: &Trees, tree: &Tree, other: &Tree, text: &str) -> Strin
                 &text[trees.forest.span(node.tokens.clone())],
                 &*trees.forest.syntax.symbol(node.symbol).name,
             );
-            written += &if is_shared || word == name { word.to_owned() } else { format!("{name}[{word}]") };
+            written += &if is_shared || word == name {
+                visible(word).into_owned()
+            } else {
+                format!("{name}[{}]", visible(word))
+            };
         }
         while ends.pop_if(|end| *end == at + 1).is_some() {
             written += "]";

@@ -5,14 +5,16 @@
 //! one more token, which can come anywhere, and takes the number of the end marker. Of layout that rules
 //! define, the first token counts.
 
+use std::collections::BTreeMap;
 use std::convert::Infallible;
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::TrialParser;
+use super::shadows::Shadow;
 use crate::cfg::SymbolId;
-use crate::grammar::Yield;
+use crate::grammar::{Scanning, Yield};
 use crate::scan::{Match, TokenAutomaton};
 use crate::source::Result;
 use crate::support::components;
@@ -43,6 +45,8 @@ pub struct Example {
 pub struct Overlaps {
     pub list: Vec<Overlap>,
     pub states: usize,
+    /// The tokens that the longest match never gives, in order.
+    pub shadows: Vec<Shadow>,
     /// The terminals of each state in which several match.
     pub(super) ties: Vec<Vec<SymbolId>>,
     /// Transitions by what can end before them, what can go on, and what can begin; each with its number of bytes.
@@ -62,6 +66,8 @@ struct Search<'a> {
     /// Where each conflict is in the list, and each set among the sets.
     places: FxHashMap<([SymbolId; 2], bool), usize>,
     set_numbers: FxHashMap<FixedBitSet, usize>,
+    /// By terminal: `None` if it can win somewhere, and else where it first loses.
+    losses: BTreeMap<SymbolId, Option<Shadow>>,
 }
 
 impl Overlaps {
@@ -80,6 +86,7 @@ impl Overlaps {
             terminals,
             places: FxHashMap::default(),
             set_numbers: FxHashMap::default(),
+            losses: BTreeMap::new(),
         };
         for mode in 0..modes {
             search.mode = mode;
@@ -90,6 +97,9 @@ impl Overlaps {
             )?)?;
         }
         search.overlaps.list.sort_by_key(|overlap| (!overlap.is_identity, overlap.tokens));
+        if search.parser.syntax().lexicon.scanning == Scanning::Longest {
+            search.overlaps.shadows = search.losses.into_values().flatten().collect();
+        }
         Ok(search.overlaps)
     }
 }
@@ -105,6 +115,7 @@ impl Search<'_> {
                 continue;
             }
             let text = automaton.text(number);
+            self.note_losses(&state.matched, &text);
             for (at, &one) in now.iter().enumerate() {
                 for &other in &now[at + 1..] {
                     self.note([one, other], true, only_layout.clone(), automaton, |_| {
@@ -147,6 +158,26 @@ impl Search<'_> {
         }
         self.overlaps.states += automaton.states.len();
         Ok(())
+    }
+
+    /// A match that has a condition may fail, and then the next one wins.
+    fn note_losses(&mut self, entries: &[u32], text: &[u8]) {
+        let (vocabulary, mut winner) = (&self.parser.lexer.scanner.vocabulary, None);
+        for &entry in entries {
+            let terminal = self.terminals[entry as usize];
+            match (terminal.filter(|&token| token != LAYOUT), winner) {
+                (Some(token), Some(winner)) => {
+                    let shadow =
+                        || Shadow { token, winner, example: String::from_utf8_lossy(text).into_owned() };
+                    self.losses.entry(token).or_insert_with(|| Some(shadow()));
+                }
+                (Some(token), None) => drop(self.losses.insert(token, None)),
+                (None, _) => {}
+            }
+            if vocabulary.entry(entry).is_unconditional {
+                winner.get_or_insert(terminal);
+            }
+        }
     }
 
     /// The winner first.

@@ -6,9 +6,10 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
-use super::{Contexts, LAYOUT, LexicalConflict, Overlap, Overlaps, TrialParser, with_layout};
+use super::shadows::Shadow;
+use super::{Contexts, LAYOUT, LexicalConflict, Overlap, Overlaps, TrialParser, Warning, with_layout};
 use crate::cfg::{Cfg, Delta, Lexical, Lowered, SymbolId, SymbolKey, Syntax};
-use crate::grammar::Matcher;
+use crate::grammar::{Matcher, Scanning, Scope};
 use crate::notation::LoweredModule;
 use crate::source::Result;
 use crate::table::{Automaton, Method};
@@ -28,15 +29,26 @@ pub struct Suspects {
 struct Tokens {
     /// The one whose numbers the overlaps have.
     syntax: Arc<Syntax>,
-    /// Without those that only say that two words need layout between them.
+    /// Those that a user might act on.
     notable: Vec<Overlap>,
+    shadows: Vec<Shadow>,
 }
 
 impl Tokens {
     fn new(parser: &mut TrialParser) -> Result<Self> {
-        let (syntax, mut notable) = (parser.syntax().clone(), Overlaps::find(parser)?.list);
-        notable.retain(|overlap| !(syntax.lexicon.has_layout() && overlap.is_between_words()));
-        Ok(Self { syntax, notable })
+        let (syntax, Overlaps { list: mut notable, shadows, .. }) =
+            (parser.syntax().clone(), Overlaps::find(parser)?);
+        let is_expected = |overlap: &Overlap| {
+            let [first, second] = overlap.tokens;
+            if !overlap.is_identity {
+                return syntax.lexicon.has_layout() && overlap.is_between_words();
+            }
+            // A keyword is meant to win, and a token that never does has a warning of its own.
+            (first != LAYOUT && syntax.keyword(first).is_some())
+                || shadows.iter().any(|shadow| shadow.token == second)
+        };
+        notable.retain(|overlap| !is_expected(overlap));
+        Ok(Self { syntax, notable, shadows })
     }
 
     fn suspect(&self, overlap: &Overlap, next: SymbolId) -> Suspect {
@@ -61,7 +73,11 @@ fn has_only_words(lowered: &Lowered) -> bool {
         Lexical::Token(rule) => rule.scan.is_none() && is_word(&rule.matcher),
         other => *other != Lexical::KeepsWhiteSpace,
     };
+    let mut texts = FxHashSet::default();
+    let has_own_text =
+        |lexical: &Lexical| !matches!(lexical, Lexical::Token(rule) if !texts.insert(rule.matcher.clone()));
     lowered.lexical().all(is_harmless)
+        && lowered.lexical().all(has_own_text)
         && lowered.cfg.terminals().filter_map(|token| lowered.spelling(token)).all(is_word)
 }
 
@@ -69,7 +85,9 @@ impl Suspects {
     /// [`Self::update`] must follow.
     pub fn new(module: &LoweredModule, parser: impl FnOnce() -> Result<TrialParser>) -> Result<Self> {
         let mut tokens = None;
-        if module.has_scanner && !has_only_words(&module.lowered) {
+        // With no scanner, every match is tried, and the parser decides.
+        let tries_all = module.lowered.lexical().any(|lexical| *lexical == Lexical::Scanning(Scanning::None));
+        if module.has_scanner && !tries_all && !has_only_words(&module.lowered) {
             match parser().and_then(|mut parser| Tokens::new(&mut parser)) {
                 Ok(found) => tokens = Some(Arc::new(found)),
                 Err(error) if error.is_interrupt() => return Err(error),
@@ -132,6 +150,29 @@ impl Suspects {
         Ok(())
     }
 
+    /// Warnings for the tokens that never win, and did before.
+    pub fn new_shadows(
+        &self,
+        before: Option<&Self>,
+        (scope, lowered): (&Scope<'_>, &Lowered),
+        parser: impl FnOnce() -> Result<TrialParser>,
+    ) -> Result<Vec<Warning>> {
+        /// Each fix costs a pass over all tokens.
+        const FIXED: usize = 3;
+        let keys = |tokens: &Tokens| -> Vec<SymbolKey> {
+            tokens.shadows.iter().map(|shadow| tokens.syntax.symbol(shadow.token).key).collect()
+        };
+        let Some(tokens) = &self.tokens else { return Ok(Vec::new()) };
+        let old = before.and_then(|before| before.tokens.as_deref()).map(keys).unwrap_or_default();
+        let new: Vec<_> =
+            tokens.shadows.iter().zip(keys(tokens)).filter(|(_, key)| !old.contains(key)).collect();
+        let trial = if new.is_empty() { None } else { Some(parser()?) };
+        let warning = |(at, (shadow, _)): (usize, (&Shadow, _))| {
+            shadow.warning(&tokens.syntax, scope, lowered, trial.as_ref().filter(|_| at < FIXED))
+        };
+        new.into_iter().enumerate().map(warning).collect()
+    }
+
     /// The conflicts that were not suspected before, and that no context resolves.
     pub fn confirm_new(
         &self,
@@ -164,7 +205,17 @@ impl Suspects {
             if !following.is_empty()
                 && let Some(witness) = contexts.witness(overlap.tokens, || following)?
             {
-                conflicts.push(LexicalConflict::new(overlap, Some(witness), &automaton));
+                let conflict = LexicalConflict::new(overlap, Some(witness), &automaton);
+                // In `1.5`, the longest match takes nothing from a `1` and a `..` after it.
+                let ((next, is_whole), rest) =
+                    (conflict.next, conflict.example.get(conflict.length..).unwrap_or_default());
+                if conflict.is_identity
+                    || is_whole
+                    || next == LAYOUT
+                    || syntax.keyword(next).is_none_or(|text| text.starts_with(rest))
+                {
+                    conflicts.push(conflict);
+                }
             }
         }
         Ok(conflicts)

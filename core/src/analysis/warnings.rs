@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::ranks::idle_ranks;
 use super::{Change, ChangeKind, symbol_site};
 use crate::cfg::{Cfg, Delta, Lexical, Lowered, SymbolId, SymbolKind};
 use crate::grammar::{Declaration, Declared, Element, Matcher, Sampler, Scope, some_names};
@@ -57,6 +58,10 @@ pub fn warnings(
     warnings.extend(edited.empty_tokens());
     warnings.extend(edited.import_cycle());
     warnings.extend(edited.slips());
+    // SDF's priorities have a meaning of their own.
+    if module.is_plain() {
+        warnings.extend(idle_ranks(scope, edited.cfg, changes));
+    }
     warnings
 }
 

@@ -54,6 +54,15 @@ pub enum Side {
 impl Side {
     pub const BOTH: [Self; 2] = [Self::Left, Self::Right];
 
+    /// The operands in which an associativity bans a rule.
+    pub fn banned_by(associativity: Associativity) -> &'static [Self] {
+        match associativity {
+            Associativity::Left => &[Self::Right],
+            Associativity::Right => &[Self::Left],
+            Associativity::Neither => &Self::BOTH,
+        }
+    }
+
     pub fn opposite(self) -> Self {
         match self {
             Self::Left => Self::Right,
@@ -148,12 +157,7 @@ impl Priorities {
     }
 
     pub fn associate(&mut self, cfg: &Cfg, associativity: Option<Associativity>, rules: &[RuleId]) {
-        let sides: &[Side] = match associativity {
-            None => return,
-            Some(Associativity::Left) => &[Side::Right],
-            Some(Associativity::Right) => &[Side::Left],
-            Some(Associativity::Neither) => &Side::BOTH,
-        };
+        let sides = associativity.map_or(&[][..], Side::banned_by);
         for (&parent, &side) in rules.iter().flat_map(|parent| sides.iter().map(move |side| (parent, side))) {
             for &child in rules {
                 if let Some(bans) = self.bans_for(cfg, parent, side, child) {

@@ -8,6 +8,7 @@ use super::Trees;
 use super::tree::{Kind, Tree, TreeNode};
 use crate::cfg::SymbolKind;
 use crate::grammar::Quoted;
+use crate::grammar::typography::visible_if_blank;
 use crate::source::{Budget, Result};
 
 /// How one node is written: what opens it, which children follow, what parts them, what closes it.
@@ -50,11 +51,11 @@ impl Trees {
             let children: Vec<_> =
                 tree.children(at).filter(|&child| !tree.nodes[child].tokens.is_empty()).collect();
             let (opening, closing) = match tree.nodes[at].kind {
-                Kind::Token => (self.text(&tree.nodes[at], text), ""),
-                _ if children.len() > 1 => ("[", "]"),
-                _ => ("", ""),
+                Kind::Token => (visible_if_blank(self.text(&tree.nodes[at], text)), ""),
+                _ if children.len() > 1 => ("[".into(), "]"),
+                _ => ("".into(), ""),
             };
-            Layout { opening: opening.to_owned(), children, separator: " ", closing }
+            Layout { opening: opening.into_owned(), children, separator: " ", closing }
         });
         // Nothing can interrupt that budget.
         text.unwrap_or_default()

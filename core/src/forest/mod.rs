@@ -19,5 +19,5 @@ pub use arena::{Forest, Node, Pack};
 pub use count::Count;
 pub use decoration::Decoration;
 pub use formats::{Layout, constructor, write};
-pub use tree::{Kind, Tree};
+pub use tree::{Kind, Tree, TreeNode};
 pub use trees::{Ambiguity, Trees};

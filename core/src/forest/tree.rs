@@ -77,11 +77,22 @@ impl Tree {
 impl Trees {
     /// The trees in canonical order, until one has more than `limit` nodes.
     pub fn readings(&self, limit: usize) -> impl Iterator<Item = Tree> {
+        self.one_by_one(limit, true).map(|tree| self.shown(tree))
+    }
+
+    /// The same trees as a parser builds them, with a node for each reduction.
+    pub fn derivations(&self, limit: usize) -> impl Iterator<Item = Tree> {
+        self.one_by_one(limit, false)
+    }
+
+    fn one_by_one(&self, limit: usize, flattens_lists: bool) -> impl Iterator<Item = Tree> {
         let mut odometer = Some(Odometer::default());
         std::iter::from_fn(move || {
-            let tree = Unfolding::new(&self.forest, Some(odometer.as_mut()?)).run(self, limit)?;
+            let unfolding =
+                Unfolding { flattens_lists, ..Unfolding::new(&self.forest, Some(odometer.as_mut()?)) };
+            let tree = unfolding.run(self, limit)?;
             odometer.take_if(|odometer| !odometer.advance());
-            Some(self.shown(tree))
+            Some(tree)
         })
     }
 
@@ -140,6 +151,7 @@ struct Unfolding<'a> {
     forest: &'a Forest,
     /// Without one, every alternative is taken.
     odometer: Option<&'a mut Odometer>,
+    flattens_lists: bool,
     tree: Tree,
     tasks: Vec<Task>,
     position: u32,
@@ -152,6 +164,7 @@ impl<'a> Unfolding<'a> {
         Self {
             forest,
             odometer,
+            flattens_lists: true,
             tree: Tree::default(),
             tasks: Vec::new(),
             position: 0,
@@ -238,7 +251,8 @@ impl<'a> Unfolding<'a> {
             self.open(Kind::Rule(rule), head);
         }
         // The front of `X+` is an `X+`, and so is all of an `X*` that is not empty.
-        let has_front = syntax.symbol(head).kind == SymbolKind::List
+        let has_front = self.flattens_lists
+            && syntax.symbol(head).kind == SymbolKind::List
             && (body.first() == Some(&head)
                 || syntax.rules_of(head).iter().any(|&other| syntax.body(other).is_empty()));
         let parts = children.into_iter().zip(body).enumerate().rev();

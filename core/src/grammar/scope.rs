@@ -7,8 +7,8 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHasher};
 
 use super::{
-    Attributes, Declaration, Declared, Element, Grammar, Matcher, Module, Production, Rank, Role, Selector,
-    Text,
+    Attributes, Declaration, Declared, Element, Grammar, Matcher, Member, Module, Production, Rank, Role,
+    Selector, Text,
 };
 use crate::source::{Error, Result, did_you_mean};
 
@@ -187,7 +187,22 @@ impl<'a> Scope<'a> {
         }
     }
 
-    pub fn literals(&self, rule: &'a Production) -> Vec<&'a Text> {
+    /// The shortest way for a priority to name just this rule.
+    pub fn member(&self, rule: &Production, label: Option<&Text>) -> Member {
+        let literals: Vec<Text> = self.literals(rule).into_iter().cloned().collect();
+        let short = [
+            label.cloned().map(Selector::Label),
+            Some(literals).filter(|all| !all.is_empty()).map(Selector::Literals),
+        ];
+        let is_exact = |selector: &Selector| self.select(selector).is_ok_and(|rules| rules.len() == 1);
+        let whole = || Selector::Whole { production: rule.clone(), may_be_missing: false };
+        Member {
+            selector: short.into_iter().flatten().find(is_exact).unwrap_or_else(whole),
+            rules: Vec::new(),
+        }
+    }
+
+    pub fn literals<'b>(&self, rule: &'b Production) -> Vec<&'b Text> {
         let mut literals = Vec::new();
         for element in &rule.body {
             element.for_each_leaf(&mut |leaf| match leaf {

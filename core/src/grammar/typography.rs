@@ -59,3 +59,28 @@ pub fn with_plain_primes(name: &str) -> Cow<'_, str> {
     }
     (stem.to_owned() + &primes.chars().filter_map(prime).collect::<String>()).into()
 }
+
+/// A token or a sentence, with a sign for each blank that could not be seen: at its ends, and beside another.
+pub fn visible(text: &str) -> Cow<'_, str> {
+    let is_seen = |at: usize| {
+        let is_solid = |letter: Option<char>| letter.is_some_and(|letter| !letter.is_whitespace());
+        is_solid(text[..at].chars().next_back()) && is_solid(text[at..].chars().nth(1))
+    };
+    if !text.contains(char::is_whitespace) {
+        return text.into();
+    }
+    let mut shown = String::new();
+    for (at, letter) in text.char_indices() {
+        match letter {
+            ' ' if !is_seen(at) => shown.push('␣'),
+            _ if letter != ' ' && letter.is_whitespace() => shown.extend(letter.escape_default()),
+            _ => shown.push(letter),
+        }
+    }
+    shown.into()
+}
+
+/// The same, if it is only white space.
+pub fn visible_if_blank(text: &str) -> Cow<'_, str> {
+    if text.trim().is_empty() { visible(text) } else { text.into() }
+}

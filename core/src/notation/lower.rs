@@ -62,6 +62,11 @@ impl LoweredModule {
         Self { lowered, has_scanner: true, is_table: false, visible: Vec::new(), method: Method::Whole }
     }
 
+    /// Whether it sees neither SDF nor an affix grammar.
+    pub fn is_plain(&self) -> bool {
+        matches!(self.method, Method::OneByOne(_))
+    }
+
     /// Whether an edit may have changed what the module sees.
     pub fn is_concerned_by(&self, delta: &grammar::Delta) -> bool {
         self.visible.is_empty()

@@ -17,11 +17,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use lower::{LoweredModule, SharedWork, Variant, lower, lower_variant};
+pub use regex::class_pattern;
 
 use self::sdf::Dialect;
 use crate::grammar::{Action, Declaration, LAYOUT, Step, Text};
 use crate::source::{
-    Decoded, Error, Mention, Place, Result, Site, Source, SourceText, Span, did_you_mean, read_file,
+    Decoded, Error, Guess, Mention, Place, Result, Site, Source, SourceText, Span, did_you_mean, read_file,
 };
 
 pub const MAX_WARNINGS: usize = 1000;
@@ -64,7 +65,7 @@ pub struct Companions {
     /// The files that have been read.
     pub used: RefCell<Vec<PathBuf>>,
     /// Those in a legacy code page, each with the one that was guessed.
-    pub guessed: RefCell<Vec<(String, &'static str)>>,
+    pub guessed: RefCell<Vec<(String, Guess)>>,
 }
 
 impl Companions {
@@ -72,7 +73,7 @@ impl Companions {
     fn read(&self, path: &Path) -> Result<(String, String)> {
         self.used.borrow_mut().push(path.to_owned());
         let (name, Decoded { text, guess }) = (path.display().to_string(), read_file(path)?);
-        self.guessed.borrow_mut().extend(guess.map(|encoding| (name.clone(), encoding)));
+        self.guessed.borrow_mut().extend(guess.map(|guess| (name.clone(), guess)));
         Ok((name, text))
     }
 

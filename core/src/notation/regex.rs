@@ -1,6 +1,6 @@
 //! Writes other notations' token patterns as gramlab's, in a form that can stand between slashes.
 
-use regex_syntax::hir::HirKind;
+use regex_syntax::hir::{ClassUnicode, HirKind};
 
 use crate::grammar::{Matcher, Pattern};
 use crate::source::{Error, Result, Span};
@@ -41,6 +41,20 @@ pub fn class(inside: &str, is_negated: bool) -> String {
         (true, true) => "(?s:.)".to_owned(),
         (true, false) => r"[^\s\S]".to_owned(),
         (false, _) => format!("[{}{inside}]", if is_negated { "^" } else { "" }),
+    }
+}
+
+/// A set of characters; negated, if that is shorter.
+pub fn class_pattern(set: &ClassUnicode) -> String {
+    let mut others = set.clone();
+    others.negate();
+    let is_negated = others.ranges().len() < set.ranges().len();
+    match if is_negated { others.ranges() } else { set.ranges() } {
+        [only] if only.len() == 1 && !is_negated => escape(only.start()),
+        ranges => class(
+            &String::from_iter(ranges.iter().map(|own| range(own.start().into(), own.end().into()))),
+            is_negated,
+        ),
     }
 }
 

@@ -19,6 +19,7 @@ mod replay;
 mod stacks;
 mod substring;
 mod transform;
+mod unclosed;
 
 pub use beyond::Fault;
 pub use diagnosis::{Failure, Found};

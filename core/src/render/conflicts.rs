@@ -2,9 +2,11 @@
 
 use super::table::{conflict_counts, situation};
 use super::view::{
-    Block, Line, Style, View, abridged, capped, counted, located, notation, number, plain, prose, some_of,
-    styled,
+    Block, Line, Style, View, abridged, capped, counted, located, number, plain, prose, some_of, styled,
+    verbatim,
 };
+use super::warnings::fix_lines;
+use crate::grammar::typography::visible;
 use crate::report::{AmbiguitySearch, Case, ConflictCounts, ConflictGroup, Conflicts, Fix, Verdict, Way};
 
 /// With more causes than this, each is told in brief.
@@ -34,8 +36,13 @@ fn verdict(case: &Case) -> Line {
 /// The sentence, with a dot where the parser must choose.
 fn dotted(way: &Way) -> Option<Line> {
     let (before, after) = way.sentence.as_ref()?.split_at_checked(way.offset)?;
-    let part = |text: &str| if text.trim().is_empty() { String::new() } else { abridged(text, LONGEST) };
-    let gap = |text: &str| if text.trim().is_empty() { "" } else { " " };
+    let is_empty = |text: &str| if way.blanks_are_tokens { text.is_empty() } else { text.trim().is_empty() };
+    let part = |text: &str| match text {
+        _ if is_empty(text) => String::new(),
+        _ if way.blanks_are_tokens => verbatim(text, LONGEST),
+        _ => verbatim(text.trim_matches(' '), LONGEST),
+    };
+    let gap = |text: &str| if is_empty(text) { "" } else { " " };
     Some(
         plain(part(before) + gap(before))
             .with(Style::Notable, "·")
@@ -148,7 +155,7 @@ impl View {
         let line = |case: &Case| {
             let example = case.ways.iter().find_map(dotted).unwrap_or_default();
             styled(Style::Faint, format!("state {} on ", case.state))
-                .with(Style::Strong, format!("{}   ", case.token))
+                .with(Style::Strong, format!("{}   ", visible(&case.token)))
                 .then(verdict(case))
                 .with(Style::Plain, "   ")
                 .then(example)
@@ -176,7 +183,7 @@ impl View {
                 .with(Style::Notable, if fix.may_lose { "; may lose sentences" } else { "" });
             self.field(
                 &format!("{name} {}", fix.number),
-                fix.declaration.lines().map(notation).chain([outcome]),
+                fix_lines(&fix.declaration).into_iter().chain([outcome]),
             );
         }
     }
@@ -188,7 +195,7 @@ impl View {
             _ => Style::Notable,
         };
         self.line(styled(style, &search.verdict).with(Style::Plain, ": ").then(prose(&search.reason)));
-        self.field("sentence", search.sentence.iter().map(|sentence| plain(abridged(sentence, LONGEST))));
+        self.field("sentence", search.sentence.iter().map(|sentence| plain(verbatim(sentence, LONGEST))));
         self.field(
             "trees",
             capped(

@@ -2,6 +2,7 @@
 
 use super::table::conflict_counts;
 use super::view::{Block, Line, Style, View, capped, counted, number, plain, prose, some_of, styled};
+use crate::grammar::typography::visible;
 use crate::report::{Classify, Derivations, Form, Sets, Table, TableRow, Trace};
 
 /// How many rows fit a screen, and how many words of a set, a stack or an input fit a column.
@@ -98,7 +99,7 @@ impl View {
             self.blocks.push(Block::Gap);
         }
         let conflicts = table.conflicting.iter().map(|cell| {
-            styled(Style::Strong, format!("{} on {}", cell.row, cell.token))
+            styled(Style::Strong, format!("{} on {}", cell.row, visible(&cell.token)))
                 .with(Style::Plain, format!(": {}", cell.actions.join(", or ")))
         });
         self.field("conflicts", capped(conflicts, table.conflicting.len(), table.conflicting_count));
@@ -122,7 +123,10 @@ impl View {
             let hidden = step.stack.len().saturating_sub(words.saturating_add(5));
             let is_state = |at: usize| at.is_multiple_of(2) && !trace.method.starts_with("LL");
             let entry = |line: Line, (at, word): (usize, &String)| {
-                line.with(if is_state(at) { Style::Faint } else { Style::Plain }, format!("{word} "))
+                line.with(
+                    if is_state(at) { Style::Faint } else { Style::Plain },
+                    format!("{} ", visible(word)),
+                )
             };
             let stack = step
                 .stack
@@ -130,7 +134,7 @@ impl View {
                 .enumerate()
                 .skip(hidden)
                 .fold(plain(if hidden > 0 { "… " } else { "" }), entry);
-            let input = plain(step.input[..step.input.len().min(words)].join(" "))
+            let input = plain(some_of(&step.input[..step.input.len().min(words)], words, " "))
                 .with(Style::Plain, if step.input.len() > words { " …" } else { "" });
             let style = if ["error", "conflict", "no action"].iter().any(|word| step.action.starts_with(word))
             {
@@ -175,7 +179,7 @@ fn form((step, form): (usize, &Form)) -> Line {
         .with(Style::Faint, if form.symbols.is_empty() { " ε" } else { "" });
     form.symbols.iter().enumerate().fold(opening, |line, (at, symbol)| {
         line.with(Style::Plain, if step == 0 { "" } else { " " })
-            .with(if form.next == Some(at) { Style::Strong } else { Style::Plain }, symbol)
+            .with(if form.next == Some(at) { Style::Strong } else { Style::Plain }, visible(symbol))
     })
 }
 
@@ -186,7 +190,7 @@ fn grid(table: &Table) -> Block {
         .iter()
         .chain(&table.nonterminals)
         .take(columns)
-        .map(|name| styled(Style::Strong, name));
+        .map(|name| styled(Style::Strong, visible(name)));
     let cell = |actions: &Vec<String>| {
         styled(if actions.len() > 1 { Style::Bad } else { Style::Plain }, actions.join("/"))
     };

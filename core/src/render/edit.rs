@@ -3,7 +3,7 @@
 use super::scanning::lexical_conflict;
 use super::table::{conflict_counts, conflict_kinds};
 use super::view::{
-    Block, Line, Style, View, abridged, capped, counted, notation, number, plain, prose, some_of, styled,
+    Block, Line, Style, View, capped, counted, notation, number, plain, prose, some_of, styled, typed,
 };
 use crate::report::{Change, ChangeKind, ConflictCounts, Edit, ExampleChange, State, StateCounts};
 
@@ -175,10 +175,8 @@ fn conflicts(before: Option<ConflictCounts>, after: ConflictCounts) -> Line {
 
 fn example(example: &ExampleChange, current: &str) -> Line {
     let before = example.before.as_ref().map_or(String::new(), |before| format!("{} → ", number(before)));
-    plain(format!("{}   {before}", abridged(&example.text, 44)))
-        .then(super::parse::trees(&example.after))
-        .with(
-            Style::Faint,
-            if example.module == current { String::new() } else { format!("   in {}", example.module) },
-        )
+    plain(format!("{}   {before}", typed(&example.text, 44))).then(super::parse::trees(&example.after)).with(
+        Style::Faint,
+        if example.module == current { String::new() } else { format!("   in {}", example.module) },
+    )
 }

@@ -2,8 +2,9 @@
 
 use super::parse::trees;
 use super::view::{
-    Block, Line, Style, View, abridged, capped, counted, number, plain, prose, some_of, styled,
+    Block, Line, Style, View, abridged, capped, counted, number, plain, prose, some_of, styled, typed,
 };
+use crate::grammar::typography::visible_if_blank;
 use crate::report::{Continuations, Document, DocumentChange, Substring, Templates};
 use crate::source::{Span, lines};
 
@@ -23,9 +24,9 @@ impl View {
         }
         let completion = |(text, &[start, end]): (&String, &[usize; 2])| {
             let own = abridged(&text[start..end], 60);
-            styled(Style::Faint, &text[..start])
+            styled(Style::Faint, visible_if_blank(&text[..start]))
                 .with(Style::Strong, if start == end { "" } else { &own })
-                .with(Style::Faint, &text[end..])
+                .with(Style::Faint, visible_if_blank(&text[end..]))
         };
         self.field("as in", substring.completions.iter().zip(&substring.spans).map(completion));
     }
@@ -50,7 +51,7 @@ impl View {
     fn numbered(&mut self, options: &[String], most: usize) {
         let width = options.len().to_string().len();
         let line = |(at, text): (usize, &String)| {
-            styled(Style::Faint, format!("{at:>width$}  ")).with(Style::Plain, abridged(text, 200))
+            styled(Style::Faint, format!("{at:>width$}  ")).with(Style::Plain, typed(text, 200))
         };
         if !options.is_empty() {
             self.blocks.push(Block::Listing(capped((1..).zip(options).map(line), most, options.len())));

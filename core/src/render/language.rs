@@ -1,18 +1,16 @@
 //! The views of sentences, of the difference between two languages, and of a proposed split.
 
-use super::view::{Block, Line, Style, View, counted, number, plain, prose, some_of, styled};
+use super::view::{Block, Line, Style, View, counted, number, plain, prose, some_of, styled, verbatim};
+use crate::grammar::typography::visible;
 use crate::report::{Diff, Sentences, Split, Surplus};
 
 fn sentence(text: &str) -> Line {
-    if text.is_empty() { styled(Style::Faint, "ε") } else { plain(text) }
+    if text.is_empty() { styled(Style::Faint, "ε") } else { plain(visible(text)) }
 }
 
 fn surplus(surplus: &Surplus, style: Style) -> Vec<Line> {
-    let mut lines: Vec<Line> = surplus
-        .sentences
-        .iter()
-        .map(|text| styled(style, if text.is_empty() { "ε" } else { text }))
-        .collect();
+    let mut lines: Vec<Line> =
+        surplus.sentences.iter().map(|text| styled(style, verbatim(text, usize::MAX))).collect();
     let nothing = if lines.is_empty() { "nothing" } else { "nothing else" };
     let longer = if surplus.longer > 0 && lines.is_empty() {
         format!(", nor in {}", counted(surplus.longer, "longer sentence"))

@@ -63,6 +63,7 @@ fn view(report: &Report, can_show_pictures: bool) -> View {
         Report::Help(help) => view.help(help),
         Report::Error(failure) => view.failure(failure),
     }
+    view.warnings(report.warnings(), false);
     view.field("wrote", report.picture().and_then(|picture| picture.file.as_ref()).map(view::plain));
     // An edit is read at a glance, so its picture waits to be unfolded.
     let is_folded = matches!(report, Report::Edit(_));

@@ -2,6 +2,7 @@
 
 use super::view::{
     Block, Line, Style, View, abridged, capped, counted, notation, number, plain, prose, some_of, styled,
+    typed,
 };
 use crate::grammar::Quoted;
 use crate::notation::native::Role;
@@ -56,6 +57,13 @@ impl View {
         match parse.tree.as_ref().map(outline).filter(|outline| outline.len() <= TREE_LINES) {
             Some(outline) => self.blocks.push(Block::Tree(outline)),
             None if parse.file.is_some() && parse.tree.is_none() => {}
+            None if !parse.contrast.is_empty() => {
+                let more = (parse.trees != "2").then(|| styled(Style::Faint, "…"));
+                self.field(
+                    "trees",
+                    parse.contrast.iter().map(|tree| plain(abridged(tree, READING_BYTES))).chain(more),
+                );
+            }
             None => {
                 self.field(if parse.trees == "1" { "tree" } else { "readings" }, readings(parse));
             }
@@ -75,6 +83,7 @@ impl View {
         };
         self.field("holes", capped(parse.holes.iter().map(hole), 6, parse.holes.len()));
         parse.stats.iter().for_each(|stats| self.stats(stats));
+        self.field("cause", parse.outcomes.iter().find_map(|fix| fix.reason.as_deref()).map(prose));
         self.fixes("fix", &parse.outcomes, false);
         if let Some(first) = parse.outcomes.first() {
             self.hint(&format!("`:fix {}` declares that", first.number));
@@ -167,7 +176,7 @@ impl View {
 
     pub(super) fn assert(&mut self, assert: &Assert) {
         let (subject, noun) = match &assert.text {
-            Some(text) => (abridged(text, 60), "tree"),
+            Some(text) => (typed(text, 60), "tree"),
             None => ("the table".to_owned(), "conflict"),
         };
         let fact = assert
@@ -194,7 +203,7 @@ impl View {
             let symbol = example.symbol.as_ref().map_or(String::new(), |symbol| format!(" as {symbol}"));
             vec![
                 plain(number(at)),
-                plain(abridged(&example.text, 50)),
+                plain(typed(&example.text, 50)),
                 trees(&example.trees),
                 plain(example.module.clone() + &symbol),
             ]

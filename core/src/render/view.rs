@@ -5,6 +5,8 @@ use std::borrow::Cow;
 
 use unicode_width::UnicodeWidthStr;
 
+use crate::grammar::join;
+use crate::grammar::typography::visible;
 use crate::notation::native::{Role, roles};
 use crate::report::{ChangeKind, Location, Picture, Place};
 
@@ -209,11 +211,10 @@ pub fn counted(count: impl ToString, noun: &str) -> String {
 
 /// The first `most` words, and how many more there are.
 pub fn some_of(words: &[String], most: usize, separator: &str) -> String {
+    let joined = |words: &[String]| join(words.iter().map(|word| visible(word)), separator);
     match words.split_at_checked(most) {
-        Some((shown, rest)) if rest.len() > 1 => {
-            format!("{} and {} more", shown.join(separator), number(rest.len()))
-        }
-        _ => words.join(separator),
+        Some((shown, rest)) if rest.len() > 1 => format!("{} and {} more", joined(shown), number(rest.len())),
+        _ => joined(words),
     }
 }
 
@@ -227,13 +228,27 @@ pub fn capped(lines: impl IntoIterator<Item = Line>, most: usize, total: usize) 
     lines
 }
 
+/// A sentence with all its white space, cut to `most` characters.
+pub fn verbatim(text: &str, most: usize) -> String {
+    match text.char_indices().nth(most) {
+        Some((at, _)) => visible(&(text[..at].to_owned() + "…")).into_owned(),
+        None if text.is_empty() => "ε".to_owned(),
+        None => visible(text).into_owned(),
+    }
+}
+
+/// What a user has typed: as it is if that is one line, and else run together.
+pub fn typed(text: &str, most: usize) -> String {
+    if text.trim().contains('\n') { abridged(text, most) } else { verbatim(text, most) }
+}
+
 /// A text on one line, cut to `most` characters.
 pub fn abridged(text: &str, most: usize) -> String {
     let mut words = text.split_whitespace().flat_map(|word| " ".chars().chain(word.chars())).skip(1);
     let shown: String = words.by_ref().take(most).collect();
     match words.next() {
         Some(_) => shown + "…",
-        None if shown.is_empty() => "ε".to_owned(),
+        None if shown.is_empty() => verbatim(text, most),
         None => shown,
     }
 }

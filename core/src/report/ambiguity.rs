@@ -81,13 +81,16 @@ pub undefined: Vec<String>,
         pub offset: usize,
         /// Of an ambiguous sentence: the tree that this way gives, with the nodes named that the other lacks.
         pub tree: Option<String>,
+        /// Whether nothing is skipped between tokens, so that a blank in the sentence is part of one.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        pub blanks_are_tokens: bool,
     }
 
     /// A declaration that has been tried, and what it left of a text's trees.
     pub struct Fix {
         /// What `:fix` takes to declare it.
         pub number: usize,
-        /// One declaration a line.
+        /// One declaration or `delete` a line.
         pub declaration: String,
         /// How many trees are left.
         pub trees: String,
@@ -99,6 +102,9 @@ pub undefined: Vec<String>,
         pub may_lose: bool,
         /// How many conflicts the table has with it. A parse does not count them.
         pub conflicts: Option<usize>,
+        /// Why it gives the module other rules, if it does.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub reason: Option<String>,
     }
 
     /// The search for an ambiguous sentence.

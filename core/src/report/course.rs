@@ -56,6 +56,9 @@ data! {
         /// The graph-structured stack of GLR, after each step.
         #[serde(skip)]
         pub picture: Option<Picture>,
+        /// What was guessed about the text's encoding.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub warnings: Vec<super::Warning>,
     }
 
     /// One step of a parse. Stack and input are those before it, and in GLR those after it.
@@ -80,6 +83,9 @@ data! {
         pub rightmost: Vec<Form>,
         /// Whether all steps were asked to be shown, however many.
         pub all: bool,
+        /// What was guessed about the text's encoding.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub warnings: Vec<super::Warning>,
     }
 
     /// A sentential form.

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Conflict, ConflictCounts, LexConflict, Picture, Place, State, data};
+use crate::source::{Guess, Source};
 
 data! {
     /// What an edit did to the grammar, the table, the conflicts and the pinned examples.
@@ -126,6 +127,11 @@ data! {
 impl Warning {
     pub(crate) fn new(message: String, place: Option<Place>) -> Self {
         Self { message, place, fixes: Vec::new(), fix_numbers: Vec::new() }
+    }
+
+    pub(crate) fn of_guess(guess: &Guess, source: Source<'_>) -> Self {
+        let name = if source.file.is_some() { "this file" } else { "this input" };
+        Self::new(guess.message(name), Some(source.place(guess.span.clone())))
     }
 }
 

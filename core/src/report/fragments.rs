@@ -17,6 +17,9 @@ data! {
         pub errors: Vec<SyntaxError>,
         /// The symbol whose sentences those are.
         pub symbol: String,
+        /// What was guessed about the text's encoding.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub warnings: Vec<super::Warning>,
     }
 
     /// What may come after a text.
@@ -31,6 +34,9 @@ data! {
         pub construct: Option<String>,
         /// Why no sentence begins with the text.
         pub errors: Vec<SyntaxError>,
+        /// What was guessed about the text's encoding.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub warnings: Vec<super::Warning>,
     }
 
     /// The forms that a symbol can take.
@@ -45,6 +51,9 @@ data! {
     pub struct Text {
         /// The text.
         pub text: String,
+        /// What was guessed about the text's encoding.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub warnings: Vec<super::Warning>,
     }
 
     /// The open document.

@@ -166,6 +166,44 @@ impl Report {
         }
     }
 
+    /// Its warnings, unless it shows those in a way of its own.
+    pub(crate) fn warnings(&self) -> &[Warning] {
+        match self {
+            Self::Parse(Parse { warnings, output: None, .. })
+            | Self::Assert(Assert { warnings, .. })
+            | Self::Tokens(Tokens { warnings, .. })
+            | Self::Trace(Trace { warnings, .. })
+            | Self::Derivations(Derivations { warnings, .. })
+            | Self::Substring(Substring { warnings, .. })
+            | Self::Continuations(Continuations { warnings, .. }) => warnings,
+            _ => &[],
+        }
+    }
+
+    /// Takes over some warnings, if it is of a kind that can tell them.
+    pub(crate) fn take_warnings(&mut self, new: &mut Vec<Warning>) {
+        match self {
+            Self::Edit(Edit { warnings, .. })
+            | Self::Parse(Parse { warnings, .. })
+            | Self::Assert(Assert { warnings, .. })
+            | Self::Tokens(Tokens { warnings, .. })
+            | Self::Trace(Trace { warnings, .. })
+            | Self::Derivations(Derivations { warnings, .. })
+            | Self::Substring(Substring { warnings, .. })
+            | Self::Continuations(Continuations { warnings, .. })
+            | Self::Text(Text { warnings, .. }) => drop(warnings.splice(..0, new.drain(..))),
+            Self::Document(document) => {
+                document.warnings.extend(new.drain(..).map(|warning| warning.message))
+            }
+            Self::Error(Failure { help, .. }) if !new.is_empty() => {
+                let all: Vec<String> =
+                    help.take().into_iter().chain(new.drain(..).map(|warning| warning.message)).collect();
+                *help = Some(all.join("; "));
+            }
+            _ => {}
+        }
+    }
+
     /// The report as one line of JSON.
     pub fn to_json(&self) -> String {
         serde_json::to_string(self).expect("reports hold only strings, numbers, lists and structs")

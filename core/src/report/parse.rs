@@ -33,6 +33,9 @@ data! {
         /// The only tree of a short text.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub tree: Option<Tree>,
+        /// Two trees with the nodes named in which they differ, where their readings are the same.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub contrast: Vec<String>,
         /// Declarations that leave fewer trees. `:parse` and `:example` look for them.
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         pub fixes: Vec<String>,
@@ -56,6 +59,9 @@ data! {
         /// The tree or the forest of a short text.
         #[serde(skip)]
         pub picture: Option<Picture>,
+        /// What was guessed about the text's encoding.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub warnings: Vec<super::Warning>,
     }
 
     /// A place in a text that stands for any text of some symbols.
@@ -161,6 +167,9 @@ data! {
         /// Where the assertion stands, if it failed in a file.
         #[serde(flatten)]
         pub place: Option<Place>,
+        /// What was guessed about the text's encoding.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub warnings: Vec<super::Warning>,
     }
 
     /// The pinned examples.

@@ -13,6 +13,9 @@ data! {
         pub tokens: Vec<Token>,
         /// Whether all were asked to be shown, however many.
         pub all: bool,
+        /// What was guessed about the text's encoding.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub warnings: Vec<super::Warning>,
     }
 
     /// One token.

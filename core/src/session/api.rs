@@ -77,11 +77,7 @@ impl Session {
             Report::Error(failure) => last = Some(Err(Error::from(failure))),
             _ => {}
         };
-        self.load_file(
-            &Load::new(path.as_ref(), None, None),
-            false,
-            &mut Run { emit: &mut emit, keeps_going: false },
-        )?;
+        self.load_file(&Load::new(path.as_ref(), None, None), false, &mut Run::new(&mut emit, false))?;
         last.unwrap_or_else(|| self.no_edit())
     }
 

@@ -1,10 +1,12 @@
 //! One command line, cut into its command, its options and its text.
 
+use std::cell::Cell;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use super::commands::{Argument, Command};
 use crate::notation::native::Reader;
+use crate::report::Warning;
 use crate::source::{Error, Result, Source, Span, did_you_mean};
 
 pub struct Call<'a> {
@@ -20,6 +22,8 @@ pub struct Call<'a> {
     pub folder: Option<&'a Path>,
     /// Whether its cell has run before with the same text.
     pub is_repeat: bool,
+    /// About the encoding of the file that the command has read.
+    pub guess: Cell<Option<Warning>>,
 }
 
 impl<'a> Call<'a> {
@@ -38,6 +42,7 @@ impl<'a> Call<'a> {
             text: rest,
             folder: None,
             is_repeat: false,
+            guess: Cell::default(),
         };
         let are_over = call.read_options()?;
         if matches!(command.argument, Argument::CountAndText | Argument::WordAndPath(_)) {

@@ -12,8 +12,8 @@ use super::pictures;
 use super::script::{Context, Script, Statement};
 use crate::notation::native::Habit;
 use crate::notation::{Companions, Notation, Reading};
-use crate::report::{Report, Reports};
-use crate::source::{Error, Result, Source, decode};
+use crate::report::{Report, Reports, Warning};
+use crate::source::{Decoded, Error, Result, Source, decode};
 use crate::workspace::{Direction, Pin};
 
 /// A text for [`Session::run`], with how to run it.
@@ -118,6 +118,8 @@ pub enum Readiness {
 pub(super) struct Run<'a> {
     pub emit: &'a mut dyn FnMut(Report),
     pub keeps_going: bool,
+    /// About encodings. They go with the next report that can tell them.
+    pub guesses: Vec<Warning>,
 }
 
 /// Where a script comes from.
@@ -138,9 +140,15 @@ impl<'a> Frame<'a> {
     }
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
+    pub fn new(emit: &'a mut dyn FnMut(Report), keeps_going: bool) -> Self {
+        Self { emit, keeps_going, guesses: Vec::new() }
+    }
+
     pub fn report(&mut self, report: impl Into<Report>) -> Ending {
-        (self.emit)(report.into());
+        let mut report = report.into();
+        report.take_warnings(&mut self.guesses);
+        (self.emit)(report);
         Ending::Done
     }
 
@@ -162,13 +170,18 @@ impl Session {
     /// Evaluates an input, and hands over each report as soon as it is ready.
     pub fn run(&mut self, input: Input<'_>, mut emit: impl FnMut(Report)) -> Ending {
         self.workspace.budget.begin();
-        let run = &mut Run { emit: &mut emit, keeps_going: input.keeps_going };
+        let run = &mut Run::new(&mut emit, input.keeps_going);
         self.document.iter_mut().for_each(|open| open.is_fresh = false);
         self.reload_stale_files(run);
         let ending = match input.content {
             Content::Text(text) => Ok(self.run_text(text, input, run)),
             Content::Bytes(bytes) => decode(bytes.to_vec())
-                .map(|decoded| self.run_text(&decoded.text, input, run))
+                .map(|Decoded { text, guess }| {
+                    run.guesses.extend(
+                        guess.map(|guess| Warning::of_guess(&guess, Source { file: None, text: &text })),
+                    );
+                    self.run_text(&text, input, run)
+                })
                 .map_err(|cause| Error::new(format!("cannot read the input: {}", cause.message()))),
             Content::File(path) => input.notation.map(Notation::named).transpose().and_then(|notation| {
                 let mut load = Load::new(path, input.lexer, input.path);
@@ -271,7 +284,9 @@ impl Session {
 
     fn call(&mut self, call: &Call<'_>, frame: Frame<'_>, run: &mut Run<'_>) -> Result<Ending> {
         self.workspace.budget.check()?;
-        let mut outcome = match (call.command.run)(self, call)? {
+        let outcome = (call.command.run)(self, call);
+        run.guesses.extend(call.guess.take());
+        let mut outcome = match outcome? {
             Outcome::Effect(way @ (Effect::Undo | Effect::Redo))
                 if let Some(document) =
                     self.travel_in_document(matches!(way, Effect::Undo), frame.is_repeat)? =>

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::Session;
-use crate::analysis::{self, Cause, ConflictSearch, FixSearch, Fork, Group, Sample, Verdict};
+use crate::analysis::{
+    self, Cause, ConflictSearch, FixSearch, Fork, Group, Sample, Verdict, hidden_in, reason,
+};
 use crate::cfg::{RuleId, SymbolId, SymbolKind, Syntax};
 use crate::forest::Trees;
 use crate::grammar::Form;
@@ -45,7 +47,7 @@ pub fn undefined(syntax: &Syntax) -> Vec<String> {
 
 /// Numbers the fixes after those that are on offer already.
 pub fn offered(fixes: Vec<analysis::Fix>, offer: &mut Vec<String>) -> (Vec<String>, Vec<Fix>) {
-    let fix = |analysis::Fix { text, count, is_precedence, reading, tree, conflicts }| {
+    let fix = |analysis::Fix { text, count, is_precedence, reading, tree, conflicts, reason, .. }| {
         offer.push(text.clone());
         (
             text.clone(),
@@ -57,6 +59,7 @@ pub fn offered(fixes: Vec<analysis::Fix>, offer: &mut Vec<String>) -> (Vec<Strin
                 reading,
                 tree,
                 conflicts,
+                reason,
             },
         )
     };
@@ -177,8 +180,19 @@ fn cause(group: &Group, automaton: &Automaton) -> String {
     let syntax = &automaton.syntax;
     let rules: Vec<String> =
         group.forks[0].rules().map(|rule| format!("`{}`", syntax.spell_rule(rule, None))).collect();
+    let of_conflicts =
+        group.forks.iter().flat_map(|fork| fork.operators(automaton).unwrap_or(fork.rules().collect()));
+    // Ranks decide whether a rule that ends with an operand goes on.
+    if let Some((head, hidden)) = hidden_in(syntax, of_conflicts.take(WITNESSED))
+        && group
+            .forks
+            .iter()
+            .any(|fork| fork.shifts() && fork.rules().any(|rule| syntax.body(rule).last() == Some(&head)))
+    {
+        return reason(syntax, head, &hidden);
+    }
     match group.operators_of {
-        Some(head) => format!("the operators of {} are not ranked", syntax.symbol(head).name),
+        Some(head) => reason(syntax, head, &[]),
         None if rules.len() > 1 => format!("{} can end at the same place", rules.join(" and ")),
         None => format!("{} may end or go on", rules[0]),
     }
@@ -192,7 +206,7 @@ fn case(
 ) -> Result<(Case, Fork)> {
     let (verdict, bound, found) = match search.verdict(forks, steps)? {
         Verdict::Ambiguous(found) => {
-            (report::Verdict::Ambiguous, None, Some((found.fork, found.sample, Some(found.trees))))
+            (report::Verdict::Ambiguous, None, Some((found.fork, found.sample, found.trees)))
         }
         Verdict::Filtered(fork, sample, bound) => {
             (report::Verdict::Filtered, Some(bound), Some((fork, sample, None)))
@@ -206,16 +220,22 @@ fn case(
         Some((fork, sample, trees)) => ((fork, [Some(sample.clone()), Some(sample)]), trees),
         None => (search.examples(forks, steps)?, None),
     };
+    let used = match &samples[1] {
+        Some(sample) if fork.shifts() => search.shifting_item(&fork, sample)?,
+        _ => None,
+    };
     let (automaton, syntax) = (search.automaton(), &search.automaton().syntax);
+    let blanks_are_tokens = !syntax.lexicon.has_layout();
     let reductions = fork.rules().map(|rule| ("reduce", rule, syntax.spell_rule(rule, None)));
-    let actions =
-        reductions.chain(fork.shifted(automaton).map(|item| ("shift", item.0, automaton.spell(item))));
+    let actions = reductions
+        .chain(used.or(fork.shifted(automaton)).map(|item| ("shift", item.0, automaton.spell(item))));
     let way = |((action, id, rule), at): ((&str, RuleId, String), usize)| Way {
         action: action.to_owned(),
         rule,
         location: location(id),
         sentence: samples[at].as_ref().map(|sample| sample.text.clone()),
         offset: samples[at].as_ref().and_then(|sample| sample.mark).map_or(0, |(_, offset)| offset),
+        blanks_are_tokens,
         tree: trees.as_ref().map(|trees: &[String; 2]| trees[at].clone()),
     };
     let is_unused = verdict == report::Verdict::Lookahead && search.is_unused(forks);

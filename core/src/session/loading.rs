@@ -15,7 +15,8 @@ use crate::grammar::Action;
 use crate::notation::native::FORMAT;
 use crate::notation::sdf::binary_format;
 use crate::notation::{Companions, Notation, Reading, detect};
-use crate::source::{Decoded, Error, Result, Source, did_you_mean, first_bytes, guessed, read_file};
+use crate::report::Warning;
+use crate::source::{Decoded, Error, Result, Source, did_you_mean, first_bytes, read_file};
 
 /// A grammar that comes with gramlab. Its first line is a comment that says what it is.
 pub struct BuiltIn {
@@ -123,18 +124,14 @@ impl Session {
         let source = Source { file: Some(&name), text: &text };
         let (module, context) =
             (path.file_stem().unwrap_or_default().to_string_lossy(), &self.context(companions));
-        let mut script = match notation {
+        let script = match notation {
             Some(Notation::Native) => Script::read(source, context),
             Some(notation) => Script::in_notation(notation, source, 0, Some(&module), context),
             None => Script::of_unknown_file(source, &module, context),
         };
-        if let Some((encoding, (at, letter))) =
-            guess.zip(text.char_indices().find(|(_, letter)| !letter.is_ascii()))
-        {
-            script.warn(guessed("this file", encoding), at..at + letter.len_utf8());
-        }
-        for (file, encoding) in companions.guessed.take() {
-            script.warn(guessed(&file, encoding), 0..0);
+        run.guesses.extend(guess.map(|guess| Warning::of_guess(&guess, source)));
+        for (file, guess) in companions.guessed.take() {
+            run.guesses.push(Warning::new(guess.message(&file), None));
         }
         given.used.replace(companions.used.borrow().clone());
         Ok(self.load_script(

@@ -240,7 +240,7 @@ impl Session {
             }
             (run.emit)(report);
         };
-        let run = &mut Run { emit: &mut emit, keeps_going: run.keeps_going };
+        let run = &mut Run::new(&mut emit, run.keeps_going);
         let ending = self.run_script(
             script,
             Frame { origin: Some(&origin), is_repeat, kept: Some((&name, &kept)), ..frame },

@@ -8,14 +8,15 @@ use super::beyond;
 use super::pictures::{self, Room};
 use super::syntax_error::syntax_errors;
 
+use crate::analysis::two_trees;
 use crate::cfg::{SymbolId, Syntax};
 use crate::forest::{self, Count, Kind, Trees};
 use crate::notation::Variant;
 use crate::notation::sdf::{Dialect, Grain, Provenance};
 use crate::parse::{Measures, Outcome, Transformation, Transformer};
-use crate::report::{Ambiguity, Hole, Parse, Stats, Tree, TreeEntry};
+use crate::report::{Ambiguity, Hole, Parse, Stats, Tree, TreeEntry, Warning};
 
-use crate::source::{Activity, Budget, Decoded, Error, Result, Source, decode, guessed, read_file};
+use crate::source::{Activity, Budget, Decoded, Error, Result, Source, decode, read_file};
 
 pub(super) const FORMATS: [&str; 5] = ["ast", "json", "dot", "asfix2", "asfix2me"];
 /// A text of at most this many tokens has its readings and its tree shown.
@@ -81,9 +82,9 @@ impl<'a> Request<'a> {
         Self::new(Content::Bytes(name, bytes))
     }
 
-    /// The name of the file, if there is one, and the text.
-    pub(super) fn read(self) -> Result<(Option<String>, Cow<'a, str>)> {
-        self.content.read().map(|(file, text, _)| (file, text))
+    /// The name of the file, if there is one, the text, and what was guessed about its encoding.
+    pub(super) fn read(self) -> Result<(Option<String>, Cow<'a, str>, Option<Warning>)> {
+        self.content.read()
     }
 
     /// Parses in this module, not the current one.
@@ -118,8 +119,7 @@ impl<'a> Request<'a> {
 }
 
 impl<'a> Content<'a> {
-    /// Also gives the code page, if one was guessed.
-    fn read(self) -> Result<(Option<String>, Cow<'a, str>, Option<&'static str>)> {
+    fn read(self) -> Result<(Option<String>, Cow<'a, str>, Option<Warning>)> {
         let (name, Decoded { text, guess }) = match self {
             Self::Text(text) => return Ok((None, text.into(), None)),
             Self::File(path) => (path.display().to_string(), read_file(&path)?),
@@ -128,6 +128,7 @@ impl<'a> Content<'a> {
                 (name.to_owned(), decode(bytes).map_err(fail)?)
             }
         };
+        let guess = guess.map(|guess| Warning::of_guess(&guess, Source { file: Some(&name), text: &text }));
         Ok((Some(name), text.into(), guess))
     }
 }
@@ -170,7 +171,7 @@ impl Session {
                 .hint("`--format ast` and `--format json` have one"));
         }
         let has_holes = request.has_holes || has_sdf_hole(self.workspace.syntax(module), &text);
-        let (Outcome { accepted, mut trees, measures, rewrites, .. }, (mut errors, more_errors), symbol) =
+        let (Outcome { accepted, mut trees, measures, rewrites, .. }, (errors, more_errors), symbol) =
             self.workspace.with_parser(module, request.symbol, Variant { grain, has_holes }, |parser| {
                 let (syntax, start) = (parser.table.syntax().clone(), parser.table.start());
                 let outcome = match syntax.is_context_free() {
@@ -183,9 +184,6 @@ impl Session {
                 };
                 Ok((outcome, errors, syntax.symbol(start).name.to_string()))
             })?;
-        if let Some((encoding, first)) = guess.zip(errors.first_mut()) {
-            first.help.get_or_insert_with(|| guessed("this file", encoding));
-        }
         let mut holes = Vec::new();
         if let Some(found) = trees.take_if(|_| has_holes) {
             let name = |&symbol: &SymbolId| found.forest.syntax.symbol(symbol).name.to_string();
@@ -214,6 +212,8 @@ impl Session {
             file: file.clone(),
             output: None,
             tree: None,
+            contrast: Vec::new(),
+            warnings: Vec::from_iter(guess),
             pinned: false,
             fixes: Vec::new(),
             outcomes: Vec::new(),
@@ -281,6 +281,9 @@ fn describe(trees: &Trees, source: Source<'_>, report: &mut Parse) {
     if trees.forest.tokens.len() <= SHORT_TEXT {
         let readings: Vec<forest::Tree> = trees.readings(READING_NODES).take(READINGS).collect();
         report.readings = readings.iter().map(|tree| trees.bracketed(tree, source.text)).collect();
+        if matches!(&report.readings[..], [one, other, ..] if one == other) {
+            report.contrast = two_trees(trees, source.text);
+        }
         report.tree = readings
             .first()
             .filter(|_| trees.count == Count::from(1))

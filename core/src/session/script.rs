@@ -156,15 +156,6 @@ impl<'a> Script<'a> {
         }
     }
 
-    /// Adds a warning to the first edit.
-    pub fn warn(&mut self, message: String, span: Span) {
-        if let Some(Ok(Statement::Edit(reading, _))) =
-            self.statements.iter_mut().find(|statement| matches!(statement, Ok(Statement::Edit(..))))
-        {
-            reading.warnings.insert(0, (message, span));
-        }
-    }
-
     pub fn readings(&self) -> impl Iterator<Item = &Reading> {
         self.statements.iter().filter_map(|statement| match statement {
             Ok(Statement::Edit(reading, _)) => Some(reading),

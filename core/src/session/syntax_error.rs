@@ -1,7 +1,7 @@
 //! Words for a failed parse, in the user's own symbols.
 
 use crate::cfg::{SymbolId, SymbolKind, Syntax};
-use crate::grammar::{Form, Quoted, either};
+use crate::grammar::{Form, Quoted, Yield, either};
 use crate::parse::{Failure, Fault, Found, Parser};
 use crate::report::SyntaxError;
 use crate::source::{Result, Source, closest};
@@ -21,7 +21,24 @@ pub fn syntax_errors(
     let failures = if known.is_empty() { parser.errors(source.text, most + 1)? } else { known.to_vec() };
     let mut errors: Vec<_> =
         failures.iter().take(most).map(|failure| syntax_error(&syntax, start, failure, source)).collect();
-    if parser.would_context_help(source.text)? {
+    let unclosed = failures
+        .first()
+        .filter(|first| first.fault.is_none())
+        .and_then(|first| parser.unclosed(source.text, first));
+    if let Some((unclosed, first)) = unclosed.zip(errors.first_mut()) {
+        let what = match unclosed.result {
+            Yield::Token(token) => syntax.spell(token, Form::Ebnf),
+            _ => "comment".to_owned(),
+        };
+        let ends_text = source.text[unclosed.span.end..].trim().is_empty();
+        first.message =
+            format!("this {what} never ends{}", if ends_text { "" } else { "; its line is over first" });
+        (first.place, first.construct, first.help) = (source.place(unclosed.span), None, None);
+        // What follows is inside it.
+        if ends_text {
+            errors.truncate(1);
+        }
+    } else if parser.would_context_help(source.text)? {
         errors.truncate(1);
         errors[0].help =
             Some("the longest match cuts this text wrongly; with `scanner contextual` it parses".to_owned());
@@ -52,7 +69,7 @@ pub fn syntax_error(syntax: &Syntax, start: SymbolId, failure: &Failure, source:
             "a reject rule or a follow restriction rules out {text} as {}",
             syntax.spell(symbol, Form::Ebnf)
         ),
-        Found::Unfinished => "a token or comment is never finished".to_owned(),
+        Found::Unfinished => "this token or comment never ends".to_owned(),
         Found::Nothing => format!("no token of {} matches {text}", syntax.module),
     };
     let is_productive = || syntax.productive()[start.index()];

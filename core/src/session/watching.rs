@@ -92,7 +92,7 @@ impl Session {
             other => answers.push(other),
         };
         copy.workspace.enter(&file.module);
-        let ending = copy.load_file(&file.load, false, &mut Run { emit: &mut collect, keeps_going: false });
+        let ending = copy.load_file(&file.load, false, &mut Run::new(&mut collect, false));
         for path in file.load.companions.used.take() {
             if file.stamps.iter().all(|(known, _)| *known != path) {
                 file.stamps.push((path.clone(), stamp(&path)));

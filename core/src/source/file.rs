@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::{Error, InputLimits, Result};
+use super::{Error, InputLimits, Result, Span};
 
 fn max_bytes() -> u64 {
     (InputLimits::now().file_megabytes as u64) << 20
@@ -21,13 +21,29 @@ fn too_large() -> String {
 #[derive(Debug)]
 pub struct Decoded {
     pub text: String,
-    /// The name of the legacy encoding that it was taken to be in. That may be wrong.
-    pub guess: Option<&'static str>,
+    pub guess: Option<Guess>,
 }
 
-/// Tells the user of a [`Decoded::guess`].
-pub fn guessed(file: &str, encoding: &str) -> String {
-    format!("{file} is not UTF-8, and was read as {encoding}")
+/// How bytes that are no Unicode were read. That may be wrong.
+#[derive(Clone, Debug)]
+pub struct Guess {
+    encoding: &'static str,
+    /// How many bytes it is about, if the others are UTF-8.
+    stray_bytes: Option<usize>,
+    /// The first character that it concerns.
+    pub span: Span,
+}
+
+impl Guess {
+    /// `file` is what to call the text.
+    pub fn message(&self, file: &str) -> String {
+        let encoding = self.encoding;
+        match self.stray_bytes {
+            None => format!("{file} is not UTF-8, and was read as {encoding}"),
+            Some(1) => format!("{file} is UTF-8 but for one byte, which was read as {encoding}"),
+            Some(count) => format!("{file} is UTF-8 but for {count} bytes, which were read as {encoding}"),
+        }
+    }
 }
 
 /// Reads a text file in any common encoding.
@@ -72,15 +88,29 @@ pub fn decode(bytes: Vec<u8>) -> Result<Decoded> {
     match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) {
         Some(text) => {
             let is_unicode = [UTF_8, UTF_16BE, UTF_16LE].contains(&encoding);
-            Ok(Decoded { text: text.into_owned(), guess: (!is_unicode).then(|| encoding.name()) })
+            let first = text.char_indices().find(|(_, letter)| !letter.is_ascii());
+            let span = first.map_or(0..0, |(at, letter)| at..at + letter.len_utf8());
+            let guess = (!is_unicode).then(|| Guess { encoding: encoding.name(), stray_bytes: None, span });
+            Ok(Decoded { text: text.into_owned(), guess })
         }
-        None if encoding == UTF_8 => {
-            let valid = &bytes[..Encoding::utf8_valid_up_to(&bytes)];
-            let line = valid.iter().filter(|&&byte| byte == b'\n').count() + 1;
-            Err(Error::new(format!("it is UTF-8, but line {line} is in another encoding")))
-        }
+        None if encoding == UTF_8 => Ok(with_stray_bytes(&bytes[mark..])),
         None => Err(Error::new(format!("it is not valid {} text", encoding.name()))),
     }
+}
+
+/// UTF-8, into which an editor or a paste has put bytes of a code page.
+fn with_stray_bytes(bytes: &[u8]) -> Decoded {
+    let (mut text, mut count, mut first) = (String::new(), 0, None);
+    for chunk in bytes.utf8_chunks() {
+        text += chunk.valid();
+        let start = text.len();
+        text += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+        count += chunk.invalid().len();
+        first.get_or_insert(start..text.len());
+    }
+    let guess =
+        Guess { encoding: WINDOWS_1252.name(), stray_bytes: Some(count), span: first.unwrap_or_default() };
+    Decoded { text, guess: Some(guess) }
 }
 
 fn unmarked_utf16(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
@@ -103,8 +133,8 @@ fn legacy_encoding(bytes: &[u8]) -> &'static Encoding {
         in_utf8 += chunk.valid().bytes().filter(|byte| !byte.is_ascii()).count();
         stray += chunk.invalid().len();
     }
-    // Damaged UTF-8 is reported; read as a code page, all its good characters would be wrong.
-    if in_utf8 > 2 * stray {
+    // Read as a code page, all the good characters of damaged UTF-8 would be wrong.
+    if in_utf8 >= 2 * stray {
         return UTF_8;
     }
     // The detector needs words to go by. A few lone accents are far more often Western.

@@ -149,15 +149,22 @@ impl Workspace {
 
         let conflicts = if difference.is_complete { self.counted_conflicts(current)? } else { None };
         let (mut new_conflicts, mut lexical_conflicts) = Default::default();
+        let mut warnings = Vec::new();
         if conflicts.is_some() {
             new_conflicts = self.new_conflicts(current, baseline.conflicts.as_ref(), deleted);
             lexical_conflicts = self.new_lexical_conflicts(current, baseline.suspects.as_ref())?;
+            warnings = self.new_shadows(current, baseline.suspects.as_ref())?;
         }
 
         let changes = analysis::changes(delta, &self.grammar);
         let unchanged = cfg::Delta::default();
         let own = deltas[current].as_ref().unwrap_or(&unchanged);
-        let warnings = analysis::warnings(&self.scope(current), &self.modules[current].plain, own, &changes);
+        warnings.extend(analysis::warnings(
+            &self.scope(current),
+            &self.modules[current].plain,
+            own,
+            &changes,
+        ));
         let is_affected = |delta: &Option<cfg::Delta>| delta.as_ref().is_some_and(|delta| !delta.is_empty());
         let affected = self.modules.iter().zip(&deltas).filter(|(_, delta)| is_affected(delta));
         Ok(Outcome {

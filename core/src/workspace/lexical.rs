@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Workspace;
-use crate::analysis::{LexicalConflict, Suspects, TrialParser};
+use crate::analysis::{LexicalConflict, Suspects, TrialParser, Warning};
 use crate::cfg::Syntax;
 use crate::source::Result;
 
@@ -23,6 +23,13 @@ impl Workspace {
         suspects.update(cfg, || self.tables.acceptable(cfg, &self.budget))?;
         self.modules[module].suspects = Some(suspects);
         Ok(())
+    }
+
+    /// Warnings for the tokens of a module that have come to never win. Its suspects must be up to date.
+    pub(super) fn new_shadows(&self, module: usize, before: Option<&Suspects>) -> Result<Vec<Warning>> {
+        let Some(now) = &self.modules[module].suspects else { return Ok(Vec::new()) };
+        let lowered = &self.modules[module].plain.lowered;
+        now.new_shadows(before, (&self.scope(module), lowered), || self.trial_parser(self.syntax(module)))
     }
 
     /// The unresolved conflicts of a module that were not even suspected before.

@@ -2,12 +2,14 @@
 //! Only a module's own rules are rewritten; what it imports is left as it is.
 
 mod draft;
+mod inline;
 mod recursion;
 mod simplify;
 
 use std::sync::Arc;
 
 use draft::Draft;
+pub use inline::inline;
 
 use crate::grammar::{Action, Declaration, Grammar, Module};
 use crate::source::{Budget, Result};
@@ -40,6 +42,11 @@ pub const REWRITES: &[Rewrite] = &[
         steps: &[Draft::remove_chains],
     },
     Rewrite { name: "useless", meaning: "no rule that is in no tree", steps: &[Draft::remove_useless] },
+    Rewrite {
+        name: "inline",
+        meaning: "with a name, its rules stand in its place; alone, that is done to what hides operators from ranks",
+        steps: &[],
+    },
     Rewrite {
         name: "chomsky",
         meaning: "each body is two nonterminals or one terminal",

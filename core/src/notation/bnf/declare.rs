@@ -7,7 +7,6 @@ use super::expression::{Definition, Expression};
 use super::lexemes::Family;
 use super::lexical::Lexical;
 use super::peg::SKIPPED;
-use super::regular::class;
 use crate::grammar::{
     Attributes, Declaration, Element, Form, LAYOUT, Matcher, Production, Sampler, Scanning, Text, Times,
     some_names,
@@ -339,7 +338,7 @@ impl<'a> Declarer<'a> {
             Expression::Literal(text) => Element::literal(text.clone()),
             Expression::Caseless(text) => Element::Match(Matcher::Caseless(text.clone())),
             Expression::Pattern(pattern) => self.pattern(pattern, span)?,
-            Expression::Set(set) => self.pattern(&class(set), span)?,
+            Expression::Set(set) => self.pattern(&regex::class_pattern(set), span)?,
             Expression::Sequence(_) | Expression::Predicate(..) => {
                 Element::Group(vec![self.sequence(expression, span)?])
             }
@@ -350,7 +349,7 @@ impl<'a> Declarer<'a> {
                 self.element(item, span)?.repeated(*times).map_err(|error| error.at(span.clone()))?
             }
             Expression::Except(kept, excepted) => match self.lexical.regular.set(expression) {
-                Some(set) => self.pattern(&class(&set), span)?,
+                Some(set) => self.pattern(&regex::class_pattern(&set), span)?,
                 None => {
                     let name: Text =
                         format!("{} - {}", self.element(kept, span)?, self.element(excepted, span)?).into();

@@ -23,20 +23,6 @@ pub struct Regular<'a> {
     depth: Cell<usize>,
 }
 
-/// Negated, if that is shorter.
-pub fn class(set: &ClassUnicode) -> String {
-    if let Some(letter) = Expression::Set(set.clone()).letter() {
-        return regex::escape(letter);
-    }
-    let mut others = set.clone();
-    others.negate();
-    let is_negated = others.ranges().len() < set.ranges().len();
-    let ranges = if is_negated { others.ranges() } else { set.ranges() };
-    let inside: String =
-        ranges.iter().map(|range| regex::range(range.start().into(), range.end().into())).collect();
-    regex::class(&inside, is_negated)
-}
-
 impl<'a> Regular<'a> {
     /// No two definitions may have one name.
     pub fn new(definitions: &'a [Definition]) -> Self {
@@ -111,7 +97,7 @@ impl<'a> Regular<'a> {
 
     pub fn pattern(&self, expression: &Expression) -> Option<String> {
         if let Some(set) = self.set(expression) {
-            return Some(class(&set));
+            return Some(regex::class_pattern(&set));
         }
         let all = |parts: &[Expression], is_sequence: bool| {
             let mut whole = Vec::new();

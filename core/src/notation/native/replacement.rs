@@ -48,10 +48,6 @@ impl Replacement {
         self.lines.push((false, declaration.into()));
     }
 
-    pub fn append(&mut self, later: Self) {
-        self.lines.extend(later.lines);
-    }
-
     /// Read from the very text that the user is shown.
     pub fn actions(&self) -> Result<Vec<Action>> {
         let text = self.to_string();

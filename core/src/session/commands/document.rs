@@ -1,6 +1,6 @@
 //! The commands of the structure editor.
 
-use super::parse::{FILE, request};
+use super::parse::{FILE, read_text};
 use super::{AS, Argument, Command, IN, Outcome, answer};
 use crate::cfg::hole;
 use crate::document::{Motion, templates};
@@ -66,7 +66,7 @@ pub const REPLACE: Command = Command {
         ":replace n + n",
     ],
     run: |session, call| {
-        let (_, text) = request(call)?.read()?;
+        let (_, text) = read_text(call)?;
         answer(session.change_document(call, |document, parser, back| document.replace(&text, parser, back))?)
     },
 };
@@ -133,7 +133,7 @@ fn open(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     }
     let module = call.module(session)?;
     call.checked("--as", |symbol| session.workspace.parser_for(module, symbol, Variant::PLAIN).map(drop))?;
-    let (file, mut text) = request(call)?.read()?;
+    let (file, mut text) = read_text(call)?;
     if text.is_empty() && file.is_none() {
         let syntax = session.workspace.syntax(module);
         text = hole(&syntax.symbol(named_symbol(syntax, call.option("--as"))?).name).into();

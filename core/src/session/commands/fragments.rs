@@ -1,6 +1,6 @@
 //! The commands for incomplete text: `:substring`, `:complete`, `:templates` and `:format`.
 
-use super::parse::{FILE, HOLES, request};
+use super::parse::{FILE, HOLES, read_text};
 use super::{AS, Argument, Command, CommandOption, IN, Outcome, answer};
 use crate::cfg::SymbolId;
 use crate::document::{sketch, templates, unparse};
@@ -100,7 +100,7 @@ fn with_text(
 ) -> Result<Outcome> {
     let module = call.module(session)?;
     call.checked("--as", |symbol| session.workspace.parser_for(module, symbol, Variant::PLAIN).map(drop))?;
-    let (file, text) = request(call)?.read()?;
+    let (file, text) = read_text(call)?;
     let variant = Variant { has_holes: call.has("--holes"), ..Variant::PLAIN };
     session.workspace.with_parser(module, call.option("--as"), variant, |parser| {
         run(parser, Source { file: file.as_deref(), text: &text })
@@ -116,8 +116,14 @@ fn substring(parser: &mut Parser<'_>, source: Source<'_>) -> Result<Outcome> {
         )));
     }
     let symbol = syntax.symbol(start).name.to_string();
-    let mut report =
-        Substring { accepted: true, completions: Vec::new(), spans: Vec::new(), errors: Vec::new(), symbol };
+    let mut report = Substring {
+        warnings: Vec::new(),
+        accepted: true,
+        completions: Vec::new(),
+        spans: Vec::new(),
+        errors: Vec::new(),
+        symbol,
+    };
     match parser.substring(source.text, COMPLETIONS)? {
         Err(failure) => {
             (report.accepted, report.errors) = (false, vec![syntax_error(&syntax, start, &failure, source)])
@@ -149,6 +155,7 @@ fn complete(parser: &mut Parser<'_>, source: Source<'_>) -> Result<Outcome> {
     let goes_on =
         matches!(failure.found, Found::Banned | Found::Token(SymbolId::END)) && !error.expected.is_empty();
     answer(Continuations {
+        warnings: Vec::new(),
         accepted: failure.found == Found::Banned && parser.parse(source.text)?.is_some(),
         expected: if goes_on { error.expected.clone() } else { Vec::new() },
         construct: error.construct.clone().filter(|_| goes_on),
@@ -177,5 +184,7 @@ fn format(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
             Ok(())
         })?);
     }
-    with_text(session, call, |parser, source| answer(Text { text: format(parser, source)? }))
+    with_text(session, call, |parser, source| {
+        answer(Text { warnings: Vec::new(), text: format(parser, source)? })
+    })
 }

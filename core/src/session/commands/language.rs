@@ -7,7 +7,7 @@ use crate::analysis::{
     self, Overlaps, REWRITES, Rewrite, TrialParser, Wanted, compare, random_sentences, shortest_sentences,
 };
 use crate::cfg::Syntax;
-use crate::grammar::{Attributes, Declaration, Quoted, Scope};
+use crate::grammar::{Attributes, Declaration, Quoted, Scope, Text, join};
 use crate::notation::{Reading, lower};
 use crate::report::{Diff, Part, Sentences, Split, Surplus};
 use crate::session::Session;
@@ -69,13 +69,13 @@ pub const DIFF: Command = Command {
 
 pub const REWRITE: Command = Command {
     name: "rewrite",
-    operands: "HOW",
+    operands: "HOW [SYMBOL]",
     argument: Argument::Word(|| REWRITES.iter().map(|rewrite| (rewrite.name, rewrite.meaning)).collect()),
     options: &[IN],
     summary: "give the module other rules for the same language",
     details: &[
         "It is one edit, which `:undo` takes back. Imported symbols count as terminals. A rule that is replaced loses its \
-         label, attributes and priorities, and a list or option whose rules must change gets a name.",
+         label, attributes and priorities, and a list or option whose rules must change gets a name. Only `inline` carries them over.",
     ],
     example: &["E -> E + n | n", ":rewrite left-recursion", ":diff"],
     run: rewrite,
@@ -205,9 +205,16 @@ fn diff(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
 
 fn rewrite(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let module = &session.grammar().modules()[call.native_module(session)?];
-    let rewrite: &Rewrite = &REWRITES[call
-        .word_number(call.name().unwrap_or_default(), call.command.argument)
-        .map_err(|error| error.at(call.text.clone()))?];
+    let mut words = call.name().unwrap_or_default().split_whitespace();
+    let number = call.word_number(words.next().unwrap_or_default(), call.command.argument);
+    let rewrite: &Rewrite = &REWRITES[number.map_err(|error| error.at(call.text.clone()))?];
+    let symbol = join(words, " ");
+    if rewrite.name == "inline" {
+        return inline(session, call, symbol.trim_matches('`')).map_err(|error| error.at(call.text.clone()));
+    }
+    if !symbol.is_empty() {
+        return Err(call.usage_error("only `inline` takes a symbol").at(call.text.clone()));
+    }
     let (actions, lost) = rewrite.apply(session.grammar(), module, &session.workspace.budget)?;
     let mut reading = call.edit_in(&module.name, actions, session);
     let (scope, syntax) =
@@ -247,6 +254,29 @@ fn rewrite(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         ));
     }
     Ok(Outcome::Effect(Effect::Edit(reading)))
+}
+
+fn inline(session: &Session, call: &Call<'_>, symbol: &str) -> Result<Outcome> {
+    let module = call.native_module(session)?;
+    let (syntax, scope) =
+        (session.workspace.syntax(module), Scope::new(session.grammar(), session.workspace.module(module)));
+    let mut symbols: Vec<Text> = Vec::new();
+    if symbol.is_empty() {
+        for (hiding, _) in syntax.symbol_ids().flat_map(|head| analysis::hiding(syntax, head)) {
+            if !symbols.contains(&syntax.symbol(hiding).name) {
+                symbols.push(syntax.symbol(hiding).name.clone());
+            }
+        }
+    } else {
+        symbols.push(syntax.symbol(session.workspace.start_symbol(module, Some(symbol))?).name.clone());
+    }
+    if symbols.is_empty() {
+        return Err(
+            Error::new("nothing hides an operator here").hint("`:rewrite inline NAME` inlines that symbol")
+        );
+    }
+    let actions = analysis::inline(&scope, &symbols, None)?.actions()?;
+    Ok(Outcome::Effect(Effect::Edit(call.edit_in(&scope.module.name, actions, session))))
 }
 
 fn split(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {

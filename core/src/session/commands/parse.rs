@@ -1,5 +1,7 @@
 //! The commands that parse a text: `:parse`, `:example`, `:examples` and `:assert`.
 
+use std::borrow::Cow;
+
 use super::theory::CLASSES;
 use super::{AS, Argument, Command, CommandOption, Effect, IN, OUTPUT, Outcome, answer};
 use crate::grammar::Quoted;
@@ -87,7 +89,14 @@ pub const ASSERT: Command = Command {
     run: assert,
 };
 
-pub fn request<'a>(call: &Call<'a>) -> Result<Request<'a>> {
+/// The name of the file, if the command has one, and its text.
+pub fn read_text<'a>(call: &Call<'a>) -> Result<(Option<String>, Cow<'a, str>)> {
+    let (file, text, guess) = request(call)?.read()?;
+    call.guess.set(guess);
+    Ok((file, text))
+}
+
+fn request<'a>(call: &Call<'a>) -> Result<Request<'a>> {
     match call.option("--file") {
         Some(_) if !call.text().is_empty() => {
             Err(call.usage_error("there is a text as well as `--file`").at(call.text.clone()))
@@ -205,7 +214,15 @@ fn assert(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     if let Some((passed, finding)) = finding(session, call, &call.source.text[call.word.clone()])? {
         let (expected, actual, place) =
             (true.to_string(), passed.to_string(), place(passed, call.word.clone()));
-        return answer(Assert { passed, text: None, finding: Some(finding), expected, actual, place });
+        return answer(Assert {
+            warnings: Vec::new(),
+            passed,
+            text: None,
+            finding: Some(finding),
+            expected,
+            actual,
+            place,
+        });
     }
     let is_about_conflicts = &call.source.text[call.word.clone()] == "conflicts";
     let count = if is_about_conflicts { call.text.clone() } else { call.word.clone() };
@@ -228,5 +245,13 @@ fn assert(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         (Some(report.file.unwrap_or(text.into_owned())), report.trees)
     };
     let passed = expected == actual;
-    answer(Assert { passed, text, finding: None, expected, actual, place: place(passed, count) })
+    answer(Assert {
+        warnings: Vec::new(),
+        passed,
+        text,
+        finding: None,
+        expected,
+        actual,
+        place: place(passed, count),
+    })
 }

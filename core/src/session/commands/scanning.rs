@@ -1,6 +1,6 @@
 //! The commands about tokens: `:tokens` and `:lexconflicts`.
 
-use super::parse::{FILE, request};
+use super::parse::{FILE, read_text};
 use super::{ALL, AS, Argument, Command, IN, Outcome, answer};
 use crate::report::{Token, Tokens};
 use crate::session::Session;
@@ -46,7 +46,7 @@ fn tokens(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let any = syntax.symbol_ids().nth(1).filter(|_| syntax.start.is_none() && !call.has("--as"));
     let start = any
         .map_or_else(|| call.checked("--as", |symbol| session.workspace.start_symbol(module, symbol)), Ok)?;
-    let (_, text) = request(call)?.read()?;
+    let (_, text) = read_text(call)?;
     let (mut line, mut column, mut done) = (1, 1, 0);
     let token = |token: crate::scan::Token| {
         let (start, end) = (token.start as usize, token.end as usize);
@@ -60,6 +60,7 @@ fn tokens(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     };
     let tokens = session.workspace.parser(module, start)?.cut(&text)?.into_iter().map(token).collect();
     answer(Tokens {
+        warnings: Vec::new(),
         module: syntax.module.to_string(),
         scanner: syntax.lexicon.scanning.name().to_owned(),
         tokens,

@@ -1,6 +1,6 @@
 //! The commands that show a parse step by step: `:trace` and `:derive`.
 
-use super::parse::{FILE, parsed, request};
+use super::parse::{FILE, parsed, read_text};
 use super::table::METHODS;
 use super::{ALL, AS, Argument, Command, CommandOption, IN, OUTPUT, Outcome, answer};
 use crate::analysis::{Move, Trace, derivation};
@@ -71,7 +71,7 @@ fn trace(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let (start, syntax, text) = (
         call.checked("--as", |symbol| session.workspace.start_symbol(module, symbol))?,
         session.workspace.syntax(module),
-        &*request(call)?.read()?.1,
+        &*read_text(call)?.1,
     );
     let choice = call.checked("--with", |name| {
         name.zip(WITH.value).map(|(name, words)| call.word_number(name, words)).transpose()
@@ -118,6 +118,7 @@ fn trace(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     };
     let picture = call.room(session).and_then(|room| pictures::stacks(&trace, &steps, room));
     answer(report::Trace {
+        warnings: Vec::new(),
         module: syntax.module.to_string(),
         method: method.to_owned(),
         outcome: outcome.to_owned(),
@@ -175,6 +176,7 @@ fn derive(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
             .collect()
     };
     answer(Derivations {
+        warnings: Vec::new(),
         trees: trees.count.to_string(),
         tree: number,
         leftmost: forms(Side::Left, "--leftmost", "--rightmost"),

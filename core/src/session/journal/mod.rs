@@ -204,11 +204,7 @@ impl Session {
         let (text, name) = (content.text(), path.display().to_string());
         let (mut frame, mut last) = (Frame::of(&text), None);
         frame.source.file = Some(&name);
-        self.run_script(
-            self.script(frame),
-            frame,
-            &mut Run { emit: &mut |report| last = Some(report), keeps_going: false },
-        );
+        self.run_script(self.script(frame), frame, &mut Run::new(&mut |report| last = Some(report), false));
         match last {
             Some(Report::Edit(edit)) => Ok(edit),
             Some(Report::Error(failure)) => Err(failure.into()),

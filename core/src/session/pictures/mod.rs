@@ -11,6 +11,7 @@ pub use forest::trees;
 pub use grammar::{imports, railroad};
 pub use stacks::stacks;
 
+use crate::grammar::typography::visible_if_blank;
 use crate::report::Picture;
 use crate::source::{Error, Result, write_file};
 
@@ -52,6 +53,7 @@ pub fn write(picture: &mut Picture, path: &Path) -> Result<()> {
 
 /// A label cut to a width that suits a box.
 fn short(text: &str, most: usize) -> String {
+    let text = &*visible_if_blank(text);
     match text.char_indices().nth(most) {
         Some((at, _)) => format!("{}…", &text[..at]),
         None => text.to_owned(),
