@@ -44,7 +44,7 @@ pub use causes::Group;
 pub use changes::{Change, ChangeKind, changes};
 pub use classes::{Objection, objections};
 pub use contexts::{Contexts, LexicalConflict};
-pub use contrast::two_trees;
+pub use contrast::{side_by_side, two_trees};
 pub use diff::compare;
 pub use faults::Faults;
 pub use finding::Finding;

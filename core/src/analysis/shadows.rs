@@ -33,7 +33,7 @@ impl Shadow {
             None => "an earlier rule of the lexer".to_owned(),
         };
         let message = format!(
-            "`{}` never wins: where it matches, as it does {}, {winner} matches too and comes first",
+            "`{}` never wins: each of its texts goes to another token, as {} does to {winner}",
             syntax.spell(self.token, Form::Ebnf),
             Quoted(&self.example)
         );

@@ -46,12 +46,13 @@ impl Trees {
     }
 
     /// The tokens, with `[ ]` around each node that has two or more non-empty children.
-    pub fn bracketed(&self, tree: &Tree, text: &str) -> String {
+    pub fn bracketed(&self, tree: &Tree, text: &str, shows_blanks: bool) -> String {
         let text = write(&Budget::default(), |at| {
             let children: Vec<_> =
                 tree.children(at).filter(|&child| !tree.nodes[child].tokens.is_empty()).collect();
             let (opening, closing) = match tree.nodes[at].kind {
-                Kind::Token => (visible_if_blank(self.text(&tree.nodes[at], text)), ""),
+                Kind::Token if shows_blanks => (visible_if_blank(self.text(&tree.nodes[at], text)), ""),
+                Kind::Token => (self.text(&tree.nodes[at], text).into(), ""),
                 _ if children.len() > 1 => ("[".into(), "]"),
                 _ => ("".into(), ""),
             };

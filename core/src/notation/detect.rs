@@ -44,7 +44,10 @@ pub fn in_other_notation(request: Request<'_>, error: Error) -> Result<Reading> 
     };
     let (before, after) = (part.start..first.start, last.end..part.end);
     let mut reading = match bnf::read(&Request { part: first.start..last.end, ..request }) {
-        Some(read) => read.map_err(|other| bnf::furthest(error, other))?,
+        Some(Ok(reading)) => reading,
+        // An error about part of a rule of gramlab's own says more than one inside that part.
+        Some(Err(other)) if is_inside(&other, &error) && !starts_line(&error, text) => return Err(error),
+        Some(Err(other)) => return Err(bnf::furthest(error, other)),
         None => return Err(error),
     };
     let [before, after] = [declarations(text, before, None)?, declarations(text, after, None)?];
@@ -52,4 +55,15 @@ pub fn in_other_notation(request: Request<'_>, error: Error) -> Result<Reading> 
     reading.steps.extend(after.steps);
     reading.examples.extend(before.examples.into_iter().chain(after.examples));
     Ok(reading)
+}
+
+fn is_inside(inner: &Error, outer: &Error) -> bool {
+    let spans = inner.span().zip(outer.span());
+    !inner.is_about_dialects() && spans.is_some_and(|(inner, outer)| outer.contains(&inner.start))
+}
+
+fn starts_line(error: &Error, text: &str) -> bool {
+    error.span().is_some_and(|span| {
+        text[..span.start].rsplit(['\n', '\r']).next().is_none_or(|line| line.trim().is_empty())
+    })
 }

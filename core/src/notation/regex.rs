@@ -44,11 +44,11 @@ pub fn class(inside: &str, is_negated: bool) -> String {
     }
 }
 
-/// A set of characters; negated, if that is shorter.
+/// A set of characters; negated, if it has the last of all.
 pub fn class_pattern(set: &ClassUnicode) -> String {
     let mut others = set.clone();
     others.negate();
-    let is_negated = others.ranges().len() < set.ranges().len();
+    let is_negated = set.ranges().last().is_some_and(|last| last.end() == char::MAX);
     match if is_negated { others.ranges() } else { set.ranges() } {
         [only] if only.len() == 1 && !is_negated => escape(only.start()),
         ranges => class(

@@ -45,13 +45,13 @@ impl View {
         if templates.is_empty() {
             self.line(plain(format!("{symbol} has no rule, so it has no template")));
         }
-        self.numbered(templates, usize::MAX);
+        self.numbered(templates, usize::MAX, typed);
     }
 
-    fn numbered(&mut self, options: &[String], most: usize) {
+    fn numbered(&mut self, options: &[String], most: usize, show: fn(&str, usize) -> String) {
         let width = options.len().to_string().len();
         let line = |(at, text): (usize, &String)| {
-            styled(Style::Faint, format!("{at:>width$}  ")).with(Style::Plain, typed(text, 200))
+            styled(Style::Faint, format!("{at:>width$}  ")).with(Style::Plain, show(text, 200))
         };
         if !options.is_empty() {
             self.blocks.push(Block::Listing(capped((1..).zip(options).map(line), most, options.len())));
@@ -88,7 +88,7 @@ impl View {
         self.field("file", document.file.iter().map(|file| plain(file).with(Style::Faint, state)));
         self.field("warning", document.warnings.iter().map(|warning| prose(warning)));
         errors.iter().filter(|_| document.reparsed > 0).take(3).for_each(|error| self.syntax_error(error));
-        self.numbered(&document.options, OPTIONS);
+        self.numbered(&document.options, OPTIONS, abridged);
         match &document.command {
             Some(command) => self.hint(&format!("`:{command} N` takes one of these")),
             None if !errors.is_empty() => {

@@ -57,17 +57,11 @@ impl View {
         match parse.tree.as_ref().map(outline).filter(|outline| outline.len() <= TREE_LINES) {
             Some(outline) => self.blocks.push(Block::Tree(outline)),
             None if parse.file.is_some() && parse.tree.is_none() => {}
-            None if !parse.contrast.is_empty() => {
-                let more = (parse.trees != "2").then(|| styled(Style::Faint, "…"));
-                self.field(
-                    "trees",
-                    parse.contrast.iter().map(|tree| plain(abridged(tree, READING_BYTES))).chain(more),
-                );
-            }
             None => {
                 self.field(if parse.trees == "1" { "tree" } else { "readings" }, readings(parse));
             }
         }
+        self.field("such as", parse.contrast.iter().map(|tree| plain(abridged(tree, READING_BYTES))));
         self.field("ambiguous", capped(parse.ambiguities.iter().map(ambiguity), 3, parse.ambiguities.len()));
         parse.affixes.iter().for_each(|affixes| self.affixes(affixes));
         let change = |change: &GrammarChange| {
@@ -214,8 +208,9 @@ impl View {
 
 /// As many readings as fit. Trees that differ only in chains or empty nodes read the same.
 fn readings(parse: &Parse) -> Vec<Line> {
-    let longest = parse.readings.iter().map(String::len).max().unwrap_or(0);
-    let shown = &parse.readings[..parse.readings.len().min((READING_BYTES / longest.max(1)).max(2))];
+    let all = if parse.visible_readings.is_empty() { &parse.readings } else { &parse.visible_readings };
+    let longest = all.iter().map(String::len).max().unwrap_or(0);
+    let shown = &all[..all.len().min((READING_BYTES / longest.max(1)).max(2))];
     let reading = |same: &[String]| {
         let times = if same.len() > 1 { format!("   ({} trees read so)", same.len()) } else { String::new() };
         plain(abridged(&same[0], READING_BYTES)).with(Style::Faint, times)

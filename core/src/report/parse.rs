@@ -33,6 +33,9 @@ data! {
         /// The only tree of a short text.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub tree: Option<Tree>,
+        /// The readings with a sign for each token that is white space, if there is one.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub visible_readings: Vec<String>,
         /// Two trees with the nodes named in which they differ, where their readings are the same.
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         pub contrast: Vec<String>,

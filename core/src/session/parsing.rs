@@ -8,7 +8,7 @@ use super::beyond;
 use super::pictures::{self, Room};
 use super::syntax_error::syntax_errors;
 
-use crate::analysis::two_trees;
+use crate::analysis::side_by_side;
 use crate::cfg::{SymbolId, Syntax};
 use crate::forest::{self, Count, Kind, Trees};
 use crate::notation::Variant;
@@ -212,6 +212,7 @@ impl Session {
             file: file.clone(),
             output: None,
             tree: None,
+            visible_readings: Vec::new(),
             contrast: Vec::new(),
             warnings: Vec::from_iter(guess),
             pinned: false,
@@ -280,9 +281,17 @@ fn describe(trees: &Trees, source: Source<'_>, report: &mut Parse) {
     report.ambiguities = ambiguities.collect();
     if trees.forest.tokens.len() <= SHORT_TEXT {
         let readings: Vec<forest::Tree> = trees.readings(READING_NODES).take(READINGS).collect();
-        report.readings = readings.iter().map(|tree| trees.bracketed(tree, source.text)).collect();
-        if matches!(&report.readings[..], [one, other, ..] if one == other) {
-            report.contrast = two_trees(trees, source.text);
+        let written = |shows_blanks| {
+            readings.iter().map(|tree| trees.bracketed(tree, source.text, shows_blanks)).collect()
+        };
+        report.readings = written(false);
+        report.visible_readings =
+            Some(written(true)).filter(|visible| *visible != report.readings).unwrap_or_default();
+        if let Some(at) = report.readings.array_windows().position(|[one, other]| one == other)
+            && let [one, other] = side_by_side(trees, [&readings[at], &readings[at + 1]], source.text)
+            && one != other
+        {
+            report.contrast = vec![one, other];
         }
         report.tree = readings
             .first()

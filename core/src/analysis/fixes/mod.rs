@@ -145,7 +145,14 @@ impl<'a> FixSearch<'a> {
             let rules = cause.group.forks.iter().filter_map(|fork| fork.operators(cause.automaton)).flatten();
             Vec::from_iter(rules.collect::<BTreeSet<_>>())
         });
-        let of_heads = || self.unranked(&own.iter().map(|&rule| self.syntax.rule(rule).head).collect());
+        // Yacc's precedences may have settled the others.
+        let of_heads = || {
+            if self.syntax.has_precedences() {
+                own.clone()
+            } else {
+                self.unranked(&own.iter().map(|&rule| self.syntax.rule(rule).head).collect())
+            }
+        };
         match of_group.unwrap_or_else(of_heads) {
             all if !(1..=OPERATORS).contains(&all.len()) => self.rankings(&own),
             all if cause.is_some() => self.rankings(&all),
@@ -265,7 +272,7 @@ impl<'a> FixSearch<'a> {
     /// The trial parser has the fix, and has found `trees` with it.
     fn fix(&mut self, text: String, trees: &Trees, kept: &Tree, problem: &Problem<'_>) -> Result<Fix> {
         let lost = first_trees(&problem.trees).into_iter().find(|tree| !own_nodes(tree, kept).is_empty());
-        let reading = trees.bracketed(kept, problem.text);
+        let reading = trees.bracketed(kept, problem.text, true);
         Ok(Fix {
             text,
             count: trees.count.clone(),

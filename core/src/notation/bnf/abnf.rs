@@ -39,31 +39,18 @@ pub fn list(item: Expression, times: Times) -> Expression {
 }
 
 /// Each definition comes with whether it is written with `=/`. Gives one for each name, spelled as it is defined.
-pub fn merged(mut written: Vec<(Definition, bool)>, reading: &mut Reading) -> Vec<Definition> {
-    let mut spellings: FxHashMap<String, Text> = FxHashMap::default();
-    for name in written.iter().map(|(own, _)| own.name.clone()).chain(CORE.map(|(name, _)| name.into())) {
-        spellings.entry(name.to_lowercase()).or_insert(name);
-    }
-    let respell = |name: &mut Text| {
-        if let Some(spelling) = spellings.get(&name.trim_matches(['<', '>']).to_lowercase()) {
-            *name = spelling.clone();
-        }
-    };
-    for (definition, _) in &mut written {
-        respell(&mut definition.name);
-        definition.change(&mut |part| {
-            if let Expression::Name(name) = part {
-                respell(name);
-            }
-        });
-    }
-    let unknown = |definition: &Definition| {
-        definition.names().filter(|name| !spellings.contains_key(&name.to_lowercase())).count()
+pub fn merged(written: Vec<(Definition, bool)>, reading: &mut Reading) -> Vec<Definition> {
+    let key = |name: &str| name.trim_matches(['<', '>']).to_lowercase();
+    let names = written.iter().map(|(own, _)| &*own.name).chain(CORE.map(|(name, _)| name));
+    let known: FxHashSet<String> = names.map(key).collect();
+    // An RFC may sketch a rule in its prose, or have an example that looks like one.
+    let doubt = |own: &Definition| {
+        (own.names().filter(|name| !known.contains(&key(name))).count(), own.names().next().is_none())
     };
     let (mut all, mut places) = (Vec::<Definition>::new(), FxHashMap::default());
     let (additions, firsts): (Vec<_>, Vec<_>) = written.into_iter().partition(|(_, adds)| *adds);
     for (definition, adds) in firsts.into_iter().chain(additions) {
-        let at = *places.entry(definition.name.clone()).or_insert(all.len());
+        let at = *places.entry(key(&definition.name)).or_insert(all.len());
         let Some(earlier) = all.get_mut(at) else {
             all.push(definition);
             continue;
@@ -71,8 +58,7 @@ pub fn merged(mut written: Vec<(Definition, bool)>, reading: &mut Reading) -> Ve
         if adds {
             earlier.alternatives.extend(definition.alternatives);
         } else if !earlier.bodies().eq(definition.bodies()) {
-            // An RFC may quote an older definition, or sketch one in prose.
-            let dropped = if unknown(&definition) < unknown(earlier) {
+            let dropped = if doubt(&definition) < doubt(earlier) {
                 std::mem::replace(earlier, definition)
             } else {
                 definition
@@ -84,25 +70,38 @@ pub fn merged(mut written: Vec<(Definition, bool)>, reading: &mut Reading) -> Ve
             reading.warnings.push((message, dropped.span));
         }
     }
+    let names = CORE.map(|(name, _)| name.into()).into_iter().chain(all.iter().map(|own| own.name.clone()));
+    let spellings: FxHashMap<String, Text> = names.map(|name: Text| (key(&name), name)).collect();
+    for definition in &mut all {
+        definition.change(&mut |part| {
+            if let Expression::Name(name) = part
+                && let Some(spelling) = spellings.get(&key(name))
+            {
+                *name = spelling.clone();
+            }
+        });
+    }
     all
 }
 
 /// Adds the core rules that are used and not defined. `read` reads one rule.
 pub fn add_core_rules(
     definitions: &mut Vec<Definition>,
+    defines: &dyn Fn(&str) -> bool,
     read: impl Fn(&str) -> Result<Definition>,
 ) -> Result<()> {
-    let mut defined: FxHashSet<Text> = definitions.iter().map(|definition| definition.name.clone()).collect();
+    let mut defined: FxHashSet<String> =
+        definitions.iter().map(|definition| definition.name.to_lowercase()).collect();
     let mut done = 0;
     while let Some(definition) = definitions.get(done) {
         let used: Vec<Text> = definition.names().cloned().collect();
         for (name, body) in
             used.iter().filter_map(|used| CORE.iter().find(|(name, _)| name.eq_ignore_ascii_case(used)))
         {
-            if !defined.iter().any(|own| own.eq_ignore_ascii_case(name)) {
+            if !defined.contains(&name.to_lowercase()) && !defines(name) {
                 let mut core = read(&format!("{name} = {body}"))?;
                 core.alternatives.iter_mut().for_each(|(_, span)| *span = 0..0);
-                defined.insert(core.name.clone());
+                defined.insert(name.to_lowercase());
                 definitions.push(core);
             }
         }

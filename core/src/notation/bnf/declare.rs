@@ -31,6 +31,8 @@ struct Declarer<'a> {
     finds_lexemes: bool,
     reading: &'a mut Reading,
     has_patterns: bool,
+    /// Whether a rule of plain words is written with an arrow.
+    has_words: bool,
     /// The rules for exceptions, which come last so that none is the start.
     helpers: Vec<(Declaration, Span)>,
 }
@@ -69,7 +71,14 @@ pub fn declare<'a>(
     tokens =
         definitions.iter().filter(|own| is_token(own) || is_layout(&own.name)).map(|own| &own.name).collect();
 
-    let mut declarer = Declarer { lexical, finds_lexemes, reading, has_patterns: false, helpers: Vec::new() };
+    let mut declarer = Declarer {
+        lexical,
+        finds_lexemes,
+        reading,
+        has_patterns: false,
+        has_words: setting.family == Family::Loose && !setting.is_angled,
+        helpers: Vec::new(),
+    };
     let mut declared = Vec::new();
     for definition in definitions {
         declared.push(declarer.definition(
@@ -279,7 +288,7 @@ impl<'a> Declarer<'a> {
         let mut rules = Vec::new();
         for choice in choices {
             let body = self.sequence(choice, span)?;
-            let has_words = body.iter().any(|part| matches!(part, Element::Word(_)));
+            let has_words = self.has_words && body.iter().all(|part| matches!(part, Element::Word(_)));
             let rule = Production {
                 head: head.clone(),
                 body,

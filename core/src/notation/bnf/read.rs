@@ -141,7 +141,7 @@ impl<'a> Text<'a> {
                         names::drop_strays(&mut definitions, is_known).into_iter().map(|stray| stray.span),
                     );
                 }
-                abnf::add_core_rules(&mut definitions, core_rule)?;
+                abnf::add_core_rules(&mut definitions, request.defines, core_rule)?;
             }
             Family::Pest => {
                 peg::simplify(&mut definitions, &mut reading);

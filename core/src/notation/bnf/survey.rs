@@ -7,7 +7,7 @@ use super::lexemes::{Bnf, Rule, angled_name};
 use crate::grammar::typography::with_plain_primes;
 use crate::source::lines;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Sign {
     Defines,
     Equals,
@@ -40,8 +40,8 @@ impl Sign {
 fn weight(sign: &str) -> usize {
     match sign {
         ":" | ":=" => 1,
-        _ if Sign::of(sign) == Sign::Defines => 16,
-        _ => 4,
+        _ if Sign::of(sign) == Sign::Defines => 32,
+        _ => 8,
     }
 }
 
@@ -66,11 +66,13 @@ impl Survey {
             }
         }
         let of_style = |style: (Sign, bool)| heads.iter().filter(move |(own, ..)| *own == style);
+        let weight_of = |style| {
+            of_style(style).collect::<FxHashSet<_>>().iter().map(|(_, weight, _)| weight).sum::<usize>()
+        };
         let styles = [Sign::Colon, Sign::Arrow, Sign::Equals, Sign::Defines]
             .into_iter()
             .flat_map(|sign| [(sign, false), (sign, true)]);
-        let style @ (sign, is_angled) =
-            styles.max_by_key(|&style| of_style(style).map(|(_, weight, _)| weight).sum::<usize>())?;
+        let style @ (sign, is_angled) = styles.max_by_key(|&style| weight_of(style))?;
         let rules = Some(of_style(style).count()).filter(|&rules| rules > 0)?;
         let names = heads.into_iter().filter(|((own, _), ..)| *own == sign).map(|(.., name)| name).collect();
         let count =

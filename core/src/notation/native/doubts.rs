@@ -49,8 +49,8 @@ pub fn first_doubt(lines: &[&RuleLine], first: usize, evidence: Evidence<'_>) ->
         &|at| (at + 1 == lines.len()).then(|| ending(&lines, first, evidence)).flatten(),
         &|at| lines[at].slash(evidence),
         &|at| lines[at].empty_word(evidence),
-        &|at| lines[at].run_together(evidence),
         &|at| lines[at].suffix(evidence),
+        &|at| lines[at].run_together(evidence),
         &|at| leading_bar(&lines[at..]),
     ];
     tests.iter().find_map(|test| {
@@ -83,6 +83,25 @@ impl<'a> Line<'a> {
 
     fn alternatives(&self) -> impl Iterator<Item = &[Piece<'a>]> {
         self.pieces.split(Piece::is_border)
+    }
+
+    /// Each with whether it is a whole alternative.
+    fn words(&self) -> impl Iterator<Item = (&Piece<'a>, bool)> {
+        let all = self
+            .alternatives()
+            .flat_map(|alternative| alternative.iter().map(move |piece| (piece, alternative.len() == 1)));
+        all.filter(|(piece, _)| piece.is_word())
+    }
+
+    fn cut(&self) -> Cut {
+        if is_one_letter(&self.source.head) { Cut::Letters } else { Cut::Signs }
+    }
+
+    /// Whether a word is one symbol with a suffix. A rule cannot be a repetition of its own head.
+    fn is_repetition(&self, word: &str, is_alone: bool, evidence: Evidence<'_>) -> bool {
+        has_suffix(word)
+            && !(is_alone && stem(word) == &*self.source.head)
+            && cut(stem(word), self.cut(), evidence.manner.defines).len() < 2
     }
 
     /// Where its `#` comment begins.
@@ -214,24 +233,15 @@ impl<'a> Line<'a> {
     }
 
     fn run_together(&self, evidence: Evidence<'_>) -> Finding {
-        let head = &*self.source.head;
-        let (habit, how) =
-            if is_one_letter(head) { (Habit::Letters, Cut::Letters) } else { (Habit::Signs, Cut::Signs) };
+        let how = self.cut();
+        let habit = if how == Cut::Letters { Habit::Letters } else { Habit::Signs };
         if evidence.manner.has(&Habit::Letters) {
             return None;
         }
-        let mut words = self
-            .alternatives()
-            .flat_map(|alternative| alternative.iter().map(move |word| (word, alternative.len())));
-        words.find_map(|(word, length)| {
-            if !word.is_word() || word.text.len() == 1 || evidence.defines(word.text) {
-                return None;
-            }
-            // A rule cannot be a repetition of its own head.
-            let is_own_star = length == 1 && stem(word.text) == head;
-            if has_suffix(word.text)
-                && !is_own_star
-                && cut(stem(word.text), how, evidence.manner.defines).len() < 2
+        self.words().find_map(|(word, is_alone)| {
+            if word.text.len() == 1
+                || evidence.defines(word.text)
+                || self.is_repetition(word.text, is_alone, evidence)
             {
                 return None;
             }
@@ -245,19 +255,21 @@ impl<'a> Line<'a> {
     }
 
     fn suffix(&self, evidence: Evidence<'_>) -> Finding {
-        self.pieces.iter().filter(|piece| piece.is_word() && has_suffix(piece.text)).find_map(|word| {
-            let stem = stem(word.text);
-            let closes_group =
-                word.text[..word.text.len() - 1].ends_with(')') && self.text()[..word.span.end].contains('(');
-            let is_symbol = evidence.knows(stem, 0)
-                || is_capitalised(stem)
-                || (stem.len() == 1 && stem.starts_with(char::is_alphabetic));
-            (!evidence.defines(word.text) && (is_symbol || closes_group)).then(|| {
-                let message =
-                    format!("`{}` is one terminal, since nothing repeats in a `->` rule", word.text);
-                (Habit::Suffixes, message, word.span.clone())
-            })
-        })
+        self.words().filter(|&(word, is_alone)| self.is_repetition(word.text, is_alone, evidence)).find_map(
+            |(word, _)| {
+                let stem = stem(word.text);
+                let closes_group = word.text[..word.text.len() - 1].ends_with(')')
+                    && self.text()[..word.span.end].contains('(');
+                let is_symbol = evidence.knows(stem, 0)
+                    || is_capitalised(stem)
+                    || (stem.len() == 1 && stem.starts_with(char::is_alphabetic));
+                (!evidence.defines(word.text) && (is_symbol || closes_group)).then(|| {
+                    let message =
+                        format!("`{}` is one terminal, since nothing repeats in a `->` rule", word.text);
+                    (Habit::Suffixes, message, word.span.clone())
+                })
+            },
+        )
     }
 }
 
