@@ -23,16 +23,22 @@ pub fn idle_ranks(scope: &Scope<'_>, cfg: &Cfg, changes: &[Change]) -> Vec<Warni
         .filter(|change| change.kind != ChangeKind::Removed)
         .flat_map(|change| &change.declared);
     let warning = |declared: &Arc<Declared>| {
-        let (what, rule) = match &*declared.declaration {
+        let (what, rule, is_apart) = match &*declared.declaration {
             Declaration::Rule(rule, attributes) => {
                 let associativity =
                     attributes.associativity.filter(|&own| !ranks.associates(own, rule, rule))?;
-                (format!("`{{{associativity}}}`"), rule)
+                (format!("`{{{associativity}}}`"), rule, false)
             }
-            Declaration::Priority(levels) => ("this priority".to_owned(), ranks.idle_member(levels)?),
+            Declaration::Priority(levels) => {
+                let rule = ranks.idle_member(levels)?;
+                let mut others =
+                    levels.iter().flat_map(Level::rules).filter(|&other| other != rule).peekable();
+                let is_apart = others.peek().is_some() && others.all(|other| other.head != rule.head);
+                ("this priority".to_owned(), rule, is_apart)
+            }
             _ => return None,
         };
-        let (why, fixes) = ranks.explain(rule);
+        let (why, fixes) = ranks.explain(rule, is_apart);
         Some(Warning {
             fixes,
             ..Warning::new(format!("{what} never applies to `{rule}`: {why}"), declared.site.clone())
@@ -85,7 +91,8 @@ impl Ranks<'_> {
             .min_by_key(|rule| Side::BOTH.iter().any(|&side| self.is_open(rule, side)))
     }
 
-    fn explain(&self, rule: &Production) -> (String, Vec<String>) {
+    /// With `is_apart`, no other rule that it is ranked with has its head.
+    fn explain(&self, rule: &Production, is_apart: bool) -> (String, Vec<String>) {
         let cfg = self.cfg;
         let head = cfg.named_symbols().find(|(_, name)| **name == *rule.head).map(|(symbol, _)| symbol);
         let siblings: &[RuleId] = head.map_or(&[], |head| cfg.rules_of(head));
@@ -103,15 +110,14 @@ impl Ranks<'_> {
             [false, false] => {
                 format!("ranks act on operands, and it neither begins nor ends with `{}`", rule.head)
             }
-            [true, false] => format!(
-                "it does not end with `{}`, and no rule ranked with it could be its left operand",
-                rule.head
-            ),
-            [false, true] => format!(
-                "it does not begin with `{}`, and no rule ranked with it could be its right operand",
-                rule.head
-            ),
-            [true, true] => format!("ranks only act among the rules of one head, here `{}`", rule.head),
+            _ if is_apart => format!("ranks only act among the rules of one head, here `{}`", rule.head),
+            [true, false] => {
+                format!("it does not end with `{}`, so nothing competes for its last symbol", rule.head)
+            }
+            [false, true] => {
+                format!("it does not begin with `{}`, so nothing competes for its first symbol", rule.head)
+            }
+            [true, true] => "no rule that it is ranked with has an operand".to_owned(),
         };
         (why, Vec::new())
     }

@@ -9,6 +9,7 @@ use super::parsing::{node_limit, owned_tree, too_many_nodes};
 use super::script::{Script, Statement};
 use super::{Request, Session};
 
+use crate::grammar::Scope;
 use crate::notation::Reading;
 use crate::notation::native::no_declaration;
 use crate::parse::{Reduction, Transformation};
@@ -39,7 +40,8 @@ impl Session {
     pub fn delete(&mut self, text: &str) -> Result<Edit> {
         self.workspace.budget.begin();
         let frame = Frame::of(text);
-        let reading = deletion(text, 0..text.len(), self.dialect());
+        let reading =
+            deletion(text, 0..text.len(), &Scope::new(self.grammar(), self.grammar().current_module()));
         reading
             .and_then(|reading| self.edit(reading, frame, false))
             .map_err(|error| error.locate(frame.source))

@@ -131,7 +131,7 @@ impl<'a> Script<'a> {
         // A saved file says itself which of its modules are in SDF, and is written without habits.
         let is_saved = source.text.starts_with(FORMAT.0);
         if !is_saved {
-            reader = reader.with_habits_of(context.grammar);
+            reader = reader.with_habits_of(context.grammar, &context.grammar.current);
             (reader.dialect, reader.dialects) = (context.dialect, context.companions.modules.clone());
         }
         let (mut statements, mut last_rule) = (Vec::new(), context.last_rule.clone());

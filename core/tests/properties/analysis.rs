@@ -1,6 +1,6 @@
 //! Explanations, sentences and rewrites, against trying every short text with the slow chart.
 
-use gramlab_core::report::Verdict;
+use gramlab_core::report::{Verdict, Way};
 use gramlab_core::{Report, Session};
 use proptest::prelude::*;
 
@@ -20,7 +20,7 @@ macro_rules! ask {
 const LENGTH: usize = 4;
 
 /// A head with no rule would stand for its own text, so each gets one.
-fn grammars() -> impl Strategy<Value = Vec<Rule>> {
+pub fn grammars() -> impl Strategy<Value = Vec<Rule>> {
     rules().prop_map(|mut rules| {
         for (head, letter) in [('S', 'a'), ('A', 'b'), ('B', 'c')] {
             if rules.iter().all(|rule| rule.head != head) {
@@ -79,8 +79,51 @@ fn check_conflicts(session: &mut Session) -> Result<(), TestCaseError> {
     Ok(())
 }
 
+/// Whether some tree of a way's sentence has all the nodes that its tree shows, and uses its item where the parser chooses.
+/// The item gets a rule with a mark at its dot, and each nonterminal a rule with brackets around it.
+fn is_taken(way: &Way, rules: &[Rule]) -> bool {
+    let (head, body) = way.rule.split_once(" -> ").unwrap();
+    let marked = if way.action == "shift" { body.replace('·', "!") } else { body.replace('ε', "") + "!" };
+    let mut rules = rules.to_vec();
+    rules.push(Rule { head: head.parse().unwrap(), body: marked.replace(' ', "").chars().collect() });
+    let sentence = way.sentence.as_ref().unwrap();
+    let mut text = way.tree.as_ref().unwrap_or(sentence).replace(' ', "");
+    for (head, opener) in [('S', '1'), ('A', '2'), ('B', '3')] {
+        rules.push(Rule { head, body: vec![opener, head, ']'] });
+        text = text.replace(&format!("{head}["), &opener.to_string());
+    }
+    let tokens_before = |at: usize| text[..at].chars().filter(char::is_ascii_lowercase).count();
+    (0..=text.len()).filter(|&at| tokens_before(at) == tokens(&sentence[..way.offset])).any(|at| {
+        let text: Vec<char> = format!("{}!{}", &text[..at], &text[at..]).chars().collect();
+        Chart::new(&rules, &text).count() != "0"
+    })
+}
+
 proptest! {
     #![proptest_config(config(40))]
+
+    #[test]
+    fn each_item_that_is_shown_is_in_its_tree(rules in grammars()) {
+        let mut session = session(&format!(":set search-limit 2000\n{}", declarations(&rules)));
+        for group in ask!(session, Conflicts, ":conflicts --all").conflicts {
+            let ways = group.cases.iter().chain([&group.case]).flat_map(|case| &case.ways);
+            let is_short = |way: &&Way| way.sentence.is_some() && way.tree.as_ref().or(way.sentence.as_ref()).unwrap().len() < 40;
+            for way in ways.filter(is_short).filter(|way| !way.rule.starts_with('$')) {
+                prop_assert!(is_taken(way, &rules), "{way:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn inlining_keeps_the_sentences(rules in grammars()) {
+        let mut session = session(&declarations(&rules));
+        if !session.eval(":rewrite inline A")[0].is_failure() {
+            for (text, _) in language(&[&rules[..], &[Rule { head: 'S', body: vec!['a', 'S'] }]].concat()) {
+                let letters: Vec<char> = text.replace(' ', "").chars().collect();
+                prop_assert_eq!(session.parse(&text).unwrap().accepted, Chart::new(&rules, &letters).count() != "0");
+            }
+        }
+    }
 
     #[test]
     fn what_is_called_ambiguous_has_two_trees(rules in grammars()) {

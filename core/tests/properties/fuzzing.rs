@@ -10,7 +10,7 @@ use proptest::sample::{Index, select};
 use crate::config;
 
 /// Each with its notation, and a text to parse.
-const SAMPLES: [(&str, &str, &str); 13] = [
+const SAMPLES: [(&str, &str, &str); 18] = [
     ("gram", "grammars/pascal.gram", "program p; begin a := 1 + b end."),
     ("gram", "grammars/calc.gram", "1 + 2 * 3"),
     ("gram", "grammars/operators.gram", "infixl +; print a + b; forget +;"),
@@ -22,6 +22,11 @@ const SAMPLES: [(&str, &str, &str); 13] = [
     ("antlr", "../tests/files/MarkupLexer.g4", "<a>"),
     ("sdf", "../tests/files/sdf/Sums.sdf", "a + b[c]"),
     ("sdf", "../tests/files/sdf/Orders.sdf", "a := b + c"),
+    ("abnf", "../tests/files/rfc.txt", "get /a;v=1"),
+    ("bnf", "../tests/files/books/lists.bnf", "(a, b)"),
+    ("bnf", "../tests/files/books/words.ebnf", "ab = 12"),
+    ("bnf", "../tests/files/books/tags.ebnf", "<a b>"),
+    ("pest", "../tests/files/books/lists.pest", "[a, \"b\"]"),
     ("tbl", "../tests/files/sdf/sums.tbl", "a+b"),
     ("testsuite", "../tests/files/sdf/sums.testsuite", "a"),
 ];

@@ -10,6 +10,7 @@ mod generate;
 mod history;
 mod linear;
 mod lookahead;
+mod notations;
 mod operators;
 mod scanners;
 mod sdf;

@@ -221,7 +221,11 @@ impl<'a> FixSearch<'a> {
             }
         }
         for fix in &mut fixes {
-            fix.text = format!("{}\n{}", reshaping.replacement, fix.text).trim_end().to_owned();
+            let mut whole = reshaping.replacement.clone();
+            for declaration in declarations(&fix.text, 0..fix.text.len(), None)?.declared_from(0) {
+                whole.declare(Arc::unwrap_or_clone(declaration));
+            }
+            fix.text = whole.to_string();
             fix.reason = Some(reshaping.reason.clone());
         }
         Ok(fixes)

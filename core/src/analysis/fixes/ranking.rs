@@ -55,15 +55,16 @@ impl<'a> FixSearch<'a> {
         rules
     }
 
-    /// Priorities and associativities among some rules. Later rules bind tighter first, as grammars list them so.
+    /// Priorities and associativities among some rules. At first, unary operators and later rules bind tighter, as is usual.
     pub(super) fn rankings(&self, rules: &[RuleId]) -> Drafts {
         let syntax = &*self.syntax;
         let is_open = |rule: RuleId| Side::BOTH.map(|side| syntax.is_open(rule, side));
-        let rules: Vec<RuleId> = rules
+        let mut rules: Vec<RuleId> = rules
             .iter()
             .copied()
             .filter(|&rule| is_open(rule) != [false; 2] && self.declared(rule).is_some())
             .collect();
+        rules.sort_by_key(|&rule| syntax.body(rule).len() == 2 && is_open(rule) != [true; 2]);
         let level = |rules: &[RuleId], associativity: Option<Associativity>| Level {
             associativity,
             members: rules.iter().filter_map(|&rule| self.member(rule)).collect(),

@@ -1,6 +1,6 @@
 //! Turns definitions into declarations: the start symbol, the layout and the scanner, tokens, and rules.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::exported::Header;
 use super::expression::{Definition, Expression};
@@ -87,7 +87,7 @@ pub fn declare<'a>(
             is_layout(&definition.name),
         )?);
     }
-    declarer.put_fragments_away(definitions, &mut declared, &start.name, &tokens);
+    let fragments = declarer.put_fragments_away(definitions, &mut declared, &start.name, &tokens);
     let Declarer { lexical, reading, has_patterns, helpers, .. } = declarer;
     let declarations: Vec<(Declaration, Span)> = declared.into_iter().flatten().chain(helpers).collect();
 
@@ -103,7 +103,7 @@ pub fn declare<'a>(
     let named: Vec<&str> = declarations
         .iter()
         .filter_map(|(declaration, _)| match declaration {
-            Declaration::Token(name, _) => Some(&**name),
+            Declaration::Token(name, _) if !fragments.contains(name) => Some(&**name),
             _ => None,
         })
         .collect();
@@ -120,10 +120,9 @@ pub fn declare<'a>(
     if let Some(speller) = speller {
         reading.assumptions.push(format!("nothing is skipped, since `{speller}` spells its white space"));
     } else if finds_lexemes && setting.header.is_none() && scanning == Scanning::Contextual {
-        reading.assumptions.push(
-            "white space is skipped, and a keyword can be a name unless a `{reject}` rule says otherwise"
-                .to_owned(),
-        );
+        reading
+            .assumptions
+            .push("white space is skipped between tokens, and no keyword is reserved".to_owned());
     }
     if finds_lexemes && setting.header.is_none() && !named.is_empty() {
         reading.assumptions.push(format!("nothing is skipped inside {}", some_names(&named)));
@@ -230,22 +229,22 @@ impl<'a> Declarer<'a> {
     }
 
     /// What only tokens use is in their patterns. It stays as a token, if it can be one, so that it has no part in the table.
+    /// Gives the names of those.
     fn put_fragments_away(
         &mut self,
         definitions: &'a [Definition],
         declared: &mut [Vec<(Declaration, Span)>],
         start: &'a Text,
         tokens: &FxHashSet<&'a Text>,
-    ) {
+    ) -> FxHashSet<&'a Text> {
         let rules_of = |at: usize| {
             declared[at].iter().chain(&self.helpers).filter_map(|(declaration, _)| declaration.as_rule())
         };
-        let places: rustc_hash::FxHashMap<&Text, usize> =
-            definitions.iter().map(|own| &own.name).zip(0..).collect();
+        let places: FxHashMap<&Text, usize> = definitions.iter().map(|own| &own.name).zip(0..).collect();
         let mut roots: Vec<&Text> =
             tokens.iter().copied().filter(|name| SKIPPED.contains(&&***name)).collect();
         roots.push(start);
-        let written = self.lexical.reached(&roots, |_| false);
+        let mut fragments = self.lexical.reached(&roots, |_| false);
         let mut needed: FxHashSet<&Text> = roots.iter().copied().collect();
         while let Some(name) = roots.pop() {
             for part in
@@ -261,8 +260,9 @@ impl<'a> Declarer<'a> {
                 });
             }
         }
+        fragments.retain(|name| !needed.contains(name));
         for (definition, own) in definitions.iter().zip(declared) {
-            if written.contains(&definition.name) && !needed.contains(&definition.name) {
+            if fragments.contains(&definition.name) {
                 let body = Expression::Name(definition.name.clone());
                 if let Some(matcher) = self.matcher(&body, &definition.span) {
                     *own = vec![(
@@ -274,6 +274,7 @@ impl<'a> Declarer<'a> {
                 }
             }
         }
+        fragments
     }
 
     fn rules(

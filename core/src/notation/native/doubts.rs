@@ -291,6 +291,10 @@ fn are_symbols(parts: &[&str], how: Cut, evidence: Evidence<'_>) -> bool {
     if signs.iter().any(|sign| !["-", ".", "_", "'"].contains(sign)) {
         return others.iter().any(is_name) || others.len() > 1 || signs.len() > 1 && is_sign(&parts[0]);
     }
+    // A longer name is often made of others, and may be still to come.
+    if how == Cut::Signs && signs.is_empty() {
+        return others.iter().all(is_name) && parts.iter().any(|part| part.ends_with(is_prime));
+    }
     if others.iter().all(is_name) {
         return others.len() > 1 || parts[0] == "-";
     }

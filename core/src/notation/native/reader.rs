@@ -66,9 +66,9 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Reads each module's lines with its habits.
-    pub fn with_habits_of(self, grammar: &'a Grammar) -> Self {
-        Self { grammar: Some(grammar), module: grammar.current.clone(), ..self }
+    /// Reads each module's lines with its habits, beginning in `module`.
+    pub fn with_habits_of(self, grammar: &'a Grammar, module: &Text) -> Self {
+        Self { grammar: Some(grammar), module: module.clone(), ..self }
     }
 
     /// Where the next line starts.
@@ -128,6 +128,18 @@ impl<'a> Reader<'a> {
             }
         }
         Ok((!reading.steps.is_empty() || has_declaration).then_some(Entry::Edit(reading)))
+    }
+
+    /// All of a text that holds only declarations.
+    pub fn declarations(mut self) -> Result<Reading> {
+        let mut reading = Reading::default();
+        while let Some(entry) = self.entry(&mut None)? {
+            match entry {
+                Entry::Edit(edit) => reading = edit,
+                Entry::Command(line) => return Err(no_declaration().at(line)),
+            }
+        }
+        Ok(reading)
     }
 
     /// The lines up to the one that holds only the word at `marker`.
@@ -419,15 +431,7 @@ fn is_sdf(opening: Option<&[Lexeme<'_>]>, line: &str) -> bool {
 
 /// A text that holds only declarations, read without habits.
 pub fn declarations(text: &str, span: Span, dialect: Option<Dialect>) -> Result<Reading> {
-    let mut reader = Reader { dialect, ..Reader::new(text, span) };
-    let mut reading = Reading::default();
-    while let Some(entry) = reader.entry(&mut None)? {
-        match entry {
-            Entry::Edit(edit) => reading = edit,
-            Entry::Command(line) => return Err(no_declaration().at(line)),
-        }
-    }
-    Ok(reading)
+    Reader { dialect, ..Reader::new(text, span) }.declarations()
 }
 
 pub fn no_declaration() -> Error {

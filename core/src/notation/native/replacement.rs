@@ -44,8 +44,13 @@ impl Replacement {
         self.lines.push((true, declaration.into()));
     }
 
+    /// It takes the place of a line that declares the same.
     pub fn declare(&mut self, declaration: Declaration) {
-        self.lines.push((false, declaration.into()));
+        let subject = declaration.subject();
+        match self.lines.iter().position(|(is_deleted, other)| !is_deleted && other.subject() == subject) {
+            Some(at) => self.lines[at].1 = declaration.into(),
+            None => self.lines.push((false, declaration.into())),
+        }
     }
 
     /// Read from the very text that the user is shown.

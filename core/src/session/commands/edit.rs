@@ -1,9 +1,9 @@
 //! The commands that change the grammar or write it out: `:delete`, `:undo`, `:redo`, `:load`, `:watch` and `:save`.
 
 use super::{Argument, Command, CommandOption, Effect, IN, Outcome, answer};
-use crate::grammar::{Action, Step};
-use crate::notation::native::{self, declarations};
-use crate::notation::sdf::{Dialect, dialect};
+use crate::grammar::{Action, Scope, Step};
+use crate::notation::native::{self, Habit, Reader, declarations};
+use crate::notation::sdf::dialect;
 use crate::notation::{Notation, Reading};
 use crate::report::Saved;
 use crate::session::Session;
@@ -131,7 +131,7 @@ pub const SAVE: Command = Command {
 };
 
 /// The edit that deletes what a text names.
-pub fn deletion(text: &str, span: Span, dialect: Option<Dialect>) -> Result<Reading> {
+pub fn deletion(text: &str, span: Span, scope: &Scope<'_>) -> Result<Reading> {
     let mut reading = Reading::default();
     let name = text[span.clone()].trim();
     if !name.is_empty()
@@ -141,7 +141,21 @@ pub fn deletion(text: &str, span: Span, dialect: Option<Dialect>) -> Result<Read
         reading.push(Action::DeleteNamed(name.trim_matches('`').into()), span);
         return Ok(reading);
     }
-    let Reading { steps, examples, .. } = declarations(text, span.clone(), dialect)?;
+    let is_there = |reading: &Reading| {
+        reading
+            .declared_from(0)
+            .iter()
+            .filter_map(|target| target.as_rule())
+            .all(|(rule, _)| scope.has_rule(rule))
+    };
+    let plain = declarations(text, span.clone(), dialect(scope.module));
+    // A rule may be named as reports spell it, or as it was written.
+    let as_written =
+        || Reader::new(text, span.clone()).with_habits_of(scope.grammar, &scope.module.name).declarations();
+    let Reading { steps, examples, .. } = match plain {
+        Ok(reading) if is_there(&reading) || Habit::of(scope.module).is_empty() => reading,
+        plain => as_written().ok().filter(is_there).map_or(plain, Ok)?,
+    };
     if steps.is_empty() || !examples.is_empty() {
         return Err(Error::new("there is no declaration here to delete")
             .at(span)
@@ -159,8 +173,11 @@ pub fn deletion(text: &str, span: Span, dialect: Option<Dialect>) -> Result<Read
 
 fn delete(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let module = session.grammar().modules()[call.module(session)?].name.clone();
-    let mut reading =
-        deletion(call.source.text, call.text.clone(), dialect(session.grammar().module(&module)?))?;
+    let mut reading = deletion(
+        call.source.text,
+        call.text.clone(),
+        &Scope::new(session.grammar(), session.grammar().module(&module)?),
+    )?;
     if module != session.grammar().current {
         reading.steps.insert(0, Step::new(Action::Open(module), call.span.clone()));
         if reading
