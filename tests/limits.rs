@@ -115,6 +115,6 @@ fn thousands_of_keywords_stand_beside_a_name() {
     let keywords: String = (0..5000).map(|number| format!("S ::= \"key{number}\" Name\n")).collect();
     works(session, &format!("Name = /[a-z0-9]+/\n{keywords}"));
     let edit = session.declare("S ::= Name \"other\"").unwrap();
-    assert!(!edit.lexical_conflicts.is_empty());
+    assert!(edit.lexical_conflicts.is_empty() && edit.warnings.is_empty());
     assert_eq!(session.parse("key4999 x").unwrap().trees, "1");
 }

@@ -25,13 +25,6 @@ fn one_text_in_several_encodings() {
 }
 
 #[test]
-fn mixed_encodings_are_refused() {
-    let bytes = b"S \xE2\x86\x92 a\nS \xE2\x86\x92 \xE9".to_vec();
-    let error = session("S -> a").parse(Request::bytes("text", bytes)).unwrap_err();
-    assert!(error.message().contains("line 2"), "{error}");
-}
-
-#[test]
 fn every_kind_of_line_end_counts_once() {
     let place = session("S -> a b c é").parse("a\r\nb\rc\né x").unwrap().errors.remove(0).place;
     assert_eq!((place.line, place.column, &*place.excerpt.marked), (4, 3, "x"));

@@ -100,3 +100,18 @@ fn an_edited_cell_replaces_its_priorities_and_examples() {
     assert_eq!(session.parse("n + n * n").unwrap().readings, ["[[n + n] * n]"]);
     assert!(matches!(&session.eval(":examples")[0], Report::Examples(pinned) if pinned.examples.len() == 1));
 }
+
+#[test]
+fn a_cell_owns_the_rules_that_a_fix_has_put_in_place_of_its_own() {
+    let session = &mut Session::new();
+    run(session, "1", "S -> aSb | c");
+    assert_eq!(run(session, "2", ":fix 1"), ["- S -> aSb", "+ S -> a S b", "+ notation letters"]);
+    assert_eq!(run(session, "1", "S -> aSd | c"), ["- S -> a S b", "+ S -> a S d"]);
+}
+
+#[test]
+fn a_cell_in_another_notation_is_replaced_too() {
+    let session = &mut Session::new();
+    run(session, "1", "<s> ::= a <s> | b");
+    assert_eq!(run(session, "1", "<s> ::= a <s> | c"), ["- s ::= \"b\"", "+ s ::= \"c\""]);
+}

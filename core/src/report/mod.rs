@@ -169,8 +169,14 @@ impl Report {
     /// Its warnings, unless it shows those in a way of its own.
     pub(crate) fn warnings(&self) -> &[Warning] {
         match self {
-            Self::Parse(Parse { warnings, output: None, .. })
-            | Self::Assert(Assert { warnings, .. })
+            Self::Parse(Parse { warnings, errors, output: None, .. }) => {
+                let is_told = errors
+                    .first()
+                    .zip(warnings.first())
+                    .is_some_and(|(error, own)| error.help.as_ref() == Some(&own.message));
+                &warnings[usize::from(is_told)..]
+            }
+            Self::Assert(Assert { warnings, .. })
             | Self::Tokens(Tokens { warnings, .. })
             | Self::Trace(Trace { warnings, .. })
             | Self::Derivations(Derivations { warnings, .. })

@@ -171,7 +171,7 @@ impl Session {
                 .hint("`--format ast` and `--format json` have one"));
         }
         let has_holes = request.has_holes || has_sdf_hole(self.workspace.syntax(module), &text);
-        let (Outcome { accepted, mut trees, measures, rewrites, .. }, (errors, more_errors), symbol) =
+        let (Outcome { accepted, mut trees, measures, rewrites, .. }, (mut errors, more_errors), symbol) =
             self.workspace.with_parser(module, request.symbol, Variant { grain, has_holes }, |parser| {
                 let (syntax, start) = (parser.table.syntax().clone(), parser.table.start());
                 let outcome = match syntax.is_context_free() {
@@ -184,6 +184,9 @@ impl Session {
                 };
                 Ok((outcome, errors, syntax.symbol(start).name.to_string()))
             })?;
+        if let Some((guess, first)) = guess.as_ref().zip(errors.first_mut()) {
+            first.help.get_or_insert_with(|| guess.message.clone());
+        }
         let mut holes = Vec::new();
         if let Some(found) = trees.take_if(|_| has_holes) {
             let name = |&symbol: &SymbolId| found.forest.syntax.symbol(symbol).name.to_string();

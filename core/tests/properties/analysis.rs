@@ -88,7 +88,7 @@ fn is_taken(way: &Way, rules: &[Rule]) -> bool {
     rules.push(Rule { head: head.parse().unwrap(), body: marked.replace(' ', "").chars().collect() });
     let sentence = way.sentence.as_ref().unwrap();
     let mut text = way.tree.as_ref().unwrap_or(sentence).replace(' ', "");
-    for (head, opener) in [('S', '1'), ('A', '2'), ('B', '3')] {
+    for (head, opener) in [('S', '('), ('A', '<'), ('B', '{')] {
         rules.push(Rule { head, body: vec![opener, head, ']'] });
         text = text.replace(&format!("{head}["), &opener.to_string());
     }

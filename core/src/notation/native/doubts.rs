@@ -46,7 +46,7 @@ pub fn first_doubt(lines: &[&RuleLine], first: usize, evidence: Evidence<'_>) ->
         &|at| lines[at].character_number(),
         &|at| lines[at].hash(evidence),
         &|at| lines[at].second_rule(evidence),
-        &|at| (at + 1 == lines.len()).then(|| ending(&lines, first, evidence)).flatten(),
+        &|at| (at + 1 == lines.len()).then(|| ending(&lines, first)).flatten(),
         &|at| lines[at].slash(evidence),
         &|at| lines[at].empty_word(evidence),
         &|at| lines[at].suffix(evidence),
@@ -320,7 +320,7 @@ fn are_symbols(parts: &[&str], how: Cut, evidence: Evidence<'_>) -> bool {
 }
 
 /// A sign at the end of every rule, and of no other alternative. The rules of a long input are evidence enough.
-fn ending(lines: &[Line<'_>], first: usize, evidence: Evidence<'_>) -> Finding {
+fn ending(lines: &[Line<'_>], first: usize) -> Finding {
     let is_long = lines[first..].iter().filter(|line| line.source.opens).count() > 2;
     // Commas stand between rules, so the last has none.
     let has_comma = |line: &Line<'_>| line.pieces.last().is_some_and(|last| last.text.ends_with(','));
@@ -349,14 +349,12 @@ fn ending(lines: &[Line<'_>], first: usize, evidence: Evidence<'_>) -> Finding {
     };
     let end = lines[lines.len() - 1].pieces.last()?.span.end;
     let span = if has_commas { end..end } else { end - 1..end };
+    let is_used =
+        |head: &str| lines.iter().any(|line| *line.source.head != *head && line.text().contains(head));
     let is_habit = match &rules[..] {
         [(_, alternatives)] => sign == "." && (alternatives.len() > 1 || alternatives[0].len() == 1),
         // Statements end with a semicolon too, but the things that they are made of do not.
-        _ => {
-            sign == "."
-                || rules.iter().any(|(head, _)| *head != rules[0].0 && (evidence.uses)(head) > 0)
-                || rules.iter().any(|(head, _)| (evidence.uses)(&format!("{head}{sign}")) > 0)
-        }
+        _ => sign == "." || rules.iter().any(|(head, _)| is_used(head)),
     };
     (is_habit && rules.iter().take(rules.len() - usize::from(has_commas)).all(is_ended)).then(|| {
         let message = format!("`{sign}` ends every rule, but is read as part of it");

@@ -237,21 +237,13 @@ fn assert(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
             }
         },
     };
-    let (text, actual) = if is_about_conflicts {
+    let (text, actual, warnings) = if is_about_conflicts {
         let module = call.module(session)?;
-        (None, session.workspace.conflicts(module)?.total().to_string())
+        (None, session.workspace.conflicts(module)?.total().to_string(), Vec::new())
     } else {
         let Parsed { report, text, .. } = parsed(session, call, None)?;
-        (Some(report.file.unwrap_or(text.into_owned())), report.trees)
+        (Some(report.file.unwrap_or(text.into_owned())), report.trees, report.warnings)
     };
     let passed = expected == actual;
-    answer(Assert {
-        warnings: Vec::new(),
-        passed,
-        text,
-        finding: None,
-        expected,
-        actual,
-        place: place(passed, count),
-    })
+    answer(Assert { warnings, passed, text, finding: None, expected, actual, place: place(passed, count) })
 }
