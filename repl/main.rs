@@ -30,10 +30,10 @@ use printer::Printer;
 struct Arguments {
     #[command(subcommand)]
     task: Option<Task>,
-    /// Grammars or scripts to load first: .gram, .y, .g4, .eag, .sdf, .def, .tbl or .testsuite
+    /// Grammars or scripts to load first: .gram, .y, .g4, .bnf, .ebnf, .abnf, .pest, .eag, .sdf, .def, .tbl, .testsuite, or any file of rules
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// The notation of the grammars, whatever their extension: gram, yacc, antlr, eag, sdf1, sdf2, tbl or testsuite
+    /// The notation of the grammars, whatever their extension: gram, yacc, antlr, bnf, ebnf, iso, wirth, w3c, abnf, pest, eag, sdf1, sdf2, tbl or testsuite
     #[arg(long, value_name = "NAME", global = true)]
     notation: Option<String>,
     /// The Flex file of the Bison grammar

@@ -96,7 +96,7 @@ pub fn reason(cfg: &Cfg, head: SymbolId, hidden: &[(SymbolId, Hiding)]) -> Strin
     match hidden.first() {
         Some(&(symbol, Hiding::Signs)) => {
             format!(
-                "the operators of {} stand behind `{}`, where no rank tells them apart",
+                "the operators of {} stand behind `{}`, so no rank tells those apart",
                 name(head),
                 name(symbol)
             )

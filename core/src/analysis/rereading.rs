@@ -5,8 +5,10 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::grammar::{Declaration, Form, Role, Scope, Text};
-use crate::notation::native::{Doubt, Evidence, Habit, Manner, Replacement, RuleLine, first_doubt};
+use crate::grammar::{Declaration, Role, Scope, Text};
+use crate::notation::native::{
+    Doubt, Evidence, Habit, Manner, Replacement, RuleLine, declarations, first_doubt,
+};
 use crate::source::Span;
 
 /// How many earlier lines are looked at to see whether a sign ends every rule.
@@ -32,18 +34,38 @@ struct Rereading<'a> {
 
 impl WrittenLines {
     /// Takes the lines of an edit that has been made in a module, and the heads that it has given their first rule.
-    pub fn add(&mut self, scope: &Scope<'_>, mut new: Vec<RuleLine>, heads: &[Text]) -> Vec<Misreading> {
-        // Any other `::=` rule can only be read in one way, and leaves no doubt about the next line.
-        let is_plain = |line: &RuleLine| line.form == Form::Ebnf && !line.text.contains('#');
-        let may_lead =
-            |line: &RuleLine| !line.opens || line.text.trim_start().chars().next().is_none_or(|c| c == '|');
-        new.retain(|line| !is_plain(line) || may_lead(line));
-        let lines = self.0.entry(scope.module.name.clone()).or_default();
+    pub fn add(
+        &mut self,
+        scope: &Scope<'_>,
+        mut new: Vec<RuleLine>,
+        heads: &[Text],
+        has_deletions: bool,
+    ) -> Vec<Misreading> {
+        new.retain(RuleLine::may_be_doubted);
+        let (lines, habits) = (self.0.entry(scope.module.name.clone()).or_default(), Habit::of(scope.module));
+        if has_deletions && !habits.is_empty() {
+            // A fix spells the lines that it has read again, but their own text says more.
+            let read_again = Rereading { scope, habits: habits.clone(), lines }.read_again();
+            let is_covered = |declaration: &Arc<Declaration>| {
+                read_again.iter().any(|line| line.declarations.contains(declaration))
+            };
+            new.retain(|line| !line.declarations.iter().all(is_covered));
+            lines.extend(read_again);
+        }
         let first = lines.len();
         lines.append(&mut new);
-        let rereading = Rereading { scope, habits: Habit::of(scope.module), lines };
+        let rereading = Rereading { scope, habits, lines };
         let found = rereading.of_new_lines(first);
         if found.is_empty() { rereading.after_new_heads(first, heads) } else { found }
+    }
+
+    /// A fix for the same habits as an earlier one, and for the lines that the module has now.
+    pub fn renewed(&self, scope: &Scope<'_>, fix: &str) -> Option<String> {
+        let declared = declarations(fix, 0..fix.len(), None).ok()?.declared_from(0);
+        let more: Vec<Habit> =
+            declared.iter().filter_map(|declaration| declaration.foreign().cloned()).collect();
+        let lines = self.0.get(&scope.module.name).filter(|_| !more.is_empty())?;
+        Rereading { scope, habits: Habit::of(scope.module), lines }.fix(&more)
     }
 }
 
@@ -60,39 +82,74 @@ impl Rereading<'_> {
         if !first_new.opens || last.text.trim_end().ends_with(['.', ';', ',']) {
             lines.extend(old.iter().rev().take(RECENT).rev().filter(|line| self.is_intact(line)));
         }
+        // A rule that has begun with nothing is looked at again with each line that continues it.
+        let opening = lines
+            .iter()
+            .rposition(|line| line.opens)
+            .filter(|&at| !first_new.opens && lines[at].text.trim().is_empty());
         let earlier = lines.len();
-        let continues_blank =
-            !first_new.opens && lines.last().is_some_and(|line| line.text.trim().is_empty());
         lines.extend(new);
 
-        let (mut habits, mut doubts) = (self.habits.clone(), Vec::new());
-        let mut heads = FxHashSet::default();
+        let mut habits = self.habits.clone();
+        let doubts = self.doubts(&lines, opening.unwrap_or(earlier), &mut habits);
+        let mut found: Vec<(Doubt, Option<usize>)> = Vec::new();
+        for doubt in doubts {
+            let offset = lines[doubt.line].offset.filter(|_| doubt.line >= earlier);
+            found.push((doubt, offset));
+        }
+        if !found.is_empty() {
+            // Earlier doubts may still be open, and one fix should settle all.
+            let intact: Vec<&RuleLine> = old.iter().filter(|line| self.is_intact(line)).chain(new).collect();
+            found.extend(self.doubts(&intact, 0, &mut habits).into_iter().map(|doubt| (doubt, None)));
+        }
+        self.misreadings(found)
+    }
+
+    /// One for each habit that it adds.
+    fn doubts(&self, lines: &[&RuleLine], first: usize, habits: &mut Vec<Habit>) -> Vec<Doubt> {
+        let (mut doubts, mut heads) = (Vec::new(), FxHashSet::default());
         loop {
             let defines = |name: &str| self.scope.defines(name) || heads.contains(name);
-            let manner = Manner { habits: &habits, defines: &defines };
-            let Some(doubt) = self.doubt(&lines, earlier - usize::from(continues_blank), manner) else {
-                break;
+            let Some(doubt) = self.doubt(lines, first, Manner { habits, defines: &defines }) else {
+                return doubts;
             };
             habits.push(doubt.habit.clone());
             doubts.push(doubt);
-            heads = self.heads(new, &habits);
+            heads = self.heads(&lines.iter().copied().cloned().collect::<Vec<_>>(), habits);
         }
-        let all = (!doubts.is_empty()).then(|| self.fix(&habits[self.habits.len()..])).flatten();
-        let misreading = |Doubt { habit, message, line, span }: Doubt| {
+    }
+
+    /// Each doubt comes with the offset of its line in the input. Its first fix is for all of them.
+    fn misreadings(&self, mut doubts: Vec<(Doubt, Option<usize>)>) -> Vec<Misreading> {
+        if doubts.iter().any(|(doubt, _)| doubt.habit == Habit::Letters) {
+            doubts.retain(|(doubt, _)| doubt.habit != Habit::Signs);
+        }
+        let habits: Vec<Habit> = doubts.iter().map(|(doubt, _)| doubt.habit.clone()).collect();
+        let all = (!habits.is_empty()).then(|| self.fix(&habits)).flatten();
+        let misreading = |(Doubt { habit, message, span, .. }, offset): (Doubt, Option<usize>)| {
             let mut fixes = Vec::from_iter(all.clone());
-            let mut alone = vec![habit.clone()];
-            if habit == Habit::Letters {
-                alone.push(Habit::Signs);
-            }
-            for fix in alone.into_iter().filter_map(|habit| self.fix(&[habit])) {
+            let milder = (habit == Habit::Letters).then_some(Habit::Signs);
+            for fix in [habit].into_iter().chain(milder).filter_map(|habit| self.fix(&[habit])) {
                 if !fixes.iter().any(|other| has_same_rules(other, &fix)) {
                     fixes.push(fix);
                 }
             }
-            let offset = lines[line].offset.filter(|_| line >= earlier);
             Misreading { message, span: offset.map(|offset| offset + span.start..offset + span.end), fixes }
         };
         doubts.into_iter().map(misreading).collect()
+    }
+
+    /// The lines whose rules have been replaced by those that the module's habits now read.
+    fn read_again(&self) -> Vec<RuleLine> {
+        let read = Self::read(
+            self.lines,
+            Manner { habits: &self.habits, defines: &|name| self.scope.defines(name) },
+        );
+        let stale = self.lines.iter().zip(read).filter(|(line, _)| !self.is_intact(line));
+        stale
+            .map(|(line, declarations)| RuleLine { declarations, ..line.clone() })
+            .filter(|line| self.is_intact(line))
+            .collect()
     }
 
     /// `S -> AB` shows what it means only once `A` and `B` have rules.
@@ -170,13 +227,12 @@ impl Rereading<'_> {
         let heads = self.heads(&lines, &habits);
         let defines = |name: &str| self.scope.defines(name) || heads.contains(name);
         let read = Self::read(&lines, Manner { habits: &habits, defines: &defines });
-        let mut replacement = Replacement::of(lines.iter().map(|line| &line.declarations[..]).zip(read));
-        if replacement.is_empty() {
+        let runs: Vec<_> = lines.iter().map(|line| &line.declarations[..]).zip(read).collect();
+        if Replacement::of(runs.clone()).is_empty() {
             return None;
         }
-        for habit in more {
-            replacement.declare(Declaration::of(habit.clone()));
-        }
+        let declared = more.iter().map(|habit| Declaration::of(habit.clone()).into()).collect();
+        let replacement = Replacement::of([(&[][..], declared)].into_iter().chain(runs));
         replacement.applied(self.scope).ok().map(|_| replacement.to_string())
     }
 }

@@ -1,9 +1,10 @@
 //! Finds the notation of a text whose name does not tell it.
 
 use super::bnf::{self, Request};
-use super::native::{declarations, is_directive};
+use super::native::{Habit, declarations, is_directive};
 use super::{Notation, Reading};
-use crate::source::{Error, Result, Span, lines};
+use crate::grammar::{Action, Grammar};
+use crate::source::{Error, Kind, Result, Span, lines};
 
 /// That of a tool whose files have an unmistakable line.
 pub fn of_tool(text: &str) -> Option<Notation> {
@@ -33,7 +34,7 @@ pub fn has_directives(text: &str) -> bool {
 
 /// Reads an edit that gramlab's own notation has refused with `error`, in the one other notation in which it is valid.
 /// It may begin and end with lines of gramlab's own that are no rules, such as `module` and tokens.
-pub fn in_other_notation(request: Request<'_>, error: Error) -> Result<Reading> {
+pub fn in_other_notation(request: Request<'_>, grammar: &Grammar, error: Error) -> Result<Reading> {
     let Request { text, ref part, .. } = request;
     let all: Vec<Span> =
         lines(&text[part.clone()]).map(|line| part.start + line.start..part.start + line.end).collect();
@@ -43,14 +44,28 @@ pub fn in_other_notation(request: Request<'_>, error: Error) -> Result<Reading> 
         return Err(error);
     };
     let (before, after) = (part.start..first.start, last.end..part.end);
-    let mut reading = match bnf::read(&Request { part: first.start..last.end, ..request }) {
+    let [before, after] = [declarations(text, before, None)?, declarations(text, after, None)?];
+    let declared: Vec<Habit> =
+        before.declared_from(0).iter().filter_map(|declaration| declaration.foreign().cloned()).collect();
+    let opened = before
+        .steps
+        .iter()
+        .rev()
+        .find_map(|step| if let Action::Open(module) = &step.action { Some(module) } else { None });
+    let own = grammar.find(opened.unwrap_or(&grammar.current));
+    let habits = [own.map(Habit::of).unwrap_or_default(), declared].concat();
+    let read = |dialect| bnf::read(&Request { part: first.start..last.end, dialect, ..request });
+    let in_own_dialect = Habit::dialect(&habits)
+        .and_then(read)
+        .filter(|read| !read.as_ref().is_err_and(|error| error.is(Kind::Plain)));
+    let mut reading = match in_own_dialect.or_else(|| read(bnf::Dialect::Any)) {
         Some(Ok(reading)) => reading,
         // An error about part of a rule of gramlab's own says more than one inside that part.
         Some(Err(other)) if is_inside(&other, &error) && !starts_line(&error, text) => return Err(error),
         Some(Err(other)) => return Err(bnf::furthest(error, other)),
         None => return Err(error),
     };
-    let [before, after] = [declarations(text, before, None)?, declarations(text, after, None)?];
+    reading.lines.iter_mut().for_each(|line| line.module = opened.cloned());
     reading.steps.splice(..0, before.steps);
     reading.steps.extend(after.steps);
     reading.examples.extend(before.examples.into_iter().chain(after.examples));
@@ -59,7 +74,7 @@ pub fn in_other_notation(request: Request<'_>, error: Error) -> Result<Reading> 
 
 fn is_inside(inner: &Error, outer: &Error) -> bool {
     let spans = inner.span().zip(outer.span());
-    !inner.is_about_dialects() && spans.is_some_and(|(inner, outer)| outer.contains(&inner.start))
+    !inner.is(Kind::Dialects) && spans.is_some_and(|(inner, outer)| outer.contains(&inner.start))
 }
 
 fn starts_line(error: &Error, text: &str) -> bool {

@@ -125,6 +125,7 @@ impl Reading {
     pub fn filling(mut self, module: &str) -> Self {
         self.steps
             .splice(..0, [Action::Open(module.into()), Action::Clear].map(|action| Step::new(action, 0..0)));
+        self.lines.iter_mut().for_each(|line| line.module = Some(module.into()));
         self
     }
 

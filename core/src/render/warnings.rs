@@ -17,6 +17,9 @@ pub(super) fn fix_lines(fix: &str) -> Vec<Line> {
     let mut lines = capped(others.iter().map(|line| notation(line)), FIX_LINES, others.len());
     match deleted[..] {
         [] => {}
+        _ if deleted.iter().map(|line| &line["delete ".len()..]).eq(others.iter().copied()) => {
+            lines.push(styled(Style::Faint, "in this order"));
+        }
         [only] if others.is_empty() => lines.push(notation(only)),
         [only] => lines.push(styled(Style::Faint, format!("in place of  {}", &only["delete ".len()..]))),
         _ => {

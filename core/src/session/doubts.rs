@@ -17,6 +17,7 @@ impl Session {
         place: &dyn Fn(Span) -> Place,
     ) -> Vec<Warning> {
         let (grammar, mut warnings) = (self.workspace.grammar(), Vec::new());
+        let has_deletions = changes.iter().any(|change| change.kind == ChangeKind::Removed);
         for lines in lines.chunk_by(|one, other| one.module == other.module) {
             let name = lines[0].module.as_ref().unwrap_or(module);
             let Some(scope) = grammar.find(name).map(|module| Scope::new(grammar, module)) else { continue };
@@ -24,7 +25,8 @@ impl Session {
                 true => fix,
                 false => format!("module {}\n{fix}\nmodule {}", Name(name), Name(&grammar.current)),
             };
-            for found in self.written.add(&scope, lines.to_vec(), &new_heads(&scope, changes)) {
+            for found in self.written.add(&scope, lines.to_vec(), &new_heads(&scope, changes), has_deletions)
+            {
                 let fixes = found.fixes.into_iter().map(in_module).collect();
                 warnings.push(Warning { fixes, ..Warning::new(found.message, found.span.map(place)) });
             }

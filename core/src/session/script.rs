@@ -5,10 +5,10 @@ use std::cell::LazyCell;
 use super::call::Call;
 use crate::grammar::{Form, Grammar, Scope};
 use crate::notation::bnf::{self, Request};
-use crate::notation::native::{Entry, FORMAT, LastRule, Reader};
+use crate::notation::native::{Entry, FORMAT, LastRule, NUMBERED, Reader};
 use crate::notation::sdf::Dialect;
 use crate::notation::{Companions, Notation, Reading, antlr, detect, eag, sdf, yacc};
-use crate::source::{Error, Result, Source, Span, lines};
+use crate::source::{Error, Kind, Result, Source, Span, lines};
 
 /// What the meaning of an input depends on, besides its text.
 #[derive(Clone)]
@@ -58,31 +58,37 @@ impl<'a> Script<'a> {
     /// A file whose name does not tell its notation. It is in gramlab's own if that can read it.
     pub fn of_unknown_file(source: Source<'a>, module: &str, context: &Context<'_>) -> Self {
         let own = Self::read(source, context);
-        let is_edit = |statement: &Result<Statement<'_>>| !matches!(statement, Ok(Statement::Call(..)));
-        let is_foreign = own
-            .readings()
-            .any(|reading| reading.notation.as_deref().is_some_and(|name| name != "numbered rules"));
-        if !is_foreign && own.statements.iter().all(Result::is_ok) {
+        let is_read = |script: &Self| script.statements.iter().all(Result::is_ok);
+        let is_in = |script: &Self, test: fn(&str) -> bool| {
+            script.readings().any(|reading| reading.notation.as_deref().is_some_and(test))
+        };
+        let has_commands =
+            own.statements.iter().any(|statement| matches!(statement, Ok(Statement::Call(..))));
+        // Only a whole grammar in another notation becomes a module of its own.
+        if is_read(&own)
+            && (has_commands || detect::has_directives(source.text) || !is_in(&own, |name| name != NUMBERED))
+        {
             return own;
         }
         let read = |notation| Self::in_notation(notation, source, 0, Some(module), context);
-        let is_read = |script: &Self| script.statements.iter().all(Result::is_ok);
-        let (of_tool, other) =
-            (detect::of_tool(source.text).map(read), || read(Notation::Bnf(bnf::Dialect::Any)));
-        // A line that looks like a tool's may be an example in a document.
-        let other = match of_tool {
-            Some(script) if is_read(&script) => return script,
+        let other = || read(Notation::Bnf(bnf::Dialect::Any));
+        match detect::of_tool(source.text).map(read) {
+            Some(script) if is_read(&script) => script,
+            // A line that looks like a tool's may be an example in a document.
             Some(script) => {
-                return Some(other())
-                    .filter(|other| {
-                        other.readings().any(|reading| reading.notation.as_deref() == Some("ABNF"))
-                    })
-                    .unwrap_or(script);
+                Some(other()).filter(|other| is_in(other, |name| name == "ABNF")).unwrap_or(script)
             }
-            None => other(),
-        };
-        let is_script = is_read(&own) && !own.statements.iter().all(is_edit);
-        if is_read(&other) && !is_script && !detect::has_directives(source.text) { other } else { own }
+            None => match (other(), own.statements.into_iter().find_map(Result::err)) {
+                (other, _) if is_read(&other) => other,
+                // Its commands may be none, so they are not run.
+                (_, Some(error))
+                    if error.span().is_some_and(|span| !source.text[..span.start].trim().is_empty()) =>
+                {
+                    Self::one(Err(error))
+                }
+                (other, _) => other,
+            },
+        }
     }
 
     /// `module` names the module of a notation that has no names for them.
@@ -110,7 +116,7 @@ impl<'a> Script<'a> {
                     (request.is_whole, request.defines) = (true, &|_: &str| false);
                 }
                 let no_rule = || {
-                    Error::new("no line here begins a rule")
+                    Error::new("no line here begins a rule of a notation that gramlab knows")
                         .at(start..start)
                         .hint("`:help books` shows the notations")
                 };
@@ -138,14 +144,17 @@ impl<'a> Script<'a> {
         loop {
             let (start, continued) = (reader.position(), last_rule.clone());
             statements.push(match reader.entry(&mut last_rule) {
-                Ok(None) => return Self { statements, is_unfinished: reader.is_unfinished },
+                Ok(None) => {
+                    let awaits_more = matches!(statements.last(), Some(Err::<_, Error>(error)) if error.is(Kind::Unfinished));
+                    return Self { statements, is_unfinished: reader.is_unfinished || awaits_more };
+                }
                 Ok(Some(Entry::Edit(reading))) => Ok(Statement::Edit(reading, last_rule.clone())),
                 Ok(Some(Entry::Command(line))) => Call::read(source, line, &mut reader)
                     .map(|call| Statement::Call(call, reader.position(), reader.dialect)),
                 Err(error) if is_saved || reader.dialect.is_some() => Err(error),
                 Err(error) => {
                     let context = Context { last_rule: continued, ..*context };
-                    let read = |request: Request<'_>| detect::in_other_notation(request, error);
+                    let read = |request: Request<'_>| detect::in_other_notation(request, context.grammar, error);
                     context.with_request(source.text, start..reader.position(), read).map(|reading| {
                         reader.is_unfinished = false;
                         last_rule = reading.last_head().map(|head| (head, Form::Ebnf));

@@ -19,8 +19,17 @@ struct Details {
     span: Option<Span>,
     place: Option<Place>,
     interrupted: bool,
-    /// It says that a text is valid in several notations.
-    is_about_dialects: bool,
+    kind: Kind,
+}
+
+/// What a reader's caller may want to know about an error.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Plain,
+    /// The text is valid in several notations.
+    Dialects,
+    /// More lines could mend it.
+    Unfinished,
 }
 
 impl Error {
@@ -32,7 +41,7 @@ impl Error {
             span: None,
             place: None,
             interrupted: false,
-            is_about_dialects: false,
+            kind: Kind::Plain,
         }))
     }
 
@@ -60,13 +69,13 @@ impl Error {
         self
     }
 
-    pub(crate) fn about_dialects(mut self) -> Self {
-        self.0.is_about_dialects = true;
+    pub(crate) fn of_kind(mut self, kind: Kind) -> Self {
+        self.0.kind = kind;
         self
     }
 
-    pub(crate) fn is_about_dialects(&self) -> bool {
-        self.0.is_about_dialects
+    pub(crate) fn is(&self, kind: Kind) -> bool {
+        self.0.kind == kind
     }
 
     pub(crate) fn with_help(mut self, help: impl Into<Option<String>>) -> Self {

@@ -134,7 +134,8 @@ fn legacy_encoding(bytes: &[u8]) -> &'static Encoding {
         stray += chunk.invalid().len();
     }
     // Read as a code page, all the good characters of damaged UTF-8 would be wrong.
-    if in_utf8 >= 2 * stray {
+    let has_runs = bytes.utf8_chunks().skip(1).any(|chunk| chunk.valid().is_empty());
+    if in_utf8 >= 2 * stray || (in_utf8 > 0 && stray <= 2 * in_utf8 && !has_runs) {
         return UTF_8;
     }
     // The detector needs words to go by. A few lone accents are far more often Western.

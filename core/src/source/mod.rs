@@ -7,7 +7,7 @@ mod limits;
 mod place;
 mod site;
 
-pub use error::{Error, Result, closest, did_you_mean};
+pub use error::{Error, Kind, Result, closest, did_you_mean};
 pub use file::{Decoded, Guess, back_up, decode, describe, first_bytes, read_file, write_file};
 pub use limits::{Activity, Budget, InputLimits, Interrupt, max_nesting, too_deep};
 pub use place::{Excerpt, Place, Source, Span, lines};

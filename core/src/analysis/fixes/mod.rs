@@ -58,6 +58,8 @@ pub struct Fix {
     pub reason: Option<String>,
     /// How many of the other short sentences it leaves ambiguous.
     unsettled: usize,
+    /// Whether it makes a priority act that the user has declared already.
+    serves_priority: bool,
 }
 
 /// An ambiguous text.
@@ -132,7 +134,7 @@ impl<'a> FixSearch<'a> {
                 break;
             }
         }
-        fixes.sort_by(|one, other| (one.unsettled, &one.count).cmp(&(other.unsettled, &other.count)));
+        fixes.sort_by_cached_key(|fix| (!fix.serves_priority, fix.unsettled, fix.count.clone()));
         fixes.truncate(OFFERED);
         Ok(fixes)
     }
@@ -226,6 +228,8 @@ impl<'a> FixSearch<'a> {
                 whole.declare(Arc::unwrap_or_clone(declaration));
             }
             fix.text = whole.to_string();
+            fix.serves_priority =
+                reshaping.replacement.deletes(|old| matches!(old, Declaration::Priority(_)));
             fix.reason = Some(reshaping.reason.clone());
         }
         Ok(fixes)
@@ -286,6 +290,7 @@ impl<'a> FixSearch<'a> {
             conflicts: if problem.counts_conflicts { self.trial.conflicts()? } else { None },
             reason: None,
             unsettled: 0,
+            serves_priority: false,
         })
     }
 

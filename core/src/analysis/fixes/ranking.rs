@@ -1,12 +1,27 @@
 //! Proposals that choose among the trees of the rules as they are: priorities, preferences and Yacc's precedences.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Cause, FixSearch};
 use crate::cfg::{RuleId, Side, SymbolId, SymbolKind, Syntax};
 use crate::grammar::{
     Associativity, Attributes, Declaration, Element, Level, Member, Preference, Production,
 };
+
+/// The infix operators that everyone ranks alike, the tightest first, and the place of the unary ones among them.
+const USUAL: [(&str, Option<Associativity>); 10] = [
+    ("^ **", Some(Associativity::Right)),
+    ("", None),
+    ("* / % × ÷ div mod", Some(Associativity::Left)),
+    ("+ - −", Some(Associativity::Left)),
+    ("<< >>", Some(Associativity::Left)),
+    ("< > <= >= ≤ ≥", Some(Associativity::Left)),
+    ("== != <> ≠", Some(Associativity::Left)),
+    ("&& & and ∧", Some(Associativity::Left)),
+    ("|| | or ∨", Some(Associativity::Left)),
+    (":= += -=", Some(Associativity::Right)),
+];
+const UNARY: usize = 1;
 
 /// The likeliest first.
 pub type Drafts = Vec<Vec<Declaration>>;
@@ -98,9 +113,53 @@ impl<'a> FixSearch<'a> {
                     .all(|&rule| Side::BOTH.iter().all(|&side| syntax.priorities.bans(rule, side).is_none()));
                 let group = are_free
                     .then(|| vec![Declaration::Priority(vec![level(&rules, Some(Associativity::Left))])]);
-                [chain(&mut rules.iter().rev()), chain(&mut rules.iter())].into_iter().chain(group).collect()
+                let usual = self.usual_ranks(&rules).filter(|_| are_free || self.have_only_own_bans(&rules));
+                let usual = usual.map(|levels| {
+                    vec![Declaration::Priority(
+                        levels.iter().map(|(rules, side)| level(rules, *side)).collect(),
+                    )]
+                });
+                usual
+                    .into_iter()
+                    .chain([chain(&mut rules.iter().rev()), chain(&mut rules.iter())])
+                    .chain(group)
+                    .collect()
             }
         }
+    }
+
+    /// Whether none of some rules is ranked against another.
+    fn have_only_own_bans(&self, rules: &[RuleId]) -> bool {
+        let bans =
+            |one, other| Side::BOTH.iter().any(|&side| self.syntax.priorities.bans_on_top(one, side, other));
+        rules.iter().all(|&one| rules.iter().all(|&other| one == other || !bans(one, other)))
+    }
+
+    /// The levels that mathematics and most languages give some rules, if all their signs are well known.
+    fn usual_ranks(&self, rules: &[RuleId]) -> Option<Vec<(Vec<RuleId>, Option<Associativity>)>> {
+        let syntax = &*self.syntax;
+        let mut levels: BTreeMap<usize, Vec<RuleId>> = BTreeMap::new();
+        for &rule in rules {
+            let head = syntax.rule(rule).head;
+            let rank = match *syntax.body(rule) {
+                [left, sign, right] if (left, right) == (head, head) => {
+                    let sign = syntax.keyword(sign)?.to_lowercase();
+                    USUAL.iter().position(|(signs, _)| signs.split(' ').any(|own| own == sign))?
+                }
+                [_, _] => UNARY,
+                _ => return None,
+            };
+            levels.entry(rank).or_default().push(rule);
+        }
+        let is_marked =
+            |rules: &[RuleId]| matches!(*rules, [only] if syntax.priorities.are_associated(only, only));
+        Some(
+            levels
+                .into_iter()
+                .map(|(rank, rules)| (USUAL[rank].1.filter(|_| !is_marked(&rules)), rules))
+                .map(|(side, rules)| (rules, side))
+                .collect(),
+        )
     }
 
     /// For the top rule in which each of two trees differs from the other.

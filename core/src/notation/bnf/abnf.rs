@@ -1,9 +1,11 @@
 //! What only ABNF has (RFC 5234): names in any letter case, `=/`, the core rules, and the lists of HTTP's specifications.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::expression::{Definition, Expression};
-use crate::grammar::{Text, Times};
+use crate::grammar::{Text, Times, some_names};
 use crate::notation::Reading;
 use crate::source::Result;
 
@@ -48,7 +50,11 @@ pub fn merged(written: Vec<(Definition, bool)>, reading: &mut Reading) -> Vec<De
         (own.names().filter(|name| !known.contains(&key(name))).count(), own.names().next().is_none())
     };
     let (mut all, mut places) = (Vec::<Definition>::new(), FxHashMap::default());
-    let (additions, firsts): (Vec<_>, Vec<_>) = written.into_iter().partition(|(_, adds)| *adds);
+    // A core rule that only points to RFC 5234 is that one.
+    let is_core = |own: &Definition| CORE.iter().any(|(name, _)| **name == *own.name);
+    let is_prose = |own: &Definition| matches!(own.alternatives[..], [(Expression::Name(ref name), _)] if name.starts_with('<'));
+    let written = written.into_iter().filter(|(own, _)| !(is_core(own) && is_prose(own)));
+    let (additions, firsts): (Vec<_>, Vec<_>) = written.partition(|(_, adds)| *adds);
     for (definition, adds) in firsts.into_iter().chain(additions) {
         let at = *places.entry(key(&definition.name)).or_insert(all.len());
         let Some(earlier) = all.get_mut(at) else {
@@ -72,14 +78,23 @@ pub fn merged(written: Vec<(Definition, bool)>, reading: &mut Reading) -> Vec<De
     }
     let names = CORE.map(|(name, _)| name.into()).into_iter().chain(all.iter().map(|own| own.name.clone()));
     let spellings: FxHashMap<String, Text> = names.map(|name: Text| (key(&name), name)).collect();
+    let mut respelled = BTreeSet::new();
     for definition in &mut all {
         definition.change(&mut |part| {
             if let Expression::Name(name) = part
                 && let Some(spelling) = spellings.get(&key(name))
             {
+                if name != spelling && !name.starts_with('<') {
+                    respelled.insert(format!("{name} = {spelling}"));
+                }
                 *name = spelling.clone();
             }
         });
+    }
+    if !respelled.is_empty() {
+        reading
+            .assumptions
+            .push(format!("letter case does not count in names: {}", some_names(&Vec::from_iter(respelled))));
     }
     all
 }

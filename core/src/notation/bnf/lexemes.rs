@@ -117,6 +117,19 @@ pub fn lex<'a>(
         }
         let is_glued = lexemes.all.last().is_some_and(|last| last.span.end == span.start);
         let (indent, follows_blank_line) = (indent.take(), std::mem::take(&mut breaks) > 1);
+        let (kind, written) = match (kind, written) {
+            (Rule::digraph, "(:") => (Rule::sign, "{"),
+            (Rule::digraph, ":)") => (Rule::sign, "}"),
+            (Rule::digraph, "(/") => (Rule::sign, "["),
+            (Rule::digraph, _) => (Rule::sign, "]"),
+            // It continues the rule above, whose name is left out.
+            (Rule::defines, "=/")
+                if indent.is_some() && lexemes.all.last().is_some_and(|last| last.indent.is_none()) =>
+            {
+                (Rule::sign, "/")
+            }
+            other => other,
+        };
         lexemes.all.push(Lexeme {
             kind,
             text: written,
@@ -182,14 +195,20 @@ enum Bracket {
 fn bracket(text: &str, family: Family, survey: &Survey) -> Option<(Bracket, usize)> {
     const LONGEST: usize = 20_000;
     let rest = text.strip_prefix('[')?;
+    let line = rest[..rest.floor_char_boundary(LONGEST)].lines().next()?;
+    let whole = &line[..line.find(']').filter(|&at| at > 0)?];
+    let has_number =
+        whole.contains("#x") && !whole.contains(['"', '\'', '[', '|']) && !whole.starts_with(' ');
+    if (survey.has_only_classes && first(Rule::comment, &text[..whole.len() + 2]).is_none()) || has_number {
+        return Some((Bracket::Class, whole.len() + 2));
+    }
     let is_negated = rest.starts_with('^');
-    let ends = |letter: char| {
-        letter == ']' || letter == '\n' || (!is_negated && (letter == '[' || letter.is_whitespace()))
-    };
-    let length = rest[..rest.floor_char_boundary(LONGEST)]
-        .find(ends)
-        .filter(|&at| at > 0 && rest[at..].starts_with(']'))?;
-    let inside = &rest[..length];
+    let ends = |letter: char| !is_negated && (letter == '[' || letter.is_whitespace());
+    let inside = Some(whole).filter(|whole| !whole.contains(ends))?;
+    let length = inside.len();
+    // `['0-9]` has no literal, as `[']']` has.
+    let has_lone_quote =
+        inside.starts_with(['"', '\'']) && length > 1 && line.matches(&inside[..1]).count() == 1;
     let name = first(Rule::name, inside).map(|(_, length)| &inside[..length]);
     let is_range = matches!(inside.as_bytes(), [low, b'-', high, ..] if low.is_ascii_alphanumeric() && high.is_ascii_alphanumeric() && low < high);
     let is_case_pair =
@@ -198,7 +217,9 @@ fn bracket(text: &str, family: Family, survey: &Survey) -> Option<(Bracket, usiz
         Some(name) if survey.defines(name) => return None,
         _ if is_range || inside.starts_with("#x") || (is_negated && length > 1) => Bracket::Class,
         _ if family == Family::Loose || inside.to_lowercase().starts_with("vc:") => return None,
-        _ if is_case_pair || ["'\"", "\"'"].contains(&inside) || inside.contains("#x") => Bracket::Class,
+        _ if is_case_pair || ["'\"", "\"'"].contains(&inside) || has_lone_quote || inside.contains("#x") => {
+            Bracket::Class
+        }
         Some(_) if inside.contains('\\') => Bracket::Class,
         Some(name) if name == inside => Bracket::Either,
         Some(_) if inside.contains(['"', '\'', '|', '(', '{']) => return None,

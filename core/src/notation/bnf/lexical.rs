@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::expression::{Definition, Expression, range};
 use super::regular::Regular;
-use crate::grammar::Text;
+use crate::grammar::{Text, Times};
 
 /// So many letters or digits make a choice a class of characters, and no list of terminals.
 const CLASS: usize = 8;
@@ -64,7 +64,10 @@ impl<'a> Lexical<'a> {
     fn has_class(&self, expression: &Expression) -> bool {
         let named =
             if let Expression::Name(name) = expression { self.regular.definition(name) } else { None };
+        // As in Python's `(["_"] digit)*`.
+        let is_spacer = |part: &Expression| matches!(part, Expression::Repeat(item, Times::OPTIONAL) if item.letter() == Some('_'));
         self.is_class(expression)
+            || matches!(expression, Expression::Sequence(parts) if matches!(&parts[..], [first, last] if is_spacer(first) && self.is_class(last)))
             || matches!(expression, Expression::Choice(choices) if choices.iter().any(|choice| self.is_class(choice)))
             || named.is_some_and(|definition| {
                 self.has_classes

@@ -17,7 +17,7 @@ pub struct Brackets {
 }
 
 /// The places of each pair of brackets that has something in it.
-fn pairs(body: &[Lexeme<'_>]) -> Vec<[usize; 2]> {
+pub fn pairs(body: &[Lexeme<'_>]) -> Vec<[usize; 2]> {
     let (mut pairs, mut open) = (Vec::new(), Vec::<usize>::new());
     for (at, lexeme) in body.iter().enumerate() {
         if lexeme.is_any("([{") {
@@ -76,7 +76,10 @@ impl Brackets {
                 found.braces_only_group |= body[at - 1].is("}");
                 found.has_ellipses |= body[at].kind == Rule::ellipsis;
             }
-            for [start, end] in pairs(body).into_iter().filter(|&[start, _]| !body[start].is("(")) {
+            let may_be_operators = |&[start, end]: &[usize; 2]| {
+                !body[start].is("(") || body[start..end].iter().any(|one| one.is("|"))
+            };
+            for [start, end] in pairs(body).into_iter().filter(may_be_operators) {
                 let inside = &body[start + 1..end];
                 // As in `<term> { + <term> }` and `[ else <statement> ]`.
                 let has_separator =

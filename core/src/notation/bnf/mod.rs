@@ -24,10 +24,10 @@ use self::lexemes::{Family, Lexeme, Rule};
 use self::read::Text;
 use self::survey::{Sign, Survey};
 use super::{Reading, yacc};
-use crate::source::{Error, Result, Span};
+use crate::source::{Error, Kind, Result, Span};
 
 /// What the user or a file's name has said about a text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Dialect {
     Any,
     Ebnf,
@@ -53,25 +53,55 @@ pub struct Request<'a> {
 /// `None` if nothing in the text looks like a rule of any dialect.
 pub fn read(request: &Request<'_>) -> Option<Result<Reading>> {
     let text = &request.text[request.part.clone()];
+    let is_rfc = text.contains("Request for Comments") || text.contains("[Page ");
+    if request.dialect == Dialect::Abnf || (request.dialect == Dialect::Any && is_rfc) {
+        return abnf(request, text);
+    }
     let continues = request.continued.is_some() && text.trim_start().starts_with('|') && text.contains('<');
-    let survey = Survey::of(text).or_else(|| continues.then(Survey::of_continuation))?;
+    let mut survey = Survey::of(text, &Sign::ALL).or_else(|| continues.then(Survey::of_continuation))?;
+    survey.has_only_classes = request.dialect == Dialect::W3c || Header::read(text).is_some();
     let read = |family| Text::new(request, &survey, family, false)?.read();
+    // gramlab's own errors about a `->` rule are the better ones, but for these forms.
+    let is_other_arrow = || {
+        text.contains(" => ")
+            || text.contains("\"\"")
+            || text.lines().any(|line| line.trim_end().ends_with('|'))
+    };
     Some(match (request.dialect, survey.sign) {
-        (Dialect::Abnf, _) => read(Family::Abnf),
         (Dialect::Pest, _) => read(Family::Pest),
-        _ if survey.is_angled => read(Family::Loose),
-        (_, Sign::Arrow) if !request.is_whole => return None,
-        _ if survey.has_line_alternatives => read(Family::Loose),
+        _ if survey.is_angled || survey.has_line_alternatives => read(Family::Loose),
+        (_, Sign::Arrow) if request.is_whole || is_other_arrow() => read(Family::Loose),
+        (_, Sign::Arrow) => return None,
         (Dialect::Any, Sign::Equals) => with_equals(request, &survey),
         (Dialect::Any, Sign::Colon) => return with_colons(request, &survey),
         _ => ebnf(request, &survey),
     })
 }
 
+/// An RFC also has code and examples, and an old one defines its rules with `:=`. The sign that gives the most rules holds.
+fn abnf(request: &Request<'_>, text: &str) -> Option<Result<Reading>> {
+    let surveys = [Sign::Defines, Sign::Equals].map(|sign| Survey::of(text, &[sign]));
+    let read = |survey: &Survey| {
+        Text::new(request, survey, if survey.is_angled { Family::Loose } else { Family::Abnf }, false)?.read()
+    };
+    surveys
+        .iter()
+        .flatten()
+        .map(read)
+        .max_by_key(|reading| reading.as_ref().map_or(0, |reading| reading.mentions.len()))
+}
+
 /// The error that has got furthest tells most.
 pub fn furthest(one: Error, other: Error) -> Error {
     let reach = |error: &Error| error.span().map_or(0, |span| span.start);
-    if other.is_about_dialects() || reach(&other) > reach(&one) { other } else { one }
+    if other.is(Kind::Dialects)
+        || (other.is(Kind::Unfinished) && reach(&other) >= reach(&one))
+        || reach(&other) > reach(&one)
+    {
+        other
+    } else {
+        one
+    }
 }
 
 fn either(dialects: [&str; 2], names: [&str; 2], span: Span) -> Error {
@@ -79,9 +109,9 @@ fn either(dialects: [&str; 2], names: [&str; 2], span: Span) -> Error {
     Error::new(format!("this could be {one}, or {other}"))
         .at(span)
         .with_help(format!(
-            "say which with a first line `%%{first}` or `%%{second}`, or with `:load --notation`"
+            "first declare `notation {first}` or `notation {second}`, or give one to `:load --notation`"
         ))
-        .about_dialects()
+        .of_kind(Kind::Dialects)
 }
 
 /// pest, ABNF, or the EBNF of ISO or of Wirth.
@@ -91,10 +121,13 @@ fn with_equals(request: &Request<'_>, survey: &Survey) -> Result<Reading> {
             body.iter().take(2).any(|one| one.is("{")) && body.last().is_some_and(|last| last.is("}"))
         };
         let chunks = &pest.outline.chunks;
-        if chunks.iter().all(|chunk| is_braced(&chunk.body))
-            && (chunks.len() > 1 || pest.has(|one| one.is_any("~@$") || one.text == "_"))
-        {
-            return pest.read();
+        if !chunks.is_empty() && chunks.iter().all(|chunk| is_braced(&chunk.body)) {
+            let reading = pest.read();
+            if chunks.len() == 1 && !pest.has(|one| one.is_any("~@$") || one.text == "_") && reading.is_ok() {
+                let dialects = ["pest, in which braces hold a rule", "EBNF, in which they repeat it"];
+                return Err(either(dialects, ["pest", "ebnf"], chunks[0].head[0].span.clone()));
+            }
+            return reading;
         }
     }
     let abnf = Text::new(request, survey, Family::Abnf, false)?;
@@ -139,7 +172,8 @@ fn is_mostly_prose_to(abnf: &Text<'_>, request: &Request<'_>, survey: &Survey) -
 fn with_colons(request: &Request<'_>, survey: &Survey) -> Option<Result<Reading>> {
     let text = &request.text[request.part.clone()];
     // A line of prose has a colon too.
-    if survey.rules < 2 && !text.contains([';', '|', '\'', '"']) {
+    if (survey.rules < 2 && !text.contains([';', '|', '\'', '"'])) || text.lines().count() > 40 * survey.rules
+    {
         return None;
     }
     Some(
@@ -150,7 +184,7 @@ fn with_colons(request: &Request<'_>, survey: &Survey) -> Option<Result<Reading>
 
 /// Names are not marked. Where no terminal is quoted, the signs may be terminals.
 fn ebnf(request: &Request<'_>, survey: &Survey) -> Result<Reading> {
-    let mut text = Text::new(request, survey, Family::Ebnf, request.dialect == Dialect::W3c)?;
+    let mut text = Text::new(request, survey, Family::Ebnf, false)?;
     if let Some(span) =
         text.lexemes.doubtful.clone().filter(|_| {
             survey.sign == Sign::Defines && matches!(request.dialect, Dialect::Any | Dialect::Ebnf)
@@ -159,9 +193,7 @@ fn ebnf(request: &Request<'_>, survey: &Survey) -> Result<Reading> {
         let classes = Text::new(request, survey, Family::Ebnf, true)?;
         if classes.has(|one| one.is_any("[{")) {
             // Other brackets are options, so these are too.
-        } else if text.has(|one| matches!(one.kind, Rule::class | Rule::hex))
-            || Header::read(&request.text[request.part.clone()]).is_some()
-        {
+        } else if text.has(|one| matches!(one.kind, Rule::class | Rule::hex)) {
             text = classes;
         } else {
             let dialects = [
@@ -188,7 +220,7 @@ fn ebnf(request: &Request<'_>, survey: &Survey) -> Result<Reading> {
         .any(|chunk| chunk.body.windows(3).any(|three| is_infix(three) || is_parenthesis(three)));
     let loose = || Text::new(request, survey, Family::Loose, false)?.read();
     match text.read() {
-        Ok(_) if may_be_loose && (has_terminal_signs || survey.sign == Sign::Arrow) => loose(),
+        Ok(_) if may_be_loose && has_terminal_signs => loose(),
         Err(error) if may_be_loose && is_balanced(&text) => loose().map_err(|_| error),
         read => read,
     }

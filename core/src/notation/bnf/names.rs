@@ -83,14 +83,23 @@ pub fn decide_words(definitions: &mut [Definition], is_defined: &dyn Fn(&str) ->
     }
 }
 
-/// `layout` means something else in gramlab.
-pub fn rename_layout(definitions: &mut [Definition]) {
+fn rename(definitions: &mut [Definition], new_name: impl Fn(&str) -> Text) {
     for definition in definitions {
-        definition.name = imported_name(&definition.name).into();
+        definition.name = new_name(&definition.name);
         definition.change(&mut |part| {
             if let Expression::Name(name) = part {
-                *name = imported_name(name).into();
+                *name = new_name(name);
             }
         });
     }
+}
+
+/// `layout` means something else in gramlab.
+pub fn rename_layout(definitions: &mut [Definition]) {
+    rename(definitions, |name| imported_name(name).into());
+}
+
+/// After an arrow, gramlab's own notation takes them as part of a name.
+pub fn keep_angle_brackets(definitions: &mut [Definition]) {
+    rename(definitions, |name| format!("<{name}>").into());
 }

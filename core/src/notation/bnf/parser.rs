@@ -7,7 +7,7 @@ use super::survey::Survey;
 use super::terminals;
 use crate::grammar::typography::{EMPTY, NEARLY_EMPTY, with_plain_primes};
 use crate::grammar::{Text, Times};
-use crate::source::{Error, Mention, Result, Span, max_nesting, too_deep};
+use crate::source::{Error, Kind, Mention, Result, Span, max_nesting, too_deep};
 
 /// What the text as a whole has shown about its signs.
 #[derive(Clone, Copy)]
@@ -100,7 +100,10 @@ impl<'a, 'b> Parser<'a, 'b> {
         match (self.take_if(|next| next.is(closer)), self.rest.first()) {
             (Some(_), _) => Ok(()),
             (None, Some(next)) if !next.is_any(")]}") => Err(unexpected(next, self.style.family)),
-            (None, _) => Err(opener.error(format!("this `{}` is never closed", opener.text))),
+            (None, next) => {
+                let error = opener.error(format!("this `{}` is never closed", opener.text));
+                Err(if next.is_none() { error.of_kind(Kind::Unfinished) } else { error })
+            }
         }
     }
 
@@ -154,10 +157,16 @@ impl<'a, 'b> Parser<'a, 'b> {
                 || self.take_if(|next| next.is(joint)).is_none()
             {
                 parts.push(self.difference(depth)?);
+            } else if self.rest.is_empty() {
+                return Err(self.last.error("a symbol is expected after this").of_kind(Kind::Unfinished));
             }
         }
         if parts.is_empty() && self.style.family == Family::Abnf {
-            return Err(self.last.error("a symbol is expected after this").hint("the empty text is `\"\"`"));
+            return Err(self
+                .last
+                .error("a symbol is expected after this")
+                .hint("the empty text is `\"\"`")
+                .of_kind(Kind::Unfinished));
         }
         Ok(terminals::caseless(&parts).unwrap_or_else(|| Expression::sequence(parts)))
     }

@@ -11,9 +11,9 @@ use super::outline::{Chunk, Outline, outline};
 use super::parser::{Style, definition};
 use super::survey::{Sign, Survey};
 use super::{Dialect, Request, abnf, lines, names, peg};
-use crate::grammar::{Form, Times};
+use crate::grammar::{Declaration, Form, Times};
 use crate::notation::Reading;
-use crate::notation::native::{ATTRIBUTES, Replacement, RuleLine};
+use crate::notation::native::{ATTRIBUTES, Habit, Replacement, RuleLine};
 use crate::source::{Error, Result, Span, closest};
 
 /// With so many lines of prose a text is a document, in which something may only look like a rule.
@@ -76,11 +76,14 @@ impl<'a> Text<'a> {
         }
         if self.survey.has_line_alternatives {
             let mut chunks = self.outline.chunks.clone();
-            chunks.iter_mut().for_each(|chunk| chunk.body = lines::with_operators(&chunk.body, self.survey));
+            let has_brackets = !self.has(|one| one.text.ends_with("opt"));
+            chunks
+                .iter_mut()
+                .for_each(|chunk| chunk.body = lines::with_operators(&chunk.body, self.survey, has_brackets));
             return self.reading(&chunks, false, false);
         }
         let mut brackets = Brackets::of(&self.outline.chunks);
-        if self.request.dialect != Dialect::Any {
+        if self.request.dialect != Dialect::Any && self.survey.is_angled {
             (brackets.are_operators, brackets.doubtful) = (true, None);
         }
         let read = |brackets: &Brackets| {
@@ -174,6 +177,9 @@ impl<'a> Text<'a> {
                 skipped.push(chunk.head[0].span.clone());
             }
         }
+        if survey.is_angled && survey.sign == Sign::Arrow {
+            names::keep_angle_brackets(&mut definitions);
+        }
         self.report_skipped(skipped, is_document, &mut reading);
         let implies_space = text.contains("ws:explicit") || text.contains("ws: explicit");
         let setting = Setting {
@@ -184,6 +190,12 @@ impl<'a> Text<'a> {
             header,
         };
         declare(&definitions, &setting, &mut reading)?;
+        // Their single lines could be in other dialects too.
+        for (own, dialect) in [(Family::Abnf, Dialect::Abnf), (Family::Pest, Dialect::Pest)] {
+            if family == own {
+                reading.declare(Declaration::of(Habit::Dialect(dialect)), 0..0);
+            }
+        }
         // Plain words can be run together here too.
         let rules = reading.declared_from(0);
         reading
@@ -241,7 +253,7 @@ impl<'a> Text<'a> {
 }
 
 fn core_rule(text: &str) -> Result<Definition> {
-    let survey = Survey::of(text).ok_or_else(|| Error::new("a core rule has no name"))?;
+    let survey = Survey::of(text, &[Sign::Equals]).ok_or_else(|| Error::new("a core rule has no name"))?;
     let chunks =
         outline(&lex(text, 0..text.len(), Family::Abnf, &survey, false)?.all, Family::Abnf, &survey, None)
             .chunks;

@@ -23,11 +23,14 @@ pub enum Cut {
 pub fn is_word(letters: &str) -> bool {
     let letters = letters.to_lowercase();
     let is_in_order = letters.as_bytes().windows(2).all(|pair| pair[0] + 1 == pair[1]);
+    let middle = letters.chars().filter(|&letter| is_in_middle(letter)).count();
+    let has_vowel = letters.contains(['a', 'e', 'i', 'o', 'u']);
     SHORT_WORDS.contains(&&*letters)
-        || (letters.len() > 2
-            && letters.contains(['a', 'e', 'i', 'o', 'u'])
-            && letters.contains(|letter| ('f'..='w').contains(&letter))
-            && !is_in_order)
+        || (letters.len() > 2 && !is_in_order && middle > if has_vowel { 0 } else { 3 })
+}
+
+pub fn is_in_middle(letter: char) -> bool {
+    ('f'..='w').contains(&letter.to_ascii_lowercase())
 }
 
 /// Whether a name is one capital, perhaps with an index or primes.
@@ -52,7 +55,7 @@ pub fn cut<'a>(word: &'a str, how: Cut, defines: &dyn Fn(&str) -> bool) -> Vec<&
         let name = longest_name(rest, defines);
         let length = match how {
             _ if !first.is_alphanumeric() => name.unwrap_or_else(|| sign(rest, first)),
-            Cut::Letters => letters(rest, first, name, parts.last().copied()),
+            Cut::Letters => letters(rest, first, name, parts.last().copied(), defines),
             Cut::Signs => identifier(rest, name, defines),
         };
         parts.push(&rest[..length]);
@@ -87,7 +90,13 @@ fn sign(text: &str, first: char) -> usize {
         .map_or(first.len_utf8(), |operator| operator.len())
 }
 
-fn letters(text: &str, first: char, name: Option<usize>, previous: Option<&str>) -> usize {
+fn letters(
+    text: &str,
+    first: char,
+    name: Option<usize>,
+    previous: Option<&str>,
+    defines: &dyn Fn(&str) -> bool,
+) -> usize {
     let after = first.len_utf8();
     let small = length_of(&text[after..], char::is_lowercase);
     let run = match first {
@@ -97,8 +106,14 @@ fn letters(text: &str, first: char, name: Option<usize>, previous: Option<&str>)
     // The rest of a run that has been found to be letters is no word either.
     let goes_on = first.is_lowercase() && previous.is_some_and(|part| part.chars().all(char::is_lowercase));
     let is_whole = run > after && !goes_on && is_word(&text[..run]);
+    // `Term` and `TRUE` are words though `T` is a name, and `Sab` and `SAT` are none if their capitals are names.
+    let hides_name = match small {
+        _ if first.is_lowercase() => is_whole,
+        0 => is_whole && !text[..run].split_inclusive(|_| true).all(defines),
+        _ => is_whole && small > 2 && text[after..run].contains(is_in_middle),
+    };
     match name {
-        Some(name) if name >= run || !(is_whole && first.is_lowercase()) => name,
+        Some(name) if name >= run || !hides_name => name,
         _ if is_whole => run,
         _ if first.is_uppercase() => {
             let index = match text[after..].strip_prefix('_') {

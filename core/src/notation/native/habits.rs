@@ -3,54 +3,90 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use crate::grammar::{Foreign, Module, Quoted, Text};
+use crate::grammar::{Foreign, Form, Module, Quoted, Text};
+use crate::notation::bnf::Dialect;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Habit {
     Letters,
     Signs,
-    Ending(Text),
+    Bare,
     Suffixes,
-    Comments,
-    Empty(Text),
+    Brackets,
+    Ranges,
     Hash,
+    CharacterNumbers,
     SeveralRules,
     LeadingBar,
-    Slashes,
-    CharacterNumbers,
+    RuleNumbers,
+    Ending(Text),
+    Empty(Text),
+    Bar(Text),
+    /// With its opener.
+    Comment(Text),
+    /// It is tried first for a line that is not in gramlab's own notation.
+    Dialect(Dialect),
 }
 
+/// Those that take no word.
+const NAMES: [(&str, Habit); 16] = [
+    ("letters", Habit::Letters),
+    ("signs", Habit::Signs),
+    ("bare", Habit::Bare),
+    ("suffixes", Habit::Suffixes),
+    ("brackets", Habit::Brackets),
+    ("ranges", Habit::Ranges),
+    ("hash", Habit::Hash),
+    ("character-numbers", Habit::CharacterNumbers),
+    ("several-rules", Habit::SeveralRules),
+    ("leading-bar", Habit::LeadingBar),
+    ("rule-numbers", Habit::RuleNumbers),
+    ("abnf", Habit::Dialect(Dialect::Abnf)),
+    ("ebnf", Habit::Dialect(Dialect::Ebnf)),
+    ("wirth", Habit::Dialect(Dialect::Iso)),
+    ("w3c", Habit::Dialect(Dialect::W3c)),
+    ("pest", Habit::Dialect(Dialect::Pest)),
+];
+
 /// Each as it is declared, with what it does.
-pub const HABITS: [(&str, &str); 11] = [
+pub const HABITS: [(&str, &str); 16] = [
     ("notation letters", "`aSb` is `a S b`; defined names and words such as `id` stay whole"),
     ("notation signs", "`(Expr+Term)` is cut at its signs, and words stay whole"),
+    ("notation bare", "a `::=` rule with no quotes is read as one with `->`"),
+    ("notation suffixes", "`Item*`, `Item+`, `Item?` and `(a | b)` work after `->` too"),
+    ("notation brackets", "there, `{ a b }` repeats and `[ a b ]` is an option"),
+    ("notation ranges", "there, `[0-9]` and `0 | ... | 9` are ranges"),
     ("notation ending \".\"", "that sign ends a rule, and is no symbol there"),
-    ("notation suffixes", "`Item*`, `Item+`, `Item?` and `(a b)*` repeat, also after `->`"),
-    ("notation comments", "`//` and `/* */` are comments"),
     ("notation empty \"eps\"", "that word alone is the empty alternative"),
+    ("notation bar \"/\"", "that sign parts alternatives"),
+    ("notation comment \"//\"", "that starts a comment; `/*` and `(*` go up to their closers"),
     ("notation hash", "`#` in a `->` rule is a terminal"),
+    ("notation character-numbers", "`#x2D` is the character with that number"),
     ("notation several-rules", "each `X ->` in a line begins a rule"),
     ("notation leading-bar", "a `|` before the first alternative adds no empty one"),
-    ("notation slashes", "`/` parts alternatives"),
-    ("notation character-numbers", "`#x2D` is the character with that number"),
+    ("notation rule-numbers", "`(9)` at the end of a line is no symbol"),
+    ("notation abnf", "where several dialects fit, this one holds; also `ebnf`, `wirth`, `w3c` and `pest`"),
 ];
 
 impl Habit {
     pub fn named(name: &str, word: Option<Text>) -> Option<Self> {
-        Some(match (name, word) {
-            ("letters", None) => Self::Letters,
-            ("signs", None) => Self::Signs,
-            ("ending", Some(sign)) if !sign.is_empty() => Self::Ending(sign),
-            ("suffixes", None) => Self::Suffixes,
-            ("comments", None) => Self::Comments,
-            ("empty", Some(word)) => Self::Empty(word),
-            ("hash", None) => Self::Hash,
-            ("several-rules", None) => Self::SeveralRules,
-            ("leading-bar", None) => Self::LeadingBar,
-            ("slashes", None) => Self::Slashes,
-            ("character-numbers", None) => Self::CharacterNumbers,
-            _ => return None,
-        })
+        match (name, word) {
+            (_, None) => NAMES.into_iter().find(|(own, _)| *own == name).map(|(_, habit)| habit),
+            (_, Some(word)) if word.is_empty() => None,
+            ("ending", Some(sign)) => Some(Self::Ending(sign)),
+            ("empty", Some(word)) => Some(Self::Empty(word)),
+            ("bar", Some(sign)) => Some(Self::Bar(sign)),
+            ("comment", Some(opener)) => Some(Self::Comment(opener)),
+            _ => None,
+        }
+    }
+
+    /// The last that some habits name.
+    pub fn dialect(habits: &[Self]) -> Option<Dialect> {
+        habits
+            .iter()
+            .rev()
+            .find_map(|habit| if let Self::Dialect(dialect) = habit { Some(*dialect) } else { None })
     }
 
     /// Those that a module declares. Its imports have no say.
@@ -60,26 +96,26 @@ impl Habit {
 
     /// Whether what it makes of a word depends on the names that are defined.
     pub fn depends_on_names(&self) -> bool {
-        matches!(self, Self::Letters | Self::Signs | Self::Suffixes)
+        matches!(self, Self::Letters | Self::Signs | Self::Suffixes | Self::Brackets | Self::Ranges)
     }
 }
 
 impl Display for Habit {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        f.write_str("notation ")?;
-        f.write_str(match self {
-            Self::Letters => "letters",
-            Self::Signs => "signs",
-            Self::Ending(sign) => return write!(f, "ending {}", Quoted(sign)),
-            Self::Suffixes => "suffixes",
-            Self::Comments => "comments",
-            Self::Empty(word) => return write!(f, "empty {}", Quoted(word)),
-            Self::Hash => "hash",
-            Self::SeveralRules => "several-rules",
-            Self::LeadingBar => "leading-bar",
-            Self::Slashes => "slashes",
-            Self::CharacterNumbers => "character-numbers",
-        })
+        let (name, word) = match self {
+            Self::Ending(sign) => ("ending", sign),
+            Self::Empty(word) => ("empty", word),
+            Self::Bar(sign) => ("bar", sign),
+            Self::Comment(opener) => ("comment", opener),
+            _ => {
+                return write!(
+                    f,
+                    "notation {}",
+                    NAMES.iter().find(|(_, own)| own == self).map_or("", |(name, _)| name)
+                );
+            }
+        };
+        write!(f, "notation {name} {}", Quoted(word))
     }
 }
 
@@ -97,4 +133,17 @@ impl Manner<'_> {
     pub fn has(&self, habit: &Habit) -> bool {
         self.habits.contains(habit)
     }
+
+    /// The form in which a body is read.
+    pub fn form(&self, written: Form, body: &str) -> Form {
+        if self.has(&Habit::Bare) && is_bare(body) { Form::Textbook } else { written }
+    }
+}
+
+/// Whether the body of a `::=` rule has no literal, no pattern and no label.
+pub fn is_bare(body: &str) -> bool {
+    let has_quote = body
+        .split_whitespace()
+        .any(|word| word.trim_start_matches('(').starts_with(['\'', '/']) && word.len() > 1);
+    !has_quote && !body.contains(['"', '“', '`', ':'])
 }

@@ -49,6 +49,11 @@ impl<'a> Lexeme<'a> {
         self.base + self.pair.as_span().start()..self.base + self.pair.as_span().end()
     }
 
+    /// The same, as if it began at another offset of the input.
+    pub fn moved_to(self, start: usize) -> Self {
+        Self { base: start.saturating_sub(self.pair.as_span().start()), ..self }
+    }
+
     pub fn error(&self, message: impl Into<String>) -> Error {
         Error::new(message).at(self.span())
     }

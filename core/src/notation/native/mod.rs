@@ -6,6 +6,8 @@ mod doubts;
 mod habits;
 mod highlight;
 mod lexemes;
+mod openings;
+mod operators;
 mod pieces;
 mod priority;
 mod reader;
@@ -18,10 +20,14 @@ pub use doubts::{Doubt, Evidence, first_doubt};
 pub use habits::{HABITS, Habit, Manner};
 pub use highlight::{Role, roles};
 pub use lexemes::unescaped;
-pub use reader::{Entry, LastRule, Reader, change_rules, declarations, is_directive, no_declaration};
+pub use openings::is_directive;
+pub use reader::{Entry, LastRule, Reader, change_rules, declarations, no_declaration};
 pub use replacement::Replacement;
 pub use rules::RuleLine;
 pub use writer::{FORMAT, example_line, names_rules, preamble, standalone_lines, write, write_module};
+
+/// What a report calls rules with numbers before them.
+pub const NUMBERED: &str = "numbered rules";
 
 /// The words that begin a declaration.
 pub const KEYWORDS: [&str; 11] = [

@@ -4,12 +4,12 @@
 use super::cutting::{Cut, cut};
 use super::habits::{Habit, Manner};
 use super::lexemes::{Lexeme, Rule, lex};
+use super::operators::{with_operators, with_ranges};
 use crate::grammar::typography::{NEARLY_EMPTY, with_plain_primes};
 use crate::grammar::{Element, Form, Text};
 use crate::source::{Error, Result, Span};
 
 pub const ARROWS: [&str; 4] = ["-->", "->", "→", "⟶"];
-const SUFFIXES: [char; 3] = ['*', '+', '?'];
 
 #[derive(Clone)]
 pub struct Piece<'a> {
@@ -29,7 +29,7 @@ pub enum Kind<'a> {
 }
 
 impl<'a> Piece<'a> {
-    fn of(lexeme: Lexeme<'a>) -> Self {
+    pub fn of(lexeme: Lexeme<'a>) -> Self {
         let (text, span) = (lexeme.text(), lexeme.span());
         let kind = match lexeme.kind() {
             Rule::word => Kind::Word,
@@ -78,7 +78,7 @@ impl<'a> Piece<'a> {
 /// `opens_rule` is false for a line that continues one.
 pub fn pieces<'a>(
     text: &'a str,
-    mut span: Span,
+    span: Span,
     (form, opens_rule): (Form, bool),
     manner: Manner<'_>,
 ) -> Result<Vec<Piece<'a>>> {
@@ -86,21 +86,18 @@ pub fn pieces<'a>(
     if manner.habits.is_empty() {
         return Ok(pieces);
     }
-    if manner.has(&Habit::Comments)
-        && let Some(start) = opener(&pieces, text, "//")
-    {
-        span.end = start;
-        pieces = lexed(text, span.clone(), form, manner)?;
+    for habit in manner.habits {
+        let Habit::Comment(signs) = habit else { continue };
+        while let Some(start) = opener(&pieces, text, signs)
+            && let Some(end) = comment_end(signs, &text[..span.end], start)
+        {
+            let first = pieces.iter().position(|piece| piece.span.end > start).unwrap_or(0);
+            let before = pieces.split_off(first)[0].span.start..start;
+            pieces.extend(lexed(text, before, form, manner)?);
+            pieces.extend(lexed(text, end..span.end, form, manner)?);
+        }
     }
-    while manner.has(&Habit::Comments)
-        && let Some(start) = opener(&pieces, text, "/*")
-        && let Some(length) = text[start + 2..span.end].find("*/")
-    {
-        let first = pieces.iter().position(|piece| piece.span.end > start).unwrap_or(0);
-        let before = pieces.split_off(first)[0].span.start..start;
-        pieces.extend(lexed(text, before, form, manner)?);
-        pieces.extend(lexed(text, start + length + 4..span.end, form, manner)?);
-    }
+    pieces.pop_if(|last| manner.has(&Habit::RuleNumbers) && last.is_word() && is_rule_number(last.text));
     if let Some(last) = pieces.pop_if(|last| last.is_bare() && ending(last.text, manner).is_some()) {
         let kept = last.span.start..last.span.end - ending(last.text, manner).unwrap_or(0);
         pieces.extend(lexed(text, kept, form, manner)?);
@@ -162,8 +159,13 @@ fn with_habits_of_words<'a>(mut pieces: Vec<Piece<'a>>, text: &'a str, manner: M
     if manner.has(&Habit::SeveralRules) {
         pieces = with_heads(pieces, manner);
     }
-    if manner.has(&Habit::Slashes) {
-        pieces = with_slashes_as_bars(pieces);
+    for habit in manner.habits {
+        if let Habit::Bar(sign) = habit {
+            pieces = with_bars(pieces, sign);
+        }
+    }
+    if manner.has(&Habit::Ranges) {
+        pieces = with_ranges(pieces);
     }
     for alternative in pieces.split_mut(Piece::is_border) {
         if let [only] = alternative
@@ -181,7 +183,10 @@ fn with_habits_of_words<'a>(mut pieces: Vec<Piece<'a>>, text: &'a str, manner: M
             break;
         }
     }
-    if manner.has(&Habit::Suffixes) { with_operators(pieces, text, manner) } else { pieces }
+    if manner.has(&Habit::Suffixes) || manner.has(&Habit::Brackets) {
+        pieces = with_operators(pieces, text, manner);
+    }
+    pieces
 }
 
 pub fn with_words_cut<'a>(pieces: Vec<Piece<'a>>, cut: impl Fn(&'a str) -> Vec<&'a str>) -> Vec<Piece<'a>> {
@@ -221,59 +226,35 @@ fn with_heads<'a>(pieces: Vec<Piece<'a>>, manner: Manner<'_>) -> Vec<Piece<'a>> 
     all
 }
 
-/// A slash with which an alternative begins is a symbol.
-fn with_slashes_as_bars(pieces: Vec<Piece<'_>>) -> Vec<Piece<'_>> {
+/// The sign is a symbol where an alternative begins with it.
+fn with_bars<'a>(pieces: Vec<Piece<'a>>, sign: &str) -> Vec<Piece<'a>> {
+    let around_sign = |part: &'a str| {
+        <[&str; 2]>::from(part.split_at(part.strip_suffix(sign).map_or(part.len(), str::len)))
+    };
     let mut pieces =
-        with_words_cut(pieces, |word| word.split_inclusive('/').flat_map(before_last_slash).collect());
+        with_words_cut(pieces, |word| word.split_inclusive(sign).flat_map(around_sign).collect());
     for at in 1..pieces.len() {
-        if pieces[at].is_word() && pieces[at].text == "/" && !pieces[at - 1].is_border() {
+        if pieces[at].is_word() && pieces[at].text == sign && !pieces[at - 1].is_border() {
             pieces[at].kind = Kind::Bar;
         }
     }
     pieces
 }
 
-fn before_last_slash(text: &str) -> [&str; 2] {
-    text.split_at(text.strip_suffix('/').map_or(text.len(), str::len)).into()
+/// Where a comment ends that begins at `start` of a line. `None` if it needs a closer and has none.
+pub fn comment_end(opener: &str, line: &str, start: usize) -> Option<usize> {
+    let closer = match opener {
+        "/*" => "*/",
+        "(*" => "*)",
+        _ => return Some(line.len()),
+    };
+    line[start + 2..].find(closer).map(|length| start + length + 4)
 }
 
-/// A word without the parentheses before it, and without those and the suffixes after it.
-pub fn stem(word: &str) -> &str {
-    word.trim_start_matches('(').trim_end_matches(|sign| sign == ')' || SUFFIXES.contains(&sign))
-}
-
-/// A suffix right after a symbol is an operator, and so are the parentheses before one.
-fn with_operators<'a>(pieces: Vec<Piece<'a>>, text: &'a str, manner: Manner<'_>) -> Vec<Piece<'a>> {
-    let mut pieces = with_words_cut(pieces, |word| {
-        let (start, stem) = (word.len() - word.trim_start_matches('(').len(), stem(word));
-        if (manner.defines)(word) || (stem.is_empty() && !word.contains(')')) {
-            return vec![word];
-        }
-        let signs = |span: Span| span.map(|at| &word[at..=at]);
-        signs(0..start).chain([stem]).chain(signs(start + stem.len()..word.len())).collect()
-    });
-    let (mut operators, mut open, mut closed) = (Vec::new(), Vec::new(), None);
-    for (at, piece) in pieces.iter().enumerate() {
-        let group = closed.take();
-        let follows_symbol = at > 0
-            && pieces[at - 1].span.end == piece.span.start
-            && !pieces[at - 1].is_border()
-            && pieces[at - 1].text != "(";
-        let ends_word = !text[piece.span.end..].starts_with(|c: char| c.is_alphanumeric() || c == '(');
-        match piece.text {
-            _ if !piece.is_word() => {}
-            "(" => open.push(at),
-            ")" => closed = open.pop(),
-            "*" | "+" | "?" if follows_symbol && ends_word => {
-                operators.push(at);
-                operators.extend(group.into_iter().flat_map(|opening| [opening, at - 1]));
-            }
-            _ => {}
-        }
-    }
-    for at in operators {
-        let sign = lex(Rule::ebnf_body, text, pieces[at].span.clone()).unwrap_or_default();
-        pieces[at].kind = sign.into_iter().next().map_or(Kind::Word, Kind::Other);
-    }
-    pieces
+pub fn is_rule_number(word: &str) -> bool {
+    let number = word.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+    number.is_some_and(|number| {
+        number.starts_with(|c: char| c.is_ascii_digit())
+            && number.chars().all(|c| c.is_ascii_digit() || c == '.')
+    })
 }

@@ -8,16 +8,15 @@ use rustc_hash::FxHashSet;
 
 use super::habits::{Habit, Manner};
 use super::lexemes::{Lexeme, Rule, lex};
-use super::pieces::ARROWS;
+use super::openings::{defined_names, is_sdf, unknown};
 use super::rules::{RuleLine, RuleText};
-use super::{KEYWORDS, priority, tokens};
-use crate::grammar::typography::with_plain_primes;
+use super::{NUMBERED, priority, tokens};
 use crate::grammar::{
-    Action, Attributes, Declaration, Form, Grammar, Production, Quoted, Scanning, Scope, Text,
+    Action, Attributes, Declaration, Form, Grammar, LAYOUT, Production, Quoted, Scanning, Scope, Text,
 };
 use crate::notation::sdf::Dialect;
-use crate::notation::{Example, Reading, eag, sdf};
-use crate::source::{Error, Result, Span, did_you_mean, lines};
+use crate::notation::{Example, Reading, bnf, eag, sdf};
+use crate::source::{Error, Result, Span, lines};
 
 /// The rule that a line starting with `|` continues.
 pub type LastRule = Option<(Text, Form)>;
@@ -115,7 +114,7 @@ impl<'a> Reader<'a> {
                 sdf::read_line(self.text, line, dialect, &mut self.heading, &mut reading)?;
                 continue;
             }
-            let opening = opening.map_err(|_| self.unknown(&line))?;
+            let opening = opening.map_err(|_| unknown(self.text, &line))?;
             let Some(last) = opening.last() else { continue };
             if last.kind() != Rule::colon {
                 self.declaration(&opening, last.span().end..line.end, &mut reading, last_rule)?;
@@ -164,7 +163,7 @@ impl<'a> Reader<'a> {
         last_rule: &mut LastRule,
     ) -> Result<()> {
         if opening[0].kind() == Rule::number {
-            reading.notation = Some("numbered rules".to_owned());
+            reading.notation = Some(NUMBERED.to_owned());
             opening = &opening[1..];
         }
         let (first, last) = (&opening[0], &opening[opening.len() - 1]);
@@ -177,6 +176,9 @@ impl<'a> Reader<'a> {
                 last_rule.take_if(|_| first.text() == "module");
                 self.keyword(first, rest, reading)
             }
+            Rule::equals if self.is_rule_of_dialect(first, &rest) => Err(last
+                .error("in this module, `=` begins a rule of its dialect")
+                .hint("a token is a /pattern/")),
             Rule::not_followed_by | Rule::equals => {
                 let declarations = tokens::definitions(opening, self.text, rest)?;
                 declarations.into_iter().for_each(|declaration| reading.declare(declaration, span.clone()));
@@ -239,6 +241,12 @@ impl<'a> Reader<'a> {
         Ok(head)
     }
 
+    /// In ABNF, `a = "x"` is a rule like any other.
+    fn is_rule_of_dialect(&self, name: &Lexeme<'_>, rest: &Span) -> bool {
+        let is_own = name.text() == LAYOUT || self.text[rest.clone()].trim_start().starts_with('/');
+        !is_own && Habit::dialect(&self.habits()) == Some(bnf::Dialect::Abnf)
+    }
+
     /// Those of the current module.
     fn habits(&self) -> Vec<Habit> {
         let Some(grammar) = self.grammar else { return Vec::new() };
@@ -253,7 +261,7 @@ impl<'a> Reader<'a> {
         let usage = |at: Span| {
             Error::new("`notation` takes `sdf1`, `sdf2` or a habit such as `letters`")
                 .at(at)
-                .hint("`:help habits` lists the habits, and `%%abnf` as a first line reads a whole input in that notation")
+                .hint("`:help habits` lists the habits")
         };
         let words = lex(Rule::habit, self.text, rest).map_err(usage)?;
         let is_named = |dialect: &Dialect| words.len() == 1 && dialect.name() == words[0].text();
@@ -361,71 +369,6 @@ impl<'a> Reader<'a> {
             }
         }
         Ok(())
-    }
-
-    fn unknown(&self, line: &Span) -> Error {
-        let text = self.text[line.clone()].trim();
-        let start = line.start + self.text[line.clone()].find(text).unwrap_or(0);
-        let word = text.split_whitespace().next().unwrap_or_default();
-        let after = text[word.len()..].trim_start();
-        let help = if text.contains("):") || text.contains(" :: ") {
-            "outside a `.eag` file or a `%%eag` cell, a rule of an affix grammar takes one line and ends with `.`".to_owned()
-        } else if word.ends_with(':') || (after.starts_with(':') && !after.starts_with("::=")) {
-            "a rule is written `E -> E + n` or `E ::= E \"+\" N`; `:load FILE.y` reads Bison's notation"
-                .to_owned()
-        } else if matches!(word, "context-free" | "lexical" | "exports" | "sorts") {
-            "`notation sdf2` makes a module take SDF; see `:help sdf`".to_owned()
-        } else if text.contains("->") || text.contains("::=") || text.contains('→') {
-            "the head of a rule is one name, without quotes".to_owned()
-        } else if matches!(word, "help" | "quit" | "exit" | "parse" | "load" | "undo") {
-            format!("commands start with a colon: `:{word}`")
-        } else {
-            "a rule is written `E -> E + n`, and `:parse TEXT` parses a text; `:help` tells more".to_owned()
-        };
-        Error::new("this line is neither a declaration nor a command")
-            .at(start..start + text.len())
-            .with_help(help)
-            .with_help(did_you_mean(word, KEYWORDS))
-    }
-}
-
-/// The names that a text seems to define, in whichever module.
-fn defined_names(text: &str) -> FxHashSet<Text> {
-    let mut names = FxHashSet::default();
-    for line in lines(text) {
-        let opening = lex(Rule::opening, text, line.clone()).unwrap_or_default();
-        if let [.., name, sign] = &opening[..]
-            && sign.kind() != Rule::not_followed_by
-        {
-            names.extend(name.value());
-        }
-        let line = &text[line];
-        for (at, _) in ARROWS.iter().flat_map(|arrow| line.match_indices(arrow)) {
-            let word = line[..at].trim_end().rsplit([' ', '\t', ',', ';']).next().unwrap_or_default();
-            if word.starts_with(char::is_alphabetic) {
-                names.insert(with_plain_primes(word).into());
-            }
-        }
-    }
-    names
-}
-
-/// Whether a line is one that no other notation has: it begins with a keyword, or gives a token a pattern.
-pub fn is_directive(text: &str, line: Span) -> bool {
-    let opening = lex(Rule::opening, text, line.clone()).unwrap_or_default();
-    let is_own = opening.last().is_some_and(|last| match last.kind() {
-        Rule::equals => text[last.span().end..line.end].trim_start().starts_with('/'),
-        kind => matches!(kind, Rule::keyword | Rule::not_followed_by),
-    });
-    is_own && !text[line.clone()].starts_with([' ', '\t']) && declarations(text, line, None).is_ok()
-}
-
-/// In a module in SDF, `->` is SDF's arrow, and what is no other declaration is SDF too.
-fn is_sdf(opening: Option<&[Lexeme<'_>]>, line: &str) -> bool {
-    match opening.map(|opening| opening.last().map(|last| (last.kind(), last.text()))) {
-        None | Some(Some((Rule::arrow | Rule::not_followed_by, _))) => true,
-        Some(Some((Rule::keyword, word))) => !matches!(word, "example" | "priority") && line.contains("->"),
-        Some(_) => false,
     }
 }
 

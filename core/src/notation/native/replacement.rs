@@ -40,6 +40,10 @@ impl Replacement {
         self.lines.is_empty()
     }
 
+    pub fn deletes(&self, test: impl Fn(&Declaration) -> bool) -> bool {
+        self.lines.iter().any(|(is_deleted, declaration)| *is_deleted && test(declaration))
+    }
+
     pub fn delete(&mut self, declaration: Declaration) {
         self.lines.push((true, declaration.into()));
     }

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::body::Body;
-use super::habits::{Habit, Manner};
+use super::habits::{Habit, Manner, is_bare};
 use super::lexemes::Rule;
 use super::pieces::{Kind, Piece, pieces};
-use crate::grammar::{Declaration, Element, Form, Production, Text};
+use crate::grammar::{Declaration, Element, Form, Matcher, Production, Text};
 use crate::notation::Reading;
 use crate::source::{Result, Span};
 
@@ -53,8 +53,14 @@ impl<'a> RuleText<'a> {
         manner: Manner<'_>,
         reading: &mut Reading,
     ) -> Result<()> {
-        let pieces = pieces(text, span, (self.form, self.opens && self.is_blank), manner)?;
-        reading.warnings.extend(pieces.array_windows().filter_map(infix_sign));
+        if self.is_blank {
+            self.form = manner.form(self.form, &text[span.clone()]);
+        }
+        let pieces = pieces(text, span.clone(), (self.form, self.opens && self.is_blank), manner)?;
+        // A bare rule gets a doubt, with a fix.
+        if self.form == Form::Ebnf && !is_bare(&text[span]) {
+            reading.warnings.extend(pieces.array_windows().filter_map(infix_sign));
+        }
         for piece in pieces {
             self.is_blank = false;
             let (name, span) = (piece.name(), piece.span);
@@ -97,7 +103,7 @@ impl<'a> RuleText<'a> {
         for alternative in self.body.finish()? {
             let mut rule =
                 Production { head: self.head.clone(), body: alternative.elements, form: self.form };
-            if self.form == Form::Textbook && !rule.body.iter().all(Element::is_leaf) {
+            if self.form == Form::Textbook && !rule.body.iter().all(is_plain) {
                 // Only a `::=` rule has operators, and there a word must be one thing or the other.
                 let is_name = |word: &str| (manner.defines)(word) || is_capitalised(word);
                 rule = rule.without_words(&is_name);
@@ -107,6 +113,11 @@ impl<'a> RuleText<'a> {
         }
         Ok(())
     }
+}
+
+/// Whether a `->` rule can spell it.
+fn is_plain(element: &Element) -> bool {
+    matches!(element, Element::Word(_) | Element::Match(Matcher::Literal(_)))
 }
 
 /// Whether a word looks like the name of a nonterminal, as `Item` and `E` do, and `id` and `NUM` do not.
@@ -131,9 +142,16 @@ impl RuleLine {
         })
     }
 
+    /// Whether a habit could read it in another way, or it could leave a doubt about the next line.
+    pub fn may_be_doubted(&self) -> bool {
+        let may_lead = !self.opens || self.text.trim_start().starts_with('|');
+        self.form == Form::Textbook || self.text.contains('#') || is_bare(&self.text) || may_lead
+    }
+
     /// Their spans are into its own text.
     pub(super) fn pieces(&self, manner: Manner<'_>) -> Vec<Piece<'_>> {
-        pieces(&self.text, 0..self.text.len(), (self.form, self.opens), manner).unwrap_or_default()
+        pieces(&self.text, 0..self.text.len(), (manner.form(self.form, &self.text), self.opens), manner)
+            .unwrap_or_default()
     }
 
     /// What it declares in another manner. A line that continues a rule does so for `head`, which it keeps up to date.
@@ -148,7 +166,7 @@ impl RuleLine {
 }
 
 /// A warning for `E ::= E + E`, which is a rule, but not the one that it looks like.
-fn infix_sign([before, sign, after]: &[Piece<'_>; 3]) -> Option<(String, Span)> {
+pub(super) fn infix_sign([before, sign, after]: &[Piece<'_>; 3]) -> Option<(String, Span)> {
     let is = |piece: &Piece<'_>, kind| matches!(&piece.kind, Kind::Other(lexeme) if lexeme.kind() == kind);
     let is_repetition = is(sign, Rule::sign) && "*+?".contains(sign.text);
     (is_repetition && before.span.end < sign.span.start && is(after, Rule::name)).then(|| {

@@ -1,6 +1,7 @@
 //! The commands that explain and mend: `:conflicts`, `:ambiguity` and `:fix`.
 
 use super::{Argument, Command, CommandOption, EFFORT, Effect, IN, Outcome, answer};
+use crate::grammar::Scope;
 use crate::notation::native::declarations;
 use crate::session::Session;
 use crate::session::call::Call;
@@ -75,11 +76,13 @@ fn fix(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let is_current = session
         .module_number(Some(&syntax.module))
         .is_ok_and(|module| session.workspace.syntax(module).is_same_as(syntax));
-    if !is_current && !call.is_repeat {
-        return Err(
-            Error::new(format!("{} has changed since the fixes were tried", syntax.module)).hint(hint)
-        );
-    }
+    // A habit is as good a fix for the lines that have come since.
+    let renewed = || {
+        let scope = Scope::new(session.grammar(), session.grammar().find(&syntax.module)?);
+        session.written.renewed(&scope, fix)
+    };
+    let stale = || Error::new(format!("{} has changed since the fixes were tried", syntax.module)).hint(hint);
+    let fix = &if is_current || call.is_repeat { fix.clone() } else { renewed().ok_or_else(stale)? };
     let actions = declarations(fix, 0..fix.len(), None)?.steps.into_iter().map(|step| step.action);
     Ok(Outcome::Effect(Effect::Edit(call.edit_in(&syntax.module, actions, session))))
 }

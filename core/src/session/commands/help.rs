@@ -83,8 +83,8 @@ const TOPICS: &[Topic] = &[
         paragraphs: &[
             "Type or paste a grammar as it is printed, or `:load` a file of any name. What is no valid line of gramlab's own is \
              read in the notation in which it is valid. The report names that, and what it assumed about white space and tokens.",
-            "A whole RFC loads, with its prose and page breaks. Where two dialects fit, say which with a first line such as \
-             `%%abnf`, `%%w3c` or `%%wirth`, or with `:load --notation`.",
+            "A whole RFC loads, with its prose and page breaks. Where two dialects fit, say which with \
+             `notation abnf`, with a first line `%%abnf`, or with `:load --notation`.",
         ],
         forms: &[
             ("<sum> ::= <sum> + <term>", "BNF, with or without quotes"),

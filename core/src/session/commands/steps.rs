@@ -176,7 +176,7 @@ fn derive(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
             .collect()
     };
     answer(Derivations {
-        warnings: Vec::new(),
+        warnings: parsed.report.warnings.clone(),
         trees: trees.count.to_string(),
         tree: number,
         leftmost: forms(Side::Left, "--leftmost", "--rightmost"),
