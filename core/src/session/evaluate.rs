@@ -297,11 +297,11 @@ impl Session {
             Outcome::Effect(Effect::Undo | Effect::Redo | Effect::Edit(_)) if frame.is_repeat => {
                 self.repeat(&Reading::default())?.into()
             }
-            Outcome::Effect(Effect::Delete(reading)) => self.delete_once(reading, frame)?.into(),
+            Outcome::Effect(Effect::Delete(reading)) => self.delete_once(*reading, frame)?.into(),
             Outcome::Effect(Effect::Edit(reading)) => {
                 // A cell that only holds the command must not take the result away when it is edited.
                 let origin = frame.origin.filter(|origin| self.origins.has_declared(origin));
-                self.edit(reading, Frame { origin, kept: None, ..frame }, false)?.into()
+                self.edit(*reading, Frame { origin, kept: None, ..frame }, false)?.into()
             }
             Outcome::Effect(Effect::Watch(load)) => {
                 return self.watch(load, run).map_err(|error| error.at(call.text.clone()));

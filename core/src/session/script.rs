@@ -148,7 +148,7 @@ impl<'a> Script<'a> {
                     let awaits_more = matches!(statements.last(), Some(Err::<_, Error>(error)) if error.is(Kind::Unfinished));
                     return Self { statements, is_unfinished: reader.is_unfinished || awaits_more };
                 }
-                Ok(Some(Entry::Edit(reading))) => Ok(Statement::Edit(reading, last_rule.clone())),
+                Ok(Some(Entry::Edit(reading))) => Ok(Statement::Edit(*reading, last_rule.clone())),
                 Ok(Some(Entry::Command(line))) => Call::read(source, line, &mut reader)
                     .map(|call| Statement::Call(call, reader.position(), reader.dialect)),
                 Err(error) if is_saved || reader.dialect.is_some() => Err(error),

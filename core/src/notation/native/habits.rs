@@ -29,7 +29,7 @@ pub enum Habit {
 }
 
 /// Those that take no word.
-const NAMES: [(&str, Habit); 16] = [
+const NAMES: [(&str, Habit); 17] = [
     ("letters", Habit::Letters),
     ("signs", Habit::Signs),
     ("bare", Habit::Bare),
@@ -44,6 +44,7 @@ const NAMES: [(&str, Habit); 16] = [
     ("abnf", Habit::Dialect(Dialect::Abnf)),
     ("ebnf", Habit::Dialect(Dialect::Ebnf)),
     ("wirth", Habit::Dialect(Dialect::Iso)),
+    ("iso", Habit::Dialect(Dialect::Iso)),
     ("w3c", Habit::Dialect(Dialect::W3c)),
     ("pest", Habit::Dialect(Dialect::Pest)),
 ];
@@ -65,7 +66,10 @@ pub const HABITS: [(&str, &str); 16] = [
     ("notation several-rules", "each `X ->` in a line begins a rule"),
     ("notation leading-bar", "a `|` before the first alternative adds no empty one"),
     ("notation rule-numbers", "`(9)` at the end of a line is no symbol"),
-    ("notation abnf", "where several dialects fit, this one holds; also `ebnf`, `wirth`, `w3c` and `pest`"),
+    (
+        "notation abnf",
+        "where several dialects fit, this one holds; also `ebnf`, `iso`, `wirth`, `w3c` and `pest`",
+    ),
 ];
 
 impl Habit {

@@ -22,7 +22,7 @@ use crate::source::{Error, Result, Span, lines};
 pub type LastRule = Option<(Text, Form)>;
 
 pub enum Entry {
-    Edit(Reading),
+    Edit(Box<Reading>),
     /// A line from its colon on.
     Command(Span),
 }
@@ -126,7 +126,7 @@ impl<'a> Reader<'a> {
                 break;
             }
         }
-        Ok((!reading.steps.is_empty() || has_declaration).then_some(Entry::Edit(reading)))
+        Ok((!reading.steps.is_empty() || has_declaration).then(|| Entry::Edit(Box::new(reading))))
     }
 
     /// All of a text that holds only declarations.
@@ -134,7 +134,7 @@ impl<'a> Reader<'a> {
         let mut reading = Reading::default();
         while let Some(entry) = self.entry(&mut None)? {
             match entry {
-                Entry::Edit(edit) => reading = edit,
+                Entry::Edit(edit) => reading = *edit,
                 Entry::Command(line) => return Err(no_declaration().at(line)),
             }
         }

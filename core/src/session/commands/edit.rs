@@ -188,7 +188,7 @@ fn delete(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
             reading.push(Action::Open(session.grammar().current.clone()), call.span.clone());
         }
     }
-    Ok(Outcome::Effect(Effect::Delete(reading)))
+    Ok(Outcome::Effect(Effect::Delete(Box::new(reading))))
 }
 
 fn how_to_load(file: &str, call: &Call<'_>) -> Result<Load> {

@@ -84,5 +84,5 @@ fn fix(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let stale = || Error::new(format!("{} has changed since the fixes were tried", syntax.module)).hint(hint);
     let fix = &if is_current || call.is_repeat { fix.clone() } else { renewed().ok_or_else(stale)? };
     let actions = declarations(fix, 0..fix.len(), None)?.steps.into_iter().map(|step| step.action);
-    Ok(Outcome::Effect(Effect::Edit(call.edit_in(&syntax.module, actions, session))))
+    Ok(Outcome::Effect(Effect::Edit(Box::new(call.edit_in(&syntax.module, actions, session)))))
 }

@@ -253,7 +253,7 @@ fn rewrite(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
             call.text.clone(),
         ));
     }
-    Ok(Outcome::Effect(Effect::Edit(reading)))
+    Ok(Outcome::Effect(Effect::Edit(Box::new(reading))))
 }
 
 fn inline(session: &Session, call: &Call<'_>, symbol: &str) -> Result<Outcome> {
@@ -276,7 +276,7 @@ fn inline(session: &Session, call: &Call<'_>, symbol: &str) -> Result<Outcome> {
         );
     }
     let actions = analysis::inline(&scope, &symbols, None)?.actions()?;
-    Ok(Outcome::Effect(Effect::Edit(call.edit_in(&scope.module.name, actions, session))))
+    Ok(Outcome::Effect(Effect::Edit(Box::new(call.edit_in(&scope.module.name, actions, session)))))
 }
 
 fn split(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
@@ -292,7 +292,7 @@ fn split(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
             ))
             .hint("give each pattern that stands in a rule a name"));
         }
-        return Ok(Outcome::Effect(Effect::Edit(reading)));
+        return Ok(Outcome::Effect(Effect::Edit(Box::new(reading))));
     }
     let modules = split.parts.iter().map(|part| Part {
         name: part.name.to_string(),

@@ -130,9 +130,9 @@ pub enum Outcome {
 
 /// What a command leaves to the evaluator, which knows whether its cell has run before.
 pub enum Effect {
-    Delete(Reading),
+    Delete(Box<Reading>),
     /// An edit that the command has worked out.
-    Edit(Reading),
+    Edit(Box<Reading>),
     Watch(Load),
     Undo,
     Redo,

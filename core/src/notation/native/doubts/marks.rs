@@ -54,15 +54,9 @@ impl Line<'_> {
 
     pub(super) fn rule_number(&self) -> Finding {
         let [.., before, last] = &self.pieces[..] else { return None };
-        let is_apart =
-            last.span.start > before.span.end + 1 || self.text()[..last.span.start].ends_with('\t');
-        (last.is_word() && is_rule_number(last.text) && is_apart).then(|| {
-            (
-                Habit::RuleNumbers,
-                format!("`{}` is a terminal, and not the rule's number", last.text),
-                last.span.clone(),
-            )
-        })
+        let message = || format!("`{}` is a terminal, and not the rule's number", last.text);
+        (last.is_word() && is_rule_number(last.text) && !before.is_bar())
+            .then(|| (Habit::RuleNumbers, message(), last.span.clone()))
     }
 
     pub(super) fn character_number(&self) -> Finding {
