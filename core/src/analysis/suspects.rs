@@ -43,8 +43,9 @@ impl Tokens {
             if !overlap.is_identity {
                 return syntax.lexicon.has_layout() && overlap.is_between_words();
             }
-            // A keyword is meant to win, and a token that never does has a warning of its own.
-            (first != LAYOUT && syntax.keyword(first).is_some())
+            // A reserved word is meant to win, and a token that never does has a warning of its own.
+            let reserves = syntax.lexicon.scanning != Scanning::Contextual;
+            (reserves && first != LAYOUT && syntax.keyword(first).is_some())
                 || shadows.iter().any(|shadow| shadow.token == second)
         };
         notable.retain(|overlap| !is_expected(overlap));

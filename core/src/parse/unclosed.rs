@@ -43,6 +43,23 @@ impl Parser<'_> {
         }
         None
     }
+
+    /// Where the lexer has last left its first mode, if the text ends in another.
+    pub fn last_opener(&mut self, text: &str) -> Option<usize> {
+        let (scanner, text) = (&mut self.lexer.scanner, text.as_bytes());
+        scanner.begin_text();
+        scanner.set_modes(&[0]);
+        let (mut start, mut opener, mut found) = (0, None, Vec::new());
+        while start < text.len() {
+            scanner.matches(text, start, &mut found);
+            let token = found.first().filter(|token| token.end > start)?;
+            scanner.take(token);
+            let is_inside = scanner.modes().last().is_some_and(|&mode| mode != 0);
+            opener = is_inside.then(|| opener.unwrap_or(start));
+            start = token.end;
+        }
+        opener
+    }
 }
 
 /// A pattern that begins with a sign, has got into a part that takes any words, and never matches. `token` is what does

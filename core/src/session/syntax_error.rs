@@ -38,6 +38,10 @@ pub fn syntax_errors(
         if ends_text {
             errors.truncate(1);
         }
+    } else if failures.first().is_some_and(|first| first.found == Found::Unfinished && first.span.is_empty())
+        && let Some(opener) = parser.last_opener(source.text)
+    {
+        errors[0].place = source.place(opener..source.text.len());
     } else if parser.would_context_help(source.text)? {
         errors.truncate(1);
         errors[0].help =
