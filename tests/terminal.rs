@@ -101,6 +101,7 @@ fn a_paste_is_one_edit_and_an_open_bracket_goes_on() {
     repl.enter("\x1b[200~S -> A\nA -> a\x1b[201~\r", "+ S -> A\n  + A -> a\n  states");
     repl.enter("A ::= (\"b\"\r| \"c\")\r", "+ A ::= (\"b\" | \"c\")");
     repl.enter(":help parse\r", "try");
+    repl.enter("sum = A,\r{ \"+\", A } ;\r", "+ sum ::= A (\"+\" A)*");
     assert!((0..200).all(|row| row < 2 || !repl.screen.screen().row_wrapped(row)), "reports wrap at words");
 }
 

@@ -60,6 +60,10 @@ pub fn in_other_notation(request: Request<'_>, grammar: &Grammar, error: Error) 
         .filter(|read| !read.as_ref().is_err_and(|error| error.is(Kind::Plain)));
     let mut reading = match in_own_dialect.or_else(|| read(bnf::Dialect::Any)) {
         Some(Ok(reading)) => reading,
+        // Only a rule of ISO's goes on after a comma.
+        Some(Err(other)) if other.is(Kind::Unfinished) && text[last.clone()].trim_end().ends_with(',') => {
+            return Err(other);
+        }
         // An error about part of a rule of gramlab's own says more than one inside that part.
         Some(Err(other)) if is_inside(&other, &error) && !starts_line(&error, text) => return Err(error),
         Some(Err(other)) => return Err(bnf::furthest(error, other)),
