@@ -112,6 +112,11 @@ pub fn pieces<'a>(
 }
 
 fn lexed<'a>(text: &'a str, mut span: Span, form: Form, manner: Manner<'_>) -> Result<Vec<Piece<'a>>> {
+    if form == Form::Textbook
+        && let Some(pieces) = plain_words(text, span.clone())
+    {
+        return Ok(pieces);
+    }
     let entry = if form == Form::Textbook { Rule::textbook_body } else { Rule::ebnf_body };
     let mut pieces = Vec::new();
     loop {
@@ -130,6 +135,24 @@ fn lexed<'a>(text: &'a str, mut span: Span, form: Form, manner: Manner<'_>) -> R
         span.start = start + length;
         pieces.push(Piece { kind, text: &text[start..span.start], span: start..span.start });
     }
+}
+
+/// Most lines are only words and bars between spaces. Each is cut twice, to read it and to doubt it, so these skip the lexer.
+fn plain_words(text: &str, span: Span) -> Option<Vec<Piece<'_>>> {
+    let is_plain = |byte: u8| byte.is_ascii_graphic() && !b"\"'{#|".contains(&byte);
+    let (mut pieces, mut start) = (Vec::new(), span.start);
+    for word in text[span].split(' ') {
+        let span = start..start + word.len();
+        start = span.end + 1;
+        let kind = match word {
+            "" => continue,
+            "|" => Kind::Bar,
+            _ if word.bytes().all(is_plain) => Kind::Word,
+            _ => return None,
+        };
+        pieces.push(Piece { kind, text: word, span });
+    }
+    Some(pieces)
 }
 
 /// The character that a text such as `#x2D` begins with, and the length of that.
