@@ -39,6 +39,9 @@ pub struct Arguments {
     /// Only find out whether each file has a tree
     #[arg(long, conflicts_with = "format")]
     recognize: bool,
+    /// Give just the tree that Bison's parser builds, or its rejection
+    #[arg(long, conflicts_with_all = ["holes", "stats"])]
+    resolve: bool,
     /// How many files to parse at once [default: one for each core]
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZero<usize>>,
@@ -91,7 +94,8 @@ pub fn parse(arguments: &Arguments, grammar: Input<'_>, printer: &mut Printer) -
 }
 
 fn print(report: &Report, printer: &mut Printer) {
-    printer.has_failed |= matches!(report, Report::Parse(parse) if !parse.accepted);
+    printer.has_failed |=
+        matches!(report, Report::Parse(parse) if !parse.accepted || !parse.errors.is_empty());
     printer.print(report);
 }
 
@@ -109,7 +113,8 @@ fn parse_file(session: &mut Session, file: &Path, arguments: &Arguments) -> io::
         .format(arguments.format.as_deref())
         .holes(arguments.holes)
         .stats(arguments.stats)
-        .recognize(arguments.recognize);
+        .recognize(arguments.recognize)
+        .resolve(arguments.resolve);
     Ok(session.parse(request).map_or_else(Report::from, |mut parse| {
         parse.tree = None;
         parse.into()

@@ -2,6 +2,7 @@
 //! No grammar logic lives here; text goes to a session, and reports come back.
 
 mod backend;
+mod checking;
 mod editor;
 mod files;
 mod heap;
@@ -84,6 +85,8 @@ impl Entries {
 enum Task {
     /// Parse files on all cores, with one report for each
     Parse(files::Arguments),
+    /// Report the errors and conflicts of grammars as a compiler would, for CI and editors
+    Check(checking::Arguments),
     /// Use gramlab in Jupyter
     #[command(subcommand)]
     Kernel(jupyter::Task),
@@ -116,6 +119,7 @@ fn main() -> ExitCode {
                 .exit()
         }
         Some(Task::Parse(request)) => files::parse(request, arguments.input(&request.grammar), &mut printer),
+        Some(Task::Check(request)) => checking::check(request, &arguments, &mut printer),
         Some(Task::Kernel(task)) => jupyter::run(task),
         Some(Task::Attach { connection_file, entries }) => {
             gramlab_kernel::Client::connect(connection_file.as_deref())

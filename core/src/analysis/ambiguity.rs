@@ -272,6 +272,24 @@ impl ConflictSearch {
         item(&mut unfiltered)
     }
 
+    /// Some short texts that take one way through a fork, as far as the table tells.
+    pub fn sentences_by(&mut self, fork: &Fork, way: Duty, most: usize, steps: usize) -> Result<Vec<Sample>> {
+        let (mut search, mut samples) = (Search::new(&self.distances), Vec::new());
+        search.start(&[fork.state], fork.token, &[way]);
+        while samples.len() < most
+            && let Some(path) = search.next(steps, &self.trial.budget)?
+        {
+            samples.push(spelled(
+                &path,
+                &self.distances,
+                &self.words,
+                &mut self.prefixes,
+                &self.trial.budget,
+            )?);
+        }
+        Ok(samples)
+    }
+
     /// A shortest sentence for each way through one of the forks, with one beginning if there is one for both.
     pub fn examples(&mut self, forks: &[Fork], steps: usize) -> Result<(Fork, [Option<Sample>; 2])> {
         let shortest = |this: &Self, starts: &[(Vec<Number>, Fork)], way: usize| {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::grammar::{Declaration, Declared, Delta, Grammar, Scope, Subject, Text};
+use crate::notation::yacc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ChangeKind {
@@ -90,6 +91,7 @@ fn paired<'a>(
     for declared in come {
         match earlier.remove(&key(declared)) {
             Some(same) if same.declaration == declared.declaration => {}
+            Some(same) if yacc::has_only_moved(&same.declaration, &declared.declaration) => {}
             Some(_) => fresh.push((ChangeKind::Changed, declared)),
             None => fresh.push((ChangeKind::Added, declared)),
         }

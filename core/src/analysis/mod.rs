@@ -6,6 +6,7 @@
 //! search proposes is parsed before it is reported.
 
 mod ambiguity;
+pub mod bison;
 mod causes;
 mod changes;
 mod classes;
@@ -22,12 +23,14 @@ mod overlaps;
 mod prefix;
 mod random;
 mod ranks;
+mod reranking;
 mod rereading;
 mod rewrite;
 mod runs;
 mod search;
 mod sentences;
 mod shadows;
+mod shape;
 mod shortest;
 mod sites;
 mod split;
@@ -48,13 +51,14 @@ pub use contrast::{side_by_side, two_trees};
 pub use diff::compare;
 pub use faults::Faults;
 pub use finding::Finding;
-pub use fixes::{Cause, Fix, FixSearch};
+pub use fixes::{Cause, Fix, FixSearch, rivalry};
 pub use operators::{hidden_in, hiding, reason};
 pub use overlaps::{LAYOUT, Overlap, Overlaps, with_layout};
 pub use random::random_sentences;
 pub use rereading::WrittenLines;
 pub use rewrite::{REWRITES, Rewrite, inline};
 pub use sentences::{Wanted, shortest_sentences};
+pub use shape::Shape;
 pub use sites::{layout_site, rule_site, symbol_site};
 pub use split::Split;
 pub use suspects::Suspects;

@@ -104,7 +104,10 @@ impl Ranks<'_> {
             let heads = [&names[..], &[cfg.symbol(head).name.clone()]].concat();
             let fix =
                 inline(self.scope, &names, Some(&heads)).ok().filter(|fix| fix.applied(self.scope).is_ok());
-            return (reason(cfg, head, &hidden), fix.iter().map(ToString::to_string).collect());
+            return (
+                reason(cfg, head, &hidden),
+                fix.iter().filter_map(|fix| fix.spelled(self.scope)).collect(),
+            );
         }
         let why = match Side::BOTH.map(|side| self.is_open(rule, side)) {
             [false, false] => {

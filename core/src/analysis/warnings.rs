@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::ranks::idle_ranks;
+use super::reranking::reranked;
 use super::{Change, ChangeKind, symbol_site};
 use crate::cfg::{Cfg, Delta, Lexical, Lowered, SymbolId, SymbolKind};
 use crate::grammar::{Declaration, Declared, Element, Matcher, Sampler, Scope, some_names};
@@ -58,6 +59,7 @@ pub fn warnings(
     warnings.extend(edited.empty_tokens());
     warnings.extend(edited.import_cycle());
     warnings.extend(edited.slips());
+    warnings.extend(reranked(scope, changes));
     // SDF's priorities have a meaning of their own.
     if module.is_plain() {
         warnings.extend(idle_ranks(scope, edited.cfg, changes));

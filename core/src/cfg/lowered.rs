@@ -14,7 +14,7 @@ use super::{
     Catalog, Cfg, Delta, Entry, Lexical, Marks, Part, Precedence, Ranking, Replacements, RuleId, Slot,
     SymbolId, SymbolKey, SymbolKind,
 };
-use crate::grammar::{Associativity, Attributes, DeclarationId, Matcher, Text};
+use crate::grammar::{Attributes, DeclarationId, Levels, Matcher, PrecedenceLine, Text};
 use crate::source::Result;
 use crate::support::sorted;
 
@@ -34,7 +34,9 @@ pub struct Lowered {
     named_precedences: Vec<Option<SymbolKey>>,
     lexical: BTreeMap<Position, Arc<Lexical>>,
     rankings: BTreeMap<Position, Arc<Ranking>>,
-    levels: BTreeMap<Position, (Option<Associativity>, Box<[SymbolKey]>)>,
+    levels: BTreeMap<Position, Arc<PrecedenceLine<SymbolKey>>>,
+    /// How many entries say that only `named_precedences` hold.
+    only_named: usize,
     precedences: FxHashMap<SymbolKey, Precedence>,
     start: Option<SymbolKey>,
     associative: BTreeSet<RuleId>,
@@ -63,6 +65,7 @@ impl Lowered {
             lexical: BTreeMap::new(),
             rankings: BTreeMap::new(),
             levels: BTreeMap::new(),
+            only_named: 0,
             precedences: FxHashMap::default(),
             start: None,
             associative: BTreeSet::new(),
@@ -155,6 +158,9 @@ impl Lowered {
                 Entry::Lexical(_) => drop(self.lexical.remove(&position)),
                 Entry::Ranking(_) => self.has_stale_priorities |= self.rankings.remove(&position).is_some(),
                 Entry::Precedence(..) => touched.levels |= self.levels.remove(&position).is_some(),
+                Entry::OnlyNamedPrecedences => {
+                    (self.only_named, touched.levels) = (self.only_named - 1, true)
+                }
             }
         }
     }
@@ -181,9 +187,12 @@ impl Lowered {
                     self.rankings.insert(position, ranking.clone());
                     self.has_stale_priorities = true;
                 }
-                Entry::Precedence(associativity, tokens) => {
-                    self.levels.insert(position, (*associativity, tokens.clone()));
+                Entry::Precedence(line) => {
+                    self.levels.insert(position, line.clone());
                     touched.levels = true;
+                }
+                Entry::OnlyNamedPrecedences => {
+                    (self.only_named, touched.levels) = (self.only_named + 1, true)
                 }
             }
         }
@@ -196,9 +205,13 @@ impl Lowered {
         self.named_precedences.resize(self.cfg.rules.len(), None);
         if touched.levels {
             self.precedences.clear();
-            for (level, (associativity, tokens)) in (1..).zip(self.levels.values()) {
-                let precedence = Precedence { level, associativity: *associativity };
-                self.precedences.extend(tokens.iter().map(|&token| (token, precedence)));
+            let mut levels = Levels::default();
+            for line in self.levels.values() {
+                levels.add(line);
+            }
+            for (number, level) in (1..).zip(levels.all()) {
+                let precedence = Precedence { level: number, associativity: level.associativity };
+                self.precedences.extend(level.tokens.iter().map(|&token| (token, precedence)));
             }
             touched.symbols.extend(self.cfg.symbol_ids().skip(1));
         }
@@ -293,7 +306,9 @@ impl Lowered {
 
     fn give_precedence(&mut self, rule: RuleId, findings: &mut Delta) {
         let cfg = &self.cfg;
-        let last = || cfg.body(rule).iter().rfind(|&&symbol| cfg.is_terminal(symbol));
+        let last = || {
+            cfg.body(rule).iter().rfind(|&&symbol| cfg.is_terminal(symbol)).filter(|_| self.only_named == 0)
+        };
         let token = self.named_precedences[rule.index()].or_else(|| last().map(|&last| cfg.symbol(last).key));
         let precedence = token.and_then(|token| self.precedences.get(&token)).copied();
         findings.has_other_filters |= cfg.has_rule(rule) && cfg.rule(rule).precedence != precedence;

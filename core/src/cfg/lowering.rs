@@ -104,9 +104,9 @@ impl<'a> Lowering<'a> {
                 let key = self.key_without_mention(symbol).unwrap_or_else(|| self.element(symbol));
                 self.add(Lexical::Restriction(key, matcher.clone()));
             }
-            Declaration::Precedence(associativity, tokens) => {
-                let keys = tokens.iter().filter_map(|token| self.key_without_mention(token)).collect();
-                self.add(Entry::Precedence(*associativity, keys));
+            Declaration::Precedence(line) => {
+                let line = line.map(|token| self.key_without_mention(token));
+                self.add(Entry::Precedence(line.into()));
             }
             Declaration::Priority(levels) => {
                 let chain = Chain::new(&declared.declaration, levels, |rule| Some(self.key_of(rule)));

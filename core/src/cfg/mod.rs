@@ -19,6 +19,7 @@ mod priorities;
 mod properties;
 pub mod recogniser;
 mod sets;
+mod spelling;
 mod syntax;
 
 pub use catalog::{Anonymous, Catalog, Item, RuleKey, SymbolKey};
@@ -32,4 +33,5 @@ pub use plain::{Cfg, Precedence, Rule, RuleId, Symbol, SymbolId, SymbolKind};
 pub use priorities::{Bans, Chain, Ranking, Side};
 pub use recogniser::{Lookahead, Recogniser};
 pub use sets::Follow;
+pub use spelling::Spelling;
 pub use syntax::{Appearance, ReadyAction, ReadyTable, Syntax};

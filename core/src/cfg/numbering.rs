@@ -22,6 +22,7 @@ impl Lowered {
     /// It fails only where [`Self::rank`] does.
     pub fn numbered(&self, catalog: &Catalog) -> Result<Syntax> {
         let mut cfg = Cfg::new(self.cfg.module.clone());
+        cfg.spelling = self.cfg.spelling;
         let mut symbols: Vec<SymbolId> = self.cfg.symbol_ids().skip(1).collect();
         symbols.sort_by_cached_key(|&symbol| (!self.cfg.is_terminal(symbol), self.symbol_order(symbol)));
         for symbol in symbols.into_iter().map(|symbol| self.cfg.symbol(symbol)) {

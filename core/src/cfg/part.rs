@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{Lookahead, Ranking, RuleKey, Symbol, SymbolKey, TokenRule};
-use crate::grammar::{Associativity, Attributes, DeclarationId, Form, Matcher, Rank, Scanning};
+use crate::grammar::{Attributes, DeclarationId, Form, Matcher, PrecedenceLine, Rank, Scanning};
 
 /// Where a part stands: the place of its module among those that are visible, and the rank of its declaration.
 pub type Slot = (u32, Rank);
@@ -32,8 +32,9 @@ pub enum Entry {
     Start(SymbolKey),
     Lexical(Arc<Lexical>),
     Ranking(Arc<Ranking>),
-    /// One level of Yacc precedence.
-    Precedence(Option<Associativity>, Box<[SymbolKey]>),
+    Precedence(Arc<PrecedenceLine<SymbolKey>>),
+    /// No rule takes a precedence from its last terminal.
+    OnlyNamedPrecedences,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -12,8 +12,8 @@ use smallvec::SmallVec;
 
 use super::priorities::Priorities;
 use super::sets::Sets;
-use super::{Catalog, Delta, Item, RuleKey, Side, SymbolKey};
-use crate::grammar::{Associativity, Extras, Form, Preference, Quoted, Text};
+use super::{Catalog, Delta, Item, RuleKey, Side, Spelling, SymbolKey};
+use crate::grammar::{Associativity, Extras, Form, Preference, Text};
 use crate::support::{id, sorted};
 
 id! {
@@ -41,6 +41,8 @@ pub struct Cfg {
     pub symbols: Vec<Symbol>,
     pub rules: Vec<Rule>,
     pub priorities: Priorities,
+    /// How the module's notation writes rules, if not as gramlab's does.
+    pub spelling: Option<&'static dyn Spelling>,
     pub(super) sets: Sets,
     has_symbol: FixedBitSet,
     terminals: FixedBitSet,
@@ -146,6 +148,7 @@ impl Cfg {
             symbols: Vec::new(),
             rules: Vec::new(),
             priorities: Priorities::default(),
+            spelling: None,
             sets: Sets::default(),
             has_symbol: FixedBitSet::new(),
             terminals: FixedBitSet::new(),
@@ -406,29 +409,5 @@ impl Cfg {
 
     pub fn has_preferences(&self) -> bool {
         self.rules.iter().any(|rule| rule.preference.is_some())
-    }
-
-    /// A symbol as a rule of the given form would write it.
-    pub fn spell(&self, symbol: SymbolId, form: Form) -> String {
-        let Symbol { name, kind, .. } = self.symbol(symbol);
-        let needs_quotes =
-            || name.contains(|c: char| c.is_whitespace() || c.is_control() || "|#\"·".contains(c));
-        if *kind == SymbolKind::Literal && (form == Form::Ebnf || needs_quotes()) {
-            Quoted(name).to_string()
-        } else {
-            name.to_string()
-        }
-    }
-
-    /// A rule as text, or an item if there is a dot.
-    pub fn spell_rule(&self, rule: RuleId, dot: Option<usize>) -> String {
-        let Rule { head, form, .. } = *self.rule(rule);
-        let mut words: Vec<String> = self.body(rule).iter().map(|&symbol| self.spell(symbol, form)).collect();
-        match dot {
-            Some(dot) => words.insert(dot, "·".to_owned()),
-            None if words.is_empty() => words.push("ε".to_owned()),
-            None => {}
-        }
-        format!("{} {} {}", self.symbol(head).name, form.arrow(), words.join(" "))
     }
 }

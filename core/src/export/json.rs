@@ -24,16 +24,26 @@ pub fn json(scope: &Scope<'_>, start: Option<&Text>) -> Export {
     for declaration in scope.declarations() {
         match declaration {
             Declaration::Rule(production, attributes) => rules.push(rule(production, attributes, scope)),
-            Declaration::Token(name, matchers) => tokens.push(json!({ "name": **name, "matches": matchers.iter().map(matcher).collect::<Vec<_>>() })),
+            Declaration::Token(name, matchers) => tokens
+                .push(json!({ "name": **name, "matches": matchers.iter().map(matcher).collect::<Vec<_>>() })),
             Declaration::Scan(rule) => scans.push(scan(rule, scope)),
             Declaration::Layout(skipped) => layout.push(matcher(skipped)),
-            Declaration::Restriction(symbol, next) => restrictions.push(json!({ "symbol": element(symbol, scope), "not_followed_by": matcher(next) })),
-            Declaration::Priority(levels) => priorities.push(levels.iter().map(|one| level(one, scope)).collect()),
-            Declaration::Precedence(side, symbols) => precedences.push(json!({ "associativity": side.map(|side| side.to_string()), "tokens": sequence(symbols, scope) })),
+            Declaration::Restriction(symbol, next) => restrictions
+                .push(json!({ "symbol": element(symbol, scope), "not_followed_by": matcher(next) })),
+            Declaration::Priority(levels) => {
+                priorities.push(levels.iter().map(|one| level(one, scope)).collect())
+            }
             Declaration::NoLayout => module["skips_white_space"] = false.into(),
             Declaration::Scanner(scanning) => module["scanner"] = scanning.name().into(),
-            Declaration::Import(_) | Declaration::Start(_) | Declaration::Foreign(_) => {}
+            Declaration::Import(_)
+            | Declaration::Start(_)
+            | Declaration::Precedence(_)
+            | Declaration::Foreign(_) => {}
         }
+    }
+    for level in scope.levels().all() {
+        let associativity = level.associativity.map(|side| side.to_string());
+        precedences.push(json!({ "associativity": associativity, "tokens": sequence(&level.tokens, scope) }));
     }
     lists.into_iter().for_each(|(name, list)| module[name] = list.into());
     Export { files: vec![("json", format!("{module:#}\n"))], warnings: Vec::new() }
@@ -99,6 +109,7 @@ fn rule(rule: &Production, marks: &Attributes, scope: &Scope<'_>) -> Value {
         "format": extras.and_then(|extras| extras.format.as_deref()),
         "changes": Some(changes).filter(|changes| !changes.is_empty()),
         "transforms": extras.is_some_and(|extras| extras.transforms),
+        "notes": extras.map(|extras| &extras.notes).filter(|notes| !notes.is_empty()),
         "prec": marks.precedence.as_ref().map(|token| element(token, scope)),
     }))
 }

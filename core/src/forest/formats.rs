@@ -51,6 +51,12 @@ impl Trees {
             let children: Vec<_> =
                 tree.children(at).filter(|&child| !tree.nodes[child].tokens.is_empty()).collect();
             let (opening, closing) = match tree.nodes[at].kind {
+                Kind::Token
+                    if let Some(error) =
+                        self.forest.syntax.error_token.filter(|&own| own == tree.nodes[at].symbol) =>
+                {
+                    ((&*self.forest.syntax.symbol(error).name).into(), "")
+                }
                 Kind::Token if shows_blanks => (visible_if_blank(self.text(&tree.nodes[at], text)), ""),
                 Kind::Token => (self.text(&tree.nodes[at], text).into(), ""),
                 _ if children.len() > 1 => ("[".into(), "]"),

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rustc_hash::FxBuildHasher;
 
 use super::foreign::BySubject;
-use super::{Foreign, LAYOUT, Scan, Scanning, Times};
+use super::{Foreign, LAYOUT, Placement, PrecedenceLine, Scan, Scanning, Times};
 
 pub type Text = Arc<str>;
 
@@ -28,8 +28,8 @@ pub enum Declaration {
     Restriction(Element, Matcher),
     /// A chain of levels, the tightest first.
     Priority(Vec<Level>),
-    /// One level of Yacc precedence. Later levels bind tighter.
-    Precedence(Option<Associativity>, Vec<Element>),
+    /// One line of Yacc precedence.
+    Precedence(Box<PrecedenceLine<Element>>),
     /// What only its own notation can say.
     Foreign(Arc<dyn Foreign>),
 }
@@ -102,6 +102,8 @@ pub struct Extras {
     pub changes: Vec<(bool, Text)>,
     /// A reduction asks the program's transformer, even if there are no such changes.
     pub transforms: bool,
+    /// What only the module's own notation gives a meaning.
+    pub notes: Vec<Text>,
 }
 
 impl Extras {
@@ -225,7 +227,7 @@ pub enum Subject<'a> {
     Token(&'a Text),
     /// As written, whichever rules that names by now.
     Priority(Vec<(Option<Associativity>, Vec<&'a Selector>)>),
-    Precedence(&'a [Element]),
+    Precedence(&'a [Element], &'a Placement<Element>),
     Foreign(BySubject<'a>),
     Itself(&'a Declaration),
 }
@@ -261,7 +263,7 @@ impl Declaration {
             Self::Rule(production, _) => Subject::Rule(production),
             Self::Token(name, _) => Subject::Token(name),
             Self::Priority(levels) => Subject::Priority(levels.iter().map(written).collect()),
-            Self::Precedence(_, tokens) => Subject::Precedence(tokens),
+            Self::Precedence(line) => Subject::Precedence(&line.tokens, &line.placement),
             Self::Scanner(_) => Subject::Scanner,
             Self::Foreign(foreign) => Subject::Foreign(BySubject(&**foreign)),
             _ => Subject::Itself(self),
@@ -308,6 +310,10 @@ impl Declaration {
     /// The rule, if this is one that makes its head a nonterminal.
     pub fn rule(&self) -> Option<&Production> {
         self.as_rule().filter(|(_, attributes)| !attributes.reject).map(|(production, _)| production)
+    }
+
+    pub fn precedence(&self) -> Option<&PrecedenceLine<Element>> {
+        if let Self::Precedence(line) = self { Some(line) } else { None }
     }
 
     /// The module that it imports.

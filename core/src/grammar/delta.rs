@@ -1,8 +1,9 @@
 //! What an edit has done to a grammar, as a value. Its size is that of the edit.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Declared, Grammar, Text};
+use super::{DeclarationId, Declared, Grammar, Text};
 
 #[derive(Clone, Debug)]
 pub struct Delta {
@@ -61,6 +62,30 @@ impl Delta {
             current: [after, before],
             modules: self.modules.clone().map(|[before, after]| [after, before]),
             changes: self.changes.iter().map(swapped).collect(),
+        }
+    }
+
+    /// One delta for this and the next.
+    pub fn then(self, next: Self) -> Self {
+        let mut changes: BTreeMap<DeclarationId, Change> = BTreeMap::new();
+        for change in self.changes.into_iter().chain(next.changes) {
+            let Some(id) = change.before.as_ref().or(change.after.as_ref()).map(|declared| declared.id)
+            else {
+                continue;
+            };
+            changes.entry(id).and_modify(|known| known.after.clone_from(&change.after)).or_insert(change);
+        }
+        let modules = match (self.modules, next.modules) {
+            (Some([before, _]), Some([_, after])) => {
+                Some([before, after]).filter(|[before, after]| before != after)
+            }
+            (one, other) => one.or(other),
+        };
+        let ([before, _], [_, after]) = (self.current, next.current);
+        Self {
+            current: [before, after],
+            modules,
+            changes: changes.into_values().filter(|change| change.before != change.after).collect(),
         }
     }
 

@@ -8,8 +8,8 @@ use smallvec::SmallVec;
 
 use super::draft::Draft;
 use super::{
-    Attributes, Declaration, DeclarationId, Declared, Delta, Grammar, Level, Member, Module, Role, Scope,
-    Subject, Text,
+    Attributes, Declaration, DeclarationId, Declared, Delta, Grammar, Level, Member, Module, Placement, Role,
+    Scope, Subject, Text,
 };
 use crate::source::{Error, Result, Site, Span, did_you_mean};
 
@@ -145,7 +145,8 @@ impl Draft<'_> {
         let subject = declaration.subject();
         let is_earlier =
             |other: &&Arc<Declared>| other.module == module.name && other.declaration.subject() == subject;
-        match candidates.iter().find(is_earlier).cloned() {
+        let earlier = candidates.iter().rfind(is_earlier);
+        match earlier.filter(|earlier| !is_overtaken(earlier, module)).cloned() {
             Some(earlier) => {
                 self.replace(&earlier, declaration.clone(), site);
                 earlier.id
@@ -218,6 +219,16 @@ impl Draft<'_> {
         }
         Ok(())
     }
+}
+
+/// Whether it is a line of precedence about a token that a later line has placed again. In its place, a new one would have no effect.
+fn is_overtaken(declared: &Declared, module: &Module) -> bool {
+    let Some(line) = declared.declaration.precedence() else { return false };
+    let later = module.directives().iter().filter(|other| other.rank > declared.rank);
+    let mut placed = later
+        .filter_map(|other| other.declaration.precedence())
+        .filter(|other| other.placement != Placement::Top);
+    placed.any(|other| other.tokens.iter().any(|token| line.tokens.contains(token)))
 }
 
 /// The module's own rules for a head that repeat an earlier one, each after the id of that.

@@ -97,7 +97,12 @@ impl Declaration {
                 let role = if matches!(symbol, Element::Name(_)) { Role::Mentions } else { Role::Names };
                 leaves(std::slice::from_ref(symbol), role, visit);
             }
-            Self::Precedence(_, tokens) => leaves(tokens, Role::Mentions, visit),
+            Self::Precedence(line) => {
+                leaves(&line.tokens, Role::Mentions, visit);
+                if let Some(anchor) = line.placement.anchor() {
+                    leaves(std::slice::from_ref(anchor), Role::Mentions, visit);
+                }
+            }
             Self::Priority(levels) => {
                 for rule in levels.iter().flat_map(|level| &level.members).flat_map(|member| &member.rules) {
                     leaves(&rule.body, Role::Mentions, visit);

@@ -196,6 +196,11 @@ impl Grammar {
         }
     }
 
+    /// No declaration so far has it, or a higher one.
+    pub fn next_id(&self) -> DeclarationId {
+        DeclarationId(self.next_id)
+    }
+
     pub(super) fn fresh_id(&mut self) -> DeclarationId {
         self.next_id += 1;
         DeclarationId(self.next_id - 1)

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHasher};
 
 use super::{
-    Attributes, Declaration, Declared, Element, Grammar, Matcher, Member, Module, Production, Rank, Role,
-    Selector, Text,
+    Attributes, Declaration, Declared, Element, Grammar, Levels, Matcher, Member, Module, PrecedenceLine,
+    Production, Rank, Role, Selector, Text,
 };
 use crate::source::{Error, Result, did_you_mean};
 
@@ -114,6 +114,31 @@ impl<'a> Scope<'a> {
             Element::Match(Matcher::Literal(text)) => alias(text).or(Some(Meaning::Literal(text))),
             _ => None,
         }
+    }
+
+    /// One element for all the ways to write a symbol.
+    pub fn symbol(&self, element: &Element) -> Element {
+        match self.meaning(element) {
+            Some(Meaning::Name(name)) => Element::Name(name.clone()),
+            Some(Meaning::Literal(text) | Meaning::Undefined(text)) => Element::literal(text.clone()),
+            None => element.clone(),
+        }
+    }
+
+    /// The declarations of precedence in order, each with its tokens as [`Self::symbol`] gives them.
+    pub fn precedence_lines(&self) -> impl Iterator<Item = (&'a Arc<Declared>, PrecedenceLine<Element>)> {
+        let directives = self.visible.iter().flat_map(|module| module.directives());
+        directives.filter_map(|declared| {
+            Some((declared, declared.declaration.precedence()?.map(|token| Some(self.symbol(token)))))
+        })
+    }
+
+    pub fn levels(&self) -> Levels<Element> {
+        let mut levels = Levels::default();
+        for (_, line) in self.precedence_lines() {
+            levels.add(&line);
+        }
+        levels
     }
 
     /// Whether two productions are one rule, in whichever form each was written.

@@ -5,8 +5,8 @@ use std::fmt::{self, Display, Formatter, Write};
 
 use super::typography::{EMPTY, with_plain_primes};
 use super::{
-    Associativity, Attributes, Declaration, EVERY_MODE, Element, Form, LAYOUT, Level, Matcher, Preference,
-    Production, Scan, Selector, Switch, Yield,
+    Associativity, Attributes, Declaration, EVERY_MODE, Element, Form, LAYOUT, Level, Matcher, Placement,
+    Preference, Production, Scan, Selector, Switch, Yield,
 };
 
 /// A name, in backquotes unless it is an identifier.
@@ -163,6 +163,9 @@ impl Production {
             changes.map(|(adds, rules)| format!("{}: {rules}", if *adds { "adds" } else { "removes" })),
         );
         marks.extend(extras.filter(|extras| extras.transforms).map(|_| "transforms".to_owned()));
+        for note in extras.iter().flat_map(|extras| &extras.notes) {
+            marks.push(format!("note: {}", Quoted(note)));
+        }
         if marks.is_empty() { text } else { format!("{text} {{{}}}", marks.join(", ")) }
     }
 }
@@ -257,9 +260,15 @@ impl Display for Declaration {
             Self::Scan(scan) => scan.fmt(f),
             Self::Restriction(symbol, matcher) => write!(f, "{symbol} -/- {matcher}"),
             Self::Priority(levels) => write!(f, "priority {}", join(levels, " > ")),
-            Self::Precedence(None, tokens) => write!(f, "precedence {{{}}}", join(tokens, ", ")),
-            Self::Precedence(Some(side), tokens) => {
-                write!(f, "precedence {{{side}: {}}}", join(tokens, ", "))
+            Self::Precedence(line) => {
+                let side = line.associativity.map_or(String::new(), |side| format!("{side}: "));
+                write!(f, "precedence {{{side}{}}}", join(&line.tokens, ", "))?;
+                match &line.placement {
+                    Placement::Top => Ok(()),
+                    Placement::Joining => f.write_str(" joining"),
+                    Placement::Above(token) => write!(f, " above {token}"),
+                    Placement::Below(token) => write!(f, " below {token}"),
+                }
             }
         }
     }

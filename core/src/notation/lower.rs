@@ -8,8 +8,8 @@ use std::collections::BTreeMap;
 use super::sdf::{self, Grain, Translation};
 use super::{eag, native, yacc};
 use crate::cfg::{
-    self, Catalog, Entry, LAST_SLOT, Lexical, Lowered, Lowering, Part, Replacements, Senses, Slot, Syntax,
-    UNTYPED_HOLE,
+    self, Catalog, Entry, LAST_SLOT, Lexical, Lowered, Lowering, Part, Replacements, Senses, Slot, Spelling,
+    Syntax, UNTYPED_HOLE,
 };
 use crate::grammar::{self, Change, Declaration, Declared, Grammar, Module, Rank, Scope, Text};
 use crate::source::{Error, Result};
@@ -112,6 +112,8 @@ impl LoweredModule {
             None => (true, self.lower_whole(&scope, catalog)?),
         };
         let mut delta = self.lowered.replace(parts, catalog);
+        // A directive may change what the module's own tool makes of the same rules.
+        delta.has_other_parts |= has_foreign;
         // What these notations say beyond the plain grammar is not compared.
         if !matches!(self.method, Method::OneByOne(_)) {
             delta.has_other_parts = true;
@@ -128,6 +130,7 @@ impl LoweredModule {
         let Whole { mut parts, sdf, affixes } =
             Whole::new(scope, Variant::PLAIN, &mut Lowering::new(scope, catalog, &mut senses))?;
         self.visible = scope.visible.iter().map(|module| module.name.clone()).collect();
+        self.lowered.cfg.spelling = spelling(scope.module);
         self.has_scanner = sdf.as_ref().is_none_or(Translation::has_scanner);
         self.is_table = sdf.as_ref().is_some_and(Translation::is_table);
         if let Some(sdf) = &sdf {
@@ -214,6 +217,7 @@ impl<'a> Whole<'a> {
         let sdf = Translation::new(variant.grain, lowering, &mut parts)?;
         if sdf.is_none() {
             parts.extend(scope.declared().map(|declared| lowering.part(declared)));
+            parts.extend(yacc::parts(scope, lowering));
             if has_affixes {
                 if scope
                     .rules()
@@ -254,6 +258,7 @@ pub fn lower_variant(
     let Whole { parts, sdf, affixes } =
         Whole::new(&scope, variant, &mut Lowering::new(&scope, catalog, &mut Senses::default()))?;
     let mut syntax = Syntax::of_parts(&module.name, parts, catalog)?;
+    syntax.spelling = spelling(module);
     if let Some(sdf) = sdf {
         sdf.annotate(&mut syntax);
     }
@@ -261,9 +266,14 @@ pub fn lower_variant(
     Ok(finished(syntax))
 }
 
+fn spelling(module: &Module) -> Option<&'static dyn Spelling> {
+    yacc::is_notation_of(module).then_some(&yacc::PlainSpelling)
+}
+
 /// Sets the properties that a module has in whichever notation it is written.
 fn finished(mut syntax: Syntax) -> Syntax {
     syntax.error_token = yacc::error_token(&syntax);
+    yacc::hide_start_rules(&mut syntax);
     syntax.read_change = Some(native::change_rules);
     syntax
 }

@@ -8,8 +8,10 @@ pub mod eag;
 mod flex;
 mod lower;
 pub mod native;
+pub mod patch;
 mod regex;
 pub mod sdf;
+mod spelling;
 pub mod yacc;
 
 use std::cell::RefCell;
@@ -18,6 +20,7 @@ use std::sync::Arc;
 
 pub use lower::{LoweredModule, SharedWork, Variant, lower, lower_variant};
 pub use regex::class_pattern;
+pub use spelling::{can_say, listing, spelled};
 
 use self::sdf::Dialect;
 use crate::grammar::{Action, Declaration, LAYOUT, Step, Text};

@@ -2,10 +2,11 @@
 
 use super::table::{conflict_counts, situation};
 use super::view::{
-    Block, Line, Style, View, abridged, capped, counted, located, number, plain, prose, some_of, styled,
-    verbatim,
+    Block, Line, Style, View, abridged, capped, counted, located, notation, number, plain, prose, some_of,
+    styled, verbatim,
 };
 use super::warnings::fix_lines;
+use crate::grammar::join;
 use crate::grammar::typography::visible;
 use crate::report::{AmbiguitySearch, Case, ConflictCounts, ConflictGroup, Conflicts, Fix, Verdict, Way};
 
@@ -50,18 +51,35 @@ fn dotted(way: &Way) -> Option<Line> {
     )
 }
 
+fn beside(fix: &Fix) -> Line {
+    fix.beside.iter().fold(Line::default(), |line, reading| {
+        line.with(Style::Faint, " and ").with(Style::Plain, abridged(reading, LONGEST))
+    })
+}
+
+fn lost(group: &ConflictGroup) -> Option<Line> {
+    let sentence = verbatim(group.lost.as_ref()?, LONGEST);
+    Some(
+        styled(Style::Bad, "Bison's parser loses valid sentences")
+            .with(Style::Faint, ", such as  ")
+            .with(Style::Plain, sentence),
+    )
+}
+
 impl View {
     pub(super) fn conflicts(&mut self, report: &Conflicts) {
         let counts =
             ConflictCounts { shift_reduce: report.shift_reduce, reduce_reduce: report.reduce_reduce };
         let table = format!(" in the LALR(1) table of {}", report.module);
         if counts.total() == 0 {
-            return self.line(styled(Style::Good, "no conflict").with(Style::Plain, table));
+            self.line(styled(Style::Good, "no conflict").with(Style::Plain, table));
+            return self.field("Bison", report.tool.as_deref().map(prose));
         }
         self.line(
             styled(Style::Notable, conflict_counts(counts))
                 .with(Style::Plain, format!("{table}, from {}", counted(report.causes, "cause"))),
         );
+        self.field("Bison", report.tool.as_deref().map(prose));
         let groups = &report.conflicts;
         let is_brief = groups.len() > IN_FULL && groups.iter().all(|group| group.cases.is_empty());
         for group in groups {
@@ -117,7 +135,9 @@ impl View {
         let place = located(group.case.ways.iter().find_map(|way| way.location.as_ref()));
         self.field(
             &group.number.to_string(),
-            [prose(&group.cause).with(Style::Faint, times).then(place), example],
+            [prose(&group.cause).with(Style::Faint, times).then(place), example]
+                .into_iter()
+                .chain(lost(group)),
         );
     }
 
@@ -151,6 +171,7 @@ impl View {
                     .chain(shown),
             );
         }
+        self.field("  default", lost(group));
         self.fixes("  fix", &group.outcomes, true);
         let line = |case: &Case| {
             let example = case.ways.iter().find_map(dotted).unwrap_or_default();
@@ -167,6 +188,11 @@ impl View {
     pub(super) fn fixes(&mut self, name: &str, fixes: &[Fix], wants_names: bool) {
         let are_alike =
             |fix: &Fix| fixes.iter().any(|other| other.reading == fix.reading && other.tree != fix.tree);
+        if fixes.len() > IN_FULL + 1
+            && fixes.iter().all(|fix| fix.declaration.lines().count() <= 2 && fix.reason.is_none())
+        {
+            return self.fixes_in_brief(name, fixes);
+        }
         for fix in fixes {
             let kept = if wants_names || fixes.iter().any(are_alike) { &fix.tree } else { &fix.reading };
             let leaves = if fix.trees == "1" {
@@ -177,8 +203,12 @@ impl View {
             let conflicts = fix
                 .conflicts
                 .map_or(String::new(), |count| format!("   {} left", counted(count, "conflict")));
-            let outcome = styled(Style::Faint, leaves)
-                .with(Style::Plain, abridged(kept, LONGEST))
+            let kept =
+                || styled(Style::Faint, leaves).with(Style::Plain, abridged(kept, LONGEST)).then(beside(fix));
+            let outcome = fix
+                .effect
+                .as_ref()
+                .map_or_else(kept, |effect| styled(Style::Faint, effect))
                 .with(Style::Faint, conflicts)
                 .with(Style::Notable, if fix.may_lose { "; may lose sentences" } else { "" });
             self.field(
@@ -186,6 +216,30 @@ impl View {
                 fix_lines(&fix.declaration).into_iter().chain([outcome]),
             );
         }
+    }
+
+    /// One line for each, where a level could stand in many places.
+    fn fixes_in_brief(&mut self, name: &str, fixes: &[Fix]) {
+        let declaration = |fix: &Fix| notation(&fix.declaration.replace('\n', "  "));
+        let width = fixes.iter().map(|fix| declaration(fix).width()).max().unwrap_or(0);
+        for fix in fixes {
+            let readings = match &fix.effect {
+                Some(effect) => styled(Style::Faint, effect),
+                None if fix.beside.is_empty() => plain(abridged(&fix.reading, LONGEST)),
+                None => plain(join(fix.beside.iter().map(|reading| abridged(reading, LONGEST)), "   ")),
+            };
+            let left = fix.conflicts.filter(|_| fix.effect.is_none() && fix.conflicts != fixes[0].conflicts);
+            let gap = " ".repeat(width - declaration(fix).width() + 2);
+            let line = declaration(fix).with(Style::Plain, gap).then(readings);
+            self.field(
+                &format!("{name} {}", fix.number),
+                [line.with(Style::Faint, left.map_or(String::new(), |count| format!("   {count} left")))],
+            );
+        }
+        let left = fixes[0].conflicts.map_or(String::new(), |count| {
+            format!("the first leaves {}, as do those with no count; ", counted(count, "conflict"))
+        });
+        self.field("  ", [styled(Style::Faint, left + "a precedence may lose sentences")]);
     }
 
     pub(super) fn ambiguity_search(&mut self, search: &AmbiguitySearch) {

@@ -3,9 +3,10 @@
 use super::scanning::lexical_conflict;
 use super::table::{conflict_counts, conflict_kinds};
 use super::view::{
-    Block, Line, Style, View, capped, counted, notation, number, plain, prose, some_of, styled, typed,
+    Block, Line, Style, View, abridged, capped, counted, notation, number, plain, prose, some_of, styled,
+    typed,
 };
-use crate::report::{Change, ChangeKind, ConflictCounts, Edit, ExampleChange, State, StateCounts};
+use crate::report::{Change, ChangeKind, ConflictCounts, Edit, ExampleChange, Regrouped, State, StateCounts};
 
 impl View {
     pub(super) fn edit(&mut self, edit: &Edit) {
@@ -60,6 +61,7 @@ impl View {
             if edit.examples.len() > 1 { "examples" } else { "example" },
             capped(examples, 8, edit.examples.len()),
         );
+        self.field("regrouped", capped(edit.regrouped.iter().map(regrouped), 8, edit.regrouped.len()));
         edit.document.iter().for_each(|change| self.document_change(change));
         self.warnings(&edit.warnings, edit.new_conflict_count > 0);
     }
@@ -179,4 +181,15 @@ fn example(example: &ExampleChange, current: &str) -> Line {
         Style::Faint,
         if example.module == current { String::new() } else { format!("   in {}", example.module) },
     )
+}
+
+/// Long trees are shown from a little before their first difference.
+fn regrouped(Regrouped { before, after, .. }: &Regrouped) -> Line {
+    const WIDTH: usize = 60;
+    let common = before.bytes().zip(after.bytes()).take_while(|(one, other)| one == other).count();
+    let start =
+        if before.len() <= WIDTH { 0 } else { before.floor_char_boundary(common.saturating_sub(WIDTH / 6)) };
+    let shown =
+        |tree: &str| format!("{}{}", if start > 0 { "…" } else { "" }, abridged(&tree[start..], WIDTH));
+    plain(shown(before)).with(Style::Faint, " → ").with(Style::Notable, shown(after))
 }

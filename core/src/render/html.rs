@@ -91,7 +91,7 @@ fn grid(rows: &[Vec<Line>], dividers: &[usize]) -> String {
 fn block(block: &Block) -> String {
     match block {
         Block::Line(one) => paragraph(&line(one)),
-        Block::Listing(all) => paragraph(&lines(all)),
+        Block::Listing(all) | Block::Verbatim(all) => paragraph(&lines(all)),
         Block::Fields(fields) => {
             table(fields.iter().map(|(name, all)| {
                 vec![line(&styled(Style::Faint, name.replace(' ', "\u{A0}"))), lines(all)]

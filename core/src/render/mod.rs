@@ -4,6 +4,7 @@
 mod conflicts;
 mod course;
 mod edit;
+mod files;
 mod fragments;
 mod html;
 mod language;
@@ -60,6 +61,8 @@ fn view(report: &Report, can_show_pictures: bool) -> View {
         Report::Watch(watch) => view.watch(watch),
         Report::Set(set) => view.settings(set),
         Report::Saved(saved) => view.saved(saved),
+        Report::Patch(patch) => view.patch(patch),
+        Report::Diagnostics(diagnostics) => view.diagnostics(diagnostics),
         Report::Help(help) => view.help(help),
         Report::Error(failure) => view.failure(failure),
     }

@@ -105,6 +105,7 @@ impl Terminal {
             Block::Diagnostic { is_error, message, place } => {
                 self.diagnostic(*is_error, message, place.as_ref())
             }
+            Block::Verbatim(lines) => self.lines(lines, ""),
             Block::Tree(nodes) => self.lines(&tree_lines(nodes), "  "),
             Block::Output(text) => printable_output(text),
             Block::Picture { .. } | Block::Gap => String::new(),

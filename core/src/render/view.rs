@@ -50,6 +50,8 @@ pub enum Block {
     Tree(Vec<(usize, Line)>),
     /// Text for programs to read, which is never wrapped or indented.
     Output(String),
+    /// The same, with styles.
+    Verbatim(Vec<Line>),
     Picture {
         picture: Picture,
         is_folded: bool,

@@ -19,9 +19,12 @@ data! {
         /// How many causes there are in all.
         pub causes: usize,
         /// The names with no definition. No sentence holds one, so the search leaves out their rules.
-pub undefined: Vec<String>,
-/// The multiple of the usual number of steps that the searches had.
+        pub undefined: Vec<String>,
+        /// The multiple of the usual number of steps that the searches had.
         pub effort: usize,
+        /// For a module in Bison's notation: how Bison's own count stands to these, if there is anything to say.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub tool: Option<String>,
     }
 
     /// The conflicts that have one cause.
@@ -43,6 +46,9 @@ pub undefined: Vec<String>,
         pub fixes: Vec<String>,
         /// What each of the fixes leaves.
         pub outcomes: Vec<Fix>,
+        /// A sentence that Bison's parser rejects, because it settles one of these conflicts by default.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub lost: Option<String>,
     }
 
     /// Two actions that compete in one state on one token.
@@ -105,6 +111,12 @@ pub undefined: Vec<String>,
         /// Why it gives the module other rules, if it does.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub reason: Option<String>,
+        /// What it does, if it is about the table and not about a text. Then `trees`, `reading` and `tree` are empty.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub effect: Option<String>,
+        /// The readings of texts with the operators on either side of a new level of precedence.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub beside: Vec<String>,
     }
 
     /// The search for an ambiguous sentence.
@@ -132,8 +144,8 @@ pub undefined: Vec<String>,
         /// What each of the fixes leaves.
         pub outcomes: Vec<Fix>,
         /// The names with no definition. No sentence holds one, so the search leaves out their rules.
-pub undefined: Vec<String>,
-/// The multiple of the usual number of steps that the search had.
+        pub undefined: Vec<String>,
+        /// The multiple of the usual number of steps that the search had.
         pub effort: usize,
     }
 }
@@ -155,4 +167,12 @@ pub enum Verdict {
     Unused,
     /// The search ran out.
     Unknown,
+}
+
+impl Way {
+    /// Its sentence, with a dot where the parser must choose.
+    pub(crate) fn dotted(&self) -> Option<String> {
+        let (before, after) = self.sentence.as_ref()?.split_at_checked(self.offset)?;
+        Some(format!("{} · {}", before.trim_end_matches(' '), after).trim_matches(' ').to_owned())
+    }
 }

@@ -20,6 +20,9 @@ data! {
         pub affected: Vec<String>,
         /// The pinned examples whose number of trees changed, and those that the edit pinned.
         pub examples: Vec<ExampleChange>,
+        /// The pinned examples that have as many trees as before, and other ones.
+        #[serde(default)]
+        pub regrouped: Vec<Regrouped>,
         /// What changed for the open document, if anything did.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub document: Option<super::DocumentChange>,
@@ -105,6 +108,18 @@ data! {
         /// The count before; `None` if this edit pinned it.
         pub before: Option<String>,
         /// The count after; `unknown` if the parse passed a limit.
+        pub after: String,
+    }
+
+    /// A pinned example that an edit has given another tree.
+    pub struct Regrouped {
+        /// The text.
+        pub text: String,
+        /// The module that parses it.
+        pub module: String,
+        /// A tree that it had, as in a parse's `readings`. If only names differ, those stand before the brackets.
+        pub before: String,
+        /// One that it has now.
         pub after: String,
     }
 

@@ -20,7 +20,7 @@ data! {
     pub struct ModuleListing {
         /// The module.
         pub name: String,
-        /// One declaration a line, as `:save` writes them.
+        /// In the module's notation, as the prompt takes them.
         pub lines: Vec<String>,
     }
 

@@ -5,6 +5,7 @@ mod ambiguity;
 mod beyond;
 mod course;
 mod edit;
+mod files;
 mod fragments;
 mod grammar;
 mod language;
@@ -22,7 +23,8 @@ pub use crate::source::{Excerpt, Location, Place};
 pub use ambiguity::{AmbiguitySearch, Case, ConflictGroup, Conflicts, Fix, Verdict, Way};
 pub use beyond::{Affixes, GrammarChange};
 pub use course::{Classify, Derivations, Form, Sets, Step, Trace};
-pub use edit::{Cause, Change, ChangeKind, Edit, ExampleChange, RuleCounts, StateCounts, Warning};
+pub use edit::{Cause, Change, ChangeKind, Edit, ExampleChange, Regrouped, RuleCounts, StateCounts, Warning};
+pub use files::{Diagnostic, Diagnostics, Note, Patch, Severity};
 pub use fragments::{Continuations, Document, DocumentChange, Region, Substring, Templates, Text};
 pub use grammar::{Check, Finding, ModuleListing, ModuleSummary, Modules, Rules};
 pub use language::{Diff, Part, Sentences, Split, Surplus};
@@ -125,6 +127,10 @@ reports! {
     Set(Set),
     /// `:save`.
     Saved(Saved),
+    /// `:patch`.
+    Patch(Patch),
+    /// `gramlab check`.
+    Diagnostics(Diagnostics),
     /// `:help`.
     Help(Help),
     /// Anything wrong.
@@ -132,13 +138,14 @@ reports! {
 }
 
 impl Report {
-    /// Whether this is an error, or a failed assertion or test. A text that a parse rejects is an answer.
+    /// Whether this is an error, a failed assertion or test, or a check with errors. A text that a parse rejects is an answer.
     pub fn is_failure(&self) -> bool {
         matches!(
             self,
             Self::Error(_)
                 | Self::Assert(Assert { passed: false, .. })
                 | Self::Tests(Tests { failed: 1.., .. })
+                | Self::Diagnostics(Diagnostics { errors: 1.., .. })
         )
     }
 

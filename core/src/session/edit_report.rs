@@ -6,13 +6,14 @@ use super::Session;
 use super::numbered::{NumberedStates, state_report};
 use crate::analysis::{self, Change};
 use crate::cfg::{Item, RuleKey, SymbolId};
-use crate::grammar::{Declaration, Form, Name, join};
+use crate::grammar::{Declaration, Form, Grammar, Name, Scope, join};
+use crate::notation::{spelled, yacc};
 use crate::report::{
     self, Cause, ChangeKind, ConflictCounts, Edit, ExampleChange, Picture, RuleCounts, State, StateCounts,
     Warning,
 };
 use crate::table::{Difference, RuleSet};
-use crate::workspace::{self, Names, NewConflict, Outcome, Recount};
+use crate::workspace::{self, Names, NewConflict, Outcome, Recount, Regrouping};
 
 // What an edit shows whole. More than this is summarised.
 const DECLARATIONS: usize = 12;
@@ -57,8 +58,9 @@ impl Session {
             conflicts: outcome.conflicts.map(counts),
             affected: outcome.affected.iter().map(ToString::to_string).collect(),
             examples: outcome.examples.iter().map(example).collect(),
+            regrouped: outcome.regrouped.iter().map(regrouped).collect(),
             document: None,
-            changes: changes.iter().take(DECLARATIONS).map(change).collect(),
+            changes: changes.iter().take(DECLARATIONS).map(|own| change(own, self.grammar())).collect(),
             change_count: changes.len(),
             changed_states: changed_states(difference, &names, &self.workspace.shared_graph().rules),
             cause: cause(difference, &names),
@@ -145,10 +147,14 @@ fn counts(
     ConflictCounts { shift_reduce, reduce_reduce }
 }
 
-fn change(change: &Change) -> report::Change {
-    let text = change
-        .declaration()
-        .map_or_else(|| format!("module {}", Name(&change.module)), Declaration::to_string);
+fn change(change: &Change, grammar: &Grammar) -> report::Change {
+    let text = match (change.declaration(), grammar.find(&change.module)) {
+        (Some(declaration), Some(module)) if yacc::is_notation_of(module) => {
+            spelled(declaration, &Scope::new(grammar, module))
+        }
+        (Some(declaration), _) => declaration.to_string(),
+        (None, _) => format!("module {}", Name(&change.module)),
+    };
     let kind = match change.kind {
         analysis::ChangeKind::Added => ChangeKind::Added,
         analysis::ChangeKind::Removed => ChangeKind::Removed,
@@ -160,6 +166,11 @@ fn change(change: &Change) -> report::Change {
 fn example(Recount { pin, before }: &Recount) -> ExampleChange {
     let (text, module) = (pin.example.text.to_string(), pin.module().to_owned());
     ExampleChange { text, module, before: before.clone(), after: pin.trees.clone() }
+}
+
+fn regrouped(Regrouping { pin, trees }: &Regrouping) -> report::Regrouped {
+    let [before, after] = trees.clone();
+    report::Regrouped { text: pin.example.text.to_string(), module: pin.module().to_owned(), before, after }
 }
 
 fn changed_states(difference: &Difference, names: &Names<'_>, rules: &RuleSet) -> Vec<State> {

@@ -117,7 +117,7 @@ impl Session {
         let examples: Vec<Example> = copy.workspace.pins().iter().map(|pin| pin.example.clone()).collect();
         let outcome = self.workspace.apply(Delta::between(self.grammar(), copy.grammar()), &examples)?;
         let before = self.origins.adopt(copy.origins);
-        self.written = copy.written;
+        (self.written, self.loaded) = (copy.written, copy.loaded);
         if !outcome.delta.is_idle() {
             self.workspace.record(&outcome.delta);
             self.origins.record(before);

@@ -11,10 +11,10 @@ use super::origins::Origin;
 use super::pictures;
 use super::script::{Context, Script, Statement};
 use crate::notation::native::Habit;
-use crate::notation::{Companions, Notation, Reading};
+use crate::notation::{Companions, Notation, Reading, yacc};
 use crate::report::{Report, Reports, Warning};
 use crate::source::{Decoded, Error, Result, Source, decode};
-use crate::workspace::{Direction, Pin};
+use crate::workspace::Direction;
 
 /// A text for [`Session::run`], with how to run it.
 #[derive(Clone, Copy, Debug)]
@@ -68,6 +68,14 @@ impl<'a> Input<'a> {
     /// Looks for a file's imports in this folder too.
     pub fn path(self, folder: impl Into<Option<&'a Path>>) -> Self {
         Self { path: folder.into(), ..self }
+    }
+
+    /// What diagnostics call it.
+    pub(super) fn name(&self) -> String {
+        match self.content {
+            Content::File(path) => path.display().to_string(),
+            _ => self.title.unwrap_or("input").to_owned(),
+        }
     }
 
     /// Goes on with the next statement after an error.
@@ -261,7 +269,10 @@ impl Session {
                 Statement::Call(mut call, rest, dialect) => {
                     (call.folder, call.is_repeat) = (frame.folder, frame.is_repeat);
                     let manner = |session: &Self| {
-                        (Habit::of(session.grammar().current_module()), session.workspace.budget.limits.input)
+                        let module = session.grammar().current_module();
+                        // Bison's lines are read with the tokens and aliases of their module.
+                        let bison = yacc::is_notation_of(module).then(|| module.name.clone());
+                        (Habit::of(module), bison, session.workspace.budget.limits.input)
                     };
                     let before = manner(self);
                     let ending = self.call(&call, frame, run).map_err(|error| error.at(call.span))?;
@@ -284,6 +295,11 @@ impl Session {
 
     fn call(&mut self, call: &Call<'_>, frame: Frame<'_>, run: &mut Run<'_>) -> Result<Ending> {
         self.workspace.budget.check()?;
+        let writes = matches!(call.command.name, "save" | "export" | "write" | "patch" | "watch")
+            || call.option("--output").is_some();
+        if writes && self.writes_no_file {
+            return Ok(Ending::Done);
+        }
         let outcome = (call.command.run)(self, call);
         run.guesses.extend(call.guess.take());
         let mut outcome = match outcome? {
@@ -310,7 +326,7 @@ impl Session {
             Outcome::Effect(Effect::Redo) => self.travel(Direction::Redo)?.into(),
             Outcome::Effect(Effect::Pin(example, report)) => {
                 let cell = if let Some(Origin::Cell(id)) = frame.origin { Some(id.clone()) } else { None };
-                self.workspace.pin(Pin { example, trees: report.trees.clone(), cell });
+                self.workspace.pin(example, cell)?;
                 self.write_journal(None);
                 Report::Parse(*report)
             }

@@ -3,12 +3,15 @@
 use std::sync::Arc;
 
 use super::Session;
+use super::bison::comparison;
+use crate::analysis::bison::losses;
 use crate::analysis::{
-    self, Cause, ConflictSearch, FixSearch, Fork, Group, Sample, Verdict, hidden_in, reason,
+    self, Cause, ConflictSearch, FixSearch, Fork, Group, Sample, Verdict, hidden_in, reason, rivalry,
 };
 use crate::cfg::{RuleId, SymbolId, SymbolKind, Syntax};
 use crate::forest::Trees;
 use crate::grammar::Form;
+use crate::notation::yacc::is_action;
 use crate::report::{self, Case, ConflictGroup, Conflicts, Fix, Location, Way};
 use crate::source::{Error, Result};
 use crate::table::Automaton;
@@ -21,6 +24,8 @@ const CAUSES: usize = 30;
 const SHORT_TEXT: usize = 60;
 /// For how many of a group's conflicts a fix must keep the shortest sentence of each way.
 const WITNESSED: usize = 24;
+/// For how many of them a sentence is found that shows where a new level stands.
+const SAMPLED: usize = 64;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Selection {
@@ -31,6 +36,11 @@ pub enum Selection {
 
 /// The fixes that `:fix` takes, and the syntax that they were tried on.
 pub type Offer = Option<(Arc<Syntax>, Vec<String>)>;
+
+/// The steps of one of some searches.
+pub fn share(steps: usize, searches: usize) -> usize {
+    steps / searches.clamp(SEARCHES[0], SEARCHES[1])
+}
 
 pub fn spelled(syntax: &Syntax, symbols: &[SymbolId]) -> String {
     symbols.iter().map(|&symbol| syntax.spell(symbol, Form::Textbook)).collect::<Vec<_>>().join(" ")
@@ -47,19 +57,36 @@ pub fn undefined(syntax: &Syntax) -> Vec<String> {
 
 /// Numbers the fixes after those that are on offer already.
 pub fn offered(fixes: Vec<analysis::Fix>, offer: &mut Vec<String>) -> (Vec<String>, Vec<Fix>) {
-    let fix = |analysis::Fix { text, count, is_precedence, reading, tree, conflicts, reason, .. }| {
-        offer.push(text.clone());
+    let fix = |analysis::Fix {
+                   text,
+                   count,
+                   is_precedence,
+                   reading,
+                   tree,
+                   conflicts,
+                   reason,
+                   effect,
+                   beside,
+                   ..
+               }| {
+        // Several causes may share one that is about the whole table.
+        let known = offer.iter().position(|other| effect.is_some() && *other == text);
+        if known.is_none() {
+            offer.push(text.clone());
+        }
         (
             text.clone(),
             Fix {
-                number: offer.len(),
+                number: known.map_or(offer.len(), |at| at + 1),
                 declaration: text,
-                trees: count.to_string(),
+                trees: count.map_or(String::new(), |count| count.to_string()),
                 may_lose: is_precedence,
                 reading,
                 tree,
                 conflicts,
                 reason,
+                effect,
+                beside,
             },
         )
     };
@@ -75,6 +102,7 @@ impl Session {
     ) -> Result<Conflicts> {
         let counted = self.workspace.conflicts(module)?;
         let syntax = &self.workspace.syntax(module).clone();
+        let bison = self.bison_table_if_any(module)?;
         let mut report = Conflicts {
             module: syntax.module.to_string(),
             shift_reduce: counted.shift_reduce,
@@ -83,6 +111,7 @@ impl Session {
             causes: 0,
             undefined: undefined(syntax),
             effort,
+            tool: bison.as_deref().and_then(|table| comparison(table, counted)),
         };
         let Some(start) = syntax.start.filter(|_| counted.total() > 0) else { return Ok(report) };
         let mut search =
@@ -96,24 +125,36 @@ impl Session {
                 return Err(Error::new(format!("there is no cause {number}; the last is {}", groups.len())));
             }
         };
-        let steps = |searches: usize| {
-            effort * self.workspace.budget.limits.search / searches.clamp(SEARCHES[0], SEARCHES[1])
-        };
+        let steps = |searches: usize| effort * share(self.workspace.budget.limits.search, searches);
         let (group_steps, case_steps) =
             (steps(chosen.len()), steps(groups[chosen.clone()].iter().map(|group| group.forks.len()).sum()));
         let (mut fix_search, mut offer) =
             (FixSearch::new(self.grammar(), self.workspace.trial_parser(syntax)?)?, Vec::new());
         let location =
             |rule: RuleId| self.workspace.rule_location(module, syntax.rules.get(rule.index())?.key);
-        for (number, group) in (chosen.start + 1..).zip(&groups[chosen]) {
+        let lost = match &bison {
+            Some(table) => losses(table, &mut search, &groups[chosen.clone()], group_steps)?,
+            None => vec![None; chosen.len()],
+        };
+        for ((number, group), lost) in (chosen.start + 1..).zip(&groups[chosen]).zip(lost) {
             let (whole, fork) = case(&mut search, &group.forks, group_steps, &location)?;
             let forks = group.forks.chunks(1).filter(|_| selection != Selection::First);
             let cases = forks
                 .map(|fork| Ok(case(&mut search, fork, case_steps, &location)?.0))
                 .collect::<Result<_>>()?;
             let example = whole.example.as_ref().filter(|_| whole.ambiguous);
-            let fixes = example
+            let mut fixes = example
                 .map_or(Ok(Vec::new()), |text| mend(&mut fix_search, &mut search, (group, fork), text))?;
+            if let Some(table) = bison.as_ref().filter(|table| group.forks.iter().any(|fork| table.has(fork)))
+            {
+                if whole.verdict == report::Verdict::Lalr {
+                    fixes.extend(fix_search.other_method()?);
+                }
+                if !whole.ambiguous {
+                    fixes.extend(fix_search.inlinings(group, counted.total())?);
+                }
+                fixes.extend(analysis::Fix::expecting(table));
+            }
             let (fixes, outcomes) = offered(fixes, &mut offer);
             let mut tokens: Vec<SymbolId> = group.forks.iter().map(|fork| fork.token).collect();
             tokens.sort_unstable();
@@ -129,6 +170,7 @@ impl Session {
                 cases,
                 fixes,
                 outcomes,
+                lost,
             });
         }
         self.offer = Some((syntax.clone(), offer));
@@ -172,11 +214,32 @@ pub fn mend(
     for fork in group.forks.chunks(1).take(WITNESSED) {
         witnesses.extend(search.examples(fork, steps)?.1.into_iter().flatten().map(|sample| sample.text));
     }
+    let mut samples: Vec<(_, String)> = Vec::new();
+    let (syntax, mut seen) = (search.automaton().syntax.clone(), Vec::new());
+    for (fork, (rule, token)) in
+        group.forks.iter().filter(|_| fix_search.is_bison()).filter_map(|fork| Some((fork, rivalry(fork)?)))
+    {
+        // One is enough for each level that an unranked rule or token meets.
+        let kind = match (syntax.rule(rule).precedence, syntax.symbol(token).precedence) {
+            (Some(ranked), None) => (ranked.level, Ok(token)),
+            (None, Some(ranked)) => (ranked.level, Err(rule)),
+            _ => continue,
+        };
+        if !seen.contains(&kind) && seen.len() < SAMPLED {
+            seen.push(kind);
+            samples.extend(
+                search
+                    .sentences_by(fork, fork.ways[0], 1, steps)?
+                    .pop()
+                    .map(|sample| ((rule, token), sample.text)),
+            );
+        }
+    }
     let automaton = search.automaton();
-    fix_search.fixes(automaton.start, text, Some(&Cause { group, fork, automaton, witnesses }))
+    fix_search.fixes(automaton.start, text, Some(&Cause { group, fork, automaton, witnesses, samples }))
 }
 
-fn cause(group: &Group, automaton: &Automaton) -> String {
+pub fn cause(group: &Group, automaton: &Automaton) -> String {
     let syntax = &automaton.syntax;
     let rules: Vec<String> =
         group.forks[0].rules().map(|rule| format!("`{}`", syntax.spell_rule(rule, None))).collect();
@@ -193,12 +256,18 @@ fn cause(group: &Group, automaton: &Automaton) -> String {
     }
     match group.operators_of {
         Some(head) => reason(syntax, head, &[]),
+        None if let Some(action) =
+            group.forks[0].rules().find(|&rule| is_action(&syntax.symbol(syntax.rule(rule).head).name)) =>
+        {
+            let action = syntax.spell(syntax.rule(action).head, Form::Ebnf);
+            format!("the action `{action}` must run before the parser can know that it is in that rule")
+        }
         None if rules.len() > 1 => format!("{} can end at the same place", rules.join(" and ")),
         None => format!("{} may end or go on", rules[0]),
     }
 }
 
-fn case(
+pub fn case(
     search: &mut ConflictSearch,
     forks: &[Fork],
     steps: usize,

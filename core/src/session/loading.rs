@@ -8,13 +8,14 @@ use rustc_hash::FxBuildHasher;
 
 use super::Session;
 use super::evaluate::{Ending, Frame, Run};
+use super::loaded::LoadedFile;
 use super::origins::Origin;
 use super::script::{Script, Statement};
 use super::watching::stamp;
-use crate::grammar::Action;
+use crate::grammar::{Action, Declaration, Step};
 use crate::notation::native::FORMAT;
 use crate::notation::sdf::binary_format;
-use crate::notation::{Companions, Notation, Reading, detect};
+use crate::notation::{Companions, Notation, Reading, detect, yacc};
 use crate::report::Warning;
 use crate::source::{Decoded, Error, Result, Source, did_you_mean, first_bytes, read_file};
 
@@ -134,13 +135,44 @@ impl Session {
             run.guesses.push(Warning::new(guess.message(&file), None));
         }
         given.used.replace(companions.used.borrow().clone());
-        Ok(self.load_script(
-            script,
-            identity,
-            &companions.used.borrow(),
-            Frame { source, kept: Some((&name, &text)), folder: path.parent(), origin: None, is_repeat },
-            run,
-        ))
+        let steps = || script.readings().flat_map(|reading| &reading.steps);
+        let opening = |step: &Step| {
+            if let Action::Open(module) = &step.action {
+                Some((module.clone(), step.span.start))
+            } else {
+                None
+            }
+        };
+        let fills_module = steps().any(|step| step.action == Action::Clear);
+        let is_bison =
+            steps().take(3).any(|step| step.action == Action::declare(Declaration::of(yacc::Marker)));
+        let mut file = LoadedFile {
+            path: path.clone(),
+            lexer: given.lexer.clone(),
+            identity: identity.clone(),
+            origin: self.origin_of(&script, &identity),
+            text: text.clone(),
+            notation: match notation {
+                _ if fills_module => {
+                    Some(Notation::Yacc).filter(|_| is_bison && !text.trim_start().starts_with("%%yacc"))
+                }
+                None | Some(Notation::Native) => Some(Notation::Native),
+                Some(_) => None,
+            },
+            current: [self.grammar().current.clone(), self.grammar().current.clone()],
+            openings: steps().filter_map(opening).collect(),
+            own: Vec::new(),
+            others: Vec::new(),
+        };
+        let (first_new, depth) = (self.grammar().next_id(), self.workspace.undo_depth());
+        let frame =
+            Frame { source, kept: Some((&name, &text)), folder: path.parent(), origin: None, is_repeat };
+        let ending = self.load_script(script, identity, &companions.used.borrow(), frame, run);
+        if self.workspace.undo_depth() > depth {
+            file.current[1] = self.grammar().current.clone();
+            self.note_loaded(file, first_new);
+        }
+        Ok(ending)
     }
 
     pub(super) fn load_example(&mut self, example: &BuiltIn, is_repeat: bool, run: &mut Run<'_>) -> Ending {
@@ -159,6 +191,12 @@ impl Session {
         self.load_script(script, example.name.into(), &[], frame, run)
     }
 
+    fn origin_of(&self, script: &Script<'_>, identity: &Path) -> Origin {
+        let first_step = script.readings().find_map(|reading| reading.steps.first());
+        let names_its_module = first_step.is_some_and(|step| matches!(step.action, Action::Open(_)));
+        Origin::File(identity.to_owned(), (!names_its_module).then(|| self.grammar().current.clone()))
+    }
+
     fn load_script<'a>(
         &mut self,
         mut script: Script<'a>,
@@ -171,10 +209,7 @@ impl Session {
             .hash_one((frame.source.text, companions.iter().map(|path| stamp(path)).collect::<Vec<_>>()));
         // An unchanged cell that loads a file still picks up changes to the file.
         let is_repeat = frame.is_repeat && self.origins.files.get(&identity) == Some(&hash);
-        let first_step = script.readings().find_map(|reading| reading.steps.first());
-        let names_its_module = first_step.is_some_and(|step| matches!(step.action, Action::Open(_)));
-        let origin =
-            Origin::File(identity.clone(), (!names_its_module).then(|| self.grammar().current.clone()));
+        let origin = self.origin_of(&script, &identity);
         if script.statements.is_empty() {
             script.statements.push(Ok(Statement::Edit(Reading::default(), None)));
         }

@@ -4,10 +4,12 @@
 mod ambiguity;
 mod api;
 mod beyond;
+mod bison;
 mod call;
 mod commands;
 mod completion;
 mod continuations;
+mod diagnosing;
 mod doubts;
 mod edit_report;
 mod editing;
@@ -15,11 +17,13 @@ mod evaluate;
 mod explaining;
 mod journal;
 mod lexical;
+mod loaded;
 mod loading;
 mod numbered;
 mod open_document;
 mod origins;
 mod parsing;
+mod patching;
 mod pictures;
 mod script;
 mod suites;
@@ -27,6 +31,7 @@ mod syntax_error;
 mod watching;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 pub use completion::Completions;
 pub use evaluate::{Ending, Input, Readiness};
@@ -52,11 +57,14 @@ pub struct Session {
     has_pictures: bool,
     /// Whether its edits are to be added up to one, so that the warnings of each alone do not count.
     is_draft: bool,
+    /// Whether the commands that write a file are skipped.
+    writes_no_file: bool,
     /// What relative paths start from.
     folder: PathBuf,
     last_rule: LastRule,
     written: WrittenLines,
     offer: explaining::Offer,
+    loaded: Vec<Arc<loaded::LoadedFile>>,
     watched: Vec<watching::Watched>,
     /// The files that are being loaded, outermost first.
     loading: Vec<PathBuf>,
@@ -71,6 +79,8 @@ impl Default for Session {
             journal: journal::Slot::default(),
             has_pictures: true,
             is_draft: false,
+            writes_no_file: false,
+            loaded: Vec::new(),
             folder: PathBuf::new(),
             last_rule: None,
             written: WrittenLines::default(),

@@ -103,6 +103,16 @@ impl Origins {
         self.history[Direction::Redo as usize].clear();
     }
 
+    pub fn join_last_edits(&mut self) {
+        let edits = &mut self.history[Direction::Undo as usize];
+        let (Some(last), Some(earlier)) = (edits.pop(), edits.last_mut()) else { return };
+        for (origin, declared) in last {
+            if earlier.iter().all(|(other, _)| *other != origin) {
+                earlier.push((origin, declared));
+            }
+        }
+    }
+
     pub fn forget_history(&mut self) {
         self.history = Default::default();
     }

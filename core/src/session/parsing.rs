@@ -14,7 +14,7 @@ use crate::forest::{self, Count, Kind, Trees};
 use crate::notation::Variant;
 use crate::notation::sdf::{Dialect, Grain, Provenance};
 use crate::parse::{Measures, Outcome, Transformation, Transformer};
-use crate::report::{Ambiguity, Hole, Parse, Stats, Tree, TreeEntry, Warning};
+use crate::report::{Ambiguity, Hole, Parse, Stats, SyntaxError, Tree, TreeEntry, Warning};
 
 use crate::source::{Activity, Budget, Decoded, Error, Result, Source, decode, read_file};
 
@@ -39,6 +39,7 @@ pub struct Request<'a> {
     has_holes: bool,
     has_stats: bool,
     only_recognises: bool,
+    resolves: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -64,6 +65,7 @@ impl<'a> Request<'a> {
             has_holes: false,
             has_stats: false,
             only_recognises: false,
+            resolves: false,
         }
     }
 
@@ -116,6 +118,12 @@ impl<'a> Request<'a> {
     pub fn recognize(self, only_recognises: bool) -> Self {
         Self { only_recognises, ..self }
     }
+
+    /// Gives just the tree, or the rejection, that the parser of the grammar's own tool gives. A text from which that
+    /// parser recovers is accepted, and has [`Parse::errors`] too.
+    pub fn resolve(self, resolves: bool) -> Self {
+        Self { resolves, ..self }
+    }
 }
 
 impl<'a> Content<'a> {
@@ -139,6 +147,9 @@ pub(super) struct Parsed<'a> {
     pub trees: Option<Trees>,
     pub text: Cow<'a, str>,
 }
+
+/// What a parser has found: also its errors with whether there are more, and the name of its start symbol.
+pub(super) type Found = (Outcome, (Vec<SyntaxError>, bool), String);
 
 pub(super) fn check_format(format: Option<&str>) -> Result<()> {
     let Some(unknown) = format.filter(|format| !FORMATS.contains(format)) else { return Ok(()) };
@@ -171,19 +182,32 @@ impl Session {
                 .hint("`--format ast` and `--format json` have one"));
         }
         let has_holes = request.has_holes || has_sdf_hole(self.workspace.syntax(module), &text);
+        let mut warnings = Vec::new();
         let (Outcome { accepted, mut trees, measures, rewrites, .. }, (mut errors, more_errors), symbol) =
-            self.workspace.with_parser(module, request.symbol, Variant { grain, has_holes }, |parser| {
-                let (syntax, start) = (parser.table.syntax().clone(), parser.table.start());
-                let outcome = match syntax.is_context_free() {
-                    true => parser.outcome(&text, !request.only_recognises, request.has_stats)?,
-                    false => parser.outcome_beyond(&text, request.has_stats, transformer)?,
-                };
-                let errors = match outcome.accepted {
-                    true => Default::default(),
-                    false => syntax_errors(parser, &outcome.errors, source)?,
-                };
-                Ok((outcome, errors, syntax.symbol(start).name.to_string()))
-            })?;
+            if request.resolves {
+                if has_holes || request.has_stats {
+                    return Err(Error::new("`--resolve` goes neither with `--holes` nor with `--stats`"));
+                }
+                self.resolved(module, request.symbol, source, &mut warnings)?
+            } else {
+                self.workspace.with_parser(
+                    module,
+                    request.symbol,
+                    Variant { grain, has_holes },
+                    |parser| {
+                        let (syntax, start) = (parser.table.syntax().clone(), parser.table.start());
+                        let outcome = match syntax.is_context_free() {
+                            true => parser.outcome(&text, !request.only_recognises, request.has_stats)?,
+                            false => parser.outcome_beyond(&text, request.has_stats, transformer)?,
+                        };
+                        let errors = match outcome.accepted {
+                            true => Default::default(),
+                            false => syntax_errors(parser, &outcome.errors, source)?,
+                        };
+                        Ok((outcome, errors, syntax.symbol(start).name.to_string()))
+                    },
+                )?
+            };
         if let Some((guess, first)) = guess.as_ref().zip(errors.first_mut()) {
             first.help.get_or_insert_with(|| guess.message.clone());
         }
@@ -217,7 +241,7 @@ impl Session {
             tree: None,
             visible_readings: Vec::new(),
             contrast: Vec::new(),
-            warnings: Vec::from_iter(guess),
+            warnings: guess.into_iter().chain(warnings).collect(),
             pinned: false,
             fixes: Vec::new(),
             outcomes: Vec::new(),

@@ -64,8 +64,15 @@ impl Error {
     }
 
     /// Says in which notation a text was being read, where that was a guess.
-    pub(crate) fn in_notation(mut self, name: &str) -> Self {
-        self.0.message = format!("read as {name}: {}", self.0.message);
+    pub(crate) fn in_notation(self, name: &str) -> Self {
+        self.about(&format!("read as {name}"))
+    }
+
+    /// Puts what was being done before the cause.
+    pub(crate) fn about(mut self, task: &str) -> Self {
+        if !self.0.interrupted {
+            self.0.message = format!("{task}: {}", self.0.message);
+        }
         self
     }
 

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use tempfile::NamedTempFile;
 
 use super::{Error, InputLimits, Result, Span};
 
@@ -48,7 +49,10 @@ impl Guess {
 
 /// Reads a text file in any common encoding.
 pub fn read_file(path: &Path) -> Result<Decoded> {
-    let fail = |cause: String| Error::new(format!("cannot read {}: {cause}", path.display()));
+    decode(read_bytes(path)?).map_err(|cause| cause.about(&format!("cannot read {}", path.display())))
+}
+
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let read = || -> io::Result<Vec<u8>> {
         let file = File::open(path)?;
         let length = Some(file.metadata()?.len())
@@ -58,8 +62,7 @@ pub fn read_file(path: &Path) -> Result<Decoded> {
         file.take(max_bytes() + 1).read_to_end(&mut bytes)?;
         Ok(bytes)
     };
-    let bytes = read().map_err(|cause| fail(describe(&cause)))?;
-    decode(bytes).map_err(|cause| fail(cause.message().to_owned()))
+    read().map_err(|cause| Error::new(format!("cannot read {}: {}", path.display(), describe(&cause))))
 }
 
 /// Enough of a regular file to tell its format; nothing if it cannot be read.
@@ -78,7 +81,7 @@ pub fn decode(bytes: Vec<u8>) -> Result<Decoded> {
     if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
         return Err(Error::new("it is UTF-32; save it as UTF-8"));
     }
-    let (encoding, mark, bytes) = match Encoding::for_bom(&bytes).or_else(|| unmarked_utf16(&bytes)) {
+    let (encoding, mark, bytes) = match unicode_encoding(&bytes) {
         Some((encoding, mark)) => (encoding, mark, bytes),
         None => match String::from_utf8(bytes) {
             Ok(text) => return Ok(Decoded { text, guess: None }),
@@ -96,6 +99,17 @@ pub fn decode(bytes: Vec<u8>) -> Result<Decoded> {
         None if encoding == UTF_8 => Ok(with_stray_bytes(&bytes[mark..])),
         None => Err(Error::new(format!("it is not valid {} text", encoding.name()))),
     }
+}
+
+/// One that shows in the first bytes, with the length of its mark.
+fn unicode_encoding(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
+    Encoding::for_bom(bytes).or_else(|| unmarked_utf16(bytes))
+}
+
+/// The one that [`decode`] takes, with the length of its mark.
+pub(super) fn encoding_of(bytes: &[u8]) -> (&'static Encoding, usize) {
+    unicode_encoding(bytes)
+        .unwrap_or_else(|| (if str::from_utf8(bytes).is_ok() { UTF_8 } else { legacy_encoding(bytes) }, 0))
 }
 
 /// UTF-8, into which an editor or a paste has put bytes of a code page.
@@ -147,26 +161,49 @@ fn legacy_encoding(bytes: &[u8]) -> &'static Encoding {
     detector.guess(None, Utf8Detection::Deny)
 }
 
-/// Writes beside the file and renames, so that a failure leaves the old file whole.
-pub fn write_file(path: &Path, text: &str) -> Result<()> {
-    let write = || -> io::Result<()> {
-        let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let existing = fs::metadata(&path).ok();
-        if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-            return fs::write(&path, text);
+fn unwritable(path: &Path, cause: &io::Error) -> Error {
+    Error::new(format!("cannot write {}: {}", path.display(), describe(cause)))
+}
+
+/// The new content of a file, written beside it. Renaming that puts it in place whole or not at all.
+pub struct Replacement {
+    path: PathBuf,
+    draft: NamedTempFile,
+}
+
+impl Replacement {
+    /// For a file that its owner lets be changed.
+    pub fn prepare(path: &Path, bytes: &[u8]) -> Result<Self> {
+        if fs::metadata(path).is_ok_and(|existing| existing.permissions().readonly()) {
+            return Err(unwritable(path, &io::Error::other("it is read-only")));
         }
+        Self::beside(path, bytes).map_err(|cause| unwritable(path, &cause))
+    }
+
+    fn beside(path: &Path, bytes: &[u8]) -> io::Result<Self> {
+        let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
         let mut draft = tempfile::Builder::new()
             .make_in(folder.unwrap_or(Path::new(".")), |draft| File::create_new(draft))?;
-        if let Some(existing) = existing {
+        if let Ok(existing) = fs::metadata(&path) {
             draft.as_file().set_permissions(existing.permissions())?;
         }
-        draft.write_all(text.as_bytes())?;
+        draft.write_all(bytes)?;
         draft.as_file().sync_all()?;
-        draft.persist(&path)?;
-        Ok(())
-    };
-    write().map_err(|cause| Error::new(format!("cannot write {}: {}", path.display(), describe(&cause))))
+        Ok(Self { path, draft })
+    }
+
+    pub fn commit(self) -> Result<()> {
+        self.draft.persist(&self.path).map(drop).map_err(|failure| unwritable(&self.path, &failure.error))
+    }
+}
+
+/// A failure leaves the old file whole.
+pub fn write_file(path: &Path, text: &str) -> Result<()> {
+    if fs::metadata(path).is_ok_and(|existing| !existing.is_file()) {
+        return fs::write(path, text).map_err(|cause| unwritable(path, &cause));
+    }
+    Replacement::beside(path, text.as_bytes()).map_err(|cause| unwritable(path, &cause))?.commit()
 }
 
 /// Copies a file to `FILE.bak` if it exists, has content, and `is_precious` says so of that content.
@@ -175,8 +212,7 @@ pub fn back_up(path: &Path, is_precious: impl Fn(&[u8]) -> bool) -> Result<Optio
         return Ok(None);
     }
     let backup = path.with_added_extension("bak");
-    let failed = |cause| Error::new(format!("cannot write {}: {}", backup.display(), describe(&cause)));
-    fs::copy(path, &backup).map_err(failed)?;
+    fs::copy(path, &backup).map_err(|cause| unwritable(&backup, &cause))?;
     Ok(Some(backup))
 }
 

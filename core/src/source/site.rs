@@ -54,6 +54,11 @@ impl Site {
         Some(Self { source: self.source.clone(), span: span.clone() })
     }
 
+    /// Whether it is in this very reading of a text.
+    pub fn is_in(&self, text: &Arc<str>) -> bool {
+        Arc::ptr_eq(&self.source.text, text)
+    }
+
     pub fn location(&self) -> Location {
         let SourceText { name, text, line_starts, .. } = &*self.source;
         let starts = line_starts.get_or_init(|| lines(text).map(|line| line.start).collect());

@@ -1,5 +1,5 @@
 //! One module's own LR table written out in full, with its states numbered as textbooks number them.
-//! LR(0), SLR(1), LALR(1) and canonical LR(1) all give this type. It is for reading and searching;
+//! LR(0), SLR(1), LALR(1), IELR(1) and canonical LR(1) all give this type. It is for reading and searching;
 //! parsers use [`Rows`](super::Rows).
 
 use std::cell::OnceCell;
@@ -9,7 +9,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::actions::Actions;
-use super::{Graph, Reachable, Resolver, StateId, Tables, canonical};
+use super::{Graph, Reachable, Resolver, StateId, Tables, canonical, ielr};
 use crate::cfg::{Catalog, Item, RuleId, SymbolId, Syntax};
 use crate::source::{Budget, Result};
 use crate::support::{Lists, id};
@@ -27,6 +27,7 @@ pub enum Method {
     Lr0,
     Slr,
     Lalr,
+    Ielr,
     Lr1,
     /// As parsers have it: LALR(1), but a state that can only reduce does so on any token.
     Parser,
@@ -56,6 +57,7 @@ impl Method {
             Self::Lr0 => "LR(0)",
             Self::Slr => "SLR(1)",
             Self::Lalr | Self::Parser => "LALR(1)",
+            Self::Ielr => "IELR(1)",
             Self::Lr1 => "LR(1)",
         }
     }
@@ -79,11 +81,22 @@ impl Automaton {
         let mut automaton =
             Self { syntax: syntax.clone(), start, states: Vec::new(), predecessors: OnceCell::new() };
         let cores = automaton.copy_states(&graph, &reachable, catalog);
-        if matches!(method, Method::Lalr | Method::Lr1) {
-            let actions = |core: Number, lookaheads: &dyn Fn(RuleId) -> FixedBitSet| {
-                resolver.actions_with(&graph, cores[core.index()], catalog, |rule, _| Some(lookaheads(rule)))
+        if matches!(method, Method::Lalr | Method::Ielr | Method::Lr1) {
+            let with_lookaheads = |automaton: &Self, cores: &[StateId]| {
+                let actions = |core: Number, lookaheads: &dyn Fn(RuleId) -> FixedBitSet| {
+                    resolver
+                        .actions_with(&graph, cores[core.index()], catalog, |rule, _| Some(lookaheads(rule)))
+                };
+                canonical::states(automaton, method != Method::Lr1, actions, budget)
             };
-            automaton.states = canonical::states(&automaton, method == Method::Lalr, actions, budget)?;
+            automaton.states = with_lookaheads(&automaton, &cores)?;
+            if method == Method::Ielr {
+                let split = ielr::split(&automaton, budget)?.into_iter();
+                let (cores, states): (Vec<_>, _) =
+                    split.map(|(core, state)| (cores[core.index()], state)).unzip();
+                automaton.states = states;
+                automaton.states = with_lookaheads(&automaton, &cores)?;
+            }
             return Ok(automaton);
         }
         for (state, &core) in automaton.states.iter_mut().zip(&cores) {

@@ -12,6 +12,7 @@ mod closure;
 mod conflicts;
 mod difference;
 mod graph;
+mod ielr;
 mod lalr;
 mod lookaheads;
 mod predictive;
@@ -25,7 +26,7 @@ mod rules;
 mod tables;
 mod trimmed;
 
-pub use automaton::{Automaton, Dotted, Method, Number};
+pub use automaton::{Automaton, Dotted, Method, Number, State};
 pub use cells::{Action, Cell, Choices, Row};
 pub use conflicts::{Conflict, Conflicts, Kinds};
 pub use difference::Difference;

@@ -9,7 +9,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::conflicts::Before;
-use super::{Caches, ConflictCounts, NewConflict, Recount, Workspace};
+use super::{Caches, ConflictCounts, NewConflict, Recount, Regrouping, Workspace};
 use crate::analysis::{self, Change, LexicalConflict, Warning};
 use crate::cfg::{self, Cfg, Syntax};
 use crate::grammar::{Delta, Grammar, Step, Text};
@@ -38,6 +38,7 @@ pub struct Outcome {
     pub new_conflicts: (Vec<NewConflict>, usize),
     pub lexical_conflicts: Vec<LexicalConflict>,
     pub examples: Vec<Recount>,
+    pub regrouped: Vec<Regrouping>,
     pub warnings: Vec<Warning>,
 }
 
@@ -167,10 +168,13 @@ impl Workspace {
         ));
         let is_affected = |delta: &Option<cfg::Delta>| delta.as_ref().is_some_and(|delta| !delta.is_empty());
         let affected = self.modules.iter().zip(&deltas).filter(|(_, delta)| is_affected(delta));
+        let affected = affected.map(|(module, _)| module.cfg().module.clone()).collect();
+        // It comes last, since it changes the pins unless it fails.
+        let (examples, regrouped) = self.recount(delta, &deltas, examples)?;
         Ok(Outcome {
             delta: delta.clone(),
             changes,
-            affected: affected.map(|(module, _)| module.cfg().module.clone()).collect(),
+            affected,
             restricted: restricted.unwrap_or(difference.total),
             difference: Arc::new(difference),
             conflicts,
@@ -178,8 +182,8 @@ impl Workspace {
             new_conflicts,
             lexical_conflicts,
             warnings,
-            // It comes last, since it changes the pins unless it fails.
-            examples: self.recount(delta, &deltas, examples)?,
+            examples,
+            regrouped,
         })
     }
 
@@ -219,6 +223,7 @@ impl Workspace {
             if own.has_other_parts {
                 caches.syntax.take();
                 caches.variants.clear();
+                caches.bison_tables.clear();
                 self.tables.forget_parsers(&module.name);
             }
             caches.plain.lowered.rank(&mut own)?;

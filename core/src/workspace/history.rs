@@ -36,6 +36,13 @@ impl Workspace {
         self.history.0[Direction::Redo as usize].clear();
     }
 
+    /// Makes the last two edits one to undo.
+    pub fn join_last_edits(&mut self) {
+        let edits = &mut self.history.0[Direction::Undo as usize];
+        let joined = edits.split_off(edits.len().saturating_sub(2)).into_iter().rev().reduce(Delta::then);
+        edits.extend(joined);
+    }
+
     /// Makes today's grammar the first that there has been.
     pub fn forget_history(&mut self) {
         self.history = History::default();

@@ -22,10 +22,11 @@ pub use editing::{LastEdit, Outcome};
 pub use history::Direction;
 pub use names::Names;
 pub use parsers::named_symbol;
-pub use pins::{Pin, Recount};
+pub use pins::{Pin, Recount, Regrouping};
 
+use crate::analysis::bison::BisonTable;
 use crate::analysis::{Suspects, TrialParser};
-use crate::cfg::{Catalog, Cfg, Syntax};
+use crate::cfg::{Catalog, Cfg, SymbolId, Syntax};
 use crate::grammar::{Grammar, Module, Scope, Text};
 use crate::notation::{LoweredModule, Variant};
 use crate::parse::Lexer;
@@ -62,6 +63,8 @@ struct Caches {
     start: Option<Text>,
     syntax: OnceLock<Arc<Syntax>>,
     variants: FxHashMap<Variant, TrialParser>,
+    /// By start symbol.
+    bison_tables: FxHashMap<SymbolId, Arc<BisonTable>>,
     /// It outlasts the syntax that it was made for, as long as the tokens stay.
     lexer: Option<Lexer>,
     /// The kinds of conflict that its table had after the last edit in it.
@@ -76,6 +79,7 @@ impl Caches {
             start: None,
             syntax: OnceLock::new(),
             variants: FxHashMap::default(),
+            bison_tables: FxHashMap::default(),
             lexer: None,
             kinds: None,
             suspects: None,

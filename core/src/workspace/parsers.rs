@@ -5,10 +5,12 @@ use std::sync::Arc;
 
 use super::Workspace;
 use crate::analysis::TrialParser;
+use crate::analysis::bison::BisonTable;
 use crate::cfg::{SymbolId, Syntax};
 use crate::grammar::join;
 use crate::grammar::typography::with_plain_primes;
 use crate::notation::sdf::{Grain, Provenance};
+use crate::notation::yacc::Settings;
 use crate::notation::{Variant, lower_variant};
 use crate::parse::{Lexer, Parser};
 use crate::source::{Error, Result, did_you_mean};
@@ -70,6 +72,18 @@ impl Workspace {
     /// What a module does in each state of the shared table from a symbol.
     pub fn shared_resolver(&mut self, module: usize, start: SymbolId) -> Result<Resolver> {
         self.tables.shared_resolver(self.syntax(module).clone(), start, &self.budget)
+    }
+
+    /// The table that Bison builds for a module.
+    pub fn bison_table(&mut self, module: usize, start: SymbolId) -> Result<Arc<BisonTable>> {
+        if let Some(known) = self.modules[module].bison_tables.get(&start) {
+            return Ok(known.clone());
+        }
+        let settings = Settings::of(self.module(module));
+        let table =
+            Arc::new(BisonTable::new(self.syntax(module), start, settings, self.catalog(), &self.budget)?);
+        self.modules[module].bison_tables.insert(start, table.clone());
+        Ok(table)
     }
 
     fn variant(&mut self, module: usize, variant: Variant) -> Result<&mut TrialParser> {

@@ -1,7 +1,10 @@
-//! Pinned examples, whose trees are counted again after each edit of their module.
+//! Pinned examples, whose trees are counted and compared after each edit of their module.
+
+use std::sync::Arc;
 
 use super::Workspace;
 use super::editing::Deltas;
+use crate::analysis::Shape;
 use crate::grammar::{Delta, Text};
 use crate::notation::{Example, Variant};
 use crate::source::Result;
@@ -13,6 +16,14 @@ pub struct Pin {
     pub trees: String,
     /// The cell that pinned it, and takes it away when it is edited.
     pub cell: Option<String>,
+    shape: Option<Arc<Shape>>,
+}
+
+/// An example that has as many trees as before an edit, and other ones.
+pub struct Regrouping {
+    pub pin: Pin,
+    /// One that has gone, and one that has come.
+    pub trees: [String; 2],
 }
 
 /// An example whose count an edit has changed, or that it has pinned.
@@ -32,10 +43,13 @@ impl Workspace {
         &self.pins
     }
 
-    pub fn pin(&mut self, pin: Pin) {
-        if self.pins.iter().all(|other| other.example != pin.example) {
-            self.pins.push(pin);
+    pub fn pin(&mut self, example: Example, cell: Option<String>) -> Result<()> {
+        if self.pins.iter().all(|other| other.example != example) {
+            let module = self.grammar.position(example.module.as_deref().unwrap_or_default());
+            let (trees, shape) = self.observe(module, &example)?;
+            self.pins.push(Pin { example, trees, cell, shape });
         }
+        Ok(())
     }
 
     /// Keeps the pins that `keep` accepts, which is also given their place.
@@ -50,16 +64,16 @@ impl Workspace {
         delta: &Delta,
         deltas: &Deltas,
         more: &[Example],
-    ) -> Result<Vec<Recount>> {
+    ) -> Result<(Vec<Recount>, Vec<Regrouping>)> {
         let mut pins = self.pins.clone();
         for example in more {
             let module: Option<Text> = example.module.clone().or_else(|| Some(delta.current[0].clone()));
             let example = Example { module, ..example.clone() };
             if pins.iter().all(|pin| pin.example != example) {
-                pins.push(Pin { example, trees: String::new(), cell: None });
+                pins.push(Pin { example, trees: String::new(), cell: None, shape: None });
             }
         }
-        let mut recounts = Vec::new();
+        let (mut recounts, mut regroupings) = (Vec::new(), Vec::new());
         for (at, pin) in pins.iter_mut().enumerate() {
             let (module, is_old) = (self.grammar.position(pin.module()), at < self.pins.len());
             if is_old
@@ -67,27 +81,38 @@ impl Workspace {
             {
                 continue;
             }
-            let trees = self.count(module, &pin.example)?;
+            let (trees, shape) = self.observe(module, &pin.example)?;
+            let shapes = std::mem::replace(&mut pin.shape, shape.clone()).zip(shape);
             if trees != pin.trees {
                 let before = std::mem::replace(&mut pin.trees, trees);
                 recounts.push(Recount { pin: pin.clone(), before: is_old.then_some(before) });
+            } else if let Some((before, after)) = shapes {
+                let has_same_rules = module
+                    .and_then(|module| deltas[module].as_ref())
+                    .is_some_and(|own| !own.has_other_rules());
+                regroupings.extend(
+                    before
+                        .difference(&after, has_same_rules)
+                        .map(|trees| Regrouping { pin: pin.clone(), trees }),
+                );
             }
         }
         self.pins = pins;
-        Ok(recounts)
+        Ok((recounts, regroupings))
     }
 
     /// One example that passes a limit must not block every edit, so only an interrupt is an error.
-    fn count(&mut self, module: Option<usize>, example: &Example) -> Result<String> {
+    fn observe(&mut self, module: Option<usize>, example: &Example) -> Result<(String, Option<Arc<Shape>>)> {
         let symbol = example.symbol.as_deref();
         let Some(module) = module.filter(|&module| self.parser_for(module, symbol, Variant::PLAIN).is_ok())
         else {
-            return self.budget.check().map(|()| "0".to_owned());
+            return self.budget.check().map(|()| ("0".to_owned(), None));
         };
         match self.with_parser(module, symbol, Variant::PLAIN, |parser| parser.parse(&example.text)) {
-            Ok(trees) => Ok(trees.map_or("0".to_owned(), |trees| trees.count.to_string())),
+            Ok(None) => Ok(("0".to_owned(), None)),
+            Ok(Some(trees)) => Ok((trees.count.to_string(), Shape::of(&trees, &example.text).map(Arc::new))),
             Err(error) if error.is_interrupt() => Err(error),
-            Err(_) => Ok("unknown".to_owned()),
+            Err(_) => Ok(("unknown".to_owned(), None)),
         }
     }
 }

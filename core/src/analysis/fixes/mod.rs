@@ -2,7 +2,9 @@
 //! text that the user is shown, and kept only if the text then has fewer trees, and at least one,
 //! and if none of some other short sentences is lost. Those that leave the fewest of them ambiguous come first.
 
+mod bison;
 mod lists;
+mod precedences;
 mod ranking;
 mod reshaping;
 mod restrictions;
@@ -10,15 +12,18 @@ mod restrictions;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+pub use self::bison::rivalry;
+
+use self::precedences::Rivalry;
 use self::ranking::Drafts;
 use self::reshaping::Reshaping;
 use super::contrast::{contrasted, first_trees, own_nodes};
 use super::{Fork, Group, TrialParser, Wanted, shortest_sentences};
-use crate::cfg::{RuleId, SymbolId, Syntax};
+use crate::cfg::{RuleId, Symbol, SymbolId, Syntax};
 use crate::forest::{Count, Tree, Trees};
 use crate::grammar::{Action, Declaration, Grammar, Scope, Step, join};
-use crate::notation::lower;
-use crate::notation::native::declarations;
+use crate::notation::native::spelled_declarations;
+use crate::notation::{lower, yacc};
 use crate::source::Result;
 use crate::table::Automaton;
 
@@ -40,13 +45,16 @@ pub struct Cause<'a> {
     pub automaton: &'a Automaton,
     /// Sentences that take one way or another through the group.
     pub witnesses: Vec<String>,
+    /// A sentence for some of its choices between a rule and a token, to show what a precedence does there.
+    pub samples: Vec<(Rivalry, String)>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Fix {
     /// One declaration or deletion a line.
     pub text: String,
-    pub count: Count,
+    /// `None`, like an empty `reading` and `tree`, for one that is not about a text.
+    pub count: Option<Count>,
     /// A precedence takes an action out of the table, whether or not some sentence needs it.
     pub is_precedence: bool,
     /// The first tree that is left, in plain brackets and with names.
@@ -56,6 +64,10 @@ pub struct Fix {
     pub conflicts: Option<usize>,
     /// Why it changes the rules themselves, if it does.
     pub reason: Option<String>,
+    /// What it does, if it is not about a text.
+    pub effect: Option<String>,
+    /// How it reads texts with the operators on either side of a new level.
+    pub beside: Vec<String>,
     /// How many of the other short sentences it leaves ambiguous.
     unsettled: usize,
     /// Whether it makes a priority act that the user has declared already.
@@ -105,6 +117,17 @@ impl<'a> FixSearch<'a> {
             self.probes = Some(self.find_probes()?);
         }
         let rivals = rivals(one, other);
+        let of_conflict = cause.iter().flat_map(|cause| cause.fork.rules());
+        let reshapings = self.reshapings(&of_conflict.chain(rivals.concat()).collect::<Vec<_>>());
+        let witnesses = cause.map_or(&[][..], |cause| &cause.witnesses);
+        if self.is_bison() {
+            let problem = Problem { start, text, trees, witnesses, counts_conflicts: cause.is_some() };
+            let mut fixes = self.all_reshaped(&reshapings, &problem)?;
+            fixes.extend(self.bison_precedences(&problem, cause)?);
+            // Inlining gives each operator its own precedence, which `%prec` cannot.
+            fixes.sort_by_cached_key(|fix| (fix.reason.is_none(), fix.conflicts, fix.count.clone()));
+            return self.with_counts(fixes);
+        }
         let restrictions =
             restrictions::drafts(&trees, [one, other], text).into_iter().map(|draft| vec![draft]);
         let rankings: Drafts = self.all_rankings(&all, cause).into_iter().chain(restrictions).collect();
@@ -115,27 +138,35 @@ impl<'a> FixSearch<'a> {
         } else {
             [rankings, preferences, precedences]
         };
-        let witnesses = cause.map_or(&[][..], |cause| &cause.witnesses);
         let problem = Problem { start, text, trees, witnesses, counts_conflicts: cause.is_some() };
         let mut fixes: Vec<Fix> = Vec::new();
         for (tier, drafts) in tiers.iter().enumerate() {
             self.try_all(drafts, &problem, &mut fixes)?;
             if tier == 0 {
-                let of_conflict = cause.iter().flat_map(|cause| cause.fork.rules());
-                for reshaping in self.reshapings(&of_conflict.chain(rivals.concat()).collect::<Vec<_>>()) {
-                    match self.reshaped(&reshaping, &problem) {
-                        Ok(found) => fixes.extend(found),
-                        Err(error) if error.is_interrupt() => return Err(error),
-                        Err(_) => {}
-                    }
-                }
+                fixes.extend(self.all_reshaped(&reshapings, &problem)?);
             }
-            if fixes.len() > 1 && fixes.iter().any(|fix| fix.count == Count::from(1)) {
+            if fixes.len() > 1 && fixes.iter().any(|fix| fix.count == Some(Count::from(1))) {
                 break;
             }
         }
         fixes.sort_by_cached_key(|fix| (!fix.serves_priority, fix.unsettled, fix.count.clone()));
         fixes.truncate(OFFERED);
+        Ok(fixes)
+    }
+
+    pub fn is_bison(&self) -> bool {
+        yacc::is_notation_of(self.scope.module)
+    }
+
+    fn all_reshaped(&self, reshapings: &[Reshaping], problem: &Problem<'_>) -> Result<Vec<Fix>> {
+        let mut fixes = Vec::new();
+        for reshaping in reshapings {
+            match self.reshaped(reshaping, problem) {
+                Ok(found) => fixes.extend(found),
+                Err(error) if error.is_interrupt() => return Err(error),
+                Err(_) => {}
+            }
+        }
         Ok(fixes)
     }
 
@@ -172,7 +203,7 @@ impl<'a> FixSearch<'a> {
     ) -> Result<()> {
         let most = fixes.len() + OFFERED;
         for draft in drafts {
-            let Some(mut fix) = self.try_out(draft, problem)? else { continue };
+            let Some(mut fix) = self.try_out(join(draft, "\n"), problem)? else { continue };
             let is_like = |earlier: &&Fix| {
                 earlier.tree == fix.tree && earlier.count <= fix.count && earlier.conflicts <= fix.conflicts
             };
@@ -208,7 +239,10 @@ impl<'a> FixSearch<'a> {
         let (all, mut fixes) = (first_trees(&trees), Vec::new());
         let is_better = trees.count < problem.trees.count;
         let problem = Problem { start, trees, ..*problem };
-        if let [one, other, ..] = &all[..] {
+        if all.len() > 1 && self.is_bison() {
+            fixes = search.bison_precedences(&problem, None)?;
+            fixes.truncate(2);
+        } else if let [one, other, ..] = &all[..] {
             let mut drafts = search.all_rankings(&all, None);
             if reshaping.allows_preferences {
                 drafts.extend(search.preferences(&rivals(one, other)));
@@ -224,10 +258,11 @@ impl<'a> FixSearch<'a> {
         }
         for fix in &mut fixes {
             let mut whole = reshaping.replacement.clone();
-            for declaration in declarations(&fix.text, 0..fix.text.len(), None)?.declared_from(0) {
+            for declaration in spelled_declarations(&fix.text, &search.scope)?.declared_from(0) {
                 whole.declare(Arc::unwrap_or_clone(declaration));
             }
-            fix.text = whole.to_string();
+            let Some(text) = whole.spelled(&self.scope) else { return Ok(Vec::new()) };
+            fix.text = text;
             fix.serves_priority =
                 reshaping.replacement.deletes(|old| matches!(old, Declaration::Priority(_)));
             fix.reason = Some(reshaping.reason.clone());
@@ -255,21 +290,29 @@ impl<'a> FixSearch<'a> {
         Ok(Some(count))
     }
 
+    /// A fix that declares a token gives the nonterminals other numbers.
+    fn trial_start(&self, problem: &Problem<'_>) -> SymbolId {
+        self.trial.syntax().symbol_id(self.syntax.symbol(problem.start).key).unwrap_or(problem.start)
+    }
+
     /// Leaves the trial parser with the fix.
-    fn try_out(&mut self, draft: &[Declaration], problem: &Problem<'_>) -> Result<Option<Fix>> {
-        let source = join(draft, "\n");
+    fn try_out(&mut self, source: String, problem: &Problem<'_>) -> Result<Option<Fix>> {
         let Ok(syntax) = self.lowered(&source) else { return Ok(None) };
         // A rule that is declared again in a module with none of its own would become the start.
-        if syntax.start != self.syntax.start || syntax.symbols.len() != self.syntax.symbols.len() {
+        let has_other_symbols = syntax.symbols.len() != self.syntax.symbols.len() && !self.is_bison();
+        if syntax.start_key() != self.syntax.start_key() || has_other_symbols {
             return Ok(None);
         }
-        let is_precedence = draft
-            .iter()
-            .any(|declaration| matches!(declaration, Declaration::Precedence(..)))
+        let is_ranked_anew = |own: &Symbol| {
+            syntax.symbol_id(own.key).is_some_and(|new| syntax.symbol(new).precedence != own.precedence)
+        };
+        let is_precedence = self.syntax.symbols.iter().any(is_ranked_anew)
             || syntax.rules.iter().zip(&self.syntax.rules).any(|(new, old)| new.precedence != old.precedence);
         self.trial.install(Arc::new(syntax))?;
-        let Some(trees) =
-            self.trial.parse(problem.start, problem.text)?.filter(|trees| trees.count < problem.trees.count)
+        let Some(trees) = self
+            .trial
+            .parse(self.trial_start(problem), problem.text)?
+            .filter(|trees| trees.count < problem.trees.count)
         else {
             return Ok(None);
         };
@@ -283,19 +326,16 @@ impl<'a> FixSearch<'a> {
         let reading = trees.bracketed(kept, problem.text, true);
         Ok(Fix {
             text,
-            count: trees.count.clone(),
-            is_precedence: false,
+            count: Some(trees.count.clone()),
             tree: lost.map_or(reading.clone(), |lost| contrasted(trees, kept, &lost, problem.text)),
             reading,
             conflicts: if problem.counts_conflicts { self.trial.conflicts()? } else { None },
-            reason: None,
-            unsettled: 0,
-            serves_priority: false,
+            ..Fix::default()
         })
     }
 
     fn lowered(&mut self, source: &str) -> Result<Syntax> {
-        let mut steps = declarations(source, 0..source.len(), None)?.steps;
+        let mut steps = spelled_declarations(source, &self.scope)?.steps;
         steps.insert(0, Step::new(Action::Open(self.syntax.module.clone()), 0..0));
         let grammar = self.copy.get_or_insert_with(|| self.scope.grammar.clone());
         let delta = grammar.edit(&steps)?;

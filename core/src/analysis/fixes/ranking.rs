@@ -3,9 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Cause, FixSearch};
-use crate::cfg::{RuleId, Side, SymbolId, SymbolKind, Syntax};
+use crate::cfg::{RuleId, Side, SymbolId, Syntax};
 use crate::grammar::{
-    Associativity, Attributes, Declaration, Element, Level, Member, Preference, Production,
+    Associativity, Attributes, Declaration, Element, Level, Member, Placement, PrecedenceLine, Preference,
+    Production,
 };
 
 /// The infix operators that everyone ranks alike, the tightest first, and the place of the unary ones among them.
@@ -22,6 +23,13 @@ const USUAL: [(&str, Option<Associativity>); 10] = [
     (":= += -=", Some(Associativity::Right)),
 ];
 const UNARY: usize = 1;
+
+/// The place of a sign among the usual operators, from the tightest, and its side.
+pub fn usual_rank(sign: &str) -> Option<(usize, Option<Associativity>)> {
+    let sign = sign.to_lowercase();
+    let rank = USUAL.iter().position(|(signs, _)| signs.split(' ').any(|own| own == sign))?;
+    Some((rank, USUAL[rank].1))
+}
 
 /// The likeliest first.
 pub type Drafts = Vec<Vec<Declaration>>;
@@ -40,7 +48,11 @@ impl<'a> FixSearch<'a> {
         Some((production, attributes))
     }
 
-    fn redeclared(&self, rule: RuleId, change: impl FnOnce(&mut Attributes)) -> Option<Declaration> {
+    pub(super) fn redeclared(
+        &self,
+        rule: RuleId,
+        change: impl FnOnce(&mut Attributes),
+    ) -> Option<Declaration> {
         let (production, mut attributes) = self.declared(rule)?;
         change(&mut attributes);
         Some(Declaration::Rule(production.clone(), attributes))
@@ -142,10 +154,7 @@ impl<'a> FixSearch<'a> {
         for &rule in rules {
             let head = syntax.rule(rule).head;
             let rank = match *syntax.body(rule) {
-                [left, sign, right] if (left, right) == (head, head) => {
-                    let sign = syntax.keyword(sign)?.to_lowercase();
-                    USUAL.iter().position(|(signs, _)| signs.split(' ').any(|own| own == sign))?
-                }
+                [left, sign, right] if (left, right) == (head, head) => usual_rank(syntax.keyword(sign)?)?.0,
                 [_, _] => UNARY,
                 _ => return None,
             };
@@ -187,26 +196,19 @@ impl<'a> FixSearch<'a> {
             (syntax.symbol(token).precedence.map(|precedence| precedence.level), token)
         });
         tokens.dedup();
-        let element = |&token: &SymbolId| match syntax.symbol(token) {
-            symbol if symbol.kind == SymbolKind::Literal => Element::literal(symbol.name.clone()),
-            symbol => Element::Name(symbol.name.clone()),
-        };
+        let element = |&token: &SymbolId| self.element(token);
         let (unranked, ranked) =
             tokens.split_at(tokens.partition_point(|&token| syntax.symbol(token).precedence.is_none()));
         let like = |token: &Element| self.redeclared(rule, |marks| marks.precedence = Some(token.clone()));
         let Some(first) = unranked.first() else {
             // The rule takes the level next to its tokens, on either side.
             let level = |token: Option<&SymbolId>| Some(syntax.symbol(*token?).precedence?.level);
-            let levels: Vec<&Element> = (self.scope.declarations())
-                .filter_map(|declaration| {
-                    if let Declaration::Precedence(_, tokens) = declaration { tokens.first() } else { None }
-                })
-                .collect();
+            let levels = self.scope.levels();
             let wanted = [level(ranked.first()).and_then(|level| level.checked_sub(2)), level(ranked.last())];
             return wanted
                 .into_iter()
                 .flatten()
-                .filter_map(|at| Some(vec![like(levels.get(at as usize)?)?]))
+                .filter_map(|at| Some(vec![like(&levels.all().get(at as usize)?.tokens[0])?]))
                 .collect();
         };
         // A rule that has a precedence, or will take one from its last token, needs no other.
@@ -214,7 +216,10 @@ impl<'a> FixSearch<'a> {
         let keeps_own =
             syntax.rule(rule).precedence.is_some() || last.is_some_and(|last| unranked.contains(last));
         let draft = |side| {
-            let level = Declaration::Precedence(Some(side), unranked.iter().map(element).collect());
+            let tokens = unranked.iter().map(element).collect();
+            let level = Declaration::Precedence(
+                PrecedenceLine { associativity: Some(side), tokens, placement: Placement::Top }.into(),
+            );
             Some(if keeps_own { vec![level] } else { vec![level, like(&element(first))?] })
         };
         // Most infix operators group to the left, and most other conflicts want their shift.

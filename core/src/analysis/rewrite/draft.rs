@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::grammar::{
     Attributes, Declaration, Element, Form, Grammar, LAYOUT, Meaning, Module, Production, Scope, Text,
 };
+use crate::notation::yacc;
 use crate::source::{Budget, Error, Result};
 
 /// Some rewrites can multiply rules without bound.
@@ -37,6 +38,8 @@ pub struct Draft {
     words: FxHashSet<Text>,
     start: Option<Text>,
     form: Form,
+    /// What is put after a name to make that of its rest.
+    prime: &'static str,
     budget: Budget,
 }
 
@@ -53,6 +56,7 @@ impl Draft {
             words: FxHashSet::default(),
             start: grammar.start(module).cloned(),
             form: Form::Textbook,
+            prime: if yacc::is_notation_of(module) { "_rest" } else { "'" },
             budget: budget.clone(),
         };
         for declaration in module.declarations() {
@@ -240,7 +244,7 @@ impl Draft {
 
     /// A new nonterminal, named after another with a prime.
     pub fn add_primed(&mut self, parent: usize) -> usize {
-        self.add(&format!("{}'", self.stem(parent)), parent)
+        self.add(&format!("{}{}", self.stem(parent), self.prime), parent)
     }
 
     /// The module's new rules, or `None` if they are the old ones.

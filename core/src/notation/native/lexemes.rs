@@ -83,7 +83,7 @@ impl<'a> Lexeme<'a> {
     /// The names, words, literals and patterns in the lexeme. A label names no symbol.
     pub fn mentions(&self) -> Vec<Mention> {
         match self.kind() {
-            Rule::label | Rule::label_value | Rule::format_value => Vec::new(),
+            Rule::label | Rule::label_value | Rule::format_value | Rule::note_value => Vec::new(),
             Rule::name
             | Rule::head
             | Rule::word
@@ -149,6 +149,12 @@ impl<'a> Lexeme<'a> {
                     &mut Arc::make_mut(attributes.extras.get_or_insert_default()).format,
                     part.inner().value()?,
                 ),
+                (Rule::note_value, _) => {
+                    Arc::make_mut(attributes.extras.get_or_insert_default())
+                        .notes
+                        .push(part.inner().value()?);
+                    true
+                }
                 (Rule::change, text) => {
                     let template = part.parts().last().map_or("", |template| template.text().trim());
                     Arc::make_mut(attributes.extras.get_or_insert_default())

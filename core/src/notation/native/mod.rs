@@ -1,5 +1,6 @@
 //! gramlab's own notation: declarations and commands, line by line, and whole grammars written back.
 
+mod bison_lines;
 mod body;
 mod cutting;
 mod doubts;
@@ -8,6 +9,7 @@ mod highlight;
 mod lexemes;
 mod openings;
 mod operators;
+mod patch;
 mod pieces;
 mod priority;
 mod reader;
@@ -21,7 +23,8 @@ pub use habits::{HABITS, Habit, Manner};
 pub use highlight::{Role, roles};
 pub use lexemes::unescaped;
 pub use openings::is_directive;
-pub use reader::{Entry, LastRule, Reader, change_rules, declarations, no_declaration};
+pub use patch::{Part, patch};
+pub use reader::{Entry, LastRule, Reader, change_rules, declarations, no_declaration, spelled_declarations};
 pub use replacement::Replacement;
 pub use rules::RuleLine;
 pub use writer::{FORMAT, example_line, names_rules, preamble, standalone_lines, write, write_module};

@@ -2,7 +2,7 @@
 
 use super::body::Body;
 use super::lexemes::{Lexeme, Rule, lex};
-use crate::grammar::{Declaration, Form, Level, Member, Production, Selector};
+use crate::grammar::{Declaration, Form, Level, Member, Placement, PrecedenceLine, Production, Selector};
 use crate::source::{Error, Mention, Result, Span};
 
 pub fn priority(text: &str, span: Span, mentions: &mut Vec<Mention>) -> Result<Declaration> {
@@ -22,16 +22,25 @@ pub fn priority(text: &str, span: Span, mentions: &mut Vec<Mention>) -> Result<D
 }
 
 pub fn precedence(text: &str, span: Span, mentions: &mut Vec<Mention>) -> Result<Declaration> {
-    let parts = lex(Rule::precedence, text, span).map_err(|at| {
+    let mut parts = lex(Rule::precedence, text, span).map_err(|at| {
         Error::new("a precedence is one group of tokens")
             .at(at)
-            .hint("for example `precedence {left: \"+\", MINUS}`")
+            .hint("for example `precedence {left: \"+\", MINUS}`, perhaps with `above TOKEN` or `below TOKEN` after it")
     })?;
+    let placement = match parts.pop_if(|last| last.kind() == Rule::placement) {
+        None => Placement::Top,
+        Some(placement) => match &placement.parts().collect::<Vec<_>>()[..] {
+            [side, token] if side.text() == "above" => Placement::Above(token.element()?),
+            [_, token] => Placement::Below(token.element()?),
+            _ => Placement::Joining,
+        },
+    };
     let (sides, tokens): (Vec<_>, Vec<_>) =
         parts.into_iter().partition(|part| part.kind() == Rule::associativity);
     mentions.extend(tokens.iter().flat_map(Lexeme::mentions));
     let tokens = tokens.iter().map(Lexeme::element).collect::<Result<_>>()?;
-    Ok(Declaration::Precedence(sides.first().map(Lexeme::associativity), tokens))
+    let associativity = sides.first().map(Lexeme::associativity);
+    Ok(Declaration::Precedence(PrecedenceLine { associativity, tokens, placement }.into()))
 }
 
 fn level(level: &Lexeme<'_>) -> Result<Level> {

@@ -15,7 +15,7 @@ use crate::grammar::{
     Action, Attributes, Declaration, Form, Grammar, LAYOUT, Production, Quoted, Scanning, Scope, Text,
 };
 use crate::notation::sdf::Dialect;
-use crate::notation::{Example, Reading, bnf, eag, sdf};
+use crate::notation::{Example, Reading, bnf, eag, sdf, yacc};
 use crate::source::{Error, Result, Span, lines};
 
 /// The rule that a line starting with `|` continues.
@@ -28,8 +28,8 @@ pub enum Entry {
 }
 
 pub struct Reader<'a> {
-    text: &'a str,
-    rest: Span,
+    pub(super) text: &'a str,
+    pub(super) rest: Span,
     /// The input ended inside a bracket or before an end marker, so more lines could mend it.
     pub is_unfinished: bool,
     /// The modules that are in SDF, and the dialect of the current one.
@@ -37,10 +37,14 @@ pub struct Reader<'a> {
     pub dialect: Option<Dialect>,
     heading: sdf::Heading,
     /// The grammar that the text is for. Without one, no habit applies.
-    grammar: Option<&'a Grammar>,
-    module: Text,
+    pub(super) grammar: Option<&'a Grammar>,
+    pub(super) module: Text,
     /// The habits that the text has declared so far, each with its module.
     habits: Vec<(Text, Habit)>,
+    /// Whether no habit applies, though the grammar is known.
+    is_plain: bool,
+    /// The modules that the text has made take Bison's lines.
+    pub(super) marked: Vec<Text>,
     /// The names that the text defines.
     names: OnceCell<FxHashSet<Text>>,
     /// The last module that the edit at hand has opened.
@@ -60,6 +64,8 @@ impl<'a> Reader<'a> {
             grammar: None,
             module: Grammar::FIRST_MODULE.into(),
             habits: Vec::new(),
+            is_plain: false,
+            marked: Vec::new(),
             names: OnceCell::new(),
             opened: None,
         }
@@ -70,12 +76,17 @@ impl<'a> Reader<'a> {
         Self { grammar: Some(grammar), module: module.clone(), ..self }
     }
 
+    /// Reads lines as reports spell them for a module: in its notation, and without habits.
+    pub fn as_spelled_in(self, scope: &Scope<'a>) -> Self {
+        Self { is_plain: true, ..self.with_habits_of(scope.grammar, &scope.module.name) }
+    }
+
     /// Where the next line starts.
     pub fn position(&self) -> usize {
         self.rest.start
     }
 
-    fn line(&mut self) -> Option<Span> {
+    pub(super) fn line(&mut self) -> Option<Span> {
         let (base, rest) = (self.rest.start, &self.text[self.rest.clone()]);
         let length = lines(rest).next()?.end;
         let ending = if rest[length..].starts_with("\r\n") { 2 } else { 1 };
@@ -103,6 +114,14 @@ impl<'a> Reader<'a> {
         let (mut reading, mut has_declaration) = (Reading::default(), false);
         self.opened = None;
         while let Some(line) = self.line() {
+            if let Some(part) = self.lines_of_bison(&line, last_rule) {
+                self.in_bison(&mut reading, |prompt| {
+                    prompt.declare(part, last_rule.as_ref().map(|(head, _)| &**head))
+                })?;
+                *last_rule = reading.last_head().map(|head| (head, Form::Ebnf)).or(last_rule.take());
+                has_declaration = true;
+                continue;
+            }
             if self.dialect.is_none() && eag::is_rule_line(&self.text[line.clone()]) {
                 eag::read_rules(self.text, line, &mut reading)?;
                 continue;
@@ -249,7 +268,7 @@ impl<'a> Reader<'a> {
 
     /// Those of the current module.
     fn habits(&self) -> Vec<Habit> {
-        let Some(grammar) = self.grammar else { return Vec::new() };
+        let Some(grammar) = self.grammar.filter(|_| !self.is_plain) else { return Vec::new() };
         let mut habits = grammar.find(&self.module).map(Habit::of).unwrap_or_default();
         let declared = self.habits.iter().filter(|(module, _)| *module == self.module);
         habits.extend(declared.map(|(_, habit)| habit.clone()));
@@ -259,7 +278,7 @@ impl<'a> Reader<'a> {
     /// What follows `notation`: a dialect of SDF, or a habit.
     fn notation(&mut self, rest: Span) -> Result<Declaration> {
         let usage = |at: Span| {
-            Error::new("`notation` takes `sdf1`, `sdf2` or a habit such as `letters`")
+            Error::new("`notation` takes `bison`, `sdf1`, `sdf2` or a habit such as `letters`")
                 .at(at)
                 .hint("`:help habits` lists the habits")
         };
@@ -271,6 +290,11 @@ impl<'a> Reader<'a> {
             return Ok(Declaration::of(dialect));
         }
         let word = words.get(1).map(Lexeme::value).transpose()?;
+        if matches!(words[0].text(), "bison" | "yacc") {
+            self.marked.push(self.module.clone());
+            return Ok(word
+                .map_or(Declaration::of(yacc::Marker), |text| Declaration::of(yacc::Directive::new(text))));
+        }
         let habit = Habit::named(words[0].text(), word).ok_or_else(|| usage(words[0].span()))?;
         self.habits.push((self.module.clone(), habit.clone()));
         Ok(Declaration::of(habit))
@@ -280,6 +304,9 @@ impl<'a> Reader<'a> {
     fn deletion(&mut self, rest: Span, reading: &mut Reading) -> Result<()> {
         let usage =
             || Error::new("`delete` takes a declaration, such as `delete E -> E + E`").at(rest.clone());
+        if self.begins_bison(&rest) {
+            return self.in_bison(reading, |prompt| prompt.delete(rest));
+        }
         let opening = lex(Rule::opening, self.text, rest.clone()).map_err(|_| usage())?;
         let is_declaration = |last: &&Lexeme<'_>| {
             last.kind() != Rule::colon && !matches!(last.text(), "delete" | "module" | "example" | "notation")
@@ -375,6 +402,11 @@ impl<'a> Reader<'a> {
 /// A text that holds only declarations, read without habits.
 pub fn declarations(text: &str, span: Span, dialect: Option<Dialect>) -> Result<Reading> {
     Reader { dialect, ..Reader::new(text, span) }.declarations()
+}
+
+/// Declarations and deletions as reports spell them for a module.
+pub fn spelled_declarations(text: &str, scope: &Scope<'_>) -> Result<Reading> {
+    Reader::new(text, 0..text.len()).as_spelled_in(scope).declarations()
 }
 
 pub fn no_declaration() -> Error {

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::declarations;
 use crate::grammar::{Action, Declaration, Grammar, Scope, Step};
+use crate::notation::{can_say, spelled, yacc};
 use crate::source::Result;
 
 #[derive(Clone, Default)]
@@ -57,7 +58,28 @@ impl Replacement {
         }
     }
 
-    /// Read from the very text that the user is shown.
+    /// As a fix of a module shows it. `None` if the module's notation cannot say it.
+    pub fn spelled(&self, scope: &Scope<'_>) -> Option<String> {
+        let line = |(is_deleted, declaration): &(bool, Arc<Declaration>)| {
+            let verb = if *is_deleted { "delete " } else { "" };
+            (*is_deleted || can_say(declaration, scope))
+                .then(|| format!("{verb}{}", spelled(declaration, scope)))
+        };
+        let has_bison = yacc::is_notation_of(scope.module);
+        // Bison's lines declare the tokens that they rank.
+        let is_needless =
+            |own: &&(bool, Arc<Declaration>)| has_bison && matches!(*own.1, Declaration::Token(..)) && !own.0;
+        Some(
+            self.lines
+                .iter()
+                .filter(|own| !is_needless(own))
+                .map(line)
+                .collect::<Option<Vec<_>>>()?
+                .join("\n"),
+        )
+    }
+
+    /// Read from its own text, as a fix is.
     pub fn actions(&self) -> Result<Vec<Action>> {
         let text = self.to_string();
         Ok(declarations(&text, 0..text.len(), None)?.steps.into_iter().map(|step| step.action).collect())

@@ -14,8 +14,8 @@ use crate::source::{Result, Span};
 pub struct RuleText<'a> {
     pub head: Text,
     form: Form,
-    /// The span of its arrow or bar, where an empty alternative is.
-    sign: Span,
+    /// The spans of the arrow and the bars before its alternatives, where an empty one is.
+    signs: Vec<Span>,
     /// Whether its line has the head, and does not continue another.
     opens: bool,
     body: Body<'a>,
@@ -38,7 +38,7 @@ pub struct RuleLine {
 
 impl<'a> RuleText<'a> {
     pub fn new(head: Text, form: Form, sign: Span, opens: bool) -> Self {
-        Self { head, form, sign, opens, body: Body::default(), is_blank: true }
+        Self { head, form, signs: vec![sign], opens, body: Body::default(), is_blank: true }
     }
 
     pub fn is_open(&self) -> bool {
@@ -65,7 +65,12 @@ impl<'a> RuleText<'a> {
             self.is_blank = false;
             let (name, span) = (piece.name(), piece.span);
             match piece.kind {
-                Kind::Bar => self.body.bar()?,
+                Kind::Bar => {
+                    self.body.bar()?;
+                    if !self.body.is_open() {
+                        self.signs.push(span);
+                    }
+                }
                 Kind::Head => {
                     let next = Self::new(name.clone(), self.form, span.clone(), true);
                     std::mem::replace(self, next).finish(manner, reading)?;
@@ -100,7 +105,7 @@ impl<'a> RuleText<'a> {
         if self.is_blank && self.opens && manner.has(&Habit::LeadingBar) {
             return Ok(());
         }
-        for alternative in self.body.finish()? {
+        for (number, alternative) in self.body.finish()?.into_iter().enumerate() {
             let mut rule =
                 Production { head: self.head.clone(), body: alternative.elements, form: self.form };
             if self.form == Form::Textbook && !rule.body.iter().all(is_plain) {
@@ -108,7 +113,8 @@ impl<'a> RuleText<'a> {
                 let is_name = |word: &str| (manner.defines)(word) || is_capitalised(word);
                 rule = rule.without_words(&is_name);
             }
-            let span = alternative.span.unwrap_or(self.sign.clone());
+            let span =
+                alternative.span.unwrap_or_else(|| self.signs.get(number).unwrap_or(&self.signs[0]).clone());
             reading.declare(Declaration::Rule(rule, alternative.attributes), span);
         }
         Ok(())

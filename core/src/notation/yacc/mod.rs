@@ -1,36 +1,87 @@
-//! Bison and Yacc grammar files, each read as one module.
-//! Code is skipped. What shapes the table is kept: rules, mid-rule actions, aliases and precedences.
+//! Bison and Yacc grammars: a file as one module, lines at the prompt, what Bison refuses, and patches to a file.
+//! A module keeps what shapes the table and the parser's moves. Code and types stay in the file.
 
+mod code;
+mod dialects;
+mod directive;
 mod lexemes;
 mod module;
+mod notes;
 mod outline;
+mod patch;
+mod prompt;
+mod refusals;
+mod spelling;
+mod symbols;
 
+pub use directive::{DefaultReductions, Directive, LrType, Marker, Settings, is_notation_of};
 pub use lexemes::unescape;
+pub use notes::Notes;
+pub use patch::patch;
+pub use prompt::{Prompt, begins_entry};
+pub use refusals::objections;
+pub use spelling::{PlainSpelling, Writer};
 
 use rustc_hash::FxHashSet;
 
 use self::lexemes::{Lexeme, Rule};
-use super::{Companions, Reading, imported_name};
-use crate::cfg::{SymbolId, SymbolKind, Syntax};
+use super::{Companions, Reading};
+use crate::cfg::{Appearance, Entry, Lowering, Part, SymbolId, SymbolKind, Syntax};
 use crate::grammar::typography::NEARLY_EMPTY;
-use crate::grammar::{Action, Declaration};
+use crate::grammar::{Action, Declaration, Scope};
 use crate::source::{Error, Result, Source, Span};
+
+const ERROR: &str = "error";
+/// The end of the text, unless another token has the number 0.
+const END: &str = "YYEOF";
+/// The tokens that need no declaration.
+const PREDEFINED: [&str; 3] = [ERROR, END, "YYUNDEF"];
+/// With several start symbols, the head of one rule for each. All but the first begin with a token of their own.
+pub const ACCEPT: &str = "$accept";
+const SWITCH: &str = "YY_PARSE_";
+/// An action in the middle of a rule is a symbol with an empty rule, and is named by this and a number.
+const ACTION: &str = "$@";
 
 /// The edit that makes `text[start..]` the whole content of a module.
 pub fn read(text: &str, start: usize, module: &str, companions: &Companions) -> Result<Reading> {
-    let mut lexemes = lexemes::lex(text, start)?;
-    lexemes.iter_mut().for_each(|lexeme| lexeme.text = imported_name(lexeme.text));
-    let outline = outline::outline(&lexemes, text.len())?;
+    let in_dialect = |error| dialects::explain(error, &text[start..]);
+    let lexemes = lexemes::lex(text, start).map_err(in_dialect)?;
+    let outline = outline::outline(&lexemes, text.len()).map_err(in_dialect)?;
     let lexer = companions.lexer.as_ref().map(|path| companions.read(path)).transpose()?;
     let lexer = lexer.as_ref().map(|(name, text)| Source { file: Some(name), text });
-    Ok(module::declare(outline, text.len(), lexer)?.filling(module))
+    let mut reading = Reading::default();
+    reading.declare(Declaration::of(Marker), 0..0);
+    for statement in outline.statements.iter().filter(|statement| !statement.is_known()) {
+        let whose = dialects::name_of(&text[start..])
+            .map_or(String::new(), |name| format!("; this looks like a grammar for {name}"));
+        let directive = statement.directive;
+        reading.warnings.push((
+            format!("`{}` is unknown to Bison, and was skipped{whose}", directive.text),
+            directive.span.clone(),
+        ));
+    }
+    module::declare(&outline, text, lexer, &mut reading)?;
+    Ok(reading.filling(module))
+}
+
+pub fn is_action(name: &str) -> bool {
+    name.starts_with(ACTION)
+}
+
+/// Whether two declarations are one mid-rule action on different lines.
+pub fn has_only_moved(before: &Declaration, after: &Declaration) -> bool {
+    let unplaced = |declaration: &Declaration| {
+        let (_, attributes) = declaration.as_rule().filter(|(rule, _)| is_action(&rule.head))?;
+        Some(Notes { host: None, ..Notes::of(attributes.extras.as_deref()) })
+    };
+    unplaced(before).is_some_and(|notes| Some(notes) == unplaced(after))
 }
 
 /// Rules without the rest of a file, as a book prints them. A name with no rule is a token if it is in capitals, or
 /// if the rules are a whole grammar.
 pub fn read_rules(text: &str, part: Span, defines: &dyn Fn(&str) -> bool, is_whole: bool) -> Result<Reading> {
-    let mut lexemes = lexemes::lex_with_references(&text[..part.end], part.start)?;
-    lexemes.iter_mut().for_each(|lexeme| lexeme.text = imported_name(lexeme.text));
+    let mut lexemes = lexemes::lex_all(&text[..part.end], part.start)?;
+    lexemes.retain(|lexeme| !matches!(lexeme.kind, Rule::prologue | Rule::equals));
     // These would be skipped, but in EBNF they are an option and a repetition.
     let is_ebnf = |lexeme: &&Lexeme<'_>| {
         lexeme.kind == Rule::reference
@@ -50,7 +101,7 @@ pub fn read_rules(text: &str, part: Span, defines: &dyn Fn(&str) -> bool, is_who
     {
         return Err(Error::new("these are not Yacc's rules").at(part.start..lexeme.span.end));
     }
-    lexemes.retain(|lexeme| lexeme.kind != Rule::reference);
+    let lexemes = lexemes::significant(lexemes);
     let mut outline = if is_file {
         outline::outline(&lexemes, part.end)?
     } else {
@@ -69,8 +120,15 @@ pub fn read_rules(text: &str, part: Span, defines: &dyn Fn(&str) -> bool, is_who
         .map(|&token| (token, None))
         .collect();
     outline.tokens.extend(tokens);
-    let names_start = outline.start.is_some();
-    let mut reading = module::declare(outline, text.len(), None)?;
+    let names_start = !outline.starts.is_empty();
+    let mut reading = Reading::default();
+    for unknown in outline.statements.iter().filter(|statement| !statement.is_known()) {
+        reading.warnings.push((
+            format!("`{}` is unknown, and was skipped", unknown.directive.text),
+            unknown.directive.span.clone(),
+        ));
+    }
+    module::declare(&outline, text, None, &mut reading)?;
     if !names_start && !is_whole {
         reading.steps.retain(|step| !matches!(&step.action, Action::Declare(start) if matches!(**start, Declaration::Start(_))));
     }
@@ -79,9 +137,28 @@ pub fn read_rules(text: &str, part: Span, defines: &dyn Fn(&str) -> bool, is_who
 
 /// Yacc's `error`: a token of that name with no text but the name, which it has where there is no lexer.
 pub fn error_token(syntax: &Syntax) -> Option<SymbolId> {
-    const NAME: &str = "error";
     let (token, _) = syntax
         .named_symbols()
-        .find(|&(symbol, name)| name == NAME && syntax.symbol(symbol).kind == SymbolKind::Token)?;
-    syntax.lexicon.rules_of(token).all(|rule| rule.matcher.text() == Some(NAME)).then_some(token)
+        .find(|&(symbol, name)| name == ERROR && syntax.symbol(symbol).kind == SymbolKind::Token)?;
+    syntax.lexicon.rules_of(token).all(|rule| rule.matcher.text() == Some(ERROR)).then_some(token)
+}
+
+/// What the directives that a module sees give to its plain grammar.
+pub fn parts(scope: &Scope<'_>, lowering: &mut Lowering<'_>) -> Vec<Part> {
+    let mut parts = Vec::new();
+    for declared in scope.visible.iter().flat_map(|module| module.directives()) {
+        if declared.declaration.foreign().is_some_and(Directive::turns_off_default_precedence) {
+            lowering.add(Entry::OnlyNamedPrecedences);
+            parts.push(lowering.finish(Some(declared.id)));
+        }
+    }
+    parts
+}
+
+/// The rule that joins several start symbols is no part of a tree.
+pub fn hide_start_rules(syntax: &mut Syntax) {
+    if let Some(start) = syntax.start.filter(|&start| *syntax.symbol(start).name == *ACCEPT) {
+        syntax.appearances = vec![Appearance::Plain; syntax.symbols.len()];
+        syntax.appearances[start.index()] = Appearance::Wrapper;
+    }
 }

@@ -1,218 +1,208 @@
 //! Turns the outline of a Bison file into the declarations of a module.
-//! Without a lexer, a token matches its name and its alias.
 //! A mid-rule action becomes an empty rule, as in Bison.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
 
-use super::lexemes::Rule;
+use rustc_hash::FxHashMap;
+
 use super::outline::{Alternative, Outline, Symbol};
-use crate::grammar::{Attributes, Declaration, Element, Form, Matcher, Production, Text};
-use crate::notation::{Reading, flex};
+use super::symbols::{Symbols, Token};
+use super::{ACCEPT, ACTION, Directive, Notes, SWITCH, code};
+use crate::grammar::{
+    Action, Attributes, Declaration, Element, Form, Matcher, Placement, PrecedenceLine, Production, Text,
+};
+use crate::notation::Reading;
 use crate::source::{Result, Source, Span};
 
-pub fn declare(mut outline: Outline<'_>, length: usize, lexer: Option<Source<'_>>) -> Result<Reading> {
-    let mut reading = Reading { warnings: std::mem::take(&mut outline.warnings), ..Reading::default() };
-    let start = outline.start.unwrap_or(outline.rules[0].head);
-    reading.declare(Declaration::Start(start.text.into()), start.span.clone());
-    let (mut symbols, mut tokens) = Symbols::of_tokens(&outline);
+pub fn declare(
+    outline: &Outline<'_>,
+    text: &str,
+    lexer: Option<Source<'_>>,
+    reading: &mut Reading,
+) -> Result<()> {
+    for statement in outline.statements.iter() {
+        if let Some(directive) = Directive::of(statement, text).filter(Directive::shapes_parser) {
+            reading.declare(Declaration::of(directive), statement.span());
+        }
+    }
+    let first = [outline.rules[0].head];
+    let starts = if outline.starts.is_empty() { &first[..] } else { &outline.starts };
+    declare_starts(starts, reading);
+    let (mut symbols, mut tokens) = Symbols::of_tokens(outline);
     let mut ends = Vec::from_iter(outline.end.map(|token| symbols.element(token)));
     if let Some(source) = lexer {
-        let base = reading.include(length, source.file.unwrap_or_default().to_owned(), source.text);
-        ends.extend(symbols.scan_with((source, base), &outline, &mut tokens, &mut reading)?);
+        let base = reading.include(text.len(), source.file.unwrap_or_default().to_owned(), source.text);
+        ends.extend(symbols.scan_with((source, base), outline, &mut tokens, reading)?);
     }
-    let used: FxHashSet<&str> = outline
-        .rules
-        .iter()
-        .flat_map(|rule| &rule.body)
-        .filter(|_| !ends.is_empty())
-        .map(|symbol| symbol.text)
-        .collect();
-    for (name, matchers, span) in tokens {
-        let element = Element::Name(name.clone());
-        // A name for the end of the text is a rule that is empty, and only applies there.
-        let is_end =
-            ends.contains(&element) && used.iter().any(|&used| symbols.elements.get(used) == Some(&element));
-        let end = || {
-            Declaration::Rule(
-                Production { head: name.clone(), body: Vec::new(), form: Form::Ebnf },
-                Attributes { at_end: true, ..Attributes::default() },
-            )
+    ends.retain(|end| {
+        let mut used = outline.rules.iter().flat_map(|rule| &rule.body);
+        used.any(|symbol| symbols.elements.get(&symbol.key()) == Some(end))
+    });
+    declare_tokens(outline, tokens, &ends, reading);
+    for level in &outline.levels {
+        let (Some(first), Some(last)) = (level.symbols().next(), level.symbols().last()) else { continue };
+        let tokens = level.symbols().map(|token| symbols.mention(token, reading)).collect();
+        let line = PrecedenceLine {
+            associativity: level.associativity().flatten(),
+            tokens,
+            placement: Placement::Top,
         };
-        reading.declare(if is_end { end() } else { Declaration::Token(name.clone(), matchers) }, span);
+        reading.declare(Declaration::Precedence(line.into()), first.span.start..last.span.end);
     }
-    for (associativity, tokens) in outline.levels.iter().filter(|(_, tokens)| !tokens.is_empty()) {
-        let elements = tokens.iter().map(|token| symbols.mention(token, &mut reading)).collect();
-        let span = tokens[0].span.start..tokens[tokens.len() - 1].span.end;
-        reading.declare(Declaration::Precedence(*associativity, elements), span);
-    }
-    let mut seen = FxHashSet::default();
+    let mut rules = Rules { text, symbols, actions: 0, line: (0, 1), steps: FxHashMap::default() };
     for rule in &outline.rules {
-        let production = symbols.production(rule, &mut reading);
-        let no_precedence = || outline.has_no_default_precedence.then(|| Element::Name("none".into()));
-        let precedence =
-            rule.precedence.map(|token| symbols.mention(token, &mut reading)).or_else(no_precedence);
-        if !seen.insert(production.clone()) {
-            let message =
-                format!("`{production}` is written twice; Bison sees a conflict there, gramlab one rule");
-            reading.warnings.push((message, rule.span.clone()));
+        rules.declare(rule, reading);
+    }
+    Ok(())
+}
+
+/// Several are joined as Bison joins them, so that the table and the useless rules are Bison's.
+pub fn declare_starts(starts: &[Symbol<'_>], reading: &mut Reading) {
+    if let [only] = starts {
+        return reading.declare(Declaration::Start(only.text.into()), only.span.clone());
+    }
+    for (number, start) in starts.iter().enumerate() {
+        let mut body = vec![Element::Name(start.text.into())];
+        if number == 0 {
+            reading.declare(Declaration::Start(ACCEPT.into()), start.span.clone());
+        } else {
+            let switch: Text = format!("{SWITCH}{}", start.text).into();
+            reading.declare(
+                Declaration::Token(switch.clone(), vec![Matcher::Literal(switch.clone())]),
+                start.span.clone(),
+            );
+            body.insert(0, Element::Name(switch));
         }
         reading.declare(
-            Declaration::Rule(production, Attributes { precedence, ..Attributes::default() }),
-            rule.span.clone(),
+            Declaration::Rule(production(ACCEPT.into(), body), Attributes::default()),
+            start.span.clone(),
         );
     }
-    Ok(reading)
 }
 
-/// A token that needs declaring, with its texts.
-type Token = (Text, Vec<Matcher>, Span);
-
-#[derive(Default)]
-struct Symbols<'a> {
-    /// By the way that the file writes them.
-    elements: FxHashMap<&'a str, Element>,
-    actions: usize,
+pub fn production(head: Text, body: Vec<Element>) -> Production {
+    Production { head, body, form: Form::Ebnf }
 }
 
-impl<'a> Symbols<'a> {
-    fn of_tokens(outline: &Outline<'a>) -> (Self, Vec<Token>) {
-        let heads: FxHashSet<&str> = outline.rules.iter().map(|rule| rule.head.text).collect();
-        let aliases: FxHashMap<&str, Symbol<'_>> =
-            outline.tokens.iter().filter_map(|&(token, alias)| Some((token.text, alias?))).collect();
-        let declared = (outline.tokens.iter().map(|&(token, _)| token))
-            .chain(outline.levels.iter().flat_map(|(_, tokens)| tokens.iter().copied()));
-        let used = || outline.rules.iter().flat_map(|rule| rule.body.iter().copied());
-        let (mut symbols, mut tokens) = (Self::default(), Vec::new());
-        let mut taken: FxHashSet<Text> = FxHashSet::default();
-        // Tokens come first and characters next, so that a text which two terminals share goes to them.
-        let named = (declared.clone().chain(used().filter(|symbol| symbol.text == "error")))
-            .filter(|token| token.kind == Rule::name && !heads.contains(token.text));
-        let quoted = |kind| declared.clone().chain(used()).filter(move |symbol| symbol.kind == kind);
-        for token in named.chain(quoted(Rule::character)).chain(quoted(Rule::string)) {
-            if symbols.elements.contains_key(token.text) {
-                continue;
-            }
-            let alias = aliases.get(token.text);
-            let text: Text =
-                if token.kind == Rule::name { token.text.into() } else { token.unquoted().into() };
-            let element = if token.kind != Rule::name && !text.is_empty() && taken.insert(text.clone()) {
-                Element::literal(text)
-            } else {
-                // Its own spelling is the one text that no other terminal has.
-                let name: Text = token.text.into();
-                let texts = [name.clone()].into_iter().chain(alias.map(|alias| alias.unquoted().into()));
-                let texts =
-                    texts.filter(|text| !text.is_empty() && (taken.insert(text.clone()) || *text == name));
-                let mut matchers: Vec<_> = texts.map(Matcher::Literal).collect();
-                matchers.dedup();
-                tokens.push((name.clone(), matchers, token.span.clone()));
-                Element::Name(name)
-            };
-            symbols.elements.extend(alias.map(|alias| (alias.text, element.clone())));
-            symbols.elements.insert(token.text, element);
-        }
-        (symbols, tokens)
-    }
-
-    /// Declares a lexer's rules, and leaves in `tokens` those that it never returns, with no text.
-    /// Its spans begin at `base`. Returns the tokens that it gives at the end of a text.
-    fn scan_with(
-        &mut self,
-        (source, base): (Source<'_>, usize),
-        outline: &Outline<'a>,
-        tokens: &mut Vec<Token>,
-        reading: &mut Reading,
-    ) -> Result<Vec<Element>> {
-        let mut terminals = flex::Terminals::default();
-        let mentions = || {
-            outline
-                .rules
-                .iter()
-                .flat_map(|rule| &rule.body)
-                .chain(outline.tokens.iter().map(|(token, _)| token))
-                .chain(outline.levels.iter().flat_map(|(_, tokens)| tokens))
+/// `ends` are those that rules use for the end of the text.
+fn declare_tokens(outline: &Outline<'_>, tokens: Vec<Token>, ends: &[Element], reading: &mut Reading) {
+    let matchers: FxHashMap<&str, &[Matcher]> =
+        tokens.iter().map(|(name, matchers, _)| (&**name, &matchers[..])).collect();
+    for &(token, alias) in &outline.tokens {
+        // Such an alias is still a way to name the token in a rule.
+        let is_no_text = |alias: &Symbol<'_>| {
+            !matchers
+                .get(token.text)
+                .is_some_and(|own| own.contains(&Matcher::Literal(alias.unquoted().into())))
         };
-        for (symbol, element) in
-            mentions().filter_map(|&symbol| Some((symbol, self.elements.get(symbol.text)?.clone())))
-        {
-            match symbol.kind {
-                Rule::name => terminals.named.extend(
-                    [symbol.text.to_owned(), format!("{}{}", outline.token_prefix, symbol.text)]
-                        .map(|name| (name, element.clone())),
-                ),
-                Rule::character if terminals.characters.iter().all(|(_, known)| *known != element) => {
-                    terminals
-                        .characters
-                        .extend(symbol.unquoted().chars().next().map(|letter| (letter, element)));
-                }
-                _ => {}
-            }
+        let is_end = outline.end.is_some_and(|end| end.text == token.text);
+        if let Some(alias) = alias.filter(is_no_text).filter(|_| !is_end) {
+            reading.declare(
+                Declaration::of(Directive::new(format!("%token {} {}", token.text, alias.text))),
+                token.span.clone(),
+            );
         }
-        let lexer = flex::read(source.text, &terminals).map_err(|error| error.locate(source))?;
-        lexer.warnings.into_iter().for_each(|(message, span)| reading.warn_in(source, message, span));
-        let returned: FxHashSet<&Element> =
-            lexer.scans.iter().filter_map(|(scan, _)| scan.result.token()).collect();
-        tokens.retain(|(name, ..)| !returned.contains(&Element::Name(name.clone())));
-        tokens.iter_mut().for_each(|(_, matchers, _)| matchers.clear());
-        let mut warned = FxHashSet::default();
-        for &symbol in outline.rules.iter().flat_map(|rule| &rule.body) {
-            let Some(element) =
-                self.elements.get_mut(symbol.text).filter(|element| !returned.contains(&**element))
-            else {
-                continue;
-            };
-            if matches!(element, Element::Match(_)) {
-                *element = Element::Name(symbol.text.into());
-                tokens.push((symbol.text.into(), Vec::new(), symbol.span.clone()));
-            }
-            let is_expected = symbol.text == "error"
-                || lexer.last.contains(element)
-                || outline.end.is_some_and(|end| end.text == symbol.text);
-            if !is_expected && warned.insert(element.clone()) {
-                reading.warnings.push((
-                    format!("the lexer never returns {}, so it matches no text", symbol.text),
-                    symbol.span.clone(),
-                ));
-            }
-        }
-        reading.declare(Declaration::NoLayout, 0..0);
-        for (scan, span) in &lexer.scans {
-            reading.declare(Declaration::Scan(scan.clone().into()), base + span.start..base + span.end);
-        }
-        Ok(lexer.last)
     }
-
-    fn element(&mut self, symbol: Symbol<'a>) -> Element {
-        self.elements.entry(symbol.text).or_insert_with(|| Element::Name(symbol.text.into())).clone()
+    if let Some(end) = outline.end {
+        let alias =
+            outline.tokens.iter().find_map(|&(token, alias)| alias.filter(|_| token.text == end.text));
+        let alias = alias.map_or(String::new(), |alias| format!(" {}", alias.text));
+        reading.declare(
+            Declaration::of(Directive::new(format!("%token {} 0{alias}", end.text))),
+            end.span.clone(),
+        );
     }
-
-    /// The same, for a use that is to be recorded.
-    fn mention(&mut self, symbol: Symbol<'a>, reading: &mut Reading) -> Element {
-        let element = self.element(symbol);
-        if let Element::Name(text) | Element::Match(Matcher::Literal(text)) = &element {
-            reading.mentions.push((text.clone(), symbol.span.clone()));
-        }
-        element
+    for (name, matchers, span) in tokens {
+        // A name for the end of the text is a rule that is empty, and only applies there.
+        let declaration = match ends.contains(&Element::Name(name.clone())) {
+            true => Declaration::Rule(
+                production(name, Vec::new()),
+                Attributes { at_end: true, ..Attributes::default() },
+            ),
+            false => Declaration::Token(name, matchers),
+        };
+        reading.declare(declaration, span);
     }
+}
 
-    fn production(&mut self, rule: &Alternative<'a>, reading: &mut Reading) -> Production {
+struct Rules<'a> {
+    text: &'a str,
+    symbols: Symbols<'a>,
+    actions: usize,
+    /// An offset before the next action, and the number of its line.
+    line: (usize, usize),
+    /// The step that declares each rule.
+    steps: FxHashMap<Production, usize>,
+}
+
+impl<'a> Rules<'a> {
+    fn declare(&mut self, rule: &Alternative<'a>, reading: &mut Reading) {
         let mut body = Vec::with_capacity(rule.body.len());
-        for part in &rule.body {
+        let mut directives = rule.directives.clone();
+        for (place, &part) in rule.body.iter().enumerate() {
             if part.is_symbol() {
-                body.push(self.mention(part, reading));
+                body.push(self.symbols.mention(part, reading));
                 continue;
             }
-            self.actions += 1;
-            let head: Text = format!("$@{}", self.actions).into();
-            body.push(Element::Name(head.clone()));
-            let empty = Production { head, body: Vec::new(), form: Form::Ebnf };
-            reading.declare(Declaration::Rule(empty, Attributes::default()), part.span.clone());
+            // An action takes the expectations that come before the next symbol.
+            let next = rule.body.get(place + 1).copied().or(rule.action).map_or(0, |next| next.span.start);
+            let own = directives
+                .extract_if(.., |[name, _]| name.text.starts_with("%expect") && name.span.start < next);
+            body.push(self.action(rule, part, Notes::of_directives(&own.collect::<Vec<_>>()), reading));
         }
         // Sharing the text of a name makes comparing it cheap.
-        let head = match self.mention(rule.head, reading) {
+        let head = match self.symbols.mention(rule.head, reading) {
             Element::Name(name) => name,
             _ => rule.head.text.into(),
         };
-        Production { head, body, form: Form::Ebnf }
+        let production = production(head, body);
+        let precedence = rule.precedence.map(|token| self.symbols.mention(token, reading));
+        let first = *self.steps.entry(production.clone()).or_insert(reading.steps.len());
+        if first < reading.steps.len() {
+            return repeat(first, rule.span.clone(), reading);
+        }
+        let notes = Notes {
+            action: rule.action.and_then(|action| code::effects(action.text)),
+            ..Notes::of_directives(&directives)
+        };
+        let attributes = Attributes { precedence, ..notes.attributes() };
+        reading.declare(Declaration::Rule(production, attributes), rule.span.clone());
     }
+
+    fn action(
+        &mut self,
+        rule: &Alternative<'a>,
+        action: Symbol<'a>,
+        notes: Notes,
+        reading: &mut Reading,
+    ) -> Element {
+        self.actions += 1;
+        let (offset, line) = self.line;
+        let passed = &self.text[offset..action.span.start];
+        let breaks =
+            passed.matches('\n').count() + passed.matches('\r').count() - passed.matches("\r\n").count();
+        self.line = (action.span.start, line + breaks);
+        let name: Text = format!("{ACTION}{}", self.actions).into();
+        let host = Some(format!("of {}, line {}", rule.head.text, self.line.1).into());
+        let notes = Notes { host, action: code::effects(action.text), ..notes };
+        reading.declare(
+            Declaration::Rule(production(name.clone(), Vec::new()), notes.attributes()),
+            action.span.clone(),
+        );
+        Element::Name(name)
+    }
+}
+
+/// Notes that the rule of a step is written once more.
+fn repeat(step: usize, span: Span, reading: &mut Reading) {
+    let Action::Declare(declaration) = &mut reading.steps[step].action else { return };
+    let Declaration::Rule(rule, attributes) = Arc::make_mut(declaration) else { return };
+    let mut notes = Notes::of(attributes.extras.as_deref());
+    notes.repetitions += 1;
+    attributes.extras = notes.attributes().extras;
+    let message = format!(
+        "this rule of `{}` is written twice; Bison sees a conflict there, gramlab one rule",
+        rule.head
+    );
+    reading.warnings.push((message, span));
 }

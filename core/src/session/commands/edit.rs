@@ -1,10 +1,10 @@
-//! The commands that change the grammar or write it out: `:delete`, `:undo`, `:redo`, `:load`, `:watch` and `:save`.
+//! The commands that change the grammar or write it out: `:delete`, `:undo`, `:redo`, `:load`, `:watch`, `:save` and `:patch`.
 
 use super::{Argument, Command, CommandOption, Effect, IN, Outcome, answer};
 use crate::grammar::{Action, Scope, Step};
 use crate::notation::native::{self, Habit, Reader, declarations};
 use crate::notation::sdf::dialect;
-use crate::notation::{Notation, Reading};
+use crate::notation::{Notation, Reading, yacc};
 use crate::report::Saved;
 use crate::session::Session;
 use crate::session::call::Call;
@@ -130,10 +130,30 @@ pub const SAVE: Command = Command {
     run: save,
 };
 
+pub const PATCH: Command = Command {
+    name: "patch",
+    operands: "",
+    argument: Argument::None,
+    options: &[CommandOption { name: "--write", value: None, meaning: "also change the files" }],
+    summary: "show the session's changes as a diff of the Bison and `.gram` files that it loaded",
+    details: &[
+        "Actions, comments, spacing, the encoding and the line ends stay as they are, and new text follows the style of the file. \
+         A change that the file's notation cannot say, or that would make a `$n` of an action mean another symbol, is refused.",
+        "`--write` replaces each file whole or not at all, and none if one has changed since it was loaded. After `:undo`, another patch takes the change out again.",
+    ],
+    example: &[],
+    run: |session, call| answer(session.patch(call.has("--write"))?),
+};
+
 /// The edit that deletes what a text names.
 pub fn deletion(text: &str, span: Span, scope: &Scope<'_>) -> Result<Reading> {
     let mut reading = Reading::default();
     let name = text[span.clone()].trim();
+    let is_arrow_rule = || declarations(text, span.clone(), None).is_ok();
+    if yacc::is_notation_of(scope.module) && yacc::begins_entry(name, "") && !is_arrow_rule() {
+        yacc::Prompt::new(scope, text, &mut reading).delete(span)?;
+        return Ok(reading);
+    }
     if !name.is_empty()
         && !name.contains(|c: char| c.is_whitespace() || "=→".contains(c))
         && !name.contains("->")

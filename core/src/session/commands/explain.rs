@@ -2,7 +2,7 @@
 
 use super::{Argument, Command, CommandOption, EFFORT, Effect, IN, Outcome, answer};
 use crate::grammar::Scope;
-use crate::notation::native::declarations;
+use crate::notation::native::spelled_declarations;
 use crate::session::Session;
 use crate::session::call::Call;
 use crate::session::explaining::Selection;
@@ -83,6 +83,7 @@ fn fix(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     };
     let stale = || Error::new(format!("{} has changed since the fixes were tried", syntax.module)).hint(hint);
     let fix = &if is_current || call.is_repeat { fix.clone() } else { renewed().ok_or_else(stale)? };
-    let actions = declarations(fix, 0..fix.len(), None)?.steps.into_iter().map(|step| step.action);
+    let scope = Scope::new(session.grammar(), session.grammar().module(&syntax.module)?);
+    let actions = spelled_declarations(fix, &scope)?.steps.into_iter().map(|step| step.action);
     Ok(Outcome::Effect(Effect::Edit(Box::new(call.edit_in(&syntax.module, actions, session)))))
 }

@@ -4,7 +4,7 @@ use super::{ALL, Argument, Command, IN, OUTPUT, Outcome, answer};
 use crate::analysis::Faults;
 use crate::cfg::SymbolId;
 use crate::grammar::{Declaration, Scope};
-use crate::notation::native::write_module;
+use crate::notation;
 use crate::report::{Check, Finding, ModuleListing, ModuleSummary, Modules, Rules};
 use crate::session::Session;
 use crate::session::call::Call;
@@ -62,7 +62,7 @@ impl Session {
         };
         let visible = self.grammar().visible(&self.grammar().modules()[module]);
         let listing = |module| ModuleListing {
-            lines: write_module(self.grammar(), module, keep),
+            lines: notation::listing(self.grammar(), module, keep),
             name: module.name.to_string(),
         };
         let mut modules: Vec<_> = visible.into_iter().map(listing).collect();

@@ -7,7 +7,7 @@ use crate::analysis::{
     self, Overlaps, REWRITES, Rewrite, TrialParser, Wanted, compare, random_sentences, shortest_sentences,
 };
 use crate::cfg::Syntax;
-use crate::grammar::{Attributes, Declaration, Quoted, Scope, Text, join};
+use crate::grammar::{Action, Attributes, Declaration, Module, Quoted, Scope, Text, join};
 use crate::notation::{Reading, lower};
 use crate::report::{Diff, Part, Sentences, Split, Surplus};
 use crate::session::Session;
@@ -219,6 +219,7 @@ fn rewrite(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let mut reading = call.edit_in(&module.name, actions, session);
     let (scope, syntax) =
         (Scope::new(session.grammar(), module), session.workspace.syntax(call.module(session)?));
+    inherit_sites(&mut reading, &lost, module);
     let is_ranked = |declaration: &Declaration| match declaration {
         Declaration::Rule(rule, attributes) => {
             let mut ranked = scope.declarations().filter_map(|other| {
@@ -254,6 +255,26 @@ fn rewrite(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         ));
     }
     Ok(Outcome::Effect(Effect::Edit(Box::new(reading))))
+}
+
+/// Gives each new rule the place of the lost rule of its head that begins most like it, so that a patch knows whose action it would have.
+fn inherit_sites(reading: &mut Reading, lost: &[Declaration], module: &Module) {
+    let old: Vec<_> = module
+        .declared()
+        .iter()
+        .filter(|declared| declared.site.is_some() && lost.contains(&declared.declaration))
+        .collect();
+    for step in reading.steps.iter_mut().filter(|step| step.site.is_none()) {
+        let Action::Declare(declaration) = &step.action else { continue };
+        let Some(new) = declaration.rule() else { continue };
+        let siblings = old.iter().filter_map(|declared| {
+            Some((declared, declared.declaration.rule().filter(|own| own.head == new.head)?))
+        });
+        let closest = siblings.rev().max_by_key(|(_, own)| {
+            own.body.iter().zip(&new.body).take_while(|(one, other)| one == other).count()
+        });
+        step.site = closest.and_then(|(declared, _)| declared.site.clone());
+    }
 }
 
 fn inline(session: &Session, call: &Call<'_>, symbol: &str) -> Result<Outcome> {

@@ -52,6 +52,7 @@ const GROUPS: &[(&str, &[Command])] = &[
             edit::LOAD,
             edit::WATCH,
             edit::SAVE,
+            edit::PATCH,
             export::EXPORT,
             language::REWRITE,
             language::SPLIT,

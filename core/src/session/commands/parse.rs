@@ -35,12 +35,17 @@ const STATS: CommandOption = CommandOption {
 };
 const RECOGNIZE: CommandOption =
     CommandOption { name: "--recognize", value: None, meaning: "only find out whether there is a tree" };
+const RESOLVE: CommandOption = CommandOption {
+    name: "--resolve",
+    value: None,
+    meaning: "just the tree that Bison's parser builds, or its rejection; see `:help bison`",
+};
 
 pub const PARSE: Command = Command {
     name: "parse",
     operands: "TEXT",
     argument: Argument::Text,
-    options: &[IN, AS, FILE, FORMAT, OUTPUT, HOLES, STATS, RECOGNIZE],
+    options: &[IN, AS, FILE, FORMAT, OUTPUT, HOLES, STATS, RECOGNIZE, RESOLVE],
     summary: "count the trees of a text, and show them",
     details: &[
         "One tree is drawn. Of several, up to ten are shown in brackets, with the places where they differ. \
@@ -57,7 +62,7 @@ pub const EXAMPLE: Command = Command {
     operands: "TEXT",
     argument: Argument::Text,
     options: &[IN, AS, FILE],
-    summary: "parse a text and pin it, so that every edit reports how its count moves",
+    summary: "parse a text and pin it, so that every edit reports how its count or its tree changes",
     details: &["An example stays with its module, and `:save` keeps it. Undoing an edit does not unpin it."],
     example: &["E -> E + E | n", ":example n + n + n", "E -> E + E {left}"],
     run: example,
@@ -78,7 +83,7 @@ pub const ASSERT: Command = Command {
     name: "assert",
     operands: "COUNT TEXT",
     argument: Argument::CountAndText,
-    options: &[IN, AS, FILE],
+    options: &[IN, AS, FILE, RESOLVE],
     summary: "check a text's number of trees, or a fact about the grammar",
     details: &[
         "COUNT is a number or `infinite`. `:assert conflicts N` checks the number of conflicts, `:assert ll1` a class of `:classify`, \
@@ -125,7 +130,8 @@ pub fn parsed<'a>(session: &mut Session, call: &Call<'a>, room: Option<Room>) ->
     let request = request(call)?
         .holes(call.has("--holes"))
         .stats(call.has("--stats"))
-        .recognize(call.has("--recognize"));
+        .recognize(call.has("--recognize"))
+        .resolve(call.has("--resolve"));
     session.parsed(
         request.module(call.option("--in")).symbol(call.option("--as")).format(call.option("--format")),
         room,

@@ -1,0 +1,81 @@
+//! The files that a session has loaded, each with its text and its declarations as they were then, for a patch to start from.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::Session;
+use super::loading::Load;
+use super::origins::Origin;
+use crate::grammar::{DeclarationId, Declared, Text};
+use crate::notation::Notation;
+
+#[derive(Clone)]
+pub struct LoadedFile {
+    /// How it was loaded.
+    pub path: PathBuf,
+    pub lexer: Option<PathBuf>,
+    pub identity: PathBuf,
+    pub origin: Origin,
+    pub text: Arc<str>,
+    /// `None` for one that no patch can be written in.
+    pub notation: Option<Notation>,
+    /// The modules that were current before and after.
+    pub current: [Text; 2],
+    /// The modules that it opens, each with the offset at which it first does.
+    pub openings: Vec<(Text, usize)>,
+    pub own: Vec<Arc<Declared>>,
+    /// What came with it from elsewhere: from its lexer, its imports or its commands.
+    pub others: Vec<Arc<Declared>>,
+}
+
+impl LoadedFile {
+    pub fn name(&self) -> String {
+        self.path.display().to_string()
+    }
+
+    /// For one that a patch can be written in.
+    pub fn load(&self) -> Load {
+        Load { notation: self.notation, ..Load::new(&self.path, self.lexer.as_deref(), None) }
+    }
+
+    pub fn modules(&self) -> Vec<&Text> {
+        let mut modules: Vec<&Text> = Vec::new();
+        for module in self
+            .own
+            .iter()
+            .map(|declared| &declared.module)
+            .chain(self.openings.iter().map(|(module, _)| module))
+        {
+            if !modules.contains(&module) {
+                modules.push(module);
+            }
+        }
+        if modules.is_empty() { vec![&self.current[1]] } else { modules }
+    }
+}
+
+impl Session {
+    /// Notes a file that has just been loaded. No declaration from before had an id from `first_new` on.
+    pub(super) fn note_loaded(&mut self, mut file: LoadedFile, first_new: DeclarationId) {
+        let earlier =
+            self.loaded.iter().position(|other| other.origin == file.origin).map(|at| self.loaded.remove(at));
+        let came_before: FxHashSet<DeclarationId> =
+            earlier.iter().flat_map(|earlier| &earlier.others).map(|declared| declared.id).collect();
+        for declared in self.grammar().modules().iter().flat_map(|module| module.declared()) {
+            if declared.site.as_ref().is_some_and(|site| site.is_in(&file.text)) {
+                file.own.push(declared.clone());
+            } else if declared.id >= first_new || came_before.contains(&declared.id) {
+                file.others.push(declared.clone());
+            }
+        }
+        // A grammar for another tool is all that its module holds.
+        if file.notation != Some(Notation::Native) {
+            self.loaded.retain(|other| {
+                other.notation == Some(Notation::Native) || other.current[1] != file.current[1]
+            });
+        }
+        self.loaded.push(Arc::new(file));
+    }
+}

@@ -1,0 +1,338 @@
+//! `:patch`: the changes of a session as changes to the files that it loaded. Either all of those are written or none.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+use similar::TextDiff;
+
+use super::Session;
+use super::bison::unexpected;
+use super::evaluate::{Ending, Run};
+use super::loaded::LoadedFile;
+use super::script::{Script, Statement};
+use crate::grammar::{Action, Declaration, Declared, Module, Scope, Step, Text, some_names};
+use crate::notation::patch::{Changes, Patch};
+use crate::notation::{Notation, native, spelled, yacc};
+use crate::report::{self, Report, Warning};
+use crate::source::{Error, Replacement, Result, Source, decode, read_bytes};
+
+/// One file with its changes.
+struct Patched {
+    file: Arc<LoadedFile>,
+    patch: Patch,
+    text: String,
+    /// The declarations that the file will make from now on.
+    written: Vec<Arc<Declared>>,
+}
+
+impl Session {
+    pub(super) fn patch(&mut self, writes: bool) -> Result<report::Patch> {
+        let files: Vec<_> = self
+            .loaded
+            .iter()
+            .filter(|file| file.own.is_empty() || self.origins.has_declared(&file.origin))
+            .cloned()
+            .collect();
+        if files.is_empty() {
+            return Err(Error::new("no file has been loaded, so there is none to patch")
+                .hint("`:save FILE` writes the session to a new one"));
+        }
+        let (mut report, mut all) = (report::Patch::default(), Vec::new());
+        let mut homeless = self.modules_without_file(&files);
+        for file in &files {
+            let source = Source { file: Some(&file.name()), text: &file.text };
+            let patched = self
+                .patched(file, &files, &mut homeless)
+                .map_err(|error| error.about(&format!("cannot patch {}", file.name())).locate(source))?;
+            let place = |site: &Option<_>| site.as_ref().map(|site| self.workspace.place(site));
+            report.warnings.extend(
+                patched
+                    .patch
+                    .warnings
+                    .iter()
+                    .map(|(message, site)| Warning::new(message.clone(), place(site))),
+            );
+            if patched.text != *file.text {
+                report.warnings.extend(self.refusal_of(file)?);
+                let diff = TextDiff::from_lines(&*file.text, &patched.text);
+                report.diff += &diff.unified_diff().header(&file.name(), &file.name()).to_string();
+                report.files.push(file.name());
+                all.push(patched);
+            }
+        }
+        if !homeless.is_empty() {
+            report.warnings.push(Warning::new(
+                format!("no loaded file holds {}; `:save` keeps all modules", some_names(&homeless)),
+                None,
+            ));
+        }
+        let contents: Vec<Result<Vec<u8>>> = all.iter().map(new_bytes).collect();
+        if !writes {
+            let refusals = contents.into_iter().filter_map(Result::err);
+            report.warnings.extend(refusals.map(|error| Warning::new(error.message().to_owned(), None)));
+            return Ok(report);
+        }
+        let prepared = all
+            .iter()
+            .zip(contents)
+            .map(|(patched, bytes)| Replacement::prepare(&patched.file.identity, &bytes?));
+        prepared.collect::<Result<Vec<_>>>()?.into_iter().try_for_each(Replacement::commit)?;
+        report.written = true;
+        report.warnings.extend(self.read_back(&all));
+        Ok(report)
+    }
+
+    /// Those with declarations that neither are in a file nor came with one.
+    fn modules_without_file(&self, files: &[Arc<LoadedFile>]) -> Vec<Text> {
+        let held: FxHashSet<&Text> = files.iter().flat_map(|file| file.modules()).collect();
+        let known: FxHashSet<_> =
+            files.iter().flat_map(|file| &file.others).map(|declared| &declared.declaration).collect();
+        let is_new = |module: &&Module| {
+            !held.contains(&module.name)
+                && module.declared().iter().any(|own| !known.contains(&own.declaration))
+        };
+        self.grammar().modules().iter().filter(is_new).map(|module| module.name.clone()).collect()
+    }
+
+    /// How a module of a file has changed. What several files could take goes to the one that defines its symbol, or else to the last.
+    fn changes(&self, file: &LoadedFile, scope: &Scope<'_>, files: &[Arc<LoadedFile>]) -> Changes {
+        let name = &scope.module.name;
+        let old: Vec<&Arc<Declared>> = file.own.iter().filter(|declared| declared.module == *name).collect();
+        let sharers: Vec<_> = files
+            .iter()
+            .filter(|other| file.notation == Some(Notation::Native) && other.modules().contains(&name))
+            .collect();
+        let foreign = files
+            .iter()
+            .filter(|other| other.origin == file.origin || !sharers.is_empty())
+            .flat_map(|other| &other.others);
+        let theirs = sharers.iter().filter(|other| other.origin != file.origin).flat_map(|other| &other.own);
+        let elsewhere: FxHashSet<_> = foreign
+            .chain(theirs)
+            .filter(|declared| declared.module == *name)
+            .map(|declared| &declared.declaration)
+            .collect();
+        let is_for_another = |declared: &Declared| {
+            let defines = |other: &&&Arc<LoadedFile>| {
+                other.own.iter().any(|own| {
+                    own.module == *name
+                        && own
+                            .declaration
+                            .defines()
+                            .is_some_and(|symbol| Some(symbol) == declared.declaration.defines())
+                })
+            };
+            let of_tool = sharers.iter().find(|other| other.notation != Some(Notation::Native));
+            of_tool
+                .or(sharers.iter().rfind(defines))
+                .or(sharers.last())
+                .is_some_and(|home| home.origin != file.origin)
+        };
+        Changes::between(&old, scope, |declared| {
+            elsewhere.contains(&declared.declaration) || is_for_another(declared)
+        })
+    }
+
+    fn patched(
+        &self,
+        file: &Arc<LoadedFile>,
+        files: &[Arc<LoadedFile>],
+        homeless: &mut Vec<Text>,
+    ) -> Result<Patched> {
+        let (grammar, mut parts) = (self.grammar(), Vec::new());
+        for name in file.modules() {
+            let gone = || {
+                Error::new(format!("its module {name} has been deleted"))
+                    .hint("take the module out of the file itself")
+            };
+            let scope = Scope::new(grammar, grammar.find(name).ok_or_else(gone)?);
+            let opening = file.openings.iter().find(|(module, _)| module == name).map(|&(_, offset)| offset);
+            parts.push(native::Part { changes: self.changes(file, &scope, files), scope, opening });
+        }
+        let mut written: Vec<_> = parts.iter().flat_map(|part| part.changes.new_content()).cloned().collect();
+        let first =
+            parts.iter().find_map(|part| Some(spelled(&part.changes.all().next()?.declaration, &part.scope)));
+        let mut patch = match (file.notation, first) {
+            (_, None) => Patch::default(),
+            (Some(Notation::Yacc), _) => yacc::patch(&file.text, &parts[0].scope, &parts[0].changes)?,
+            (Some(Notation::Native), _) => {
+                let mut imported: Vec<&Module> = Vec::new();
+                for module in parts.iter().flat_map(|part| &part.scope.visible) {
+                    imported.extend(homeless.extract_if(.., |name| *name == module.name).map(|_| module));
+                }
+                written.extend(imported.iter().flat_map(|module| module.declared()).cloned());
+                native::patch(&file.text, &parts, &imported, &file.current[1])
+            }
+            (_, Some(change)) => {
+                return Err(Error::new(format!(
+                    "`{change}` has changed, and only Bison's and gramlab's own files take a patch"
+                ))
+                .hint("`:save` and `:export` write the grammar to a new file"));
+            }
+        };
+        let is_in_other_file = |old: &&Arc<Declared>| files.iter().any(|other| other.own.contains(old));
+        if let Some(gone) = file
+            .others
+            .iter()
+            .filter(|old| old.site.is_some() && grammar.declared(old.id).is_none())
+            .find(|old| !is_in_other_file(old))
+        {
+            patch.warnings.push((
+                "this has been deleted, but only the files that were loaded by name are patched".to_owned(),
+                gone.site.clone(),
+            ));
+        }
+        let text = patch.splices.applied_to(&file.text, 0..file.text.len());
+        if file.notation == Some(Notation::Native) && text != *file.text {
+            self.verify(file, &text, &parts, &written)?;
+        }
+        Ok(Patched { file: file.clone(), patch, text, written })
+    }
+
+    /// Whether the declarations of a patched `.gram` file are those of the session. A habit or a command may stand in the way.
+    fn verify(
+        &self,
+        file: &LoadedFile,
+        text: &str,
+        parts: &[native::Part<'_>],
+        written: &[Arc<Declared>],
+    ) -> Result<()> {
+        let unreadable = |error: Error| Error::new(format!("it would no longer load: {}", error.message()));
+        let kept = parts.iter().flat_map(|part| &part.changes.kept).map(|[_, now]| now);
+        let mut steps = retractions(kept.chain(written));
+        steps.push(Step::new(Action::Open(file.current[0].clone()), 0..0));
+        let (mut copy, companions) = (self.grammar().edited(&steps)?, self.companions());
+        let context = super::script::Context { grammar: &copy.clone(), ..self.context(&companions) };
+        for statement in Script::read(Source { file: None, text }, &context).statements {
+            if let Statement::Edit(reading, _) = statement.map_err(unreadable)? {
+                copy.edit(&reading.steps).map_err(unreadable)?;
+            }
+        }
+        for part in parts {
+            let (session, module) = (part.scope.module, copy.module(&part.scope.module.name)?);
+            let left = Changes::between(
+                &session.declared().iter().collect::<Vec<_>>(),
+                &Scope::new(&copy, module),
+                |_| false,
+            );
+            let differs = left
+                .all()
+                .find(|declared| !native::names_rules(&declared.declaration))
+                .map(|declared| declared.declaration.to_string());
+            let start = self.grammar().start(session).filter(|&start| {
+                copy.start(module) != Some(start)
+                    && part.changes.kept.len() + written.len() == session.declared().len()
+            });
+            if let Some(difference) =
+                differs.or(start.map(|start| Declaration::Start(start.clone()).to_string()))
+            {
+                return Err(Error::new(format!(
+                    "it would not be read as the session has it, in `{difference}`"
+                ))
+                .hint("`:save` writes the session to a new file"));
+            }
+        }
+        Ok(())
+    }
+
+    /// A warning if Bison will refuse a patched file for its conflicts.
+    fn refusal_of(&mut self, file: &LoadedFile) -> Result<Option<Warning>> {
+        let module = self.module_number(Some(&file.current[1]))?;
+        let expects = yacc::Settings::of(self.workspace.module(module)).required().is_some();
+        let table = if expects && file.notation == Some(Notation::Yacc) {
+            self.bison_table_if_any(module)?
+        } else {
+            None
+        };
+        let refusal = table.as_deref().and_then(unexpected);
+        Ok(refusal.map(|refusal| {
+            Warning::new(
+                format!("Bison will refuse the result: it {refusal}; `:conflicts` offers fixes"),
+                None,
+            )
+        }))
+    }
+
+    /// Loads the files that have been written, so that places and later patches are about their new text.
+    /// That is no edit of its own to undo. Gives what has come out otherwise than the session had it.
+    fn read_back(&mut self, all: &[Patched]) -> Vec<Warning> {
+        let depth = self.workspace.undo_depth();
+        let edit = match self.reloaded(all).and_then(|copy| self.adopt(copy)) {
+            Ok(edit) => edit,
+            Err(error) => {
+                return vec![Warning::new(
+                    format!("the files were written, but not loaded again: {}", error.message()),
+                    None,
+                )];
+            }
+        };
+        if depth > 0 && self.workspace.undo_depth() > depth {
+            self.workspace.join_last_edits();
+            self.origins.join_last_edits();
+        }
+        let counts = edit
+            .examples
+            .iter()
+            .filter_map(|example| Some((&example.text, example.before.as_ref()?, &example.after)));
+        let changed = counts
+            .chain(edit.regrouped.iter().map(|example| (&example.text, &example.before, &example.after)));
+        changed
+            .map(|(text, before, after)| {
+                Warning::new(
+                    format!("as the files are read now, the trees of `{text}` go from {before} to {after}"),
+                    None,
+                )
+            })
+            .collect()
+    }
+
+    fn reloaded(&self, all: &[Patched]) -> Result<Session> {
+        let mut copy = Session { is_draft: true, writes_no_file: true, ..self.clone() };
+        for Patched { file, patch, written, .. } in all {
+            copy.workspace.edit(&retractions(written), &[])?;
+            copy.workspace.enter(&file.current[0]);
+            let mut failure = None;
+            let mut note = |report| {
+                failure = if let Report::Error(error) = report { Some(error) } else { failure.take() }
+            };
+            if copy.load_file(&file.load(), false, &mut Run::new(&mut note, false))? == Ending::Stopped
+                && let Some(failure) = failure
+            {
+                return Err(failure.into());
+            }
+            let again = patch.unwritten.iter().flat_map(|declared| {
+                [Action::Open(declared.module.clone()), Action::Declare(declared.declaration.clone())]
+            });
+            copy.workspace.edit(&again.map(|action| Step::new(action, 0..0)).collect::<Vec<_>>(), &[])?;
+        }
+        copy.workspace.enter(&self.grammar().current);
+        Ok(copy)
+    }
+}
+
+fn retractions<'a>(all: impl IntoIterator<Item = &'a Arc<Declared>>) -> Vec<Step> {
+    let mut by_module: Vec<(Text, Vec<Arc<Declaration>>)> = Vec::new();
+    for declared in all {
+        match by_module.iter_mut().find(|(module, _)| *module == declared.module) {
+            Some((_, own)) => own.push(declared.declaration.clone()),
+            None => by_module.push((declared.module.clone(), vec![declared.declaration.clone()])),
+        }
+    }
+    by_module.into_iter().map(|(module, own)| Step::new(Action::Retract(module, own), 0..0)).collect()
+}
+
+/// The bytes that a file is to have, unless it is no longer the one that was loaded.
+fn new_bytes(Patched { file, patch, .. }: &Patched) -> Result<Vec<u8>> {
+    let bytes = read_bytes(&file.identity)?;
+    if !decode(bytes.clone()).is_ok_and(|now| now.text == *file.text) {
+        return Err(Error::new(format!(
+            "{} has changed since it was loaded, so it is not overwritten",
+            file.name()
+        ))
+        .hint("loading it again keeps what you have added"));
+    }
+    patch
+        .splices
+        .applied_to_bytes(&bytes, &file.text)
+        .map_err(|error| error.about(&format!("cannot write {}", file.name())))
+}
