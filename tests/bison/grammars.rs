@@ -11,6 +11,9 @@ const PROLOGUE: &str = r#"%{
 #include <stdlib.h>
 #include <string.h>
 #include <stdarg.h>
+#include <setjmp.h>
+#include <signal.h>
+#include <sys/time.h>
 static const char *input, *root;
 static int errors, fuel;
 int yylex(void);
@@ -26,12 +29,19 @@ static char *node(const char *head, int count, ...) {
 #define N(...) (root = --fuel > 0 ? node(__VA_ARGS__) : "")
 %}
 %define api.value.type {const char *}
+%token 'a' 'b' 'c' '+' '*'
 "#;
 
 const EPILOGUE: &str = r#"%%
 int yylex(void) { yylval = strndup(input, 1); return *input ? *input++ : 0; }
+/* A parser can also go round for ever without running an action. */
+static sigjmp_buf next;
+static void give_up(int signal) { puts("loops"); siglongjmp(next, 1); }
 int main(int count, char **texts) {
-  for (int at = 1; at < count; at++) {
+  signal(SIGVTALRM, give_up);
+  for (volatile int at = 1; at < count; at++) {
+    if (sigsetjmp(next, 1)) continue;
+    setitimer(ITIMER_VIRTUAL, &(struct itimerval){{0, 0}, {0, 200000}}, NULL);
     input = texts[at], errors = 0, fuel = 300;
     int status = yyparse();
     if (fuel <= 0 || status == 2) puts("loops");
@@ -63,8 +73,7 @@ pub fn body(dice: &mut Rng) -> Vec<String> {
 
 fn alternative(head: &str, mut body: Vec<String>, features: Features, dice: &mut Rng) -> String {
     let mut after = "";
-    if features.errors && dice.u8(..6) == 0 {
-        body.insert(dice.usize(..=body.len()), "error".to_owned());
+    if body.iter().any(|part| part == "error") {
         after = dice.choice(["", "", " yyerrok;", " yyclearin;"]).unwrap();
     }
     if features.oddities && dice.u8(..25) == 0 {
@@ -126,6 +135,12 @@ pub fn grammar(features: Features, dice: &mut Rng) -> String {
         .unwrap();
     for head in HEADS {
         let mut bodies: Vec<Vec<String>> = (0..dice.usize(1..4)).map(|_| body(dice)).collect();
+        for body in &mut bodies {
+            if features.errors && dice.u8(..3) == 0 {
+                body.truncate(1);
+                body.insert(dice.usize(..=body.len()), "error".to_owned());
+            }
+        }
         bodies.push(vec![token(dice)]);
         bodies.sort();
         bodies.dedup();
@@ -133,7 +148,7 @@ pub fn grammar(features: Features, dice: &mut Rng) -> String {
         let mut all: Vec<String> =
             bodies.into_iter().map(|body| alternative(head, body, features, dice)).collect();
         if features.oddities && dice.u8(..20) == 0 {
-            all.push(all[0].clone());
+            all.push(format!("{} /* again */", all[0]));
         }
         text += &format!("{head}: {}{end}\n", all.join(bar));
     }

@@ -18,11 +18,13 @@ pub struct Warning {
     pub message: String,
     pub site: Option<Site>,
     pub fixes: Vec<String>,
+    /// Whether `:check` says the same for as long as it holds.
+    pub is_about_fault: bool,
 }
 
 impl Warning {
     pub(super) fn new(message: String, site: Option<Site>) -> Self {
-        Self { message, site, fixes: Vec::new() }
+        Self { message, site, fixes: Vec::new(), is_about_fault: false }
     }
 }
 
@@ -46,6 +48,7 @@ pub fn warnings(
     let mut warnings = Vec::from_iter(edited.moved_start());
     // What a text adds can define a symbol, or reach it.
     if !lowered.is_transformative() {
+        let first = warnings.len();
         warnings.extend(edited.listed(
             edited.newly(SymbolKind::Undefined),
             ["has", "have"],
@@ -55,6 +58,7 @@ pub fn warnings(
             warnings.extend(edited.unreachable());
         }
         warnings.extend(edited.unproductive());
+        warnings[first..].iter_mut().for_each(|warning| warning.is_about_fault = true);
     }
     warnings.extend(edited.empty_tokens());
     warnings.extend(edited.import_cycle());

@@ -36,7 +36,9 @@ impl Session {
         };
         let mut warnings =
             Vec::from_iter(self.table_warning(outcome).map(|message| Warning::new(message, None)));
-        for analysis::Warning { message, site, fixes } in outcome.warnings.iter().filter(|_| !self.is_draft) {
+        let is_wanted =
+            |warning: &&analysis::Warning| !(self.is_draft || (self.only_checks && warning.is_about_fault));
+        for analysis::Warning { message, site, fixes, .. } in outcome.warnings.iter().filter(is_wanted) {
             let place = site.as_ref().map(|site| self.workspace.place(site));
             warnings.push(Warning { fixes: fixes.clone(), ..Warning::new(message.clone(), place) });
         }

@@ -297,7 +297,7 @@ impl Session {
         self.workspace.budget.check()?;
         let writes = matches!(call.command.name, "save" | "export" | "write" | "patch" | "watch")
             || call.option("--output").is_some();
-        if writes && self.writes_no_file {
+        if writes && self.only_checks {
             return Ok(Ending::Done);
         }
         let outcome = (call.command.run)(self, call);

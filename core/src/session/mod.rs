@@ -57,8 +57,8 @@ pub struct Session {
     has_pictures: bool,
     /// Whether its edits are to be added up to one, so that the warnings of each alone do not count.
     is_draft: bool,
-    /// Whether the commands that write a file are skipped.
-    writes_no_file: bool,
+    /// Whether a file is only being read for what it declares. Then no command writes a file, and the faults of symbols wait for its end.
+    only_checks: bool,
     /// What relative paths start from.
     folder: PathBuf,
     last_rule: LastRule,
@@ -79,7 +79,7 @@ impl Default for Session {
             journal: journal::Slot::default(),
             has_pictures: true,
             is_draft: false,
-            writes_no_file: false,
+            only_checks: false,
             loaded: Vec::new(),
             folder: PathBuf::new(),
             last_rule: None,

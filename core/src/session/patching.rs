@@ -23,6 +23,8 @@ struct Patched {
     text: String,
     /// The declarations that the file will make from now on.
     written: Vec<Arc<Declared>>,
+    /// A rule that the session has in another place.
+    moved: Option<Arc<Declared>>,
 }
 
 impl Session {
@@ -52,6 +54,16 @@ impl Session {
                     .iter()
                     .map(|(message, site)| Warning::new(message.clone(), place(site))),
             );
+            // The order of the rules only tells which of two Bison reduces.
+            if let Some(moved) = patched.moved.as_ref().filter(|_| file.notation == Some(Notation::Yacc))
+                && self.workspace.conflicts(self.module_number(Some(&moved.module))?)?.reduce_reduce > 0
+            {
+                let message =
+                    "the session has this rule in another place, and the file keeps it here".to_owned();
+                report
+                    .warnings
+                    .push(Warning::new(message, moved.site.as_ref().map(|site| self.workspace.place(site))));
+            }
             if patched.text != *file.text {
                 report.warnings.extend(self.refusal_of(file)?);
                 let diff = TextDiff::from_lines(&*file.text, &patched.text);
@@ -186,7 +198,8 @@ impl Session {
         if file.notation == Some(Notation::Native) && text != *file.text {
             self.verify(file, &text, &parts, &written)?;
         }
-        Ok(Patched { file: file.clone(), patch, text, written })
+        let moved = parts.iter().find_map(|part| part.changes.moved_rule()).cloned();
+        Ok(Patched { file: file.clone(), patch, text, written, moved })
     }
 
     /// Whether the declarations of a patched `.gram` file are those of the session. A habit or a command may stand in the way.
@@ -287,7 +300,7 @@ impl Session {
     }
 
     fn reloaded(&self, all: &[Patched]) -> Result<Session> {
-        let mut copy = Session { is_draft: true, writes_no_file: true, ..self.clone() };
+        let mut copy = Session { is_draft: true, only_checks: true, ..self.clone() };
         for Patched { file, patch, written, .. } in all {
             copy.workspace.edit(&retractions(written), &[])?;
             copy.workspace.enter(&file.current[0]);

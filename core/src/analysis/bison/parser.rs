@@ -124,16 +124,8 @@ impl Parser<'_> {
 
     fn next_step(&mut self) -> Step {
         let (table, state) = (self.table, self.state());
-        let actions = &table.states[state.index()].actions;
-        if let Some(default) = table.defaults[state.index()]
-            && actions.shifts.is_clear()
-            && actions.forbidden.is_clear()
-            && actions.reductions.iter().all(|(rule, tokens)| {
-                *rule == default
-                    || tokens.is_subset(&actions.reductions[0].1) && actions.reductions[0].0 == default
-            })
-        {
-            return Step::Reduce(default);
+        if let Some(rule) = table.only_action(state) {
+            return Step::Reduce(rule);
         }
         self.has_lookahead = true;
         if self.is_viable.is_none() {

@@ -240,7 +240,11 @@ impl BisonTable {
                     .collect();
                 contests.push(Contest {
                     rules,
-                    token: self.grammar.terminals[token],
+                    token: if token == self.grammar.end.index() {
+                        SymbolId::END
+                    } else {
+                        self.grammar.terminals[token]
+                    },
                     shifts: actions.shifts.contains(token),
                 });
             }
@@ -291,6 +295,19 @@ impl BisonTable {
             _ => state.actions.reductions_on(token.index()).next().map(Step::Reduce),
         });
         own.or(self.defaults[number.index()].map(Step::Reduce)).unwrap_or(Step::Error)
+    }
+
+    /// The rule that a state reduces without asking for the next token, since none would make a difference.
+    pub(super) fn only_action(&self, number: Number) -> Option<RuleId> {
+        let (actions, default) = (&self.states[number.index()].actions, self.defaults[number.index()]?);
+        let others = actions.reductions.iter().filter(|(rule, _)| *rule != default);
+        let mut tokens = others
+            .flat_map(|(_, tokens)| tokens.ones())
+            .chain(actions.shifts.ones())
+            .chain(actions.forbidden.ones());
+        tokens
+            .all(|token| self.step(number, Some(SymbolId::new(token))) == Step::Reduce(default))
+            .then_some(default)
     }
 
     /// Whether it has a conflict of the module's own table.

@@ -8,6 +8,7 @@ use crate::analysis::bison::{BisonTable, Move, divergence, moves};
 use crate::analysis::contrast::{first_derivations, first_trees};
 use crate::analysis::rewrite::inline;
 use crate::analysis::{Fork, Group};
+use crate::cfg::{RuleId, Syntax};
 use crate::forest::{Count, Trees};
 use crate::grammar::{Text, join};
 use crate::notation::spelled;
@@ -35,6 +36,12 @@ fn rivalries(trees: &Trees) -> Vec<Rivalry> {
     found
 }
 
+/// That of a rule such as `exp: exp '+' exp` with its own sign.
+fn infix(syntax: &Syntax, rule: RuleId) -> Option<Rivalry> {
+    let &[left, sign, right] = syntax.body(rule) else { return None };
+    ([left, right] == [syntax.rule(rule).head; 2] && syntax.is_terminal(sign)).then_some((rule, sign))
+}
+
 pub fn rivalry(fork: &Fork) -> Option<Rivalry> {
     Some((fork.rules().next().filter(|_| fork.shifts())?, fork.token))
 }
@@ -46,31 +53,19 @@ impl FixSearch<'_> {
         problem: &Problem<'_>,
         cause: Option<&Cause<'_>>,
     ) -> Result<Vec<Fix>> {
-        let rivalries: Vec<Rivalry> = match cause {
-            Some(cause) => [&cause.fork].into_iter().chain(&cause.group.forks).filter_map(rivalry).collect(),
-            None => {
-                let mut found = rivalries(&problem.trees);
-                // An infix operator competes with itself, whether or not the text shows that.
-                let operators =
-                    found.iter().flat_map(|&(rule, _)| self.syntax.rules_of(self.syntax.rule(rule).head));
-                let infix = operators.filter_map(|&rule| match *self.syntax.body(rule) {
-                    [left, sign, right] if [left, right] == [self.syntax.rule(rule).head; 2] => {
-                        Some((rule, sign))
-                    }
-                    _ => None,
-                });
-                let own: Vec<Rivalry> = infix
-                    .filter(|&(rule, sign)| {
-                        self.syntax.is_terminal(sign)
-                            && found.iter().any(|&(one, other)| one == rule || other == sign)
-                    })
-                    .collect();
-                found.extend(own);
-                found
-            }
+        let (rivalries, others): (Vec<Rivalry>, Vec<Rivalry>) = match cause {
+            Some(cause) => (
+                [&cause.fork].into_iter().chain(&cause.group.forks).filter_map(rivalry).collect(),
+                Fork::all(cause.automaton).filter_map(|fork| rivalry(&fork)).collect(),
+            ),
+            // An infix operator competes with itself, whether or not the text shows that.
+            None => (
+                rivalries(&problem.trees),
+                self.syntax.rule_ids().filter_map(|rule| infix(&self.syntax, rule)).collect(),
+            ),
         };
         let mut fixes: Vec<Fix> = Vec::new();
-        for proposal in self.proposals(&rivalries) {
+        for proposal in self.proposals(&rivalries, &others) {
             let source = join(proposal.declarations.iter().map(|own| spelled(own, &self.scope)), "\n");
             if fixes.iter().any(|fix| fix.text == source) {
                 continue;

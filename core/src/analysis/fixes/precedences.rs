@@ -31,6 +31,8 @@ struct Contest<'a> {
     search: &'a FixSearch<'a>,
     levels: &'a Levels<Element>,
     pairs: Vec<Pair>,
+    /// The tokens that compete with a rule which has their own precedence.
+    infix: Vec<Element>,
 }
 
 fn line(
@@ -53,8 +55,8 @@ impl FixSearch<'_> {
         }
     }
 
-    /// The likeliest first. Each settles the first rivalry.
-    pub(super) fn proposals(&self, rivalries: &[Rivalry]) -> Vec<Proposal> {
+    /// The likeliest first. Each settles the first rivalry. `others` tell which tokens need an associativity.
+    pub(super) fn proposals(&self, rivalries: &[Rivalry], others: &[Rivalry]) -> Vec<Proposal> {
         let has_default = Settings::of(self.scope.module).has_default_precedence;
         let pair = |&rivalry @ (rule, token): &Rivalry| {
             let named = self
@@ -76,7 +78,17 @@ impl FixSearch<'_> {
             rivalries.iter().filter(|(_, token)| *token != SymbolId::END).map(pair).collect();
         let Some(first) = pairs.first().cloned() else { return Vec::new() };
         let levels = self.scope.levels();
-        let mut contest = Contest { search: self, levels: &levels, pairs };
+        let own_rivals = rivalries
+            .iter()
+            .chain(others)
+            .map(pair)
+            .filter(|pair| pair.of_rule.as_ref() == Some(&pair.token));
+        let mut contest = Contest {
+            search: self,
+            levels: &levels,
+            pairs,
+            infix: own_rivals.map(|pair| pair.token).collect(),
+        };
         let mut proposals = contest.for_all_operators();
         proposals.extend(contest.for_first());
 
@@ -110,7 +122,7 @@ impl FixSearch<'_> {
 
 impl Contest<'_> {
     fn competes_with_itself(&self, token: &Element) -> bool {
-        self.pairs.iter().any(|pair| pair.token == *token && pair.of_rule.as_ref() == Some(token))
+        self.infix.contains(token)
     }
 
     fn unranked<'b>(&self, tokens: impl Iterator<Item = &'b Element>) -> Vec<Element> {

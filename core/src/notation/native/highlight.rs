@@ -1,6 +1,7 @@
 //! The roles of the pieces of a line, for colouring it. A line that cannot be read has few or none.
 
 use super::lexemes::{Lexeme, Rule, lex};
+use crate::notation::yacc;
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,7 +17,7 @@ pub enum Role {
 /// In order, and not overlapping.
 pub fn roles(line: &str) -> Vec<(Span, Role)> {
     let mut roles = Vec::new();
-    let Ok(opening) = lex(Rule::opening, line, 0..line.len()) else { return roles };
+    let Ok(opening) = lex(Rule::opening, line, 0..line.len()) else { return yacc::roles(line) };
     let mut end = opening.last().map_or(0, |last| last.span().end);
     let entries: &[Rule] = match opening.last().map(|last| (last.kind(), last.text())) {
         None => &[],

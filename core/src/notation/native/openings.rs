@@ -58,6 +58,9 @@ pub fn unknown(whole: &str, line: &Span) -> Error {
     let help = if text.contains("):") || text.contains(" :: ") {
         "outside a `.eag` file or a `%%eag` cell, a rule of an affix grammar takes one line and ends with `.`"
             .to_owned()
+    } else if word.starts_with('%') {
+        "`notation bison` makes a module take Bison's lines, and `:load FILE.y` makes such a module"
+            .to_owned()
     } else if word.ends_with(':') || (after.starts_with(':') && !after.starts_with("::=")) {
         "a rule is written `E -> E + n` or `E ::= E \"+\" N`; `:load FILE.y` reads Bison's notation"
             .to_owned()

@@ -4,6 +4,7 @@
 mod code;
 mod dialects;
 mod directive;
+mod highlight;
 mod lexemes;
 mod module;
 mod notes;
@@ -15,6 +16,7 @@ mod spelling;
 mod symbols;
 
 pub use directive::{DefaultReductions, Directive, LrType, Marker, Settings, is_notation_of};
+pub use highlight::roles;
 pub use lexemes::unescape;
 pub use notes::Notes;
 pub use patch::patch;
@@ -28,7 +30,7 @@ use self::lexemes::{Lexeme, Rule};
 use super::{Companions, Reading};
 use crate::cfg::{Appearance, Entry, Lowering, Part, SymbolId, SymbolKind, Syntax};
 use crate::grammar::typography::NEARLY_EMPTY;
-use crate::grammar::{Action, Declaration, Scope};
+use crate::grammar::{Action, Declaration, Element, Scope, Text};
 use crate::source::{Error, Result, Source, Span};
 
 const ERROR: &str = "error";
@@ -66,6 +68,14 @@ pub fn read(text: &str, start: usize, module: &str, companions: &Companions) -> 
 
 pub fn is_action(name: &str) -> bool {
     name.starts_with(ACTION)
+}
+
+/// The name of a mid-rule action, if an element is one.
+fn action_name(element: &Element) -> Option<&Text> {
+    match element {
+        Element::Name(name) | Element::Word(name) if is_action(name) => Some(name),
+        _ => None,
+    }
 }
 
 /// Whether two declarations are one mid-rule action on different lines.

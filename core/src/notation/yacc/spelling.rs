@@ -124,11 +124,24 @@ impl Writer<'_> {
     fn precedence(self, line: &PrecedenceLine<Element>) -> Result<String> {
         let tokens = line.tokens.iter().map(|token| self.symbol(token)).collect::<Result<Vec<_>>>()?;
         let place = match &line.placement {
+            Placement::Joining if let Some(token) = self.joined_token(line) => {
+                format!(" /* on the level of {} */", self.symbol(token)?)
+            }
             Placement::Top | Placement::Joining => String::new(),
             Placement::Above(token) => format!(" /* tighter than {} */", self.symbol(token)?),
             Placement::Below(token) => format!(" /* looser than {} */", self.symbol(token)?),
         };
         Ok(format!("{} {}{place}", keyword(line.associativity), tokens.join(" ")))
+    }
+
+    /// The first token of a line that an earlier one has ranked.
+    fn joined_token(self, line: &PrecedenceLine<Element>) -> Option<&Element> {
+        let earlier = self
+            .0
+            .precedence_lines()
+            .take_while(|(declared, _)| declared.declaration.precedence() != Some(line));
+        let ranked: Vec<Element> = earlier.flat_map(|(_, other)| other.tokens).collect();
+        line.tokens.iter().find(|token| line.tokens.len() > 1 && ranked.contains(&self.0.symbol(token)))
     }
 
     /// A token with its alias, if its texts are just those.

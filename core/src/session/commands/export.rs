@@ -77,7 +77,7 @@ fn export(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
                 .map_err(|error| error.at(call.text.clone()))?;
             if let Some(backup) = backup.as_ref().filter(|_| extension == "y") {
                 export.warnings.push(format!(
-                    "an export has no actions or other code of yours; those are now only in {}",
+                    "an export has no actions or other code of yours; those are now only in {}, and `:patch` would have kept them",
                     backup.display()
                 ));
             }

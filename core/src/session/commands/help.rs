@@ -158,14 +158,26 @@ const TOPICS: &[Topic] = &[
         names: &["bison", "yacc", "precedence"],
         title: "Bison and Yacc grammars",
         paragraphs: &[
-            "`:load FILE.y` makes a module with the file's name. Actions are skipped, and one in the middle of a rule \
-             becomes an empty rule. `--lexer FILE.l` adds a Flex file; without one, a token is written as its name or its string alias.",
-            "Precedences keep Bison's meaning, also for the rules that you add. The conflicts that they leave are parsed both ways.",
+            "`:load FILE.y` makes a module with the file's name, which takes Bison's own rules and directives at the prompt. \
+             `--lexer FILE.l` adds a Flex file; without one, a token is written as its name or its string alias. `notation bison` makes any module such a one.",
+            "Precedences keep Bison's meaning, and the conflicts that they leave are parsed both ways. `:parse --resolve` gives what Bison's \
+             parser does instead. `:conflicts` offers fixes that Bison takes, `:patch --write` puts your changes into the file, and `gramlab check FILE.y` is for CI.",
         ],
         forms: &[
-            ("precedence {left: \"+\", MINUS}", "like `%left`; later lines bind tighter"),
-            ("precedence {NEG}", "like `%precedence`"),
-            ("e ::= \"-\" e {prec: NEG}", "like `%prec`"),
+            ("exp: exp '*' exp { $$ = $1 * $3; }", "a rule; its action is kept for `:patch`, and never run"),
+            ("%token <n> POW \"**\"", "a token with a type and an alias"),
+            ("%left '*' '/'", "a new level, which binds tighter than all others"),
+            ("%left '+' '-'", "if `'+'` has a level, `'-'` joins that"),
+            (
+                "%right POW /* tighter than '*' */",
+                "a new level next to another; also `looser than`, `above` and `below`",
+            ),
+            ("exp: '-' exp %prec NEG", "the same rule again, with another precedence"),
+            (":delete exp: exp '*' exp", "also `:delete %left '-'`, `%token POW` and `%expect`"),
+            (
+                "precedence {left: \"+\"} above \"<\"",
+                "a level in gramlab's own notation, where `{prec: NEG}` is `%prec`",
+            ),
         ],
         example: &[],
     },

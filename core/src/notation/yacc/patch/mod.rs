@@ -10,7 +10,7 @@ use self::words::Words;
 use super::lexemes::{Rule, lex};
 use super::outline::{Outline, outline};
 use super::{Writer, objections};
-use crate::grammar::{Declaration, Declared, Scope};
+use crate::grammar::{Declaration, Declared, Role, Scope};
 use crate::notation::patch::{Changes, Editor, Patch};
 use crate::source::{Error, Result, Span};
 
@@ -102,11 +102,17 @@ impl Patcher<'_> {
                     .with_help(error.help().map(str::to_owned)));
             }
         }
-        if let Some(moved) = self.changes.moved_rule() {
-            self.patch.warnings.push((
-                "the session has this rule in another place, and the file keeps it here".to_owned(),
-                moved.site.clone(),
-            ));
+        for gone in &self.changes.removed {
+            let Some(name) = gone.declaration.defines().filter(|name| super::is_action(name)) else {
+                continue;
+            };
+            if let Some(host) = self.scope.having(Role::Names, name).next() {
+                let rule = Writer(self.scope).declaration(&host.declaration)?;
+                let error =
+                    Error::new(format!("this action has been deleted, but `{rule}` still has its place"))
+                        .hint("delete that rule, and declare it without the action in the same input");
+                return Err(span_of(gone).into_iter().fold(error, Error::at));
+            }
         }
         Ok(())
     }

@@ -5,7 +5,7 @@ use crate::grammar::{Attributes, Declaration, Element, Production};
 use crate::notation::yacc::code::{Target, references};
 use crate::notation::yacc::lexemes::Rule;
 use crate::notation::yacc::outline::{Alternative, Symbol};
-use crate::notation::yacc::{Notes, Writer, is_action};
+use crate::notation::yacc::{Notes, Writer, action_name};
 use crate::source::{Error, Result, Source, Span, Splices};
 
 /// The symbols at both ends that two bodies share.
@@ -29,16 +29,6 @@ impl Common {
 
     fn has(self, place: usize, length: usize) -> bool {
         place < self.before || place >= length - self.after
-    }
-}
-
-fn action_name(element: &Element) -> Option<&str> {
-    if let Element::Name(name) = element
-        && is_action(name)
-    {
-        Some(name)
-    } else {
-        None
     }
 }
 

@@ -9,7 +9,7 @@ use crate::grammar::{Declaration, Declared, Element, Text};
 use crate::notation::patch::{Block, Separator, Written};
 use crate::notation::yacc::lexemes::Rule;
 use crate::notation::yacc::outline::Alternative;
-use crate::notation::yacc::{Notes, Writer, is_action};
+use crate::notation::yacc::{Notes, Writer, action_name};
 use crate::source::{Result, Span};
 
 /// What becomes of the file's alternatives, by their place among all of them.
@@ -199,9 +199,9 @@ impl<'a> Patcher<'a> {
 
     fn add_rule(&mut self, declaration: &Declaration, plan: &mut Plan) -> Result<()> {
         let Declaration::Rule(rule, attributes) = declaration else { return Ok(()) };
-        let part = |element: &Element| match element {
-            Element::Name(name) | Element::Word(name) if is_action(name) => self.action_in(rule, name),
-            symbol => self.words.symbol(symbol),
+        let part = |element: &Element| match action_name(element) {
+            Some(name) => self.action_in(rule, name),
+            None => self.words.symbol(element),
         };
         let text = Writer::alternative((rule, attributes), self.words.empty, &part)?;
         let siblings =

@@ -154,7 +154,8 @@ pub fn check_together(outline: &Outline<'_>, found: &mut Objections) {
             found.at(variable, of_language(&format!("`{name}`")));
         }
         let rival = match (name, value) {
-            ("api.value.type", "union-directive") => None,
+            ("api.value.type", "union") => statement(outline, "union").or(statement(outline, "yacc")),
+            ("api.push-pull" | "parse.lac", _) => statement(outline, "glr-parser"),
             ("api.value.type", _) => statement(outline, "union"),
             ("api.prefix", _) => statement(outline, "name-prefix"),
             _ => None,
@@ -186,7 +187,7 @@ pub fn check_together(outline: &Outline<'_>, found: &mut Objections) {
             ("require", version) => check_version(argument, version, found),
             ("code", qualifier) if argument.kind == Rule::name => {
                 let languages = match qualifier {
-                    "top" | "requires" | "provides" => "c c++",
+                    "top" | "requires" | "provides" | "pre-printer" | "post-printer" => "c c++",
                     "imports" | "lexer" | "init" => "java d",
                     "epilogue" => ALL,
                     _ => "",

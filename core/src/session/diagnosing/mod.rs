@@ -1,0 +1,145 @@
+//! `gramlab check`: all that is wrong with a grammar file, as a compiler would say it.
+//! What the grammar's own tool refuses is an error, and each cause of conflicts comes with an example.
+
+mod bison;
+mod conflicts;
+
+use super::Session;
+use super::evaluate::Input;
+use crate::analysis::Faults;
+use crate::cfg::RuleId;
+use crate::notation::Notation;
+use crate::report::{Assert, Diagnostic, Diagnostics, Location, Note, Place, Report, Reports, Severity};
+use crate::source::{Error, Result};
+
+/// The diagnostics of one file so far.
+struct Findings {
+    file: String,
+    all: Vec<Diagnostic>,
+}
+
+impl Findings {
+    /// One with no place of its own is at the beginning of the file.
+    fn add(
+        &mut self,
+        severity: Severity,
+        message: impl Into<String>,
+        location: Option<Location>,
+    ) -> &mut Diagnostic {
+        let location = location.unwrap_or(Location { file: self.file.clone(), line: 1, column: 1 });
+        self.all.push_mut(Diagnostic { severity, message: message.into(), location, notes: Vec::new() })
+    }
+
+    fn location(&self, place: Option<&Place>) -> Option<Location> {
+        place.map(|place| Location {
+            file: place.file.clone().unwrap_or(self.file.clone()),
+            line: place.line,
+            column: place.column,
+        })
+    }
+
+    fn add_at(&mut self, severity: Severity, message: &str, place: Option<&Place>) -> &mut Diagnostic {
+        self.add(severity, message, self.location(place))
+    }
+
+    fn add_error(&mut self, error: &Error) {
+        let help = error.help().map(|help| Note { message: help.to_owned(), location: None });
+        self.add_at(Severity::Error, error.message(), error.place()).notes.extend(help);
+    }
+
+    fn has_errors(&self) -> bool {
+        self.all.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
+    }
+}
+
+impl Session {
+    /// Loads a grammar file, and gives a [`Report::Diagnostics`] about it, followed by a [`Report::Tests`] for each of its
+    /// test suites. A script's assertions are run, and its commands that write files are not.
+    pub fn check(&mut self, input: Input<'_>) -> Reports {
+        let mut findings = Findings { file: input.name(), all: Vec::new() };
+        let (mut tests, mut expects_conflicts) = (Vec::new(), false);
+        let only_checked = std::mem::replace(&mut self.only_checks, true);
+        self.run(input.keep_going(true), |report| match report {
+            Report::Edit(edit) => {
+                for warning in edit.warnings {
+                    findings.add_at(Severity::Warning, &warning.message, warning.place.as_ref());
+                }
+            }
+            Report::Error(failure) => findings.add_error(&failure.into()),
+            Report::Assert(assert) if !assert.passed => {
+                findings.add_at(Severity::Error, &failed(&assert), assert.place.as_ref());
+            }
+            Report::Assert(Assert { text: None, finding: None, .. }) => expects_conflicts = true,
+            Report::Tests(_) => tests.push(report),
+            _ => {}
+        });
+        self.only_checks = only_checked;
+        let file = self
+            .loaded
+            .last()
+            .filter(|file| file.name() == findings.file && file.notation == Some(Notation::Yacc))
+            .cloned();
+        let examined = match file {
+            Some(file) => self.check_bison(&file, &mut findings),
+            None => self.check_other(expects_conflicts || !tests.is_empty(), &mut findings),
+        };
+        if let Err(error) = examined {
+            findings.add_error(&error);
+        }
+        let Findings { file, all: mut diagnostics } = findings;
+        diagnostics.sort_by_key(|own| {
+            (own.location.file != file, own.location.file.clone(), own.location.line, own.location.column)
+        });
+        let errors = diagnostics.iter().filter(|own| own.severity == Severity::Error).count();
+        let report = Diagnostics { file, errors, warnings: diagnostics.len() - errors, diagnostics };
+        Reports([report.into()].into_iter().chain(tests).collect())
+    }
+
+    fn check_other(&mut self, expects_conflicts: bool, findings: &mut Findings) -> Result<()> {
+        let module = self.module_number(None)?;
+        let syntax = self.workspace.syntax(module).clone();
+        let faults = Faults::of(&syntax);
+        if findings.has_errors() && syntax.start.is_none() || syntax.table.is_some() {
+            return Ok(());
+        }
+        let unproductive = if faults.undefined.is_empty() { &faults.unproductive[..] } else { &[] };
+        let all = [
+            (&faults.undefined[..], "has no rule or token"),
+            (&faults.unreachable, "is not reached from the start symbol"),
+            (unproductive, "derives no text"),
+            (&faults.cyclic, "derives itself, so some texts have infinitely many trees"),
+        ];
+        for (symbols, fault) in all.into_iter().filter(|_| !syntax.is_transformative) {
+            for symbol in symbols.iter().map(|&symbol| syntax.symbol(symbol)) {
+                findings.add(
+                    Severity::Warning,
+                    format!("`{}` {fault}", symbol.name),
+                    self.workspace.symbol_location(module, symbol.key),
+                );
+            }
+        }
+        match self.workspace.conflicts(module) {
+            Ok(counts) if counts.total() > 0 && !expects_conflicts => {
+                self.add_conflicts(module, &syntax, None, findings)
+            }
+            Err(error) if error.is_interrupt() => Err(error),
+            // That the table is too large is among the warnings.
+            _ => Ok(()),
+        }
+    }
+
+    fn location_of(&self, module: usize, rule: RuleId) -> Option<Location> {
+        self.workspace.rule_location(module, self.workspace.syntax(module).rules.get(rule.index())?.key)
+    }
+}
+
+fn failed(assert: &Assert) -> String {
+    let (expected, actual) = (&assert.expected, &assert.actual);
+    match (&assert.finding, &assert.text) {
+        (Some(finding), _) => format!("assertion failed: {finding}"),
+        (None, Some(text)) => {
+            format!("assertion failed: the trees of `{text}` are {actual}, and not {expected}")
+        }
+        (None, None) => format!("assertion failed: the conflicts are {actual}, and not {expected}"),
+    }
+}
