@@ -152,3 +152,46 @@ fn files_with_odd_names_and_encodings() {
     assert_eq!(reports[0]["trees"], "1");
     assert!(reports[1]["errors"][0]["help"].as_str().unwrap().ends_with("windows-1252"));
 }
+
+#[test]
+fn check_speaks_like_a_compiler() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, text: &str| fs::write(folder.path().join(name), text).unwrap();
+    write("sums.y", "%%\ne: 'n'\n | e '+' e\n ;\n");
+    write("list.gram", "L ::= Item \",\" L\n| \"x\"\n:save written.gram\n");
+    let output = gramlab(folder.path(), &["check", "."]).output().unwrap();
+    let expected = "./list.gram:1:7: warning: `Item` has no rule or token
+./list.gram: 0 errors and 1 warning
+./sums.y:3:4: warning: 1 shift/reduce conflict on '+': the operators of e are not ranked; ambiguous, as in  n + n · + n
+./sums.y:3:4: note: reduce `e: e '+' e`, as in  e[e[n + n] + n]
+./sums.y:3:4: note: shift `e: e · '+' e`, as in  e[n + e[n + n]]
+./sums.y: 0 errors and 1 warning
+";
+    assert_eq!((output.status.code(), &*String::from_utf8_lossy(&output.stdout)), (Some(0), expected));
+    assert!(!folder.path().join("written.gram").exists());
+
+    let outcome = |arguments: &[&str]| kinds(run(folder.path(), arguments, ""));
+    assert_eq!(outcome(&["check", "--deny-warnings", "sums.y"]), "1 diagnostics");
+    assert_eq!(outcome(&["check", "missing.y", "sums.y"]), "1 diagnostics diagnostics");
+    write("sums.gram", "E -> E + E | n\n:assert conflicts 1\n");
+    assert_eq!(outcome(&["check", "--deny-warnings", "sums.gram"]), "0 diagnostics");
+    write("sums.gram", "E -> E + E | n\n:assert 1 n + n + n\n");
+    let (status, reports) = run(folder.path(), &["check", "sums.gram"], "");
+    let failed = &reports[0]["diagnostics"][1];
+    assert_eq!((status, &failed["severity"], &failed["line"]), (1, &json!("error"), &json!(2)));
+    assert!(
+        kinds(run(Path::new("."), &["check", "tests/files/sdf/sums.testsuite"], ""))
+            .ends_with("diagnostics tests")
+    );
+}
+
+#[test]
+fn a_text_that_bisons_parser_recovers_from_still_fails() {
+    let outcome = |text| run(Path::new("."), &["parse", "--resolve", "tests/files/statements.y", "-"], text);
+    assert_eq!(outcome("NAME NAME ;").0, 0);
+    let (status, reports) = outcome("NAME ! ; NAME NAME ;");
+    assert_eq!(
+        (status, &reports[0]["accepted"], &reports[0]["readings"]),
+        (1, &json!(true), &json!(["[[error ;] [NAME NAME ;]]"]))
+    );
+}

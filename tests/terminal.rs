@@ -85,7 +85,7 @@ fn completion_and_history() {
     std::fs::write(home.path().join("numbers.gram"), "module Numbers\nNumeral -> one").unwrap();
     let mut repl = Repl::start(&home, "");
     repl.enter(":lo\tnum\t\r", "Main> :load numbers.gram");
-    repl.enter(":pa\t--i\tNu\t--as N\to\t\r", "Numbers> :parse --in Numbers --as Numeral one \n  1 tree");
+    repl.enter(":par\t--i\tNu\t--as N\to\t\r", "Numbers> :parse --in Numbers --as Numeral one \n  1 tree");
     assert!(repl.has_colour());
     repl.keys.write_all(b"\x04").unwrap();
     assert!(repl.child.wait().unwrap().success());

@@ -39,7 +39,7 @@ fn an_edited_bison_cell_keeps_the_rules_of_other_cells() {
     let session = &mut Session::new();
     run(session, "1", "%%yacc Calc\n%%\ne: 'x';");
     run(session, "2", "e -> z");
-    assert_eq!(run(session, "1", "%%yacc Calc\n%%\ne: 'y';"), ["- e ::= \"x\"", "+ e ::= \"y\""]);
+    assert_eq!(run(session, "1", "%%yacc Calc\n%%\ne: 'y';"), ["- e: 'x'", "+ e: 'y'"]);
 }
 
 #[test]

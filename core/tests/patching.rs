@@ -151,7 +151,7 @@ fn a_rule_keeps_its_actions_unless_their_values_would_shift() {
     file.eval(&[":rewrite inline op"]);
     assert!(file.refusal().contains("is `op`, and would be `'+'`"));
     file.eval(&[":undo", ":rewrite left-recursion"]);
-    assert!(file.refusal().contains("in the action on line"));
+    assert!(file.refusal().contains("has become `e_rest: op e e_rest`"));
 }
 
 #[test]

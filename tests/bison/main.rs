@@ -106,7 +106,7 @@ fn resolve_gives_the_tree_of_bisons_parser() {
     let folder = tempfile::tempdir().unwrap();
     let (file, program) = (folder.path().join("g.y"), folder.path().join("parser"));
     let (mut whole, mut recovered, mut rejected) = (0, 0, 0);
-    for seed in seeds(24) {
+    for seed in seeds(48) {
         let dice = &mut Rng::with_seed(seed);
         let text = grammar(Features { errors: seed % 2 == 0, oddities: false, methods: true }, dice);
         fs::write(&file, &text).unwrap();

@@ -1,9 +1,12 @@
 %token NUM
 %left '+' '-'
 %left '*'
+%precedence NEG
 %%
-exp: exp '+' exp   { $$ = $1 + $3; }
-   | exp '-' exp   { $$ = $1 - $3; }
-   | exp '*' exp   { $$ = $1 * $3; }
-   | NUM
+exp: NUM
+   | '(' exp ')'         { $$ = $2; }
+   | '-' exp %prec NEG   { $$ = -$2; }
+   | exp '+' exp         { $$ = $1 + $3; }
+   | exp '-' exp         { $$ = $1 - $3; }
+   | exp '*' exp         { $$ = $1 * $3; }
    ;

@@ -2,7 +2,7 @@
 
 use super::bnf::{self, Request};
 use super::native::{Habit, declarations, is_directive};
-use super::{Notation, Reading};
+use super::{Notation, Reading, yacc};
 use crate::grammar::{Action, Grammar};
 use crate::source::{Error, Kind, Result, Span, lines};
 
@@ -59,6 +59,12 @@ pub fn in_other_notation(request: Request<'_>, grammar: &Grammar, error: Error) 
         .and_then(read)
         .filter(|read| !read.as_ref().is_err_and(|error| error.is(Kind::Plain)));
     let mut reading = match in_own_dialect.or_else(|| read(bnf::Dialect::Any)) {
+        // Such a module has refused them for a reason.
+        Some(Ok(reading))
+            if reading.notation.as_deref() == Some(yacc::RULES) && own.is_some_and(yacc::is_notation_of) =>
+        {
+            return Err(error);
+        }
         Some(Ok(reading)) => reading,
         // Only a rule of ISO's goes on after a comma.
         Some(Err(other)) if other.is(Kind::Unfinished) && text[last.clone()].trim_end().ends_with(',') => {

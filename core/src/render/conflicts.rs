@@ -51,8 +51,12 @@ fn dotted(way: &Way) -> Option<Line> {
     )
 }
 
+fn loss(fix: &Fix) -> Option<String> {
+    fix.loses.as_ref().map(|sentence| format!("; loses  {}", verbatim(sentence, LONGEST)))
+}
+
 fn beside(fix: &Fix) -> Line {
-    fix.beside.iter().fold(Line::default(), |line, reading| {
+    fix.beside.iter().filter(|&reading| *reading != fix.reading).fold(Line::default(), |line, reading| {
         line.with(Style::Faint, " and ").with(Style::Plain, abridged(reading, LONGEST))
     })
 }
@@ -210,7 +214,11 @@ impl View {
                 .as_ref()
                 .map_or_else(kept, |effect| styled(Style::Faint, effect))
                 .with(Style::Faint, conflicts)
-                .with(Style::Notable, if fix.may_lose { "; may lose sentences" } else { "" });
+                .with(
+                    Style::Notable,
+                    loss(fix)
+                        .unwrap_or_else(|| if fix.may_lose { "; may lose sentences" } else { "" }.to_owned()),
+                );
             self.field(
                 &format!("{name} {}", fix.number),
                 fix_lines(&fix.declaration).into_iter().chain([outcome]),
@@ -230,16 +238,19 @@ impl View {
             };
             let left = fix.conflicts.filter(|_| fix.effect.is_none() && fix.conflicts != fixes[0].conflicts);
             let gap = " ".repeat(width - declaration(fix).width() + 2);
-            let line = declaration(fix).with(Style::Plain, gap).then(readings);
+            let line = declaration(fix)
+                .with(Style::Plain, gap)
+                .then(readings)
+                .with(Style::Notable, loss(fix).unwrap_or_default());
             self.field(
                 &format!("{name} {}", fix.number),
                 [line.with(Style::Faint, left.map_or(String::new(), |count| format!("   {count} left")))],
             );
         }
         let left = fixes[0].conflicts.map_or(String::new(), |count| {
-            format!("the first leaves {}, as do those with no count; ", counted(count, "conflict"))
+            format!("{} left unless it says otherwise; ", counted(count, "conflict"))
         });
-        self.field("  ", [styled(Style::Faint, left + "a precedence may lose sentences")]);
+        self.field("  ", [styled(Style::Faint, left + "a level may lose sentences")]);
     }
 
     pub(super) fn ambiguity_search(&mut self, search: &AmbiguitySearch) {

@@ -117,6 +117,9 @@ data! {
         /// The readings of texts with the operators on either side of a new level of precedence.
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         pub beside: Vec<String>,
+        /// A short sentence that it is known to lose. Only a precedence for Bison is offered in spite of that.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub loses: Option<String>,
     }
 
     /// The search for an ambiguous sentence.

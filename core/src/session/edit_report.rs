@@ -36,6 +36,18 @@ impl Session {
         };
         let mut warnings =
             Vec::from_iter(self.table_warning(outcome).map(|message| Warning::new(message, None)));
+        let is_about_method = |change: &Change| {
+            change.declaration().and_then(Declaration::foreign).is_some_and(yacc::Directive::leaves_lalr)
+        };
+        if !self.only_checks
+            && outcome.conflicts.is_some_and(|counts| counts.total() > 0)
+            && changes.iter().any(is_about_method)
+        {
+            warnings.push(Warning::new(
+                "an edit counts the conflicts of LALR(1); `:conflicts` has Bison's own count".to_owned(),
+                None,
+            ));
+        }
         let is_wanted =
             |warning: &&analysis::Warning| !(self.is_draft || (self.only_checks && warning.is_about_fault));
         for analysis::Warning { message, site, fixes, .. } in outcome.warnings.iter().filter(is_wanted) {

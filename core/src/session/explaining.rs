@@ -67,6 +67,7 @@ pub fn offered(fixes: Vec<analysis::Fix>, offer: &mut Vec<String>) -> (Vec<Strin
                    reason,
                    effect,
                    beside,
+                   loses,
                    ..
                }| {
         // Several causes may share one that is about the whole table.
@@ -87,6 +88,7 @@ pub fn offered(fixes: Vec<analysis::Fix>, offer: &mut Vec<String>) -> (Vec<Strin
                 reason,
                 effect,
                 beside,
+                loses,
             },
         )
     };

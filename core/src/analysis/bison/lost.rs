@@ -4,7 +4,7 @@ use super::{BisonTable, Move, Run};
 use crate::analysis::contrast::first_derivations;
 use crate::analysis::{ConflictSearch, Fork, Group, Wanted, shortest_sentences};
 use crate::cfg::{RuleId, SymbolId};
-use crate::forest::{Kind, Tree, Trees};
+use crate::forest::{Count, Kind, Tree, Trees};
 use crate::source::Result;
 
 /// How many of a cause's conflicts are tried, and how many sentences for each.
@@ -48,6 +48,10 @@ pub fn divergence(one: &[Move], other: &[Move]) -> (usize, SymbolId) {
 /// For a run with an error on a text that has `trees`.
 pub fn loss(run: &Run, trees: &Trees) -> Option<Loss> {
     let ways = first_derivations(trees).iter().map(moves).collect::<Vec<_>>();
+    // One of the other trees may go further.
+    if trees.count != Count::from(ways.len() as u64) {
+        return None;
+    }
     let ((common, token), way) =
         ways.iter().map(|way| (divergence(way, &run.moves), way)).max_by_key(|((common, _), _)| *common)?;
     match *way.get(common)? {

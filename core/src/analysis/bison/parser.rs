@@ -241,7 +241,8 @@ impl Parser<'_> {
         (self.quiet, self.is_viable) = (QUIET_TOKENS, None);
         while let Some(&Frame { state, tokens, .. }) = self.stack.last() {
             if let Step::Shift(target) = self.table.step(state, self.table.error()) {
-                let start = self.forest.tokens.get(tokens).map_or(token.start.min(end), |&[start, _]| start);
+                let dropped = self.forest.tokens[tokens..].iter().find(|[start, end]| start < end);
+                let start = dropped.map_or(token.start.min(end), |&[start, _]| start);
                 self.forest.tokens.truncate(tokens);
                 let node = self.forest.token(start, end);
                 self.push(target, node);

@@ -71,11 +71,9 @@ impl FixSearch<'_> {
                 continue;
             }
             let Some(mut fix) = self.try_out(source, problem)? else { continue };
-            let Some(unsettled) = self.unsettled(problem)? else { continue };
+            fix.loses = self.probed(problem)?.err();
             let samples = cause.iter().flat_map(|cause| &cause.samples);
-            for (_, text) in
-                samples.filter(|(own, text)| proposal.neighbours.contains(own) && text != problem.text)
-            {
+            for (_, text) in samples.filter(|(own, _)| proposal.neighbours.contains(own)) {
                 let trees = self
                     .trial
                     .parse(self.trial_start(problem), text)?
@@ -84,7 +82,7 @@ impl FixSearch<'_> {
                     trees.and_then(|trees| Some(trees.bracketed(first_trees(&trees).first()?, text, true))),
                 );
             }
-            fixes.push(Fix { unsettled, ..fix });
+            fixes.push(fix);
         }
         Ok(fixes)
     }
@@ -174,10 +172,6 @@ impl Fix {
         if reductions > 0 || table.settings.expected[1].is_some() {
             text += &format!("\n%expect-rr {reductions}");
         }
-        Some(Self::of_table(
-            text,
-            "changes no tree, and has Bison accept just these conflicts".to_owned(),
-            shifts + reductions,
-        ))
+        Some(Self::of_table(text, "has Bison accept them as they are".to_owned(), shifts + reductions))
     }
 }

@@ -21,7 +21,7 @@ use super::contrast::{contrasted, first_trees, own_nodes};
 use super::{Fork, Group, TrialParser, Wanted, shortest_sentences};
 use crate::cfg::{RuleId, Symbol, SymbolId, Syntax};
 use crate::forest::{Count, Tree, Trees};
-use crate::grammar::{Action, Declaration, Grammar, Scope, Step, join};
+use crate::grammar::{Action, Associativity, Declaration, Grammar, Scope, Step, join};
 use crate::notation::native::spelled_declarations;
 use crate::notation::{lower, yacc};
 use crate::source::Result;
@@ -68,6 +68,8 @@ pub struct Fix {
     pub effect: Option<String>,
     /// How it reads texts with the operators on either side of a new level.
     pub beside: Vec<String>,
+    /// A short sentence that it loses.
+    pub loses: Option<String>,
     /// How many of the other short sentences it leaves ambiguous.
     unsettled: usize,
     /// Whether it makes a priority act that the user has declared already.
@@ -125,7 +127,16 @@ impl<'a> FixSearch<'a> {
             let mut fixes = self.all_reshaped(&reshapings, &problem)?;
             fixes.extend(self.bison_precedences(&problem, cause)?);
             // Inlining gives each operator its own precedence, which `%prec` cannot.
-            fixes.sort_by_cached_key(|fix| (fix.reason.is_none(), fix.conflicts, fix.count.clone()));
+            // To lose sentences is the very point of `%nonassoc`.
+            let minds_losses = self
+                .scope
+                .levels()
+                .all()
+                .iter()
+                .all(|level| level.associativity != Some(Associativity::Neither));
+            fixes.sort_by_cached_key(|fix| {
+                (fix.reason.is_none(), minds_losses && fix.loses.is_some(), fix.conflicts, fix.count.clone())
+            });
             return self.with_counts(fixes);
         }
         let restrictions =
@@ -214,7 +225,7 @@ impl<'a> FixSearch<'a> {
                     && earlier.text.contains(" > ")
             };
             if fixes.iter().filter(is_like).all(is_simpler)
-                && let Some(unsettled) = self.unsettled(problem)?
+                && let Ok(unsettled) = self.probed(problem)?
             {
                 fix.unsettled = unsettled;
                 fixes.push(fix);
@@ -252,7 +263,7 @@ impl<'a> FixSearch<'a> {
         }
         if is_better && fixes.is_empty() {
             search.trial.install(search.syntax.clone())?;
-            if let Some((kept, unsettled)) = all.first().zip(search.unsettled(&problem)?) {
+            if let Some((kept, unsettled)) = all.first().zip(search.probed(&problem)?.ok()) {
                 fixes.push(Fix { unsettled, ..search.fix(String::new(), &problem.trees, kept, &problem)? });
             }
         }
@@ -280,14 +291,14 @@ impl<'a> FixSearch<'a> {
         Ok(samples.into_iter().map(|sample| sample.text).collect())
     }
 
-    /// How many of the probes the fix that was tried last leaves ambiguous. `None` if it loses one.
-    fn unsettled(&mut self, problem: &Problem<'_>) -> Result<Option<usize>> {
+    /// How many of the probes the fix that was tried last leaves ambiguous. The error is one that it loses.
+    fn probed(&mut self, problem: &Problem<'_>) -> Result<Result<usize, String>> {
         let (mut count, start) = (0, self.trial.syntax().start.unwrap_or(problem.start));
         for probe in self.probes.iter().flatten().chain(problem.witnesses) {
-            let Some(trees) = self.trial.parse(start, probe)? else { return Ok(None) };
+            let Some(trees) = self.trial.parse(start, probe)? else { return Ok(Err(probe.clone())) };
             count += usize::from(trees.count > Count::from(1));
         }
-        Ok(Some(count))
+        Ok(Ok(count))
     }
 
     /// A fix that declares a token gives the nonterminals other numbers.

@@ -95,7 +95,8 @@ impl FixSearch<'_> {
         // An infix operator goes by its own sign.
         let (rule, is_unranked) =
             (first.rivalry.0, first.of_rule.as_ref().is_none_or(|own| levels.of(own).is_none()));
-        if is_unranked && first.of_rule.as_ref().is_none_or(|own| !contest.competes_with_itself(own)) {
+        let is_marked = self.declared(rule).is_some_and(|(_, attributes)| attributes.precedence.is_some());
+        if is_unranked && !is_marked && first.of_rule.as_ref().is_none_or(|own| !contest.competes_with_itself(own)) {
             let name = Element::Name(self.unused_name(rule).into());
             for pair in contest.pairs.iter_mut().filter(|pair| pair.rivalry.0 == rule) {
                 pair.of_rule = Some(name.clone());
@@ -137,8 +138,8 @@ impl Contest<'_> {
 
     /// The place and the side that most languages give an operator.
     fn usual(&self, token: &Element) -> Option<(usize, Option<Associativity>)> {
-        let pair = self.pairs.iter().find(|pair| pair.token == *token)?;
-        let (syntax, symbol) = (&self.search.syntax, pair.rivalry.1);
+        let syntax = &self.search.syntax;
+        let symbol = syntax.terminals().find(|&symbol| self.search.element(symbol) == *token)?;
         let texts = syntax.lexicon.rules_of(symbol).filter_map(|rule| rule.matcher.only_text());
         texts.chain([syntax.symbol(symbol).name.clone()]).find_map(|text| usual_rank(&text))
     }
@@ -204,7 +205,8 @@ impl Contest<'_> {
     /// A new level for some tokens, at each place that makes a difference.
     fn placings(&self, tokens: &[Element]) -> Vec<Proposal> {
         let opponents: Vec<(&Element, Rivalry)> = self.opponents(tokens).into_values().collect();
-        let usual = self.usual(&tokens[0]).filter(|_| tokens.len() == 1);
+        let usual =
+            self.usual(&tokens[0]).filter(|_| tokens.len() == 1 && self.competes_with_itself(&tokens[0]));
         let mut sides = vec![None];
         if self.competes_with_itself(&tokens[0]) {
             sides = vec![Some(Associativity::Left), Some(Associativity::Right)];

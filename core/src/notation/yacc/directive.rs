@@ -112,6 +112,10 @@ impl Directive {
         subjects.contains(&self.subject()) || self.subject.starts_with("%define lr.")
     }
 
+    pub fn leaves_lalr(&self) -> bool {
+        self.subject() == "%define lr.type" && !self.text.contains("lalr")
+    }
+
     pub fn turns_off_default_precedence(&self) -> bool {
         *self.text == *"%no-default-prec"
     }

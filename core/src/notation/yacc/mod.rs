@@ -33,6 +33,8 @@ use crate::grammar::typography::NEARLY_EMPTY;
 use crate::grammar::{Action, Declaration, Element, Scope, Text};
 use crate::source::{Error, Result, Source, Span};
 
+/// What a report calls rules that were found to be Yacc's.
+pub const RULES: &str = "Yacc's rules";
 const ERROR: &str = "error";
 /// The end of the text, unless another token has the number 0.
 const END: &str = "YYEOF";
@@ -142,7 +144,7 @@ pub fn read_rules(text: &str, part: Span, defines: &dyn Fn(&str) -> bool, is_who
     if !names_start && !is_whole {
         reading.steps.retain(|step| !matches!(&step.action, Action::Declare(start) if matches!(**start, Declaration::Start(_))));
     }
-    Ok(Reading { notation: Some("Yacc's rules".to_owned()), ..reading })
+    Ok(Reading { notation: Some(RULES.to_owned()), ..reading })
 }
 
 /// Yacc's `error`: a token of that name with no text but the name, which it has where there is no lexer.

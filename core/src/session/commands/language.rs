@@ -7,7 +7,7 @@ use crate::analysis::{
     self, Overlaps, REWRITES, Rewrite, TrialParser, Wanted, compare, random_sentences, shortest_sentences,
 };
 use crate::cfg::Syntax;
-use crate::grammar::{Action, Attributes, Declaration, Module, Quoted, Scope, Text, join};
+use crate::grammar::{Action, Attributes, Declaration, Module, Production, Quoted, Scope, Text, join};
 use crate::notation::{Reading, lower};
 use crate::report::{Diff, Part, Sentences, Split, Surplus};
 use crate::session::Session;
@@ -257,7 +257,7 @@ fn rewrite(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     Ok(Outcome::Effect(Effect::Edit(Box::new(reading))))
 }
 
-/// Gives each new rule the place of the lost rule of its head that begins most like it, so that a patch knows whose action it would have.
+/// Gives each new rule the place of the lost rule that is most like it, so that a patch knows whose action it would have.
 fn inherit_sites(reading: &mut Reading, lost: &[Declaration], module: &Module) {
     let old: Vec<_> = module
         .declared()
@@ -267,12 +267,9 @@ fn inherit_sites(reading: &mut Reading, lost: &[Declaration], module: &Module) {
     for step in reading.steps.iter_mut().filter(|step| step.site.is_none()) {
         let Action::Declare(declaration) = &step.action else { continue };
         let Some(new) = declaration.rule() else { continue };
-        let siblings = old.iter().filter_map(|declared| {
-            Some((declared, declared.declaration.rule().filter(|own| own.head == new.head)?))
-        });
-        let closest = siblings.rev().max_by_key(|(_, own)| {
-            own.body.iter().zip(&new.body).take_while(|(one, other)| one == other).count()
-        });
+        let rules = old.iter().filter_map(|declared| Some((declared, declared.declaration.rule()?)));
+        let shared = |own: &Production| own.body.iter().filter(|&part| new.body.contains(part)).count();
+        let closest = rules.rev().max_by_key(|(_, own)| (own.head == new.head, shared(own)));
         step.site = closest.and_then(|(declared, _)| declared.site.clone());
     }
 }

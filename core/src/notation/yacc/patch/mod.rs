@@ -14,6 +14,9 @@ use crate::grammar::{Declaration, Declared, Role, Scope};
 use crate::notation::patch::{Changes, Editor, Patch};
 use crate::source::{Error, Result, Span};
 
+const TYPE_AGAIN: &str =
+    "type that rule again with the action that it needs, or change the file and load it again";
+
 struct Patcher<'a> {
     scope: &'a Scope<'a>,
     changes: &'a Changes,

@@ -267,9 +267,7 @@ impl Patcher<'_> {
                 place.line,
                 Writer(self.scope).declaration(rule)?
             );
-            return Err(Error::new(message).at(span).hint(
-                "type that rule again with the action that it needs, or change the file and load it again",
-            ));
+            return Err(Error::new(message).at(span).hint(super::TYPE_AGAIN));
         }
         Ok(())
     }

@@ -7,10 +7,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Patcher, span_of};
 use crate::grammar::{Declaration, Declared, Element, Text};
 use crate::notation::patch::{Block, Separator, Written};
+use crate::notation::yacc::code::references;
 use crate::notation::yacc::lexemes::Rule;
 use crate::notation::yacc::outline::Alternative;
 use crate::notation::yacc::{Notes, Writer, action_name};
-use crate::source::{Result, Span};
+use crate::source::{Error, Result, Span};
 
 /// What becomes of the file's alternatives, by their place among all of them.
 struct Plan {
@@ -147,7 +148,7 @@ impl<'a> Patcher<'a> {
                     let splices = self.revision(&rules[at], &old.declaration, &first.declaration)?;
                     self.editor.extend(splices);
                 }
-                None => self.remove_rule(at, old, &mut plan),
+                None => self.remove_rule(at, old, &mut plan)?,
             }
             for new in own {
                 let splices = self.revision(&rules[at], &old.declaration, &new.declaration)?;
@@ -166,13 +167,52 @@ impl<'a> Patcher<'a> {
         Ok(plan)
     }
 
-    fn remove_rule(&mut self, at: usize, old: &Declared, plan: &mut Plan) {
+    fn remove_rule(&mut self, at: usize, old: &Declared, plan: &mut Plan) -> Result<()> {
         let rule = &self.outline.rules[at];
+        self.check_successor(rule, old)?;
         plan.is_removed[at] = true;
         if rule.action.is_some() || rule.body.iter().any(|part| !part.is_symbol()) {
             self.patch
                 .warnings
                 .push(("this rule is deleted together with its action".to_owned(), old.site.clone()));
+        }
+        Ok(())
+    }
+
+    /// A rule that has become one of a new symbol cannot take the values of its action along.
+    fn check_successor(&self, rule: &Alternative<'_>, old: &Declared) -> Result<()> {
+        let Some((action, first)) =
+            rule.action.and_then(|action| Some((action, references(action.text).into_iter().next()?)))
+        else {
+            return Ok(());
+        };
+        for new in self.changes.added.iter().filter(is_written_rule).filter(|new| new.site == old.site) {
+            let Declaration::Rule(production, attributes) = &*new.declaration else { continue };
+            let is_new_head = self.outline.rules.iter().all(|other| other.head.text != &*production.head);
+            if is_new_head && Notes::of(attributes.extras.as_deref()).action.is_none() {
+                let successor = Writer(self.scope).declaration(&new.declaration)?;
+                return Err(Error::new(format!("this rule has become `{successor}`, where the `$n` of its action would mean other symbols"))
+                    .at(action.span.start + first.span.start..action.span.start + first.span.end)
+                    .hint(super::TYPE_AGAIN));
+            }
+        }
+        Ok(())
+    }
+
+    /// What is to stand between the symbols of a new rule and its action, going by the last sibling that has one.
+    fn gap_before_action(&self, head: &str, width: usize) -> String {
+        let mut siblings =
+            self.outline.rules.iter().rev().filter(|rule| rule.head.text == head && !rule.body.is_empty());
+        let Some((rule, action)) = siblings.find_map(|rule| Some((rule, rule.action?))) else {
+            return " ".to_owned();
+        };
+        let before = &self.editor.text[rule.extent().start..action.span.start];
+        match &before[before.trim_end().len()..] {
+            "" | " " => " ".to_owned(),
+            gap if gap.chars().all(|c| c == ' ') && !before.contains('\n') => {
+                " ".repeat(before.chars().count().saturating_sub(width).max(1))
+            }
+            gap => gap.to_owned(),
         }
     }
 
@@ -203,7 +243,12 @@ impl<'a> Patcher<'a> {
             Some(name) => self.action_in(rule, name),
             None => self.words.symbol(element),
         };
-        let text = Writer::alternative((rule, attributes), self.words.empty, &part)?;
+        let mut text = Writer::alternative((rule, attributes), self.words.empty, &part)?;
+        if let Some(action) = Notes::of(attributes.extras.as_deref()).action {
+            let symbols = text[..text.len() - action.len()].trim_end();
+            text =
+                format!("{symbols}{}{action}", self.gap_before_action(&rule.head, symbols.chars().count()));
+        }
         let siblings =
             || self.outline.rules.iter().enumerate().filter(|(_, other)| other.head.text == &*rule.head);
         let shown = Writer(self.scope).declaration(declaration)?;

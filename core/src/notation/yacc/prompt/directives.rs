@@ -123,7 +123,14 @@ impl Prompt<'_> {
             }
             if rest != line {
                 self.reading.push(Action::Delete(declared.declaration.clone()), statement.span());
-                if !rest.tokens.is_empty() {
+                let is_idle = |earlier: &PrecedenceLine<_>| {
+                    rest.placement == Placement::Joining
+                        && earlier.associativity == rest.associativity
+                        && rest.tokens.iter().all(|token| earlier.tokens.contains(token))
+                };
+                let mut earlier =
+                    self.scope.precedence_lines().take_while(|(other, _)| other.id != declared.id);
+                if !rest.tokens.is_empty() && !earlier.any(|(_, line)| is_idle(&line)) {
                     self.reading.declare(Declaration::Precedence(rest.into()), statement.span());
                 }
             }
