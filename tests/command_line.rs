@@ -179,10 +179,9 @@ fn check_speaks_like_a_compiler() {
     let (status, reports) = run(folder.path(), &["check", "sums.gram"], "");
     let failed = &reports[0]["diagnostics"][1];
     assert_eq!((status, &failed["severity"], &failed["line"]), (1, &json!("error"), &json!(2)));
-    assert!(
-        kinds(run(Path::new("."), &["check", "tests/files/sdf/sums.testsuite"], ""))
-            .ends_with("diagnostics tests")
-    );
+    let sdf = Path::new("tests/files/sdf").canonicalize().unwrap();
+    write("sums.gram", &format!(":load {0}/Sums.sdf\n:load {0}/sums.testsuite\n", sdf.display()));
+    assert!(outcome(&["check", "sums.gram"]).ends_with("diagnostics tests"));
 }
 
 #[test]

@@ -96,7 +96,10 @@ impl FixSearch<'_> {
         let (rule, is_unranked) =
             (first.rivalry.0, first.of_rule.as_ref().is_none_or(|own| levels.of(own).is_none()));
         let is_marked = self.declared(rule).is_some_and(|(_, attributes)| attributes.precedence.is_some());
-        if is_unranked && !is_marked && first.of_rule.as_ref().is_none_or(|own| !contest.competes_with_itself(own)) {
+        if is_unranked
+            && !is_marked
+            && first.of_rule.as_ref().is_none_or(|own| !contest.competes_with_itself(own))
+        {
             let name = Element::Name(self.unused_name(rule).into());
             for pair in contest.pairs.iter_mut().filter(|pair| pair.rivalry.0 == rule) {
                 pair.of_rule = Some(name.clone());

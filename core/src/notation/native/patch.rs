@@ -16,11 +16,14 @@ pub struct Part<'a> {
     pub opening: Option<usize>,
 }
 
+/// What the file declares in a module, with what that is now.
+type Old<'a> = (Span, &'a Arc<Declared>, Option<&'a Arc<Declared>>);
+
 struct Patcher<'a, 'b> {
     part: &'a Part<'a>,
     editor: &'a mut Editor<'b>,
-    /// What the file declares in the module, in its order, each with what that is now.
-    old: Vec<(Span, &'a Arc<Declared>, Option<&'a Arc<Declared>>)>,
+    /// In the order of the file.
+    old: Vec<Old<'a>>,
 }
 
 fn comment(text: &str) -> Option<usize> {
@@ -130,7 +133,7 @@ impl<'a> Patcher<'a, '_> {
             // One that has taken the place of a deleted rule stands where that stood.
             let place = places()
                 .find(|(.., then)| then.site == new.site && is_sibling(then))
-                .or_else(|| places().filter(|(.., then)| is_sibling(then)).last());
+                .or_else(|| places().rfind(|(.., then)| is_sibling(then)));
             match place.and_then(|(block, at, then)| {
                 Some((block, at, self.alternative(&new.declaration, form_of(then))?))
             }) {

@@ -77,7 +77,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads lines as reports spell them for a module: in its notation, and without habits.
-    pub fn as_spelled_in(self, scope: &Scope<'a>) -> Self {
+    pub fn spelled_for(self, scope: &Scope<'a>) -> Self {
         Self { is_plain: true, ..self.with_habits_of(scope.grammar, &scope.module.name) }
     }
 
@@ -406,7 +406,7 @@ pub fn declarations(text: &str, span: Span, dialect: Option<Dialect>) -> Result<
 
 /// Declarations and deletions as reports spell them for a module.
 pub fn spelled_declarations(text: &str, scope: &Scope<'_>) -> Result<Reading> {
-    Reader::new(text, 0..text.len()).as_spelled_in(scope).declarations()
+    Reader::new(text, 0..text.len()).spelled_for(scope).declarations()
 }
 
 pub fn no_declaration() -> Error {

@@ -1,7 +1,7 @@
 //! The tokens, the start symbols and the other directives of a patch, each beside the file's lines of its kind.
 
 use super::Patcher;
-use crate::grammar::{Declaration, Element, Text};
+use crate::grammar::{Declaration, Element, Role, Text};
 use crate::notation::yacc::lexemes::{Rule, quoted};
 use crate::notation::yacc::outline::{Statement, Symbol};
 use crate::notation::yacc::{Directive, Writer};
@@ -131,7 +131,9 @@ impl<'a> Patcher<'a> {
         let Some((statement, token, old_tag)) =
             declared.into_iter().find(|(_, token, _)| token.text == &**name)
         else {
-            if directive.is_some() || alias.is_some() || !self.is_ranked(name) {
+            // One that is only there for `%prec` needs no more than its level.
+            let is_used = self.scope.having(Role::Names, name).next().is_some();
+            if directive.is_some() || alias.is_some() || is_used || !self.is_ranked(name) {
                 let (key, alias) = (
                     Writer(self.scope).key(&Element::Name(name.clone()))?,
                     alias.map(|alias| quoted(&alias, '"')),
