@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
-use gramlab_core::{Ending, Readiness, Session, Terminal};
+use gramlab_core::{Ending, Input, Readiness, Session, Terminal};
 use rustyline::completion::{Completer, Pair};
 use rustyline::error::ReadlineError;
 use rustyline::highlight::{CmdKind, Highlighter};
@@ -26,8 +26,14 @@ const HIGHLIGHTED_BYTES: usize = 20_000;
 struct Assistant<'a, 'b> {
     backend: &'a RefCell<&'b mut dyn Backend>,
     terminal: Terminal,
-    /// Only reads entries, to see where they end.
-    reader: Session,
+    /// They only read entries, to see where those end: as most modules do, and as one in Bison's notation does.
+    readers: [Session; 2],
+}
+
+fn bison_reader() -> Session {
+    let mut session = Session::new();
+    session.run(Input::text("notation bison"), drop);
+    session
 }
 
 pub fn converse(backend: &mut dyn Backend, printer: &mut Printer) -> io::Result<()> {
@@ -40,7 +46,7 @@ pub fn converse(backend: &mut dyn Backend, printer: &mut Printer) -> io::Result<
     let backend = RefCell::new(backend);
     let mut editor = editor(Assistant {
         backend: &backend,
-        reader: Session::new(),
+        readers: [Session::new(), bison_reader()],
         terminal: terminal(io::stdout().is_terminal()),
     })
     .map_err(io::Error::other)?;
@@ -136,10 +142,7 @@ impl Validator for Assistant<'_, '_> {
         let entry = context.input();
         // An empty line gives up on an open bracket, so that its error can be shown.
         let gives_up = entry.ends_with('\n') && !entry.contains("<<");
-        Ok(if self.reader.readiness(entry) == Readiness::Unfinished && !gives_up {
-            ValidationResult::Incomplete
-        } else {
-            ValidationResult::Valid(None)
-        })
+        let is_open = self.readers.iter().any(|reader| reader.readiness(entry) == Readiness::Unfinished);
+        Ok(if is_open && !gives_up { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
     }
 }

@@ -225,6 +225,65 @@ fn undo_after_a_write_takes_back_the_last_edit() {
     assert_ne!(file.write(), before.as_bytes());
     file.eval(&[":undo", ":assert 0 ( n )"]);
     assert_eq!(file.write(), before.as_bytes());
+
+    // What the user has written into the file since then stays.
+    file.eval(&[":delete e: 'm'"]);
+    let edited = [&file.write()[..], b"// mine\n"].concat();
+    fs::write(&file.path, edited).unwrap();
+    file.eval(&[":load g.y", ":undo"]);
+    assert!(String::from_utf8(file.write()).unwrap().contains("// mine"));
+}
+
+#[test]
+fn undo_after_a_write_brings_a_rule_back_with_its_action() {
+    let before = "%%\ne : 'n'  { one(); }\n  | 'm'\t{ two(); } /* m */\n  | 'k'\n  ;\n";
+    let mut file = Loaded::new("g.y", before);
+    file.eval(&[":delete e: 'm'"]);
+    file.write();
+    file.eval(&[":delete e: 'n'"]);
+    file.write();
+    file.eval(&[":undo", ":undo"]);
+    assert_eq!(file.write(), before.as_bytes());
+}
+
+#[test]
+fn an_inlined_rule_hands_its_action_on_or_is_named() {
+    let before = "%%\ns: a | 'x' a 'y' | '(' a ')';\na: 'n' { one($1); };\n";
+    check("g.y", before, &["delete s: a\ns: 'n'"], &before.replace("s: a", "s: 'n' { one($1); }"));
+    let mut file = Loaded::new("g.y", before);
+    let shown = file.eval(&["delete s: 'x' a 'y'\ns: 'x' 'n' 'y'", ":patch"]);
+    assert!(shown.contains("will not run the action"), "{shown}");
+}
+
+#[test]
+fn two_rules_cannot_share_a_mid_rule_action() {
+    let mut file = Loaded::new("g.y", "%%\ns: 'a' { f(); } 'b';\n");
+    file.eval(&["s: 'a' {$@1 of s, line 2} 'c'"]);
+    assert!(file.refusal().contains("share a mid-rule action"));
+}
+
+#[test]
+fn a_typed_rule_may_name_its_result() {
+    let typed = "e[sum]: e[left] 'n' { $sum = $left; @[sum] = @1; }";
+    check("g.y", "%%\ne: 'n';\n", &[typed], "%%\ne: 'n'\n | e[left] 'n' { $$ = $left; @$ = @1; };\n");
+}
+
+#[test]
+fn a_level_that_cannot_be_placed_is_an_error() {
+    let mut file = Loaded::new("g.y", "%left '+'\n%%\ne: e '+' e | e '=' e | 'n';\n");
+    for line in ["%right '=' /* looser than + */", "%left e"] {
+        assert!(file.session.eval(line).iter().any(Report::is_failure), "{line}");
+    }
+    file.eval(&["%right '=' /* lower than '+' */"]);
+    assert!(file.write().starts_with(b"%right '='\n%left '+'\n"));
+}
+
+#[test]
+fn a_comment_after_attributes_stays() {
+    for arrow in ["->", "::="] {
+        let file = |side: &str| format!("E {arrow} E \"+\" E {{{side}}}  # sums {{all}}\nE {arrow} \"n\"\n");
+        check("g.gram", &file("left"), &[&format!("E {arrow} E \"+\" E {{right}}")], &file("right"));
+    }
 }
 
 #[test]

@@ -36,6 +36,10 @@ pub fn has_directives(text: &str) -> bool {
 /// It may begin and end with lines of gramlab's own that are no rules, such as `module` and tokens.
 pub fn in_other_notation(request: Request<'_>, grammar: &Grammar, error: Error) -> Result<Reading> {
     let Request { text, ref part, .. } = request;
+    // An action that is still open is no repetition of another notation.
+    if error.is(Kind::Unfinished) && yacc::is_notation_of(grammar.current_module()) {
+        return Err(error);
+    }
     let all: Vec<Span> =
         lines(&text[part.clone()]).map(|line| part.start + line.start..part.start + line.end).collect();
     let is_foreign =

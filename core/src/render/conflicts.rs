@@ -70,6 +70,11 @@ fn lost(group: &ConflictGroup) -> Option<Line> {
     )
 }
 
+fn first_fix(fix: &Fix) -> Line {
+    styled(Style::Faint, format!("fix {}  ", fix.number))
+        .then(notation(&abridged(&fix.declaration.replace('\n', "  "), LONGEST / 3)))
+}
+
 impl View {
     pub(super) fn conflicts(&mut self, report: &Conflicts) {
         let counts =
@@ -97,7 +102,7 @@ impl View {
             .flat_map(|group| group.cases.iter().chain([&group.case]))
             .any(|case| case.verdict == Verdict::Unknown);
         let hints = [
-            (is_brief, "`:conflicts N` shows one cause with its trees and fixes".to_owned()),
+            (is_brief, "`:conflicts N` shows one cause with its trees and all its fixes".to_owned()),
             (
                 is_brief && groups.len() < report.causes,
                 format!("`:conflicts --all` goes on to the other {}", number(report.causes - groups.len())),
@@ -141,7 +146,8 @@ impl View {
             &group.number.to_string(),
             [prose(&group.cause).with(Style::Faint, times).then(place), example]
                 .into_iter()
-                .chain(lost(group)),
+                .chain(lost(group))
+                .chain(group.outcomes.first().map(first_fix)),
         );
     }
 

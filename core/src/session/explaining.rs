@@ -57,40 +57,26 @@ pub fn undefined(syntax: &Syntax) -> Vec<String> {
 
 /// Numbers the fixes after those that are on offer already.
 pub fn offered(fixes: Vec<analysis::Fix>, offer: &mut Vec<String>) -> (Vec<String>, Vec<Fix>) {
-    let fix = |analysis::Fix {
-                   text,
-                   count,
-                   is_precedence,
-                   reading,
-                   tree,
-                   conflicts,
-                   reason,
-                   effect,
-                   beside,
-                   loses,
-                   ..
-               }| {
+    let fix = |fix: analysis::Fix| {
         // Several causes may share one that is about the whole table.
-        let known = offer.iter().position(|other| effect.is_some() && *other == text);
+        let known = offer.iter().position(|other| fix.effect.is_some() && *other == fix.text);
         if known.is_none() {
-            offer.push(text.clone());
+            offer.push(fix.text.clone());
         }
-        (
-            text.clone(),
-            Fix {
-                number: known.map_or(offer.len(), |at| at + 1),
-                declaration: text,
-                trees: count.map_or(String::new(), |count| count.to_string()),
-                may_lose: is_precedence,
-                reading,
-                tree,
-                conflicts,
-                reason,
-                effect,
-                beside,
-                loses,
-            },
-        )
+        let outcome = Fix {
+            number: known.map_or(offer.len(), |at| at + 1),
+            declaration: fix.text.clone(),
+            trees: fix.count.map_or(String::new(), |count| count.to_string()),
+            may_lose: fix.is_precedence,
+            reading: fix.reading,
+            tree: fix.tree,
+            conflicts: fix.conflicts,
+            reason: fix.reason,
+            effect: fix.effect,
+            beside: fix.beside,
+            loses: fix.loses,
+        };
+        (fix.text, outcome)
     };
     fixes.into_iter().map(fix).unzip()
 }

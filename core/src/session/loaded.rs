@@ -11,6 +11,9 @@ use super::origins::Origin;
 use crate::grammar::{DeclarationId, Declared, Text};
 use crate::notation::Notation;
 
+/// How many earlier texts of a file are kept, for an undo to go back to.
+const VERSIONS: usize = 100;
+
 #[derive(Clone)]
 pub struct LoadedFile {
     /// How it was loaded.
@@ -28,6 +31,8 @@ pub struct LoadedFile {
     pub own: Vec<Arc<Declared>>,
     /// What came with it from elsewhere: from its lexer, its imports or its commands.
     pub others: Vec<Arc<Declared>>,
+    /// The same file before each patch that was written, the oldest first. Those have none of their own.
+    pub earlier: Vec<Arc<LoadedFile>>,
 }
 
 impl LoadedFile {
@@ -77,5 +82,23 @@ impl Session {
             });
         }
         self.loaded.push(Arc::new(file));
+    }
+
+    /// Notes that a patch has turned `old` into the file that was loaded last.
+    /// Only such versions are kept, since going back past any other would undo what the user wrote there.
+    pub(super) fn note_patched(&mut self, old: &LoadedFile) {
+        let Some(new) = self.loaded.iter_mut().find(|new| new.origin == old.origin) else { return };
+        let mut earlier = old.earlier[old.earlier.len().saturating_sub(VERSIONS - 1)..].to_vec();
+        earlier.push(Arc::new(LoadedFile { earlier: Vec::new(), ..old.clone() }));
+        Arc::make_mut(new).earlier = earlier;
+    }
+
+    /// The version of a file that a patch starts from: the oldest from which an undo has brought a rule back, or else the last.
+    pub(super) fn version_in_use(&self, file: &Arc<LoadedFile>) -> Arc<LoadedFile> {
+        let is_back = |old: &Arc<Declared>| {
+            old.declaration.is_rule()
+                && self.grammar().declared(old.id).is_some_and(|now| now.site == old.site)
+        };
+        file.earlier.iter().find(|version| version.own.iter().any(is_back)).unwrap_or(file).clone()
     }
 }

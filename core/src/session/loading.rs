@@ -163,6 +163,7 @@ impl Session {
             openings: steps().filter_map(opening).collect(),
             own: Vec::new(),
             others: Vec::new(),
+            earlier: Vec::new(),
         };
         let (first_new, depth) = (self.grammar().next_id(), self.workspace.undo_depth());
         let frame =

@@ -14,7 +14,7 @@ use crate::grammar::{Action, Declaration, Declared, Module, Scope, Step, Text, s
 use crate::notation::patch::{Changes, Patch};
 use crate::notation::{Notation, native, spelled, yacc};
 use crate::report::{self, Report, Warning};
-use crate::source::{Error, Replacement, Result, Source, decode, read_bytes};
+use crate::source::{Error, Replacement, Result, Source, Splices, decode, read_bytes};
 
 /// One file with its changes.
 struct Patched {
@@ -29,23 +29,28 @@ struct Patched {
 
 impl Session {
     pub(super) fn patch(&mut self, writes: bool) -> Result<report::Patch> {
-        let files: Vec<_> = self
+        let latest: Vec<_> = self
             .loaded
             .iter()
             .filter(|file| file.own.is_empty() || self.origins.has_declared(&file.origin))
             .cloned()
             .collect();
+        let files: Vec<_> = latest.iter().map(|file| self.version_in_use(file)).collect();
         if files.is_empty() {
             return Err(Error::new("no file has been loaded, so there is none to patch")
                 .hint("`:save FILE` writes the session to a new one"));
         }
         let (mut report, mut all) = (report::Patch::default(), Vec::new());
         let mut homeless = self.modules_without_file(&files);
-        for file in &files {
-            let source = Source { file: Some(&file.name()), text: &file.text };
-            let patched = self
-                .patched(file, &files, &mut homeless)
+        for (version, file) in files.iter().zip(&latest) {
+            let source = Source { file: Some(&file.name()), text: &version.text };
+            let mut patched = self
+                .patched(version, &files, &mut homeless)
                 .map_err(|error| error.about(&format!("cannot patch {}", file.name())).locate(source))?;
+            if !Arc::ptr_eq(version, file) {
+                (patched.patch.splices, patched.file) =
+                    (Splices::between(&file.text, &patched.text), file.clone());
+            }
             let place = |site: &Option<_>| site.as_ref().map(|site| self.workspace.place(site));
             report.warnings.extend(
                 patched
@@ -313,6 +318,7 @@ impl Session {
             {
                 return Err(failure.into());
             }
+            copy.note_patched(file);
             let again = patch.unwritten.iter().flat_map(|declared| {
                 [Action::Open(declared.module.clone()), Action::Declare(declared.declaration.clone())]
             });

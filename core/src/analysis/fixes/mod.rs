@@ -135,7 +135,7 @@ impl<'a> FixSearch<'a> {
                 .iter()
                 .all(|level| level.associativity != Some(Associativity::Neither));
             fixes.sort_by_cached_key(|fix| {
-                (fix.reason.is_none(), minds_losses && fix.loses.is_some(), fix.conflicts, fix.count.clone())
+                (minds_losses && fix.loses.is_some(), fix.conflicts, fix.reason.is_none(), fix.count.clone())
             });
             return self.with_counts(fixes);
         }

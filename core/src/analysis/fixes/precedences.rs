@@ -83,6 +83,16 @@ impl FixSearch<'_> {
             .chain(others)
             .map(pair)
             .filter(|pair| pair.of_rule.as_ref() == Some(&pair.token));
+        // The two signs of a rule such as `exp '?' exp ':' exp` share a level.
+        let ternary = rivalries.iter().chain(others).map(pair).find_map(
+            |Pair { rivalry: (rule, sign), of_rule, token }| {
+                let signs = [token, of_rule?];
+                let is_meant = signs.contains(&first.token)
+                    || first.of_rule.as_ref().is_some_and(|own| signs.contains(own));
+                let is_new = signs[0] != signs[1] && signs.iter().all(|own| levels.of(own).is_none());
+                (is_meant && is_new && self.syntax.body(rule).get(1) == Some(&sign)).then_some(signs)
+            },
+        );
         let mut contest = Contest {
             search: self,
             levels: &levels,
@@ -90,6 +100,12 @@ impl FixSearch<'_> {
             infix: own_rivals.map(|pair| pair.token).collect(),
         };
         let mut proposals = contest.for_all_operators();
+        if let Some(signs) = ternary {
+            contest.infix.push(signs[0].clone());
+            // It is usually loose, and groups to the right.
+            proposals.extend(contest.placings(&signs).into_iter().rev());
+            return proposals;
+        }
         proposals.extend(contest.for_first());
 
         // An infix operator goes by its own sign.
@@ -225,7 +241,9 @@ impl Contest<'_> {
             ranks.iter().enumerate().filter(is_wrong).count()
         };
         let mut places: Vec<usize> = (0..=opponents.len()).rev().collect();
-        let is_operator = self.pairs.iter().any(|pair| self.competes_with_itself(&pair.token));
+        let (syntax, rule) = (&self.search.syntax, self.pairs[0].rivalry.0);
+        let is_prefix = matches!(*syntax.body(rule), [_, operand] if operand == syntax.rule(rule).head);
+        let is_operator = is_prefix || self.pairs.iter().any(|pair| self.competes_with_itself(&pair.token));
         // A rule that is no operator's usually wants its tokens shifted.
         if !is_operator && !self.pairs.iter().any(|pair| tokens.contains(&pair.token)) {
             places.reverse();

@@ -46,7 +46,15 @@ impl<'a> Lexeme<'a> {
     }
 
     pub fn span(&self) -> Span {
-        self.base + self.pair.as_span().start()..self.base + self.pair.as_span().end()
+        let start = self.base + self.pair.as_span().start();
+        // Looking past attributes has taken in the blanks and the comment after them.
+        let last = match self.kind() {
+            Rule::last_word => return self.inner().span(),
+            Rule::attributes => self.parts().last().map(|last| last.span().end - start),
+            _ => None,
+        };
+        let brace = last.and_then(|last| Some(last + self.text()[last..].find('}')? + 1));
+        start..start + brace.unwrap_or(self.text().len())
     }
 
     /// The same, as if it began at another offset of the input.

@@ -66,6 +66,17 @@ impl Replacement {
                 .then(|| format!("{verb}{}", spelled(declaration, scope)))
         };
         let has_bison = yacc::is_notation_of(scope.module);
+        let names_action = |(_, declaration): &(bool, Arc<Declaration>)| {
+            declaration
+                .rule()
+                .is_some_and(|rule| rule.body.iter().any(|part| yacc::action_name(part).is_some()))
+        };
+        if has_bison && self.lines.iter().any(names_action) {
+            let grammar = self.applied(scope).ok()?;
+            if yacc::sharing_an_action(&Scope::new(&grammar, grammar.current_module())).is_some() {
+                return None;
+            }
+        }
         // Bison's lines declare the tokens that they rank.
         let is_needless =
             |own: &&(bool, Arc<Declaration>)| has_bison && matches!(*own.1, Declaration::Token(..)) && !own.0;

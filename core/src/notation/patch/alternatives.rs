@@ -125,9 +125,12 @@ impl Block {
 
     /// The comments between its alternatives stay.
     fn remove_whole(&self, editor: &mut Editor<'_>) {
-        let mut parts: Vec<Span> = 
-            self.alternatives.iter().flat_map(|written| [written.opener.clone(), written.content.clone()]).collect();
- parts[0].start = self.start;
+        let mut parts: Vec<Span> = self
+            .alternatives
+            .iter()
+            .flat_map(|written| [written.opener.clone(), written.content.clone()])
+            .collect();
+        parts[0].start = self.start;
         if parts.last().is_some_and(|last| last.end < self.end) {
             parts.push(self.end - 1..self.end);
         }

@@ -2,7 +2,7 @@
 
 use super::ACTION;
 use crate::grammar::Text;
-use crate::source::Span;
+use crate::source::{Span, Splices};
 
 /// A `$` or `@` with what follows it.
 pub struct Reference<'a> {
@@ -68,6 +68,20 @@ pub fn references(code: &str) -> Vec<Reference<'_>> {
         }
     }
     found
+}
+
+/// With `$$` and `@$` wherever the code calls its result by a name.
+pub fn with_result_unnamed(code: &str, name: Option<&str>) -> String {
+    let mut splices = Splices::default();
+    for Reference { span, target, .. } in references(code) {
+        if let Target::Name(own) = target
+            && Some(own) == name
+        {
+            let brackets = if code[span.clone()].ends_with(']') { 2 } else { 0 };
+            splices.replace(span.end - own.len() - brackets..span.end, "$");
+        }
+    }
+    splices.applied_to(code, 0..code.len())
 }
 
 fn reference(code: &str, start: usize) -> Option<Reference<'_>> {

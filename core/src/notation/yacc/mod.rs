@@ -30,7 +30,7 @@ use self::lexemes::{Lexeme, Rule};
 use super::{Companions, Reading};
 use crate::cfg::{Appearance, Entry, Lowering, Part, SymbolId, SymbolKind, Syntax};
 use crate::grammar::typography::NEARLY_EMPTY;
-use crate::grammar::{Action, Declaration, Element, Scope, Text};
+use crate::grammar::{Action, Declaration, Element, Role, Scope, Text};
 use crate::source::{Error, Result, Source, Span};
 
 /// What a report calls rules that were found to be Yacc's.
@@ -73,11 +73,22 @@ pub fn is_action(name: &str) -> bool {
 }
 
 /// The name of a mid-rule action, if an element is one.
-fn action_name(element: &Element) -> Option<&Text> {
+pub fn action_name(element: &Element) -> Option<&Text> {
     match element {
         Element::Name(name) | Element::Word(name) if is_action(name) => Some(name),
         _ => None,
     }
+}
+
+/// Two rules that have the same mid-rule action, which no file can say.
+pub fn sharing_an_action<'a>(scope: &Scope<'a>) -> Option<[&'a Declaration; 2]> {
+    let mut actions =
+        scope.module.declarations().filter_map(Declaration::defines).filter(|name| is_action(name));
+    actions.find_map(|name| {
+        let mut hosts =
+            scope.having(Role::Names, name).map(|host| &*host.declaration).filter(|host| host.is_rule());
+        Some([hosts.next()?, hosts.next()?])
+    })
 }
 
 /// Whether two declarations are one mid-rule action on different lines.

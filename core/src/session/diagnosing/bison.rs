@@ -17,6 +17,13 @@ impl Session {
         let (name, module) = (file.name(), self.module_number(None)?);
         for objection in yacc::objections(&file.text) {
             let place = Source { file: Some(&name), text: &file.text }.place(objection.span);
+            // Reading goes on with a warning where Bison stops.
+            let location = findings.location(Some(&place));
+            findings.all.retain(|own| {
+                !objection.is_error
+                    || own.severity == Severity::Error
+                    || Some(&own.location) != location.as_ref()
+            });
             findings.add_at(
                 if objection.is_error { Severity::Error } else { Severity::Warning },
                 &objection.message,

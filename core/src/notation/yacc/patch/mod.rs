@@ -78,7 +78,10 @@ pub fn patch(text: &str, scope: &Scope<'_>, changes: &Changes) -> Result<Patch> 
         objections(&changed).into_iter().filter(|new| known.iter().all(|old| old.message != new.message))
     {
         let verdict = if objection.is_error { "refuse the result" } else { "warn" };
-        patch.warnings.push((format!("Bison will {verdict}: {}", objection.message), None));
+        let message = format!("Bison will {verdict}: {}", objection.message);
+        if patch.warnings.iter().all(|(earlier, _)| *earlier != message) {
+            patch.warnings.push((message, None));
+        }
     }
     Ok(patch)
 }
@@ -104,6 +107,13 @@ impl Patcher<'_> {
                 return Err(Error::new(format!("`{declaration}`: {}", error.message()))
                     .with_help(error.help().map(str::to_owned)));
             }
+        }
+        if let Some([one, other]) = super::sharing_an_action(self.scope) {
+            let [one, other] = [Writer(self.scope).declaration(one)?, Writer(self.scope).declaration(other)?];
+            return Err(Error::new(format!(
+                "`{one}` and `{other}` share a mid-rule action, which Bison cannot say"
+            ))
+            .hint("give the action an empty rule of its own, or type each rule again with its own action"));
         }
         for gone in &self.changes.removed {
             let Some(name) = gone.declaration.defines().filter(|name| super::is_action(name)) else {

@@ -90,6 +90,9 @@ impl Patcher<'_> {
             self.replace_middle(written, common, &words.join(" "), &mut splices);
         }
         self.replace_directives(written, [before, after], &mut splices)?;
+        if new_action.is_none() {
+            self.keep_inlined_actions(written, [&old_body, &new_body], new, &mut splices)?;
+        }
         match (written.action, new_action) {
             (Some(action), Some(code)) => {
                 splices.replace(written.typed_span(action), self.editor.own_line_ends(code))
@@ -108,6 +111,46 @@ impl Patcher<'_> {
             splices.insert(written.extent().end, " {}");
         }
         Ok(splices)
+    }
+
+    /// Where a symbol has given way to the body of one of its rules, that rule's action no longer runs.
+    /// A rule that only passed the symbol's value on takes the action over. Any other gets a warning.
+    fn keep_inlined_actions(
+        &mut self,
+        written: &Alternative<'_>,
+        [old, new]: [&[Element]; 2],
+        rule: &Declaration,
+        splices: &mut Splices,
+    ) -> Result<()> {
+        let uses = |body: &[Element], head: &Element| body.iter().filter(|part| *part == head).count();
+        let of_file = self.changes.kept.iter().map(|[then, _]| then).chain(&self.changes.removed);
+        for declared in of_file.filter(|_| old != new) {
+            let Some(inner) = declared.declaration.rule() else { continue };
+            let head = Element::Name(inner.head.clone());
+            if uses(new, &head) >= uses(old, &head) {
+                continue;
+            }
+            let (body, span) = (self.symbols(inner), span_of(declared));
+            let is_inlined = match body.len() {
+                0 => new.len() < old.len(),
+                length => new.windows(length).any(|part| part == body),
+            };
+            let source = self.outline.rules.iter().find(|other| Some(&other.span) == span.as_ref());
+            let Some(action) = source.and_then(|source| source.action).filter(|_| is_inlined) else {
+                continue;
+            };
+            let has_names = references(action.text).iter().any(|own| matches!(own.target, Target::Name(_)));
+            if old == [head] && new == body && written.action.is_none() && !has_names {
+                splices.insert(written.extent().end, format!(" {}", action.text));
+            } else {
+                let rule = Writer(self.scope).declaration(rule)?;
+                let message = format!(
+                    "`{rule}` will not run the action of this rule; typing it again with an action adds that"
+                );
+                self.patch.warnings.push((message, declared.site.clone()));
+            }
+        }
+        Ok(())
     }
 
     fn replace_middle(

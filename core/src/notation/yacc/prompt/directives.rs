@@ -8,7 +8,7 @@ use crate::notation::yacc::lexemes::{Rule, lex};
 use crate::notation::yacc::outline::{Statement, Symbol};
 use crate::notation::yacc::spelling::keyword;
 use crate::notation::yacc::{Directive, Writer};
-use crate::source::{Result, Span, lines};
+use crate::source::{Error, Result, Span, lines};
 
 impl Prompt<'_> {
     pub(super) fn declare_tokens(&mut self, statement: &Statement<'_>) -> Result<()> {
@@ -43,10 +43,11 @@ impl Prompt<'_> {
         Ok(())
     }
 
-    pub(super) fn declare_level(&mut self, statement: &Statement<'_>) {
+    pub(super) fn declare_level(&mut self, statement: &Statement<'_>) -> Result<()> {
         let mut symbols = statement.typed_symbols();
         let comment = self.comment_after(statement.end());
         let words = comment
+            .clone()
             .and_then(|comment| lex(&self.text[..comment.end], comment.start).ok())
             .unwrap_or_default();
         let side = match (&words[..], &symbols[..]) {
@@ -61,8 +62,22 @@ impl Prompt<'_> {
                 symbols.truncate(symbols.len() - 2);
                 side
             }
-            _ => None,
+            _ => {
+                if let Some(comment) = comment.filter(|inside| is_about_place(&self.text[inside.clone()])) {
+                    return Err(Error::new("this comment does not name one token to place the level beside")
+                        .at(comment)
+                        .hint("write it as `/* above '+' */` or `/* below NAME */`"));
+                }
+                None
+            }
         };
+        if let Some((name, _)) =
+            symbols.iter().find(|(name, _)| name.kind == Rule::name && self.scope.is_head(name.text))
+        {
+            return Err(
+                name.error(format!("`{}` has rules, and only a token can have a precedence", name.text))
+            );
+        }
         let only_names = std::mem::replace(&mut self.only_names, true);
         let placement = match side {
             Some((true, token)) => Placement::Above(self.element(token, false)),
@@ -82,6 +97,7 @@ impl Prompt<'_> {
         }
         let line = PrecedenceLine { associativity: statement.associativity().flatten(), tokens, placement };
         self.reading.declare(Declaration::Precedence(line.into()), statement.span());
+        Ok(())
     }
 
     /// The inside of a comment that comes next on the same line.
@@ -168,10 +184,14 @@ impl Prompt<'_> {
     }
 }
 
+fn is_about_place(comment: &str) -> bool {
+    comment.split_whitespace().next().and_then(is_tighter).is_some()
+}
+
 fn is_tighter(side: &str) -> Option<bool> {
     match side {
-        "above" | "tighter" => Some(true),
-        "below" | "looser" => Some(false),
+        "above" | "tighter" | "higher" => Some(true),
+        "below" | "looser" | "lower" => Some(false),
         _ => None,
     }
 }

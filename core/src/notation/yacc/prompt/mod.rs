@@ -72,7 +72,7 @@ impl<'a> Prompt<'a> {
         self.defined.extend(outline.rules.iter().map(|rule| rule.head.text.into()));
         for statement in &outline.statements {
             match statement.associativity() {
-                Some(_) => self.declare_level(statement),
+                Some(_) => self.declare_level(statement)?,
                 None if statement.declares_tokens() => self.declare_tokens(statement)?,
                 None => {
                     if let Some(directive) = Directive::of(statement, self.text) {

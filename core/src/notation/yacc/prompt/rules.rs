@@ -14,7 +14,12 @@ impl<'a> Prompt<'a> {
     pub(super) fn delete_rule(&mut self, rule: &Alternative<'_>) -> Result<()> {
         let Some(old) = self.existing(rule) else {
             let written = &self.text[rule.extent()];
-            let hint = format!("`:rules {}` lists those that it has", rule.head.text);
+            let mut hint = format!("`:rules {}` lists those that it has", rule.head.text);
+            let mut own =
+                self.scope.having(Role::Defines, rule.head.text).filter_map(|own| own.declaration.rule());
+            if own.any(|own| own.body.iter().any(|part| action_name(part).is_some())) {
+                hint += ", and `{}` stands for a mid-rule action";
+            }
             return Err(Error::new(format!(
                 "{} has no rule `{}: {written}`",
                 self.scope.module.name, rule.head.text
@@ -63,12 +68,6 @@ impl<'a> Prompt<'a> {
     }
 
     pub(super) fn declare_rule(&mut self, rule: &Alternative<'_>) -> Result<()> {
-        if rule.head.reference.is_some() {
-            return Err(rule
-                .head
-                .error("the head of a typed rule cannot have a name for actions")
-                .hint("`$$` is its value"));
-        }
         let is_token =
             |own: &Arc<Declared>| matches!(*own.declaration, Declaration::Token(..) | Declaration::Scan(_));
         if self.scope.having(Role::Defines, rule.head.text).any(is_token) {
@@ -79,7 +78,9 @@ impl<'a> Prompt<'a> {
         let text = self.text;
         let code = |action: Symbol<'_>| Text::from(&text[rule.typed_span(action)]);
         let (mut body, mut notes) = (Vec::new(), Notes::of_directives(&rule.directives));
-        notes.action = rule.action.map(code);
+        // In the file, the rule may come to stand under a head that has no name for actions.
+        notes.action =
+            rule.action.map(|action| code::with_result_unnamed(&code(action), rule.head.reference).into());
         for (place, &part) in rule.body.iter().enumerate() {
             notes.references.extend(part.reference.map(|name| (place, name.into())));
             let earlier = old.and_then(|(old, _)| action_name(&old.body[place]));

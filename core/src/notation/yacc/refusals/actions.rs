@@ -1,5 +1,8 @@
 //! The `$` and `@` of actions that refer to nothing or to a value with no type, and default actions that mix types.
 
+use rustc_hash::FxHashMap;
+
+use super::variables::statement;
 use super::{Objections, SymbolTable};
 use crate::notation::yacc::code::{Reference, Target, named_action, references};
 use crate::notation::yacc::lexemes::Rule;
@@ -13,6 +16,9 @@ pub fn check<'a>(outline: &Outline<'a>, table: Option<&SymbolTable<'a>>, found: 
         are_used: has_union || table.is_some_and(SymbolTable::has_types),
         were_left_out: false,
     };
+    if let Some(table) = table {
+        check_mergers(outline, table, found);
+    }
     for rule in &outline.rules {
         let inner = rule
             .body
@@ -81,6 +87,20 @@ impl<'a> Types<'a, '_> {
 
 fn type_of<'a>(part: Symbol<'a>, rule: &Alternative<'a>, table: &SymbolTable<'a>) -> Option<&'a str> {
     if part.is_symbol() { table.type_of(part) } else { rule.before(part, Rule::tag).map(|tag| tag.text) }
+}
+
+/// One function merges values of one type.
+fn check_mergers<'a>(outline: &Outline<'a>, table: &SymbolTable<'a>, found: &mut Objections) {
+    let mut first_heads: FxHashMap<&str, Symbol<'a>> = FxHashMap::default();
+    for rule in outline.rules.iter().filter(|_| statement(outline, "glr-parser").is_some()) {
+        for [_, function] in rule.directives.iter().filter(|[directive, _]| directive.text == "%merge") {
+            let first = *first_heads.entry(function.text).or_insert(rule.head);
+            if table.type_of(first) != table.type_of(rule.head) {
+                let (name, one, other) = (function.text, first.text, rule.head.text);
+                found.at(function, format!("{name} merges both `{one}` and `{other}`, whose types differ"));
+            }
+        }
+    }
 }
 
 fn check_default_action<'a>(rule: &Alternative<'a>, table: &SymbolTable<'a>, found: &mut Objections) {

@@ -3,6 +3,7 @@
 
 mod actions;
 mod shapes;
+mod skeletons;
 mod symbols;
 mod variables;
 
@@ -48,6 +49,7 @@ pub fn objections(text: &str) -> Vec<Objection> {
     shapes::check_outline(&outline, &mut found);
     variables::check_values(&outline, &mut found);
     variables::check_together(&outline, &mut found);
+    skeletons::check(&outline, &mut found);
     let table = SymbolTable::new(&outline, text, &mut found);
     actions::check(&outline, Some(&table), &mut found);
     found.0.sort_by_key(|objection| objection.span.start);

@@ -82,7 +82,7 @@ pub fn variable_name(name: &str) -> &str {
 }
 
 /// Each `%define`: its variable as written, today's name for that, and its value.
-fn definitions<'a>(outline: &Outline<'a>) -> Vec<(&'a Lexeme<'a>, &'a str, &'a str)> {
+pub fn definitions<'a>(outline: &Outline<'a>) -> Vec<(&'a Lexeme<'a>, &'a str, &'a str)> {
     let defines = outline.statements.iter().filter(|statement| statement.name == "define");
     let definition = |statement: &Statement<'a>| {
         let variable = statement.arguments.first()?;
@@ -113,12 +113,12 @@ pub fn check_values(outline: &Outline<'_>, found: &mut Objections) {
     }
 }
 
-fn statement<'a, 'b>(outline: &'b Outline<'a>, name: &str) -> Option<&'b Statement<'a>> {
+pub fn statement<'a, 'b>(outline: &'b Outline<'a>, name: &str) -> Option<&'b Statement<'a>> {
     outline.statements.iter().find(|statement| statement.name == name)
 }
 
 /// `None` for a skeleton of the user's own, which may take any variable.
-fn language(outline: &Outline<'_>) -> Option<String> {
+pub fn language(outline: &Outline<'_>) -> Option<String> {
     let value = |name| Some(statement(outline, name)?.arguments.first()?.value());
     let language = match value("skeleton") {
         None => return Some(value("language").unwrap_or("c").to_lowercase()),
