@@ -22,7 +22,7 @@ def test_edits_go_both_ways_and_leaving_keeps_the_kernel(gramlab, kernel, monkey
 
     kernel.run("Sum -> from notebook")
     repl.expect("from another client.*[+] Sum -> from notebook")
-    repl.send(":pa\t--as Su\tfrom notebook\r")
+    repl.send(":par\t--as Su\tfrom notebook\r")
     repl.expect("1 tree.*Main> ")
 
     repl.send("\x1b[200~:set\n:parse " + "b " * 1500 + "\x1b[201~\r")

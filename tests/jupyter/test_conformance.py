@@ -7,7 +7,7 @@ class TestConformance(jupyter_kernel_test.KernelTests):
     kernel_name = "gramlab"
     language_name = "gramlab"
     file_extension = ".gram"
-    completion_samples = [{"text": ":pa", "matches": {":parse"}}]
+    completion_samples = [{"text": ":par", "matches": {":parse"}}]
     complete_code_samples = ["E -> E + E | n", ":parse <<END\nn\nEND", ""]
     incomplete_code_samples = ['E ::= ("a"', ":parse <<END\nn"]
     invalid_code_samples = ['E ::= "a']
