@@ -36,9 +36,11 @@ class Repl:
         self.rules: list[tuple[str, list[str]]] = []
         head = ""
         for line in self.ask(":rules --all")[0]["modules"][-1]["lines"]:
-            if rule := re.fullmatch(r"(?:(\S+) ::=| *\|) (.*?)(?: \{prec: .*\})?", line):
+            if rule := re.fullmatch(r"(?:(\S+):| *\|) (.*?)(?: %prec \S+)?", line):
                 head = rule[1] or head
-                self.rules.append((head, rule[2].split()))
+                # A mid-rule action is a rule of its own, and would make one edit two.
+                if "{$@" not in line:
+                    self.rules.append((head, rule[2].split()))
 
     def ask(self, entry: str) -> tuple[Any, float]:
         """The report, and the seconds until all of it had arrived."""
@@ -66,11 +68,11 @@ class Repl:
         """Deletes one of the rules, or adds one whose head and symbols are drawn from theirs."""
         head, body = dice.choice(self.rules)
         if dice.random() < 0.5:
-            return f":delete {head} ::= {' '.join(body)}"
+            return f":delete {head}: {' '.join(body)}"
         while (head, body) in self.rules:
             body = [dice.choice(dice.choice(self.rules)[1]) for _ in range(dice.randint(1, 4))]
-            body = [symbol for symbol in body if symbol != "ε"] or ["ε"]
-        return f"{head} ::= {' '.join(body)}"
+            body = [symbol for symbol in body if symbol != "%empty"] or ["%empty"]
+        return f"{head}: {' '.join(body)}"
 
     def edit_at_random(self, dice: random.Random) -> tuple[Any, float]:
         entry = self.random_edit(dice)
