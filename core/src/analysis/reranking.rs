@@ -11,8 +11,11 @@ pub fn reranked(scope: &Scope<'_>, changes: &[Change]) -> Vec<Warning> {
         .flat_map(|change| &change.declared);
     let new: Vec<_> =
         declared.filter(|own| own.declaration.precedence().is_some()).map(|own| own.id).collect();
+    if new.is_empty() {
+        return Vec::new();
+    }
     let (mut levels, mut warnings) = (Levels::default(), Vec::new());
-    for (declared, line) in scope.precedence_lines().filter(|_| !new.is_empty()) {
+    for (declared, line) in scope.precedence_lines() {
         if new.contains(&declared.id) {
             for (message, fix) in effects(&line, &levels, scope) {
                 let fixes = fix.map(|joining| format!("delete {}\n{joining}", declared.declaration));

@@ -22,6 +22,12 @@ fn action(name: &str, extras: Option<&Extras>) -> String {
     Notes::of(extras).host.map_or_else(|| format!("{{{name}}}"), |host| format!("{{{name} {host}}}"))
 }
 
+/// Every edit spells names, so the usual ones are told without the lexer.
+fn is_name(text: &str) -> bool {
+    text.starts_with(|c: char| c.is_ascii_alphabetic())
+        && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+}
+
 pub fn keyword(associativity: Option<Associativity>) -> &'static str {
     match associativity {
         Some(Associativity::Left) => "%left",
@@ -65,7 +71,9 @@ impl Writer<'_> {
     pub(super) fn key(self, element: &Element) -> Result<String> {
         match self.0.symbol(element) {
             Element::Name(name) if is_action(&name) || *name == *ACCEPT => Ok(name.to_string()),
+            Element::Name(name) if is_name(&name) && *name != *LAYOUT => Ok(name.to_string()),
             Element::Name(name) => match lex(&name, 0).as_deref() {
+                // A character or a string may be a token of its own.
                 Ok([symbol]) if symbol.is_symbol() && symbol.span.len() == name.len() && *name != *LAYOUT => {
                     Ok(name.to_string())
                 }
