@@ -71,8 +71,12 @@ fn lost(group: &ConflictGroup) -> Option<Line> {
 }
 
 fn first_fix(fix: &Fix) -> Line {
+    let lines = join(fix.declaration.lines().take(IN_FULL).map(|line| abridged(line, LONGEST / 3)), "   ");
+    let rest = if fix.declaration.lines().count() > IN_FULL { "   …" } else { "" };
     styled(Style::Faint, format!("fix {}  ", fix.number))
-        .then(notation(&abridged(&fix.declaration.replace('\n', "  "), LONGEST / 3)))
+        .then(notation(&lines))
+        .with(Style::Faint, rest)
+        .with(Style::Notable, loss(fix).unwrap_or_default())
 }
 
 impl View {
@@ -107,10 +111,7 @@ impl View {
                 is_brief && groups.len() < report.causes,
                 format!("`:conflicts --all` goes on to the other {}", number(report.causes - groups.len())),
             ),
-            (
-                !is_brief && groups.iter().any(|group| !group.fixes.is_empty()),
-                "`:fix N` declares a fix".to_owned(),
-            ),
+            (groups.iter().any(|group| !group.fixes.is_empty()), "`:fix N` declares a fix".to_owned()),
             (
                 ran_out && report.effort <= 10,
                 format!("`:conflicts --effort {}` searches deeper", 10 * report.effort),
