@@ -1,12 +1,13 @@
 //! `gramlab parse`: many files on all cores, reported in the order in which they were named.
 
-use std::collections::BTreeMap;
-use std::io::{self, Read};
+use std::collections::{BTreeMap, HashSet};
+use std::io::{self, Read, Write};
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 
+use gramlab_core::report::Warning;
 use gramlab_core::{Input, Report, Request, Session};
 
 use crate::printer::Printer;
@@ -42,6 +43,9 @@ pub struct Arguments {
     /// Give just the tree that Bison's parser builds, or its rejection
     #[arg(long, conflicts_with_all = ["holes", "stats"])]
     resolve: bool,
+    /// The files are debug traces of a Bison parser; parse the tokens that they show
+    #[arg(long, conflicts_with = "holes")]
+    trace: bool,
     /// How many files to parse at once [default: one for each core]
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZero<usize>>,
@@ -61,7 +65,7 @@ pub fn parse(arguments: &Arguments, grammar: Input<'_>, printer: &mut Printer) -
     let interrupt = session.interrupt();
     if let [file] = &arguments.files[..] {
         let report = crate::progress::during(interrupt, || parse_file(&mut session, file, arguments))?;
-        print(&report, printer);
+        print(report, printer, &mut HashSet::new());
         return Ok(());
     }
     // Tables fill as they are used, so each thread has its own.
@@ -80,11 +84,11 @@ pub fn parse(arguments: &Arguments, grammar: Input<'_>, printer: &mut Printer) -
                     })
                 })?;
             }
-            let (mut waiting, mut printed) = (BTreeMap::new(), 0);
+            let (mut waiting, mut printed, mut told) = (BTreeMap::new(), 0, HashSet::new());
             for (at, report) in reports {
                 waiting.insert(at, report);
                 while let Some(report) = waiting.remove(&printed).transpose()? {
-                    print(&report, printer);
+                    print(report, printer, &mut told);
                     printed += 1;
                 }
             }
@@ -93,10 +97,28 @@ pub fn parse(arguments: &Arguments, grammar: Input<'_>, printer: &mut Printer) -
     })
 }
 
-fn print(report: &Report, printer: &mut Printer) {
-    printer.has_failed |=
-        matches!(report, Report::Parse(parse) if !parse.accepted || !parse.errors.is_empty());
-    printer.print(report);
+/// Warnings about the grammar's own files go to the standard error, each once unless it explains a rejection.
+fn print(mut report: Report, printer: &mut Printer, told: &mut HashSet<String>) {
+    let mut lines = Vec::new();
+    if let Report::Parse(parse) = &mut report {
+        let is_rejected = !parse.accepted || !parse.errors.is_empty();
+        printer.has_failed |= is_rejected;
+        let is_aside = |warning: &mut Warning| {
+            let file = warning.place.as_ref().and_then(|place| place.file.as_ref());
+            !printer.is_json && file.is_some() && (file != parse.file.as_ref() || parse.output.is_some())
+        };
+        for Warning { message, place, .. } in parse.warnings.extract_if(.., is_aside) {
+            let place =
+                place.map(|own| format!("{}:{}:{}", own.file.unwrap_or_default(), own.line, own.column));
+            let line =
+                format!("{}: warning: {message}", place.unwrap_or_default()).replace(char::is_control, " ");
+            if told.insert(line.clone()) || is_rejected {
+                lines.push(line);
+            }
+        }
+    }
+    printer.print(&report);
+    crate::progress::aside(|| lines.iter().try_for_each(|line| writeln!(io::stderr(), "{line}")).ok());
 }
 
 fn parse_file(session: &mut Session, file: &Path, arguments: &Arguments) -> io::Result<Report> {
@@ -114,7 +136,8 @@ fn parse_file(session: &mut Session, file: &Path, arguments: &Arguments) -> io::
         .holes(arguments.holes)
         .stats(arguments.stats)
         .recognize(arguments.recognize)
-        .resolve(arguments.resolve);
+        .resolve(arguments.resolve)
+        .trace(arguments.trace);
     Ok(session.parse(request).map_or_else(Report::from, |mut parse| {
         parse.tree = None;
         parse.into()

@@ -17,7 +17,7 @@ pub fn cut_short() {
 
 #[derive(Clone)]
 pub struct Printer {
-    is_json: bool,
+    pub is_json: bool,
     /// Whether any report so far calls for exit status 1.
     pub has_failed: bool,
 }

@@ -94,7 +94,8 @@ impl Fork {
 
 impl ConflictSearch {
     pub fn new(syntax: &Arc<Syntax>, start: SymbolId, catalog: &Catalog, budget: &Budget) -> Result<Self> {
-        let mut trial = TrialParser::new(syntax, catalog, budget)?;
+        let mut trial = TrialParser::new(syntax, catalog, budget)?.apart_from_lexer()?;
+        let syntax = &trial.syntax().clone();
         trial.ignores_changes = true;
         let words = Words::new(&mut trial);
         let automaton = Automaton::new(syntax, start, Method::Parser, catalog, budget)?;

@@ -73,10 +73,13 @@ struct Search<'a> {
 impl Overlaps {
     pub fn find(parser: &mut TrialParser) -> Result<Self> {
         let vocabulary = &parser.lexer.scanner.vocabulary;
-        let terminals = vocabulary
-            .entries
-            .iter()
-            .map(|entry| if entry.is_opener { Some(LAYOUT) } else { terminal(entry.rule.result) });
+        let terminals = vocabulary.entries.iter().map(|entry| {
+            if entry.is_opener {
+                Some(LAYOUT)
+            } else {
+                terminal(entry.rule.result).filter(|_| !entry.rule.warns())
+            }
+        });
         let (terminals, modes) = (terminals.collect(), vocabulary.modes.len());
         let mut search = Search {
             overlaps: Self::default(),
@@ -174,7 +177,12 @@ impl Search<'_> {
                 (Some(token), None) => drop(self.losses.insert(token, None)),
                 (None, _) => {}
             }
-            if vocabulary.entry(entry).is_unconditional {
+            let own = vocabulary.entry(entry);
+            if winner.is_none() {
+                self.losses.extend(own.rule.others.iter().map(|&token| (token, None)));
+            }
+            // Code may pass a match on to a later rule.
+            if own.is_unconditional && own.rule.code().is_none_or(|code| !code.contains("REJECT")) {
                 winner.get_or_insert(terminal);
             }
         }

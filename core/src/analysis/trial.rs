@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::stand_ins::StandIns;
 use crate::cfg::{Catalog, SymbolId, Syntax};
 use crate::forest::Trees;
 use crate::parse::{Lexer, Means, Parser};
@@ -18,6 +19,8 @@ pub struct TrialParser {
     /// has one may not change.
     pub ignores_changes: bool,
     syntax: Arc<Syntax>,
+    /// If it reads tokens by these, and not by the module's own lexicon.
+    stand_ins: Option<Arc<StandIns>>,
 }
 
 impl TrialParser {
@@ -32,7 +35,24 @@ impl TrialParser {
             budget: budget.clone(),
             ignores_changes: false,
             syntax: syntax.clone(),
+            stand_ins: None,
         })
+    }
+
+    /// Makes it read each token from its name, or from one word for it.
+    pub fn by_tokens(mut self) -> Result<Self> {
+        let stand_ins = if self.syntax.lexicon.options.is_some() {
+            StandIns::new(&mut self)
+        } else {
+            StandIns::default()
+        };
+        self.install(stand_ins.applied_to(&self.syntax))?;
+        Ok(Self { stand_ins: Some(stand_ins.into()), ..self })
+    }
+
+    /// The same if the lexer comes from a file of its own, since questions about the grammar are not about that.
+    pub fn apart_from_lexer(self) -> Result<Self> {
+        if self.syntax.lexicon.options.is_some() { self.by_tokens() } else { Ok(self) }
     }
 
     pub fn syntax(&self) -> &Arc<Syntax> {
@@ -48,6 +68,8 @@ impl TrialParser {
         if Arc::ptr_eq(&syntax, &self.syntax) {
             return Ok(());
         }
+        let syntax =
+            self.stand_ins.as_ref().map_or(syntax.clone(), |stand_ins| stand_ins.applied_to(&syntax));
         if !self.lexer.serves(&syntax) {
             self.lexer = Lexer::new(&syntax)?;
         }

@@ -121,19 +121,19 @@ fn candidates(
 ) -> impl Iterator<Item = String> + use<> {
     let (rules, mut dice) = (&syntax.lexicon.rules, Rng::with_seed(0));
     let own = || rules.iter().filter(|rule| rule.terminal() == Some(terminal));
-    let matchers: Vec<Matcher> =
-        own().filter(|rule| rule.is_in(mode)).map(|rule| rule.matcher.clone()).collect();
+    let matchers: Vec<Matcher> = own()
+        .filter(|rule| rule.is_in(mode, syntax.lexicon.usual_modes()))
+        .map(|rule| rule.matcher.clone())
+        .collect();
     let has_pattern = matchers.iter().any(|matcher| matcher.text().is_none());
     // A Yacc token's alias comes after its name, and reads better.
     let mut texts: Vec<String> = matchers.iter().rev().map(plainest).collect();
     texts.extend(suggested.iter().filter(|_| has_pattern).cloned());
     // A lexer may read the beginning of a token, such as a quote, in a rule that only changes the mode.
     let switches = |rule: &&TokenRule| rule.scan.as_ref().is_some_and(|scan| !scan.switches.is_empty());
-    for opener in rules
-        .iter()
-        .filter(switches)
-        .filter(|rule| matchers.is_empty() && rule.terminal().is_none() && rule.is_in(mode))
-    {
+    for opener in rules.iter().filter(switches).filter(|rule| {
+        matchers.is_empty() && rule.terminal().is_none() && rule.is_in(mode, syntax.lexicon.usual_modes())
+    }) {
         texts.extend(own().map(|rule| plainest(&opener.matcher) + &plainest(&rule.matcher)));
     }
     let samplers: Vec<Sampler> = matchers.iter().map(Sampler::new).collect();

@@ -6,7 +6,9 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
 use super::{Lookahead, Recogniser, SymbolId};
-use crate::grammar::{EVERY_MODE, FIRST_MODE, Matcher, Scan, Scanning, Switch, Text, Yield};
+use crate::grammar::{
+    EVERY_MODE, FIRST_MODE, LexerOptions, Matcher, Moment, Scan, Scanning, Switch, Text, Yield,
+};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Lexicon {
@@ -26,6 +28,10 @@ pub struct Lexicon {
     pub trailing: Vec<SymbolId>,
     /// It is that of a parse of layout or for a reject rule, which may end before any token.
     pub is_inner: bool,
+    /// If it is a lexer from a file of its own.
+    pub options: Option<LexerOptions>,
+    /// The definitions that the code of its rules uses.
+    pub code: Vec<Text>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,6 +40,8 @@ pub struct TokenRule<T = SymbolId> {
     /// It says exactly what the rule matches, where the matcher can only say more.
     pub recogniser: Option<Arc<Recogniser>>,
     pub result: Yield<T>,
+    /// The further terminals that its code may give.
+    pub others: Vec<T>,
     pub scan: Option<Arc<Scan>>,
     /// Only layout and reject rules use its terminal, so the module's scanner leaves it out.
     pub is_inner: bool,
@@ -43,7 +51,15 @@ pub struct TokenRule<T = SymbolId> {
 
 impl<T> TokenRule<T> {
     pub fn new(matcher: Matcher, result: Yield<T>) -> Self {
-        Self { matcher, recogniser: None, result, scan: None, is_inner: false, is_hole: false }
+        Self {
+            matcher,
+            recogniser: None,
+            result,
+            others: Vec::new(),
+            scan: None,
+            is_inner: false,
+            is_hole: false,
+        }
     }
 
     /// Ties go to a literal, then to one in any letter case, and then to the earlier rule.
@@ -61,9 +77,27 @@ impl TokenRule {
         self.result.token().copied()
     }
 
-    pub fn is_in(&self, mode: &str) -> bool {
-        match self.scan.as_ref().map_or(&[][..], |scan| &scan.modes) {
-            [] => mode == FIRST_MODE || self.is_hole,
+    pub fn terminals(&self) -> impl Iterator<Item = SymbolId> {
+        self.terminal().into_iter().chain(self.others.iter().copied())
+    }
+
+    pub fn code(&self) -> Option<&Text> {
+        self.scan.as_ref()?.code.as_ref()
+    }
+
+    pub fn moment(&self) -> Moment {
+        self.scan.as_ref().map_or(Moment::Match, |scan| scan.moment)
+    }
+
+    pub fn warns(&self) -> bool {
+        self.scan.as_ref().is_some_and(|scan| scan.warns)
+    }
+
+    /// `usual` are the modes of a rule that names none.
+    pub fn is_in(&self, mode: &str, usual: &[Text]) -> bool {
+        match self.scan.as_ref().map(|scan| &scan.modes[..]).filter(|own| !own.is_empty()).unwrap_or(usual) {
+            _ if self.is_hole => true,
+            [] => mode == FIRST_MODE,
             modes => modes.iter().any(|own| [mode, EVERY_MODE].contains(&&**own)),
         }
     }
@@ -71,12 +105,23 @@ impl TokenRule {
 
 impl Lexicon {
     pub fn rules_of(&self, terminal: SymbolId) -> impl Iterator<Item = &TokenRule> {
-        self.rules.iter().filter(move |rule| rule.terminal() == Some(terminal))
+        self.rules
+            .iter()
+            .filter(move |rule| rule.terminal() == Some(terminal) || rule.others.contains(&terminal))
+    }
+
+    pub fn usual_modes(&self) -> &[Text] {
+        self.options.as_ref().map_or(&[], |options| &options.usual_modes)
+    }
+
+    pub fn has_code(&self) -> bool {
+        self.rules.iter().any(|rule| rule.code().is_some())
     }
 
     /// The first mode, and then all that are named.
     pub fn modes(&self) -> Vec<Text> {
         let mut modes = vec![Text::from(FIRST_MODE)];
+        modes.extend(self.options.iter().flat_map(|options| &options.modes).cloned());
         for scan in self.rules.iter().filter_map(|rule| rule.scan.as_ref()) {
             let entered = scan.switches.iter().filter_map(|switch| match switch {
                 Switch::Begin(mode) | Switch::Push(mode) => Some(mode),

@@ -198,7 +198,18 @@ impl<'a> Lowering<'a> {
     }
 
     fn scan(&mut self, scan: &Arc<Scan>) {
-        let result = scan.result.map(|token| match token {
+        let result = scan.result.map(|token| self.scanned(token));
+        let others = scan.others.iter().map(|token| self.scanned(token)).collect();
+        self.add(Lexical::Token(TokenRule {
+            others,
+            scan: Some(scan.clone()),
+            ..TokenRule::new(scan.matcher.clone(), result)
+        }));
+    }
+
+    /// The terminal that a lexer gives for a symbol.
+    fn scanned(&mut self, token: &Element) -> SymbolKey {
+        match token {
             Element::Name(name) if self.sense(name).kind == SymbolKind::Nonterminal => {
                 let head = self.name(name);
                 let terminal = self.define(Anonymous::Scanned(head), SymbolKind::Token, name.clone());
@@ -206,11 +217,7 @@ impl<'a> Lowering<'a> {
                 terminal
             }
             token => self.element(token),
-        });
-        self.add(Lexical::Token(TokenRule {
-            scan: Some(scan.clone()),
-            ..TokenRule::new(scan.matcher.clone(), result)
-        }));
+        }
     }
 
     fn sense(&mut self, text: &Text) -> Sense {

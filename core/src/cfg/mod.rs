@@ -5,6 +5,7 @@
 //! afresh, with its lexicon, for parsers and analyses. This layer knows no tables, and no notation: those set
 //! explicit properties on it.
 
+mod actions;
 pub mod affixes;
 mod catalog;
 mod delta;
@@ -22,6 +23,7 @@ mod sets;
 mod spelling;
 mod syntax;
 
+pub use actions::{ActionCall, Actions, Effect, Ending, ReadActions, Remark, Variables, Ways};
 pub use catalog::{Anonymous, Catalog, Item, RuleKey, SymbolKey};
 pub use delta::Delta;
 pub use holes::{UNTYPED_HOLE, hole, holes, is_hole};

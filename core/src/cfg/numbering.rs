@@ -5,7 +5,7 @@ use super::{
     Catalog, Cfg, Entry, Lexical, Lexicon, Lowered, Part, RuleId, Slot, SymbolId, SymbolKey, Syntax,
     TokenRule,
 };
-use crate::grammar::{Text, Yield};
+use crate::grammar::{Matcher, Text, Yield};
 use crate::source::Result;
 
 impl Syntax {
@@ -63,6 +63,7 @@ impl Lowered {
             }
         }
         mark_inner_terminals(&mut lexicon, cfg);
+        follow_options(&mut lexicon);
         lexicon
     }
 }
@@ -73,9 +74,10 @@ fn mentioned(cfg: &Cfg, key: SymbolKey) -> SymbolId {
 
 fn add(lexical: &Lexical, lexicon: &mut Lexicon, cfg: &Cfg) {
     match lexical.clone() {
-        Lexical::Token(TokenRule { matcher, recogniser, result, scan, is_inner, is_hole }) => {
+        Lexical::Token(TokenRule { matcher, recogniser, result, others, scan, is_inner, is_hole }) => {
             let result = result.map(|&key| mentioned(cfg, key));
-            lexicon.rules.push(TokenRule { matcher, recogniser, result, scan, is_inner, is_hole });
+            let others = others.into_iter().map(|key| mentioned(cfg, key)).collect();
+            lexicon.rules.push(TokenRule { matcher, recogniser, result, others, scan, is_inner, is_hole });
         }
         Lexical::Restriction(key, matcher) => {
             if let Some(symbol) = cfg.symbol_id(key)
@@ -95,6 +97,23 @@ fn add(lexical: &Lexical, lexicon: &mut Lexicon, cfg: &Cfg) {
         Lexical::Trailing(key) => lexicon.trailing.extend(cfg.symbol_id(key)),
         Lexical::KeepsWhiteSpace => lexicon.skips_white_space = false,
         Lexical::Scanning(scanning) => lexicon.scanning = scanning,
+        Lexical::Options(options) => lexicon.options = Some(options),
+        Lexical::Code(definition) => lexicon.code.push(definition),
+    }
+}
+
+/// What is added to a lexer from a file comes before that file's rules, and takes their letter case.
+fn follow_options(lexicon: &mut Lexicon) {
+    let Some(options) = &lexicon.options else { return };
+    lexicon.rules.sort_by_key(|rule| rule.scan.is_some());
+    for rule in
+        lexicon.rules.iter_mut().filter(|rule| options.is_caseless && rule.scan.is_none() && !rule.is_hole)
+    {
+        if let Matcher::Literal(text) = &rule.matcher
+            && text.contains(char::is_alphabetic)
+        {
+            rule.matcher = Matcher::Caseless(text.clone());
+        }
     }
 }
 

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{Lookahead, Ranking, RuleKey, Symbol, SymbolKey, TokenRule};
-use crate::grammar::{Attributes, DeclarationId, Form, Matcher, PrecedenceLine, Rank, Scanning};
+use crate::grammar::{
+    Attributes, DeclarationId, Form, LexerOptions, Matcher, PrecedenceLine, Rank, Scanning, Text,
+};
 
 /// Where a part stands: the place of its module among those that are visible, and the rank of its declaration.
 pub type Slot = (u32, Rank);
@@ -57,6 +59,9 @@ pub enum Lexical {
     Trailing(SymbolKey),
     KeepsWhiteSpace,
     Scanning(Scanning),
+    Options(LexerOptions),
+    /// A definition for the code of `scan` rules.
+    Code(Text),
 }
 
 impl Entry {

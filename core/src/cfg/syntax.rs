@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::affixes::Program;
-use super::{Cfg, Lexicon, RuleId, Side, Symbol, SymbolId, SymbolKind};
+use super::{Cfg, Lexicon, ReadActions, RuleId, Side, Symbol, SymbolId, SymbolKind};
 use crate::grammar::{Attributes, DeclarationId, Matcher, Production, Text, Yield};
 use crate::source::Result;
 
@@ -31,6 +31,8 @@ pub struct Syntax {
     pub is_transformative: bool,
     /// Reads the rules that such a change adds or removes.
     pub read_change: Option<ReadChange>,
+    /// Reads the code of a lexer's rules.
+    pub read_actions: Option<ReadActions>,
     /// A table to parse with in place of one that is made from the rules.
     pub table: Option<Arc<dyn ReadyTable>>,
     /// The token that stands for a syntax error, and for no real text.
@@ -109,6 +111,7 @@ impl Syntax {
             declarations,
             affixes: None,
             read_change: None,
+            read_actions: None,
             table: None,
             error_token: None,
             gap: None,
@@ -141,6 +144,16 @@ impl Syntax {
             && self.lexicon.rules_of(only).all(|rule| rule.is_hole)
     }
 
+    /// Whether an error should say that a terminal could have come. One that no text matches is a fault of a lexer from
+    /// a file, and else it is meant so.
+    pub fn is_worth_expecting(&self, terminal: SymbolId) -> bool {
+        terminal == SymbolId::END
+            || self.lexicon.rules_of(terminal).any(|rule| !rule.is_hole)
+            || (self.lexicon.options.is_some()
+                && self.symbol(terminal).kind == SymbolKind::Token
+                && self.error_token != Some(terminal))
+    }
+
     /// The text of a literal, or of a token that has only one.
     pub fn keyword(&self, symbol: SymbolId) -> Option<&str> {
         let only_text = |(id, Symbol { name, kind, .. }): (SymbolId, &Symbol)| {
@@ -169,7 +182,7 @@ impl Syntax {
         let has_state = rules
             .iter()
             .filter_map(|rule| rule.scan.as_ref())
-            .any(|scan| !scan.switches.is_empty() || scan.result == Yield::More);
+            .any(|scan| !scan.switches.is_empty() || scan.result == Yield::More || scan.code.is_some());
         if !self.appearances.is_empty()
             || !self.is_context_free()
             || has_state

@@ -61,12 +61,13 @@ pub fn ebnf(scope: &Scope<'_>, start: Option<&Text>, budget: &Budget) -> Result<
                     || scan.at_line_start
                     || scan.before.is_some()
                     || scan.result == Yield::More
+                    || scan.code.is_some()
                 {
                     lost.insert("a lexer's modes and contexts");
                 }
                 let name = match &scan.result {
                     Yield::Token(Element::Name(name)) => name.clone(),
-                    Yield::Skip => LAYOUT.into(),
+                    Yield::Skip if scan.code.is_none() && !scan.warns => LAYOUT.into(),
                     _ => continue,
                 };
                 (name.clone(), vec![rules.matcher(&scan.matcher, &name)?], false)

@@ -7,9 +7,14 @@ use super::Identifiers;
 use super::bison::TOKEN_PREFIX;
 use super::regex::{Dialect, Writer};
 use crate::cfg::Syntax;
-use crate::grammar::{EVERY_MODE, FIRST_MODE, Form, Matcher, Scanning, Switch, Yield};
+use crate::grammar::{EVERY_MODE, FIRST_MODE, Form, Matcher, Moment, Scanning, Switch, Yield};
 use crate::scan::{Entry, Vocabulary};
 use crate::source::{Budget, Result};
+
+/// One pattern as Flex reads it. It warns of what that cannot say.
+pub fn flex_pattern(matcher: &Matcher, warnings: &mut Vec<String>, budget: &Budget) -> Result<String> {
+    Writer { dialect: Dialect::Flex, subject: &matcher.to_string(), warnings, budget }.write(matcher)
+}
 
 /// `names` are those of the symbols in the Bison file.
 pub fn flex(
@@ -64,8 +69,15 @@ pub fn flex(
     let _ = writeln!(text, "%{{\n#include \"{header}\"\n%}}");
     text.extend(modes[1..].iter().map(|mode| format!("%x {mode}\n")));
     text += "\n%%\n\n";
-    let is_read =
-        |entry: &&Entry| entry.rule.terminal().is_none_or(|terminal| syntax.error_token != Some(terminal));
+    let is_read = |entry: &&Entry| {
+        entry.rule.moment() == Moment::Match
+            && entry.rule.terminal().is_none_or(|terminal| syntax.error_token != Some(terminal))
+    };
+    if lexicon.has_code() {
+        warnings.push(
+            "the code of `scan` rules is left out, so each gives what stands after its arrow".to_owned(),
+        );
+    }
     for Entry { rule, .. } in vocabulary.entries.iter().filter(is_read) {
         let subject =
             rule.terminal().map_or("layout".to_owned(), |terminal| syntax.spell(terminal, Form::Ebnf));
@@ -75,6 +87,17 @@ pub fn flex(
             matcher => writer.write(matcher)?,
         };
         let mut action = Vec::new();
+        let own_modes = rule
+            .scan
+            .as_ref()
+            .map(|scan| &scan.modes[..])
+            .filter(|own| !own.is_empty())
+            .unwrap_or(lexicon.usual_modes());
+        let conditions = if own_modes.is_empty() {
+            String::new()
+        } else {
+            format!("<{}>", own_modes.iter().map(|name| mode(name)).collect::<Vec<_>>().join(","))
+        };
         if let Some(scan) = &rule.scan {
             let context = scan
                 .before
@@ -82,12 +105,7 @@ pub fn flex(
                 .map(|context| writer.write(context))
                 .transpose()?
                 .map_or(String::new(), |context| format!("/{context}"));
-            let conditions = if scan.modes.is_empty() {
-                String::new()
-            } else {
-                format!("<{}>", scan.modes.iter().map(|name| mode(name)).collect::<Vec<_>>().join(","))
-            };
-            pattern = format!("{conditions}{}{pattern}{context}", if scan.at_line_start { "^" } else { "" });
+            pattern = format!("{}{pattern}{context}", if scan.at_line_start { "^" } else { "" });
             action.extend(scan.switches.iter().map(|switch| match switch {
                 Switch::Begin(name) => format!("BEGIN({});", mode(name)),
                 Switch::Push(name) => format!("yy_push_state({});", mode(name)),
@@ -100,7 +118,7 @@ pub fn flex(
             Yield::More => Some("yymore();".to_owned()),
             Yield::Error => Some(format!("return {TOKEN_PREFIX}YYUNDEF;")),
         });
-        let _ = writeln!(text, "{pattern:<30} {{ {} }}", action.join(" "));
+        let _ = writeln!(text, "{:<30} {{ {} }}", conditions + &pattern, action.join(" "));
     }
     // A text may not end in the middle of a token.
     let begun = lexicon

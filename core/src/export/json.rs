@@ -4,14 +4,16 @@ use serde_json::{Map, Value, json};
 
 use super::Export;
 use crate::grammar::{
-    Attributes, Declaration, Element, Level, Matcher, Meaning, Preference, Production, Scan, Scope, Switch,
-    Text, Yield,
+    Attributes, Declaration, Element, Level, Matcher, Meaning, Moment, Preference, Production, Scan, Scope,
+    Switch, Text, Yield,
 };
+use crate::notation::flex::{Helper, Options};
 
 pub fn json(scope: &Scope<'_>, start: Option<&Text>) -> Export {
     let mut module = json!({ "format": 1, "module": *scope.module.name, "start": start.map(|start| &**start), "scanner": "longest", "skips_white_space": true });
     let mut lists = ["rules", "tokens", "scans", "layout", "restrictions", "priorities", "precedences"]
         .map(|name| (name, Vec::new()));
+    let mut definitions = Vec::new();
     let [
         (_, rules),
         (_, tokens),
@@ -35,6 +37,14 @@ pub fn json(scope: &Scope<'_>, start: Option<&Text>) -> Export {
             }
             Declaration::NoLayout => module["skips_white_space"] = false.into(),
             Declaration::Scanner(scanning) => module["scanner"] = scanning.name().into(),
+            Declaration::Foreign(foreign) if let Some(Options(options)) = foreign.downcast() => {
+                let (modes, usual) = (&options.modes, &options.usual_modes);
+                module["lexer"] =
+                    json!({ "modes": modes, "default_modes": usual, "caseless": options.is_caseless });
+            }
+            Declaration::Foreign(foreign) if let Some(Helper { code, .. }) = foreign.downcast() => {
+                definitions.push(json!(code))
+            }
             Declaration::Import(_)
             | Declaration::Start(_)
             | Declaration::Precedence(_)
@@ -44,6 +54,9 @@ pub fn json(scope: &Scope<'_>, start: Option<&Text>) -> Export {
     for level in scope.levels().all() {
         let associativity = level.associativity.map(|side| side.to_string());
         precedences.push(json!({ "associativity": associativity, "tokens": sequence(&level.tokens, scope) }));
+    }
+    if !definitions.is_empty() {
+        module["lexer_code"] = definitions.into();
     }
     lists.into_iter().for_each(|(name, list)| module[name] = list.into());
     Export { files: vec![("json", format!("{module:#}\n"))], warnings: Vec::new() }
@@ -137,6 +150,14 @@ fn scan(scan: &Scan, scope: &Scope<'_>) -> Value {
         "match": matcher(&scan.matcher),
         "before": scan.before.as_ref().map(matcher),
         "token": scan.result.token().map(|token| element(token, scope)),
+        "other_tokens": sequence(&scan.others, scope),
+        "code": scan.code.as_deref(),
+        "moment": match scan.moment {
+            Moment::Match => None,
+            Moment::Start => Some("start"),
+            Moment::Entry => Some("entry"),
+        },
+        "warn": scan.warns,
         "skip": scan.result == Yield::Skip,
         "more": scan.result == Yield::More,
         "error": scan.result == Yield::Error,

@@ -8,6 +8,8 @@ mod json;
 mod precedence;
 mod regex;
 
+pub use flex::flex_pattern;
+
 pub use bison::bison;
 pub use ebnf::ebnf;
 pub use json::json;

@@ -3,10 +3,12 @@
 
 use std::collections::BTreeMap;
 
-use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Repetition};
+use regex_syntax::hir::{
+    Class, ClassBytes, ClassBytesRange, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Repetition,
+};
 use regex_syntax::utf8::Utf8Sequences;
 
-use crate::grammar::{Matcher, Pattern};
+use crate::grammar::{Matcher, Pattern, pattern_tree};
 use crate::scan::Machines;
 use crate::source::{Budget, Result};
 
@@ -33,7 +35,7 @@ pub struct Writer<'a> {
 impl Writer<'_> {
     pub fn write(&mut self, matcher: &Matcher) -> Result<String> {
         let pattern = matcher.regex();
-        let mut tree = regex_syntax::parse(&pattern).unwrap_or_else(|_| Hir::fail());
+        let mut tree = pattern_tree(&pattern).unwrap_or_else(|_| Hir::fail());
         if let (Matcher::Caseless(text), Dialect::Flex) = (matcher, self.dialect)
             && text.is_ascii()
         {
@@ -65,13 +67,11 @@ impl Writer<'_> {
         let (text, own) = match tree.kind() {
             HirKind::Empty => ("\"\"".to_owned(), 2),
             HirKind::Literal(bytes) => (
-                self.literal(&String::from_utf8_lossy(&bytes.0)),
+                self.literal_of_bytes(&bytes.0),
                 if bytes.0.iter().all(u8::is_ascii_alphanumeric) { 2 } else { 1 },
             ),
             HirKind::Class(Class::Unicode(class)) => (self.class(class), 2),
-            HirKind::Class(Class::Bytes(class)) => {
-                (self.class(&class.to_unicode_class().unwrap_or_else(ClassUnicode::empty)), 2)
-            }
+            HirKind::Class(Class::Bytes(class)) => (self.class_of_bytes(class), 2),
             HirKind::Look(_) => {
                 self.warn(NO_END);
                 (self.class(&ClassUnicode::empty()), 2)
@@ -105,7 +105,26 @@ impl Writer<'_> {
         if own < level { format!("({text})") } else { text }
     }
 
+    /// In EBNF, the bytes above ASCII stand for all the characters above it.
+    fn class_of_bytes(&mut self, class: &ClassBytes) -> String {
+        if self.dialect == Dialect::Flex && !class.is_ascii() {
+            return format!(
+                "[{}]",
+                self.ranges(class.iter().map(|range| (range.start().into(), range.end().into())))
+            );
+        }
+        let letters = |range: &ClassBytesRange| {
+            let last = if range.end().is_ascii() { range.end().into() } else { char::MAX };
+            ClassUnicodeRange::new(range.start().min(0x80).into(), last)
+        };
+        self.class(&ClassUnicode::new(class.iter().map(letters)))
+    }
+
     pub fn literal(&self, text: &str) -> String {
+        self.literal_of_bytes(text.as_bytes())
+    }
+
+    fn literal_of_bytes(&self, bytes: &[u8]) -> String {
         if self.dialect == Dialect::Flex {
             let byte = |byte: u8| {
                 if byte == b' ' || (byte.is_ascii_graphic() && !b"\"\\".contains(&byte)) {
@@ -114,9 +133,9 @@ impl Writer<'_> {
                     self.member(byte.into())
                 }
             };
-            return format!("\"{}\"", text.bytes().map(byte).collect::<String>());
+            return format!("\"{}\"", bytes.iter().copied().map(byte).collect::<String>());
         }
-        let letters: Vec<char> = text.chars().collect();
+        let letters: Vec<char> = String::from_utf8_lossy(bytes).chars().collect();
         let piece = |piece: &[char]| match piece[0] {
             '"' => format!("'{}'", String::from_iter(piece)),
             first if first.is_control() => {

@@ -347,7 +347,7 @@ impl Matcher {
     /// The text of a literal, or of a pattern that matches no other.
     pub fn only_text(&self) -> Option<Text> {
         let Self::Pattern(pattern) = self else { return self.text().map(Into::into) };
-        match regex_syntax::parse(pattern).ok()?.kind() {
+        match super::pattern_tree(pattern).ok()?.kind() {
             regex_syntax::hir::HirKind::Literal(literal) => str::from_utf8(&literal.0).ok().map(Into::into),
             _ => None,
         }

@@ -24,6 +24,8 @@ pub struct Draft<'a> {
     /// Each declaration that has been touched, as it was before the edit.
     originals: BTreeMap<DeclarationId, Option<Arc<Declared>>>,
     gaps: FxHashMap<Text, Gap>,
+    /// Where declarations go that are to come first in their module.
+    fronts: FxHashMap<Text, Gap>,
 }
 
 /// Where the retracted declarations of a module stood.
@@ -45,6 +47,7 @@ impl<'a> Draft<'a> {
             first_modules: None,
             originals: BTreeMap::new(),
             gaps: FxHashMap::default(),
+            fronts: FxHashMap::default(),
         }
     }
 
@@ -132,6 +135,17 @@ impl<'a> Draft<'a> {
         let declared = self.insert(Declared { id, module: module.clone(), rank, declaration, site });
         gap.previous = Some(declared.clone());
         self.gaps.insert(module, gap);
+        declared
+    }
+
+    /// Adds a declaration before those that the current module had before the edit.
+    pub fn add_first(&mut self, declaration: Arc<Declaration>, site: Option<Site>) -> Arc<Declared> {
+        let module = self.grammar.current_module().name.clone();
+        let front = self.fronts.remove(&module).unwrap_or_default();
+        let usual = self.gaps.insert(module.clone(), front);
+        let declared = self.add(declaration, site);
+        self.fronts.extend(self.gaps.remove_entry(&module));
+        self.gaps.extend(usual.map(|gap| (module, gap)));
         declared
     }
 

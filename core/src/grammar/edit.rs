@@ -20,6 +20,8 @@ pub struct Step {
     pub span: Span,
     /// The same, if the input is a file or a cell.
     pub site: Option<Site>,
+    /// Whether what it declares goes before all that its module has, rather than after.
+    pub goes_first: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,7 +43,7 @@ pub enum Action {
 
 impl Step {
     pub fn new(action: Action, span: Span) -> Self {
-        Self { action, span, site: None }
+        Self { action, span, site: None, goes_first: false }
     }
 }
 
@@ -109,6 +111,13 @@ impl Draft<'_> {
                     self.add_module(name);
                 }
                 self.grammar.current = name.clone();
+            }
+            Action::Declare(declaration) if step.goes_first => {
+                let mut all = self.grammar.current_module().declared().iter();
+                if let Some(earlier) = all.find(|other| other.declaration == *declaration).cloned() {
+                    self.remove(&earlier);
+                }
+                return Ok(Some(self.add_first(declaration.clone(), step.site.clone()).id));
             }
             Action::Declare(declaration) => return Ok(Some(self.declare(declaration, step.site.clone()))),
             Action::Clear => self.retract(&current, self.grammar.current_module().declared().to_vec()),

@@ -87,10 +87,17 @@ impl Declaration {
                 if let Some(text) = scan.matcher.literal() {
                     visit(Role::Spells, text);
                 }
-                if let Some(Element::Match(matcher)) = scan.result.token()
-                    && let Some(text) = matcher.literal()
-                {
-                    visit(Role::Spells, text);
+                for token in scan.tokens() {
+                    if let Element::Match(matcher) = token
+                        && let Some(text) = matcher.literal()
+                    {
+                        visit(Role::Spells, text);
+                    }
+                }
+                for token in &scan.others {
+                    if let Element::Name(name) = token {
+                        visit(Role::Names, name);
+                    }
                 }
             }
             Self::Restriction(symbol, _) => {

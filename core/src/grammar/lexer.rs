@@ -7,6 +7,8 @@ pub const LAYOUT: &str = "layout";
 /// The mode that a scanner starts in, and the name that stands for all modes.
 pub const FIRST_MODE: &str = "INITIAL";
 pub const EVERY_MODE: &str = "*";
+/// The pattern that matches no text.
+const NOTHING: &str = r"[^\s\S]";
 
 /// Which of the matches at a place are tokens.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -32,6 +34,34 @@ pub struct Scan {
     pub before: Option<Matcher>,
     pub result: Yield<Element>,
     pub switches: Vec<Switch>,
+    /// Whether a parse that uses the rule says so.
+    pub warns: bool,
+    /// What decides on each match, in the language of the lexer's notation. `result` is then only the usual outcome.
+    pub code: Option<Text>,
+    /// The further tokens that the code may give.
+    pub others: Vec<Element>,
+    pub moment: Moment,
+}
+
+/// When the code of a rule runs. Unless that is at a match, the rule matches nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Moment {
+    Match,
+    /// Once, before the first token.
+    Start,
+    /// Whenever the parser asks for a token.
+    Entry,
+}
+
+/// What holds for all of a lexer that came from a file of its own.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct LexerOptions {
+    /// Those after the first, in the order in which its code numbers them.
+    pub modes: Vec<Text>,
+    /// The modes of each rule, token and literal that names none. None stands for the first mode.
+    pub usual_modes: Vec<Text>,
+    /// Whether a literal that has no rule of the lexer matches in any letter case.
+    pub is_caseless: bool,
 }
 
 /// What a match is.
@@ -46,10 +76,32 @@ pub enum Yield<T> {
 
 /// A change to the stack of modes.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Switch {
-    Begin(Text),
-    Push(Text),
+pub enum Switch<T = Text> {
+    Begin(T),
+    Push(T),
     Pop,
+}
+
+impl<T> Switch<T> {
+    pub fn map<U>(&self, change: impl FnOnce(&T) -> U) -> Switch<U> {
+        match self {
+            Self::Begin(mode) => Switch::Begin(change(mode)),
+            Self::Push(mode) => Switch::Push(change(mode)),
+            Self::Pop => Switch::Pop,
+        }
+    }
+}
+
+impl Switch<usize> {
+    /// The last mode is never popped.
+    pub fn apply(&self, stack: &mut Vec<usize>) {
+        if matches!(self, Self::Begin(_)) || (*self == Self::Pop && stack.len() > 1) {
+            stack.pop();
+        }
+        if let Self::Begin(mode) | Self::Push(mode) = self {
+            stack.push(*mode);
+        }
+    }
 }
 
 impl Scanning {
@@ -62,7 +114,28 @@ impl Scanning {
 
 impl Scan {
     pub fn new(matcher: Matcher, result: Yield<Element>) -> Self {
-        Self { modes: Vec::new(), at_line_start: false, matcher, before: None, result, switches: Vec::new() }
+        Self {
+            modes: Vec::new(),
+            at_line_start: false,
+            matcher,
+            before: None,
+            result,
+            switches: Vec::new(),
+            warns: false,
+            code: None,
+            others: Vec::new(),
+            moment: Moment::Match,
+        }
+    }
+
+    /// One that only has code.
+    pub fn at(moment: Moment) -> Self {
+        Self { moment, ..Self::new(Matcher::Pattern(NOTHING.into()), Yield::Skip) }
+    }
+
+    /// All that it may give.
+    pub fn tokens(&self) -> impl Iterator<Item = &Element> {
+        self.result.token().into_iter().chain(&self.others)
     }
 }
 

@@ -20,14 +20,21 @@ pub struct Pattern {
     pub automaton: NFA,
     /// It holds a repetition such as `*?`, which asks for the first way to end, not the longest.
     pub is_reluctant: bool,
+    /// Whether a match may be only part of a character.
+    pub splits_characters: bool,
+}
+
+/// After `(?-u)`, a pattern matches bytes.
+pub fn pattern_tree(pattern: &str) -> Result<Hir, Box<regex_syntax::Error>> {
+    regex_syntax::ParserBuilder::new().utf8(false).build().parse(pattern).map_err(Box::new)
 }
 
 impl Pattern {
     /// `offset` is where the pattern stands in the input, for the place of an error.
     pub fn compile(pattern: &str, offset: usize) -> Result<Self> {
         let whole = offset..offset + pattern.len();
-        let tree = regex_syntax::parse(pattern).map_err(|error| {
-            let (cause, span) = match &error {
+        let tree = pattern_tree(pattern).map_err(|error| {
+            let (cause, span) = match &*error {
                 regex_syntax::Error::Parse(error) => (error.kind().to_string(), error.span()),
                 regex_syntax::Error::Translate(error) => (error.kind().to_string(), error.span()),
                 other => return Error::new(format!("in this pattern: {other}")).at(whole.clone()),
@@ -43,13 +50,20 @@ impl Pattern {
                 .hint("a token starts where the last one ended; `\\^` and `\\$` are the signs themselves, and `\\z` the end of the text"));
         }
         let megabytes = InputLimits::now().pattern_megabytes;
-        let config = Config::new().which_captures(WhichCaptures::None).nfa_size_limit(Some(megabytes << 20));
+        let config = Config::new()
+            .utf8(false)
+            .which_captures(WhichCaptures::None)
+            .nfa_size_limit(Some(megabytes << 20));
         let automaton = COMPILER.with_borrow_mut(|compiler| compiler.configure(config).build_from_hir(&tree).ok()).ok_or_else(|| {
             Error::new(format!("this pattern needs an automaton of more than {megabytes} MB")).at(whole).hint(
                 "counted repetitions such as `{1000}` multiply; use `+` or `*`, or `:set pattern-limit N`",
             )
         })?;
-        Ok(Self { automaton, is_reluctant: is_reluctant(&tree) })
+        Ok(Self {
+            automaton,
+            is_reluctant: is_reluctant(&tree),
+            splits_characters: !tree.properties().is_utf8(),
+        })
     }
 }
 
@@ -60,7 +74,7 @@ pub struct Sampler(Hir);
 impl Sampler {
     pub fn new(matcher: &Matcher) -> Self {
         Self(matcher.text().map_or_else(
-            || regex_syntax::parse(&matcher.regex()).unwrap_or_else(|_| Hir::fail()),
+            || pattern_tree(&matcher.regex()).unwrap_or_else(|_| Hir::fail()),
             |text| Hir::literal(text.as_bytes()),
         ))
     }
@@ -110,9 +124,11 @@ fn sample(tree: &Hir, spread: u32, dice: &mut Rng, text: &mut Vec<u8>) {
             let mut tiers = READABLE.iter().map(|tier| tier.chars().filter(is_in).collect::<Vec<_>>());
             let others = || ranges.iter().flat_map(Clone::clone).take(64).collect();
             let letters: Vec<char> = tiers.find(|tier| !tier.is_empty()).unwrap_or_else(others);
-            text.extend(
-                letters.get(pick(letters.len())).iter().flat_map(|letter| letter.to_string().into_bytes()),
-            );
+            match (letters.get(pick(letters.len())), class) {
+                (Some(&byte), Class::Bytes(_)) => text.push(byte as u8),
+                (Some(letter), Class::Unicode(_)) => text.extend(letter.to_string().bytes()),
+                (None, _) => {}
+            }
         }
         HirKind::Alternation(choices) => sample(&choices[pick(choices.len())], spread, dice, text),
         HirKind::Repetition(repetition) => {

@@ -83,9 +83,9 @@ impl<'a> Scope<'a> {
     /// Whether a lexer returns this literal. If so, it does not match its own text unless the lexer says that.
     pub fn is_scanned(&self, text: &str) -> bool {
         self.having(Role::Spells, text).any(|declared| match &*declared.declaration {
-            Declaration::Scan(scan) => {
-                matches!(scan.result.token(), Some(Element::Match(literal)) if literal.text() == Some(text))
-            }
+            Declaration::Scan(scan) => scan
+                .tokens()
+                .any(|token| matches!(token, Element::Match(literal) if literal.text() == Some(text))),
             _ => false,
         })
     }

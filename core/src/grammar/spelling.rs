@@ -5,8 +5,8 @@ use std::fmt::{self, Display, Formatter, Write};
 
 use super::typography::{EMPTY, with_plain_primes};
 use super::{
-    Associativity, Attributes, Declaration, EVERY_MODE, Element, Form, LAYOUT, Level, Matcher, Placement,
-    Preference, Production, Scan, Selector, Switch, Yield,
+    Associativity, Attributes, Declaration, EVERY_MODE, Element, Form, LAYOUT, Level, Matcher, Moment,
+    Placement, Preference, Production, Scan, Selector, Switch, Yield,
 };
 
 /// A name, in backquotes unless it is an identifier.
@@ -226,7 +226,13 @@ impl Display for Scan {
         } else {
             format!("<{}> ", join(self.modes.iter().map(|name| mode(name)), ", "))
         };
-        write!(f, "scan {modes}{}{}", if self.at_line_start { "^ " } else { "" }, self.matcher)?;
+        match self.moment {
+            Moment::Match => {
+                write!(f, "scan {modes}{}{}", if self.at_line_start { "^ " } else { "" }, self.matcher)
+            }
+            Moment::Start => f.write_str("scan start"),
+            Moment::Entry => f.write_str("scan entry"),
+        }?;
         self.before.iter().try_for_each(|context| write!(f, " before {context}"))?;
         match &self.result {
             Yield::Token(Element::Name(name)) if matches!(&**name, "skip" | "more" | "error") => {
@@ -237,11 +243,16 @@ impl Display for Scan {
             Yield::More => f.write_str(" -> more"),
             Yield::Error => f.write_str(" -> error"),
         }?;
+        self.others.iter().try_for_each(|token| write!(f, " | {token}"))?;
         self.switches.iter().try_for_each(|switch| match switch {
             Switch::Begin(mode) => write!(f, ", begin {}", Name(mode)),
             Switch::Push(mode) => write!(f, ", push {}", Name(mode)),
             Switch::Pop => f.write_str(", pop"),
-        })
+        })?;
+        if self.warns {
+            f.write_str(", warn")?;
+        }
+        self.code.iter().try_for_each(|code| write!(f, " by {}", Quoted(code)))
     }
 }
 

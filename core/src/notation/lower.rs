@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::sdf::{self, Grain, Translation};
-use super::{eag, native, yacc};
+use super::{eag, flex, native, yacc};
 use crate::cfg::{
     self, Catalog, Entry, LAST_SLOT, Lexical, Lowered, Lowering, Part, Replacements, Senses, Slot, Spelling,
     Syntax, UNTYPED_HOLE,
@@ -20,11 +20,13 @@ pub struct Variant {
     /// It only matters in SDF.
     pub grain: Grain,
     pub has_holes: bool,
+    /// Whether a text gives its tokens by their names.
+    pub by_tokens: bool,
 }
 
 impl Variant {
     /// The module as the shared table has it.
-    pub const PLAIN: Self = Self { grain: Grain::Tokens, has_holes: false };
+    pub const PLAIN: Self = Self { grain: Grain::Tokens, has_holes: false, by_tokens: false };
     pub const HOLES: Self = Self { has_holes: true, ..Self::PLAIN };
 }
 
@@ -218,6 +220,7 @@ impl<'a> Whole<'a> {
         if sdf.is_none() {
             parts.extend(scope.declared().map(|declared| lowering.part(declared)));
             parts.extend(yacc::parts(scope, lowering));
+            parts.extend(flex::parts(scope, lowering));
             if has_affixes {
                 if scope
                     .rules()
@@ -274,6 +277,7 @@ fn spelling(module: &Module) -> Option<&'static dyn Spelling> {
 fn finished(mut syntax: Syntax) -> Syntax {
     syntax.error_token = yacc::error_token(&syntax);
     yacc::hide_start_rules(&mut syntax);
+    syntax.read_actions = Some(flex::read_actions);
     syntax.read_change = Some(native::change_rules);
     syntax
 }

@@ -3,9 +3,10 @@
 
 pub mod antlr;
 pub mod bnf;
+mod c;
 pub mod detect;
 pub mod eag;
-mod flex;
+pub mod flex;
 mod lower;
 pub mod native;
 pub mod patch;

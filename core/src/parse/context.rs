@@ -8,9 +8,9 @@ use smallvec::SmallVec;
 use super::driver::Parse;
 use super::lexer::Means;
 use super::stacks::VertexId;
-use crate::cfg::SymbolId;
+use crate::cfg::{Remark, SymbolId};
 use crate::grammar::{Scanning, Yield};
-use crate::scan::{Match, Token};
+use crate::scan::{Match, Token, is_inside_character};
 use crate::source::Result;
 use crate::table::{Action, Row};
 
@@ -55,8 +55,16 @@ impl Parse<'_, '_> {
             let here = self.lookahead.start;
             self.lookahead = Token::doubtful(here);
             self.parser.budget.check()?;
+            if !self.parser.lexer.scanner.is_plain() {
+                return self.evaluate(None, floor);
+            }
             self.parser.lexer.candidates(self.text, here as usize, matches, means)?;
             if here as usize == self.text.len() {
+                if self.parser.lexer.lexicon.options.is_some()
+                    || matches.iter().any(|found| self.needs_evaluation(found))
+                {
+                    return self.evaluate(None, floor);
+                }
                 let is_open =
                     self.begun.is_some() || matches.iter().any(|found| found.result == Yield::Error);
                 let start = self.begun.unwrap_or(here);
@@ -71,10 +79,18 @@ impl Parse<'_, '_> {
             if !self.narrow(matches, floor)? {
                 return Ok(());
             }
+            if let Some(&first) = matches.first().filter(|first| self.needs_evaluation(first)) {
+                return self.evaluate(Some(first), floor);
+            }
             let start = self.begun.take().unwrap_or(here);
             let token =
                 |found: &Match| Some(Token { symbol: *found.result.token()?, start, end: found.end as u32 });
-            matches.first().iter().for_each(|found| self.parser.lexer.scanner.take(found));
+            if let Some(first) = matches.first() {
+                self.parser.lexer.scanner.take(first);
+                if first.result == Yield::Error {
+                    self.parser.lexer.note(Remark::Refusal(None), Some(first.entry), start as usize);
+                }
+            }
             match matches.first() {
                 Some(&Match { result: result @ (Yield::Skip | Yield::More), end, .. }) => {
                     self.begun = (result == Yield::More).then_some(start);
@@ -83,11 +99,17 @@ impl Parse<'_, '_> {
                 first => {
                     self.lookahead =
                         first.and_then(token).unwrap_or(Token { symbol: Token::NO_MATCH, start, end: start });
-                    self.alternatives.extend(matches.iter().skip(1).filter_map(token));
+                    let others =
+                        matches.iter().skip(1).filter(|other| !is_inside_character(self.text, other.end));
+                    self.alternatives.extend(others.filter_map(token));
                     return Ok(());
                 }
             }
         }
+    }
+
+    fn needs_evaluation(&self, found: &Match) -> bool {
+        self.parser.lexer.scanner.vocabulary.needs_evaluation(found, self.text)
     }
 
     /// Keeps the matches that the module's kind of scanner takes. If none can come next, it keeps the longest,
@@ -147,7 +169,7 @@ impl Parse<'_, '_> {
         Ok(true)
     }
 
-    fn can_shift(&mut self, terminal: SymbolId, floor: Option<VertexId>) -> Result<Option<bool>> {
+    pub(super) fn can_shift(&mut self, terminal: SymbolId, floor: Option<VertexId>) -> Result<Option<bool>> {
         match floor {
             Some(floor) => self.play(terminal, floor),
             None => self.attempt(terminal, |parse| Some(parse.can_go_on())),

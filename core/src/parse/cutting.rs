@@ -16,6 +16,7 @@ impl Parser<'_> {
     pub fn comments(&mut self, text: &str, gap: Span) -> Result<Vec<Span>> {
         let (mut comments, mut matches, mut start) = (Vec::new(), Vec::new(), gap.start);
         self.lexer.scanner.begin_text();
+        self.lexer.scanner.set_modes(&[0]);
         loop {
             start = gap.end - text[start..gap.end].trim_start().len();
             if start == gap.end {
@@ -31,7 +32,7 @@ impl Parser<'_> {
             // A match that changes modes is only the beginning of a comment.
             let end = skipped
                 .filter(|_| self.lexer.scanner.vocabulary.modes.len() == 1)
-                .map_or(gap.end, |found| found.end);
+                .map_or(gap.end, |found| text.ceil_char_boundary(found.end));
             comments.push(start..start + text[start..end].trim_end().len());
             start = end;
         }
@@ -40,7 +41,7 @@ impl Parser<'_> {
     /// Where the context decides, they are those of the first tree, or else the longest that the parser
     /// could shift. Text that no token matches has the symbol [`Token::NO_MATCH`].
     pub fn cut(&mut self, text: &str) -> Result<Vec<Token>> {
-        let has_context = self.lexer.lexicon.scanning != Scanning::Longest;
+        let has_context = self.lexer.lexicon.scanning != Scanning::Longest || self.lexer.lexicon.has_code();
         let trees = if has_context { self.context_free_outcome(text, true, false)?.trees } else { None };
         if let Some((trees, tree)) =
             trees.as_ref().and_then(|trees| Some((trees, trees.readings(NODES * (text.len() + 1)).next()?)))
@@ -85,6 +86,7 @@ impl Parser<'_> {
             tokens.push(token);
             if !(has_context && parse.advance()?) {
                 parse.tops.clear();
+                parse.alternatives.clear();
                 parse.lookahead = parse.parser.lexer.scanner.next(parse.text, token.end as usize);
             }
         }

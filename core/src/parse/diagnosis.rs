@@ -12,7 +12,7 @@ use super::foresight::Foresight;
 use super::stacks::VertexId;
 use crate::cfg::{RuleId, SymbolId, SymbolKind, Syntax};
 use crate::grammar::Scanning;
-use crate::scan::Token;
+use crate::scan::{Situation, Token};
 use crate::source::{Result, Span};
 use crate::table::{Beginning, Table};
 
@@ -33,8 +33,8 @@ pub struct Failure {
     pub construct: Option<Enclosing>,
     /// How many tokens were read before it.
     pub tokens: u32,
-    /// Where the text goes on, and in which modes.
-    pub resumption: Option<(usize, Vec<usize>)>,
+    /// Where the text goes on, and in which situations of the lexer.
+    pub resumption: Option<(usize, Vec<Situation>)>,
     pub fault: Option<Fault>,
     /// The one that its symbols and rules are of, if the text has changed the module's.
     pub syntax: Option<Arc<Syntax>>,
@@ -106,15 +106,16 @@ impl Parser<'_> {
         // Such a module's language depends on its very table, which is its own already.
         if syntax.has_precedences() || syntax.table.is_some() || syntax.lexicon.scanning != Scanning::Longest
         {
-            return self.locate(text, 0, &[0]);
+            return self.locate(text, 0, &[]);
         }
         let table = self.table.trimmed(Beginning::AtStart);
-        Parser { table, lexer: self.lexer, budget: self.budget, is_hybrid: true }.locate(text, 0, &[0])
+        Parser { table, lexer: self.lexer, budget: self.budget, is_hybrid: true }.locate(text, 0, &[])
     }
 
     /// Whether a text that the longest match cuts wrongly would parse with the scanner `contextual`.
     pub fn would_context_help(&mut self, text: &str) -> Result<bool> {
         if self.lexer.lexicon.scanning != Scanning::Longest
+            || self.lexer.lexicon.options.is_some()
             || self.table.syntax().table.is_some()
             || !self.table.syntax().is_context_free()
         {
@@ -128,7 +129,7 @@ impl Parser<'_> {
         }
     }
 
-    pub(super) fn locate(&mut self, text: &str, origin: usize, modes: &[usize]) -> Result<Failure> {
+    pub(super) fn locate(&mut self, text: &str, origin: usize, situations: &[Situation]) -> Result<Failure> {
         if !self.table.syntax().priorities.is_empty() {
             // The general parser meets a ban where it is, but the flat loop goes on to the end of the text. So a parse that
             // looks ahead may be less precise, and is only for texts that would take long without.
@@ -137,12 +138,12 @@ impl Parser<'_> {
                 budget.limits.forest.min(PLAIN_NODES + PLAIN_NODES_FOR_A_BYTE * text.len());
             let table = Table { rows: self.table.rows, graph: self.table.graph, catalog: self.table.catalog };
             let mut modest = Parser { table, lexer: self.lexer, budget: &budget, is_hybrid: self.is_hybrid };
-            match modest.locate_seeing(0, text, origin, modes) {
+            match modest.locate_seeing(0, text, origin, situations) {
                 Err(error) if !error.is_interrupt() => {}
                 located => return located,
             }
         }
-        self.locate_seeing(usize::MAX, text, origin, modes)
+        self.locate_seeing(usize::MAX, text, origin, situations)
     }
 
     /// It looks ahead no further than the byte `limit`.
@@ -151,13 +152,13 @@ impl Parser<'_> {
         mut limit: usize,
         text: &str,
         origin: usize,
-        modes: &[usize],
+        situations: &[Situation],
     ) -> Result<Failure> {
         // A substring has no need of its bans, unless they are to save time.
         let builds_forest =
             !self.table.syntax().priorities.is_empty() && (limit > 0 || !self.table.begins_anywhere());
         let failure = loop {
-            let parse = Parse::at(self, text.as_bytes(), origin, modes)?;
+            let parse = Parse::at(self, text.as_bytes(), origin, situations)?;
             let mut parse = Parse { builds_forest, foresight: Foresight::until(limit), ..parse };
             let is_derived = parse.run(u32::MAX)?.is_some();
             let failure = parse.failure(text, is_derived);
@@ -168,7 +169,7 @@ impl Parser<'_> {
             limit = failure.span.start;
         };
         // The reductions that the wrong token has caused are made no more in the last run.
-        let parse = Parse::at(self, text.as_bytes(), origin, modes)?;
+        let parse = Parse::at(self, text.as_bytes(), origin, situations)?;
         let mut parse = Parse { builds_forest, foresight: Foresight::until(limit), ..parse };
         parse.run(failure.tokens)?;
         parse.with_expectations(failure)
@@ -180,7 +181,7 @@ impl Parse<'_, '_> {
     pub(super) fn failure(&mut self, text: &str, is_derived: bool) -> Failure {
         let (Token { symbol, start, end }, is_outranked) = (self.lookahead, self.has_item_for_lookahead());
         let (start, lexer) = (start as usize, &mut *self.parser.lexer);
-        let later_modes = lexer.scanner.modes().to_vec();
+        let situations = lexer.scanner.situations();
         let (found, end) = match symbol {
             _ if is_derived => (Found::Banned, text.len()),
             Token::NO_MATCH if self.begun.is_some() || lexer.opens_layout(self.text, start) => {
@@ -207,7 +208,7 @@ impl Parse<'_, '_> {
             is_outranked,
             forbidden: self.reducer.forbidden.take(),
             tokens: self.level(),
-            resumption: resumption.map(|origin| (origin, later_modes)),
+            resumption: resumption.map(|origin| (origin, situations)),
             ..None.into()
         }
     }
@@ -242,8 +243,7 @@ impl Parse<'_, '_> {
             })?;
             let is_added = terminal.index() >= syntax.terminal_count
                 && syntax.symbol(terminal).kind == SymbolKind::Literal;
-            let has_text = || is_added || syntax.lexicon.rules_of(terminal).any(|rule| !rule.is_hole);
-            if can_come && (terminal == SymbolId::END || has_text()) {
+            if can_come && (is_added || syntax.is_worth_expecting(terminal)) {
                 expected.push(terminal);
             }
             construct = construct.max(innermost);

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 
 use super::flat::Frame;
 use super::foresight::Foresight;
+use super::guessing::Guesses;
 use super::measures::Measures;
 use super::reducer::Reducer;
 use super::stacks::{Stacks, VertexId};
@@ -14,7 +15,7 @@ use super::transform::Held;
 use super::{Failure, Lexer, Rewrite, Transformation};
 use crate::cfg::SymbolId;
 use crate::forest::{Forest, Node, Trees};
-use crate::scan::{Match, Token};
+use crate::scan::{Match, Situation, Token};
 use crate::source::{Activity, Budget, Error, Result};
 use crate::table::{Row, Table};
 
@@ -43,6 +44,7 @@ pub(super) struct Parse<'a, 'b> {
     pub alternatives: Vec<Token>,
     /// The shifts of tokens that end beyond the current position, by their end.
     pub ahead: BTreeMap<u32, Vec<(VertexId, Row)>>,
+    pub guesses: Guesses,
     /// Where the lookahead began, if a lexer's rule has asked for more.
     pub begun: Option<u32>,
     /// If any beginning of the text will do: the end of the longest so far that has a tree.
@@ -121,12 +123,18 @@ pub struct Outcome {
 
 impl<'a, 'b> Parse<'a, 'b> {
     pub fn new(parser: &'b mut Parser<'a>, text: &'b str) -> Result<Self> {
-        Self::at(parser, text.as_bytes(), 0, &[0])
+        Self::at(parser, text.as_bytes(), 0, &[])
     }
 
-    pub fn at(parser: &'b mut Parser<'a>, text: &'b [u8], origin: usize, modes: &[usize]) -> Result<Self> {
+    /// `situations` are those of the lexer there, or none for the one at the start of a text.
+    pub fn at(
+        parser: &'b mut Parser<'a>,
+        text: &'b [u8],
+        origin: usize,
+        situations: &[Situation],
+    ) -> Result<Self> {
         parser.lexer.scanner.begin_text();
-        parser.lexer.scanner.set_modes(modes);
+        parser.lexer.scanner.set_situations(situations.to_vec());
         if text.len() >= MAX_TEXT_BYTES {
             return Err(too_long());
         }
@@ -141,6 +149,7 @@ impl<'a, 'b> Parse<'a, 'b> {
             lookahead: parser.lexer.scanner.next(text, origin),
             alternatives: Vec::new(),
             ahead: BTreeMap::new(),
+            guesses: Guesses::default(),
             begun: None,
             prefix: None,
             matches: Vec::new(),
@@ -176,7 +185,8 @@ impl<'a, 'b> Parse<'a, 'b> {
                     .report(Activity::Parse, 100 * self.lookahead.start as usize / self.text.len())?;
             }
             let is_anywhere = self.level() == 0 && self.parser.table.begins_anywhere();
-            if self.parser.is_hybrid && self.tops.len() == 1 && self.ahead.is_empty() && !is_anywhere {
+            let has_one_way = self.tops.len() == 1 && self.ahead.is_empty() && self.alternatives.is_empty();
+            if self.parser.is_hybrid && has_one_way && !is_anywhere {
                 self.parser.budget.check()?;
                 let pause = stop.min(self.level() + STRIDE);
                 if self.builds_forest {
@@ -240,21 +250,11 @@ impl<'a, 'b> Parse<'a, 'b> {
     /// The second half of [`Self::advance`].
     #[inline]
     pub fn shift_tokens(&mut self) -> bool {
-        let lookahead = Some(self.lookahead).filter(|token| token.is_terminal());
-        let mut end = self.lookahead.end;
-        if !self.alternatives.is_empty() || !self.ahead.is_empty() {
-            for token in lookahead.into_iter().chain(self.alternatives.drain(..)) {
-                let shifts = self.reducer.shifts.iter().filter(|&&(.., terminal)| terminal == token.symbol);
-                shifts.for_each(|&(vertex, row, _)| {
-                    self.ahead.entry(token.end).or_default().push((vertex, row))
-                });
-            }
-            let nearest =
-                self.ahead.pop_first().filter(|_| self.reducer.accepted.is_none()).unwrap_or_default();
-            self.reducer.shifts =
-                nearest.1.into_iter().map(|(vertex, row)| (vertex, row, SymbolId::END)).collect();
-            end = nearest.0;
-        }
+        let end = if self.alternatives.is_empty() && self.ahead.is_empty() {
+            self.lookahead.end
+        } else {
+            self.nearest_shifts()
+        };
         if self.reducer.shifts.is_empty() {
             return false;
         }
@@ -262,6 +262,33 @@ impl<'a, 'b> Parse<'a, 'b> {
         self.shift(token);
         self.lookahead = self.parser.lexer.scanner.next(self.text, end as usize);
         true
+    }
+
+    /// Puts the shifts of all the tokens that start here with those that wait, and takes the ones that end first.
+    /// Gives their end.
+    fn nearest_shifts(&mut self) -> u32 {
+        let (lookahead, mut tokens) = (self.lookahead, std::mem::take(&mut self.alternatives));
+        let has_situations = self.parser.lexer.lexicon.options.is_some() || self.parser.lexer.code.is_some();
+        for token in [lookahead].into_iter().filter(|token| token.is_terminal()).chain(tokens.drain(..)) {
+            let mut is_shifted = false;
+            for &(vertex, row, _) in
+                self.reducer.shifts.iter().filter(|&&(.., terminal)| terminal == token.symbol)
+            {
+                self.ahead.entry(token.end).or_default().push((vertex, row));
+                is_shifted = true;
+            }
+            if is_shifted && has_situations {
+                self.keep_situations(token);
+            }
+        }
+        self.alternatives = tokens;
+        let (end, shifts) =
+            self.ahead.pop_first().filter(|_| self.reducer.accepted.is_none()).unwrap_or_default();
+        self.reducer.shifts = shifts.into_iter().map(|(vertex, row)| (vertex, row, SymbolId::END)).collect();
+        if has_situations {
+            self.resume_situations(end);
+        }
+        end
     }
 
     /// Frees the stacks.

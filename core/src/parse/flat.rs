@@ -99,6 +99,8 @@ impl Parse<'_, '_> {
     /// In a short text, no fork can cost much.
     fn is_worth_scouting(&self) -> bool {
         self.text.len() > SHORT_TEXT
+            && self.parser.lexer.scanner.is_plain()
+            && !self.guesses.are_open()
             && self.foresight.sees(self.lookahead.start)
             && self.foresight.can_afford_scout(self.reductions.general.count)
     }

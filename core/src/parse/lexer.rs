@@ -7,7 +7,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::affixes::Memory;
+use super::code::Code;
 use super::driver::{Parse, Parser};
+use super::evaluating::Note;
 use crate::cfg::{Catalog, Lexicon, SymbolId, Syntax};
 use crate::grammar::{Scanning, Yield};
 use crate::scan::{Entry, Match, Scanner, Vocabulary};
@@ -22,7 +24,10 @@ pub struct Lexer {
     pub is_unsure: bool,
     /// What affixes have worked out. It is kept here, since a lexer lasts from one parse of a module to the next.
     pub(super) memory: Memory,
-    syntax: Arc<Syntax>,
+    /// What it has had to assume or has refused. Whoever wants to know takes them before a parse, and after it.
+    pub notes: Vec<Note>,
+    pub(super) code: Option<Code>,
+    pub(super) syntax: Arc<Syntax>,
     questions: Questions,
     /// For layout, and for what each symbol rejects.
     inner: FxHashMap<SymbolId, Inner>,
@@ -65,6 +70,8 @@ impl Lexer {
             lexicon,
             is_unsure: false,
             memory: Memory::default(),
+            notes: Vec::new(),
+            code: None,
             syntax: syntax.clone(),
             questions: Questions::default(),
             inner: FxHashMap::default(),
@@ -242,7 +249,7 @@ impl Lexer {
         };
         lexer.questions = std::mem::take(&mut self.questions);
         let mut parser = Parser { table: Table { rows, graph, catalog }, lexer, budget, is_hybrid: true };
-        let parsed = Parse::at(&mut parser, text, start, &[0]).and_then(|mut parse| {
+        let parsed = Parse::at(&mut parser, text, start, &[]).and_then(|mut parse| {
             parse.prefix = Some(None);
             parse.run(u32::MAX)?;
             Ok((parse.prefix.flatten(), parse.lookahead.start as usize))

@@ -3,14 +3,17 @@
 
 mod affixes;
 mod beyond;
+mod code;
 mod completions;
 mod context;
 mod cutting;
 mod diagnosis;
 mod driver;
+mod evaluating;
 mod flat;
 mod foresight;
 mod growing;
+mod guessing;
 mod history;
 mod lexer;
 mod measures;
@@ -24,6 +27,7 @@ mod unclosed;
 pub use beyond::Fault;
 pub use diagnosis::{Failure, Found};
 pub use driver::{Outcome, Parser};
+pub use evaluating::Note;
 pub use history::History;
 pub use lexer::{Lexer, Means};
 pub use measures::Measures;

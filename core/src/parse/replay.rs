@@ -85,7 +85,7 @@ impl Parser<'_> {
         until: usize,
     ) -> Result<Result<Replay, Refusal>> {
         let (start, budget, depth) = (self.table.start(), self.budget, stack.len() as u32);
-        let mut parse = Parse::at(self, text.as_bytes(), origin, &[0])?;
+        let mut parse = Parse::at(self, text.as_bytes(), origin, &[])?;
         for &symbol in stack {
             let below = parse.tops[0];
             let Some(row) = parse.parser.table.over(parse.stacks.vertex(below).row, symbol)? else {

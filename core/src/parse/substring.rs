@@ -40,7 +40,7 @@ impl Parser<'_> {
         if parse.lookahead.symbol == SymbolId::END && !is_vacuous {
             return parse.completions(most).map(Ok);
         }
-        parser.locate(text, 0, &[0]).map(Err)
+        parser.locate(text, 0, &[]).map(Err)
     }
 
     /// The first `most` errors of a text that has no tree. After each, the rest is parsed as the end of any
@@ -59,9 +59,9 @@ impl Parser<'_> {
         }
         let mut parser = self.anywhere()?;
         while errors.len() < most
-            && let Some(Failure { resumption: Some((origin, modes)), .. }) = errors.last()
+            && let Some(Failure { resumption: Some((origin, situations)), .. }) = errors.last()
         {
-            let next = parser.locate(text, *origin, modes)?;
+            let next = parser.locate(text, *origin, situations)?;
             if next.found == Found::Banned || (next.found == Found::Token(SymbolId::END) && next.tokens == 0)
             {
                 break;

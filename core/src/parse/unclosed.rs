@@ -19,6 +19,7 @@ impl Parser<'_> {
         let (scanner, text, end) = (&mut self.lexer.scanner, text.as_bytes(), failure.span.start);
         if matches!(failure.found, Found::Banned | Found::Unfinished)
             || self.lexer.lexicon.scanning == Scanning::None
+            || self.lexer.lexicon.has_code()
         {
             return None;
         }
@@ -68,8 +69,7 @@ fn unclosed_at(vocabulary: &Vocabulary, mode: usize, text: &[u8], token: Span) -
     let machines = &vocabulary.machines;
     let takes_words =
         |threads: &[_]| !machines.step(&machines.step(threads, Some(b' ')), Some(b'a')).is_empty();
-    let entries =
-        (0..).zip(&vocabulary.entries).filter(|(_, entry)| entry.rule.is_in(&vocabulary.modes[mode]));
+    let entries = (0..).zip(&vocabulary.entries).filter(|(_, entry)| vocabulary.is_in(entry, mode));
     for (machine, entry) in entries.filter(|(_, entry)| entry.rule.matcher.text().is_none()) {
         let (mut threads, mut end) = (machines.start([machine]), token.start);
         let mut is_open = true;

@@ -177,10 +177,13 @@ fn conflicts(before: Option<ConflictCounts>, after: ConflictCounts) -> Line {
 
 fn example(example: &ExampleChange, current: &str) -> Line {
     let before = example.before.as_ref().map_or(String::new(), |before| format!("{} → ", number(before)));
-    plain(format!("{}   {before}", typed(&example.text, 44))).then(super::parse::trees(&example.after)).with(
-        Style::Faint,
-        if example.module == current { String::new() } else { format!("   in {}", example.module) },
-    )
+    plain(format!("{}   {before}", typed(&example.text, 44)))
+        .then(super::parse::trees(&example.after))
+        .then(super::parse::guess(example.guessed))
+        .with(
+            Style::Faint,
+            if example.module == current { String::new() } else { format!("   in {}", example.module) },
+        )
 }
 
 /// Long trees are shown from a little before their first difference.

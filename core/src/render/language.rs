@@ -37,6 +37,12 @@ impl View {
         if found > 0 {
             self.blocks.push(Block::Listing(report.sentences.iter().map(|text| sentence(text)).collect()));
         }
+        if report.as_tokens > 0 {
+            self.line(prose(&format!(
+                "{} as tokens, for want of a text that the lexer cuts so; `:parse --tokens` reads those",
+                report.as_tokens
+            )));
+        }
         match report.seed {
             _ if found == 0 && !report.complete => self.line(prose(
                 "no sentence was found; there may be very long ones, or `:check` may show why not",

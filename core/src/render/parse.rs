@@ -29,6 +29,11 @@ pub(super) fn trees(count: &str) -> Line {
     styled(style, counted(count, "tree"))
 }
 
+/// What follows a count that rests on a guess.
+pub(super) fn guess(is_guessed: bool) -> Line {
+    styled(Style::Notable, if is_guessed { "   by a guess" } else { "" })
+}
+
 impl View {
     pub(super) fn parse(&mut self, parse: &Parse) {
         if let Some(output) = &parse.output {
@@ -51,7 +56,8 @@ impl View {
                     } else {
                         trees(&parse.trees)
                     })
-                    .with(Style::Faint, if parse.pinned { "   pinned" } else { "" }),
+                    .with(Style::Faint, if parse.pinned { "   pinned" } else { "" })
+                    .then(guess(parse.guessed)),
             );
         }
         match parse.tree.as_ref().map(outline).filter(|outline| outline.len() <= TREE_LINES) {
@@ -198,7 +204,7 @@ impl View {
             vec![
                 plain(number(at)),
                 plain(typed(&example.text, 50)),
-                trees(&example.trees),
+                trees(&example.trees).then(guess(example.guessed)),
                 plain(example.module.clone() + &symbol),
             ]
         });

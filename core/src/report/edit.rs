@@ -109,6 +109,9 @@ data! {
         pub before: Option<String>,
         /// The count after; `unknown` if the parse passed a limit.
         pub after: String,
+        /// Whether that rests on a guess about what the lexer's code does.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        pub guessed: bool,
     }
 
     /// A pinned example that an edit has given another tree.

@@ -9,6 +9,9 @@ data! {
         pub module: String,
         /// As texts that it parses.
         pub sentences: Vec<String>,
+        /// How many of them are sequences of tokens instead, since no text was found that the lexer cuts so.
+        #[serde(default)]
+        pub as_tokens: usize,
         /// How many were asked for.
         pub wanted: usize,
         /// Whether it is sure that there are no others.

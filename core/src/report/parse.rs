@@ -18,6 +18,9 @@ data! {
         /// Whether there are more errors than the limit lets it report.
         #[serde(default, skip_serializing_if = "std::ops::Not::not")]
         pub more_errors: bool,
+        /// Whether the answer rests on a guess about what the lexer's code does. A warning says on which.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        pub guessed: bool,
         /// The states of the shared table whose closure this parse had to compute.
         pub expanded: usize,
         /// The module that parsed.
@@ -62,7 +65,7 @@ data! {
         /// The tree or the forest of a short text.
         #[serde(skip)]
         pub picture: Option<Picture>,
-        /// What was guessed about the text's encoding.
+        /// What was guessed about the text's encoding or its tokens, and what may explain a rejection.
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         pub warnings: Vec<super::Warning>,
     }
@@ -191,5 +194,8 @@ data! {
         pub symbol: Option<String>,
         /// The number of trees.
         pub trees: String,
+        /// Whether that rests on a guess about what the lexer's code does.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        pub guessed: bool,
     }
 }

@@ -3,12 +3,13 @@
 
 use super::AddedLiterals;
 use super::machines::Thread;
+use super::situation::{Phase, Situation};
 use super::states::{ROW, STAYS, STOPS, State, States, UNKNOWN, UNLEARNED};
 use super::tails::{SPACING, Tail, Tails};
-use super::token::{DOUBTFUL, LAYOUT, Match, Tie, Token};
+use super::token::{DOUBTFUL, LAYOUT, Match, Tie, Token, is_inside_character};
 use super::vocabulary::{ADDED, Entry, Vocabulary};
-use crate::cfg::{Lexicon, SymbolId};
-use crate::grammar::{Scanning, Yield};
+use crate::cfg::{Lexicon, SymbolId, Variables};
+use crate::grammar::{Moment, Scanning, Yield};
 use crate::source::Result;
 
 #[derive(Clone, Debug)]
@@ -27,6 +28,9 @@ pub struct Scanner {
     /// Those of the current mode.
     is_blank: [bool; 256],
     modes: Vec<usize>,
+    variables: Variables,
+    /// The situations that it may be in, unless that is just one and plain. Then every token is doubtful.
+    unusual: Vec<Situation>,
     /// The start state of the current mode.
     start: u32,
 }
@@ -35,7 +39,11 @@ impl Scanner {
     pub fn new(lexicon: &Lexicon, openers: &[SymbolId]) -> Result<Self> {
         let vocabulary = Vocabulary::new(lexicon, openers)?;
         let states = States::new(&vocabulary, lexicon);
-        let blanks: Vec<_> = states.all.iter().map(|start| blanks(&vocabulary, &start.key.threads)).collect();
+        let blanks: Vec<_> = states
+            .all
+            .iter()
+            .map(|start| blanks(&vocabulary, &start.key.threads, lexicon.scanning))
+            .collect();
         Ok(Self {
             is_blank: blanks[0],
             blanks,
@@ -45,6 +53,8 @@ impl Scanner {
             states,
             tails: Tails::default(),
             modes: vec![0],
+            variables: None,
+            unusual: Vec::new(),
             start: 0,
             horizon: 0,
             added: AddedLiterals::default(),
@@ -62,8 +72,47 @@ impl Scanner {
         &self.modes
     }
 
+    /// Puts it in one plain situation, with the variables that it has.
     pub fn set_modes(&mut self, modes: &[usize]) {
         modes.clone_into(&mut self.modes);
+        self.unusual.clear();
+        self.enter_mode();
+    }
+
+    /// Whether its automaton can go on in the text without the help of the lexer's code.
+    pub fn is_plain(&self) -> bool {
+        self.unusual.is_empty()
+    }
+
+    pub fn situations(&self) -> Vec<Situation> {
+        if self.is_plain() {
+            vec![Situation::new(self.modes.clone(), self.variables.clone())]
+        } else {
+            self.unusual.clone()
+        }
+    }
+
+    /// The same without a copy. It must get some again before it goes on.
+    pub fn take_situations(&mut self) -> Vec<Situation> {
+        if !self.is_plain() {
+            return std::mem::take(&mut self.unusual);
+        }
+        vec![Situation::new(std::mem::replace(&mut self.modes, vec![0]), self.variables.take())]
+    }
+
+    /// None stands for the one at the start of a text.
+    pub fn set_situations(&mut self, mut all: Vec<Situation>) {
+        let has_code = |moment| self.vocabulary.entry_at(moment).is_some();
+        if all.is_empty() {
+            let phase = if has_code(Moment::Start) { Phase::New } else { Phase::Reading };
+            all.push(Situation { phase, ..Situation::new(vec![0], None) });
+        }
+        if all.len() == 1
+            && let Some(only) = all.pop_if(|only| only.is_plain() && !has_code(Moment::Entry))
+        {
+            (self.modes, self.variables) = (only.modes, only.variables);
+        }
+        self.unusual = all;
         self.enter_mode();
     }
 
@@ -74,7 +123,8 @@ impl Scanner {
     }
 
     fn enter_mode(&mut self) {
-        let mode = self.modes[self.modes.len() - 1];
+        let mode =
+            if self.is_plain() { self.modes[self.modes.len() - 1] } else { self.vocabulary.modes.len() };
         if self.start as usize != mode * ROW {
             (self.start, self.is_blank) = ((mode * ROW) as u32, self.blanks[mode]);
         }
@@ -129,7 +179,7 @@ impl Scanner {
 
     /// The longest match, when the automaton has run past it, or may.
     fn back_up(&mut self, text: &[u8], start: usize) -> (SymbolId, usize) {
-        if self.has_doubts {
+        if self.has_doubts || !self.is_plain() {
             return (SymbolId(DOUBTFUL), start);
         }
         let mut found = (if start == text.len() { SymbolId::END } else { Token::NO_MATCH }, start);
@@ -138,7 +188,7 @@ impl Scanner {
                 found = (state.symbol, end);
             }
         });
-        found
+        if is_inside_character(text, found.1) { (SymbolId(DOUBTFUL), start) } else { found }
     }
 
     /// The byte at which the automaton gets stuck, or the end of the text.
@@ -243,8 +293,10 @@ impl Scanner {
 }
 
 /// The white space that is plain layout by itself, and begins nothing but more of the same layout.
-fn blanks(vocabulary: &Vocabulary, start: &[Thread]) -> [bool; 256] {
+fn blanks(vocabulary: &Vocabulary, start: &[Thread], scanning: Scanning) -> [bool; 256] {
     let machines = &vocabulary.machines;
+    // Under `longest`, the matches that lose a tie are of no account.
+    let rivals = if scanning == Scanning::Longest && !vocabulary.has_intruders { 1 } else { usize::MAX };
     let is_blank = |byte: u8| {
         let threads = machines.step(start, Some(byte));
         let is_skipped =
@@ -254,7 +306,7 @@ fn blanks(vocabulary: &Vocabulary, start: &[Thread]) -> [bool; 256] {
             further.is_empty() || (further == threads && machines.step(start, Some(next)) == threads)
         };
         machines.matched(&threads).next().is_some()
-            && machines.matched(&threads).all(is_skipped)
+            && machines.matched(&threads).take(rivals).all(is_skipped)
             && machines.step(&threads, None).is_empty()
             && machines.byte_ranges(&threads).into_iter().flatten().all(begins_again)
     };

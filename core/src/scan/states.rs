@@ -10,12 +10,13 @@ use smallvec::SmallVec;
 
 use super::machines::Thread;
 use super::runs::Run;
-use super::token::{DOUBTFUL, LAYOUT, Tie, Token};
+use super::token::{DOUBTFUL, LAYOUT, Tie, Token, continues_character};
 use super::vocabulary::{Entry, Vocabulary};
 use crate::cfg::{Lexicon, Lookahead, SymbolId};
 use crate::grammar::{Scanning, Yield};
 
-/// A state is the offset of its row of cells. The first states are the starts of the modes.
+/// A state is the offset of its row of cells. The first states are the starts of the modes, and then one in which
+/// nothing matches.
 /// A row is a cache line longer than it must be, or the cells for letters would compete for a few sets of the cache.
 pub const ROW: usize = 256 + 16;
 /// A cell is the next state, or one of these: with the same state, with a token's symbol, or alone.
@@ -65,9 +66,10 @@ pub struct States {
 
 impl States {
     pub fn new(vocabulary: &Vocabulary, lexicon: &Lexicon) -> Self {
+        let modes = vocabulary.modes.len();
         let start = |mode| State {
             key: Arc::new(Key {
-                threads: vocabulary.start(mode).into(),
+                threads: if mode < modes { vocabulary.start(mode).into() } else { [].into() },
                 shorter: SmallVec::new(),
                 layout_only: Some(lexicon.after_layout.clone()),
             }),
@@ -75,11 +77,10 @@ impl States {
             matched: Vec::new(),
             symbol: Token::NO_MATCH,
         };
-        let modes = vocabulary.modes.len();
         Self {
-            cells: vec![UNKNOWN; ROW * modes],
-            all: (0..modes).map(start).collect(),
-            runs: vec![Run::default(); modes],
+            cells: vec![UNKNOWN; ROW * (modes + 1)],
+            all: (0..=modes).map(start).collect(),
+            runs: vec![Run::default(); modes + 1],
             ties: Vec::new(),
             generation: 0,
             scanning: lexicon.scanning,
@@ -114,7 +115,7 @@ impl States {
             Some(&known) if known == state && byte.is_ascii() => return self.learn_run(vocabulary, state),
             Some(&known) => known,
             None if self.all.len() > MAX_STATES || self.thread_count > MAX_THREADS => {
-                self.forget(vocabulary.modes.len());
+                self.forget(vocabulary.modes.len() + 1);
                 return self.add(vocabulary, key);
             }
             None => self.add(vocabulary, key),
@@ -170,7 +171,7 @@ impl States {
         let Some(winner) = whole.first() else { return Token::NO_MATCH };
         let shorter = || key.shorter.iter().map(|&entry| vocabulary.entry(entry));
         let involved = || whole.iter().copied().chain(shorter());
-        if !is_sure || involved().any(|entry| entry.is_opener) {
+        if !is_sure || next.is_some_and(continues_character) || involved().any(|entry| entry.is_opener) {
             return SymbolId(DOUBTFUL);
         }
         let Yield::Token(terminal) = winner.rule.result else { return LAYOUT };
@@ -224,10 +225,10 @@ impl States {
         state
     }
 
-    fn forget(&mut self, modes: usize) {
-        self.cells = vec![UNKNOWN; ROW * modes];
-        self.all.truncate(modes);
-        self.runs.truncate(modes);
+    fn forget(&mut self, starts: usize) {
+        self.cells = vec![UNKNOWN; ROW * starts];
+        self.all.truncate(starts);
+        self.runs.truncate(starts);
         self.by_key.clear();
         self.thread_count = 0;
         self.generation += 1;

@@ -36,6 +36,16 @@ impl Token {
     }
 }
 
+/// Whether a byte can only continue a character.
+pub(super) fn continues_character(byte: u8) -> bool {
+    (0x80..0xC0).contains(&byte)
+}
+
+/// A pattern on bytes may end at such an offset, and no token does.
+pub fn is_inside_character(text: &[u8], offset: usize) -> bool {
+    text.get(offset).is_some_and(|&byte| continues_character(byte))
+}
+
 /// The terminals that match at a doubtful token, if nothing but the context is in doubt.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Tie {

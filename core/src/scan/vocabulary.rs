@@ -2,8 +2,9 @@
 //! and the conditions that a match must meet.
 
 use super::machines::{Machines, Thread};
+use super::token::{Match, is_inside_character};
 use crate::cfg::{Lexicon, Lookahead, SymbolId, TokenRule};
-use crate::grammar::{Matcher, Switch, Text, Yield};
+use crate::grammar::{Matcher, Moment, Text, Yield};
 use crate::source::Result;
 
 /// The number of the entry of every added literal.
@@ -36,8 +37,13 @@ pub struct Vocabulary {
     pub entries: Vec<Entry>,
     pub machines: Machines,
     pub modes: Vec<Text>,
-    /// Whether a pattern may ask for the end of the text.
+    /// Those of a rule that names none.
+    usual_modes: Vec<Text>,
+    /// Whether a pattern may ask for the end of the text, and whether a rule asks for the start of a line.
     pub sees_end: bool,
+    pub sees_line_starts: bool,
+    /// The entries with the code for the start of a text, and for that of each token.
+    moments: [Option<u32>; 2],
     /// Whether a shorter match can win even under `longest`: a hole, or the opening of layout.
     pub has_intruders: bool,
     restrictions: Vec<Restriction>,
@@ -64,7 +70,7 @@ impl Vocabulary {
                 && rule.terminal().is_none_or(|terminal| !is_rejectable(terminal));
             let is_simple = is_ordinary
                 && matches!(rule.result, Yield::Skip | Yield::Token(_))
-                && scan.is_none_or(|scan| scan.switches.is_empty());
+                && scan.is_none_or(|scan| scan.switches.is_empty() && scan.code.is_none() && !scan.warns);
             let is_unconditional = is_ordinary
                 && rule.terminal().is_none_or(|terminal| !lexicon.guards(terminal))
                 && lexicon.after_layout.is_empty()
@@ -117,7 +123,35 @@ impl Vocabulary {
         let restrictions = lexicon.restrictions.iter().zip(first..).map(restriction).collect();
         let added = entry(&TokenRule::new(Matcher::Literal("".into()), Yield::Skip), false);
         let has_intruders = entries.iter().any(|entry| entry.is_opener || entry.rule.is_hole);
-        Ok(Self { entries, machines, modes: lexicon.modes(), sees_end, has_intruders, restrictions, added })
+        let scans = || entries.iter().map(|entry| entry.rule.scan.as_deref());
+        let sees_line_starts = scans().flatten().any(|scan| scan.at_line_start);
+        let moments = [Moment::Start, Moment::Entry].map(|moment| {
+            scans()
+                .position(|scan| scan.is_some_and(|scan| scan.moment == moment && scan.code.is_some()))
+                .map(|at| at as u32)
+        });
+        let (modes, usual_modes) = (lexicon.modes(), lexicon.usual_modes().to_vec());
+        Ok(Self {
+            entries,
+            machines,
+            modes,
+            usual_modes,
+            sees_end,
+            sees_line_starts,
+            moments,
+            has_intruders,
+            restrictions,
+            added,
+        })
+    }
+
+    /// The one whose code runs at a moment at which nothing is matched.
+    pub fn entry_at(&self, moment: Moment) -> Option<u32> {
+        self.moments[usize::from(moment != Moment::Start)]
+    }
+
+    pub fn is_in(&self, entry: &Entry, mode: usize) -> bool {
+        entry.rule.is_in(&self.modes[mode], &self.usual_modes)
     }
 
     /// That of a match. For an added literal it only tells that there is nothing special about it.
@@ -127,8 +161,15 @@ impl Vocabulary {
     }
 
     pub fn start(&self, mode: usize) -> Vec<Thread> {
-        let is_in = |(_, entry): &(u32, &Entry)| entry.rule.is_in(&self.modes[mode]);
+        let is_in = |(_, entry): &(u32, &Entry)| self.is_in(entry, mode);
         self.machines.start((0..).zip(&self.entries).filter(is_in).map(|(machine, _)| machine))
+    }
+
+    /// Whether there is more to a match than its result and its changes of mode.
+    #[inline]
+    pub fn needs_evaluation(&self, found: &Match, text: &[u8]) -> bool {
+        let scan = self.entry(found.entry).rule.scan.as_ref();
+        scan.is_some_and(|scan| scan.code.is_some() || scan.warns || is_inside_character(text, found.end))
     }
 
     /// Whether a follow restriction forbids a symbol to be followed by `rest`.
@@ -181,7 +222,7 @@ impl Vocabulary {
                 let ends: Vec<usize> =
                     self.machines.lengths(token, &text[start..reach]).map(|length| start + length).collect();
                 ends.into_iter().rfind(|&end| {
-                    end > start
+                    (end > start || rule.code().is_some())
                         && self.machines.lengths(context, &text[end..reach]).last() == Some(reach - end)
                 })?
             }
@@ -190,15 +231,10 @@ impl Vocabulary {
         rule.terminal().is_none_or(|terminal| !self.is_restricted(terminal, &text[end..])).then_some(end)
     }
 
-    /// Makes an entry's changes to a stack of modes. Its last mode is never popped.
+    /// Makes an entry's changes to a stack of modes.
     pub fn switch(&self, entry: u32, stack: &mut Vec<usize>) {
         for switch in self.entry(entry).rule.scan.iter().flat_map(|scan| &scan.switches) {
-            if matches!(switch, Switch::Begin(_)) || (*switch == Switch::Pop && stack.len() > 1) {
-                stack.pop();
-            }
-            if let Switch::Begin(mode) | Switch::Push(mode) = switch {
-                stack.push(self.modes.iter().position(|other| other == mode).unwrap_or(0));
-            }
+            switch.map(|mode| self.modes.iter().position(|other| other == mode).unwrap_or(0)).apply(stack);
         }
     }
 }

@@ -55,8 +55,10 @@ impl Session {
                 (sample, trees, is_shortest && has_one_cut, fork)
             }
         };
-        let (mut fix_search, mut offer) =
-            (FixSearch::new(self.grammar(), self.workspace.trial_parser(&syntax)?)?, Vec::new());
+        let (mut fix_search, mut offer) = (
+            FixSearch::new(self.grammar(), self.workspace.trial_parser(&syntax)?.apart_from_lexer()?)?,
+            Vec::new(),
+        );
         let fixes = match fork
             .and_then(|fork| Some((groups.iter().find(|group| group.forks.contains(&fork))?, fork)))
         {

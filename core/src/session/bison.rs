@@ -9,6 +9,7 @@ use crate::analysis::bison::{BisonTable, Choice, Loss, Move, Run, Stumble, chose
 use crate::cfg::{RuleId, SymbolId};
 use crate::forest::Trees;
 use crate::grammar::{Form, join};
+use crate::notation::Variant;
 use crate::notation::yacc::{self, LrType};
 use crate::parse::{Failure, Found, Outcome};
 use crate::report::{SyntaxError, Warning};
@@ -73,7 +74,7 @@ impl Session {
     pub(super) fn resolved(
         &mut self,
         module: usize,
-        symbol: Option<&str>,
+        (symbol, variant): (Option<&str>, Variant),
         source: Source<'_>,
         warnings: &mut Vec<Warning>,
     ) -> Result<Parsed> {
@@ -94,11 +95,11 @@ impl Session {
         let start = self.workspace.start_symbol(module, symbol)?;
         let table = self.workspace.bison_table(module, start)?;
         let (tree, mut errors) = match table.settings.is_glr && !table.contests.is_empty() {
-            true => self.resolved_in_general(module, &table, source, warnings)?,
+            true => self.resolved_in_general(module, &table, (symbol, variant), source, warnings)?,
             false => {
-                let tokens = self.workspace.parser(module, start)?.cut(source.text)?;
+                let tokens = self.workspace.parser_for(module, symbol, variant)?.cut(source.text)?;
                 let run = table.parse(tokens, source.text.len(), &self.workspace.budget)?;
-                let errors = self.errors_of(&run, module, start, source)?;
+                let errors = self.errors_of(&run, module, (symbol, variant), source)?;
                 (run.tree, errors)
             }
         };
@@ -119,10 +120,11 @@ impl Session {
         &mut self,
         run: &Run,
         module: usize,
-        start: SymbolId,
+        (symbol, variant): (Option<&str>, Variant),
         source: Source<'_>,
     ) -> Result<Vec<SyntaxError>> {
-        let syntax = self.workspace.syntax(module).clone();
+        let (syntax, start) =
+            (self.workspace.syntax(module).clone(), self.workspace.start_symbol(module, symbol)?);
         let error = |Stumble { token, expected }: &Stumble| {
             let found = match token.symbol {
                 _ if !token.is_terminal() => Found::Nothing,
@@ -140,7 +142,7 @@ impl Session {
         let mut errors: Vec<_> =
             run.errors.iter().take(self.workspace.budget.limits.errors + 1).map(error).collect();
         let Some(first) = errors.first_mut() else { return Ok(errors) };
-        let trees = self.workspace.parser(module, start)?.parse(source.text)?;
+        let trees = self.workspace.parser_for(module, symbol, variant)?.parse(source.text)?;
         if let Some(Loss { rule, taken, token }) = trees.and_then(|trees| loss(run, &trees)) {
             let taken = match taken {
                 Move::Shift(_) => "shifts".to_owned(),
@@ -173,10 +175,11 @@ impl Session {
         &mut self,
         module: usize,
         table: &BisonTable,
+        (symbol, variant): (Option<&str>, Variant),
         source: Source<'_>,
         warnings: &mut Vec<Warning>,
     ) -> Result<(Option<Trees>, Vec<SyntaxError>)> {
-        let mut parser = self.workspace.parser(module, table.start)?;
+        let mut parser = self.workspace.parser_for(module, symbol, variant)?;
         let Some(trees) = parser.parse(source.text)? else {
             let (mut errors, _) = syntax_errors(&mut parser, &[], source)?;
             errors.truncate(1);

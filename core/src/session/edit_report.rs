@@ -179,7 +179,7 @@ fn change(change: &Change, grammar: &Grammar) -> report::Change {
 
 fn example(Recount { pin, before }: &Recount) -> ExampleChange {
     let (text, module) = (pin.example.text.to_string(), pin.module().to_owned());
-    ExampleChange { text, module, before: before.clone(), after: pin.trees.clone() }
+    ExampleChange { text, module, before: before.clone(), after: pin.trees.clone(), guessed: pin.is_guessed }
 }
 
 fn regrouped(Regrouping { pin, trees }: &Regrouping) -> report::Regrouped {

@@ -116,8 +116,10 @@ impl Session {
         let steps = |searches: usize| effort * share(self.workspace.budget.limits.search, searches);
         let (group_steps, case_steps) =
             (steps(chosen.len()), steps(groups[chosen.clone()].iter().map(|group| group.forks.len()).sum()));
-        let (mut fix_search, mut offer) =
-            (FixSearch::new(self.grammar(), self.workspace.trial_parser(syntax)?)?, Vec::new());
+        let (mut fix_search, mut offer) = (
+            FixSearch::new(self.grammar(), self.workspace.trial_parser(syntax)?.apart_from_lexer()?)?,
+            Vec::new(),
+        );
         let location =
             |rule: RuleId| self.workspace.rule_location(module, syntax.rules.get(rule.index())?.key);
         let lost = match &bison {

@@ -19,6 +19,8 @@ pub struct LoadedFile {
     /// How it was loaded.
     pub path: PathBuf,
     pub lexer: Option<PathBuf>,
+    /// That of the lexer, as it was read.
+    pub lexer_text: Option<Arc<str>>,
     pub identity: PathBuf,
     pub origin: Origin,
     pub text: Arc<str>,

@@ -149,6 +149,11 @@ impl Session {
         let mut file = LoadedFile {
             path: path.clone(),
             lexer: given.lexer.clone(),
+            lexer_text: script
+                .readings()
+                .flat_map(|reading| &reading.included)
+                .map(|(.., text)| text.clone())
+                .find(|_| given.lexer.is_some()),
             identity: identity.clone(),
             origin: self.origin_of(&script, &identity),
             text: text.clone(),

@@ -40,6 +40,15 @@ pub struct Request<'a> {
     has_stats: bool,
     only_recognises: bool,
     resolves: bool,
+    form: Form,
+}
+
+/// How a text gives its tokens.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Form {
+    Text,
+    Names,
+    Trace,
 }
 
 #[derive(Clone, Debug)]
@@ -66,6 +75,7 @@ impl<'a> Request<'a> {
             has_stats: false,
             only_recognises: false,
             resolves: false,
+            form: Form::Text,
         }
     }
 
@@ -124,6 +134,16 @@ impl<'a> Request<'a> {
     pub fn resolve(self, resolves: bool) -> Self {
         Self { resolves, ..self }
     }
+
+    /// Reads the text as the names of tokens with blanks between them, whatever the module's lexer does.
+    pub fn tokens(self, has_names: bool) -> Self {
+        if has_names { Self { form: Form::Names, ..self } } else { self }
+    }
+
+    /// Takes the text for the debug trace of a Bison parser, and parses the tokens that it shows being read.
+    pub fn trace(self, is_trace: bool) -> Self {
+        if is_trace { Self { form: Form::Trace, ..self } } else { self }
+    }
 }
 
 impl<'a> Content<'a> {
@@ -175,57 +195,77 @@ impl Session {
             return Err(Error::new("a parse that only recognises has no trees to write out"));
         }
         let expansions = self.workspace.shared_graph().expansions;
-        let (file, text, guess) = request.content.read()?;
-        let source = Source { file: file.as_deref(), text: &text };
+        let (file, given, guess) = request.content.read()?;
+        let given_source = Source { file: file.as_deref(), text: &given };
+        let traced = (request.form == Form::Trace).then(|| self.traced(module, given_source)).transpose()?;
+        let source = traced.as_ref().map_or(given_source, |traced| Source { file: None, text: &traced.text });
+        let (text, by_tokens) = (source.text, request.form != Form::Text);
+        if by_tokens && (request.has_holes || Provenance::of(self.workspace.syntax(module)).is_some()) {
+            return Err(Error::new("tokens can be given by name neither with holes nor in SDF"));
+        }
         if request.has_holes && grain == Grain::Characters {
             return Err(Error::new("AsFix has no form for a hole")
                 .hint("`--format ast` and `--format json` have one"));
         }
-        let has_holes = request.has_holes || has_sdf_hole(self.workspace.syntax(module), &text);
-        let mut warnings = Vec::new();
+        let has_holes = request.has_holes || has_sdf_hole(self.workspace.syntax(module), text);
+        let (mut warnings, mut notes) = (Vec::new(), Vec::new());
+        let variant = Variant { grain, has_holes, by_tokens };
         let (Outcome { accepted, mut trees, measures, rewrites, .. }, (mut errors, more_errors), symbol) =
             if request.resolves {
                 if has_holes || request.has_stats {
                     return Err(Error::new("`--resolve` goes neither with `--holes` nor with `--stats`"));
                 }
-                self.resolved(module, request.symbol, source, &mut warnings)?
+                let mut take_notes = |session: &mut Self| -> Result<()> {
+                    notes = std::mem::take(
+                        &mut session.workspace.parser_for(module, request.symbol, variant)?.lexer.notes,
+                    );
+                    Ok(())
+                };
+                take_notes(self)?;
+                let found = self.resolved(module, (request.symbol, variant), source, &mut warnings)?;
+                take_notes(self)?;
+                found
             } else {
-                self.workspace.with_parser(
-                    module,
-                    request.symbol,
-                    Variant { grain, has_holes },
-                    |parser| {
-                        let (syntax, start) = (parser.table.syntax().clone(), parser.table.start());
-                        let outcome = match syntax.is_context_free() {
-                            true => parser.outcome(&text, !request.only_recognises, request.has_stats)?,
-                            false => parser.outcome_beyond(&text, request.has_stats, transformer)?,
-                        };
-                        let errors = match outcome.accepted {
-                            true => Default::default(),
-                            false => syntax_errors(parser, &outcome.errors, source)?,
-                        };
-                        Ok((outcome, errors, syntax.symbol(start).name.to_string()))
-                    },
-                )?
+                self.workspace.with_parser(module, request.symbol, variant, |parser| {
+                    let (syntax, start) = (parser.table.syntax().clone(), parser.table.start());
+                    parser.lexer.notes.clear();
+                    let outcome = match syntax.is_context_free() {
+                        true => parser.outcome(text, !request.only_recognises, request.has_stats)?,
+                        false => parser.outcome_beyond(text, request.has_stats, transformer)?,
+                    };
+                    notes = std::mem::take(&mut parser.lexer.notes);
+                    let errors = match outcome.accepted {
+                        true => Default::default(),
+                        false => syntax_errors(parser, &outcome.errors, source)?,
+                    };
+                    Ok((outcome, errors, syntax.symbol(start).name.to_string()))
+                })?
             };
         if let Some((guess, first)) = guess.as_ref().zip(errors.first_mut()) {
             first.help.get_or_insert_with(|| guess.message.clone());
+        }
+        let guessed = accepted && notes.iter().any(|note| note.remark.is_guess());
+        if let Some(traced) = &traced {
+            errors.iter_mut().for_each(|error| traced.relocate(error, given_source));
+            warnings.extend_from_slice(&traced.warnings);
+        } else if !by_tokens {
+            warnings.extend(self.lexer_warnings(module, notes, errors.first_mut(), source));
         }
         let mut holes = Vec::new();
         if let Some(found) = trees.take_if(|_| has_holes) {
             let name = |&symbol: &SymbolId| found.forest.syntax.symbol(symbol).name.to_string();
             holes.extend(
                 found
-                    .holes(&text, &self.workspace.budget)?
+                    .holes(text, &self.workspace.budget)?
                     .into_iter()
                     .map(|(start, sorts)| Hole { start, sorts: sorts.iter().map(name).collect() }),
             );
-            trees = Some(found.with_general_holes_of(&text, &self.workspace.budget)?);
+            trees = Some(found.with_general_holes_of(text, &self.workspace.budget)?);
         }
         let mut report = Parse {
             holes,
             affixes: trees.as_ref().and_then(|trees| trees.decoration.as_deref()).map(beyond::affixes),
-            changes: beyond::changes(rewrites, &text),
+            changes: beyond::changes(rewrites, text),
             accepted,
             trees: if accepted { "unknown" } else { "0" }.to_owned(),
             stats: measures.map(stats),
@@ -233,6 +273,7 @@ impl Session {
             ambiguities: Vec::new(),
             errors,
             more_errors,
+            guessed,
             expanded: self.workspace.shared_graph().expansions - expansions,
             module: self.workspace.syntax(module).module.to_string(),
             symbol,
@@ -251,12 +292,12 @@ impl Session {
             describe(trees, source, &mut report);
             report.output = request
                 .format
-                .map(|format| output(trees, format, &text, &self.workspace.budget))
+                .map(|format| output(trees, format, text, &self.workspace.budget))
                 .transpose()?;
             report.picture =
-                room.map_or(Ok(None), |room| pictures::trees(trees, &text, room, &self.workspace.budget))?;
+                room.map_or(Ok(None), |room| pictures::trees(trees, text, room, &self.workspace.budget))?;
         }
-        Ok(Parsed { report, trees, text })
+        Ok(Parsed { report, trees, text: traced.map_or(given, |traced| traced.text.into()) })
     }
 }
 

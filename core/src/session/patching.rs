@@ -1,5 +1,6 @@
 //! `:patch`: the changes of a session as changes to the files that it loaded. Either all of those are written or none.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
@@ -8,9 +9,10 @@ use similar::TextDiff;
 use super::Session;
 use super::bison::unexpected;
 use super::evaluate::{Ending, Run};
+use super::lexer_patch::{is_of_lexer, with_named_tokens};
 use super::loaded::LoadedFile;
 use super::script::{Script, Statement};
-use crate::grammar::{Action, Declaration, Declared, Module, Scope, Step, Text, some_names};
+use crate::grammar::{Action, Declaration, Declared, Grammar, Module, Scope, Step, Text, some_names};
 use crate::notation::patch::{Changes, Patch};
 use crate::notation::{Notation, native, spelled, yacc};
 use crate::report::{self, Report, Warning};
@@ -21,10 +23,42 @@ struct Patched {
     file: Arc<LoadedFile>,
     patch: Patch,
     text: String,
+    /// Those of its lexer.
+    lexer_splices: Splices,
     /// The declarations that the file will make from now on.
     written: Vec<Arc<Declared>>,
     /// A rule that the session has in another place.
     moved: Option<Arc<Declared>>,
+}
+
+/// A file on the disk that is to change.
+struct Target<'a> {
+    name: String,
+    path: PathBuf,
+    old: &'a str,
+    splices: &'a Splices,
+    new: String,
+}
+
+impl Patched {
+    /// The file and its lexer, as far as they change.
+    fn targets(&self) -> Vec<Target<'_>> {
+        let (file, new) = (&*self.file, self.text.clone());
+        let mut targets = vec![Target {
+            name: file.name(),
+            path: file.identity.clone(),
+            old: &file.text,
+            splices: &self.patch.splices,
+            new,
+        }];
+        if let Some((path, old)) = file.lexer.as_ref().zip(file.lexer_text.as_deref()) {
+            let (name, splices) = (path.display().to_string(), &self.lexer_splices);
+            let path = path.canonicalize().unwrap_or_else(|_| path.clone());
+            targets.push(Target { name, path, old, splices, new: splices.applied_to(old, 0..old.len()) });
+        }
+        targets.retain(|target| target.new != target.old);
+        targets
+    }
 }
 
 impl Session {
@@ -44,12 +78,26 @@ impl Session {
         let mut homeless = self.modules_without_file(&files);
         for (version, file) in files.iter().zip(&latest) {
             let source = Source { file: Some(&file.name()), text: &version.text };
+            let named = file.lexer_text.as_ref().filter(|_| self.grammar().find(&file.current[1]).is_some());
+            let named =
+                named.map(|_| with_named_tokens(self.grammar(), &file.current[1], version)).transpose()?;
+            let grammar = named.as_ref().unwrap_or(self.grammar());
             let mut patched = self
-                .patched(version, &files, &mut homeless)
+                .patched(grammar, version, &files, &mut homeless)
                 .map_err(|error| error.about(&format!("cannot patch {}", file.name())).locate(source))?;
             if !Arc::ptr_eq(version, file) {
                 (patched.patch.splices, patched.file) =
                     (Splices::between(&file.text, &patched.text), file.clone());
+            }
+            if let Some((path, text)) = file.lexer.as_ref().zip(file.lexer_text.as_deref()) {
+                let scope = Scope::new(grammar, grammar.module(&file.current[1])?);
+                let (own, written) = self
+                    .lexer_patch(file, text, &scope, &patched.text)
+                    .map_err(|error| error.about(&format!("cannot patch {}", path.display())))?;
+                patched.lexer_splices = own.splices;
+                patched.patch.warnings.extend(own.warnings);
+                patched.patch.unwritten.extend(own.unwritten);
+                patched.written.extend(written);
             }
             let place = |site: &Option<_>| site.as_ref().map(|site| self.workspace.place(site));
             report.warnings.extend(
@@ -69,11 +117,13 @@ impl Session {
                     .warnings
                     .push(Warning::new(message, moved.site.as_ref().map(|site| self.workspace.place(site))));
             }
-            if patched.text != *file.text {
+            for Target { name, old, new, .. } in patched.targets() {
+                report.diff +=
+                    &TextDiff::from_lines(old, &new).unified_diff().header(&name, &name).to_string();
+                report.files.push(name);
+            }
+            if !patched.targets().is_empty() {
                 report.warnings.extend(self.refusal_of(file)?);
-                let diff = TextDiff::from_lines(&*file.text, &patched.text);
-                report.diff += &diff.unified_diff().header(&file.name(), &file.name()).to_string();
-                report.files.push(file.name());
                 all.push(patched);
             }
         }
@@ -83,16 +133,15 @@ impl Session {
                 None,
             ));
         }
-        let contents: Vec<Result<Vec<u8>>> = all.iter().map(new_bytes).collect();
+        let targets: Vec<Target<'_>> = all.iter().flat_map(Patched::targets).collect();
+        let contents: Vec<Result<Vec<u8>>> = targets.iter().map(new_bytes).collect();
         if !writes {
             let refusals = contents.into_iter().filter_map(Result::err);
             report.warnings.extend(refusals.map(|error| Warning::new(error.message().to_owned(), None)));
             return Ok(report);
         }
-        let prepared = all
-            .iter()
-            .zip(contents)
-            .map(|(patched, bytes)| Replacement::prepare(&patched.file.identity, &bytes?));
+        let prepared =
+            targets.iter().zip(contents).map(|(target, bytes)| Replacement::prepare(&target.path, &bytes?));
         prepared.collect::<Result<Vec<_>>>()?.into_iter().try_for_each(Replacement::commit)?;
         report.written = true;
         report.warnings.extend(self.read_back(&all));
@@ -146,17 +195,19 @@ impl Session {
                 .is_some_and(|home| home.origin != file.origin)
         };
         Changes::between(&old, scope, |declared| {
-            elsewhere.contains(&declared.declaration) || is_for_another(declared)
+            let is_for_lexer = file.lexer_text.is_some() && is_of_lexer(&declared.declaration);
+            elsewhere.contains(&declared.declaration) || is_for_lexer || is_for_another(declared)
         })
     }
 
     fn patched(
         &self,
+        grammar: &Grammar,
         file: &Arc<LoadedFile>,
         files: &[Arc<LoadedFile>],
         homeless: &mut Vec<Text>,
     ) -> Result<Patched> {
-        let (grammar, mut parts) = (self.grammar(), Vec::new());
+        let mut parts = Vec::new();
         for name in file.modules() {
             let gone = || {
                 Error::new(format!("its module {name} has been deleted"))
@@ -191,7 +242,9 @@ impl Session {
         if let Some(gone) = file
             .others
             .iter()
-            .filter(|old| old.site.is_some() && grammar.declared(old.id).is_none())
+            .filter(|old| {
+                old.site.is_some() && file.lexer_text.is_none() && grammar.declared(old.id).is_none()
+            })
             .find(|old| !is_in_other_file(old))
         {
             patch.warnings.push((
@@ -204,7 +257,7 @@ impl Session {
             self.verify(file, &text, &parts, &written)?;
         }
         let moved = parts.iter().find_map(|part| part.changes.moved_rule()).cloned();
-        Ok(Patched { file: file.clone(), patch, text, written, moved })
+        Ok(Patched { file: file.clone(), patch, text, lexer_splices: Splices::default(), written, moved })
     }
 
     /// Whether the declarations of a patched `.gram` file are those of the session. A habit or a command may stand in the way.
@@ -341,17 +394,11 @@ fn retractions<'a>(all: impl IntoIterator<Item = &'a Arc<Declared>>) -> Vec<Step
 }
 
 /// The bytes that a file is to have, unless it is no longer the one that was loaded.
-fn new_bytes(Patched { file, patch, .. }: &Patched) -> Result<Vec<u8>> {
-    let bytes = read_bytes(&file.identity)?;
-    if !decode(bytes.clone()).is_ok_and(|now| now.text == *file.text) {
-        return Err(Error::new(format!(
-            "{} has changed since it was loaded, so it is not overwritten",
-            file.name()
-        ))
-        .hint("loading it again keeps what you have added"));
+fn new_bytes(Target { name, path, old, splices, .. }: &Target<'_>) -> Result<Vec<u8>> {
+    let bytes = read_bytes(path)?;
+    if !decode(bytes.clone()).is_ok_and(|now| now.text == **old) {
+        return Err(Error::new(format!("{name} has changed since it was loaded, so it is not overwritten"))
+            .hint("loading it again keeps what you have added"));
     }
-    patch
-        .splices
-        .applied_to_bytes(&bytes, &file.text)
-        .map_err(|error| error.about(&format!("cannot write {}", file.name())))
+    splices.applied_to_bytes(&bytes, old).map_err(|error| error.about(&format!("cannot write {name}")))
 }

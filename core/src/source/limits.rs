@@ -19,6 +19,8 @@ pub struct Limits {
     pub errors: usize,
     /// Affixes may take this many steps without getting further in the text.
     pub affixes: usize,
+    /// The code of a lexer's rule may take this many steps, besides some for each byte that it reads.
+    pub action: usize,
     pub input: InputLimits,
 }
 
@@ -83,6 +85,7 @@ impl Default for Limits {
             search: 600_000,
             errors: 20,
             affixes: 1_000_000,
+            action: 200_000,
             input: InputLimits::DEFAULT,
         }
     }

@@ -12,7 +12,7 @@ pub use error::{Error, Kind, Result, closest, did_you_mean};
 pub use file::{
     Decoded, Guess, Replacement, back_up, decode, describe, first_bytes, read_bytes, read_file, write_file,
 };
-pub use limits::{Activity, Budget, InputLimits, Interrupt, max_nesting, too_deep};
+pub use limits::{Activity, Budget, InputLimits, Interrupt, Limits, max_nesting, too_deep};
 pub use place::{Excerpt, Place, Source, Span, lines};
 pub use site::{Location, Mention, Site, SourceText};
 pub use splices::Splices;

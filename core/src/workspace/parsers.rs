@@ -92,7 +92,8 @@ impl Workspace {
             None => {
                 let mut catalog = self.catalog().clone();
                 let syntax = lower_variant(&self.grammar, self.module(module), variant, &mut catalog)?;
-                TrialParser::new(&Arc::new(syntax), &catalog, &self.budget)?
+                let parser = TrialParser::new(&Arc::new(syntax), &catalog, &self.budget)?;
+                if variant.by_tokens { parser.by_tokens()? } else { parser }
             }
         };
         parser.budget = self.budget.clone();

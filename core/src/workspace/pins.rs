@@ -7,6 +7,7 @@ use super::editing::Deltas;
 use crate::analysis::Shape;
 use crate::grammar::{Delta, Text};
 use crate::notation::{Example, Variant};
+use crate::parse::Parser;
 use crate::source::Result;
 
 #[derive(Clone)]
@@ -14,6 +15,8 @@ pub struct Pin {
     /// It always names its module.
     pub example: Example,
     pub trees: String,
+    /// Whether that count rests on a guess about the lexer's code.
+    pub is_guessed: bool,
     /// The cell that pinned it, and takes it away when it is edited.
     pub cell: Option<String>,
     shape: Option<Arc<Shape>>,
@@ -46,8 +49,8 @@ impl Workspace {
     pub fn pin(&mut self, example: Example, cell: Option<String>) -> Result<()> {
         if self.pins.iter().all(|other| other.example != example) {
             let module = self.grammar.position(example.module.as_deref().unwrap_or_default());
-            let (trees, shape) = self.observe(module, &example)?;
-            self.pins.push(Pin { example, trees, cell, shape });
+            let (trees, is_guessed, shape) = self.observe(module, &example)?;
+            self.pins.push(Pin { example, trees, is_guessed, cell, shape });
         }
         Ok(())
     }
@@ -70,7 +73,7 @@ impl Workspace {
             let module: Option<Text> = example.module.clone().or_else(|| Some(delta.current[0].clone()));
             let example = Example { module, ..example.clone() };
             if pins.iter().all(|pin| pin.example != example) {
-                pins.push(Pin { example, trees: String::new(), cell: None, shape: None });
+                pins.push(Pin { example, trees: String::new(), is_guessed: false, cell: None, shape: None });
             }
         }
         let (mut recounts, mut regroupings) = (Vec::new(), Vec::new());
@@ -81,7 +84,8 @@ impl Workspace {
             {
                 continue;
             }
-            let (trees, shape) = self.observe(module, &pin.example)?;
+            let (trees, is_guessed, shape) = self.observe(module, &pin.example)?;
+            pin.is_guessed = is_guessed;
             let shapes = std::mem::replace(&mut pin.shape, shape.clone()).zip(shape);
             if trees != pin.trees {
                 let before = std::mem::replace(&mut pin.trees, trees);
@@ -102,17 +106,27 @@ impl Workspace {
     }
 
     /// One example that passes a limit must not block every edit, so only an interrupt is an error.
-    fn observe(&mut self, module: Option<usize>, example: &Example) -> Result<(String, Option<Arc<Shape>>)> {
+    fn observe(
+        &mut self,
+        module: Option<usize>,
+        example: &Example,
+    ) -> Result<(String, bool, Option<Arc<Shape>>)> {
         let symbol = example.symbol.as_deref();
         let Some(module) = module.filter(|&module| self.parser_for(module, symbol, Variant::PLAIN).is_ok())
         else {
-            return self.budget.check().map(|()| ("0".to_owned(), None));
+            return self.budget.check().map(|()| ("0".to_owned(), false, None));
         };
-        match self.with_parser(module, symbol, Variant::PLAIN, |parser| parser.parse(&example.text)) {
-            Ok(None) => Ok(("0".to_owned(), None)),
-            Ok(Some(trees)) => Ok((trees.count.to_string(), Shape::of(&trees, &example.text).map(Arc::new))),
+        let parse = |parser: &mut Parser<'_>| {
+            parser.lexer.notes.clear();
+            Ok((parser.parse(&example.text)?, parser.lexer.has_guessed()))
+        };
+        match self.with_parser(module, symbol, Variant::PLAIN, parse) {
+            Ok((None, _)) => Ok(("0".to_owned(), false, None)),
+            Ok((Some(trees), is_guessed)) => {
+                Ok((trees.count.to_string(), is_guessed, Shape::of(&trees, &example.text).map(Arc::new)))
+            }
             Err(error) if error.is_interrupt() => Err(error),
-            Err(_) => Ok(("unknown".to_owned(), None)),
+            Err(_) => Ok(("unknown".to_owned(), false, None)),
         }
     }
 }

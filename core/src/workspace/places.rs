@@ -20,6 +20,11 @@ impl Workspace {
     }
 
     /// That of the first declaration of layout that matches some of a text, or else of the first.
+    pub fn symbol_place(&self, module: usize, symbol: SymbolKey) -> Option<Place> {
+        let lowered = &self.modules[module].plain.lowered;
+        Some(self.place(&symbol_site(&self.scope(module), lowered, lowered.cfg.symbol_id(symbol)?)?))
+    }
+
     pub fn layout_location(&self, module: usize, text: &str) -> Option<Location> {
         layout_site(&self.scope(module), text).map(|site| self.location(&site))
     }

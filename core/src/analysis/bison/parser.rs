@@ -132,13 +132,10 @@ impl Parser<'_> {
             self.is_viable = Some(self.takes(self.terminal()));
             // What could have come shows only before the default reductions.
             if self.is_viable == Some(false) && self.quiet == 0 {
-                let has_text = |&own: &SymbolId| {
-                    own == SymbolId::END || table.module.lexicon.rules_of(own).next().is_some()
-                };
                 let terminals = table
                     .module
                     .terminals()
-                    .filter(has_text)
+                    .filter(|&own| table.module.is_worth_expecting(own))
                     .filter(|&own| Some(own) != table.module.error_token);
                 self.expected =
                     terminals.filter(|own| self.takes(table.grammar.symbols[own.index()])).collect();

@@ -59,7 +59,7 @@ fn letters_of(syntax: &Syntax, symbol: SymbolId) -> Option<ClassUnicode> {
     for terminal in syntax.terminals().filter(|terminal| reached[terminal.index()]) {
         let can_come_later = || reached.ones().any(|other| follow.of(SymbolId::new(other))[terminal.index()]);
         for rule in syntax.lexicon.rules_of(terminal) {
-            let tree = regex_syntax::parse(&rule.matcher.regex()).ok()?;
+            let tree = crate::grammar::pattern_tree(&rule.matcher.regex()).ok()?;
             match one_letter(&tree) {
                 Some(own) if can_come_later() => letters.union(&own),
                 Some(_) => {}

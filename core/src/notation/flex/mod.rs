@@ -1,276 +1,213 @@
 //! Flex files, read as the `scan` rules of the Bison grammar beside them.
-//! An action counts for the token that it returns and the start condition that it sets.
+//!
+//! The code of a file is cut down to what decides on tokens, and evaluated once to see which rules are plain. The others
+//! keep their code, so a module needs none of the files again.
 
-mod action;
+mod code;
+mod declarations;
+mod evaluator;
+mod gperf;
+mod grammar;
+mod host;
+mod names;
+mod outline;
+mod patch;
 mod pattern;
+mod rules;
+mod shape;
+mod sharing;
+mod sources;
 
-use pest::Parser;
-use pest::error::InputLocation;
-use pest::iterators::Pair;
+pub use declarations::{Helper, Options, parts};
+pub use evaluator::read_actions;
+pub use grammar::{Grammar, Token};
+pub use patch::{LexerChanges, patch};
+
+use std::borrow::Cow;
+
+use regex_syntax::hir::ClassBytes;
 use rustc_hash::FxHashMap;
 
-use super::regex;
-use crate::grammar::{EVERY_MODE, Element, FIRST_MODE, Matcher, Scan, Text, Yield};
-use crate::source::{Error, Result, Span, did_you_mean};
-use action::{Effect, Macros, Returned};
-use pattern::Definitions;
-
-#[derive(pest_derive::Parser)]
-#[grammar = "notation/flex/flex.pest"]
-struct Flex;
-
-/// The macro that Flex runs before every action.
-const HOOK: &str = "YY_USER_ACTION";
-
-/// The tokens of the grammar, as the lexer's code names them.
-#[derive(Default)]
-pub struct Terminals {
-    pub named: FxHashMap<String, Element>,
-    pub characters: Vec<(char, Element)>,
-}
+use self::outline::{Outline, Rule};
+use self::pattern::Pattern;
+use self::rules::{Made, Maker};
+use self::shape::{Shape, members, set_of};
+use super::Companions;
+use super::c::Definition;
+use crate::cfg::Remark;
+use crate::grammar::{Declaration, EVERY_MODE, LexerOptions, Matcher, Moment, Scan, Text};
+use crate::source::{Result, Span};
 
 #[derive(Default)]
 pub struct Lexer {
     /// Each with the span of its pattern.
     pub scans: Vec<(Scan, Span)>,
-    /// The tokens that it returns at the end of the text.
-    pub last: Vec<Element>,
-    pub warnings: Vec<(String, Span)>,
+    /// The options, and the definitions that the rules need.
+    pub others: Vec<Declaration>,
+    /// Those about what may change the tokens of a text, the weightiest first, and those about checks that are taken to pass.
+    pub warnings: [Vec<(String, Span)>; 2],
+    pub assumptions: Vec<String>,
 }
 
-struct Reader<'a> {
-    terminals: &'a Terminals,
-    definitions: Definitions<'a>,
-    macros: Macros,
-    /// Each start condition, and whether it is exclusive.
-    conditions: Vec<(Text, bool)>,
-    is_caseless: bool,
-    /// The start conditions of each open block.
-    blocks: Vec<(Vec<Text>, Span)>,
-    /// The rules whose action is `|`.
-    waiting: Vec<(Vec<Text>, Pair<'a, Rule>)>,
-    lexer: Lexer,
+/// The same text, with the line ends of old Macs replaced.
+fn with_line_feeds(text: &str) -> Cow<'_, str> {
+    if text.contains('\n') { text.into() } else { text.replace('\r', "\n").into() }
 }
 
-fn span(pair: &Pair<'_, Rule>) -> Span {
-    pair.as_span().start()..pair.as_span().end()
+pub fn read(text: &str, grammar: &Grammar<'_>, companions: &Companions) -> Result<Lexer> {
+    let text = with_line_feeds(text);
+    let mut outline = outline::outline(&text)?;
+    add_default_rule(&mut outline);
+    let code = code::read(&outline, grammar, companions);
+    let mut definitions = printed(&code.definitions);
+    definitions.insert(0, ("".into(), grammar.enumeration()));
+    let maker = Maker::new(
+        &outline,
+        grammar,
+        &code,
+        &definitions.iter().map(|(_, own)| own.clone()).collect::<Vec<_>>(),
+    );
+    let made = maker.all()?;
+
+    let (options, usual) = options(&outline, &made);
+    let (needed, has_code) = (maker.needed(&made), made.iter().any(|own| own.scan.code.is_some()));
+    definitions.retain(|(name, _)| needed.contains(name) || (has_code && name.is_empty()));
+    let mut lexer = Lexer { warnings: warnings(&made), ..Lexer::default() };
+    lexer.warnings[0].splice(..0, code.warnings.iter().cloned());
+    if code.actions.iter().any(|action| action.names().iter().any(|name| ***name == *"errno")) {
+        lexer.assumptions.push("the lexer's `errno` is 0, so no number is out of range".to_owned());
+    }
+    lexer.others.push(Declaration::of(Options(options)));
+    lexer
+        .others
+        .extend(definitions.into_iter().filter_map(|(_, code)| Helper::new(code)).map(Declaration::of));
+    for Made { scan, span, conditions, .. } in made {
+        let names_none = conditions == usual || scan.moment != Moment::Match;
+        lexer.scans.push((
+            Scan { modes: if names_none { Vec::new() } else { names(&conditions, &outline) }, ..scan },
+            span,
+        ));
+    }
+    Ok(lexer)
 }
 
-pub fn read(text: &str, terminals: &Terminals) -> Result<Lexer> {
-    let lines = if text.contains('\n') { format!("{text}\n") } else { text.replace('\r', "\n") + "\n" };
-    let pairs = Flex::parse(Rule::file, &lines).map_err(|error| {
-        let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
-        Error::new("this is not Flex's notation").at(at.min(text.len())..at.min(text.len()))
-    })?;
-    let mut reader = Reader {
-        terminals,
-        definitions: Definitions::default(),
-        macros: Macros::default(),
-        conditions: vec![(FIRST_MODE.into(), false)],
-        is_caseless: false,
-        blocks: Vec::new(),
-        waiting: Vec::new(),
-        lexer: Lexer::default(),
+/// Flex's own last rule takes any byte, and only echoes it. It is left out where the file's rules leave it none.
+fn add_default_rule(outline: &mut Outline<'_>) {
+    let mut covered = vec![ClassBytes::empty(); outline.conditions.len()];
+    for rule in outline.rules.iter().filter(|rule| !outline.text[rule.action.clone()].contains("REJECT")) {
+        let Some(Pattern { at_line_start: false, token, context: None }) = &rule.pattern else { continue };
+        let is_in = |mode: usize| {
+            rule.conditions.as_ref().map_or(!outline.conditions[mode].1, |own| own.contains(&mode))
+        };
+        let bytes = token.single_bytes();
+        (0..covered.len()).filter(|&mode| is_in(mode)).for_each(|mode| covered[mode].union(&bytes));
+    }
+    let open: Vec<usize> = (0..covered.len()).filter(|&mode| members(&covered[mode]).count() < 256).collect();
+    if outline.has_default_rule && !open.is_empty() {
+        let (span, token) = (outline.separator.clone(), Shape::Set(set_of(&[(0, 255)])));
+        let pattern = Some(Pattern { at_line_start: false, token, context: None });
+        outline.rules.push(Rule {
+            conditions: Some(open),
+            pattern,
+            extent: span.clone(),
+            action: span.clone(),
+            span,
+            block: None,
+        });
+    }
+}
+
+/// Each name with its code. The overloads of a function stand together, and of a variable the last definition counts.
+fn printed(definitions: &[Definition]) -> Vec<(Text, Text)> {
+    let (mut all, mut places): (Vec<(Text, Text)>, FxHashMap<_, usize>) = Default::default();
+    for definition in definitions {
+        let place = *places
+            .entry((definition.name(), matches!(definition, Definition::Record(..))))
+            .or_insert(all.len());
+        match (all.get_mut(place), definition) {
+            (None, _) => all.push((definition.name().clone(), definition.to_string().into())),
+            (Some((_, code)), Definition::Function(_) | Definition::Volatile(_)) => {
+                *code = format!("{code} {definition}").into()
+            }
+            (Some(_), Definition::Variable(variable)) if variable.value.is_none() => {}
+            (Some((_, code)), _) => *code = definition.to_string().into(),
+        }
+    }
+    all
+}
+
+fn names(conditions: &[usize], outline: &Outline<'_>) -> Vec<Text> {
+    if conditions.len() == outline.conditions.len() && conditions.len() > 1 {
+        return vec![EVERY_MODE.into()];
+    }
+    conditions.iter().map(|&mode| outline.conditions[mode].0.clone()).collect()
+}
+
+/// What is new is to be like most of the lexer's keywords and signs. Also gives their start conditions.
+fn options(outline: &Outline<'_>, made: &[Made]) -> (LexerOptions, Vec<usize>) {
+    let mut models: Vec<&Made> = made
+        .iter()
+        .filter(|own| own.scan.tokens().next().is_some() && own.scan.moment == Moment::Match)
+        .collect();
+    let is_literal = |own: &&Made| own.scan.matcher.text().is_some();
+    let words: Vec<&Matcher> = models
+        .iter()
+        .map(|own| &own.scan.matcher)
+        .filter(|own| own.text().is_some_and(|text| text.len() > 1 && text.contains(char::is_alphabetic)))
+        .collect();
+    let caseless = words.iter().filter(|own| matches!(own, Matcher::Caseless(_))).count();
+    let is_caseless =
+        if words.is_empty() { outline.patterns.is_caseless } else { 2 * caseless > words.len() };
+    // A rule of the file has one vote, however many it has become.
+    models.dedup_by_key(|own| own.span.clone());
+    let mut votes: Vec<(&Vec<usize>, usize)> = Vec::new();
+    for model in &models {
+        let weight = if is_literal(model) { 2 } else { 1 };
+        match votes.iter_mut().find(|(conditions, _)| **conditions == model.conditions) {
+            Some((_, count)) => *count += weight,
+            None => votes.push((&model.conditions, weight)),
+        }
+    }
+    let usual = votes
+        .iter()
+        .rev()
+        .max_by_key(|(conditions, count)| (*count, conditions.contains(&0)))
+        .map_or(vec![0], |(own, _)| Vec::clone(own));
+    let options = LexerOptions {
+        modes: outline.conditions[1..].iter().map(|(name, _)| name.clone()).collect(),
+        usual_modes: if usual == [0] { Vec::new() } else { names(&usual, outline) },
+        is_caseless,
     };
-    for code in pairs
-        .clone()
-        .filter(|pair| matches!(pair.as_rule(), Rule::prologue | Rule::indented | Rule::epilogue))
-    {
-        reader.macros.read(code.as_str());
-        let hook =
-            code.as_str().find(HOOK).filter(|_| reader.macros.steers(HOOK)).map(|at| span(&code).start + at);
-        reader.lexer.warnings.extend(
-            hook.map(|at| (format!("{HOOK} steers the lexer, and was ignored"), at..at + HOOK.len())),
-        );
-    }
-    let (mut has_rules, mut margin_end) = (false, None);
-    for pair in pairs {
-        // Outside of a block, an indented line is code.
-        let is_code = margin_end == Some(span(&pair).start) && reader.blocks.is_empty();
-        match pair.as_rule() {
-            Rule::separator => has_rules = true,
-            Rule::margin => margin_end = Some(span(&pair).end),
-
-            Rule::stray
-                if has_rules && reader.blocks.is_empty() && pair.as_str().starts_with([' ', '\t']) => {}
-            _ if is_code => {}
-            _ => reader.line(pair, has_rules)?,
-        }
-    }
-    match (reader.blocks.pop(), reader.waiting.pop()) {
-        _ if !has_rules => {
-            Err(Error::new("no `%%` line starts the rules of this Flex file").at(text.len()..text.len()))
-        }
-        (Some((_, opening)), _) => Err(Error::new("this block of rules is never closed").at(opening)),
-        (_, Some((_, last))) => {
-            Err(Error::new("no rule follows whose action this one could share").at(span(&last)))
-        }
-        _ => Ok(reader.lexer),
-    }
+    (options, usual)
 }
 
-impl<'a> Reader<'a> {
-    fn line(&mut self, pair: Pair<'a, Rule>, is_in_rules: bool) -> Result<()> {
-        let whole = span(&pair);
-        match pair.as_rule() {
-            Rule::directive => self.directive(pair.as_str()).map_err(|error| error.at(whole))?,
-            Rule::definition => self.definitions.add(pair),
-            Rule::opening => self.blocks.push((self.conditions(pair.into_inner().next())?, whole)),
-            Rule::closing => {
-                drop(self.blocks.pop().ok_or_else(|| Error::new("this `}` closes no block").at(whole))?)
-            }
-            Rule::rule => self.rule(pair)?,
-            Rule::stray if is_in_rules => {
-                return Err(Error::new("this rule cannot be read")
-                    .at(whole)
-                    .hint("is a quote, a `[` or a `{` never closed?"));
-            }
-            Rule::stray => {
-                return Err(Error::new("a definition, an option or `%%` is expected here")
-                    .at(whole)
-                    .hint("a definition is a name, a space and a pattern"));
-            }
-            _ => {}
-        }
-        Ok(())
-    }
-
-    fn directive(&mut self, line: &str) -> Result<()> {
-        let mut words = line
-            .split("/*")
-            .next()
-            .unwrap_or_default()
-            .split(|c: char| c.is_whitespace() || c == ',')
-            .filter(|word| !word.is_empty());
-        match &*words.next().unwrap_or_default().to_lowercase() {
-            kind @ ("%x" | "%s" | "%start" | "%state") => {
-                self.conditions.extend(words.map(|name| (name.into(), kind == "%x")))
-            }
-            "%option" => {
-                self.is_caseless |= words.any(|word| matches!(word, "caseless" | "case-insensitive"))
-            }
-            // The single letters are the sizes of tables, which only the first Lex needed.
-            "%array" | "%pointer" | "%a" | "%e" | "%k" | "%n" | "%o" | "%p" => {}
-            other => return Err(Error::new(format!("Flex has no directive `{other}`"))),
-        }
-        Ok(())
-    }
-
-    /// Those that a list names, and those of the block around it.
-    fn conditions(&self, list: Option<Pair<'_, Rule>>) -> Result<Vec<Text>> {
-        let mut modes = self.blocks.last().map_or(Vec::new(), |(modes, _)| modes.clone());
-        for name in list.into_iter().flat_map(Pair::into_inner) {
-            let known = || self.conditions.iter().map(|(name, _)| &**name);
-            if name.as_rule() != Rule::every && !known().any(|known| known == name.as_str()) {
-                return Err(Error::new(format!(
-                    "no `%x` or `%s` declares the start condition {}",
-                    name.as_str()
-                ))
-                .at(span(&name))
-                .with_help(did_you_mean(name.as_str(), known())));
-            }
-            modes.push(name.as_str().into());
-        }
-        Ok(if modes.iter().any(|mode| **mode == *EVERY_MODE) { vec![EVERY_MODE.into()] } else { modes })
-    }
-
-    fn rule(&mut self, pair: Pair<'a, Rule>) -> Result<()> {
-        let mut parts = pair.into_inner().peekable();
-        let modes = self.conditions(parts.next_if(|part| part.as_rule() == Rule::conditions))?;
-        let (Some(pattern), Some(action)) = (parts.next(), parts.next()) else { return Ok(()) };
-        self.waiting.push((modes, pattern));
-        if action.as_str().starts_with('|') {
-            return Ok(());
-        }
-        let effect = action::effect(action.as_str(), &self.macros, self.terminals, &self.conditions);
-        let first_line =
-            span(&action).start..span(&action).start + action.as_str().lines().next().map_or(0, str::len);
-        self.lexer.warnings.extend(effect.doubts.iter().map(|doubt| (doubt.clone(), first_line.clone())));
-        std::mem::take(&mut self.waiting)
-            .into_iter()
-            .try_for_each(|(modes, pattern)| self.scans(modes, &pattern, &effect))
-    }
-
-    fn scans(&mut self, mut modes: Vec<Text>, pattern: &Pair<'_, Rule>, effect: &Effect) -> Result<()> {
-        if pattern.as_rule() == Rule::end {
-            match &effect.returned {
-                Returned::Match(Yield::Token(token)) => self.lexer.last.push(token.clone()),
-                _ if effect.complains
-                    && !modes.is_empty()
-                    && modes.iter().all(|mode| ![FIRST_MODE, EVERY_MODE].contains(&&**mode)) =>
-                {
-                    self.lexer.scans.push((
-                        Scan { modes, ..Scan::new(Matcher::Pattern(r"\z".into()), Yield::Error) },
-                        span(pattern),
-                    ));
+/// One for each cause, at the first rule that has it.
+fn warnings(made: &[Made]) -> [Vec<(String, Span)>; 2] {
+    let mut all: Vec<(usize, String, Span, usize)> = Vec::new();
+    for own in made {
+        for remark in &own.remarks {
+            let (rank, message) = match remark {
+                Remark::Guess(_) if own.returns_unknown => {
+                    (0, format!("{remark}, among {} tokens", own.scan.tokens().count()))
                 }
-                _ => {}
+                Remark::Check(_) => (2, remark.to_string()),
+                _ => (1, remark.to_string()),
+            };
+            match all.iter_mut().find(|(_, known, ..)| *known == message) {
+                Some((.., others)) => *others += 1,
+                None => all.push((rank, message, own.span.clone(), 0)),
             }
-            return Ok(());
         }
-        if effect.ends_text {
-            self.lexer.warnings.push({
-                ("Flex would stop reading at this match; here it is an error".to_owned(), span(pattern))
-            });
-        }
-        if modes.is_empty() {
-            modes.extend(
-                self.conditions
-                    .iter()
-                    .filter(|(_, is_exclusive)| !is_exclusive)
-                    .map(|(name, _)| name.clone()),
-            );
-        }
-        if matches!(&modes[..], [only] if **only == *FIRST_MODE) {
-            modes.clear();
-        }
-        let (whole, translated) =
-            (span(pattern), self.definitions.translate(pattern, &mut self.lexer.warnings)?);
-        let matcher = |pattern: &str| regex::matcher(pattern, self.is_caseless, &whole);
-        let scan = Scan {
-            modes,
-            at_line_start: translated.at_line_start,
-            before: translated.context.as_deref().map(matcher).transpose()?,
-            switches: effect.switches.clone(),
-            ..Scan::new(matcher(&translated.token)?, Yield::Error)
-        };
-        let result = match &effect.returned {
-            Returned::Match(result) => result.clone(),
-            Returned::FirstCharacter => return self.characters(scan, whole),
-        };
-        self.lexer.scans.push((Scan { result, ..scan }, whole));
-        Ok(())
     }
-
-    /// `return yytext[0]` is one rule for each character of the grammar, and an error for any other.
-    fn characters(&mut self, scan: Scan, whole: Span) -> Result<()> {
-        let (firsts, is_single) = pattern::first_characters(&scan.matcher);
-        let mut tokens = self
-            .terminals
-            .characters
-            .iter()
-            .filter(|(letter, _)| firsts.iter().any(|range| range.contains(letter)));
-        let is_one = matches!(&firsts[..], [only] if only.start() == only.end());
-        if is_one && let Some((_, token)) = tokens.next() {
-            self.lexer.scans.push((Scan { result: Yield::Token(token.clone()), ..scan }, whole));
-            return Ok(());
-        }
-        if !is_single {
-            self.lexer.warnings.push(("this returns the first character of a longer match; only matches of one character become tokens".to_owned(), whole.clone()));
-        }
-        let rule = |(letter, token): &(char, Element)| Scan {
-            matcher: Matcher::Literal(letter.to_string().into()),
-            result: Yield::Token(token.clone()),
-            ..scan.clone()
+    all.sort_by_key(|&(rank, ..)| rank);
+    let mut warnings: [Vec<(String, Span)>; 2] = Default::default();
+    for (rank, message, span, others) in all {
+        let more = match others {
+            0 => String::new(),
+            1 => "; so in one more rule".to_owned(),
+            _ => format!("; so in {others} more rules"),
         };
-        let count = self.lexer.scans.len();
-        self.lexer.scans.extend(tokens.map(|token| (rule(token), whole.clone())));
-        let covers_all = is_single
-            && self.lexer.scans.len() - count
-                == firsts.iter().map(|range| range.clone().take(300).count()).sum::<usize>();
-        if !covers_all {
-            self.lexer.scans.push((scan, whole));
-        }
-        Ok(())
+        warnings[usize::from(rank == 2)].push((message + &more, span));
     }
+    warnings
 }

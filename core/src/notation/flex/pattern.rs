@@ -1,166 +1,485 @@
-//! Flex's patterns as gramlab's. Flex reads bytes and gramlab characters, so a class with all the bytes
-//! above ASCII takes all the characters above it.
+//! Reads the pattern of a rule. As in Flex, a definition is put in as text, and so may hold a `^` or a `$`.
 
-use std::ops::RangeInclusive;
-
-use pest::iterators::Pair;
-use regex_syntax::hir::literal::Extractor;
-use regex_syntax::hir::{Class, HirKind};
+use regex_syntax::hir::ClassBytes;
 use rustc_hash::FxHashMap;
 
-use super::{Rule, span};
-use crate::grammar::Matcher;
-use crate::notation::regex;
-use crate::notation::yacc::unescape;
-use crate::source::{Error, InputLimits, Result, Span, did_you_mean};
+use super::shape::{Shape, in_any_case, set_of};
+use crate::notation::c::escape;
+use crate::source::{Error, Result, Span, did_you_mean};
 
-#[derive(Default)]
-pub struct Definitions<'a>(FxHashMap<&'a str, Pair<'a, Rule>>);
+/// How deep brackets and repetitions may nest, and how many parts a pattern may have with its definitions put in.
+const MAX_DEPTH: usize = 100;
+const MAX_PARTS: usize = 200_000;
+/// Word processors put it where a blank was.
+const NO_BREAK_SPACE: &[u8] = "\u{A0}".as_bytes();
 
+/// What the first section of a file says about patterns.
 #[derive(Default)]
-pub struct Translated {
-    pub at_line_start: bool,
-    pub token: String,
-    pub context: Option<String>,
+pub struct Context<'a> {
+    pub definitions: FxHashMap<&'a str, Span>,
+    pub is_caseless: bool,
+    /// As in the first Lex: a definition gets no brackets, and a count repeats all that stands before it.
+    pub is_lex: bool,
+    pub is_posix: bool,
 }
 
-type Warnings = Vec<(String, Span)>;
+#[derive(Clone, Debug)]
+pub struct Pattern {
+    pub at_line_start: bool,
+    pub token: Shape,
+    /// What must follow.
+    pub context: Option<Shape>,
+}
 
-impl<'a> Definitions<'a> {
-    pub fn add(&mut self, definition: Pair<'a, Rule>) {
-        let mut parts = definition.into_inner();
-        self.0.extend(parts.next().map(|name| name.as_str()).zip(parts.next()));
+#[derive(Clone, Copy)]
+struct Flags {
+    is_caseless: bool,
+    dot_takes_all: bool,
+    skips_blanks: bool,
+}
+
+struct Reader<'a> {
+    text: &'a str,
+    context: &'a Context<'a>,
+    /// What is left of the rule, and then of each definition that is being put in.
+    pieces: Vec<Span>,
+    has_context: bool,
+    parts: usize,
+    depth: usize,
+}
+
+/// The pattern that begins at an offset, and its end.
+pub fn read(text: &str, start: usize, context: &Context<'_>) -> Result<(Pattern, usize)> {
+    let mut reader = Reader {
+        text,
+        context,
+        pieces: Vec::from_iter(Some(start..text.len())),
+        has_context: false,
+        parts: 0,
+        depth: 0,
+    };
+    let flags = Flags { is_caseless: context.is_caseless, dot_takes_all: false, skips_blanks: false };
+    while reader.open_definition(flags)? {}
+    let at_line_start = reader.takes(b"^");
+    let token = reader.choice(flags)?;
+    reader.has_context = reader.takes(b"/");
+    let mut after = Vec::new();
+    if reader.has_context {
+        after.push(reader.choice(flags)?);
+    }
+    if reader.takes(b"$") {
+        after.push(Shape::byte(b'\n'));
+    }
+    match reader.rest() {
+        [b')', ..] => Err(reader.error("this `)` closes no bracket")),
+        [b'/', ..] => {
+            Err(reader.error("a pattern can have only one trailing context").hint("`\\/` is the sign itself"))
+        }
+        _ if reader.pieces.len() > 1 => Err(reader.blank_in_definition()),
+        _ => Ok((
+            Pattern {
+                at_line_start,
+                token,
+                context: (!after.is_empty()).then(|| joined(after, Shape::Sequence)),
+            },
+            reader.pieces[0].start,
+        )),
+    }
+}
+
+fn joined(mut parts: Vec<Shape>, all: fn(Vec<Shape>) -> Shape) -> Shape {
+    if parts.len() == 1 { parts.remove(0) } else { all(parts) }
+}
+
+fn is_blank(rest: &[u8]) -> bool {
+    matches!(rest, [] | [b' ' | b'\t' | b'\n', ..] | [b'\r', b'\n', ..]) || rest.starts_with(NO_BREAK_SPACE)
+}
+
+/// The name that a text begins with.
+pub fn name_in(text: &str) -> &str {
+    let length = text
+        .find(|letter: char| !letter.is_ascii_alphanumeric() && !"_-".contains(letter))
+        .unwrap_or(text.len());
+    if text.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_') {
+        &text[..length]
+    } else {
+        ""
+    }
+}
+
+fn named_class(name: &str) -> Option<ClassBytes> {
+    Some(set_of(match name {
+        "alnum" => &[(b'0', b'9'), (b'A', b'Z'), (b'a', b'z')],
+        "alpha" => &[(b'A', b'Z'), (b'a', b'z')],
+        "blank" => &[(b'\t', b'\t'), (b' ', b' ')],
+        "cntrl" => &[(0, 31), (127, 127)],
+        "digit" => &[(b'0', b'9')],
+        "graph" => &[(b'!', b'~')],
+        "lower" => &[(b'a', b'z')],
+        "print" => &[(b' ', b'~')],
+        "punct" => &[(b'!', b'/'), (b':', b'@'), (b'[', b'`'), (b'{', b'~')],
+        "space" => &[(b'\t', b'\r'), (b' ', b' ')],
+        "upper" => &[(b'A', b'Z')],
+        "xdigit" => &[(b'0', b'9'), (b'A', b'F'), (b'a', b'f')],
+        _ => return None,
+    }))
+}
+
+impl<'a> Reader<'a> {
+    fn top(&self) -> Span {
+        self.pieces[self.pieces.len() - 1].clone()
     }
 
-    pub fn translate(&self, pattern: &Pair<'_, Rule>, warnings: &mut Warnings) -> Result<Translated> {
-        let mut parts: Vec<Pair<'_, Rule>> = pattern.clone().into_inner().collect();
-        let is_sign = |part: &Pair<'_, Rule>, sign| part.as_rule() == Rule::sign && part.as_str() == sign;
-        let at_line_start = parts.len() > 1 && is_sign(&parts[0], "^");
-        let at_line_end = parts.len() > 1 && parts.pop_if(|last| is_sign(last, "$")).is_some();
-        let mut sides = parts[usize::from(at_line_start)..].splitn(2, |part| is_sign(part, "/"));
-        let mut side = || sides.next().map(|parts| self.sequence(parts, 0, warnings)).transpose();
-        let (token, context) = (side()?.unwrap_or_default(), side()?);
-        let context = if at_line_end {
-            Some(context.map_or(String::new(), |context| regex::grouped(&context)) + r"\n")
-        } else {
-            context
+    /// Of the innermost piece.
+    fn rest(&self) -> &'a [u8] {
+        &self.text.as_bytes()[self.top()]
+    }
+
+    fn rest_as_text(&self) -> &'a str {
+        self.text.get(self.top()).unwrap_or_default()
+    }
+
+    fn pass(&mut self, length: usize) {
+        let last = self.pieces.len() - 1;
+        self.pieces[last].start += length;
+    }
+
+    fn takes(&mut self, sign: &[u8]) -> bool {
+        let is_next = self.rest().starts_with(sign);
+        self.pass(if is_next { sign.len() } else { 0 });
+        self.close_definitions(1);
+        is_next
+    }
+
+    /// Goes back from those that have been read, as long as so many pieces are left.
+    fn close_definitions(&mut self, least: usize) {
+        while self.pieces.len() > least && self.top().is_empty() {
+            self.pieces.pop();
+        }
+    }
+
+    fn error(&self, message: &str) -> Error {
+        Error::new(message).at(self.top().start..self.text.len().min(self.top().start + 1))
+    }
+
+    fn blank_in_definition(&self) -> Error {
+        self.error("a blank ends a pattern, in a definition too").hint("put it in quotes")
+    }
+
+    /// The definition that is used next, and the length of that use.
+    fn usage(&self) -> Result<Option<(Span, usize)>> {
+        let name = self.rest_as_text().strip_prefix('{').map_or("", name_in);
+        if name.is_empty() || self.rest().get(name.len() + 1) != Some(&b'}') {
+            return Ok(None);
+        }
+        let at = self.top().start..self.top().start + name.len() + 2;
+        let known = &self.context.definitions;
+        let Some(definition) = known.get(name) else {
+            let error = Error::new(format!("there is no definition of {name}")).at(at);
+            return Err(error.with_help(did_you_mean(name, known.keys().copied())));
         };
-        Ok(Translated { at_line_start, token, context })
+        if self.pieces[1..].iter().any(|open| open.end == definition.end) {
+            return Err(Error::new(format!("the definition of {name} depends on itself")).at(at));
+        }
+        Ok(Some((definition.clone(), at.len())))
     }
 
-    fn sequence(&self, parts: &[Pair<'_, Rule>], depth: usize, warnings: &mut Warnings) -> Result<String> {
-        let mut pattern = String::new();
-        for (at, part) in parts.iter().enumerate() {
-            let is_repeated = |at: usize| {
-                parts.get(at).is_some_and(|next| {
-                    next.as_rule() == Rule::count
-                        || (next.as_rule() == Rule::sign && "*+?".contains(next.as_str()))
-                })
+    /// Goes into the next definition if Flex would put no brackets around it, and says whether it has.
+    fn open_definition(&mut self, flags: Flags) -> Result<bool> {
+        let Some((definition, length)) = self.usage()? else { return Ok(false) };
+        let is_last = self.has_context
+            && !flags.skips_blanks
+            && self.pieces.len() == 1
+            && is_blank(&self.rest()[length..]);
+        let own = &self.text[definition.clone()];
+        let is_bare = self.context.is_lex || own.starts_with('^') || own.ends_with('$') || is_last;
+        if is_bare {
+            self.count_part()?;
+            self.pass(length);
+            self.pieces.push(definition);
+        }
+        Ok(is_bare)
+    }
+
+    fn count_part(&mut self) -> Result<()> {
+        self.parts += 1;
+        if self.parts > MAX_PARTS {
+            Err(self.error("with its definitions put in, this pattern is too long"))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn deepen(&mut self) -> Result<()> {
+        self.depth += 1;
+        if self.depth > MAX_DEPTH {
+            Err(self.error(&format!("this pattern nests more than {MAX_DEPTH} deep")))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Passes over comments, and over blanks where those do not end the pattern.
+    fn pass_comments(&mut self, flags: Flags) -> Result<()> {
+        loop {
+            let rest = self.rest();
+            let end_of = |closer: &str| {
+                let end = memchr::memmem::find(&rest[2..], closer.as_bytes()).map(|at| 2 + at + closer.len());
+                end.ok_or_else(|| self.error("this comment is never closed"))
             };
-            let piece = match (part.as_rule(), part.as_str()) {
-                (Rule::string, _) if is_repeated(at + 1) => regex::grouped(&string(part, warnings)),
-                (Rule::string, _) => string(part, warnings),
-                (Rule::set_sum, _) => set(part, warnings),
-                (Rule::usage, _) => regex::grouped(&self.usage(part, depth, warnings)?),
-                (Rule::flags, flags) if flags.contains('x') => {
-                    return Err(Error::new("patterns in `(?x: …)` cannot be read").at(span(part)));
-                }
-                (Rule::sign, "^" | "$" | "/") | (Rule::letter | Rule::escape, _) => {
-                    regex::range(code(part, warnings), code(part, &mut Vec::new()))
-                }
-                // After a repetition, gramlab would read `?` as "as few as possible".
-                (Rule::sign, "?") if at > 0 && is_repeated(at - 1) => "{0,1}".to_owned(),
-                (_, text) => text.to_owned(),
+            let length = match rest {
+                [b'(', b'?', b'#', ..] => end_of(")")?,
+                [b'/', b'*', ..] if flags.skips_blanks => end_of("*/")?,
+                [byte, ..] if flags.skips_blanks && byte.is_ascii_whitespace() => 1,
+                _ => return Ok(()),
             };
-            pattern += &piece;
-            if pattern.len() > regex::MAX_BYTES {
-                return Err(
-                    Error::new("with its definitions put in, this pattern is too long").at(span(part))
-                );
+            self.pass(length);
+        }
+    }
+
+    fn choice(&mut self, flags: Flags) -> Result<Shape> {
+        let (outer, floor) = (self.depth, self.pieces.len());
+        self.deepen()?;
+        let mut choices = vec![self.sequence(flags, floor)?];
+        while self.rest().starts_with(b"|") {
+            self.pass(1);
+            choices.push(self.sequence(flags, floor)?);
+        }
+        self.depth = outer;
+        Ok(joined(choices, Shape::Choice))
+    }
+
+    /// It leaves no piece among the first `floor`, unless it is the whole pattern.
+    fn sequence(&mut self, flags: Flags, floor: usize) -> Result<Shape> {
+        let (mut parts, outer) = (Vec::new(), self.depth);
+        loop {
+            self.close_definitions(if outer == 1 { 1 } else { floor });
+            self.pass_comments(flags)?;
+            if (self.top().is_empty() && self.pieces.len() > floor) || self.open_definition(flags)? {
+                continue;
+            }
+            match self.rest() {
+                [b'|' | b')' | b'/', ..] => break,
+                [b'$', after @ ..] if outer == 1 && self.is_over_after(after) => break,
+                rest if is_blank(rest) => break,
+                _ => {}
+            }
+            if let Some((least, most, is_count)) = self.repetition()? {
+                self.deepen()?;
+                let takes_all = is_count && (self.context.is_lex || self.context.is_posix);
+                let first = if takes_all { 0 } else { parts.len().saturating_sub(1) };
+                let item: Vec<Shape> = parts.drain(first..).collect();
+                if item.is_empty() {
+                    return Err(self
+                        .error("there is nothing to repeat before this")
+                        .hint("put a sign in quotes to match it"));
+                }
+                parts.push(Shape::Repeat(joined(item, Shape::Sequence).into(), least, most));
+            } else {
+                self.depth = outer;
+                parts.push(self.atom(flags)?);
             }
         }
-        Ok(pattern)
-    }
-
-    fn usage(&self, usage: &Pair<'_, Rule>, depth: usize, warnings: &mut Warnings) -> Result<String> {
-        let name = usage.as_str().trim_matches(['{', '}']);
-        let error = |message: String| Error::new(message).at(span(usage));
-        let pattern = self.0.get(name).ok_or_else(|| {
-            error(format!("there is no definition of {name}"))
-                .with_help(did_you_mean(name, self.0.keys().copied()))
-        })?;
-        if depth >= InputLimits::now().load_depth {
-            return Err(error(format!("the definition of {name} depends on itself")));
+        self.depth = outer;
+        if parts.is_empty() {
+            Err(self.error("a pattern is expected here"))
+        } else {
+            Ok(joined(parts, Shape::Sequence))
         }
-        self.sequence(&pattern.clone().into_inner().collect::<Vec<_>>(), depth + 1, warnings)
     }
-}
 
-fn raw_code(part: &Pair<'_, Rule>) -> u32 {
-    match part.as_str().strip_prefix('\\') {
-        // Flex has no `\u`.
-        Some(escape) if !escape.is_empty() && !escape.starts_with(['u', 'U']) => unescape(escape).0.into(),
-        _ => part.as_str().chars().next_back().map_or(0, u32::from),
+    /// Whether the pattern ends where this is left of the innermost piece.
+    fn is_over_after(&self, rest: &[u8]) -> bool {
+        let outer = self.pieces.iter().rev().skip(1).map(|piece| &self.text.as_bytes()[piece.clone()]);
+        [rest].into_iter().chain(outer).find(|own| !own.is_empty()).is_none_or(is_blank)
     }
-}
 
-fn code(part: &Pair<'_, Rule>, warnings: &mut Warnings) -> u32 {
-    let warning = ("a byte above ASCII is read as the character with that number".to_owned(), span(part));
-    if part.as_rule() == Rule::escape && raw_code(part) > 0x7F && !warnings.contains(&warning) {
-        warnings.push(warning);
+    /// With whether it is written as a count.
+    fn repetition(&mut self) -> Result<Option<(u32, Option<u32>, bool)>> {
+        let (least, most, length) = match self.rest() {
+            [b'*', ..] => (0, None, 1),
+            [b'+', ..] => (1, None, 1),
+            [b'?', ..] => (0, Some(1), 1),
+            [b'{', b'0'..=b'9', ..] => {
+                let malformed = || self.error("a count is written `{2}`, `{2,}` or `{2,5}`");
+                let (inside, _) = self.rest_as_text()[1..].split_once('}').ok_or_else(malformed)?;
+                let (least, most) = inside.split_once(',').unwrap_or((inside, inside));
+                let number = |digits: &str| digits.parse::<u32>().map_err(|_| malformed());
+                let (least, most) =
+                    (number(least)?, if most.is_empty() { None } else { Some(number(most)?) });
+                if most.is_some_and(|most| most < least) {
+                    return Err(malformed());
+                }
+                (least, most, inside.len() + 2)
+            }
+            _ => return Ok(None),
+        };
+        self.pass(length);
+        Ok(Some((least, most, length > 1)))
     }
-    raw_code(part)
-}
 
-fn string(string: &Pair<'_, Rule>, warnings: &mut Warnings) -> String {
-    string.clone().into_inner().map(|part| regex::range(code(&part, warnings), raw_code(&part))).collect()
-}
-
-fn set(sum: &Pair<'_, Rule>, warnings: &mut Warnings) -> String {
-    let mut parts = sum.clone().into_inner();
-    let mut pattern = parts.next().map_or(String::new(), |first| class(first, warnings));
-    while let (Some(sign), Some(other)) = (parts.next(), parts.next()) {
-        pattern = format!(
-            "[{pattern}{}{}]",
-            if sign.as_str() == "{-}" { "--" } else { "" },
-            class(other, warnings)
-        );
-    }
-    pattern
-}
-
-fn class(class: Pair<'_, Rule>, warnings: &mut Warnings) -> String {
-    let mut members = class.into_inner().peekable();
-    let is_negated = members.next_if(|first| first.as_rule() == Rule::negated).is_some();
-    let member = |member: Pair<'_, Rule>| match &member.clone().into_inner().collect::<Vec<_>>()[..] {
-        _ if member.as_rule() == Rule::posix => member.as_str().to_owned(),
-        [first, last] if raw_code(first) <= 0x80 && raw_code(last) == 0xFF => {
-            regex::range(raw_code(first), char::MAX.into())
+    fn atom(&mut self, flags: Flags) -> Result<Shape> {
+        self.count_part()?;
+        if let Some((definition, length)) = self.usage()? {
+            self.pass(length);
+            self.pieces.push(definition);
+            let inside = self.choice(flags)?;
+            return match self.rest() {
+                [] => {
+                    self.pieces.pop();
+                    Ok(inside)
+                }
+                [b'/' | b')', ..] => Err(self
+                    .error("this sign cannot stand in a definition that is put in brackets")
+                    .hint("put it in quotes")),
+                _ => Err(self.blank_in_definition()),
+            };
         }
-        [first, last] => regex::range(code(first, warnings), raw_code(last)),
-        _ => regex::range(code(&member, warnings), raw_code(&member)),
-    };
-    regex::class(&members.map(member).collect::<String>(), is_negated)
-}
+        match self.rest() {
+            [b'(', ..] => self.group(flags),
+            [b'[', ..] => self.classes(flags),
+            [b'"', ..] => self.string(flags),
+            [b'{' | b'}', ..] => Err(self
+                .error("this brace belongs to no count and no definition")
+                .hint("put it in quotes to match it")),
+            [b'.', ..] => {
+                self.pass(1);
+                Ok(Shape::Set(set_of(if flags.dot_takes_all { &[(0, 255)] } else { &[(0, 9), (11, 255)] })))
+            }
+            _ => Ok(self.letter(flags)),
+        }
+    }
 
-/// The characters that a match can begin with, and whether it is always just one.
-pub fn first_characters(matcher: &Matcher) -> (Vec<RangeInclusive<char>>, bool) {
-    let Ok(tree) = regex_syntax::parse(&matcher.regex()) else { return (Vec::new(), false) };
-    let mut inner = &tree;
-    while let HirKind::Capture(capture) = inner.kind() {
-        inner = &capture.sub;
+    /// One byte, perhaps escaped. There must be one.
+    fn byte(&mut self) -> u8 {
+        let (byte, length) = match self.rest() {
+            [b'\\', rest @ ..] => escape(rest),
+            rest => (rest[0], 0),
+        };
+        self.pass(1 + length);
+        byte
     }
-    if let HirKind::Class(Class::Unicode(class)) = inner.kind() {
-        return (class.iter().map(|range| range.start()..=range.end()).collect(), true);
+
+    fn letter(&mut self, flags: Flags) -> Shape {
+        let byte = self.byte();
+        if flags.is_caseless { Shape::Set(in_any_case(set_of(&[(byte, byte)]))) } else { Shape::byte(byte) }
     }
-    let prefixes = Extractor::new().limit_class(128).extract(&tree);
-    let mut firsts: Vec<char> = prefixes
-        .literals()
-        .into_iter()
-        .flatten()
-        .filter_map(|prefix| String::from_utf8_lossy(prefix.as_bytes()).chars().next())
-        .collect();
-    firsts.sort_unstable();
-    firsts.dedup();
-    (firsts.into_iter().map(|first| first..=first).collect(), tree.properties().maximum_len() == Some(1))
+
+    fn group(&mut self, mut flags: Flags) -> Result<Shape> {
+        let unclosed =
+            self.error("this `(` is never closed").hint("a blank ends a pattern, unless it is in quotes");
+        self.pass(1);
+        if self.rest().starts_with(b"?") {
+            let mut is_on = true;
+            loop {
+                self.pass(1);
+                match self.rest().first() {
+                    Some(b'i') => flags.is_caseless = is_on,
+                    Some(b's') => flags.dot_takes_all = is_on,
+                    Some(b'x') => flags.skips_blanks = is_on,
+                    Some(b'-') => is_on = false,
+                    Some(b':') => break self.pass(1),
+                    _ => {
+                        return Err(
+                            self.error("the options of a group are `i`, `s` and `x`, as in `(?i-s:…)`")
+                        );
+                    }
+                }
+            }
+        }
+        let inside = self.choice(flags)?;
+        match self.rest() {
+            [b')', ..] => self.pass(1),
+            [b'/', ..] => {
+                return Err(self
+                    .error("a trailing context cannot stand in brackets")
+                    .hint("`\\/` is the sign itself"));
+            }
+            _ => return Err(unclosed),
+        }
+        Ok(inside)
+    }
+
+    fn string(&mut self, flags: Flags) -> Result<Shape> {
+        let (unclosed, mut parts) = (self.error("this quote is never closed"), Vec::new());
+        self.pass(1);
+        loop {
+            match self.rest() {
+                [] | [b'\n', ..] => return Err(unclosed),
+                [b'"', ..] => break self.pass(1),
+                _ => parts.push(self.letter(flags)),
+            }
+            self.count_part()?;
+        }
+        Ok(joined(parts, Shape::Sequence))
+    }
+
+    /// One class, or several with `{-}` or `{+}` between them.
+    fn classes(&mut self, flags: Flags) -> Result<Shape> {
+        let mut set = self.class(flags)?;
+        while let [b'{', sign @ (b'-' | b'+'), b'}', b'[', ..] = self.rest() {
+            self.pass(3);
+            let other = self.class(flags)?;
+            if *sign == b'-' { set.difference(&other) } else { set.union(&other) }
+        }
+        Ok(Shape::Set(set))
+    }
+
+    fn class(&mut self, flags: Flags) -> Result<ClassBytes> {
+        let unclosed = self.error("this `[` is never closed");
+        let is_negated = self.rest().starts_with(b"[^");
+        self.pass(1 + usize::from(is_negated));
+        let (mut set, mut is_first) = (ClassBytes::empty(), true);
+        loop {
+            match self.rest() {
+                [] | [b'\n', ..] => return Err(unclosed),
+                [b']', ..] if !is_first => break self.pass(1),
+                _ => set.union(&self.member(flags)?),
+            }
+            is_first = false;
+        }
+        if is_negated {
+            set.negate();
+        }
+        Ok(set)
+    }
+
+    fn member(&mut self, flags: Flags) -> Result<ClassBytes> {
+        if let Some(inside) = self.rest_as_text().strip_prefix("[:")
+            && let name = name_in(inside.strip_prefix('^').unwrap_or(inside))
+            && let length = name.len() + usize::from(inside.starts_with('^'))
+            && inside[length..].starts_with(":]")
+        {
+            let mut set =
+                named_class(name).ok_or_else(|| self.error(&format!("there is no class [:{name}:]")))?;
+            self.pass(length + 4);
+            if flags.is_caseless {
+                set.case_fold_simple();
+            }
+            if inside.starts_with('^') {
+                set.negate();
+                // Flex leaves out what is unclear.
+                if flags.is_caseless && matches!(name, "upper" | "lower") {
+                    set = ClassBytes::empty();
+                }
+            }
+            return Ok(set);
+        }
+        let (backwards, first) = (self.error("this range ends before it begins"), self.byte());
+        let mut last = first;
+        if matches!(self.rest(), [b'-', next, ..] if !b"]\n".contains(next)) {
+            self.pass(1);
+            last = self.byte();
+        }
+        let mut set = if first <= last { set_of(&[(first, last)]) } else { return Err(backwards) };
+        // A range is only taken in the other case too if both its ends are letters of one case.
+        if flags.is_caseless
+            && first.is_ascii_alphabetic()
+            && last.is_ascii_alphabetic()
+            && first ^ 32 <= last ^ 32
+        {
+            set.union(&set_of(&[(first ^ 32, last ^ 32)]));
+        }
+        Ok(set)
+    }
 }

@@ -113,9 +113,22 @@ impl<'a> Lexeme<'a> {
     }
 
     pub fn matcher(&self) -> Result<Matcher> {
+        self.matcher_for(false)
+    }
+
+    /// That of a `scan` rule, which may match part of a character.
+    pub fn matcher_of_bytes(&self) -> Result<Matcher> {
+        self.matcher_for(true)
+    }
+
+    fn matcher_for(&self, allows_bytes: bool) -> Result<Matcher> {
         if self.kind() == Rule::pattern {
             let pattern = &self.text()[1..self.text().len() - 1];
-            Pattern::compile(pattern, self.span().start + 1)?;
+            if Pattern::compile(pattern, self.span().start + 1)?.splits_characters && !allows_bytes {
+                return Err(self
+                    .error("in this pattern: a match could end inside a character")
+                    .hint("only a `scan` rule can match bytes"));
+            }
             return Ok(Matcher::Pattern(pattern.into()));
         }
         let text = self.value()?;

@@ -12,10 +12,10 @@ use super::openings::{defined_names, is_sdf, unknown};
 use super::rules::{RuleLine, RuleText};
 use super::{NUMBERED, priority, tokens};
 use crate::grammar::{
-    Action, Attributes, Declaration, Form, Grammar, LAYOUT, Production, Quoted, Scanning, Scope, Text,
+    Action, Attributes, Declaration, Form, Grammar, LAYOUT, Production, Quoted, Scanning, Scope, Step, Text,
 };
 use crate::notation::sdf::Dialect;
-use crate::notation::{Example, Reading, bnf, eag, sdf, yacc};
+use crate::notation::{Example, Reading, bnf, eag, flex, sdf, yacc};
 use crate::source::{Error, Result, Span, lines};
 
 /// The rule that a line starting with `|` continues.
@@ -45,6 +45,8 @@ pub struct Reader<'a> {
     is_plain: bool,
     /// The modules that the text has made take Bison's lines.
     pub(super) marked: Vec<Text>,
+    /// The modules whose whole lexer the text has, beginning with its options.
+    lexers: Vec<Text>,
     /// The names that the text defines.
     names: OnceCell<FxHashSet<Text>>,
     /// The last module that the edit at hand has opened.
@@ -66,6 +68,7 @@ impl<'a> Reader<'a> {
             habits: Vec::new(),
             is_plain: false,
             marked: Vec::new(),
+            lexers: Vec::new(),
             names: OnceCell::new(),
             opened: None,
         }
@@ -300,6 +303,22 @@ impl<'a> Reader<'a> {
         Ok(Declaration::of(habit))
     }
 
+    /// What follows `scan`. A rule that is added to a lexer from a file comes before the rules of that.
+    fn scan(&mut self, rest: Span, span: Span, reading: &mut Reading) -> Result<()> {
+        let declaration = tokens::scan(self.text, rest, &mut reading.mentions)?;
+        if declaration.foreign::<flex::Options>().is_some() {
+            self.lexers.push(self.module.clone());
+        }
+        let module = self
+            .grammar
+            .and_then(|grammar| grammar.find(&self.module))
+            .filter(|own| !self.lexers.contains(&own.name));
+        let goes_first =
+            matches!(declaration, Declaration::Scan(_)) && module.and_then(flex::Options::of).is_some();
+        reading.steps.push(Step { goes_first, ..Step::new(Action::declare(declaration), span) });
+        Ok(())
+    }
+
     /// What follows `delete`.
     fn deletion(&mut self, rest: Span, reading: &mut Reading) -> Result<()> {
         let usage =
@@ -384,10 +403,7 @@ impl<'a> Reader<'a> {
                 let symbol = (parts.len() > 1).then(|| parts[0].value()).transpose()?;
                 reading.examples.push(Example { module, symbol, text: parts[parts.len() - 1].value()? });
             }
-            "scan" => {
-                let scan = tokens::scan(self.text, rest, &mut reading.mentions)?;
-                reading.declare(scan, span);
-            }
+            "scan" => self.scan(rest, span, reading)?,
             _ => {
                 let form = "`scanner longest`, `scanner contextual` or `scanner none`";
                 let (word, at) = name(form)?;

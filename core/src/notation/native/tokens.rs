@@ -1,7 +1,8 @@
 //! The declarations about tokens: `=`, `-/-` and `scan`.
 
 use super::lexemes::{Lexeme, Rule, lex};
-use crate::grammar::{Declaration, LAYOUT, Matcher, Scan, Switch, Yield};
+use crate::grammar::{Declaration, LAYOUT, LexerOptions, Matcher, Moment, Scan, Switch, Text, Yield};
+use crate::notation::flex;
 use crate::source::{Error, Mention, Result, Span};
 
 /// `opening` ends with the sign, and `rest` is what follows that.
@@ -34,7 +35,7 @@ pub fn definitions(opening: &[Lexeme<'_>], text: &str, rest: Span) -> Result<Vec
 }
 
 pub fn scan(text: &str, rest: Span, mentions: &mut Vec<Mention>) -> Result<Declaration> {
-    let parts = lex(Rule::scan, text, rest).map_err(|at| {
+    let parts = lex(Rule::scan, text, rest.clone()).map_err(|at| {
         Error::new("`scan` is written `scan <MODE> /PATTERN/ -> TOKEN, push MODE`")
             .at(at)
             .hint("`:help lexers` has all its parts")
@@ -43,9 +44,27 @@ pub fn scan(text: &str, rest: Span, mentions: &mut Vec<Mention>) -> Result<Decla
     for part in parts {
         let inner = part.inner();
         match (part.kind(), inner.text()) {
-            (Rule::modes, _) => scan.modes = part.parts().map(|mode| mode.value()).collect::<Result<_>>()?,
+            (Rule::options, _) => return options(&part),
+            (Rule::helper, _) => {
+                let empty = || {
+                    inner.error("this code defines no function, variable or type").hint(
+                        "for example `scan with \"int is_type(char *name) { return isupper(*name); }\"`",
+                    )
+                };
+                return flex::Helper::new(inner.value()?).map(Declaration::of).ok_or_else(empty);
+            }
+            (Rule::moment, word) => {
+                scan = Scan::at(if word == "start" { Moment::Start } else { Moment::Entry })
+            }
+            (Rule::code, _) => scan.code = Some(inner.value()?),
+            (Rule::warn, _) => scan.warns = true,
+            (Rule::other, _) => {
+                mentions.extend(inner.mentions());
+                scan.others.push(inner.element()?);
+            }
+            (Rule::modes, _) => scan.modes = modes(&part)?,
             (Rule::line_start, _) => scan.at_line_start = true,
-            (Rule::before, _) => scan.before = Some(inner.matcher()?),
+            (Rule::before, _) => scan.before = Some(inner.matcher_of_bytes()?),
             (Rule::arrow, _) | (Rule::result, "skip") => {}
             (Rule::result, "more") => scan.result = Yield::More,
             (Rule::result, "error") => scan.result = Yield::Error,
@@ -60,8 +79,29 @@ pub fn scan(text: &str, rest: Span, mentions: &mut Vec<Mention>) -> Result<Decla
                     None => Switch::Pop,
                 })
             }
-            _ => scan.matcher = part.matcher()?,
+            _ => scan.matcher = part.matcher_of_bytes()?,
         }
     }
+    if scan.code.is_none() && (scan.moment != Moment::Match || !scan.others.is_empty()) {
+        return Err(Error::new("this rule needs code that decides what it does")
+            .at(rest)
+            .hint("add `by \"CODE\"`; see `:help flex`"));
+    }
     Ok(Declaration::Scan(scan.into()))
+}
+
+fn modes(list: &Lexeme<'_>) -> Result<Vec<Text>> {
+    list.parts().map(|mode| mode.value()).collect()
+}
+
+fn options(line: &Lexeme<'_>) -> Result<Declaration> {
+    let mut options = LexerOptions::default();
+    for part in line.parts() {
+        match part.kind() {
+            Rule::all_modes => options.modes = modes(&part.inner())?,
+            Rule::usual => options.usual_modes = modes(&part.inner())?,
+            _ => options.is_caseless = true,
+        }
+    }
+    Ok(Declaration::of(flex::Options(options)))
 }

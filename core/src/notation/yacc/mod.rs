@@ -6,6 +6,7 @@ mod dialects;
 mod directive;
 mod highlight;
 mod lexemes;
+mod lexer;
 mod module;
 mod notes;
 mod outline;
@@ -14,15 +15,16 @@ mod prompt;
 mod refusals;
 mod spelling;
 mod symbols;
+mod trace;
 
 pub use directive::{DefaultReductions, Directive, LrType, Marker, Settings, is_notation_of};
 pub use highlight::roles;
-pub use lexemes::unescape;
 pub use notes::Notes;
 pub use patch::patch;
 pub use prompt::{Prompt, begins_entry};
 pub use refusals::objections;
 pub use spelling::{PlainSpelling, Writer};
+pub use trace::read as read_trace;
 
 use rustc_hash::FxHashSet;
 
@@ -52,7 +54,7 @@ pub fn read(text: &str, start: usize, module: &str, companions: &Companions) -> 
     let lexemes = lexemes::lex(text, start).map_err(in_dialect)?;
     let outline = outline::outline(&lexemes, text.len()).map_err(in_dialect)?;
     let lexer = companions.lexer.as_ref().map(|path| companions.read(path)).transpose()?;
-    let lexer = lexer.as_ref().map(|(name, text)| Source { file: Some(name), text });
+    let lexer = lexer.as_ref().map(|(name, text)| (Source { file: Some(name), text }, companions));
     let mut reading = Reading::default();
     reading.declare(Declaration::of(Marker), 0..0);
     for statement in outline.statements.iter().filter(|statement| !statement.is_known()) {

@@ -11,13 +11,13 @@ use super::{ACCEPT, ACTION, Directive, Notes, SWITCH, code};
 use crate::grammar::{
     Action, Attributes, Declaration, Element, Form, Matcher, Placement, PrecedenceLine, Production, Text,
 };
-use crate::notation::Reading;
+use crate::notation::{Companions, Reading};
 use crate::source::{Result, Source, Span};
 
 pub fn declare(
     outline: &Outline<'_>,
     text: &str,
-    lexer: Option<Source<'_>>,
+    lexer: Option<(Source<'_>, &Companions)>,
     reading: &mut Reading,
 ) -> Result<()> {
     for statement in outline.statements.iter() {
@@ -30,9 +30,8 @@ pub fn declare(
     declare_starts(starts, reading);
     let (mut symbols, mut tokens) = Symbols::of_tokens(outline);
     let mut ends = Vec::from_iter(outline.end.map(|token| symbols.element(token)));
-    if let Some(source) = lexer {
-        let base = reading.include(text.len(), source.file.unwrap_or_default().to_owned(), source.text);
-        ends.extend(symbols.scan_with((source, base), outline, &mut tokens, reading)?);
+    if let Some(lexer) = lexer {
+        super::lexer::declare(lexer, (outline, text), &mut symbols, &mut tokens, reading)?;
     }
     ends.retain(|end| {
         let mut used = outline.rules.iter().flat_map(|rule| &rule.body);

@@ -7,9 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::PREDEFINED;
 use super::lexemes::Rule;
 use super::outline::{Outline, Symbol};
-use crate::grammar::{Declaration, Element, Matcher, Text};
-use crate::notation::{Reading, flex};
-use crate::source::{Result, Source, Span};
+use crate::grammar::{Element, Matcher, Text};
+use crate::notation::Reading;
+use crate::source::Span;
 
 /// A token that needs declaring, with its texts.
 pub type Token = (Text, Vec<Matcher>, Span);
@@ -58,68 +58,6 @@ impl<'a> Symbols<'a> {
             symbols.elements.insert(token.key(), element);
         }
         (symbols, tokens)
-    }
-
-    /// Declares a lexer's rules, and leaves in `tokens` those that it never returns, with no text.
-    /// Its spans begin at `base`. Returns the tokens that it gives at the end of a text.
-    pub fn scan_with(
-        &mut self,
-        (source, base): (Source<'_>, usize),
-        outline: &Outline<'a>,
-        tokens: &mut Vec<Token>,
-        reading: &mut Reading,
-    ) -> Result<Vec<Element>> {
-        let mut terminals = flex::Terminals::default();
-        let used = outline.rules.iter().flat_map(|rule| rule.body.iter().copied());
-        let declared = outline.tokens.iter().map(|&(token, _)| token);
-        for symbol in used.chain(declared).chain(outline.levels.iter().flat_map(|level| level.symbols())) {
-            let Some(element) = self.elements.get(&symbol.key()).cloned() else { continue };
-            match symbol.kind {
-                Rule::name => terminals.named.extend(
-                    [symbol.text.to_owned(), format!("{}{}", outline.token_prefix, symbol.text)]
-                        .map(|name| (name, element.clone())),
-                ),
-                Rule::character if terminals.characters.iter().all(|(_, known)| *known != element) => {
-                    terminals
-                        .characters
-                        .extend(symbol.unquoted().chars().next().map(|letter| (letter, element)));
-                }
-                _ => {}
-            }
-        }
-        let lexer = flex::read(source.text, &terminals).map_err(|error| error.locate(source))?;
-        lexer.warnings.into_iter().for_each(|(message, span)| reading.warn_in(source, message, span));
-        let returned: FxHashSet<&Element> =
-            lexer.scans.iter().filter_map(|(scan, _)| scan.result.token()).collect();
-        tokens.retain(|(name, ..)| !returned.contains(&Element::Name(name.clone())));
-        tokens.iter_mut().for_each(|(_, matchers, _)| matchers.clear());
-        let end = outline.end.map(|end| self.element(end));
-        let mut warned = FxHashSet::default();
-        for &symbol in outline.rules.iter().flat_map(|rule| &rule.body) {
-            let Some(element) =
-                self.elements.get_mut(&symbol.key()).filter(|element| !returned.contains(&**element))
-            else {
-                continue;
-            };
-            if matches!(element, Element::Match(_)) {
-                *element = Element::Name(symbol.key().into());
-                tokens.push((symbol.key().into(), Vec::new(), symbol.span.clone()));
-            }
-            let is_expected = PREDEFINED.contains(&symbol.text)
-                || lexer.last.contains(element)
-                || end.as_ref() == Some(element);
-            if !is_expected && warned.insert(element.clone()) {
-                reading.warnings.push((
-                    format!("the lexer never returns {}, so it matches no text", symbol.text),
-                    symbol.span.clone(),
-                ));
-            }
-        }
-        reading.declare(Declaration::NoLayout, 0..0);
-        for (scan, span) in &lexer.scans {
-            reading.declare(Declaration::Scan(scan.clone().into()), base + span.start..base + span.end);
-        }
-        Ok(lexer.last)
     }
 
     pub fn element(&mut self, symbol: Symbol<'a>) -> Element {

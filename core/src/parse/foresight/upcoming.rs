@@ -121,6 +121,9 @@ impl Upcoming {
                 return Ok(Some(token.start));
             }
             if token.start as usize == text.len() {
+                if lexer.lexicon.has_code() {
+                    return Ok(None);
+                }
                 self.settled(Token { symbol: SymbolId::END, ..token }, lexer.scanner.modes());
                 return Ok(Some(token.start));
             }
@@ -131,6 +134,7 @@ impl Upcoming {
                 break (token.start, Scanning::None);
             }
             match self.matches.first() {
+                Some(first) if lexer.scanner.vocabulary.needs_evaluation(first, text) => return Ok(None),
                 Some(first) if matches!(first.result, Yield::Skip | Yield::More) => {
                     lexer.scanner.take(first);
                     offset = first.end;

@@ -46,7 +46,7 @@ impl Parser<'_> {
             is_hybrid: self.is_hybrid,
             rules,
             rewrites: Vec::new(),
-            progress: Progress::at(0, vec![0], forest),
+            progress: Progress::at(0, Vec::new(), forest),
             is_recovering: false,
         };
         let (trees, errors) = run.run(transformer)?;

@@ -10,13 +10,13 @@ use crate::grammar::Scanning;
 use crate::parse::driver::Parse;
 use crate::parse::stacks::{Edge, Stacks, VertexId};
 use crate::parse::{Failure, Fault, Parser};
-use crate::scan::Token;
+use crate::scan::{Situation, Token};
 use crate::source::{Activity, Result, Span};
 use crate::table::{Row, Table};
 
 pub struct Progress {
-    /// Where the next token is looked for, and in which modes.
-    pub position: (usize, Vec<usize>),
+    /// Where the next token is looked for, and in which situations of the lexer.
+    pub position: (usize, Vec<Situation>),
     /// Between stretches it does not hold the syntax that changes, which would then have to be copied.
     pub forest: Forest,
     /// Each token that is an added literal, with its terminal.
@@ -37,8 +37,8 @@ pub enum Stop {
 }
 
 impl Progress {
-    pub fn at(origin: usize, modes: Vec<usize>, forest: Forest) -> Self {
-        let position = (origin, modes);
+    pub fn at(origin: usize, situations: Vec<Situation>, forest: Forest) -> Self {
+        let position = (origin, situations);
         Self {
             position,
             forest,
@@ -51,8 +51,8 @@ impl Progress {
 
     /// On a table that begins anywhere, it begins anew and keeps only the position.
     pub fn go_on(&mut self, parser: &mut Parser<'_>, text: &str) -> Result<Stop> {
-        let (origin, modes) = &self.position;
-        let mut parse = Parse::at(parser, text.as_bytes(), *origin, modes)?;
+        let (origin, situations) = &self.position;
+        let mut parse = Parse::at(parser, text.as_bytes(), *origin, situations)?;
         if parse.parser.table.begins_anywhere() {
             return self.run(&mut parse, text);
         }
@@ -134,7 +134,7 @@ impl Progress {
         if parse.level() == level {
             parse.go_back(mark);
             (parse.tops[0], parse.begun) = (top, None);
-            parse.parser.lexer.scanner.set_modes(&self.position.1);
+            parse.parser.lexer.scanner.set_situations(self.position.1.clone());
             return Ok(false);
         }
         let (span, table) = (parse.forest.span(level..level + 1), &parse.parser.table);
@@ -151,7 +151,7 @@ impl Progress {
     /// Takes the position after the token that has been shifted.
     fn move_on(&mut self, parse: &Parse<'_, '_>) {
         self.position.0 = parse.forest.tokens.last().map_or(0, |&[_, end]| end as usize);
-        parse.parser.lexer.scanner.modes().clone_into(&mut self.position.1);
+        self.position.1 = parse.parser.lexer.scanner.situations();
     }
 
     /// Returns the first of the next tokens.

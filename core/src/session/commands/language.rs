@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
+use fastrand::Rng;
+
 use super::{AS, Argument, Command, CommandOption, EFFORT, Effect, IN, Outcome, answer};
 use crate::analysis::{
     self, Overlaps, REWRITES, Rewrite, TrialParser, Wanted, compare, random_sentences, shortest_sentences,
+    spell_for_lexer,
 };
 use crate::cfg::Syntax;
 use crate::grammar::{Action, Attributes, Declaration, Module, Production, Quoted, Scope, Text, join};
@@ -108,13 +111,25 @@ fn generate(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let (seed, length) =
         (call.option_number("--seed", 0..=usize::MAX)?, call.option_number("--length", 0..=10_000)?);
     let seed = seed.or((call.has("--random") || length.is_some()).then_some(1)).map(|seed| seed as u64);
-    let trial = &mut session.workspace.trial_parser(session.workspace.syntax(module))?;
-    let (samples, complete) = match seed {
+    let mut real = session.workspace.trial_parser(session.workspace.syntax(module))?;
+    let trial = &mut real.clone().apart_from_lexer()?;
+    let (mut samples, complete) = match seed {
         Some(seed) => (random_sentences(trial, start, wanted, length.unwrap_or(20) as u32, seed)?, false),
         None => shortest_sentences(trial, start, Wanted::count(wanted), GENERATION_STEPS + 10_000 * wanted)?,
     };
+    let mut as_tokens = 0;
+    if real.syntax().lexicon.options.is_some() {
+        as_tokens = spell_for_lexer(&mut samples, [trial, &mut real], start, seed.map(Rng::with_seed))?;
+    }
     let sentences = samples.into_iter().map(|sample| sample.text).collect();
-    answer(Sentences { module: trial.syntax().module.to_string(), sentences, wanted, complete, seed })
+    answer(Sentences {
+        module: trial.syntax().module.to_string(),
+        sentences,
+        as_tokens,
+        wanted,
+        complete,
+        seed,
+    })
 }
 
 impl Session {

@@ -41,11 +41,22 @@ const RESOLVE: CommandOption = CommandOption {
     meaning: "just the tree that Bison's parser builds, or its rejection; see `:help bison`",
 };
 
+const TOKENS: CommandOption = CommandOption {
+    name: "--tokens",
+    value: None,
+    meaning: "the text has the names of tokens, whatever the lexer does",
+};
+const TRACE: CommandOption = CommandOption {
+    name: "--trace",
+    value: Some(Argument::Path),
+    meaning: "take the tokens from the debug trace of a Bison parser; see `:help flex`",
+};
+
 pub const PARSE: Command = Command {
     name: "parse",
     operands: "TEXT",
     argument: Argument::Text,
-    options: &[IN, AS, FILE, FORMAT, OUTPUT, HOLES, STATS, RECOGNIZE, RESOLVE],
+    options: &[IN, AS, FILE, FORMAT, OUTPUT, HOLES, STATS, RECOGNIZE, RESOLVE, TOKENS, TRACE],
     summary: "count the trees of a text, and show them",
     details: &[
         "One tree is drawn. Of several, up to ten are shown in brackets, with the places where they differ. \
@@ -83,7 +94,7 @@ pub const ASSERT: Command = Command {
     name: "assert",
     operands: "COUNT TEXT",
     argument: Argument::CountAndText,
-    options: &[IN, AS, FILE, RESOLVE],
+    options: &[IN, AS, FILE, RESOLVE, TOKENS, TRACE],
     summary: "check a text's number of trees, or a fact about the grammar",
     details: &[
         "COUNT is a number or `infinite`. `:assert conflicts N` checks the number of conflicts, `:assert ll1` a class of `:classify`, \
@@ -102,9 +113,10 @@ pub fn read_text<'a>(call: &Call<'a>) -> Result<(Option<String>, Cow<'a, str>)> 
 }
 
 fn request<'a>(call: &Call<'a>) -> Result<Request<'a>> {
-    match call.option("--file") {
-        Some(_) if !call.text().is_empty() => {
-            Err(call.usage_error("there is a text as well as `--file`").at(call.text.clone()))
+    let option = if call.has("--trace") { "--trace" } else { "--file" };
+    match call.option(option) {
+        Some(_) if !call.text().is_empty() || (call.has("--trace") && call.has("--file")) => {
+            Err(call.usage_error(&format!("there is a text as well as `{option}`")).at(call.text.clone()))
         }
         Some(file) => Ok(Request::file(call.path(file))),
         None => Ok(Request::text(call.text())),
@@ -131,7 +143,9 @@ pub fn parsed<'a>(session: &mut Session, call: &Call<'a>, room: Option<Room>) ->
         .holes(call.has("--holes"))
         .stats(call.has("--stats"))
         .recognize(call.has("--recognize"))
-        .resolve(call.has("--resolve"));
+        .resolve(call.has("--resolve"))
+        .tokens(call.has("--tokens"))
+        .trace(call.has("--trace"));
     session.parsed(
         request.module(call.option("--in")).symbol(call.option("--as")).format(call.option("--format")),
         room,
@@ -170,6 +184,7 @@ fn examples(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         module: pin.module().to_owned(),
         symbol: pin.example.symbol.as_deref().map(str::to_owned),
         trees: pin.trees.clone(),
+        guessed: pin.is_guessed,
     };
     answer(Examples { examples: session.workspace.pins().iter().map(example).collect() })
 }

@@ -75,6 +75,14 @@ pub const SETTINGS: &[Setting] = &[
         set: |session, value| session.workspace.budget.limits.affixes = value,
     },
     Setting {
+        name: "action-limit",
+        words: &[],
+        meaning: "what an action of a lexer does after more steps is guessed",
+        most: MAX_NUMBER,
+        get: |session| session.workspace.budget.limits.action,
+        set: |session, value| session.workspace.budget.limits.action = value,
+    },
+    Setting {
         name: "error-limit",
         words: &[],
         meaning: "a parse reports this many syntax errors",

@@ -2,6 +2,7 @@
 
 use super::Patcher;
 use crate::grammar::{Declaration, Element, Role, Text};
+use crate::notation::flex::Options;
 use crate::notation::yacc::lexemes::{Rule, quoted};
 use crate::notation::yacc::outline::{Statement, Symbol};
 use crate::notation::yacc::{Directive, Writer};
@@ -89,10 +90,11 @@ impl<'a> Patcher<'a> {
                 other => other.foreign::<Directive>().and_then(Directive::token).map(Text::from),
             };
             names.extend(name.filter(|name| !names.contains(name)));
-            // With a lexer, the file gives a token no text.
+            // Where no white space is skipped, the file would give a token other texts.
             if matches!(*declared.declaration, Declaration::Token(..))
                 && !self.patch.unwritten.contains(declared)
                 && Writer(scope).has_lexer()
+                && Options::of(scope.module).is_none()
             {
                 self.patch.unwritten.push(declared.clone());
             }

@@ -11,6 +11,7 @@ use super::lexemes::{Rule, lex};
 use super::outline::{Outline, outline};
 use super::{Writer, objections};
 use crate::grammar::{Declaration, Declared, Role, Scope};
+use crate::notation::flex::Options;
 use crate::notation::patch::{Changes, Editor, Patch};
 use crate::source::{Error, Result, Span};
 
@@ -92,7 +93,9 @@ impl Patcher<'_> {
         for declared in self.changes.new_content() {
             let declaration = &*declared.declaration;
             let Err(error) = Writer(self.scope).declaration(declaration) else { continue };
-            if is_lexical(declaration) || matches!(declaration, Declaration::Token(..)) {
+            if matches!(declaration, Declaration::Token(..)) && Options::of(self.scope.module).is_some() {
+                // Its texts go into the lexer's own file.
+            } else if is_lexical(declaration) || matches!(declaration, Declaration::Token(..)) {
                 self.patch.warnings.push((
                     format!("`{declaration}` is for the lexer to say, so the file will not have it"),
                     None,
