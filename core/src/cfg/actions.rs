@@ -107,6 +107,24 @@ impl Effect {
 }
 
 impl Remark {
+    /// Whether two say the same, except perhaps about what is not known.
+    pub fn is_like(&self, other: &Self) -> bool {
+        matches!((self, other), (Self::Guess(_), Self::Guess(_)) | (Self::Check(_), Self::Check(_)))
+            || self == other
+    }
+
+    pub fn add_causes(&mut self, other: Self) {
+        if let (Self::Guess(causes) | Self::Check(causes), Self::Guess(more) | Self::Check(more)) =
+            (self, other)
+        {
+            for cause in more {
+                if !causes.contains(&cause) {
+                    causes.push(cause);
+                }
+            }
+        }
+    }
+
     /// The names whose values were not known.
     pub fn causes(&self) -> &[Text] {
         if let Self::Guess(causes) | Self::Check(causes) = self { causes } else { &[] }

@@ -99,10 +99,13 @@ impl Lexer {
     pub(super) fn note(&mut self, remark: Remark, entry: Option<u32>, offset: usize) {
         let rule = entry.and_then(|entry| self.scanner.vocabulary.entry(entry).rule.scan.as_ref());
         let is_same = |note: &&mut Note| {
-            note.rule.as_ref().map(Arc::as_ptr) == rule.map(Arc::as_ptr) && note.remark == remark
+            note.rule.as_ref().map(Arc::as_ptr) == rule.map(Arc::as_ptr) && note.remark.is_like(&remark)
         };
         match self.notes.iter_mut().find(is_same) {
-            Some(known) => known.last = offset,
+            Some(known) => {
+                known.last = offset;
+                known.remark.add_causes(remark);
+            }
             None => self.notes.push(Note { remark, rule: rule.cloned(), first: offset, last: offset }),
         }
     }

@@ -166,6 +166,8 @@ pub(super) struct Parsed<'a> {
     pub report: Parse,
     pub trees: Option<Trees>,
     pub text: Cow<'a, str>,
+    /// How many of the report's warnings, at their end, only try to explain a rejection.
+    pub explanations: usize,
 }
 
 /// What a parser has found: also its errors with whether there are more, and the name of its start symbol.
@@ -245,11 +247,14 @@ impl Session {
             first.help.get_or_insert_with(|| guess.message.clone());
         }
         let guessed = accepted && notes.iter().any(|note| note.remark.is_guess());
+        let mut explanations = 0;
         if let Some(traced) = &traced {
             errors.iter_mut().for_each(|error| traced.relocate(error, given_source));
             warnings.extend_from_slice(&traced.warnings);
         } else if !by_tokens {
-            warnings.extend(self.lexer_warnings(module, notes, errors.first_mut(), source));
+            let more = self.lexer_warnings(module, notes, errors.first_mut(), source);
+            explanations = if accepted { 0 } else { more.len() };
+            warnings.extend(more);
         }
         let mut holes = Vec::new();
         if let Some(found) = trees.take_if(|_| has_holes) {
@@ -297,7 +302,7 @@ impl Session {
             report.picture =
                 room.map_or(Ok(None), |room| pictures::trees(trees, text, room, &self.workspace.budget))?;
         }
-        Ok(Parsed { report, trees, text: traced.map_or(given, |traced| traced.text.into()) })
+        Ok(Parsed { report, trees, explanations, text: traced.map_or(given, |traced| traced.text.into()) })
     }
 }
 

@@ -113,13 +113,18 @@ impl Session {
             .take(MOST - 1)
             .map(|note| self.warning_of(module, note, note.last, source))
             .collect();
+        // No token is missing where the text ends inside one.
+        let is_open = notes.first().is_some_and(|note| match note.remark {
+            Remark::Refusal(_) => note.last == source.text.len(),
+            _ => note.remark == Remark::Unfinished,
+        });
         if let Some(Note { remark: Remark::Refusal(Some(_)) | Remark::Endless, last, .. }) = notes.first()
             && *last < source.text.len()
         {
             (error.message, error.help) =
                 (format!("the lexer stops at {}", Quoted(word_at(source.text, *last))), None);
         } else if let Some(token) =
-            missing_token(syntax, error, source.text).filter(|_| syntax.lexicon.options.is_some())
+            missing_token(syntax, error, source.text).filter(|_| syntax.lexicon.options.is_some() && !is_open)
         {
             let name = &syntax.symbol(token).name;
             let word = Name(name);

@@ -249,7 +249,11 @@ impl Parser {
                 return Some(Expression::new(Operation::Cast(kind), self.arguments()?));
             }
             "__opaque" => {
-                return self.arguments()?.first()?.target().map(|own| Expression::opaque(own.name().clone()));
+                self.expect("(")?;
+                let cause = self.peek()?.text.clone();
+                self.skip_to(&[")"]);
+                self.expect(")")?;
+                return Some(Expression::opaque(cause));
             }
             _ => {}
         }

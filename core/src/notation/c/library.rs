@@ -39,11 +39,14 @@ pub fn constant(name: &str) -> Option<i64> {
         "EOF" | "npos" => -1,
         "ERANGE" => 34,
         "UCHAR_MAX" => 255,
-        "INT_MAX" => i32::MAX.into(),
-        "INT_MIN" => i32::MIN.into(),
-        "UINT_MAX" => u32::MAX.into(),
-        "LONG_MAX" | "LLONG_MAX" => i64::MAX,
-        "LONG_MIN" | "LLONG_MIN" => i64::MIN,
+        "INT_MAX" | "INT32_MAX" => i32::MAX.into(),
+        "INT_MIN" | "INT32_MIN" => i32::MIN.into(),
+        "UINT_MAX" | "UINT32_MAX" => u32::MAX.into(),
+        // All numbers have a sign here, so none is larger.
+        "LONG_MAX" | "LLONG_MAX" | "INT64_MAX" | "ULONG_MAX" | "ULLONG_MAX" | "UINT64_MAX" | "SIZE_MAX" => {
+            i64::MAX
+        }
+        "LONG_MIN" | "LLONG_MIN" | "INT64_MIN" => i64::MIN,
         _ => return None,
     })
 }

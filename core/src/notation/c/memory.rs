@@ -81,7 +81,7 @@ impl Program {
     }
 
     pub(super) fn is_volatile(&self, variable: &str) -> bool {
-        self.volatile.contains(last_name(variable))
+        variable.split('.').any(|part| self.volatile.contains(part))
     }
 
     pub(super) fn first_value(&self, variable: &Text) -> Value {

@@ -118,7 +118,7 @@ pub fn read(outline: &Outline<'_>, grammar: &Grammar<'_>, companions: &Companion
     }
     let Parser { mut definitions, shared, .. } = reader.parser;
     add_targets_of_jumps(&mut actions);
-    warnings.extend(Sharing::new(outline, grammar, shared).adjust(&mut definitions, &mut actions));
+    warnings.extend(Sharing::new(outline, grammar, &sources, shared).adjust(&mut definitions, &mut actions));
     let Slice { actions, definitions } = Slice::of(&definitions, &actions, &STEERING);
     Code { actions, definitions, warnings }
 }

@@ -17,6 +17,8 @@ use crate::notation::c::{
 
 /// The numbers that are given to the tokens which the code has none for.
 const FIRST_SPARE_NUMBER: i64 = 1 << 20;
+/// How many different things one run of an action may do. The largest grammars have fewer tokens.
+const MAX_EFFECTS: usize = 1_000;
 
 #[derive(Debug)]
 pub struct Evaluator {
@@ -147,7 +149,7 @@ impl Evaluator {
         let steps = steps.saturating_add(STEPS_FOR_A_BYTE * given.matched().map_or(0, <[u8]>::len));
         let host = Host::new(given, self.mode_count);
         let paths = explore(&self.program, &memory_of(&before), &host, &self.actions[action], steps);
-        let is_local = paths.all.iter().all(|path| !path.host.done.looks_around) && !paths.is_cut_short;
+        let is_local = paths.all.iter().all(|path| !path.host.done.looks_around);
         let mut ways =
             paths.all.into_iter().map(|path| self.way(path, given)).collect::<Option<Vec<Way>>>()?;
         let mut remarks = Vec::new();
@@ -179,6 +181,12 @@ impl Evaluator {
         }
         let (mut effects, mut unknown_tokens, mut causes) = (Vec::new(), Vec::new(), Vec::new());
         for way in ways {
+            if effects.len() == MAX_EFFECTS {
+                if !paths.is_cut_short {
+                    remarks.push(Remark::CutShort);
+                }
+                break;
+            }
             add_causes(&mut causes, &way.guesses);
             self.merge(if way.is_unknown { &mut unknown_tokens } else { &mut effects }, way.effect);
         }
@@ -192,7 +200,8 @@ impl Evaluator {
     fn merge(&self, all: &mut Vec<Effect>, mut new: Effect) {
         let variables = new.variables.take();
         let is_like = |known: &&mut Effect| {
-            known.ending == new.ending && Effect { variables: None, ..Effect::clone(known) } == new
+            (&known.ending, &known.returned) == (&new.ending, &new.returned)
+                && Effect { variables: None, ..Effect::clone(known) } == new
         };
         match all.iter_mut().find(is_like) {
             Some(known) if known.variables == variables => {}

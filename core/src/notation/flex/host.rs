@@ -34,6 +34,7 @@ pub const STEERING: Steering<'static> = Steering {
         "exit",
         "yy_switch_to_buffer",
         "yypush_buffer_state",
+        "yypop_buffer_state",
         "yy_scan_string",
         "yy_scan_bytes",
         "yy_scan_buffer",
@@ -70,6 +71,8 @@ pub struct Done {
     pub wants_more: bool,
     pub at_line_start: Option<bool>,
     pub opens_file: bool,
+    /// No other input is read, so none is left once it has closed the text.
+    has_closed_text: bool,
     /// Whether it has looked at the text that follows, or below the top of the stack.
     pub looks_around: bool,
     /// Why it has left, if it has.
@@ -214,6 +217,7 @@ fn steer(machine: &mut Machine<'_, Host<'_>>, name: &str, argument: &Value) -> R
             machine.host.call()?;
             machine.host.done.at_line_start = Some(*argument != Value::ZERO);
         }
+        "yypop_buffer_state" => machine.host.done.has_closed_text = true,
         "REJECT" => return Err(machine.host.leave(Ending::Decline)),
         "exit" => return Err(machine.host.leave(Ending::End)),
         "yylex" => return Ok(Some(Value::Integer(NEXT_TOKEN))),
@@ -236,6 +240,7 @@ impl c::Host for Host<'_> {
                 .map(|_| Value::Pointer(Place::new(Root::Variable(MATCH.into())).then(Step::Index(0)))),
             MATCH => self.characters.clone(),
             "yyleng" => self.given.matched().map(|bytes| bytes.len().into()),
+            "YY_CURRENT_BUFFER" => Some((!self.done.has_closed_text).into()),
             "YY_START" => self.modes().ok().map(|(top, _)| top[top.len() - 1].into()),
             _ => return None,
         };

@@ -13,6 +13,7 @@ mod names;
 mod outline;
 mod patch;
 mod pattern;
+mod results;
 mod rules;
 mod shape;
 mod sharing;

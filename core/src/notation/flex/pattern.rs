@@ -450,8 +450,8 @@ impl<'a> Reader<'a> {
             && let length = name.len() + usize::from(inside.starts_with('^'))
             && inside[length..].starts_with(":]")
         {
-            let mut set =
-                named_class(name).ok_or_else(|| self.error(&format!("there is no class [:{name}:]")))?;
+            let mut set = named_class(&name.to_ascii_lowercase())
+                .ok_or_else(|| self.error(&format!("there is no class [:{name}:]")))?;
             self.pass(length + 4);
             if flags.is_caseless {
                 set.case_fold_simple();

@@ -6,15 +6,14 @@ use rustc_hash::FxHashSet;
 
 use super::Grammar;
 use super::code::Code;
-use super::evaluator::{Evaluator, Outcome, character};
+use super::evaluator::{Evaluator, Outcome};
 use super::host::Given;
-use super::names::token_in;
 use super::outline::{Outline, Rule};
 use super::pattern::Pattern;
-use super::shape::members;
+use super::results::{add_tokens, add_unknown_tokens};
 use crate::cfg::{ActionCall, Effect, Ending, Remark};
 use crate::grammar::{Element, Matcher, Moment, Sampler, Scan, Switch, Text, Yield, join};
-use crate::notation::c::{Definition, Expression, Operation, Slice, Statement};
+use crate::notation::c::{Definition, Expression, Operation, Slice};
 use crate::scan::Machines;
 use crate::source::{Limits, Result, Span};
 
@@ -39,14 +38,14 @@ pub struct Made {
 
 pub struct Maker<'a> {
     outline: &'a Outline<'a>,
-    grammar: &'a Grammar<'a>,
-    code: &'a Code,
+    pub(super) grammar: &'a Grammar<'a>,
+    pub(super) code: &'a Code,
     /// By action.
     printed: Vec<Text>,
-    evaluator: Evaluator,
+    pub(super) evaluator: Evaluator,
     modes: Vec<Text>,
     /// The start conditions in which `yytext` may begin with an earlier match.
-    continued: FxHashSet<usize>,
+    pub(super) continued: FxHashSet<usize>,
     steps: usize,
 }
 
@@ -120,7 +119,7 @@ impl<'a> Maker<'a> {
                     .unwrap_or(&self.outline.separator);
                 let start = span.end - self.outline.text[span.clone()].trim_start().len();
                 let blank = self.made(Scan::at(moment), start..span.end, vec![0]);
-                all.insert(0, self.with_code(action, blank, None, &[Vec::new()]));
+                all.insert(0, self.with_code(action, blank, None, &[Vec::new()], &[]));
             }
         }
         add_unknown_tokens(&mut all, self.grammar);
@@ -170,7 +169,7 @@ impl<'a> Maker<'a> {
             _ if blank.conditions.is_empty() => None,
             Some(Ending::End) => None,
             Some(Ending::Error(_)) => Some(blank),
-            _ => Some(self.with_code(action, blank, None, &[Vec::new()])),
+            _ => Some(self.with_code(action, blank, None, &[Vec::new()], &[])),
         }
     }
 
@@ -221,6 +220,15 @@ impl<'a> Maker<'a> {
                 all.push(made(&self.keyword(action, word, &plain, &general.matcher)?, plain));
             }
         }
+        if let Some(rest) = rest {
+            let texts: Vec<_> = tried.iter().filter(|(_, plain)| plain.as_ref() == Some(&rest)).collect();
+            let matcher = match texts[..] {
+                [(only, _)] if let Ok(word) = str::from_utf8(only) => Matcher::Literal(word.into()),
+                _ => general.matcher.clone(),
+            };
+            all.push(made(&matcher, rest));
+            return Ok(all);
+        }
         let probes: Vec<Vec<u8>> = samples
             .into_iter()
             .chain(
@@ -231,8 +239,8 @@ impl<'a> Maker<'a> {
                     .take(SAMPLES as usize),
             )
             .collect();
-        let last = made(&general.matcher, rest.clone().unwrap_or((Yield::Skip, Vec::new())));
-        all.push(if rest.is_some() { last } else { self.with_code(action, last, Some(pattern), &probes) });
+        let blank = made(&general.matcher, (Yield::Skip, Vec::new()));
+        all.push(self.with_code(action, blank, Some(pattern), &probes, &all));
         Ok(all)
     }
 
@@ -260,7 +268,7 @@ impl<'a> Maker<'a> {
     }
 
     /// All the parts of the expressions that an action may come to.
-    fn reach(&self, action: usize) -> Vec<&'a Expression> {
+    pub(super) fn reach(&self, action: usize) -> Vec<&'a Expression> {
         let (code, mut parts) = (self.code, Vec::new());
         code.actions[action].visit_expressions(&mut |part| parts.push(part));
         let names = Slice::reach(&code.definitions, code.actions[action].names());
@@ -283,13 +291,15 @@ impl<'a> Maker<'a> {
         matching(pattern, strings)
     }
 
-    /// Gives a rule its code and the tokens that this may return, and tries it on some matches.
+    /// Gives a rule its code and the tokens that this may return, and tries it on some matches. `keywords` are the
+    /// plain rules that take some of its matches.
     fn with_code(
         &self,
         action: usize,
         mut made: Made,
         pattern: Option<&Pattern>,
         probes: &[Vec<u8>],
+        keywords: &[Made],
     ) -> Made {
         let (mut usual, mut tokens) = (None, Vec::new());
         for (matched, &mode) in probes.iter().zip(made.conditions.iter().cycle()) {
@@ -330,59 +340,13 @@ impl<'a> Maker<'a> {
                 usual.get_or_insert(Yield::Skip);
             }
         }
-        tokens.extend(self.mentioned_tokens(action, pattern));
+        let taken: FxHashSet<&Element> = keywords.iter().flat_map(|own| own.scan.tokens()).collect();
+        let mentioned = self.mentioned_tokens(action, pattern, &made.conditions);
+        tokens.extend(mentioned.into_iter().filter(|token| !taken.contains(token)));
         made.scan.code = Some(self.printed[action].clone());
         made.scan.result = usual.or(tokens.first().cloned().map(Yield::Token)).unwrap_or(Yield::Skip);
         add_tokens(&mut made.scan, tokens);
         made
-    }
-
-    /// All that an action may return, unless it returns something unknown.
-    fn mentioned_tokens(&self, action: usize, pattern: Option<&Pattern>) -> Vec<Element> {
-        let mut results = Vec::new();
-        self.code.actions[action].visit(&mut |part| {
-            if let Statement::Return(Some(value)) = part {
-                results.push(value);
-            }
-        });
-        let is_constant = |value: &&Expression| match &value.operation {
-            Operation::Name(name) => token_in(name).is_some(),
-            _ => {
-                value.operands.is_empty()
-                    && matches!(value.operation, Operation::Integer(_) | Operation::Character(_))
-            }
-        };
-        if results.iter().all(is_constant) {
-            return results.into_iter().filter_map(|value| self.grammar.token_of(value)).collect();
-        }
-        let mut parts = self.reach(action);
-        let uses = |parts: &[&Expression], name: &str| {
-            parts.iter().any(|own| own.own_name().is_some_and(|own| **own == *name))
-        };
-        let (reads_match, reads_on) = (uses(&parts, "yytext"), uses(&parts, "input"));
-        // A variable may hold what another action has put there.
-        let name = |part: &&'a Expression| {
-            if let Operation::Member(field) = &part.operation { Some(field) } else { part.own_name() }
-        };
-        let variables: FxHashSet<&Text> =
-            parts.iter().filter_map(name).filter(|own| self.evaluator.changes(own)).collect();
-        for other in (0..self.code.actions.len()).filter(|&other| other != action && !variables.is_empty()) {
-            let reach = self.reach(other);
-            if reach.iter().any(|own| own.written().is_some_and(|target| variables.contains(target.name()))) {
-                parts.extend(reach);
-            }
-        }
-        let sets = pattern.map(|own| own.token.sets()).unwrap_or_default();
-        let is_read = |byte: u8| {
-            reads_on || (reads_match && sets.iter().any(|set| members(set).any(|own| own == byte)))
-        };
-        let characters =
-            self.grammar.tokens.iter().filter(|token| u8::try_from(token.number).is_ok_and(is_read));
-        let named = parts
-            .into_iter()
-            .filter(|part| !matches!(part.operation, Operation::Integer(..256)))
-            .filter_map(|part| self.grammar.token_of(part));
-        named.chain(characters.map(|token| token.element.clone())).collect()
     }
 
     /// Whether some action still has code that needs a definition.
@@ -403,49 +367,6 @@ impl<'a> Maker<'a> {
             );
         }
         names
-    }
-}
-
-fn add_tokens(scan: &mut Scan, tokens: impl IntoIterator<Item = Element>) {
-    let mut known: FxHashSet<Element> = scan.tokens().cloned().collect();
-    scan.others.extend(tokens.into_iter().filter(|token| known.insert(token.clone())));
-}
-
-/// A token that is not known may be any that no other rule returns. Where the action names none, it may also be one that
-/// another rule returns for more than one text.
-fn add_unknown_tokens(all: &mut [Made], grammar: &Grammar<'_>) {
-    let returned: FxHashSet<Element> = all.iter().flat_map(|made| made.scan.tokens()).cloned().collect();
-    let variable: FxHashSet<Element> = all
-        .iter()
-        .filter(|made| made.scan.matcher.text().is_none())
-        .flat_map(|made| made.scan.tokens())
-        .cloned()
-        .collect();
-    for Made { scan, .. } in all.iter_mut().filter(|made| made.returns_unknown) {
-        let names_one = scan.tokens().any(|token| character(token).is_none());
-        if names_one && scan.matcher.text().is_some() {
-            continue;
-        }
-        let takes_variable = !names_one && scan.moment == Moment::Match && scan.matcher.text().is_none();
-        let can_be = |token: &&Element| match character(token) {
-            Some(_) => {
-                scan.moment == Moment::Match
-                    && scan.matcher.text().is_none_or(|text| text.len() == 1)
-                    && !returned.contains(token)
-                    && matching(&scan.matcher, vec![Vec::from_iter(character(token))])
-                        .is_ok_and(|own| !own.is_empty())
-            }
-            None => !returned.contains(token) || (takes_variable && variable.contains(token)),
-        };
-        let more: Vec<Element> = grammar
-            .tokens
-            .iter()
-            .filter(|token| token.is_used)
-            .map(|token| &token.element)
-            .filter(can_be)
-            .cloned()
-            .collect();
-        add_tokens(scan, more);
     }
 }
 

@@ -37,7 +37,9 @@ fn spelled(byte: u8) -> String {
 
 /// With `is_caseless`, the capitals go without saying.
 fn spelled_set(set: &ClassBytes, is_caseless: bool) -> String {
-    let (mut shown, is_negated) = (set.clone(), members(set).count() > 128);
+    // A set with both ends has one range fewer when it is negated.
+    let is_negated = members(set).next() == Some(0) && members(set).last() == Some(u8::MAX);
+    let mut shown = set.clone();
     if is_negated {
         shown.negate();
     }

@@ -9,7 +9,7 @@ use super::code::Reader;
 use super::host::MODE_FUNCTIONS;
 use super::names::token_in;
 use super::outline::Outline;
-use super::sources::NoHeaders;
+use super::sources::{NoHeaders, Sources};
 use crate::grammar::{Element, Text};
 use crate::notation::c::{Definition, Expression, Function, Operation, Slice, Statement, Type, Variable};
 use crate::source::Span;
@@ -20,6 +20,7 @@ const AFTER: &str = "after_token";
 pub struct Sharing<'a> {
     outline: &'a Outline<'a>,
     grammar: &'a Grammar<'a>,
+    sources: &'a Sources<'a>,
     /// The definitions and the actions of the grammar's file.
     definitions: Vec<Definition>,
     actions: Vec<Statement>,
@@ -57,12 +58,17 @@ fn calls(body: &Statement) -> Vec<Expression> {
 }
 
 impl<'a> Sharing<'a> {
-    pub fn new(outline: &'a Outline<'a>, grammar: &'a Grammar<'a>, mut shared: FxHashSet<Text>) -> Self {
+    pub fn new(
+        outline: &'a Outline<'a>,
+        grammar: &'a Grammar<'a>,
+        sources: &'a Sources<'a>,
+        mut shared: FxHashSet<Text>,
+    ) -> Self {
         let mut reader = Reader::new(outline, grammar);
         reader.define(&grammar.own_code, &mut NoHeaders);
         let actions = grammar.actions.iter().map(|code| reader.statements(code)).collect();
         shared.extend(reader.parser.shared);
-        Self { outline, grammar, definitions: reader.parser.definitions, actions, shared }
+        Self { outline, grammar, sources, definitions: reader.parser.definitions, actions, shared }
     }
 
     /// Changes the definitions and the actions of the lexer to say all that. Gives warnings.
@@ -88,6 +94,7 @@ impl<'a> Sharing<'a> {
                 preset.extend(written(body, parameters, |write| !only_resets(write, definitions)));
             }
         }
+        preset.extend(self.set_beside(&own, definitions));
         definitions.retain(|definition| {
             let Definition::Variable(Variable { name, value, .. }) = definition else { return true };
             let is_table = value.as_ref().is_some_and(|own| own.operation == Operation::List);
@@ -96,7 +103,10 @@ impl<'a> Sharing<'a> {
             is_table || !(volatile.contains(name) || is_set_elsewhere)
         });
         let mut volatile: Vec<Text> = volatile.into_iter().filter(|name| own.contains(name)).collect();
+        // Any function may write to the value of the token.
+        volatile.push("yylval".into());
         volatile.sort();
+        volatile.dedup();
         definitions.extend(volatile.into_iter().map(Definition::Volatile));
         self.add_changes_of_mode(&calls, &all, definitions, actions);
 
@@ -112,6 +122,22 @@ impl<'a> Sharing<'a> {
             )
         };
         wrapper.iter().map(|name| (message(name), place(name))).collect()
+    }
+
+    /// The shared variables that both the lexer and a source file beside it write to.
+    fn set_beside(&self, own: &FxHashSet<Text>, definitions: &[Definition]) -> Vec<Text> {
+        let is_in_doubt = |name: &&Text| self.shared.contains(*name) && own.contains(*name);
+        let names: Vec<&str> =
+            definitions.iter().map(Definition::name).filter(is_in_doubt).map(|name| &**name).collect();
+        if names.is_empty() {
+            return Vec::new();
+        }
+        let (mut reader, mut set) = (Reader::new(self.outline, self.grammar), Vec::new());
+        for line in self.sources.lines_with(&names) {
+            set.extend(written(&reader.statements(&line), &[], |write| !only_resets(write, definitions)));
+        }
+        set.retain(|name| names.contains(&&**name));
+        set
     }
 
     /// The function that stands between the rules and the parser, if the file has one.

@@ -59,7 +59,7 @@ fn numbered_tokens(outline: &Outline<'_>, symbols: &Symbols<'_>) -> Vec<flex::To
     let declared = outline.statements.iter().flat_map(|statement| statement.symbols());
     for symbol in declared.chain(in_rules()).filter(|symbol| !PREDEFINED.contains(&symbol.text)) {
         let Some(element) = element(symbol).filter(|&own| seen.insert(own)) else { continue };
-        let code = symbol.unquoted().chars().next().filter(|_| symbol.kind == Rule::character);
+        let code = if symbol.kind == Rule::character { symbol.unquoted().chars().next() } else { None };
         let number = code
             .map(|code| i64::from(u32::from(code)))
             .or(numbers.get(element).copied())

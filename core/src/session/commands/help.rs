@@ -254,7 +254,7 @@ and `@2` as a name. The grammar must be LR(1) at all times, and a change may not
         ],
     },
     Topic {
-        names: &["lexers", "scan", "flex", "modes"],
+        names: &["lexers", "scan", "modes"],
         title: "Lexer rules",
         paragraphs: &[
             "Flex and ANTLR lexers become `scan` rules, which you can type too. The longest match wins, and then the earlier rule.",
@@ -268,8 +268,50 @@ and `@2` as a name. The grammar must be LR(1) at all times, and a change may not
             ),
             ("scan \"'\" -> more", "the beginning of the next token; `error` is no token at all"),
             ("scan ^ \"#\" before /[a-z]/ -> Hash", "only at the start of a line, and only before some text"),
+            (
+                "scan /[a-z]+/ -> Name | Type by \"CODE\"",
+                "C code decides among these tokens, as the action of a Flex rule does; see `:help flex`",
+            ),
+            (
+                "scan start -> skip by \"CODE\"",
+                "code for the start of the text; `entry` is before each token",
+            ),
+            ("scan with \"int depth = 0;\"", "a variable, table or function for such code"),
+            ("scan /./ -> skip, warn", "a match is reported in a warning"),
+            (
+                "scan options modes <A> default <A> caseless",
+                "modes in the order of their numbers; those of new literals and of rules that name none; and the letter case of new literals",
+            ),
             ("Name = none", "a token that no text matches"),
             ("End ::= ε {at-end}", "a rule that applies only at the end of the text"),
+        ],
+        example: &[],
+    },
+    Topic {
+        names: &["flex", "lex", "actions", "guess", "trace"],
+        title: "Flex lexers",
+        paragraphs: &[
+            "The actions of a Flex file are evaluated, with their helpers, tables and variables, also those in headers and gperf files beside it. No code is compiled or run.",
+            "Where an action depends on what cannot be known, such as a symbol table, it goes every way and the parser decides. A warning names the line, and a result that rests on this says `by a guess`.",
+        ],
+        forms: &[
+            (
+                ":load --lexer scan.l parse.y",
+                "read a grammar with its lexer; `--path DIR` is another folder with headers",
+            ),
+            (":tokens TEXT", "see how the lexer cuts a text"),
+            (
+                "scan \"size_t\" -> TYPE_NAME",
+                "mend the lexer: a rule typed here comes before those of the file",
+            ),
+            (
+                "scan with \"int is_type(char *s) { return 0; }\"",
+                "say what a function or a variable of the project is",
+            ),
+            (":patch --write", "put new tokens and `scan` rules into the Flex file"),
+            (":parse --trace FILE", "take the tokens from the debug trace of the real parser, with no lexer"),
+            (":parse --tokens NAME = NUMBER", "give the tokens by their names"),
+            (":set action-limit N", "how many steps an action may take"),
         ],
         example: &[],
     },

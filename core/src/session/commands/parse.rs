@@ -262,7 +262,10 @@ fn assert(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         let module = call.module(session)?;
         (None, session.workspace.conflicts(module)?.total().to_string(), Vec::new())
     } else {
-        let Parsed { report, text, .. } = parsed(session, call, None)?;
+        let Parsed { mut report, text, explanations, .. } = parsed(session, call, None)?;
+        if report.trees == expected {
+            report.warnings.truncate(report.warnings.len() - explanations);
+        }
         (Some(report.file.unwrap_or(text.into_owned())), report.trees, report.warnings)
     };
     let passed = expected == actual;

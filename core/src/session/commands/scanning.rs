@@ -5,7 +5,7 @@ use super::{ALL, AS, Argument, Command, IN, Outcome, answer};
 use crate::report::{Token, Tokens};
 use crate::session::Session;
 use crate::session::call::Call;
-use crate::source::Result;
+use crate::source::{Result, Source};
 
 pub const TOKENS: Command = Command {
     name: "tokens",
@@ -46,7 +46,7 @@ fn tokens(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let any = syntax.symbol_ids().nth(1).filter(|_| syntax.start.is_none() && !call.has("--as"));
     let start = any
         .map_or_else(|| call.checked("--as", |symbol| session.workspace.start_symbol(module, symbol)), Ok)?;
-    let (_, text) = read_text(call)?;
+    let (file, text) = read_text(call)?;
     let (mut line, mut column, mut done) = (1, 1, 0);
     let token = |token: crate::scan::Token| {
         let (start, end) = (token.start as usize, token.end as usize);
@@ -58,9 +58,13 @@ fn tokens(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         let symbol = token.is_terminal().then(|| syntax.symbol(token.symbol).name.to_string());
         Token { symbol, text: text[start..end].to_owned(), start, end, line, column }
     };
-    let tokens = session.workspace.parser(module, start)?.cut(&text)?.into_iter().map(token).collect();
+    let (tokens, notes) = {
+        let mut parser = session.workspace.parser(module, start)?;
+        parser.lexer.notes.clear();
+        (parser.cut(&text)?.into_iter().map(token).collect(), std::mem::take(&mut parser.lexer.notes))
+    };
     answer(Tokens {
-        warnings: Vec::new(),
+        warnings: session.lexer_warnings(module, notes, None, Source { file: file.as_deref(), text: &text }),
         module: syntax.module.to_string(),
         scanner: syntax.lexicon.scanning.name().to_owned(),
         tokens,
