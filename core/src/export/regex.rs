@@ -85,7 +85,15 @@ impl Writer<'_> {
                 0,
             ),
             HirKind::Repetition(Repetition { min, max, sub, .. }) => {
-                let item = self.tree(sub, 2);
+                let is_any_length = max.is_none() && (*min == 0 || (*min == 1 && level == 0));
+                let item = match sub.kind() {
+                    HirKind::Class(Class::Unicode(class))
+                        if is_any_length && let Some(bytes) = self.bytes_of_run(class) =>
+                    {
+                        bytes
+                    }
+                    _ => self.tree(sub, 2),
+                };
                 let spelled_out = |rest: Vec<String>| {
                     std::iter::repeat_n(item.clone(), *min as usize).chain(rest).collect::<Vec<_>>().join(gap)
                 };
@@ -103,6 +111,17 @@ impl Writer<'_> {
             }
         };
         if own < level { format!("({text})") } else { text }
+    }
+
+    /// For Flex, a run of all but some ASCII characters is a run of all but those bytes.
+    fn bytes_of_run(&self, class: &ClassUnicode) -> Option<String> {
+        let mut others = class.clone();
+        others.negate();
+        if self.dialect != Dialect::Flex || !others.is_ascii() || others.ranges().is_empty() {
+            return None;
+        }
+        let codes = others.iter().map(|range| (u32::from(range.start()), u32::from(range.end())));
+        Some(format!("[^{}]", self.ranges(codes)))
     }
 
     /// In EBNF, the bytes above ASCII stand for all the characters above it.

@@ -15,6 +15,8 @@ pub enum Role {
     Labels,
     /// It gives a token that text, or a lexer returns that literal.
     Spells,
+    /// Its code may return a token of that name.
+    Returns,
     /// It uses it as a name, whether or not anything defines that.
     Names,
     /// It has it in any other way, such as a word, a literal, or a token to be ranked.
@@ -25,10 +27,11 @@ pub enum Role {
 type Declarations = SmallVec<[Arc<Declared>; 2]>;
 
 #[derive(Clone, Debug, Default)]
-pub struct Index([FxHashMap<Text, Declarations>; 5]);
+pub struct Index([FxHashMap<Text, Declarations>; 6]);
 
 impl Role {
-    pub const ALL: [Self; 5] = [Self::Defines, Self::Labels, Self::Spells, Self::Names, Self::Mentions];
+    pub const ALL: [Self; 6] =
+        [Self::Defines, Self::Labels, Self::Spells, Self::Returns, Self::Names, Self::Mentions];
 }
 
 impl Index {
@@ -96,7 +99,7 @@ impl Declaration {
                 }
                 for token in &scan.others {
                     if let Element::Name(name) = token {
-                        visit(Role::Names, name);
+                        visit(Role::Returns, name);
                     }
                 }
             }

@@ -74,6 +74,7 @@ impl<'a> Scope<'a> {
     pub fn is_token(&self, name: &str) -> bool {
         self.having(Role::Defines, name)
             .any(|declared| matches!(*declared.declaration, Declaration::Token(..) | Declaration::Scan(_)))
+            || self.having(Role::Returns, name).next().is_some()
     }
 
     pub fn defines(&self, name: &str) -> bool {

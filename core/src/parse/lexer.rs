@@ -30,7 +30,7 @@ pub struct Lexer {
     pub(super) syntax: Arc<Syntax>,
     questions: Questions,
     /// For layout, and for what each symbol rejects.
-    inner: FxHashMap<SymbolId, Inner>,
+    inner: FxHashMap<SymbolId, Box<Inner>>,
     laxer: Option<Box<Self>>,
 }
 
@@ -48,6 +48,25 @@ struct Inner {
     lexer: Lexer,
     graph: Graph,
     rows: Rows,
+}
+
+impl Inner {
+    /// Inner parses nest, so this stays out of their frames.
+    #[inline(never)]
+    fn new(
+        syntax: &Arc<Syntax>,
+        symbol: SymbolId,
+        has_layout: bool,
+        layout: Option<SymbolId>,
+        catalog: &Catalog,
+    ) -> Result<Box<Self>> {
+        let used = syntax.reachable_from(layout.into_iter().chain([symbol]));
+        // A ready table has no states for these parses, so they use its rules.
+        let syntax = &if syntax.table.is_some() { Arc::new(syntax.without_table()) } else { syntax.clone() };
+        let lexer = Lexer::with(syntax, syntax.lexicon.inner(&used, has_layout))?;
+        let (graph, rows) = (Graph::of(syntax, catalog), Rows::new(Resolver::lazy(syntax.clone(), symbol)));
+        Ok(Box::new(Self { lexer, graph, rows }))
+    }
 }
 
 /// What the inner parses need.
@@ -233,18 +252,10 @@ impl Lexer {
         start: usize,
         Means { catalog, budget }: Means<'_>,
     ) -> Result<Option<usize>> {
-        let syntax = &self.syntax;
-        let Inner { lexer, graph, rows } = match self.inner.entry(symbol) {
+        let Inner { lexer, graph, rows } = &mut **match self.inner.entry(symbol) {
             hash_map::Entry::Occupied(known) => known.into_mut(),
             hash_map::Entry::Vacant(place) => {
-                let used = syntax.reachable_from(self.lexicon.layout.into_iter().chain([symbol]));
-                // A ready table has no states for these parses, so they use its rules.
-                let syntax =
-                    &if syntax.table.is_some() { Arc::new(syntax.without_table()) } else { syntax.clone() };
-                let lexer = Self::with(syntax, syntax.lexicon.inner(&used, has_layout))?;
-                let (graph, rows) =
-                    (Graph::of(syntax, catalog), Rows::new(Resolver::lazy(syntax.clone(), symbol)));
-                place.insert(Inner { lexer, graph, rows })
+                place.insert(Inner::new(&self.syntax, symbol, has_layout, self.lexicon.layout, catalog)?)
             }
         };
         lexer.questions = std::mem::take(&mut self.questions);

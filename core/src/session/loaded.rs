@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::Session;
 use super::loading::Load;
 use super::origins::Origin;
-use crate::grammar::{DeclarationId, Declared, Text};
+use crate::grammar::{Declaration, DeclarationId, Declared, Text};
 use crate::notation::Notation;
 
 /// How many earlier texts of a file are kept, for an undo to go back to.
@@ -97,10 +97,18 @@ impl Session {
 
     /// The version of a file that a patch starts from: the oldest from which an undo has brought a rule back, or else the last.
     pub(super) fn version_in_use(&self, file: &Arc<LoadedFile>) -> Arc<LoadedFile> {
-        let is_back = |old: &Arc<Declared>| {
-            old.declaration.is_rule()
-                && self.grammar().declared(old.id).is_some_and(|now| now.site == old.site)
-        };
+        let is_back = |old: &Arc<Declared>| old.declaration.is_rule() && self.has_as_it_was(old);
         file.earlier.iter().find(|version| version.own.iter().any(is_back)).unwrap_or(file).clone()
+    }
+
+    /// The same for the file's lexer.
+    pub(super) fn lexer_version_in_use<'a>(&self, file: &'a LoadedFile) -> &'a LoadedFile {
+        let is_back =
+            |old: &Arc<Declared>| matches!(*old.declaration, Declaration::Scan(_)) && self.has_as_it_was(old);
+        file.earlier.iter().find(|version| version.others.iter().any(is_back)).map_or(file, |version| version)
+    }
+
+    fn has_as_it_was(&self, old: &Declared) -> bool {
+        self.grammar().declared(old.id).is_some_and(|now| now.site == old.site)
     }
 }

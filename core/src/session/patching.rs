@@ -91,10 +91,16 @@ impl Session {
             }
             if let Some((path, text)) = file.lexer.as_ref().zip(file.lexer_text.as_deref()) {
                 let scope = Scope::new(grammar, grammar.module(&file.current[1])?);
+                let version = self.lexer_version_in_use(file);
+                let base = version.lexer_text.as_deref().unwrap_or(text);
                 let (own, written) = self
-                    .lexer_patch(file, text, &scope, &patched.text)
+                    .lexer_patch(version, base, &scope, &patched.text)
                     .map_err(|error| error.about(&format!("cannot patch {}", path.display())))?;
-                patched.lexer_splices = own.splices;
+                patched.lexer_splices = if base == text {
+                    own.splices
+                } else {
+                    Splices::between(text, &own.splices.applied_to(base, 0..base.len()))
+                };
                 patched.patch.warnings.extend(own.warnings);
                 patched.patch.unwritten.extend(own.unwritten);
                 patched.written.extend(written);

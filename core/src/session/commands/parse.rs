@@ -116,7 +116,7 @@ fn request<'a>(call: &Call<'a>) -> Result<Request<'a>> {
     let option = if call.has("--trace") { "--trace" } else { "--file" };
     match call.option(option) {
         Some(_) if !call.text().is_empty() || (call.has("--trace") && call.has("--file")) => {
-            Err(call.usage_error(&format!("there is a text as well as `{option}`")).at(call.text.clone()))
+            Err(call.usage_error(format!("there is a text as well as `{option}`")).at(call.text.clone()))
         }
         Some(file) => Ok(Request::file(call.path(file))),
         None => Ok(Request::text(call.text())),
