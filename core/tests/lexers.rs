@@ -210,3 +210,43 @@ fn a_patch_adds_and_deletes_rules_of_the_lexer_and_an_undo_takes_it_back() {
     assert_eq!(project.tokens("else"), "ELSE");
     assert_eq!(project.lexer(), lexer);
 }
+
+#[test]
+fn a_text_that_is_put_back_and_not_known_is_taken_to_be_empty() {
+    let lexer = "%%\n\"$\" { char *text = expand(); int at = strlen(text); while (at) unput(text[--at]); }\na return ID;\n";
+    assert_eq!(Project::new(lexer).trees("a$$$a"), "1?");
+}
+
+#[test]
+fn a_lexer_may_call_itself_and_have_code_after_each_action() {
+    let lexer = "%{\nint skips;\n#define YY_BREAK skips++; break;\n%}\n%%\n\" \" ;\n\"#\" return yylex();\n\
+        a return skips ? IF : ID;\n\"?\" return yylex() == ID ? TYPE : NUM;\n";
+    let mut project = Project::new(lexer);
+    assert_eq!(project.tokens("a#a a"), "ID ID IF");
+    assert_eq!(project.trees("?"), "2?");
+}
+
+#[test]
+fn a_function_between_the_rules_and_the_parser_makes_every_result_a_guess() {
+    let lexer = "%{\n#define YY_DECL int yylex1(void)\n%}\n%%\na return ID;\nb return IF;\n%%\n\
+        int yylex(void) { int token = yylex1(); return token == IF ? ID : token; }\n";
+    let mut project = Project::with(&[("g.l", lexer), ("g.y", "%token ID IF\n%%\ns: ID ;\n")]);
+    project.eval(":save g.gram");
+    project.eval(":load g.gram");
+    assert_eq!(project.trees("a"), "1?");
+    assert!(project.session.parse("b").unwrap().warnings[0].message.contains("through `yylex`"));
+}
+
+#[test]
+fn the_hint_for_a_character_that_is_never_returned_mends_the_lexer() {
+    let grammar = "%token NUM OTHER\n%%\ne: OTHER | NUM | '~' e ;\n";
+    let mut project =
+        Project::with(&[("g.l", "%option nodefault\n%%\n[0-9] return NUM;\n"), ("g.y", grammar)]);
+    let hint = project.session.parse("~1").unwrap().errors[0].help.clone().unwrap();
+    project.eval(hint.split('`').nth(1).unwrap());
+    assert_eq!(project.trees("~1"), "1");
+    project.eval(":patch --write");
+    assert!(project.lexer().contains("return '~';"), "{}", project.lexer());
+    assert_eq!(project.trees("~1"), "1");
+    assert_eq!(fs::read_to_string(project.folder.path().join("g.y")).unwrap(), grammar);
+}

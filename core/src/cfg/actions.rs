@@ -78,6 +78,8 @@ pub enum Remark {
     CutShort,
     /// An action goes on with another file, which is not read.
     OtherInput,
+    /// A function of this name stands between the rules and the real parser.
+    Wrapped(Text),
     /// A rule that warns has matched.
     Unmatched,
     /// A rule calls its match an error, perhaps in words of its own.
@@ -134,7 +136,12 @@ impl Remark {
     pub fn is_guess(&self) -> bool {
         matches!(
             self,
-            Self::Guess(_) | Self::Check(_) | Self::CutShort | Self::OtherInput | Self::RepeatedEnd
+            Self::Guess(_)
+                | Self::Check(_)
+                | Self::CutShort
+                | Self::OtherInput
+                | Self::Wrapped(_)
+                | Self::RepeatedEnd
         )
     }
 }
@@ -156,7 +163,11 @@ impl Display for Remark {
             Self::CutShort => {
                 f.write_str("this action passes its limit of steps or ways, so what it does is guessed")
             }
-            Self::OtherInput => f.write_str("this action goes on with another input, which is not read"),
+            Self::OtherInput => f.write_str("this action goes on with another input, which is not known"),
+            Self::Wrapped(name) => write!(
+                f,
+                "the parser gets its tokens through `{name}`, which is not evaluated; those of the rules are taken as they are"
+            ),
             Self::Unmatched => f.write_str("no rule of the lexer matches this, so it is skipped"),
             Self::Refusal(None) => f.write_str("this rule makes its match an error"),
             Self::Refusal(Some(words)) => write!(f, "this action reports an error: {words}"),

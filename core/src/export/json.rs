@@ -39,8 +39,7 @@ pub fn json(scope: &Scope<'_>, start: Option<&Text>) -> Export {
             Declaration::Scanner(scanning) => module["scanner"] = scanning.name().into(),
             Declaration::Foreign(foreign) if let Some(Options(options)) = foreign.downcast() => {
                 let (modes, usual) = (&options.modes, &options.usual_modes);
-                module["lexer"] =
-                    json!({ "modes": modes, "default_modes": usual, "caseless": options.is_caseless });
+                module["lexer"] = json!({ "modes": modes, "default_modes": usual, "caseless": options.is_caseless, "through": options.wrapper.as_deref() });
             }
             Declaration::Foreign(foreign) if let Some(Helper { code, .. }) = foreign.downcast() => {
                 definitions.push(json!(code))

@@ -62,6 +62,8 @@ pub struct LexerOptions {
     pub usual_modes: Vec<Text>,
     /// Whether a literal that has no rule of the lexer matches in any letter case.
     pub is_caseless: bool,
+    /// A function that the real parser gets its tokens through, and that may change them.
+    pub wrapper: Option<Text>,
 }
 
 /// What a match is.

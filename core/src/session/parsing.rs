@@ -9,11 +9,11 @@ use super::pictures::{self, Room};
 use super::syntax_error::syntax_errors;
 
 use crate::analysis::side_by_side;
-use crate::cfg::{SymbolId, Syntax};
+use crate::cfg::{Remark, SymbolId, Syntax};
 use crate::forest::{self, Count, Kind, Trees};
 use crate::notation::Variant;
 use crate::notation::sdf::{Dialect, Grain, Provenance};
-use crate::parse::{Measures, Outcome, Transformation, Transformer};
+use crate::parse::{Measures, Note, Outcome, Transformation, Transformer};
 use crate::report::{Ambiguity, Hole, Parse, Stats, SyntaxError, Tree, TreeEntry, Warning};
 
 use crate::source::{Activity, Budget, Decoded, Error, Result, Source, decode, read_file};
@@ -245,6 +245,11 @@ impl Session {
             };
         if let Some((guess, first)) = guess.as_ref().zip(errors.first_mut()) {
             first.help.get_or_insert_with(|| guess.message.clone());
+        }
+        let options = self.workspace.syntax(module).lexicon.options.as_ref().filter(|_| !by_tokens);
+        if let Some(name) = options.and_then(|own| own.wrapper.clone()) {
+            let offset = errors.first().map_or(0, |error| error.place.offset);
+            notes.push(Note { remark: Remark::Wrapped(name), rule: None, first: offset, last: offset });
         }
         let guessed = accepted && notes.iter().any(|note| note.remark.is_guess());
         let mut explanations = 0;

@@ -28,6 +28,12 @@ fn is_named_after(name: &str, word: &str) -> bool {
     word.len() > 1 && (name.trim_matches(['_', '"']) == word || inner.contains(&Some(&word)))
 }
 
+/// The text of a token that has only its quoted spelling for a name.
+fn sign_of(name: &str) -> Option<&str> {
+    let unquoted = |mark: char| name.strip_prefix(mark)?.strip_suffix(mark);
+    unquoted('\'').or(unquoted('"')).filter(|sign| !sign.is_empty())
+}
+
 /// A token that the lexer never returns, and that a text seems to need at an error.
 fn missing_token(syntax: &Syntax, error: &SyntaxError, text: &str) -> Option<SymbolId> {
     let is_missing = |&token: &SymbolId| {
@@ -42,7 +48,12 @@ fn missing_token(syntax: &Syntax, error: &SyntaxError, text: &str) -> Option<Sym
     let near =
         &text[text.floor_char_boundary(offset.saturating_sub(NEAR))..offset + word_at(text, offset).len()];
     let mut words = near.rsplit(|letter: char| !letter.is_alphanumeric() && letter != '_');
-    let named = words.find_map(|word| missing.iter().find(|token| is_named_after(name(token), word)));
+    let is_sign_there =
+        |token: &&SymbolId| sign_of(name(token)).is_some_and(|sign| text[offset..].starts_with(sign));
+    let named = missing
+        .iter()
+        .find(is_sign_there)
+        .or_else(|| words.find_map(|word| missing.iter().find(|token| is_named_after(name(token), word))));
     named.or(missing.iter().find(|token| error.expected.iter().any(|own| own == name(token)))).copied()
 }
 
@@ -102,8 +113,9 @@ impl Session {
         let rank = |note: &Note| match note.remark {
             Remark::Refusal(_) | Remark::Endless | Remark::EarlyEnd => (note.last >= offset).then_some(0),
             Remark::Unmatched | Remark::Unfinished => (note.last + NEAR >= offset).then_some(1),
-            Remark::CutShort | Remark::OtherInput | Remark::RepeatedEnd => Some(2),
-            Remark::Guess(_) => (note.last + NEAR >= offset).then_some(3),
+            Remark::Wrapped(_) | Remark::OtherInput => Some(2),
+            Remark::CutShort | Remark::RepeatedEnd => Some(3),
+            Remark::Guess(_) => (note.last + NEAR >= offset).then_some(4),
             Remark::Check(_) => None,
         };
         notes.retain(|note| rank(note).is_some());
@@ -127,9 +139,12 @@ impl Session {
             missing_token(syntax, error, source.text).filter(|_| syntax.lexicon.options.is_some() && !is_open)
         {
             let name = &syntax.symbol(token).name;
-            let word = Name(name);
+            let rule = match sign_of(name) {
+                Some(sign) => format!("scan \"{sign}\" -> {name}"),
+                None => format!("scan \"TEXT\" -> {}", Name(name)),
+            };
             error.help = Some(format!(
-                "the lexer never returns {name}; if this text needs it, `scan \"TEXT\" -> {word}` gives it a text"
+                "the lexer never returns {name}; if this text needs it, `{rule}` gives it a text"
             ));
             let place = self.workspace.symbol_place(module, syntax.symbol(token).key);
             warnings.insert(

@@ -1,11 +1,12 @@
 //! Gathers all the code of a lexer, and cuts it down to what decides on tokens.
 
 use super::Grammar;
-use super::host::STEERING;
+use super::host::{LEXER, STEERING};
 use super::names::{normalised, predefined};
 use super::outline::Outline;
 use super::sharing::Sharing;
 use super::sources::{NoHeaders, Sources};
+use crate::cfg::Remark;
 use crate::grammar::Text;
 use crate::notation::Companions;
 use crate::notation::c::{
@@ -18,6 +19,10 @@ pub struct Code {
     pub actions: Vec<Statement>,
     pub definitions: Vec<Definition>,
     pub warnings: Vec<(String, Span)>,
+    /// The function that stands between the rules and the parser, if the file has one.
+    pub wrapper: Option<Text>,
+    /// Whether the file has its own way to read the text.
+    pub has_own_input: bool,
 }
 
 /// Reads pieces of code that share their macros and types.
@@ -93,6 +98,7 @@ pub fn read(outline: &Outline<'_>, grammar: &Grammar<'_>, companions: &Companion
     reader.define(&reader.pieces(&outline.prologue), &mut sources);
     let (start, entry, before_each) =
         (reader.hook("YY_USER_INIT"), reader.entry(), reader.hook("YY_USER_ACTION"));
+    let after_each = reader.hook("YY_BREAK");
     let mut actions = Vec::new();
     for rule in &outline.rules {
         let own = reader.statements(if rule.span == outline.separator {
@@ -101,7 +107,7 @@ pub fn read(outline: &Outline<'_>, grammar: &Grammar<'_>, companions: &Companion
             &outline.text[rule.action.clone()]
         });
         actions.push(if rule.pattern.is_some() {
-            Statement::Block(vec![before_each.clone(), own])
+            Statement::Block(vec![before_each.clone(), own, after_each.clone()])
         } else {
             own
         });
@@ -116,11 +122,18 @@ pub fn read(outline: &Outline<'_>, grammar: &Grammar<'_>, companions: &Companion
             outline.separator.clone(),
         ));
     }
+    let has_own_input = reader.preprocessor.is_defined("YY_INPUT");
     let Parser { mut definitions, shared, .. } = reader.parser;
     add_targets_of_jumps(&mut actions);
-    warnings.extend(Sharing::new(outline, grammar, &sources, shared).adjust(&mut definitions, &mut actions));
+    let wrapper = Sharing::new(outline, grammar, &sources, shared).adjust(&mut definitions, &mut actions);
+    if let Some(name) = &wrapper {
+        let epilogue = &outline.epilogue;
+        let start = outline.text[epilogue.clone()].find(&**name).map(|at| epilogue.start + at);
+        let place = start.map_or(outline.separator.clone(), |start| start..start + name.len());
+        warnings.push((Remark::Wrapped(name.clone()).to_string(), place));
+    }
     let Slice { actions, definitions } = Slice::of(&definitions, &actions, &STEERING);
-    Code { actions, definitions, warnings }
+    Code { actions, definitions, warnings, wrapper, has_own_input }
 }
 
 /// What the lexer has already, perhaps from the code that gperf has written, is not defined again.
@@ -158,7 +171,7 @@ fn add_targets_of_jumps(actions: &mut [Statement]) {
             added.push(other);
             *action = Statement::Block(vec![
                 action.clone(),
-                Statement::Return(Some(Expression::leaf(Operation::Call("yylex".into())))),
+                Statement::Return(Some(Expression::leaf(Operation::Call(LEXER.into())))),
                 originals[other].clone(),
             ]);
         }

@@ -28,7 +28,7 @@ impl Options {
 
 impl Display for Options {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let LexerOptions { modes, usual_modes, is_caseless } = &self.0;
+        let LexerOptions { modes, usual_modes, is_caseless, wrapper } = &self.0;
         f.write_str("scan options")?;
         for (word, list) in
             [("modes", modes), ("default", usual_modes)].into_iter().filter(|(_, list)| !list.is_empty())
@@ -37,7 +37,10 @@ impl Display for Options {
                 |mode: &Text| if **mode == *EVERY_MODE { mode.to_string() } else { Name(mode).to_string() };
             write!(f, " {word} <{}>", join(list.iter().map(spelled), ", "))?;
         }
-        f.write_str(if *is_caseless { " caseless" } else { "" })
+        if *is_caseless {
+            f.write_str(" caseless")?;
+        }
+        wrapper.as_ref().map_or(Ok(()), |name| write!(f, " through {}", Quoted(name)))
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::host::{Given, Host, NEXT_TOKEN, STEPS_FOR_A_BYTE};
+use super::host::{Given, Host, LEXER, STEPS_FOR_A_BYTE};
 use super::names::{normalised, of_token, predefined};
 use super::sources::NoHeaders;
 use crate::cfg::{ActionCall, Actions, Effect, Ending, Remark, Variables, Ways};
@@ -17,7 +17,7 @@ use crate::notation::c::{
 
 /// The numbers that are given to the tokens which the code has none for.
 const FIRST_SPARE_NUMBER: i64 = 1 << 20;
-/// How many different things one run of an action may do. The largest grammars have fewer tokens.
+/// How many different things one run of an action may do.
 const MAX_EFFECTS: usize = 1_000;
 
 #[derive(Debug)]
@@ -219,6 +219,7 @@ impl Evaluator {
         let ending = match result {
             Ok(Some(Value::Integer(number))) => self.ending(number),
             Ok(Some(Value::Unknown(unknown))) if unknown.is_varying() => return None,
+            Ok(Some(Value::Unknown(unknown))) if *unknown.cause == *LEXER => Ending::Skip,
             Ok(Some(other)) => {
                 let cause = if let Value::Unknown(unknown) = other { unknown.cause } else { "return".into() };
                 add_causes(&mut guesses, &[cause]);
@@ -249,7 +250,6 @@ impl Evaluator {
             Ending::Error(format!("it returns {what}, which is no token of the grammar").into())
         };
         match number {
-            NEXT_TOKEN => Ending::Skip,
             0 | -1 => Ending::End,
             _ if let Some(&place) = self.places.get(&number) => Ending::Token(place),
             256 | 257 => Ending::Error("it returns the token for an error".into()),

@@ -59,7 +59,12 @@ impl<'a> Grammar<'a> {
     /// The token that a name in the code stands for. In a namespace, as after `make_`, it may lack the prefix.
     pub(super) fn token_called(&self, name: &str, is_in_namespace: bool) -> Option<Text> {
         let known = |name: &str| {
-            let predefined = PREDEFINED.iter().find(|(own, _)| *own == name).map(|&(own, _)| own.into());
+            let predefined = PREDEFINED
+                .iter()
+                .find(|(own, _)| {
+                    *own == name || name.strip_suffix(own).is_some_and(|prefix| prefix.ends_with('_'))
+                })
+                .map(|&(own, _)| own.into());
             self.places.get_key_value(name).map(|(own, _)| own.clone()).or(predefined)
         };
         name.strip_prefix(self.prefix).and_then(known).or_else(|| known(name).filter(|_| is_in_namespace))

@@ -9,8 +9,8 @@ use crate::notation::c::{self, Machine, Origin, Place, Root, Steering, Step, Sto
 
 /// The array that `yytext` points to.
 const MATCH: &str = "yy_match";
-/// What `yylex()` gives when an action calls it, so that `return yylex();` can go on as a skip does.
-pub const NEXT_TOKEN: i64 = i64::MIN;
+/// What an action gets from a call of this is not known. To return that is to go on as a skip does.
+pub const LEXER: &str = "yylex";
 /// An action gets so many more steps for each byte that it has to look at.
 pub const STEPS_FOR_A_BYTE: usize = 200;
 /// One that asks for more so often after the end of the text will never stop.
@@ -204,13 +204,13 @@ fn steer(machine: &mut Machine<'_, Host<'_>>, name: &str, argument: &Value) -> R
         }
         "unput" => {
             machine.host.call()?;
-            let byte = match argument {
-                &Value::Integer(byte) => byte as u8,
-                unknown => one_of(machine, unknown, 128, name)? as u8,
-            };
-            // What has been read after the end of the text is no byte.
-            if machine.host.done.reads_at_end == 0 || !matches!(byte, 0 | 255) {
-                machine.host.done.returned.push(byte);
+            let done = &mut machine.host.done;
+            match argument.integer().map(|byte| byte as u8) {
+                // What has been read after the end of the text is no byte.
+                Some(0 | 255) if done.reads_at_end > 0 => {}
+                Some(byte) => done.returned.push(byte),
+                // A text that is not known, such as that of a macro, is like another file.
+                None => done.opens_file = true,
             }
         }
         "yy_set_bol" => {
@@ -220,7 +220,6 @@ fn steer(machine: &mut Machine<'_, Host<'_>>, name: &str, argument: &Value) -> R
         "yypop_buffer_state" => machine.host.done.has_closed_text = true,
         "REJECT" => return Err(machine.host.leave(Ending::Decline)),
         "exit" => return Err(machine.host.leave(Ending::End)),
-        "yylex" => return Ok(Some(Value::Integer(NEXT_TOKEN))),
         _ if BUFFER_FUNCTIONS.contains(&name) => machine.host.done.opens_file = true,
         _ => return Ok(None),
     }

@@ -78,7 +78,10 @@ pub fn read(text: &str, grammar: &Grammar<'_>, companions: &Companions) -> Resul
     if code.actions.iter().any(|action| action.names().iter().any(|name| ***name == *"errno")) {
         lexer.assumptions.push("the lexer's `errno` is 0, so no number is out of range".to_owned());
     }
-    lexer.others.push(Declaration::of(Options(options)));
+    if code.has_own_input {
+        lexer.assumptions.push("the lexer's `YY_INPUT` gives the text as it is".to_owned());
+    }
+    lexer.others.push(Declaration::of(Options(LexerOptions { wrapper: code.wrapper.clone(), ..options })));
     lexer
         .others
         .extend(definitions.into_iter().filter_map(|(_, code)| Helper::new(code)).map(Declaration::of));
@@ -178,6 +181,7 @@ fn options(outline: &Outline<'_>, made: &[Made]) -> (LexerOptions, Vec<usize>) {
         modes: outline.conditions[1..].iter().map(|(name, _)| name.clone()).collect(),
         usual_modes: if usual == [0] { Vec::new() } else { names(&usual, outline) },
         is_caseless,
+        wrapper: None,
     };
     (options, usual)
 }
@@ -188,7 +192,7 @@ fn warnings(made: &[Made]) -> [Vec<(String, Span)>; 2] {
     for own in made {
         for remark in &own.remarks {
             let (rank, message) = match remark {
-                Remark::Guess(_) if own.returns_unknown => {
+                Remark::Guess(_) if own.returns_unknown && own.scan.tokens().count() > 1 => {
                     (0, format!("{remark}, among {} tokens", own.scan.tokens().count()))
                 }
                 Remark::Check(_) => (2, remark.to_string()),

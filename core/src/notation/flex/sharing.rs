@@ -12,7 +12,6 @@ use super::outline::Outline;
 use super::sources::{NoHeaders, Sources};
 use crate::grammar::{Element, Text};
 use crate::notation::c::{Definition, Expression, Function, Operation, Slice, Statement, Type, Variable};
-use crate::source::Span;
 
 /// The function that a token passes through, if the parser may change the start condition after it.
 const AFTER: &str = "after_token";
@@ -71,8 +70,8 @@ impl<'a> Sharing<'a> {
         Self { outline, grammar, sources, definitions: reader.parser.definitions, actions, shared }
     }
 
-    /// Changes the definitions and the actions of the lexer to say all that. Gives warnings.
-    pub fn adjust(self, definitions: &mut Vec<Definition>, actions: &mut [Statement]) -> Vec<(String, Span)> {
+    /// Changes the definitions and the actions of the lexer to say all that. Gives the lexer's wrapper.
+    pub fn adjust(self, definitions: &mut Vec<Definition>, actions: &mut [Statement]) -> Option<Text> {
         let all = [&definitions[..], &self.definitions].concat();
         let wrapper = self.wrapper(definitions);
         let calls: Vec<Vec<Expression>> = self.actions.iter().map(calls).collect();
@@ -109,19 +108,7 @@ impl<'a> Sharing<'a> {
         volatile.dedup();
         definitions.extend(volatile.into_iter().map(Definition::Volatile));
         self.add_changes_of_mode(&calls, &all, definitions, actions);
-
-        let place = |name: &str| {
-            let (text, epilogue) = (self.outline.text, &self.outline.epilogue);
-            text[epilogue.clone()].find(name).map_or(self.outline.separator.clone(), |at| {
-                epilogue.start + at..epilogue.start + at + name.len()
-            })
-        };
-        let message = |name: &str| {
-            format!(
-                "the parser gets its tokens through `{name}`, which is not evaluated; those of the rules are taken as they are"
-            )
-        };
-        wrapper.iter().map(|name| (message(name), place(name))).collect()
+        wrapper
     }
 
     /// The shared variables that both the lexer and a source file beside it write to.

@@ -305,14 +305,12 @@ impl<'a> Reader<'a> {
 
     /// What follows `scan`. A rule that is added to a lexer from a file comes before the rules of that.
     fn scan(&mut self, rest: Span, span: Span, reading: &mut Reading) -> Result<()> {
-        let declaration = tokens::scan(self.text, rest, &mut reading.mentions)?;
+        let module = self.grammar.and_then(|grammar| grammar.find(&self.module));
+        let declaration = tokens::scan(self.text, rest, module, &mut reading.mentions)?;
         if declaration.foreign::<flex::Options>().is_some() {
             self.lexers.push(self.module.clone());
         }
-        let module = self
-            .grammar
-            .and_then(|grammar| grammar.find(&self.module))
-            .filter(|own| !self.lexers.contains(&own.name));
+        let module = module.filter(|own| !self.lexers.contains(&own.name));
         let goes_first =
             matches!(declaration, Declaration::Scan(_)) && module.and_then(flex::Options::of).is_some();
         reading.steps.push(Step { goes_first, ..Step::new(Action::declare(declaration), span) });

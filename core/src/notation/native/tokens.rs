@@ -1,8 +1,10 @@
 //! The declarations about tokens: `=`, `-/-` and `scan`.
 
 use super::lexemes::{Lexeme, Rule, lex};
-use crate::grammar::{Declaration, LAYOUT, LexerOptions, Matcher, Moment, Scan, Switch, Text, Yield};
-use crate::notation::flex;
+use crate::grammar::{
+    Declaration, Element, LAYOUT, LexerOptions, Matcher, Module, Moment, Scan, Switch, Text, Yield,
+};
+use crate::notation::{flex, yacc};
 use crate::source::{Error, Mention, Result, Span};
 
 /// `opening` ends with the sign, and `rest` is what follows that.
@@ -34,7 +36,27 @@ pub fn definitions(opening: &[Lexeme<'_>], text: &str, rest: Span) -> Result<Vec
     }
 }
 
-pub fn scan(text: &str, rest: Span, mentions: &mut Vec<Mention>) -> Result<Declaration> {
+/// A literal of Bison that its lexer never returns is a token without a text, with its quotes in its name.
+fn returned(token: Element, module: Option<&Module>) -> Element {
+    let (Element::Match(Matcher::Literal(text)), Some(module)) = (&token, module) else { return token };
+    let names = ['\'', '"'].map(|mark| yacc::quoted(text, mark));
+    let declared = module.declarations().find_map(|declaration| match declaration {
+        Declaration::Token(name, matchers)
+            if matchers.is_empty() && names.iter().any(|own| **own == **name) =>
+        {
+            Some(name)
+        }
+        _ => None,
+    });
+    declared.map_or(token, |name| Element::Name(name.clone()))
+}
+
+pub fn scan(
+    text: &str,
+    rest: Span,
+    module: Option<&Module>,
+    mentions: &mut Vec<Mention>,
+) -> Result<Declaration> {
     let parts = lex(Rule::scan, text, rest.clone()).map_err(|at| {
         Error::new("`scan` is written `scan <MODE> /PATTERN/ -> TOKEN, push MODE`")
             .at(at)
@@ -60,7 +82,7 @@ pub fn scan(text: &str, rest: Span, mentions: &mut Vec<Mention>) -> Result<Decla
             (Rule::warn, _) => scan.warns = true,
             (Rule::other, _) => {
                 mentions.extend(inner.mentions());
-                scan.others.push(inner.element()?);
+                scan.others.push(returned(inner.element()?, module));
             }
             (Rule::modes, _) => scan.modes = modes(&part)?,
             (Rule::line_start, _) => scan.at_line_start = true,
@@ -70,7 +92,7 @@ pub fn scan(text: &str, rest: Span, mentions: &mut Vec<Mention>) -> Result<Decla
             (Rule::result, "error") => scan.result = Yield::Error,
             (Rule::result, _) => {
                 mentions.extend(inner.mentions());
-                scan.result = Yield::Token(inner.element()?);
+                scan.result = Yield::Token(returned(inner.element()?, module));
             }
             (Rule::switch, verb) => {
                 scan.switches.push(match part.parts().nth(1).map(|mode| mode.value()).transpose()? {
@@ -100,6 +122,7 @@ fn options(line: &Lexeme<'_>) -> Result<Declaration> {
         match part.kind() {
             Rule::all_modes => options.modes = modes(&part.inner())?,
             Rule::usual => options.usual_modes = modes(&part.inner())?,
+            Rule::wrapper => options.wrapper = Some(part.inner().value()?),
             _ => options.is_caseless = true,
         }
     }

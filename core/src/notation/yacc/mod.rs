@@ -19,6 +19,7 @@ mod trace;
 
 pub use directive::{DefaultReductions, Directive, LrType, Marker, Settings, is_notation_of};
 pub use highlight::roles;
+pub use lexemes::quoted;
 pub use notes::Notes;
 pub use patch::patch;
 pub use prompt::{Prompt, begins_entry};

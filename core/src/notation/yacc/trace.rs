@@ -9,6 +9,7 @@ use crate::cfg::{SymbolId, SymbolKind, Syntax};
 use crate::grammar::Module;
 use crate::source::{Error, Result, Span, did_you_mean, lines};
 
+const UNDEFINED_NAMES: [&str; 3] = ["\"invalid token\"", "invalid token", "$undefined"];
 const END_NAMES: [&str; 4] = ["$end", "end of file", "\"end of file\"", "YYEOF"];
 
 #[derive(Default)]
@@ -71,6 +72,12 @@ pub fn read(text: &str, syntax: &Syntax, module: &Module) -> Result<Trace> {
                 let (start, rest) = (span.end - rest.len(), rest.trim_end());
                 let mut candidates = rest.match_indices(" (").map(|(at, _)| &rest[..at]).chain([rest]);
                 let first = candidates.clone().next().unwrap_or(rest);
+                if UNDEFINED_NAMES.contains(&first) && !names.contains_key(first) {
+                    return Err(Error::new(
+                        "here the real lexer has returned a number that is no token of the grammar",
+                    )
+                    .at(start..start + first.len()));
+                }
                 let Some(name) = candidates.find(|&name| names.contains_key(name)) else {
                     return Err(Error::new(format!("{} has no token {first}", module.name))
                         .at(start..start + first.len())

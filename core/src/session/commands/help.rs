@@ -292,7 +292,7 @@ and `@2` as a name. The grammar must be LR(1) at all times, and a change may not
         title: "Flex lexers",
         paragraphs: &[
             "The actions of a Flex file are evaluated, with their helpers, tables and variables, also those in headers and gperf files beside it. No code is compiled or run.",
-            "Where an action depends on what cannot be known, such as a symbol table, it goes every way and the parser decides. A warning names the line, and a result that rests on this says `by a guess`.",
+            "Where an action depends on what cannot be known, such as a symbol table, it goes every way and the parser decides. A warning names the line, and a result that rests on this says `by a guess`. A check, which only reports an error under such a condition, is taken to pass.",
         ],
         forms: &[
             (
