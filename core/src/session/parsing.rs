@@ -249,7 +249,7 @@ impl Session {
         let options = self.workspace.syntax(module).lexicon.options.as_ref().filter(|_| !by_tokens);
         if let Some(name) = options.and_then(|own| own.wrapper.clone()) {
             let offset = errors.first().map_or(0, |error| error.place.offset);
-            notes.push(Note { remark: Remark::Wrapped(name), rule: None, first: offset, last: offset });
+            notes.insert(0, Note { remark: Remark::Wrapped(name), rule: None, first: offset, last: offset });
         }
         let guessed = accepted && notes.iter().any(|note| note.remark.is_guess());
         let mut explanations = 0;
