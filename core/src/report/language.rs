@@ -10,7 +10,7 @@ data! {
         /// As texts that it parses.
         pub sentences: Vec<String>,
         /// How many of them are sequences of tokens instead, since no text was found that the lexer cuts so.
-        #[serde(default)]
+        #[serde(default, skip_serializing_if = "is_zero")]
         pub as_tokens: usize,
         /// How many were asked for.
         pub wanted: usize,
@@ -63,4 +63,8 @@ pub sampled: bool,
         /// How many rules it has.
         pub rules: usize,
     }
+}
+
+fn is_zero(count: &usize) -> bool {
+    *count == 0
 }
