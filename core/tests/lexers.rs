@@ -104,6 +104,29 @@ fn numbers_and_changed_characters_are_tokens() {
 }
 
 #[test]
+fn a_position_in_a_string_has_no_sign() {
+    let lexer = "%%\n[a-z]+ { std::string word(yytext); auto at = word.find('x');\n\
+        return at < 2 ? IF : std::min(at, word.size()) == word.size() ? ID : ELSE; }\n\" \" ;\n";
+    assert_eq!(Project::new(lexer).tokens("ax abx abc"), "IF ELSE ID");
+}
+
+#[test]
+fn what_the_compiler_chooses_is_a_guess() {
+    let head = "%{\nunion both { int whole; char bytes[4]; };\n\
+        struct own { union both named; union { int whole; char first; }; int few : 2; } own;\n%}\n%%\n";
+    let rules = "a { own.named.whole = 1; return own.named.bytes[0] ? IF : ID; }\n\
+        b { own.whole = 1; return own.first ? IF : ID; }\n\
+        c+ { own.few = yyleng; return own.few > 0 ? IF : ID; }\n";
+    let mut project = Project::new(&format!("{head}{rules}"));
+    for input in [":save g.gram", ":load g.gram"] {
+        project.eval(input);
+        assert_eq!(["a", "b", "c", "ccc"].map(|text| project.trees(text)), ["2?", "2?", "1", "2?"]);
+        project.session = Session::new();
+        project.session.set_folder(project.folder.path());
+    }
+}
+
+#[test]
 fn patterns_are_on_bytes() {
     let mut project = Project::new(
         "%%\n[\\xC2-\\xDF][\\x80-\\xBF] return ID;\n... return NUM;\n[[:Upper:]] return TYPE;\n",

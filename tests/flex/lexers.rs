@@ -32,7 +32,7 @@ const BY_LENGTH: &str = "static int by_length(int length) {
 }
 ";
 
-const MAIN: &str = r#"#ifdef COMPILED
+pub const MAIN: &str = r#"#ifdef COMPILED
 int main(void) {
     static const char *names[] = {"A", "B", "C", "D", "IF", "ELSE"};
     for (int token; (token = yylex()) > 0;) {
@@ -99,7 +99,7 @@ impl Kind {
     }
 }
 
-fn one_of<'a>(random: &mut Rng, all: &[&'a str]) -> &'a str {
+pub fn one_of<'a>(random: &mut Rng, all: &[&'a str]) -> &'a str {
     all[random.usize(..all.len())]
 }
 

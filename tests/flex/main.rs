@@ -1,6 +1,7 @@
 //! gramlab beside the real Flex: the tokens of random lexers, patched lexers, and the traces of real parsers.
 //! `FLEX_CASES=N` tries N times as many lexers.
 
+mod arithmetic;
 mod lexers;
 
 use std::fs;
@@ -11,6 +12,10 @@ use std::process::{Command, Output, Stdio};
 use fastrand::Rng;
 use gramlab_core::{Report, Session};
 use lexers::Kind;
+
+fn times() -> u64 {
+    std::env::var("FLEX_CASES").map_or(1, |own| own.parse().unwrap())
+}
 
 /// Gives what the command has to say.
 fn build(folder: &Path, command: &str) -> String {
@@ -66,7 +71,7 @@ fn flex_cuts_the_same_tokens() {
     let folder = folder.path();
     fs::write(folder.join("g.y"), lexers::GRAMMAR).unwrap();
     build(folder, "bison -d g.y");
-    let (count, mut compared) = (60 * std::env::var("FLEX_CASES").map_or(1, |own| own.parse().unwrap()), 0);
+    let (count, mut compared) = (60 * times(), 0);
     for (seed, kind) in (0..count).zip(Kind::ALL.into_iter().cycle()) {
         let mut random = Rng::with_seed(seed);
         let lexer = lexers::lexer(&mut random, kind);
@@ -101,6 +106,31 @@ fn flex_cuts_the_same_tokens() {
         }
     }
     assert!(compared > 30 * count, "{compared}");
+}
+
+#[test]
+fn the_compiler_computes_the_same_integers() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    let count = 400 * times();
+    let lexer = arithmetic::lexer(&mut Rng::with_seed(1), count as usize);
+    fs::write(folder.join("g.y"), lexers::GRAMMAR).unwrap();
+    fs::write(folder.join("g.l"), &lexer).unwrap();
+    for command in ["bison -d g.y", "flex g.l", "cc -w -DCOMPILED -o program lex.yy.c"] {
+        build(folder, command);
+    }
+    let text: String = (0..count).map(|number| format!("{number};")).collect();
+    let printed = String::from_utf8(run(folder, &text).stdout).unwrap();
+    let mut loaded = session(folder, ":load --lexer g.l g.y");
+    eval(&mut loaded, ":save g.gram");
+    for mut session in [loaded, session(folder, ":load g.gram")] {
+        let ours = tokens(&mut session, folder, &text);
+        assert_eq!(ours.len() as u64, count);
+        for ((name, text), theirs) in ours.iter().zip(printed.split('\u{2}')) {
+            let rule = lexer.lines().find(|line| line.starts_with(&format!("{text:?}")));
+            assert_eq!(format!("{name}\u{1}{text}"), theirs, "{rule:?}");
+        }
+    }
 }
 
 const SUMS: &str = r#"%{

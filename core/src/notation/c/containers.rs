@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::integers::Rank;
 use super::machine::{Host, Machine, Stop};
 use super::tree::Expression;
 use super::value::{Collection, Place, Step, Value};
@@ -50,7 +51,9 @@ impl<'a, H: Host> Machine<'a, H> {
             [] => Ok(Vec::new()),
             [only] => self.text_or_character(only),
             &[Value::Integer(count @ 0..4096), Value::Integer(byte)] => Ok(vec![byte as u8; count as usize]),
-            [first, last @ Value::Pointer(_)] => self.block_of(first, &self.operate("-", last, first)),
+            [first, last @ Value::Pointer(_)] => {
+                self.block_of(first, &self.operate("-", Rank::Long, last, first))
+            }
             [first, length] => self.block_of(first, length),
             _ => Err(Value::unknown("string")),
         }

@@ -55,7 +55,7 @@ impl Parser {
     }
 
     fn function(&mut self, result: &Type) -> Option<()> {
-        self.indirections(result.clone());
+        let result = self.indirections(result.clone());
         let name = self.word()?;
         let end = closing(&self.lexemes, self.at).filter(|_| self.ahead(0) == "(")?;
         let mut parameters = Vec::new();
@@ -76,7 +76,7 @@ impl Parser {
             self.type_old_parameters(&mut parameters)?;
         }
         let body = self.block()?;
-        self.definitions.push(Definition::Function(Function { name, parameters, body }));
+        self.definitions.push(Definition::Function(Function { name, result, parameters, body }));
         Some(())
     }
 

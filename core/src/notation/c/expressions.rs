@@ -1,6 +1,7 @@
 //! Reads expressions, by the precedence of their operators.
 
-use super::lexemes::Kind;
+use super::integers::Rank;
+use super::lexemes::{Kind, Lexeme};
 use super::parser::Parser;
 use super::tree::{Expression, Operation, Type};
 use super::types::standard_type;
@@ -34,6 +35,15 @@ fn chained(sign: &'static str, mut left: Expression, right: Expression) -> Expre
     }
     left.operands.push(right);
     left
+}
+
+/// One without a sign is cast to its type.
+fn number(lexeme: &Lexeme) -> Expression {
+    let Some(value) = lexeme.integer() else { return Expression::opaque("double") };
+    match Rank::of_literal(&lexeme.text, value) {
+        Rank::Int | Rank::Long => Expression::integer(value),
+        rank => Expression::new(Operation::Cast(rank.kind()), [Expression::integer(value)]),
+    }
 }
 
 impl Parser {
@@ -208,9 +218,7 @@ impl Parser {
         let first = self.peek()?.clone();
         self.at += 1;
         match (first.kind, &*first.text) {
-            (Kind::Number, _) => {
-                Some(first.integer().map_or(Expression::opaque("double"), Expression::integer))
-            }
+            (Kind::Number, _) => Some(number(&first)),
             (Kind::Character, _) => Some(Expression::leaf(Operation::Character(first.bytes().pop()?))),
             (Kind::String, _) => {
                 let mut bytes = first.bytes();

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use super::integers::Rank;
 use super::machine::{Host, Machine, Stop};
 use super::value::{Place, Root, Step, Value};
 
@@ -36,19 +37,27 @@ pub fn constant(name: &str) -> Option<i64> {
     Some(match name {
         "NULL" | "nullptr" | "false" | "errno" => 0,
         "true" => 1,
-        "EOF" | "npos" => -1,
+        "EOF" | "npos" | "ULONG_MAX" | "ULLONG_MAX" | "UINT64_MAX" | "SIZE_MAX" => -1,
         "ERANGE" => 34,
         "UCHAR_MAX" => 255,
         "INT_MAX" | "INT32_MAX" => i32::MAX.into(),
         "INT_MIN" | "INT32_MIN" => i32::MIN.into(),
         "UINT_MAX" | "UINT32_MAX" => u32::MAX.into(),
-        // All numbers have a sign here, so none is larger.
-        "LONG_MAX" | "LLONG_MAX" | "INT64_MAX" | "ULONG_MAX" | "ULLONG_MAX" | "UINT64_MAX" | "SIZE_MAX" => {
-            i64::MAX
-        }
+        "LONG_MAX" | "LLONG_MAX" | "INT64_MAX" => i64::MAX,
         "LONG_MIN" | "LLONG_MIN" | "INT64_MIN" => i64::MIN,
         _ => return None,
     })
+}
+
+/// That of a constant, or of the result of a function or a method, if it has no sign.
+pub fn rank_in_library(name: &str) -> Option<Rank> {
+    match name {
+        "UINT_MAX" | "UINT32_MAX" => Some(Rank::Unsigned),
+        "npos" | "ULONG_MAX" | "ULLONG_MAX" | "UINT64_MAX" | "SIZE_MAX" => Some(Rank::UnsignedLong),
+        "strlen" | "strspn" | "strcspn" | "strtoul" | "strtoull" => Some(Rank::UnsignedLong),
+        "size" | "length" | "count" | "find" | "rfind" => Some(Rank::UnsignedLong),
+        _ => None,
+    }
 }
 
 pub fn of_character(name: &str, code: i64) -> Option<Value> {
@@ -77,7 +86,7 @@ pub fn of_character(name: &str, code: i64) -> Option<Value> {
 }
 
 /// The number that a text begins with, and its length. With the radix 0, its own prefix tells.
-fn number(text: &[u8], radix: i64) -> (i64, usize) {
+fn number(text: &[u8], radix: i64) -> (i128, usize) {
     let mut at = text.len() - text.trim_ascii_start().len();
     let is_negative = text.get(at) == Some(&b'-');
     at += usize::from(matches!(text.get(at), Some(b'-' | b'+')));
@@ -91,10 +100,19 @@ fn number(text: &[u8], radix: i64) -> (i64, usize) {
         _ => 10,
     };
     let digits = text[at..].iter().map_while(|&digit| char::from(digit).to_digit(radix as u32));
-    let (value, count) = digits.fold((0_i64, 0), |(value, count), digit| {
-        (value.saturating_mul(radix).saturating_add(digit.into()), count + 1)
+    let (value, count) = digits.fold((0_i128, 0), |(value, count), digit| {
+        (value.saturating_mul(radix.into()).saturating_add(digit.into()), count + 1)
     });
     (if is_negative { -value } else { value }, if count == 0 { 0 } else { at + count })
+}
+
+/// A number as a function gives it, which is its largest or its least where that is out of range.
+fn in_range(function: &str, number: i128) -> Value {
+    Value::Integer(match rank_in_library(function) {
+        Some(_) if u64::try_from(number.abs()).is_ok() => number as i64,
+        Some(_) => -1,
+        None => number.clamp(i64::MIN.into(), i64::MAX.into()) as i64,
+    })
 }
 
 fn as_value(order: Ordering) -> Value {
@@ -206,8 +224,6 @@ impl<'a, H: Host> Machine<'a, H> {
         Ok(match (name, arguments) {
             (_, &[Value::Integer(code)]) if let Some(result) = of_character(name, code) => result,
             ("move" | "__builtin_expect" | "free", [value, ..]) => value.clone(),
-            ("min", &[Value::Integer(one), Value::Integer(other)]) => Value::Integer(one.min(other)),
-            ("max", &[Value::Integer(one), Value::Integer(other)]) => Value::Integer(one.max(other)),
             ("strlen", [text]) => self.text(text)?.len().into(),
             ("strcmp", [one, other]) => as_value(self.text(one)?.cmp(&self.text(other)?)),
             ("strcasecmp" | "stricmp", [one, other]) => {
@@ -243,7 +259,7 @@ impl<'a, H: Host> Machine<'a, H> {
             ("strdup", [text]) => self.allocated(self.text(text)?),
             ("strndup", [text, most]) => self.allocated(self.beginning(text, most)?),
             ("atoi" | "atol" | "atoll" | "stoi" | "stol", [text]) => {
-                Value::Integer(number(&self.text(text)?, 10).0)
+                in_range(name, number(&self.text(text)?, 10).0)
             }
             ("strtol" | "strtoll" | "strtoul" | "strtoull", [text, end, radix]) => {
                 let read = self.text(text).and_then(|own| Ok(number(&own, count(radix)? as i64)));
@@ -253,7 +269,7 @@ impl<'a, H: Host> Machine<'a, H> {
                         read.as_ref().map_or_else(Value::clone, |&(_, length)| pointer(text, Some(length))),
                     );
                 }
-                Value::Integer(read?.0)
+                in_range(name, read?.0)
             }
             _ => return Err(Value::ZERO),
         })

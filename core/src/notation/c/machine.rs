@@ -56,8 +56,15 @@ impl Host for NoHost {
 }
 
 pub(super) struct Local<'a> {
-    pub variable: &'a Variable,
+    pub name: &'a Text,
+    pub kind: Type,
     pub value: Value,
+}
+
+impl<'a> Local<'a> {
+    pub fn new(variable: &'a Variable, value: Value) -> Self {
+        Self { name: &variable.name, kind: variable.kind.clone(), value }
+    }
 }
 
 /// How a statement ends.
@@ -140,17 +147,14 @@ impl<'a, H: Host> Machine<'a, H> {
     fn execute(&mut self, statement: &'a Statement) -> Result<Flow<'a>, Stop> {
         if self.sought.is_some_and(|label| !statement.has_label(label)) {
             if let Statement::Declare(variable) = statement {
-                self.locals.push(Local { variable, value: Value::ZERO });
+                self.locals.push(Local::new(variable, Value::ZERO));
             }
             return Ok(Flow::Onward);
         }
         self.nested(|machine| {
             match statement {
                 Statement::Expression(expression) => drop(machine.value(expression)?),
-                Statement::Declare(variable) => {
-                    let value = machine.first_value(variable)?;
-                    machine.locals.push(Local { variable, value });
-                }
+                Statement::Declare(variable) => machine.declare(variable)?,
                 Statement::Label(_) => machine.sought = None,
                 Statement::Case(_) => {}
                 Statement::Block(parts) => return machine.block(parts, 0),
@@ -247,7 +251,7 @@ impl<'a, H: Host> Machine<'a, H> {
                 Type::Reference => Value::Pointer(element),
                 kind => unknown.clone().unwrap_or_else(|| self.load(&element).narrowed(kind)),
             };
-            self.locals.push(Local { variable, value });
+            self.locals.push(Local::new(variable, value));
             let flow = self.execute(body)?;
             self.locals.pop();
             match flow {
@@ -269,13 +273,13 @@ impl<'a, H: Host> Machine<'a, H> {
 
     /// The place of its label, or else the end.
     fn matching_case(&mut self, expression: &'a Expression, parts: &'a [Statement]) -> Result<usize, Stop> {
-        let value = self.value(expression)?;
+        let own = self.operand(expression)?;
         for (at, part) in parts.iter().enumerate() {
             if let Statement::Case(Some(case)) = part {
-                let case = self.value(case)?;
-                let is_equal = self.operate("==", &value, &case);
+                let case = self.operand(case)?;
+                let is_equal = self.apply("==", &own, &case).value;
                 if self.truth(&is_equal)? {
-                    self.learn(expression, &value, case)?;
+                    self.learn(expression, &own.value, case.value)?;
                     return Ok(at);
                 }
             }
@@ -295,11 +299,11 @@ impl<'a, H: Host> Machine<'a, H> {
         match (&condition.operation, &condition.operands[..]) {
             (Operation::Unary("!"), [inner]) => Ok(!self.nested(|machine| machine.test(inner))?),
             (&Operation::Binary(sign @ ("==" | "!=")), [left, right]) => {
-                let (own, other) = (self.value(left)?, self.value(right)?);
-                let is_equal = self.operate("==", &own, &other);
+                let (own, other) = (self.operand(left)?, self.operand(right)?);
+                let is_equal = self.apply("==", &own, &other).value;
                 let is_equal = self.truth(&is_equal)?;
                 if is_equal {
-                    self.learn(left, &own, other)?;
+                    self.learn(left, &own.value, other.value)?;
                 }
                 Ok(is_equal == (sign == "=="))
             }
@@ -338,11 +342,11 @@ impl<'a, H: Host> Machine<'a, H> {
                 Some(given) => self.converted(given, &variable.kind),
                 None => self.first_value(variable)?,
             };
-            self.locals.push(Local { variable, value });
+            self.locals.push(Local::new(variable, value));
         }
         let flow = self.execute(&function.body)?;
         self.locals.truncate(outer);
         self.frame = outer_frame;
-        Ok(if let Flow::Return(Some(value)) = flow { value } else { Value::ZERO })
+        Ok(if let Flow::Return(Some(value)) = flow { value.narrowed(&function.result) } else { Value::ZERO })
     }
 }

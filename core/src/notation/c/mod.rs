@@ -6,6 +6,7 @@
 mod containers;
 mod definitions;
 mod expressions;
+mod integers;
 mod lexemes;
 mod library;
 mod machine;

@@ -1,7 +1,9 @@
-//! The values of expressions. All integers are computed in 64 bits, and narrowed where they are stored or cast.
+//! The values of expressions.
 
 use std::cmp::Ordering;
 
+use super::integers::{Operand, Rank, compared};
+use super::library::rank_in_library;
 use super::machine::{Host, Machine, Stop};
 use super::tree::{Expression, Operation, Type};
 use super::value::{Place, Root, Step, Unknown, Value};
@@ -9,35 +11,6 @@ use crate::grammar::Text;
 
 /// The size of all but characters. That is enough to count the elements of an array.
 const WORD: usize = 8;
-
-fn compared(sign: &str, order: Ordering) -> Option<Value> {
-    let holds = match sign {
-        "==" => order.is_eq(),
-        "!=" => order.is_ne(),
-        "<" => order.is_lt(),
-        ">" => order.is_gt(),
-        "<=" => order.is_le(),
-        ">=" => order.is_ge(),
-        _ => return None,
-    };
-    Some(holds.into())
-}
-
-fn arithmetic(sign: &str, left: i64, right: i64) -> Option<Value> {
-    Some(Value::Integer(match sign {
-        "+" => left.wrapping_add(right),
-        "-" => left.wrapping_sub(right),
-        "*" => left.wrapping_mul(right),
-        "/" => left.checked_div(right)?,
-        "%" => left.checked_rem(right)?,
-        "&" => left & right,
-        "|" => left | right,
-        "^" => left ^ right,
-        "<<" => left.wrapping_shl(right as u32),
-        ">>" => left.wrapping_shr(right as u32),
-        _ => return compared(sign, left.cmp(&right)),
-    }))
-}
 
 /// How many elements one place lies after another in the same array.
 fn distance(one: &Place, other: &Place) -> Option<i64> {
@@ -55,6 +28,10 @@ fn size(value: &Value) -> usize {
 
 impl<'a, H: Host> Machine<'a, H> {
     pub(super) fn value(&mut self, expression: &'a Expression) -> Result<Value, Stop> {
+        Ok(self.operand(expression)?.value)
+    }
+
+    pub(super) fn operand(&mut self, expression: &'a Expression) -> Result<Operand, Stop> {
         self.nested(|machine| machine.evaluate(expression))
     }
 
@@ -62,52 +39,61 @@ impl<'a, H: Host> Machine<'a, H> {
         expressions.iter().map(|expression| self.value(expression)).collect()
     }
 
-    fn evaluate(&mut self, expression: &'a Expression) -> Result<Value, Stop> {
+    fn evaluate(&mut self, expression: &'a Expression) -> Result<Operand, Stop> {
         Ok(match (&expression.operation, &expression.operands[..]) {
-            (Operation::Integer(value), _) => Value::Integer(*value),
-            (Operation::Character(byte), _) => Value::Integer(byte.cast_signed().into()),
-            (Operation::String(bytes), _) => Value::Pointer(
-                Place::constant(Value::Characters(bytes.clone(), bytes.len())).then(Step::Index(0)),
-            ),
-            (Operation::Name(name), _) => self.read(self.named_place(name)),
+            (Operation::Integer(value), _) => Value::Integer(*value).into(),
+            (Operation::Character(byte), _) => Value::Integer(byte.cast_signed().into()).into(),
+            (Operation::String(bytes), _) => {
+                let array = Place::constant(Value::Characters(bytes.clone(), bytes.len()));
+                Value::Pointer(array.then(Step::Index(0))).into()
+            }
+            (Operation::Name(name), _) => self.fetch(self.named_place(name)),
             (Operation::Index, [_, _]) | (Operation::Member(_), [_]) => {
                 let place = self.place(expression)?;
-                self.read(place)
+                self.fetch(place)
             }
-            (Operation::Address, [target]) => Value::Pointer(self.place(target)?),
+            (Operation::Address, [target]) => Value::Pointer(self.place(target)?).into(),
             (Operation::Unary(sign), [operand]) => {
-                let value = self.value(operand)?;
+                let operand = self.operand(operand)?;
                 match *sign {
-                    "!" => self.operate("==", &value, &Value::ZERO),
-                    "-" => self.operate("-", &Value::ZERO, &value),
-                    _ => self.operate("^", &value, &Value::Integer(-1)),
+                    "!" => self.apply("==", &operand, &Value::ZERO.into()),
+                    "-" => self.apply("-", &Value::ZERO.into(), &operand),
+                    _ => self.apply("^", &operand, &Value::Integer(-1).into()),
                 }
             }
             (Operation::Binary(sign), operands) => self.chain(sign, operands)?,
             (Operation::Assign(sign), [target, source]) => {
-                let value = self.value(source)?;
+                let mut operand = self.operand(source)?;
                 let place = self.place(target)?;
-                let value = sign.map_or(value.clone(), |sign| self.operate(sign, &self.load(&place), &value));
-                self.assign(&place, value)
+                if let Some(sign) = sign {
+                    operand = self.apply(sign, &self.fetch(place.clone()), &operand);
+                }
+                self.assign(&place, operand.value)
             }
             (Operation::Postfix(step), [target]) => {
                 let place = self.place(target)?;
-                let old = self.load(&place);
-                self.assign(&place, self.operate("+", &old, &Value::Integer(*step)));
+                let old = self.fetch(place.clone());
+                self.assign(&place, self.apply("+", &old, &Value::Integer(*step).into()).value);
                 old
             }
             (Operation::Conditional, [condition, one, other]) => {
                 let chosen = if self.test(condition)? { one } else { other };
-                self.value(chosen)?
+                self.operand(chosen)?
             }
             (Operation::Call(name), arguments) => self.call(name, arguments)?,
-            (Operation::Method(name), [object, arguments @ ..]) => self.method(object, name, arguments)?,
-            (Operation::Cast(kind), [only]) => self.built(kind, &[], Some(only))?,
-            (Operation::Cast(Type::String), parts) => self.new_string(parts)?,
-            (Operation::SizeOf, [operand]) => self.size_of(operand)?,
-            (Operation::List, parts) => Value::Array(self.values(parts)?.into(), parts.len()),
-            (Operation::Opaque(word), _) => Value::Unknown(Unknown::computed(word)),
-            (_, parts) => Value::unknown_among(&self.values(parts)?).unwrap_or_else(|| Value::unknown("()")),
+            (Operation::Method(name), [object, arguments @ ..]) => {
+                Operand::new(self.method(object, name, arguments)?, rank_in_library(name))
+            }
+            (Operation::Cast(kind), [only]) => {
+                Operand::new(self.built(kind, &[], Some(only))?, Rank::of(kind))
+            }
+            (Operation::Cast(Type::String), parts) => self.new_string(parts)?.into(),
+            (Operation::SizeOf, [operand]) => Operand::new(self.size_of(operand)?, Some(Rank::UnsignedLong)),
+            (Operation::List, parts) => Value::Array(self.values(parts)?.into(), parts.len()).into(),
+            (Operation::Opaque(word), _) => Value::Unknown(Unknown::computed(word)).into(),
+            (_, parts) => {
+                Value::unknown_among(&self.values(parts)?).unwrap_or_else(|| Value::unknown("()")).into()
+            }
         })
     }
 
@@ -124,31 +110,39 @@ impl<'a, H: Host> Machine<'a, H> {
         Ok(if is_character { 1 } else { size(&self.load(&place)) }.into())
     }
 
-    fn chain(&mut self, sign: &str, operands: &'a [Expression]) -> Result<Value, Stop> {
+    fn chain(&mut self, sign: &str, operands: &'a [Expression]) -> Result<Operand, Stop> {
         if let "&&" | "||" = sign {
             let decisive = sign == "||";
             for operand in operands {
                 if self.test(operand)? == decisive {
-                    return Ok(decisive.into());
+                    return Ok(Value::from(decisive).into());
                 }
             }
-            return Ok((!decisive).into());
+            return Ok(Value::from(!decisive).into());
         }
-        let mut result = self.value(&operands[0])?;
+        let mut result = self.operand(&operands[0])?;
         for operand in &operands[1..] {
-            let value = self.value(operand)?;
-            result = if sign == "," { value } else { self.operate(sign, &result, &value) };
-            if let Value::String(bytes) = &result {
+            let operand = self.operand(operand)?;
+            result = if sign == "," { operand } else { self.apply(sign, &result, &operand) };
+            if let Value::String(bytes) = &result.value {
                 self.spend(bytes.len() / 64)?;
             }
         }
         Ok(result)
     }
 
-    pub(super) fn operate(&self, sign: &str, left: &Value, right: &Value) -> Value {
+    pub(super) fn apply(&self, sign: &str, left: &Operand, right: &Operand) -> Operand {
+        let rank = Rank::common(sign, left.rank, right.rank);
+        let value = self.operate(sign, rank, &left.value, &right.value);
+        let is_comparison = compared(sign, Ordering::Equal).is_some();
+        let is_of_integers = left.value.integer().and(right.value.integer()).is_some();
+        Operand::new(value, Some(rank).filter(|_| is_of_integers && !is_comparison))
+    }
+
+    pub(super) fn operate(&self, sign: &str, rank: Rank, left: &Value, right: &Value) -> Value {
         let is_literal = |place: &Place| matches!(&place.root, Root::Constant(own) if matches!(**own, Value::Characters(..)));
         let result = match (left, right) {
-            (&Value::Integer(left), &Value::Integer(right)) => arithmetic(sign, left, right),
+            (&Value::Integer(left), &Value::Integer(right)) => rank.compute(sign, left, right),
             (Value::Unknown(_), _) | (_, Value::Unknown(_)) => Value::unknown_among([left, right]),
             (Value::String(_), _) | (_, Value::String(_)) => Some(self.of_strings(sign, left, right)),
             (Value::Pointer(place), &Value::Integer(offset))
@@ -158,7 +152,7 @@ impl<'a, H: Host> Machine<'a, H> {
                 _ => compared(sign, Ordering::Greater),
             },
             (Value::Pointer(one), Value::Pointer(other)) => match distance(one, other) {
-                Some(distance) => arithmetic(sign, distance, 0),
+                Some(distance) => Rank::Long.compute(sign, distance, 0),
                 // Only a string of C++ is ever compared with a literal.
                 None if is_literal(other) => Some(self.of_strings(sign, left, right)),
                 None => compared(sign, if one == other { Ordering::Equal } else { Ordering::Greater }),
@@ -176,7 +170,7 @@ impl<'a, H: Host> Machine<'a, H> {
         }
     }
 
-    fn call(&mut self, name: &'a Text, expressions: &'a [Expression]) -> Result<Value, Stop> {
+    fn call(&mut self, name: &'a Text, expressions: &'a [Expression]) -> Result<Operand, Stop> {
         let mut overloads = self.program.functions.get(name).into_iter().flatten();
         let fitting = overloads.clone().rfind(|own| own.parameters.len() == expressions.len());
         if let Some(function) = fitting.or(overloads.next_back()) {
@@ -189,16 +183,24 @@ impl<'a, H: Host> Machine<'a, H> {
                     self.value(expression)?
                 });
             }
-            return self.invoke(function, arguments);
+            return Ok(Operand::new(self.invoke(function, arguments)?, Rank::of(&function.result)));
+        }
+        if let ("min" | "max", [one, other]) = (&**name, expressions) {
+            let (one, other) = (self.operand(one)?, self.operand(other)?);
+            return Ok(match self.apply(if **name == *"min" { ">" } else { "<" }, &one, &other).value {
+                Value::Integer(0) => one,
+                Value::Integer(_) => other,
+                unknown => unknown.into(),
+            });
         }
         let arguments = self.values(expressions)?;
         if let Some(result) = H::call(self, name, &arguments) {
-            return result;
+            return result.map(Operand::from);
         }
         if let Some(result) = self.call_library(name, &arguments)? {
-            return Ok(result);
+            return Ok(Operand::new(result, rank_in_library(name)));
         }
-        Ok(self.call_elsewhere(name, expressions, &arguments))
+        Ok(self.call_elsewhere(name, expressions, &arguments).into())
     }
 
     /// A function that is not known may write to what it gets the address of, and to a buffer that is its first argument.

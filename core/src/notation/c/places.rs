@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use super::library::constant;
-use super::machine::{Host, Machine, Stop};
+use super::integers::{Operand, Rank};
+use super::library::{constant, rank_in_library};
+use super::machine::{Host, Local, Machine, Stop};
 use super::tree::{Expression, Operation, Type, Variable};
 use super::value::{Collection, Origin, Place, Root, Step, Unknown, Value};
 use crate::grammar::Text;
@@ -44,16 +45,13 @@ impl<'a, H: Host> Machine<'a, H> {
     }
 
     fn local(&self, name: &Text) -> Option<usize> {
-        self.locals[self.frame..]
-            .iter()
-            .rposition(|local| local.variable.name == *name)
-            .map(|at| self.frame + at)
+        self.locals[self.frame..].iter().rposition(|local| local.name == name).map(|at| self.frame + at)
     }
 
     pub(super) fn named_place(&self, name: &Text) -> Place {
         match self.local(name).map(|at| (at, &self.locals[at])) {
             Some((_, local))
-                if let (Type::Reference, Value::Pointer(place)) = (&local.variable.kind, &local.value) =>
+                if let (Type::Reference, Value::Pointer(place)) = (&local.kind, &local.value) =>
             {
                 place.clone()
             }
@@ -122,9 +120,42 @@ impl<'a, H: Host> Machine<'a, H> {
     /// An array gives a pointer to its first element.
     pub(super) fn read(&self, place: Place) -> Value {
         match self.load(&place) {
-            Value::Characters(..) | Value::Array(..) => Value::Pointer(place.then(Step::Index(0))),
+            Value::Characters(..) | Value::Array(..) => {
+                let is_unsigned =
+                    place.is_unsigned || self.declared_type(&place) == Some(&Type::UNSIGNED_CHAR);
+                Value::Pointer(Place { is_unsigned, ..place }.then(Step::Index(0)))
+            }
             other => other,
         }
+    }
+
+    pub(super) fn fetch(&self, place: Place) -> Operand {
+        let rank = match &place.root {
+            Root::Variable(name) if constant(name).is_some() => rank_in_library(name),
+            _ => self.declared_type(&place).and_then(Rank::of),
+        };
+        Operand::new(self.read(place), rank)
+    }
+
+    /// For an array, that of its elements. Those of containers have none.
+    fn declared_type(&self, place: &Place) -> Option<&Type> {
+        let mut kind = match &place.root {
+            Root::Variable(name) => &self.program.variables.get(name)?.0,
+            Root::Local(at) => &self.locals.get(*at)?.kind,
+            Root::Heap(_) | Root::Constant(_) => return None,
+        };
+        for step in &place.path {
+            kind = match (kind, step) {
+                (Type::Named(record), Step::Field(name)) => {
+                    &self.program.records.get(record)?.iter().find(|field| field.name == *name)?.kind
+                }
+                (Type::String | Type::Sequence | Type::Set | Type::Map, _) | (_, Step::Field(_)) => {
+                    return None;
+                }
+                (_, Step::Index(_)) => kind,
+            };
+        }
+        Some(kind)
     }
 
     pub(super) fn store(&mut self, place: &Place, value: Value) {
@@ -144,18 +175,13 @@ impl<'a, H: Host> Machine<'a, H> {
     }
 
     /// Stores a value as the type of the place has it, and gives that.
-    pub(super) fn assign(&mut self, place: &Place, value: Value) -> Value {
-        let (program, locals) = (self.program, &self.locals);
-        let kind = match &place.root {
-            _ if matches!(self.load(place), Value::String(_)) => Some(&Type::String),
-            _ if !place.path.is_empty() => None,
-            Root::Variable(name) => program.variables.get(name).map(|(kind, _)| kind),
-            Root::Local(at) => locals.get(*at).map(|local| &local.variable.kind),
-            Root::Heap(_) | Root::Constant(_) => None,
-        };
+    pub(super) fn assign(&mut self, place: &Place, value: Value) -> Operand {
+        let is_string = matches!(self.load(place), Value::String(_));
+        let kind = if is_string { Some(&Type::String) } else { self.declared_type(place) };
+        let rank = kind.and_then(Rank::of);
         let value = kind.map_or(value.clone(), |kind| self.converted(value, kind));
         self.store(place, value.clone());
-        value
+        Operand::new(value, rank)
     }
 
     pub fn set_variable(&mut self, name: &str, value: Value) {
@@ -169,6 +195,28 @@ impl<'a, H: Host> Machine<'a, H> {
                 .map_or_else(|unknown| unknown, |bytes| Value::String(bytes.into())),
             _ => value.narrowed(kind),
         }
+    }
+
+    /// `auto` stands for the type of its value.
+    pub(super) fn declare(&mut self, variable: &'a Variable) -> Result<(), Stop> {
+        let mut local = Local::new(variable, Value::ZERO);
+        match (&variable.kind, &variable.value) {
+            (Type::Named(name), Some(given))
+                if **name == *"auto"
+                    && !matches!(given.operation, Operation::List | Operation::Cast(Type::Named(_))) =>
+            {
+                let Operand { value, rank } = self.operand(given)?;
+                if let Rank::Unsigned | Rank::UnsignedLong = rank
+                    && value.integer().is_some()
+                {
+                    local.kind = rank.kind();
+                }
+                local.value = value.bounded(0);
+            }
+            _ => local.value = self.first_value(variable)?,
+        }
+        self.locals.push(local);
+        Ok(())
     }
 
     pub(super) fn first_value(&mut self, variable: &'a Variable) -> Result<Value, Stop> {
@@ -197,6 +245,7 @@ impl<'a, H: Host> Machine<'a, H> {
             let parts = listed.unwrap_or_default();
             match (kind, given) {
                 _ if !lengths.is_empty() => machine.array(kind, lengths, given),
+                (Type::Union, _) => Ok(Value::ZERO.narrowed(kind)),
                 (_, Some(single)) if listed.is_none() => {
                     let value = machine.value(single)?;
                     Ok(machine.converted(value, kind))

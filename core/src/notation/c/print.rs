@@ -76,7 +76,7 @@ impl Display for Type {
                 let size = match bits {
                     8 => "char",
                     16 => "short",
-                    32 => "int",
+                    ..=32 => "int",
                     _ => "long",
                 };
                 write!(f, "{}{size}", if *is_signed { "" } else { "unsigned " })
@@ -89,6 +89,7 @@ impl Display for Type {
             Self::Sequence => f.write_str("const vector"),
             Self::Set => f.write_str("const set"),
             Self::Map => f.write_str("const map"),
+            Self::Union => f.write_str("union {}"),
             Self::Named(name) if matches!(&**name, "auto" | "void") => f.write_str(name),
             Self::Named(name) => write!(f, "struct {name}"),
         }
@@ -98,6 +99,11 @@ impl Display for Type {
 impl Display for Variable {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         write!(f, "{} {}", self.kind, self.name)?;
+        if let Type::Integer { bits, .. } = self.kind
+            && self.kind.is_bit_field()
+        {
+            write!(f, " : {bits}")?;
+        }
         for length in &self.lengths {
             write!(f, "[{}]", list(length.as_slice()))?;
         }
@@ -175,8 +181,8 @@ impl Display for Statement {
 impl Display for Definition {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Function(Function { name, parameters, body }) => {
-                write!(f, "auto {name}({}) {{ {} }}", join(parameters, ", "), join(body.parts(), " "))
+            Self::Function(Function { name, result, parameters, body }) => {
+                write!(f, "{result} {name}({}) {{ {} }}", join(parameters, ", "), join(body.parts(), " "))
             }
             Self::Variable(variable) => write!(f, "{variable};"),
             Self::Record(name, fields) => {

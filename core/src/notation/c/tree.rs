@@ -58,6 +58,8 @@ pub enum Type {
     Sequence,
     Set,
     Map,
+    /// Its members share their bytes, so none is known.
+    Union,
     /// A struct, or a type that is not known.
     Named(Text),
 }
@@ -105,6 +107,7 @@ pub struct Loop {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Function {
     pub name: Text,
+    pub result: Type,
     pub parameters: Vec<Variable>,
     pub body: Statement,
 }
@@ -148,6 +151,12 @@ impl Expression {
 impl Type {
     pub const INT: Self = Self::Integer { bits: 32, is_signed: true };
     pub const CHAR: Self = Self::Integer { bits: 8, is_signed: true };
+    pub const UNSIGNED_CHAR: Self = Self::Integer { bits: 8, is_signed: false };
+
+    /// One as wide as a whole type behaves as that does.
+    pub fn is_bit_field(&self) -> bool {
+        matches!(self, Self::Integer { bits, .. } if !matches!(bits, 8 | 16 | 32 | 64))
+    }
 }
 
 impl Variable {

@@ -1,5 +1,6 @@
 //! Reads types, and the declarations of variables.
 
+use super::lexemes::closing;
 use super::parser::Parser;
 use super::tree::{Definition, Expression, Operation, Type, Variable};
 use crate::grammar::Text;
@@ -40,7 +41,7 @@ pub fn standard_type(name: &str) -> Option<Type> {
         "int32_t" => integer(32, true),
         "uint32_t" | "u_int" => integer(32, false),
         "int64_t" | "ssize_t" | "ptrdiff_t" => integer(64, true),
-        "uint64_t" | "size_t" => integer(64, false),
+        "uint64_t" | "size_t" | "yy_size_t" => integer(64, false),
         "string" | "string_view" => Type::String,
         "vector" | "stack" | "deque" | "list" => Type::Sequence,
         "set" | "unordered_set" => Type::Set,
@@ -122,21 +123,28 @@ impl Parser {
         if self.takes("::") { self.word().map(Type::Named) } else { Some(kind) }
     }
 
-    /// A struct or an enumeration, with its definition if it has one.
+    /// A struct, a union or an enumeration, with its definition if it has one.
     fn tagged_type(&mut self) -> Option<Type> {
-        let is_enumeration = *self.word()? == *"enum";
+        let tag = self.word()?;
         let _ = self.takes("class") || self.takes("struct");
         self.skip_qualifiers();
         let name = self.word();
         if self.ahead(0) == ":" || self.ahead(0) == "final" {
             self.skip_to(&["{", ";"]);
         }
-        if is_enumeration {
+        if *tag == *"enum" {
             if self.takes("{") {
                 self.enumerators()?;
             }
             self.aliases.extend(name.map(|name| (name, Type::INT)));
             return Some(Type::INT);
+        }
+        if *tag == *"union" {
+            if self.takes("{") {
+                self.fields()?;
+            }
+            self.aliases.extend(name.map(|name| (name, Type::Union)));
+            return Some(Type::Union);
         }
         let name = name.unwrap_or_else(|| format!("unnamed_{}", self.definitions.len()).into());
         if self.takes("{") {
@@ -179,7 +187,7 @@ impl Parser {
                 let specifiers = parser.specifiers()?;
                 parser.variables(&specifiers, false).filter(|_| !specifiers.is_static)
             };
-            match self.attempt(read) {
+            match self.attempt(Self::anonymous_union).or_else(|| self.attempt(read)) {
                 Some(own) => fields.extend(own),
                 None => self.skip_phrase(),
             }
@@ -187,12 +195,24 @@ impl Parser {
         Some(fields)
     }
 
+    /// Its members, which count as fields of the struct around it.
+    fn anonymous_union(&mut self) -> Option<Vec<Variable>> {
+        self.expect("union")?;
+        self.expect("{")?;
+        let end = closing(&self.lexemes, self.at - 1)?;
+        self.lexemes.get(end + 1).filter(|next| *next.text == *";")?;
+        let members = self.nested(Self::fields)?;
+        self.expect(";")?;
+        let as_field = |own: Variable| Variable { kind: Type::Union, lengths: Vec::new(), ..own };
+        Some(members.into_iter().map(as_field).collect())
+    }
+
     /// What stars and ampersands make of a type.
     pub(super) fn indirections(&mut self, mut kind: Type) -> Type {
         loop {
             self.skip_qualifiers();
             kind = match self.ahead(0) {
-                "*" => Type::Pointer(kind == Type::Integer { bits: 8, is_signed: false }),
+                "*" => Type::Pointer(kind == Type::UNSIGNED_CHAR),
                 "&" | "&&" => Type::Reference,
                 _ => return kind,
             };
@@ -230,7 +250,12 @@ impl Parser {
             }
             let mut variable = self.declarator(&specifiers.kind, true)?;
             if !is_in_block && self.takes(":") {
-                self.operand();
+                let width = self.operand().operation;
+                if let (Type::Integer { bits, .. }, Operation::Integer(width @ 1..=64)) =
+                    (&mut variable.kind, width)
+                {
+                    *bits = width as u32;
+                }
             }
             let is_string = variable.kind == Type::String && !self.is_word(2);
             if self.takes("=") || self.ahead(0) == "{" {

@@ -162,12 +162,12 @@ impl Value {
         match (self, kind) {
             (Self::Integer(value), &Type::Integer { bits, is_signed }) => {
                 let high = value << (64 - bits);
-                Self::Integer(if is_signed {
-                    high >> (64 - bits)
-                } else {
-                    (high as u64 >> (64 - bits)) as i64
-                })
+                let cut = if is_signed { high >> (64 - bits) } else { (high as u64 >> (64 - bits)) as i64 };
+                // The compiler chooses whether a bit-field has a sign, unless it is declared without.
+                let is_open = is_signed && cut != value && kind.is_bit_field();
+                if is_open { Self::unknown("bit-field") } else { Self::Integer(cut) }
             }
+            (_, Type::Union) => Self::unknown("union"),
             (Self::Integer(value), Type::Bool) => (value != 0).into(),
             (Self::Pointer(_), Type::Bool) => true.into(),
             (Self::Pointer(place), &Type::Pointer(is_unsigned)) => {

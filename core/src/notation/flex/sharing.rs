@@ -84,7 +84,7 @@ impl<'a> Sharing<'a> {
         let mut own: FxHashSet<Text> =
             own_actions.iter().flat_map(|action| written(action, &[], |_| true)).collect();
         let mut preset = FxHashSet::default();
-        for Function { name, parameters, body } in functions(&all) {
+        for Function { name, parameters, body, .. } in functions(&all) {
             if by_parser.contains(name) || wrapper.as_ref() == Some(name) {
                 volatile.extend(written(body, parameters, |_| true));
             } else if by_lexer.contains(name) {
@@ -206,6 +206,7 @@ impl<'a> Sharing<'a> {
         let parameter = Variable { name: "token".into(), kind: Type::INT, lengths: Vec::new(), value: None };
         definitions.push(Definition::Function(Function {
             name: AFTER.into(),
+            result: Type::INT,
             parameters: vec![parameter],
             body,
         }));
