@@ -110,10 +110,14 @@ fn flex_cuts_the_same_tokens() {
 
 #[test]
 fn the_compiler_computes_the_same_integers() {
+    (0..times()).for_each(compare_integers);
+}
+
+fn compare_integers(seed: u64) {
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
-    let count = 400 * times();
-    let lexer = arithmetic::lexer(&mut Rng::with_seed(1), count as usize);
+    let count = 400;
+    let lexer = arithmetic::lexer(&mut Rng::with_seed(seed), count);
     fs::write(folder.join("g.y"), lexers::GRAMMAR).unwrap();
     fs::write(folder.join("g.l"), &lexer).unwrap();
     for command in ["bison -d g.y", "flex g.l", "cc -w -DCOMPILED -o program lex.yy.c"] {
@@ -125,7 +129,7 @@ fn the_compiler_computes_the_same_integers() {
     eval(&mut loaded, ":save g.gram");
     for mut session in [loaded, session(folder, ":load g.gram")] {
         let ours = tokens(&mut session, folder, &text);
-        assert_eq!(ours.len() as u64, count);
+        assert_eq!(ours.len(), count);
         for ((name, text), theirs) in ours.iter().zip(printed.split('\u{2}')) {
             let rule = lexer.lines().find(|line| line.starts_with(&format!("{text:?}")));
             assert_eq!(format!("{name}\u{1}{text}"), theirs, "{rule:?}");
