@@ -6,6 +6,7 @@
 mod containers;
 mod definitions;
 mod expressions;
+mod initial;
 mod integers;
 mod lexemes;
 mod library;
