@@ -29,7 +29,7 @@ pub struct Arguments {
     #[arg(long = "as", value_name = "SYMBOL")]
     symbol: Option<String>,
     /// Write out each file's trees
-    #[arg(long, value_parser = ["ast", "json", "dot", "asfix2", "asfix2me"])]
+    #[arg(long, value_parser = ["ast", "json", "sexp", "dot", "asfix2", "asfix2me"])]
     format: Option<String>,
     /// Let <|X|> stand for any X, and <|> for any symbol
     #[arg(long)]
@@ -40,7 +40,7 @@ pub struct Arguments {
     /// Only find out whether each file has a tree
     #[arg(long, conflicts_with = "format")]
     recognize: bool,
-    /// Give just the tree that Bison's parser builds, or its rejection
+    /// Give just the tree that the parser of Bison or ANTLR builds, or its rejection
     #[arg(long, conflicts_with_all = ["holes", "stats"])]
     resolve: bool,
     /// The files are debug traces of a Bison parser; parse the tokens that they show

@@ -6,6 +6,7 @@
 //! search proposes is parsed before it is reported.
 
 mod ambiguity;
+pub mod antlr;
 pub mod bison;
 mod causes;
 mod changes;

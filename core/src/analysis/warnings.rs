@@ -166,6 +166,7 @@ impl Edited<'_> {
         for lexical in self.lowered.lexical() {
             if let Lexical::Token(rule) = lexical
                 && rule.matcher.text().is_none()
+                && !rule.may_be_empty()
                 && rule.scan.as_ref().is_none_or(|scan| scan.code.is_none())
                 && let Some(token) = rule.result.token().and_then(|&key| self.cfg.symbol_id(key))
                 && (new.contains(&token) || is_declared_anew(token))

@@ -74,6 +74,8 @@ pub enum Remark {
     Guess(Vec<Text>),
     /// An action reports an error unless these have the right values, and they were taken to have them.
     Check(Vec<Text>),
+    /// A rule with this condition has matched.
+    Condition(Text),
     /// There were more steps or more ways than are followed.
     CutShort,
     /// An action goes on with another file, which is not read.
@@ -138,6 +140,7 @@ impl Remark {
             self,
             Self::Guess(_)
                 | Self::Check(_)
+                | Self::Condition(_)
                 | Self::CutShort
                 | Self::OtherInput
                 | Self::Wrapped(_)
@@ -160,6 +163,9 @@ impl Display for Remark {
                 "this action checks {}, which cannot be known, and is taken to find no error",
                 some_names(causes)
             ),
+            Self::Condition(condition) => {
+                write!(f, "the predicate `{condition}` cannot be evaluated, so it goes both ways")
+            }
             Self::CutShort => {
                 f.write_str("this action passes its limit of steps or ways, so what it does is guessed")
             }

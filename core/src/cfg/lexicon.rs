@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Lookahead, Recogniser, SymbolId};
 use crate::grammar::{
-    EVERY_MODE, FIRST_MODE, LexerOptions, Matcher, Moment, Scan, Scanning, Switch, Text, Yield,
+    EVERY_MODE, FIRST_MODE, LexerOptions, Matcher, Moment, Nest, Scan, Scanning, Switch, Text, Yield,
 };
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -60,6 +60,19 @@ impl<T> TokenRule<T> {
             is_inner: false,
             is_hole: false,
         }
+    }
+
+    pub fn nest(&self) -> Option<&Nest> {
+        self.scan.as_ref()?.nest.as_ref()
+    }
+
+    pub fn condition(&self) -> Option<&Text> {
+        self.scan.as_ref()?.condition.as_ref()
+    }
+
+    /// Whether it matches the empty text where nothing else matches, if its pattern allows.
+    pub fn may_be_empty(&self) -> bool {
+        self.scan.as_ref().is_some_and(|scan| scan.nest.is_some() && !scan.switches.is_empty())
     }
 
     /// Ties go to a literal, then to one in any letter case, and then to the earlier rule.
@@ -115,7 +128,7 @@ impl Lexicon {
     }
 
     pub fn has_code(&self) -> bool {
-        self.rules.iter().any(|rule| rule.code().is_some())
+        self.rules.iter().any(|rule| rule.scan.as_deref().is_some_and(Scan::has_code))
     }
 
     /// The first mode, and then all that are named.

@@ -182,7 +182,7 @@ impl Syntax {
         let has_state = rules
             .iter()
             .filter_map(|rule| rule.scan.as_ref())
-            .any(|scan| !scan.switches.is_empty() || scan.result == Yield::More || scan.code.is_some());
+            .any(|scan| !scan.switches.is_empty() || scan.result == Yield::More || scan.has_code());
         if !self.appearances.is_empty()
             || !self.is_context_free()
             || has_state

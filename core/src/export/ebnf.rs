@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::regex::{Dialect, Writer};
 use super::{Export, Identifiers};
-use crate::grammar::{Declaration, Element, LAYOUT, Matcher, Meaning, Scanning, Scope, Text, Yield};
+use crate::grammar::{Declaration, Element, LAYOUT, Matcher, Meaning, Nest, Scanning, Scope, Text, Yield};
 use crate::notation::bnf::Header;
 use crate::source::{Budget, Result};
 
@@ -61,9 +61,12 @@ pub fn ebnf(scope: &Scope<'_>, start: Option<&Text>, budget: &Budget) -> Result<
                     || scan.at_line_start
                     || scan.before.is_some()
                     || scan.result == Yield::More
-                    || scan.code.is_some()
+                    || scan.has_code()
                 {
                     lost.insert("a lexer's modes and contexts");
+                }
+                if scan.nest.as_ref().is_some_and(Nest::has_calls) {
+                    lost.insert("deeply nested tokens");
                 }
                 let name = match &scan.result {
                     Yield::Token(Element::Name(name)) => name.clone(),

@@ -7,7 +7,7 @@ use super::Identifiers;
 use super::bison::TOKEN_PREFIX;
 use super::regex::{Dialect, Writer};
 use crate::cfg::Syntax;
-use crate::grammar::{EVERY_MODE, FIRST_MODE, Form, Matcher, Moment, Scanning, Switch, Yield};
+use crate::grammar::{EVERY_MODE, FIRST_MODE, Form, Matcher, Moment, Nest, Scanning, Switch, Yield};
 use crate::scan::{Entry, Vocabulary};
 use crate::source::{Budget, Result};
 
@@ -77,6 +77,9 @@ pub fn flex(
         warnings.push(
             "the code of `scan` rules is left out, so each gives what stands after its arrow".to_owned(),
         );
+    }
+    if lexicon.rules.iter().any(|rule| rule.nest().is_some_and(Nest::has_calls)) {
+        warnings.push("Flex has no patterns that call one another, so those only nest a little".to_owned());
     }
     for Entry { rule, .. } in vocabulary.entries.iter().filter(is_read) {
         let subject =

@@ -4,8 +4,8 @@ use serde_json::{Map, Value, json};
 
 use super::Export;
 use crate::grammar::{
-    Attributes, Declaration, Element, Level, Matcher, Meaning, Moment, Preference, Production, Scan, Scope,
-    Switch, Text, Yield,
+    Attributes, Declaration, Element, Level, Matcher, Meaning, Moment, Nest, Preference, Production, Scan,
+    Scope, Switch, Text, Yield,
 };
 use crate::notation::flex::{Helper, Options};
 
@@ -147,6 +147,9 @@ fn scan(scan: &Scan, scope: &Scope<'_>) -> Value {
         "modes": scan.modes.iter().map(|mode| &**mode).collect::<Vec<_>>(),
         "line_start": scan.at_line_start,
         "match": matcher(&scan.matcher),
+        "nested": scan.nest.as_ref().map(Nest::patterns),
+        "condition": scan.condition.as_deref(),
+        "written": scan.written.as_deref(),
         "before": scan.before.as_ref().map(matcher),
         "token": scan.result.token().map(|token| element(token, scope)),
         "other_tokens": sequence(&scan.others, scope),

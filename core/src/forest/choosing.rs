@@ -1,8 +1,8 @@
 //! The readings of one ambiguous part: a rule, and a way to divide the part among the rule's symbols.
 
-use super::Trees;
 use super::arena::{Forest, Node, Pack};
 use super::order::Order;
+use super::{Division, Trees};
 use crate::source::{Budget, Result, Span};
 
 impl Forest {
@@ -90,24 +90,36 @@ impl Trees {
         text: &str,
         budget: &Budget,
     ) -> Result<Vec<String>> {
+        let reading = |division: &Division| {
+            format!(
+                "{}   by  {}",
+                self.divided(division, text, u32::MAX),
+                self.forest.syntax.spell_rule(division.rule, None)
+            )
+        };
+        Ok(self.divisions_of(symbol, span, most, budget)?.iter().map(reading).collect())
+    }
+
+    /// The same readings as data.
+    pub fn divisions_of(
+        &self,
+        symbol: &str,
+        span: &Span,
+        most: usize,
+        budget: &Budget,
+    ) -> Result<Vec<Division>> {
         let (forest, nodes) = (&self.forest, self.nodes_of(symbol, span, budget)?);
         let Some((&node, choice)) = nodes.first().and_then(|node| Some((node, forest.choice_at(*node)?)))
         else {
             return Ok(Vec::new());
         };
-        let reading = |chain: Vec<Pack>| {
-            let rule = chain[0].rule;
+        let division = |chain: Vec<Pack>| {
             let pivots = chain.iter().filter(|pack| pack.parts().len() == 2).map(|pack| pack.pivot);
             let cuts: Vec<u32> =
                 [choice.tokens.start].into_iter().chain(pivots).chain([choice.tokens.end]).collect();
-            let part = |&[start, end]: &[u32; 2]| {
-                let words = text[forest.span(start..end)].split_whitespace().collect::<Vec<_>>().join(" ");
-                if end > start + 1 { format!("[{words}]") } else { words }
-            };
-            let parts: Vec<String> =
-                cuts.array_windows().filter(|[start, end]| start < end).map(part).collect();
-            format!("{}   by  {}", parts.join(" "), forest.syntax.spell_rule(rule, None))
+            let parts = cuts.array_windows().map(|&[start, end]| start..end).filter(|part| !part.is_empty());
+            Division { rule: chain[0].rule, parts: parts.collect() }
         };
-        Ok(forest.chains(node).take(most).map(reading).collect())
+        Ok(forest.chains(node).take(most).map(division).collect())
     }
 }

@@ -112,6 +112,10 @@ impl<'a> Draft<'a> {
         self.gaps.insert(module.clone(), gap);
     }
 
+    pub fn close_gap(&mut self, module: &Text) {
+        self.gaps.remove(module);
+    }
+
     /// Adds a declaration to the current module: in its gap if it has one, and else at its end.
     pub fn add(&mut self, declaration: Arc<Declaration>, site: Option<Site>) -> Arc<Declared> {
         let module = self.grammar.current_module().name.clone();

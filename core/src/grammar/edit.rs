@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::draft::Draft;
 use super::{
     Attributes, Declaration, DeclarationId, Declared, Delta, Grammar, Level, Member, Module, Placement, Role,
-    Scope, Subject, Text,
+    Scan, Scope, Subject, Text,
 };
 use crate::source::{Error, Result, Site, Span, did_you_mean};
 
@@ -39,6 +39,9 @@ pub enum Action {
     /// Deletes the rules and token that define a name, or else the rules with that label.
     DeleteNamed(Text),
     DeleteModule(Text),
+    /// Once the edit is whole, puts the current module's declarations on these subjects in this order, where the earliest
+    /// of them stands. What the edit declares after this step goes to the end of the module.
+    Order(Vec<Arc<Declaration>>),
 }
 
 impl Step {
@@ -79,7 +82,11 @@ impl Grammar {
 impl Draft<'_> {
     fn run(&mut self, steps: &[Step]) -> Result<()> {
         let mut additions: Vec<Additions<'_>> = Vec::new();
+        let mut orders = Vec::new();
         for step in steps {
+            if let Action::Order(order) = &step.action {
+                orders.push((self.grammar.current.clone(), order));
+            }
             let Some(id) = self.step(step).map_err(|error| error.at(step.span.clone()))? else { continue };
             match additions.iter_mut().rfind(|(module, _)| *module == self.grammar.current) {
                 Some((_, added)) => added.push((id, &step.span)),
@@ -90,6 +97,9 @@ impl Draft<'_> {
         // All modules' rules settle before any priority is resolved against them.
         for addition in &additions {
             self.merge_repeated_rules(addition);
+        }
+        for (module, order) in orders {
+            self.put_in_order(&module, order);
         }
         for addition in &additions {
             self.resolve_priorities(addition)?;
@@ -139,8 +149,23 @@ impl Draft<'_> {
                 }
             }
             Action::DeleteModule(name) => self.delete_module(name)?,
+            Action::Order(_) => self.close_gap(&current),
         }
         Ok(None)
+    }
+
+    fn put_in_order(&mut self, module: &Text, order: &[Arc<Declaration>]) {
+        let places: FxHashMap<Subject<'_>, usize> = order.iter().map(|own| own.subject()).zip(0..).collect();
+        let place = |declared: &Arc<Declared>| places.get(&declared.declaration.subject()).copied();
+        let all = self.grammar.find(module).map_or(&[][..], Module::declared);
+        let mut found: Vec<Arc<Declared>> = all.iter().filter(|own| place(own).is_some()).cloned().collect();
+        self.retract(module, found.clone());
+        found.sort_by_key(place);
+        let current = std::mem::replace(&mut self.grammar.current, module.clone());
+        for declared in found {
+            self.add(declared.declaration.clone(), None);
+        }
+        self.grammar.current = current;
     }
 
     fn declare(&mut self, declaration: &Arc<Declaration>, site: Option<Site>) -> DeclarationId {
@@ -326,6 +351,9 @@ fn targets_of(scope: &Scope<'_>, target: &Declaration) -> Result<Vec<Arc<Declare
             }
         }
         (Declaration::Foreign(one), Declaration::Foreign(other)) => one.is_meant_by(&**other),
+        (Declaration::Scan(one), Declaration::Scan(other)) if other.written.is_none() => {
+            Scan { written: None, ..Scan::clone(one) } == **other
+        }
         (_, Declaration::Import(name)) => candidate.import() == Some(name),
         // A priority whose rules are gone can still be deleted as it was written.
         (Declaration::Priority(_), Declaration::Priority(_)) => {

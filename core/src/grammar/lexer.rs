@@ -1,6 +1,6 @@
 //! The declarations about how a text is scanned: the kind of scanner, and the rules of a lexer.
 
-use super::{Element, Matcher, Text};
+use super::{Element, Matcher, Nest, Text};
 
 /// The head of the rules that define layout.
 pub const LAYOUT: &str = "layout";
@@ -30,6 +30,8 @@ pub struct Scan {
     pub modes: Vec<Text>,
     pub at_line_start: bool,
     pub matcher: Matcher,
+    /// With these, the matcher is only their approximation. If the rule changes the mode, they may match the empty text.
+    pub nest: Option<Nest>,
     /// What must follow. It counts for the length of the match, but is not consumed.
     pub before: Option<Matcher>,
     pub result: Yield<Element>,
@@ -41,6 +43,10 @@ pub struct Scan {
     /// The further tokens that the code may give.
     pub others: Vec<Element>,
     pub moment: Moment,
+    /// What must hold for the rule to apply. It cannot be evaluated, so a match is both taken and passed over.
+    pub condition: Option<Text>,
+    /// The rule of another notation that it was made from.
+    pub written: Option<Text>,
 }
 
 /// When the code of a rule runs. Unless that is at a match, the rule matches nothing.
@@ -120,6 +126,7 @@ impl Scan {
             modes: Vec::new(),
             at_line_start: false,
             matcher,
+            nest: None,
             before: None,
             result,
             switches: Vec::new(),
@@ -127,7 +134,18 @@ impl Scan {
             code: None,
             others: Vec::new(),
             moment: Moment::Match,
+            condition: None,
+            written: None,
         }
+    }
+
+    pub fn nested(nest: Nest, result: Yield<Element>) -> Self {
+        Self { nest: Some(nest.clone()), ..Self::new(nest.approximation(), result) }
+    }
+
+    /// Whether more than its pattern decides what becomes of a match.
+    pub fn has_code(&self) -> bool {
+        self.code.is_some() || self.condition.is_some()
     }
 
     /// One that only has code.

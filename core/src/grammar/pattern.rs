@@ -96,7 +96,7 @@ impl Sampler {
 }
 
 /// The pattern reader bounds the depth of this recursion.
-fn is_reluctant(tree: &Hir) -> bool {
+pub(super) fn is_reluctant(tree: &Hir) -> bool {
     matches!(tree.kind(), HirKind::Repetition(repetition) if !repetition.greedy)
         || tree.kind().subs().iter().any(is_reluctant)
 }

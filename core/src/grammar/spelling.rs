@@ -228,7 +228,11 @@ impl Display for Scan {
         };
         match self.moment {
             Moment::Match => {
-                write!(f, "scan {modes}{}{}", if self.at_line_start { "^ " } else { "" }, self.matcher)
+                write!(f, "scan {modes}{}", if self.at_line_start { "^ " } else { "" })?;
+                match &self.nest {
+                    Some(nest) => write!(f, "nested /{}/", join(nest.patterns(), "/ /")),
+                    None => self.matcher.fmt(f),
+                }
             }
             Moment::Start => f.write_str("scan start"),
             Moment::Entry => f.write_str("scan entry"),
@@ -252,7 +256,12 @@ impl Display for Scan {
         if self.warns {
             f.write_str(", warn")?;
         }
-        self.code.iter().try_for_each(|code| write!(f, " by {}", Quoted(code)))
+        for (word, text) in [("by", &self.code), ("if", &self.condition), ("as", &self.written)] {
+            if let Some(text) = text {
+                write!(f, " {word} {}", Quoted(text))?;
+            }
+        }
+        Ok(())
     }
 }
 

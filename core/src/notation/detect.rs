@@ -2,7 +2,7 @@
 
 use super::bnf::{self, Request};
 use super::native::{Habit, declarations, is_directive};
-use super::{Notation, Reading, yacc};
+use super::{Notation, Reading, Tool, yacc};
 use crate::grammar::{Action, Grammar};
 use crate::source::{Error, Kind, Result, Span, lines};
 
@@ -37,7 +37,7 @@ pub fn has_directives(text: &str) -> bool {
 pub fn in_other_notation(request: Request<'_>, grammar: &Grammar, error: Error) -> Result<Reading> {
     let Request { text, ref part, .. } = request;
     // An action that is still open is no repetition of another notation.
-    if error.is(Kind::Unfinished) && yacc::is_notation_of(grammar.current_module()) {
+    if error.is(Kind::Unfinished) && Tool::of(grammar.current_module()).is_some() {
         return Err(error);
     }
     let all: Vec<Span> =
@@ -65,7 +65,7 @@ pub fn in_other_notation(request: Request<'_>, grammar: &Grammar, error: Error) 
     let mut reading = match in_own_dialect.or_else(|| read(bnf::Dialect::Any)) {
         // Such a module has refused them for a reason.
         Some(Ok(reading))
-            if reading.notation.as_deref() == Some(yacc::RULES) && own.is_some_and(yacc::is_notation_of) =>
+            if reading.notation.as_deref() == Some(yacc::RULES) && own.and_then(Tool::of).is_some() =>
         {
             return Err(error);
         }

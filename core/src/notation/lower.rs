@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::sdf::{self, Grain, Translation};
-use super::{eag, flex, native, yacc};
+use super::{Tool, eag, flex, native, yacc};
 use crate::cfg::{
     self, Catalog, Entry, LAST_SLOT, Lexical, Lowered, Lowering, Part, Replacements, Senses, Slot, Spelling,
     Syntax, UNTYPED_HOLE,
@@ -270,7 +270,7 @@ pub fn lower_variant(
 }
 
 fn spelling(module: &Module) -> Option<&'static dyn Spelling> {
-    yacc::is_notation_of(module).then_some(&yacc::PlainSpelling)
+    Tool::of(module).map(Tool::plain_spelling)
 }
 
 /// Sets the properties that a module has in whichever notation it is written.

@@ -12,7 +12,7 @@ pub mod native;
 pub mod patch;
 mod regex;
 pub mod sdf;
-mod spelling;
+mod tool;
 pub mod yacc;
 
 use std::cell::RefCell;
@@ -21,7 +21,7 @@ use std::sync::Arc;
 
 pub use lower::{LoweredModule, SharedWork, Variant, lower, lower_variant};
 pub use regex::class_pattern;
-pub use spelling::{can_say, listing, spelled};
+pub use tool::{Tool, can_say, listing, spelled};
 
 use self::sdf::Dialect;
 use crate::grammar::{Action, Declaration, LAYOUT, Step, Text};

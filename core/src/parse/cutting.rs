@@ -28,7 +28,9 @@ impl Parser<'_> {
                 &mut matches,
                 Means { catalog: self.table.catalog, budget: self.budget },
             )?;
-            let skipped = matches.iter().find(|found| found.result == Yield::Skip && found.end <= gap.end);
+            let skipped = matches
+                .iter()
+                .find(|found| found.result == Yield::Skip && (start + 1..=gap.end).contains(&found.end));
             // A match that changes modes is only the beginning of a comment.
             let end = skipped
                 .filter(|_| self.lexer.scanner.vocabulary.modes.len() == 1)

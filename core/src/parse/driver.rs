@@ -268,7 +268,8 @@ impl<'a, 'b> Parse<'a, 'b> {
     /// Gives their end.
     fn nearest_shifts(&mut self) -> u32 {
         let (lookahead, mut tokens) = (self.lookahead, std::mem::take(&mut self.alternatives));
-        let has_situations = self.parser.lexer.lexicon.options.is_some() || self.parser.lexer.code.is_some();
+        let Lexer { lexicon, code, scanner, .. } = &*self.parser.lexer;
+        let has_situations = lexicon.options.is_some() || code.is_some() || scanner.vocabulary.has_conditions;
         for token in [lookahead].into_iter().filter(|token| token.is_terminal()).chain(tokens.drain(..)) {
             let mut is_shifted = false;
             for &(vertex, row, _) in

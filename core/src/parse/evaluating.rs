@@ -6,6 +6,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::lexer::{Lexer, Means};
 use crate::cfg::{ActionCall, Effect, Ending, Remark, SymbolId};
 use crate::grammar::{Moment, Scan, Yield};
@@ -179,7 +181,22 @@ impl Cut<'_> {
             holes.into_iter().for_each(|hole| self.take_plain(thread.clone(), hole, hole.end - origin));
             return Ok(());
         }
+        if vocabulary.has_conditions {
+            // A condition that fails does so for all the matches of its rule.
+            let mut seen = FxHashSet::default();
+            self.matches.retain(|own| {
+                vocabulary.entry(own.entry).rule.condition().is_none() || seen.insert(own.entry)
+            });
+        }
         match self.matches.get(declined).copied() {
+            Some(found)
+                if let Some(condition) =
+                    vocabulary.entry(found.entry).rule.condition().filter(|_| !is_at_end) =>
+            {
+                self.lexer.note(Remark::Condition(condition.clone()), Some(found.entry), thread.at);
+                self.go_on(Thread { next: Task::Match(declined + 1), ..thread.clone() });
+                self.take_plain(thread, found, found.end - origin)
+            }
             Some(found) if vocabulary.entry(found.entry).rule.code().is_some() => {
                 self.act(thread, found.entry, found.end - origin)
             }

@@ -28,7 +28,9 @@ pub use files::{Diagnostic, Diagnostics, Note, Patch, Severity};
 pub use fragments::{Continuations, Document, DocumentChange, Region, Substring, Templates, Text};
 pub use grammar::{Check, Finding, ModuleListing, ModuleSummary, Modules, Rules};
 pub use language::{Diff, Part, Sentences, Split, Surplus};
-pub use parse::{Ambiguity, Assert, Example, Examples, Hole, Parse, Stats, SyntaxError, TestResult, Tests};
+pub use parse::{
+    Ambiguity, Assert, Example, Examples, Hole, Parse, Reading, Stats, SyntaxError, TestResult, Tests,
+};
 pub use picture::Picture;
 pub use reports::Reports;
 pub use scanning::{LexConflict, LexConflicts, LexTotals, Tally, Token, Tokens};

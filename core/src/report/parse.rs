@@ -11,6 +11,9 @@ data! {
         pub trees: String,
         /// Up to ten trees of a short text, as tokens in brackets.
         pub readings: Vec<String>,
+        /// In an ANTLR grammar, the place among those of the one that ANTLR takes. It is also the first of `contrast`.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub taken: Option<usize>,
         /// Where the trees differ, from left to right and outer places first.
         pub ambiguities: Vec<Ambiguity>,
         /// Why the text was rejected.
@@ -18,7 +21,7 @@ data! {
         /// Whether there are more errors than the limit lets it report.
         #[serde(default, skip_serializing_if = "std::ops::Not::not")]
         pub more_errors: bool,
-        /// Whether the answer rests on a guess about what the lexer's code does. A warning says on which.
+        /// Whether the answer rests on a guess about a lexer's code or a predicate. A warning says on which.
         #[serde(default, skip_serializing_if = "std::ops::Not::not")]
         pub guessed: bool,
         /// The states of the shared table whose closure this parse had to compute.
@@ -140,6 +143,20 @@ data! {
         /// The line and column, for the first few ambiguities.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub place: Option<Place>,
+        /// In an ANTLR grammar, how ANTLR reads it, if its tree has this part.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub taken: Option<Reading>,
+    }
+
+    /// One way to read an ambiguous part.
+    pub struct Reading {
+        /// Its tokens, with brackets around those of each symbol. A long one lacks its middle.
+        pub text: String,
+        /// The rule.
+        pub rule: String,
+        /// Whether ANTLR takes it.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        pub taken: bool,
     }
 
     /// The first token with which no sentence can go on.

@@ -38,8 +38,8 @@ fn plainness(byte: u8) -> (u8, u8) {
 
 impl TokenAutomaton {
     pub fn new(vocabulary: &Vocabulary, mode: usize, budget: &Budget) -> Result<Self> {
-        let machines = &vocabulary.machines;
-        let start = vocabulary.start(mode);
+        let machines = &vocabulary.machines.regular();
+        let start = machines.start(vocabulary.machines_of(mode));
         // Every state's ranges are cut where the start's are, so each edge can be set beside one of the start's.
         let first_cuts = machines.byte_ranges(&start);
         let (mut threads, mut numbers) = (vec![start], FxHashMap::default());

@@ -7,8 +7,9 @@ use fixedbitset::FixedBitSet;
 use regex_automata::nfa::thompson::State;
 use regex_automata::util::primitives::StateID;
 
+use super::nesting::{ENDED, Nesting};
 use crate::cfg::{Lookahead, Recogniser};
-use crate::grammar::{Matcher, Pattern, Text};
+use crate::grammar::{Matcher, Nest, Pattern, Text};
 use crate::source::Result;
 
 /// A place in one machine: bytes into a literal, or a state of a pattern.
@@ -23,6 +24,8 @@ enum Machine {
     Literal(Text),
     Pattern(Pattern),
     Recogniser(Arc<Recogniser>),
+    /// With the approximation of one that has calls.
+    Nest(Arc<Nesting>, Option<Pattern>),
 }
 
 #[derive(Clone, Debug)]
@@ -39,6 +42,24 @@ impl Machines {
         matchers.into_iter().map(machine).collect::<Result<_>>().map(Self)
     }
 
+    /// Gives a pattern's machine the nest that the pattern approximates.
+    pub fn nest(&mut self, machine: usize, nest: &Nest) -> Result<()> {
+        if let Machine::Pattern(pattern) = &self.0[machine] {
+            let approximation = nest.has_calls().then(|| pattern.clone());
+            self.0[machine] = Machine::Nest(Nesting::new(nest)?.into(), approximation);
+        }
+        Ok(())
+    }
+
+    /// The same with approximations for all that nest, so that the sets of threads are finitely many.
+    pub fn regular(&self) -> Self {
+        let regular = |machine: &Machine| match machine {
+            Machine::Nest(_, Some(approximation)) => Machine::Pattern(approximation.clone()),
+            other => other.clone(),
+        };
+        Self(self.0.iter().map(regular).collect())
+    }
+
     /// The first threads of some of the machines, which must be in order.
     pub fn start(&self, machines: impl IntoIterator<Item = u32>) -> Vec<Thread> {
         let mut threads = Vec::new();
@@ -47,6 +68,9 @@ impl Machines {
                 Machine::Literal(_) | Machine::Recogniser(_) => threads.push(Thread { machine, place: 0 }),
                 Machine::Pattern(pattern) => {
                     spread(pattern, machine, vec![pattern.automaton.start_anchored()], &mut threads)
+                }
+                Machine::Nest(nesting, _) => {
+                    threads.extend(nesting.start().into_iter().map(|place| Thread { machine, place }))
                 }
             }
         }
@@ -69,17 +93,13 @@ impl Machines {
                     byte.and_then(|byte| recogniser.step(place, byte)).map(|place| Thread { machine, place }),
                 ),
                 Machine::Pattern(pattern) => {
-                    let moved =
-                        group.iter().rev().filter_map(|thread| match (state(pattern, thread.place), byte) {
-                            (State::ByteRange { trans }, Some(byte)) => {
-                                trans.matches_byte(byte).then_some(trans.next)
-                            }
-                            (State::Sparse(ranges), Some(byte)) => ranges.matches_byte(byte),
-                            (State::Dense(table), Some(byte)) => table.matches_byte(byte),
-                            (State::Look { next, .. }, None) => Some(*next),
-                            _ => None,
-                        });
-                    spread(pattern, machine, moved.collect(), &mut next);
+                    let next_state = |thread: &Thread| moved(state(pattern, thread.place), byte);
+                    spread(pattern, machine, group.iter().rev().filter_map(next_state).collect(), &mut next);
+                }
+                Machine::Nest(nesting, _) => {
+                    let places =
+                        nesting.step(group.iter().map(|thread| thread.place), |own| moved(own, byte));
+                    next.extend(places.into_iter().map(|place| Thread { machine, place }));
                 }
             }
         }
@@ -91,6 +111,7 @@ impl Machines {
         let has_ended = |thread: &&Thread| match &self.0[thread.machine as usize] {
             Machine::Literal(text) => thread.place as usize == text.len(),
             Machine::Recogniser(recogniser) => recogniser.states[thread.place as usize].ending.is_some(),
+            Machine::Nest(..) => thread.place == ENDED,
             Machine::Pattern(pattern) => matches!(state(pattern, thread.place), State::Match { .. }),
         };
         threads.iter().filter(has_ended).map(|thread| thread.machine)
@@ -116,14 +137,10 @@ impl Machines {
                     .edges
                     .iter()
                     .for_each(|&((first, last), _)| cut(first, last)),
-                Machine::Pattern(pattern) => match state(pattern, thread.place) {
-                    State::ByteRange { trans } => cut(trans.start, trans.end),
-                    State::Sparse(ranges) => {
-                        ranges.transitions.iter().for_each(|range| cut(range.start, range.end))
-                    }
-                    State::Dense(_) => (0..=u8::MAX).for_each(|byte| cut(byte, byte)),
-                    _ => {}
-                },
+                Machine::Pattern(pattern) => each_range(state(pattern, thread.place), &mut cut),
+                Machine::Nest(nesting, _) => {
+                    nesting.state(thread.place).into_iter().for_each(|own| each_range(own, &mut cut))
+                }
             }
         }
         cuts.sort_unstable();
@@ -146,6 +163,27 @@ impl Machines {
 
 fn state(pattern: &Pattern, place: u32) -> &State {
     &pattern.automaton.states()[place as usize]
+}
+
+/// `None` stands for the end of the text.
+fn moved(state: &State, byte: Option<u8>) -> Option<StateID> {
+    match (state, byte) {
+        (State::ByteRange { trans }, Some(byte)) => trans.matches_byte(byte).then_some(trans.next),
+        (State::Sparse(ranges), Some(byte)) => ranges.matches_byte(byte),
+        (State::Dense(table), Some(byte)) => table.matches_byte(byte),
+        (State::Look { next, .. }, None) => Some(*next),
+        _ => None,
+    }
+}
+
+/// Visits the first and the last byte of each range that a state reads.
+fn each_range(state: &State, visit: &mut impl FnMut(u8, u8)) {
+    match state {
+        State::ByteRange { trans } => visit(trans.start, trans.end),
+        State::Sparse(ranges) => ranges.transitions.iter().for_each(|range| visit(range.start, range.end)),
+        State::Dense(_) => (0..=u8::MAX).for_each(|byte| visit(byte, byte)),
+        _ => {}
+    }
 }
 
 /// Adds the threads that `pending` reach without reading; the last of `pending` is the most preferred.

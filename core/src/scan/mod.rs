@@ -4,6 +4,7 @@
 mod added;
 mod automaton;
 mod machines;
+mod nesting;
 mod runs;
 mod scanner;
 mod situation;

@@ -12,6 +12,9 @@ use crate::cfg::{Lexicon, SymbolId, Variables};
 use crate::grammar::{Moment, Scanning, Yield};
 use crate::source::Result;
 
+/// How many empty matches may follow one another. More would go round in their modes for ever.
+const MAX_EMPTY: usize = 10_000;
+
 #[derive(Clone, Debug)]
 pub struct Scanner {
     pub vocabulary: Vocabulary,
@@ -33,6 +36,8 @@ pub struct Scanner {
     unusual: Vec<Situation>,
     /// The start state of the current mode.
     start: u32,
+    /// The end of the last match that was taken, and how many empty ones were taken there.
+    standstill: (usize, usize),
 }
 
 impl Scanner {
@@ -56,6 +61,7 @@ impl Scanner {
             variables: None,
             unusual: Vec::new(),
             start: 0,
+            standstill: (0, 0),
             horizon: 0,
             added: AddedLiterals::default(),
             vocabulary,
@@ -65,6 +71,7 @@ impl Scanner {
     /// Must be called before it scans another text than the last.
     pub fn begin_text(&mut self) {
         self.tails = Tails::default();
+        self.standstill = (0, 0);
     }
 
     /// The stack of modes, with the current one last.
@@ -118,6 +125,8 @@ impl Scanner {
 
     /// Makes a match's changes of mode.
     pub fn take(&mut self, found: &Match) {
+        let (end, count) = self.standstill;
+        self.standstill = (found.end, if found.end == end { count + 1 } else { 0 });
         self.vocabulary.switch(found.entry, &mut self.modes);
         self.enter_mode();
     }
@@ -256,7 +265,7 @@ impl Scanner {
     }
 
     /// The matches at a place: the longest first, and of one length in the order in which they win ties. Those that
-    /// no scanner of its kind could take may be missing. Only at the end of the text can one be empty.
+    /// no scanner of its kind could take may be missing. One is only empty at the end of the text, or if its rule may be.
     pub fn matches(&mut self, text: &[u8], start: usize, found: &mut Vec<Match>) {
         found.clear();
         let mut visit = |vocabulary: &Vocabulary, State { key, matched, .. }: &State, reach: usize| {
@@ -285,6 +294,15 @@ impl Scanner {
                 end: start + length,
                 reach: start + length,
             });
+        }
+        if found.is_empty() && start < text.len() && self.standstill.1 < MAX_EMPTY {
+            let Self { vocabulary, states, .. } = self;
+            for entry in vocabulary.machines.matched(&states.all[self.start as usize / ROW].key.threads) {
+                let rule = &vocabulary.entry(entry).rule;
+                if rule.may_be_empty() {
+                    found.push(Match { entry, result: rule.result, end: start, reach: start });
+                }
+            }
         }
         found.sort_unstable_by_key(|found| {
             (std::cmp::Reverse(found.reach), found.entry != ADDED, found.entry)

@@ -4,7 +4,7 @@
 use super::machines::{Machines, Thread};
 use super::token::{Match, is_inside_character};
 use crate::cfg::{Lexicon, Lookahead, SymbolId, TokenRule};
-use crate::grammar::{Matcher, Moment, Text, Yield};
+use crate::grammar::{Matcher, Moment, Nest, Text, Yield};
 use crate::source::Result;
 
 /// The number of the entry of every added literal.
@@ -42,6 +42,8 @@ pub struct Vocabulary {
     /// Whether a pattern may ask for the end of the text, and whether a rule asks for the start of a line.
     pub sees_end: bool,
     pub sees_line_starts: bool,
+    /// Whether a rule has a condition.
+    pub has_conditions: bool,
     /// The entries with the code for the start of a text, and for that of each token.
     moments: [Option<u32>; 2],
     /// Whether a shorter match can win even under `longest`: a hole, or the opening of layout.
@@ -70,7 +72,7 @@ impl Vocabulary {
                 && rule.terminal().is_none_or(|terminal| !is_rejectable(terminal));
             let is_simple = is_ordinary
                 && matches!(rule.result, Yield::Skip | Yield::Token(_))
-                && scan.is_none_or(|scan| scan.switches.is_empty() && scan.code.is_none() && !scan.warns);
+                && scan.is_none_or(|scan| scan.switches.is_empty() && !scan.has_code() && !scan.warns);
             let is_unconditional = is_ordinary
                 && rule.terminal().is_none_or(|terminal| !lexicon.guards(terminal))
                 && lexicon.after_layout.is_empty()
@@ -105,12 +107,19 @@ impl Vocabulary {
                 matchers.extend([entry.rule.matcher.clone(), context]);
             }
         }
-        let sees_end = matchers.iter().any(|matcher| matcher.regex().contains(r"\z"));
+        let nested = entries.iter().filter_map(|entry| entry.rule.nest()).flat_map(Nest::patterns);
+        let patterns = matchers.iter().map(Matcher::regex).chain(nested.map(ToString::to_string));
+        let sees_end = patterns.into_iter().any(|pattern| pattern.contains(r"\z"));
         let first = matchers.len() as u32;
         matchers.extend(lexicon.restrictions.iter().map(|(_, matcher)| matcher.clone()));
         let recognisers =
             entries.iter().map(|entry| entry.rule.recogniser.clone()).chain(std::iter::repeat(None));
-        let machines = Machines::new(matchers.into_iter().zip(recognisers))?;
+        let mut machines = Machines::new(matchers.into_iter().zip(recognisers))?;
+        for (machine, entry) in entries.iter().enumerate() {
+            if let Some(nest) = entry.rule.nest() {
+                machines.nest(machine, nest)?;
+            }
+        }
         let restriction = |(&(symbol, _), machine): (&(SymbolId, Matcher), u32)| {
             let start = machines.start([machine]);
             let is_always = machines.matched(&start).next().is_some();
@@ -125,6 +134,7 @@ impl Vocabulary {
         let has_intruders = entries.iter().any(|entry| entry.is_opener || entry.rule.is_hole);
         let scans = || entries.iter().map(|entry| entry.rule.scan.as_deref());
         let sees_line_starts = scans().flatten().any(|scan| scan.at_line_start);
+        let has_conditions = entries.iter().any(|entry| entry.rule.condition().is_some());
         let moments = [Moment::Start, Moment::Entry].map(|moment| {
             scans()
                 .position(|scan| scan.is_some_and(|scan| scan.moment == moment && scan.code.is_some()))
@@ -138,6 +148,7 @@ impl Vocabulary {
             usual_modes,
             sees_end,
             sees_line_starts,
+            has_conditions,
             moments,
             has_intruders,
             restrictions,
@@ -160,16 +171,20 @@ impl Vocabulary {
         self.entries.get(number as usize).unwrap_or(&self.added)
     }
 
+    pub fn machines_of(&self, mode: usize) -> impl Iterator<Item = u32> {
+        let is_in = move |(_, entry): &(u32, &Entry)| self.is_in(entry, mode);
+        (0..).zip(&self.entries).filter(is_in).map(|(machine, _)| machine)
+    }
+
     pub fn start(&self, mode: usize) -> Vec<Thread> {
-        let is_in = |(_, entry): &(u32, &Entry)| self.is_in(entry, mode);
-        self.machines.start((0..).zip(&self.entries).filter(is_in).map(|(machine, _)| machine))
+        self.machines.start(self.machines_of(mode))
     }
 
     /// Whether there is more to a match than its result and its changes of mode.
     #[inline]
     pub fn needs_evaluation(&self, found: &Match, text: &[u8]) -> bool {
         let scan = self.entry(found.entry).rule.scan.as_ref();
-        scan.is_some_and(|scan| scan.code.is_some() || scan.warns || is_inside_character(text, found.end))
+        scan.is_some_and(|scan| scan.has_code() || scan.warns || is_inside_character(text, found.end))
     }
 
     /// Whether a follow restriction forbids a symbol to be followed by `rest`.

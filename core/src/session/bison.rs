@@ -78,13 +78,16 @@ impl Session {
         source: Source<'_>,
         warnings: &mut Vec<Warning>,
     ) -> Result<Parsed> {
+        if self.is_antlr(module) {
+            return self.resolved_by_antlr(module, (symbol, variant), source, warnings);
+        }
         let syntax = self.workspace.syntax(module).clone();
         if !yacc::is_notation_of(self.workspace.module(module)) || !syntax.is_context_free() {
             return Err(Error::new(format!(
-                "`--resolve` follows Bison's parser, and {} is no Bison grammar",
+                "`--resolve` follows the parser of Bison or ANTLR, and {} is a grammar of neither",
                 syntax.module
             ))
-            .hint("`notation bison` makes a module one"));
+            .hint("`notation bison` or `notation antlr` makes a module one"));
         }
         if !syntax.priorities.is_empty() || syntax.has_preferences() {
             warnings.push(Warning::new(

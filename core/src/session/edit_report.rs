@@ -7,7 +7,7 @@ use super::numbered::{NumberedStates, state_report};
 use crate::analysis::{self, Change};
 use crate::cfg::{Item, RuleKey, SymbolId};
 use crate::grammar::{Declaration, Form, Grammar, Name, Scope, join};
-use crate::notation::{spelled, yacc};
+use crate::notation::{Tool, antlr, spelled, yacc};
 use crate::report::{
     self, Cause, ChangeKind, ConflictCounts, Edit, ExampleChange, Picture, RuleCounts, State, StateCounts,
     Warning,
@@ -54,6 +54,8 @@ impl Session {
             let place = site.as_ref().map(|site| self.workspace.place(site));
             warnings.push(Warning { fixes: fixes.clone(), ..Warning::new(message.clone(), place) });
         }
+        let shown: Vec<&Change> =
+            changes.iter().filter(|change| !is_implied(change, self.grammar())).collect();
         Edit {
             module: self.module().to_owned(),
             rules: RuleCounts {
@@ -74,8 +76,8 @@ impl Session {
             examples: outcome.examples.iter().map(example).collect(),
             regrouped: outcome.regrouped.iter().map(regrouped).collect(),
             document: None,
-            changes: changes.iter().take(DECLARATIONS).map(|own| change(own, self.grammar())).collect(),
-            change_count: changes.len(),
+            changes: shown.iter().take(DECLARATIONS).map(|own| change(own, self.grammar())).collect(),
+            change_count: shown.len(),
             changed_states: changed_states(difference, &names, &self.workspace.shared_graph().rules),
             cause: cause(difference, &names),
             conflicts_before: outcome.conflicts_before.map(counts),
@@ -161,9 +163,16 @@ fn counts(
     ConflictCounts { shift_reduce, reduce_reduce }
 }
 
+/// Whether it only follows from the order of ANTLR's alternatives.
+fn is_implied(change: &Change, grammar: &Grammar) -> bool {
+    let is_ranking = |own: &Declaration| matches!(own, Declaration::Priority(_)) && antlr::is_implied(own);
+    change.declaration().is_some_and(is_ranking)
+        && grammar.find(&change.module).is_some_and(antlr::is_notation_of)
+}
+
 fn change(change: &Change, grammar: &Grammar) -> report::Change {
     let text = match (change.declaration(), grammar.find(&change.module)) {
-        (Some(declaration), Some(module)) if yacc::is_notation_of(module) => {
+        (Some(declaration), Some(module)) if Tool::of(module).is_some() => {
             spelled(declaration, &Scope::new(grammar, module))
         }
         (Some(declaration), _) => declaration.to_string(),

@@ -11,7 +11,7 @@ use super::origins::Origin;
 use super::pictures;
 use super::script::{Context, Script, Statement};
 use crate::notation::native::Habit;
-use crate::notation::{Companions, Notation, Reading, yacc};
+use crate::notation::{Companions, Notation, Reading, Tool};
 use crate::report::{Report, Reports, Warning};
 use crate::source::{Decoded, Error, Result, Source, decode};
 use crate::workspace::Direction;
@@ -252,7 +252,8 @@ impl Session {
         {
             script.statements.insert(0, Ok(Statement::Edit(Reading::default(), None)));
         }
-        let mut statements = script.statements.into_iter();
+        let (mut statements, mut depth_at_reading) =
+            (script.statements.into_iter(), self.workspace.undo_depth());
         while let Some(statement) = statements.next() {
             let ending = statement.and_then(|statement| match statement {
                 Statement::Edit(reading, _) if frame.is_repeat => {
@@ -270,14 +271,18 @@ impl Session {
                     (call.folder, call.is_repeat) = (frame.folder, frame.is_repeat);
                     let manner = |session: &Self| {
                         let module = session.grammar().current_module();
-                        // Bison's lines are read with the tokens and aliases of their module.
-                        let bison = yacc::is_notation_of(module).then(|| module.name.clone());
-                        (Habit::of(module), bison, session.workspace.budget.limits.input)
+                        // A tool's lines are read with the tokens and aliases of their module.
+                        let tool = Tool::of(module).map(|_| module.name.clone());
+                        (Habit::of(module), tool, session.workspace.budget.limits.input)
                     };
                     let before = manner(self);
                     let ending = self.call(&call, frame, run).map_err(|error| error.at(call.span))?;
                     // After a change of notation or of limits, the same lines mean something else.
-                    if self.dialect() != dialect || manner(self) != before {
+                    // ANTLR's also depend on the order of the rules that are there.
+                    let has_order = Tool::of(self.grammar().current_module()) == Some(Tool::Antlr)
+                        && std::mem::replace(&mut depth_at_reading, self.workspace.undo_depth())
+                            != depth_at_reading;
+                    if self.dialect() != dialect || manner(self) != before || has_order {
                         statements = Script::native(frame.source, rest, &self.context(&self.companions()))
                             .statements
                             .into_iter();

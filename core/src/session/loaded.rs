@@ -10,6 +10,7 @@ use super::loading::Load;
 use super::origins::Origin;
 use crate::grammar::{Declaration, DeclarationId, Declared, Text};
 use crate::notation::Notation;
+use crate::source::{Error, Result};
 
 /// How many earlier texts of a file are kept, for an undo to go back to.
 const VERSIONS: usize = 100;
@@ -19,8 +20,9 @@ pub struct LoadedFile {
     /// How it was loaded.
     pub path: PathBuf,
     pub lexer: Option<PathBuf>,
-    /// That of the lexer, as it was read.
-    pub lexer_text: Option<Arc<str>>,
+    pub folders: Vec<PathBuf>,
+    /// Its lexer, or the other files of an ANTLR grammar, as they were read.
+    pub companions: Vec<(PathBuf, Arc<str>)>,
     pub identity: PathBuf,
     pub origin: Origin,
     pub text: Arc<str>,
@@ -44,7 +46,20 @@ impl LoadedFile {
 
     /// For one that a patch can be written in.
     pub fn load(&self) -> Load {
-        Load { notation: self.notation, ..Load::new(&self.path, self.lexer.as_deref(), None) }
+        let mut load = Load { notation: self.notation, ..Load::new(&self.path, self.lexer.as_deref(), None) };
+        load.companions.folders.clone_from(&self.folders);
+        load
+    }
+
+    pub fn lexer_text(&self) -> Option<&Arc<str>> {
+        self.companions.first().filter(|_| self.lexer.is_some()).map(|(_, text)| text)
+    }
+
+    /// The path and the text of its companion with some file name.
+    pub fn companion(&self, name: &str) -> Result<(String, String)> {
+        let found = self.companions.iter().find(|(path, _)| path.ends_with(name));
+        let (path, text) = found.ok_or_else(|| Error::new(format!("{name} was not loaded with it")))?;
+        Ok((path.display().to_string(), text.to_string()))
     }
 
     pub fn modules(&self) -> Vec<&Text> {
@@ -108,7 +123,7 @@ impl Session {
         file.earlier.iter().find(|version| version.others.iter().any(is_back)).map_or(file, |version| version)
     }
 
-    fn has_as_it_was(&self, old: &Declared) -> bool {
+    pub(super) fn has_as_it_was(&self, old: &Declared) -> bool {
         self.grammar().declared(old.id).is_some_and(|now| now.site == old.site)
     }
 }

@@ -12,10 +12,10 @@ use super::loaded::LoadedFile;
 use super::origins::Origin;
 use super::script::{Script, Statement};
 use super::watching::stamp;
-use crate::grammar::{Action, Declaration, Step};
+use crate::grammar::{Action, Step};
 use crate::notation::native::FORMAT;
 use crate::notation::sdf::binary_format;
-use crate::notation::{Companions, Notation, Reading, detect, yacc};
+use crate::notation::{Companions, Notation, Reading, Tool, detect};
 use crate::report::Warning;
 use crate::source::{Decoded, Error, Result, Source, did_you_mean, first_bytes, read_file};
 
@@ -144,23 +144,30 @@ impl Session {
             }
         };
         let fills_module = steps().any(|step| step.action == Action::Clear);
-        let is_bison =
-            steps().take(3).any(|step| step.action == Action::declare(Declaration::of(yacc::Marker)));
+        let tool = steps().take(3).find_map(|step| match &step.action {
+            Action::Declare(declaration) if fills_module => Tool::marked_by(declaration),
+            _ => None,
+        });
         let mut file = LoadedFile {
             path: path.clone(),
             lexer: given.lexer.clone(),
-            lexer_text: script
+            folders: given.folders.clone(),
+            companions: script
                 .readings()
                 .flat_map(|reading| &reading.included)
-                .map(|(.., text)| text.clone())
-                .find(|_| given.lexer.is_some()),
+                .filter(|_| tool.is_some())
+                .take(if given.lexer.is_some() { 1 } else { usize::MAX })
+                .map(|(_, name, text)| (name.into(), text.clone()))
+                .collect(),
             identity: identity.clone(),
             origin: self.origin_of(&script, &identity),
             text: text.clone(),
             notation: match notation {
-                _ if fills_module => {
-                    Some(Notation::Yacc).filter(|_| is_bison && !text.trim_start().starts_with("%%yacc"))
-                }
+                _ if fills_module => match (tool, text.trim_start()) {
+                    (Some(Tool::Bison), text) if !text.starts_with("%%yacc") => Some(Notation::Yacc),
+                    (Some(Tool::Antlr), text) if !text.starts_with("%%") => Some(Notation::Antlr),
+                    _ => None,
+                },
                 None | Some(Notation::Native) => Some(Notation::Native),
                 Some(_) => None,
             },

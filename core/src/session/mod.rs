@@ -2,6 +2,7 @@
 //! This layer knows no terminals or sockets.
 
 mod ambiguity;
+mod antlr;
 mod api;
 mod beyond;
 mod bison;

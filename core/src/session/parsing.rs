@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use super::Session;
+use super::antlr::{is_same_tree, mark_ambiguities};
 use super::beyond;
 use super::pictures::{self, Room};
 use super::syntax_error::syntax_errors;
@@ -12,13 +13,14 @@ use crate::analysis::side_by_side;
 use crate::cfg::{Remark, SymbolId, Syntax};
 use crate::forest::{self, Count, Kind, Trees};
 use crate::notation::Variant;
+use crate::notation::antlr::{Notes, sexp};
 use crate::notation::sdf::{Dialect, Grain, Provenance};
 use crate::parse::{Measures, Note, Outcome, Transformation, Transformer};
 use crate::report::{Ambiguity, Hole, Parse, Stats, SyntaxError, Tree, TreeEntry, Warning};
 
 use crate::source::{Activity, Budget, Decoded, Error, Result, Source, decode, read_file};
 
-pub(super) const FORMATS: [&str; 5] = ["ast", "json", "dot", "asfix2", "asfix2me"];
+pub(super) const FORMATS: [&str; 6] = ["ast", "json", "sexp", "dot", "asfix2", "asfix2me"];
 /// A text of at most this many tokens has its readings and its tree shown.
 const SHORT_TEXT: usize = 200;
 const READINGS: usize = 10;
@@ -109,7 +111,7 @@ impl<'a> Request<'a> {
         Self { symbol: symbol.into(), ..self }
     }
 
-    /// Also writes the trees, as `ast`, `json`, `dot`, `asfix2` or `asfix2me`, to [`Parse::output`].
+    /// Also writes the trees, as `ast`, `json`, `sexp`, `dot`, `asfix2` or `asfix2me`, to [`Parse::output`].
     pub fn format(self, format: impl Into<Option<&'a str>>) -> Self {
         Self { format: format.into(), ..self }
     }
@@ -231,8 +233,11 @@ impl Session {
                 self.workspace.with_parser(module, request.symbol, variant, |parser| {
                     let (syntax, start) = (parser.table.syntax().clone(), parser.table.start());
                     parser.lexer.notes.clear();
+                    // Only the trees tell whether a predicate had a part.
+                    let wants_trees =
+                        !request.only_recognises || syntax.rules.iter().any(Notes::has_predicate);
                     let outcome = match syntax.is_context_free() {
-                        true => parser.outcome(text, !request.only_recognises, request.has_stats)?,
+                        true => parser.outcome(text, wants_trees, request.has_stats)?,
                         false => parser.outcome_beyond(text, request.has_stats, transformer)?,
                     };
                     notes = std::mem::take(&mut parser.lexer.notes);
@@ -251,7 +256,9 @@ impl Session {
             let offset = errors.first().map_or(0, |error| error.place.offset);
             notes.insert(0, Note { remark: Remark::Wrapped(name), rule: None, first: offset, last: offset });
         }
-        let guessed = accepted && notes.iter().any(|note| note.remark.is_guess());
+        let predicates = trees.as_ref().map_or(Vec::new(), |trees| self.predicate_warnings(module, trees));
+        let guessed = accepted && (!predicates.is_empty() || notes.iter().any(|note| note.remark.is_guess()));
+        warnings.extend(predicates);
         let mut explanations = 0;
         if let Some(traced) = &traced {
             errors.iter_mut().for_each(|error| traced.relocate(error, given_source));
@@ -261,6 +268,7 @@ impl Session {
             explanations = if accepted { 0 } else { more.len() };
             warnings.extend(more);
         }
+        trees.take_if(|_| request.only_recognises && !request.resolves && self.is_antlr(module));
         let mut holes = Vec::new();
         if let Some(found) = trees.take_if(|_| has_holes) {
             let name = |&symbol: &SymbolId| found.forest.syntax.symbol(symbol).name.to_string();
@@ -280,6 +288,7 @@ impl Session {
             trees: if accepted { "unknown" } else { "0" }.to_owned(),
             stats: measures.map(stats),
             readings: Vec::new(),
+            taken: None,
             ambiguities: Vec::new(),
             errors,
             more_errors,
@@ -299,7 +308,10 @@ impl Session {
             picture: None,
         };
         if let Some(trees) = &trees {
-            describe(trees, source, &mut report);
+            let has_choice = trees.count != Count::from(1) && !has_holes;
+            let taken =
+                if has_choice { self.antlr_tree(module, (request.symbol, variant), text)? } else { None };
+            describe(trees, taken.as_ref(), source, &mut report);
             report.output = request
                 .format
                 .map(|format| output(trees, format, text, &self.workspace.budget))
@@ -347,7 +359,8 @@ fn stats(measures: Measures) -> Stats {
     }
 }
 
-fn describe(trees: &Trees, source: Source<'_>, report: &mut Parse) {
+/// `taken` is the tree of the module's own tool.
+fn describe(trees: &Trees, taken: Option<&Trees>, source: Source<'_>, report: &mut Parse) {
     report.trees = trees.count.to_string();
     let ambiguities = trees.ambiguities.iter().enumerate().map(|(at, ambiguity)| Ambiguity {
         symbol: trees.forest.syntax.symbol(ambiguity.symbol).name.to_string(),
@@ -355,18 +368,32 @@ fn describe(trees: &Trees, source: Source<'_>, report: &mut Parse) {
         end: ambiguity.span.end,
         alternatives: ambiguity.alternatives,
         place: (at < PLACES).then(|| source.place(ambiguity.span.clone())),
+        taken: None,
     });
     report.ambiguities = ambiguities.collect();
+    if let Some(taken) = taken {
+        mark_ambiguities(trees, taken, source.text, report);
+    }
     if trees.forest.tokens.len() <= SHORT_TEXT {
-        let readings: Vec<forest::Tree> = trees.readings(READING_NODES).take(READINGS).collect();
+        let mut readings: Vec<forest::Tree> = trees.readings(READING_NODES).take(READINGS).collect();
+        report.taken = taken.and_then(|taken| place_of_taken(trees, taken, &mut readings));
         let written = |shows_blanks| {
             readings.iter().map(|tree| trees.bracketed(tree, source.text, shows_blanks)).collect()
         };
         report.readings = written(false);
         report.visible_readings =
             Some(written(true)).filter(|visible| *visible != report.readings).unwrap_or_default();
-        if let Some(at) = report.readings.array_windows().position(|[one, other]| one == other)
-            && let [one, other] = side_by_side(trees, [&readings[at], &readings[at + 1]], source.text)
+        let twin = |at: usize| {
+            (0..readings.len()).find(|&other| other != at && report.readings[other] == report.readings[at])
+        };
+        let alike = match report.taken {
+            Some(at) => twin(at).map(|other| (at, other)),
+            None => {
+                report.readings.array_windows().position(|[one, other]| one == other).map(|at| (at, at + 1))
+            }
+        };
+        if let Some((one, other)) = alike
+            && let [one, other] = side_by_side(trees, [&readings[one], &readings[other]], source.text)
             && one != other
         {
             report.contrast = vec![one, other];
@@ -376,6 +403,20 @@ fn describe(trees: &Trees, source: Source<'_>, report: &mut Parse) {
             .filter(|_| trees.count == Count::from(1))
             .map(|tree| owned_tree(trees, tree, source.text));
     }
+}
+
+/// Where the tool's tree is among the first readings. If there are more, it may take the place of the last.
+fn place_of_taken(trees: &Trees, taken: &Trees, readings: &mut [forest::Tree]) -> Option<usize> {
+    let own = taken.readings(READING_NODES).next()?;
+    let found = readings.iter().position(|tree| is_same_tree((tree, trees), (&own, taken)));
+    if found.is_some()
+        || trees.count <= Count::from(readings.len() as u64)
+        || taken.forest.tokens != trees.forest.tokens
+    {
+        return found;
+    }
+    *readings.last_mut()? = own;
+    Some(readings.len() - 1)
 }
 
 pub(super) fn node_limit(trees: &Trees) -> usize {
@@ -398,6 +439,7 @@ fn output(trees: &Trees, format: &str, text: &str, budget: &Budget) -> Result<St
     let tree = trees.unfold(node_limit(trees)).ok_or_else(|| too_many_nodes(trees))?;
     match (format, Provenance::of(&trees.forest.syntax)) {
         ("json", _) => trees.json(&trees.shown(tree), text, budget),
+        ("sexp", _) => sexp(trees, &trees.shown(tree), text, budget),
         (_, None) => trees.term(&tree, text, budget),
         ("ast", Some(provenance)) => provenance.imploded(trees, &tree, text, budget),
         (_, Some(provenance)) => provenance.asfix(trees, &tree, text, format == "asfix2me", budget),

@@ -19,16 +19,16 @@ use crate::report::{self, Report, Warning};
 use crate::source::{Error, Replacement, Result, Source, Splices, decode, read_bytes};
 
 /// One file with its changes.
-struct Patched {
-    file: Arc<LoadedFile>,
-    patch: Patch,
-    text: String,
-    /// Those of its lexer.
-    lexer_splices: Splices,
+pub(super) struct Patched {
+    pub file: Arc<LoadedFile>,
+    pub patch: Patch,
+    pub text: String,
+    /// Those of each of its companions.
+    pub companion_splices: Vec<Splices>,
     /// The declarations that the file will make from now on.
-    written: Vec<Arc<Declared>>,
+    pub written: Vec<Arc<Declared>>,
     /// A rule that the session has in another place.
-    moved: Option<Arc<Declared>>,
+    pub moved: Option<Arc<Declared>>,
 }
 
 /// A file on the disk that is to change.
@@ -41,7 +41,7 @@ struct Target<'a> {
 }
 
 impl Patched {
-    /// The file and its lexer, as far as they change.
+    /// The file and its companions, as far as they change.
     fn targets(&self) -> Vec<Target<'_>> {
         let (file, new) = (&*self.file, self.text.clone());
         let mut targets = vec![Target {
@@ -51,8 +51,8 @@ impl Patched {
             splices: &self.patch.splices,
             new,
         }];
-        if let Some((path, old)) = file.lexer.as_ref().zip(file.lexer_text.as_deref()) {
-            let (name, splices) = (path.display().to_string(), &self.lexer_splices);
+        for ((path, old), splices) in file.companions.iter().zip(&self.companion_splices) {
+            let name = path.display().to_string();
             let path = path.canonicalize().unwrap_or_else(|_| path.clone());
             targets.push(Target { name, path, old, splices, new: splices.applied_to(old, 0..old.len()) });
         }
@@ -77,34 +77,12 @@ impl Session {
         let (mut report, mut all) = (report::Patch::default(), Vec::new());
         let mut homeless = self.modules_without_file(&files);
         for (version, file) in files.iter().zip(&latest) {
-            let source = Source { file: Some(&file.name()), text: &version.text };
-            let named = file.lexer_text.as_ref().filter(|_| self.grammar().find(&file.current[1]).is_some());
-            let named =
-                named.map(|_| with_named_tokens(self.grammar(), &file.current[1], version)).transpose()?;
-            let grammar = named.as_ref().unwrap_or(self.grammar());
-            let mut patched = self
-                .patched(grammar, version, &files, &mut homeless)
-                .map_err(|error| error.about(&format!("cannot patch {}", file.name())).locate(source))?;
-            if !Arc::ptr_eq(version, file) {
-                (patched.patch.splices, patched.file) =
-                    (Splices::between(&file.text, &patched.text), file.clone());
-            }
-            if let Some((path, text)) = file.lexer.as_ref().zip(file.lexer_text.as_deref()) {
-                let scope = Scope::new(grammar, grammar.module(&file.current[1])?);
-                let version = self.lexer_version_in_use(file);
-                let base = version.lexer_text.as_deref().unwrap_or(text);
-                let (own, written) = self
-                    .lexer_patch(version, base, &scope, &patched.text)
-                    .map_err(|error| error.about(&format!("cannot patch {}", path.display())))?;
-                patched.lexer_splices = if base == text {
-                    own.splices
-                } else {
-                    Splices::between(text, &own.splices.applied_to(base, 0..base.len()))
-                };
-                patched.patch.warnings.extend(own.warnings);
-                patched.patch.unwritten.extend(own.unwritten);
-                patched.written.extend(written);
-            }
+            let patched = match file.notation {
+                Some(Notation::Antlr) => self
+                    .antlr_patch(file)
+                    .map_err(|error| error.about(&format!("cannot patch {}", file.name())))?,
+                _ => self.patched_with_lexer([version, file], &files, &mut homeless)?,
+            };
             let place = |site: &Option<_>| site.as_ref().map(|site| self.workspace.place(site));
             report.warnings.extend(
                 patched
@@ -154,6 +132,44 @@ impl Session {
         Ok(report)
     }
 
+    /// `version` is the one of `file` that the patch starts from.
+    fn patched_with_lexer(
+        &self,
+        [version, file]: [&Arc<LoadedFile>; 2],
+        files: &[Arc<LoadedFile>],
+        homeless: &mut Vec<Text>,
+    ) -> Result<Patched> {
+        let source = Source { file: Some(&file.name()), text: &version.text };
+        let named = file.lexer_text().filter(|_| self.grammar().find(&file.current[1]).is_some());
+        let named =
+            named.map(|_| with_named_tokens(self.grammar(), &file.current[1], version)).transpose()?;
+        let grammar = named.as_ref().unwrap_or(self.grammar());
+        let mut patched = self
+            .patched(grammar, version, files, homeless)
+            .map_err(|error| error.about(&format!("cannot patch {}", file.name())).locate(source))?;
+        if !Arc::ptr_eq(version, file) {
+            (patched.patch.splices, patched.file) =
+                (Splices::between(&file.text, &patched.text), file.clone());
+        }
+        if let Some((path, text)) = file.lexer.as_ref().zip(file.lexer_text().map(|text| &**text)) {
+            let scope = Scope::new(grammar, grammar.module(&file.current[1])?);
+            let version = self.lexer_version_in_use(file);
+            let base = version.lexer_text().map(|text| &**text).unwrap_or(text);
+            let (own, written) = self
+                .lexer_patch(version, base, &scope, &patched.text)
+                .map_err(|error| error.about(&format!("cannot patch {}", path.display())))?;
+            patched.companion_splices.push(if base == text {
+                own.splices
+            } else {
+                Splices::between(text, &own.splices.applied_to(base, 0..base.len()))
+            });
+            patched.patch.warnings.extend(own.warnings);
+            patched.patch.unwritten.extend(own.unwritten);
+            patched.written.extend(written);
+        }
+        Ok(patched)
+    }
+
     /// Those with declarations that neither are in a file nor came with one.
     fn modules_without_file(&self, files: &[Arc<LoadedFile>]) -> Vec<Text> {
         let held: FxHashSet<&Text> = files.iter().flat_map(|file| file.modules()).collect();
@@ -201,7 +217,7 @@ impl Session {
                 .is_some_and(|home| home.origin != file.origin)
         };
         Changes::between(&old, scope, |declared| {
-            let is_for_lexer = file.lexer_text.is_some() && is_of_lexer(&declared.declaration);
+            let is_for_lexer = file.lexer_text().is_some() && is_of_lexer(&declared.declaration);
             elsewhere.contains(&declared.declaration) || is_for_lexer || is_for_another(declared)
         })
     }
@@ -239,7 +255,7 @@ impl Session {
             }
             (_, Some(change)) => {
                 return Err(Error::new(format!(
-                    "`{change}` has changed, and only Bison's and gramlab's own files take a patch"
+                    "`{change}` has changed, and only Bison's, ANTLR's and gramlab's own files take a patch"
                 ))
                 .hint("`:save` and `:export` write the grammar to a new file"));
             }
@@ -249,7 +265,7 @@ impl Session {
             .others
             .iter()
             .filter(|old| {
-                old.site.is_some() && file.lexer_text.is_none() && grammar.declared(old.id).is_none()
+                old.site.is_some() && file.lexer_text().is_none() && grammar.declared(old.id).is_none()
             })
             .find(|old| !is_in_other_file(old))
         {
@@ -263,7 +279,7 @@ impl Session {
             self.verify(file, &text, &parts, &written)?;
         }
         let moved = parts.iter().find_map(|part| part.changes.moved_rule()).cloned();
-        Ok(Patched { file: file.clone(), patch, text, lexer_splices: Splices::default(), written, moved })
+        Ok(Patched { file: file.clone(), patch, text, companion_splices: Vec::new(), written, moved })
     }
 
     /// Whether the declarations of a patched `.gram` file are those of the session. A habit or a command may stand in the way.

@@ -115,7 +115,7 @@ impl Session {
             Remark::Unmatched | Remark::Unfinished => (note.last + NEAR >= offset).then_some(1),
             Remark::Wrapped(_) | Remark::OtherInput => Some(2),
             Remark::CutShort | Remark::RepeatedEnd => Some(3),
-            Remark::Guess(_) => (note.last + NEAR >= offset).then_some(4),
+            Remark::Guess(_) | Remark::Condition(_) => (note.last + NEAR >= offset).then_some(4),
             Remark::Check(_) => None,
         };
         notes.retain(|note| rank(note).is_some());

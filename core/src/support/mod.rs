@@ -4,6 +4,7 @@
 mod components;
 mod discarded;
 mod flows;
+mod interner;
 mod lists;
 mod opaque;
 pub mod sorted;
@@ -11,6 +12,7 @@ pub mod sorted;
 pub use components::components;
 pub use discarded::Discarded;
 pub use flows::{Flows, Set, Variable, have_same_members};
+pub use interner::Interner;
 pub use lists::Lists;
 pub use opaque::Opaque;
 

@@ -6,15 +6,16 @@
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conflicts::Before;
 use super::{Caches, ConflictCounts, NewConflict, Recount, Regrouping, Workspace};
+use crate::analysis::antlr::never_taken;
 use crate::analysis::{self, Change, LexicalConflict, Warning};
 use crate::cfg::{self, Cfg, Syntax};
 use crate::grammar::{Delta, Grammar, Step, Text};
 use crate::notation::SharedWork;
-use crate::notation::{Example, lower};
+use crate::notation::{Example, antlr, lower};
 use crate::source::Result;
 use crate::support::Discarded;
 use crate::table::{Difference, RuleChange, Tables};
@@ -166,6 +167,18 @@ impl Workspace {
             own,
             &changes,
         ));
+        if antlr::is_notation_of(self.module(current)) {
+            let lowered = &self.modules[current].plain.lowered;
+            let rules = delta
+                .changes
+                .iter()
+                .filter(|change| !change.is_only_site())
+                .filter_map(|own| own.after.as_ref()?.declaration.rule());
+            let names: FxHashSet<&str> = rules.map(|rule| &*rule.head).collect();
+            let heads =
+                lowered.cfg.named_symbols().filter(|(_, name)| names.contains(name)).map(|(head, _)| head);
+            warnings.extend(never_taken(&self.scope(current), lowered, heads));
+        }
         let is_affected = |delta: &Option<cfg::Delta>| delta.as_ref().is_some_and(|delta| !delta.is_empty());
         let affected = self.modules.iter().zip(&deltas).filter(|(_, delta)| is_affected(delta));
         let affected = affected.map(|(module, _)| module.cfg().module.clone()).collect();
@@ -224,6 +237,7 @@ impl Workspace {
                 caches.syntax.take();
                 caches.variants.clear();
                 caches.bison_tables.clear();
+                caches.antlr_parsers.clear();
                 self.tables.forget_parsers(&module.name);
             }
             caches.plain.lowered.rank(&mut own)?;

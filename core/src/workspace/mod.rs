@@ -24,6 +24,7 @@ pub use names::Names;
 pub use parsers::named_symbol;
 pub use pins::{Pin, Recount, Regrouping};
 
+use crate::analysis::antlr::AntlrParser;
 use crate::analysis::bison::BisonTable;
 use crate::analysis::{Suspects, TrialParser};
 use crate::cfg::{Catalog, Cfg, SymbolId, Syntax};
@@ -65,6 +66,7 @@ struct Caches {
     variants: FxHashMap<Variant, TrialParser>,
     /// By start symbol.
     bison_tables: FxHashMap<SymbolId, Arc<BisonTable>>,
+    antlr_parsers: FxHashMap<SymbolId, AntlrParser>,
     /// It outlasts the syntax that it was made for, as long as the tokens stay.
     lexer: Option<Lexer>,
     /// The kinds of conflict that its table had after the last edit in it.
@@ -80,6 +82,7 @@ impl Caches {
             syntax: OnceLock::new(),
             variants: FxHashMap::default(),
             bison_tables: FxHashMap::default(),
+            antlr_parsers: FxHashMap::default(),
             lexer: None,
             kinds: None,
             suspects: None,

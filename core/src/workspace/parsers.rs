@@ -1,12 +1,15 @@
 //! A module's parsers: on the shared table, or for another form of its grammar, which most parses do not need.
 //! Such a variant has lazy tables of its own, so that the shared table and the conflicts never see it.
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use super::Workspace;
 use crate::analysis::TrialParser;
+use crate::analysis::antlr::{AntlrParser, Run};
 use crate::analysis::bison::BisonTable;
 use crate::cfg::{SymbolId, Syntax};
+use crate::forest::Trees;
 use crate::grammar::join;
 use crate::grammar::typography::with_plain_primes;
 use crate::notation::sdf::{Grain, Provenance};
@@ -84,6 +87,35 @@ impl Workspace {
             Arc::new(BisonTable::new(self.syntax(module), start, settings, self.catalog(), &self.budget)?);
         self.modules[module].bison_tables.insert(start, table.clone());
         Ok(table)
+    }
+
+    /// What the parser that ANTLR writes for a module does with a text.
+    pub fn antlr_run(
+        &mut self,
+        module: usize,
+        (symbol, variant): (Option<&str>, Variant),
+        text: &str,
+    ) -> Result<Run> {
+        let (syntax, start) = (self.syntax(module).clone(), self.start_symbol(module, symbol)?);
+        let tokens = self.parser_for(module, symbol, variant)?.cut(text)?;
+        let parser = match self.modules[module].antlr_parsers.entry(start) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(place) => place.insert(AntlrParser::new(&syntax, start)?),
+        };
+        parser.parse(tokens, text.len(), &self.budget)
+    }
+
+    /// Its tree for all of a text. There is none if ANTLR refuses the grammar.
+    pub fn antlr_tree(
+        &mut self,
+        module: usize,
+        parser: (Option<&str>, Variant),
+        text: &str,
+    ) -> Result<Option<Trees>> {
+        match self.antlr_run(module, parser, text) {
+            Err(error) if error.is_interrupt() => Err(error),
+            run => Ok(run.ok().and_then(Run::whole)),
+        }
     }
 
     fn variant(&mut self, module: usize, variant: Variant) -> Result<&mut TrialParser> {

@@ -12,6 +12,12 @@ impl Workspace {
         rule_site(&self.grammar, lowered, lowered.cfg.rule_id(rule)?).map(|site| self.location(&site))
     }
 
+    /// The same with its text.
+    pub fn rule_place(&self, module: usize, rule: RuleKey) -> Option<Place> {
+        let lowered = &self.modules[module].plain.lowered;
+        rule_site(&self.grammar, lowered, lowered.cfg.rule_id(rule)?).map(|site| self.place(&site))
+    }
+
     /// That of a symbol's first definition, or else of its first use.
     pub fn symbol_location(&self, module: usize, symbol: SymbolKey) -> Option<Location> {
         let lowered = &self.modules[module].plain.lowered;

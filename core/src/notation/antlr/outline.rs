@@ -1,136 +1,102 @@
-//! One ANTLR file as its header, options and rules, with names as they are written.
+//! Reads the lexemes of a file, or of rules that are typed, into an [`Outline`].
 
-use pest::Parser;
+use super::lexemes::{Lexeme, Rule, lex};
+use super::tree::{Alternative, Definition, GrammarKind, Label, Options, Outline, Part};
+use crate::source::{Error, Kind, Result, Span, max_nesting};
 
-use crate::notation::imported_name;
-use crate::source::{Error, Result, Span, max_nesting};
-
-#[derive(pest_derive::Parser)]
-#[grammar = "notation/antlr/antlr.pest"]
-struct Antlr;
-
-#[derive(Clone, Debug)]
-pub struct Lexeme {
-    pub kind: Rule,
-    pub text: String,
-    pub span: Span,
-}
-
-#[derive(Default)]
-pub struct Outline {
-    pub name: String,
-    pub is_parser: bool,
-    pub options: Vec<(Lexeme, Lexeme)>,
-    pub imports: Vec<Lexeme>,
-
-    pub rules: Vec<Definition>,
-    pub warnings: Vec<(String, Span)>,
-}
-
-pub struct Definition {
-    pub name: Lexeme,
-    pub is_fragment: bool,
-    pub mode: Option<String>,
-    pub options: Vec<(Lexeme, Lexeme)>,
-    pub alternatives: Vec<Alternative>,
-}
-
-#[derive(Default)]
-pub struct Alternative {
-    pub parts: Vec<Part>,
-    /// From its first part to its last. An empty one is where it ends.
-    pub span: Span,
-    pub label: Option<String>,
-    pub is_right_associative: bool,
-    /// Each with its argument.
-    pub commands: Vec<(Lexeme, Option<Lexeme>)>,
-}
-
-pub enum Part {
-    /// A name, a literal, a set, or the wildcard.
-    Atom(Lexeme),
-    Range(Lexeme, Lexeme),
-    Not(Box<Part>, Span),
-    Group(Vec<Alternative>),
-    /// With `?`, `*` or `+`, and whether it takes as little as it can.
-    Repeat(Box<Part>, Lexeme, bool),
-}
-
-impl Lexeme {
-    pub fn error(&self, message: impl Into<String>) -> Error {
-        Error::new(message).at(self.span.clone())
-    }
-
-    pub fn is_token_name(&self) -> bool {
-        self.kind == Rule::name && self.text.starts_with(char::is_uppercase)
-    }
-}
+const MISPLACED_ASSOC: &str =
+    "ANTLR ignores `assoc` here; it belongs at the beginning of one of the rule's own alternatives";
 
 struct Cursor {
     /// The next one is last.
     rest: Vec<Lexeme>,
+    /// Those of the last lexeme that was taken, and of the text.
+    taken: Span,
     end: usize,
+    /// Whether the last rule needs no `;`.
+    is_typed: bool,
     warnings: Vec<(String, Span)>,
+    /// These are about the rule at hand.
+    is_lexical: bool,
+    labels: Vec<Label>,
+    calls_with_arguments: Vec<Span>,
 }
 
 pub fn outline(text: &str, start: usize) -> Result<Outline> {
     let mut cursor = Cursor::new(&text[start..], start)?;
-    let mut outline = Outline { is_parser: cursor.take("parser").is_some(), ..Outline::default() };
-    cursor.take("lexer");
+    let kind = match (cursor.take("parser"), cursor.take("lexer")) {
+        (Some(_), _) => GrammarKind::Parser,
+        (_, Some(_)) => GrammarKind::Lexer,
+        _ => GrammarKind::Combined,
+    };
     cursor.expect("grammar").map_err(|error| error.hint("an ANTLR 4 grammar begins with `grammar NAME;`"))?;
-    outline.name = cursor.name()?.text;
+    let Lexeme { text: name, span: name_span, .. } = cursor.name()?;
     cursor.expect(";")?;
-    let mut mode = None;
-    while let Some(first) = cursor.rest.last().map(|first| first.text.clone()) {
-        let has_block = cursor.peek(1).is_some_and(|next| next.kind == Rule::code);
-        match &*first {
-            "options" if has_block => outline.options.extend(cursor.options()?),
-            "tokens" | "channels" if has_block => drop(cursor.block()?),
-            "@" => while cursor.rest.pop().is_some_and(|lexeme| lexeme.kind != Rule::code) {},
-            "import" => outline.imports.extend(cursor.names()?),
-            "mode" if cursor.peek(1).is_some_and(|next| next.kind == Rule::name) => {
-                mode = cursor.names()?.pop().map(|name| name.text)
-            }
-            _ => outline.rules.push(cursor.definition(mode.clone())?),
-        }
+    Ok(Outline { name, name_span, kind, ..cursor.sections()? })
+}
+
+/// Rules without a header. With a `head`, they may begin with a `|` that continues its rule.
+pub fn typed_rules(text: &str, part: Span, head: Option<&str>) -> Result<Outline> {
+    let mut cursor = Cursor { is_typed: true, ..Cursor::new(&text[part.clone()], part.start)? };
+    if let Some(head) = head
+        && let Some(bar) = cursor.take("|")
+    {
+        let name = Lexeme { kind: Rule::name, text: head.to_owned(), span: bar.span.clone() };
+        cursor.rest.extend([Lexeme { text: ":".to_owned(), ..bar }, name]);
     }
-    Ok(Outline { warnings: cursor.warnings, ..outline })
+    cursor.sections()
+}
+
+/// A rule that a module keeps as text.
+pub fn definition(text: &str) -> Option<Definition> {
+    typed_rules(text, 0..text.len(), None).ok()?.rules.pop()
+}
+
+/// An alternative of a parser rule that a module keeps as text.
+pub fn alternative(text: &str) -> Option<Alternative> {
+    Cursor::new(text, 0).and_then(|mut cursor| cursor.alternative(0)).ok()
 }
 
 impl Cursor {
     fn new(text: &str, base: usize) -> Result<Self> {
-        let pairs = Antlr::parse(Rule::file, text)
-            .map_err(|_| Error::new("this is not ANTLR's notation").at(base..base))?;
-        let lexeme = |pair: pest::iterators::Pair<'_, Rule>| Lexeme {
-            kind: pair.as_rule(),
-            text: imported_name(pair.as_str()).to_owned(),
-            span: base + pair.as_span().start()..base + pair.as_span().end(),
-        };
-        let mut rest: Vec<Lexeme> =
-            pairs.filter(|pair| !matches!(pair.as_rule(), Rule::EOI | Rule::comment)).map(lexeme).collect();
-        if let Some(stray) = rest.iter().find(|lexeme| lexeme.kind == Rule::stray) {
-            return Err(stray.error(match &*stray.text {
-                "'" | "\"" | "[" | "{" => format!("this `{}` is never closed", stray.text),
-                "/" if text[stray.span.start - base..].starts_with("/*") => {
-                    "this comment is never closed".to_owned()
-                }
-                sign => format!("`{}` means nothing in an ANTLR grammar", sign.escape_debug()),
-            }));
-        }
+        let mut rest = lex(text, base)?;
         rest.reverse();
-        Ok(Self { rest, end: base + text.len(), warnings: Vec::new() })
+        Ok(Self {
+            rest,
+            taken: base..base,
+            end: base + text.len(),
+            is_typed: false,
+            warnings: Vec::new(),
+            is_lexical: false,
+            labels: Vec::new(),
+            calls_with_arguments: Vec::new(),
+        })
     }
 
     fn peek(&self, ahead: usize) -> Option<&Lexeme> {
         self.rest.iter().rev().nth(ahead)
     }
 
+    fn is_ahead(&self, ahead: usize, kind: Rule) -> bool {
+        self.peek(ahead).is_some_and(|next| next.kind == kind)
+    }
+
+    fn take_if(&mut self, is_wanted: impl FnOnce(&Lexeme) -> bool) -> Option<Lexeme> {
+        let next = self.rest.pop_if(|next| is_wanted(next))?;
+        self.taken = next.span.clone();
+        Some(next)
+    }
+
+    fn next(&mut self) -> Option<Lexeme> {
+        self.take_if(|_| true)
+    }
+
     fn take(&mut self, text: &str) -> Option<Lexeme> {
-        self.rest.pop_if(|next| next.text == text)
+        self.take_if(|next| next.text == text)
     }
 
     fn take_kind(&mut self, kind: Rule) -> Option<Lexeme> {
-        self.rest.pop_if(|next| next.kind == kind)
+        self.take_if(|next| next.kind == kind)
     }
 
     fn missing(&self, what: &str) -> Error {
@@ -146,10 +112,44 @@ impl Cursor {
         self.take_kind(Rule::name).ok_or_else(|| self.missing("a name"))
     }
 
+    fn sections(mut self) -> Result<Outline> {
+        let mut outline = Outline::default();
+        while let Some(first) = self.peek(0).cloned() {
+            let has_block = self.is_ahead(1, Rule::code);
+            match &*first.text {
+                "options" if has_block => outline.options.extend(self.options()?),
+                "tokens" if has_block => outline.tokens.extend(self.block()?.rest.into_iter().rev()),
+                "channels" if has_block => outline.channels.extend(self.block()?.rest.into_iter().rev()),
+                "import" => outline.imports.extend(self.names()?),
+                "@" => {
+                    let mut name = Lexeme { text: String::new(), ..first };
+                    while let Some(word) = self.next().filter(|word| word.kind != Rule::code) {
+                        name.text += &word.text;
+                    }
+                    outline.sections.push(name);
+                    continue;
+                }
+                "mode" if self.is_ahead(1, Rule::name) => {
+                    outline.modes.extend(self.names()?.pop());
+                    continue;
+                }
+                _ => {
+                    let mode = outline.modes.last().map(|mode| mode.text.clone());
+                    outline.rules.push(self.definition(mode)?);
+                    continue;
+                }
+            }
+            outline.sections.push(first);
+        }
+        outline.tokens.retain(|token| token.text != ",");
+        outline.channels.retain(|channel| channel.text != ",");
+        Ok(Outline { warnings: self.warnings, ..outline })
+    }
+
     /// After a keyword: `a, b = c;` gives `a` and `c`.
     fn names(&mut self) -> Result<Vec<Lexeme>> {
         let mut names = Vec::new();
-        while self.rest.pop().is_some_and(|before| before.text != ";") {
+        while self.next().is_some_and(|before| before.text != ";") {
             let name = self.name()?;
             names.push(if self.take("=").is_some() { self.name()? } else { name });
             self.peek(0)
@@ -161,147 +161,206 @@ impl Cursor {
 
     /// After a keyword: what is in the braces.
     fn block(&mut self) -> Result<Self> {
-        self.rest.pop();
+        self.next();
         let code = self.take_kind(Rule::code).ok_or_else(|| self.missing("`{`"))?;
         Self::new(&code.text[1..code.text.len() - 1], code.span.start + 1)
     }
 
-    fn options(&mut self) -> Result<Vec<(Lexeme, Lexeme)>> {
+    fn options(&mut self) -> Result<Options> {
         let (mut block, mut options) = (self.block()?, Vec::new());
         while !block.rest.is_empty() {
             let name = block.name()?;
             block.expect("=")?;
-            options.push((name, block.rest.pop().ok_or_else(|| block.missing("a value"))?));
-            while block.rest.pop().is_some_and(|lexeme| lexeme.text != ";") {}
+            options.push((name, block.next().ok_or_else(|| block.missing("a value"))?));
+            while block.next().is_some_and(|lexeme| lexeme.text != ";") {}
         }
         Ok(options)
     }
 
+    /// Options in angle brackets, if some come next. Gives their span and whether they say `assoc=right`, if they have `assoc`.
+    fn element_options(&mut self) -> Result<Option<(Span, bool)>> {
+        let Some(opener) = self.take("<") else { return Ok(None) };
+        let mut words = Vec::new();
+        while self.take(">").is_none() {
+            let word = self.take_if(|next| !matches!(&*next.text, ";" | "|"));
+            words.push(word.ok_or_else(|| opener.error("this `<` is never closed"))?.text);
+        }
+        let value = words.array_windows().find(|[name, sign, _]| name == "assoc" && sign == "=");
+        Ok(value.map(|[.., value]| (opener.span.start..self.taken.end, value == "right")))
+    }
+
     fn definition(&mut self, mode: Option<String>) -> Result<Definition> {
-        while ["public", "private", "protected"]
-            .iter()
-            .any(|word| self.peek(1).is_some_and(|next| next.kind == Rule::name) && self.take(word).is_some())
+        let start = self.peek(0).map_or(self.end, |first| first.span.start);
+        while self.is_ahead(1, Rule::name)
+            && self.take_if(|next| matches!(&*next.text, "public" | "private" | "protected")).is_some()
         {
         }
         let is_fragment = self.take("fragment").is_some();
         let name = self.take_kind(Rule::name).ok_or_else(|| self.missing("a rule"))?;
-        let mut options = Vec::new();
+        let (has_parameters, mut options, mut variables) =
+            (self.is_ahead(0, Rule::set), Vec::new(), Vec::new());
         // Arguments, results, locals and actions only concern the generated code.
         while let Some(next) = self.peek(0).filter(|next| next.text != ":") {
+            let is_last_variable = self.peek(1).is_some_and(|after| after.text == "]");
             match (next.kind, &*next.text) {
                 (_, "options") => options.extend(self.options()?),
-                (_, "@" | "throws") => drop(self.rest.split_off(self.rest.len().saturating_sub(2))),
-                (Rule::set | Rule::code, _) | (_, "returns" | "locals" | "]" | ",") => drop(self.rest.pop()),
-                (Rule::name, _) if self.peek(1).is_some_and(|next| next.text == "]") => drop(self.rest.pop()),
+                (_, "@" | "throws") => self.rest.truncate(self.rest.len().saturating_sub(2)),
+                (Rule::set, _) => variables.extend(self.next()),
+                (Rule::name, _) if is_last_variable && !variables.is_empty() => variables.extend(self.next()),
+                (Rule::code, _) | (_, "returns" | "locals" | "]" | ",") => drop(self.next()),
                 _ => break,
             }
         }
         self.expect(":")?;
-        let alternatives = self.alternatives(name.is_token_name(), 0)?;
-        self.expect(";")
-            .map_err(|error| error.with_help(format!("is the `;` after the rule {} missing?", name.text)))?;
-        while self.peek(1).is_some_and(|next| matches!(next.kind, Rule::set | Rule::code))
-            && (self.take("catch").or_else(|| self.take("finally"))).is_some()
+        self.is_lexical = name.is_token_name();
+        let alternatives = self.alternatives(0)?;
+        if !(self.is_typed && self.rest.is_empty()) {
+            self.expect(";").map_err(|error| {
+                error.with_help(format!("is the `;` after the rule {} missing?", name.text))
+            })?;
+        }
+        let span = start..self.taken.end;
+        while (self.is_ahead(1, Rule::set) || self.is_ahead(1, Rule::code))
+            && self.take_if(|next| matches!(&*next.text, "catch" | "finally")).is_some()
         {
             self.take_kind(Rule::set);
             self.take_kind(Rule::code);
         }
-        Ok(Definition { name, is_fragment, mode, options, alternatives })
+        Ok(Definition {
+            name,
+            is_fragment,
+            mode,
+            options,
+            alternatives,
+            span,
+            end: self.taken.end,
+            has_parameters,
+            variables,
+            labels: std::mem::take(&mut self.labels),
+            calls_with_arguments: std::mem::take(&mut self.calls_with_arguments),
+        })
     }
 
-    fn alternatives(&mut self, is_lexical: bool, depth: usize) -> Result<Vec<Alternative>> {
-        let mut alternatives = vec![self.alternative(is_lexical, depth)?];
+    fn alternatives(&mut self, depth: usize) -> Result<Vec<Alternative>> {
+        let mut alternatives = vec![self.alternative(depth)?];
         while self.take("|").is_some() {
-            alternatives.push(self.alternative(is_lexical, depth)?);
+            alternatives.push(self.alternative(depth)?);
         }
         Ok(alternatives)
     }
 
-    fn alternative(&mut self, is_lexical: bool, depth: usize) -> Result<Alternative> {
-        let mut alternative = Alternative::default();
-        while let Some(next) = self.rest.pop_if(|next| !matches!(&*next.text, "|" | ")" | ";" | ":")) {
-            match (next.kind, &*next.text) {
-                (_, "<") => {
-                    while let Some(word) = self.rest.pop().filter(|word| word.text != ">") {
-                        alternative.is_right_associative |=
-                            word.text == "right" && alternative.parts.is_empty();
-                    }
+    fn alternative(&mut self, depth: usize) -> Result<Alternative> {
+        let mut alternative = Alternative { opener: self.taken.clone(), ..Alternative::default() };
+        let (first, mut label) = (self.peek(0).map_or(self.end, |first| first.span.start), None);
+        loop {
+            match self.element_options()? {
+                own @ Some(_) if depth == 0 && alternative.parts.is_empty() => {
+                    alternative.associativity = own
                 }
-                (_, "#") => alternative.label = Some(self.name()?.text),
+                Some((span, _)) => self.warnings.push((MISPLACED_ASSOC.to_owned(), span)),
+                None => {}
+            }
+            let Some(next) = self.take_if(|next| !matches!(&*next.text, "|" | ")" | ";" | ":")) else {
+                break;
+            };
+            match (next.kind, &*next.text) {
+                (_, "#") => alternative.label = Some((self.name()?.text, next.span.start..self.taken.end)),
                 (_, "->") => alternative.commands.push(self.command()?),
                 (_, ",") if !alternative.commands.is_empty() => alternative.commands.push(self.command()?),
-                (Rule::code, _) => {
-                    let message = if self.take("?").is_some() {
-                        "this predicate was skipped, as if it always held"
-                    } else {
-                        "this action was skipped"
-                    };
-                    self.warnings.push((
-                        message.to_owned(),
-                        next.span.start..next.span.start + next.text.lines().next().map_or(0, str::len),
-                    ));
+                (Rule::code, _) => alternative.parts.push(self.code(next)),
+                (Rule::name, _)
+                    if let Some(sign) = self.take_if(|sign| matches!(&*sign.text, "=" | "+=")) =>
+                {
+                    label = Some((next, sign.text == "+="));
                 }
-                (Rule::name, _) if self.take("=").or_else(|| self.take("+=")).is_some() => {}
                 _ => {
-                    let start =
-                        if alternative.parts.is_empty() { next.span.start } else { alternative.span.start };
-                    alternative.parts.push(self.repeated(next, is_lexical, depth)?);
-                    alternative.span = start..self.rest.last().map_or(start, |after| after.span.start);
+                    let has_symbol = alternative.symbols().next().is_some();
+                    let start = if has_symbol { alternative.span.start } else { next.span.start };
+                    let part = self.part(next.clone(), depth)?;
+                    if let Some((name, is_list)) = label.take() {
+                        let is_of_block = matches!(part, Part::Group(_)) && !part.is_token_set();
+                        self.labels.push(Label { name, is_list, target: next, is_of_block });
+                    }
+                    alternative.parts.push(self.repeated(part));
+                    alternative.span = start..self.taken.end;
                 }
             }
         }
-        if let Some(end) = self.rest.last().filter(|_| alternative.parts.is_empty()) {
-            alternative.span = end.span.clone();
+        if alternative.symbols().next().is_none() {
+            alternative.span = self.peek(0).map_or(self.taken.clone(), |end| end.span.clone());
         }
+        alternative.whole = first.min(self.taken.end)..self.taken.end;
         Ok(alternative)
+    }
+
+    fn code(&mut self, code: Lexeme) -> Part {
+        let first_line = code.span.start..code.span.start + code.text.lines().next().map_or(0, str::len);
+        if self.take("?").is_none() {
+            self.warnings.push(("this action was skipped".to_owned(), first_line));
+            return Part::Action(code);
+        }
+        self.warnings
+            .push(("this predicate cannot be evaluated, so it goes both ways".to_owned(), first_line));
+        let text = code.text.split_whitespace().collect::<Vec<_>>().join(" ") + "?";
+        Part::Predicate(Lexeme { text, span: code.span.start..self.taken.end, ..code })
     }
 
     fn command(&mut self) -> Result<(Lexeme, Option<Lexeme>)> {
         let name = self.name()?;
-        let argument = self.take("(").and_then(|_| self.rest.pop());
-        argument.iter().try_for_each(|_| self.expect(")").map(drop))?;
+        if self.take("(").is_none() {
+            return Ok((name, None));
+        }
+        let argument = self.next();
+        self.expect(")")?;
         Ok((name, argument))
     }
 
-    fn repeated(&mut self, first: Lexeme, is_lexical: bool, depth: usize) -> Result<Part> {
-        let part = self.part(first, is_lexical, depth)?;
-        Ok(match self.rest.pop_if(|next| matches!(&*next.text, "?" | "*" | "+")) {
-            Some(sign) => Part::Repeat(Box::new(part), sign, self.take("?").is_some()),
+    fn repeated(&mut self, part: Part) -> Part {
+        match self.take_if(|next| matches!(&*next.text, "?" | "*" | "+")) {
+            Some(sign) => Part::Repeat(Box::new(part), sign, self.take("?").map(|lazy| lazy.span)),
             None => part,
-        })
+        }
     }
 
-    fn part(&mut self, first: Lexeme, is_lexical: bool, depth: usize) -> Result<Part> {
+    fn part(&mut self, first: Lexeme, depth: usize) -> Result<Part> {
         if depth >= max_nesting() / 2 {
             return Err(first
                 .error(format!("this rule nests more than {} deep", max_nesting() / 2))
                 .hint("that is half of the limit that `:set nesting-limit N` raises"));
         }
-        match (first.kind, &*first.text) {
-            (_, "(") => {
-                if self.peek(0).is_some_and(|next| next.text == "options") {
-                    self.options()?;
-                }
-                self.take(":");
-                let alternatives = self.alternatives(is_lexical, depth + 1)?;
-                self.take(")").ok_or_else(|| first.error("this `(` is never closed"))?;
-                Ok(Part::Group(alternatives))
-            }
+        let part = match (first.kind, &*first.text) {
+            (_, "(") => return self.group(&first, depth),
             (_, "~") => {
-                let next = self.rest.pop().ok_or_else(|| self.missing("a set"))?;
-                Ok(Part::Not(Box::new(self.part(next, is_lexical, depth + 1)?), first.span))
+                let next = self.next().ok_or_else(|| self.missing("a set"))?;
+                Part::Not(Box::new(self.part(next, depth + 1)?), first.span)
             }
-            (Rule::literal, _) if self.take("..").is_some() => Ok(Part::Range(
-                first,
-                self.take_kind(Rule::literal).ok_or_else(|| self.missing("a literal"))?,
-            )),
-            (Rule::name, _) if !is_lexical => {
-                self.take_kind(Rule::set);
-                Ok(Part::Atom(first))
+            (Rule::literal, _) if self.take("..").is_some() => {
+                Part::Range(first, self.take_kind(Rule::literal).ok_or_else(|| self.missing("a literal"))?)
             }
-            (Rule::set, _) if is_lexical => Ok(Part::Atom(first)),
-            (Rule::name | Rule::literal, _) | (_, ".") => Ok(Part::Atom(first)),
-            (_, text) => Err(first.error(format!("`{text}` cannot stand here"))),
+            (Rule::name, _) if !self.is_lexical && self.take_kind(Rule::set).is_some() => {
+                self.calls_with_arguments.push(first.span.clone());
+                Part::Atom(first)
+            }
+            (Rule::set, _) if self.is_lexical => Part::Atom(first),
+            (Rule::name | Rule::literal, _) | (_, ".") => Part::Atom(first),
+            (_, text) => return Err(first.error(format!("`{text}` cannot stand here"))),
+        };
+        if let Some((span, _)) = self.element_options()? {
+            self.warnings.push((MISPLACED_ASSOC.to_owned(), span));
         }
+        Ok(part)
+    }
+
+    fn group(&mut self, opener: &Lexeme, depth: usize) -> Result<Part> {
+        if self.peek(0).is_some_and(|next| next.text == "options") {
+            self.options()?;
+        }
+        self.take(":");
+        let alternatives = self.alternatives(depth + 1)?;
+        if self.take(")").is_some() {
+            return Ok(Part::Group(alternatives));
+        }
+        let error = opener.error("this `(` is never closed");
+        Err(if self.rest.is_empty() { error.of_kind(Kind::Unfinished) } else { error })
     }
 }

@@ -1,236 +1,255 @@
-//! ANTLR's parser rules as gramlab's.
-//! The order of alternatives counts only where ANTLR makes it a precedence: among the operators of a
-//! left-recursive rule. Elsewhere ANTLR would take the first that fits, and gramlab finds all the trees.
+//! ANTLR's parser rules as gramlab's. The order of a left-recursive rule's operators becomes a priority. Elsewhere the
+//! order only tells which tree ANTLR takes, and gramlab finds them all.
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashSet;
-
-use super::lexer::{Tokens, is_caseless, text};
-use super::outline::{Alternative, Lexeme, Part, Rule};
-use super::{Family, File, Located};
+use super::characters::text;
+use super::files::Located;
+use super::lexemes::{Lexeme, Rule, in_one_line};
+use super::lexer::Tokens;
+use super::notes::Notes;
+use super::tree::{Alternative, Part};
 use crate::grammar::{
-    Associativity, Attributes, Declaration, Element, Form, Level, Matcher, Member, Production, Selector, Text,
+    Associativity, Attributes, Declaration, Element, Form, Level, Matcher, Member, Production, Scope,
+    Selector, Text,
 };
-use crate::notation::Reading;
-use crate::source::{Error, Result, Span, did_you_mean};
+use crate::source::{Error, Mention, Result, Span, did_you_mean};
 
-const EOF: &str = "EOF";
+pub const EOF: &str = "EOF";
 
-struct Translator<'a> {
-    family: &'a Family<'a>,
-    tokens: &'a Tokens,
-    heads: FxHashSet<&'a str>,
+pub struct Translator<'a> {
+    pub tokens: &'a Tokens,
+    /// The names of all rules, unless one may be used before it is defined.
+    pub heads: Option<Vec<&'a str>>,
+    /// Whether a literal that is no lexer rule's makes a token of its own, and if so in any letter case.
+    pub allows_literals: bool,
+    pub is_caseless: bool,
     /// Every terminal, for the wildcard.
-    terminals: Vec<Element>,
+    pub terminals: Vec<Element>,
     /// The tokens that rules use and no lexer rule returns, each with its first use.
-    textless: BTreeMap<Text, Span>,
-    reading: &'a mut Reading,
+    pub textless: BTreeMap<Text, Span>,
+    pub mentions: Vec<Mention>,
 }
 
-fn atoms<'a>(alternatives: &'a [Alternative], found: &mut Vec<&'a Lexeme>) {
-    for mut part in alternatives.iter().flat_map(|alternative| &alternative.parts) {
-        while let Part::Not(inner, _) | Part::Repeat(inner, ..) = part {
-            part = inner;
-        }
-        match part {
-            Part::Atom(atom) => found.push(atom),
-            Part::Group(alternatives) => atoms(alternatives, found),
-            _ => {}
-        }
+/// An alternative as a module has it.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Translated {
+    pub production: Production,
+    pub attributes: Attributes,
+}
+
+impl Translated {
+    pub fn of(declaration: &Declaration) -> Option<Self> {
+        let (production, attributes) = declaration.as_rule()?;
+        Some(Self { production: production.clone(), attributes: attributes.clone() })
+    }
+
+    pub fn notes(&self) -> Notes {
+        Notes::of(self.attributes.extras.as_deref())
+    }
+
+    pub fn declaration(self) -> Declaration {
+        Declaration::Rule(self.production, self.attributes)
     }
 }
 
-pub fn declare(family: &Family<'_>, tokens: &Tokens, reading: &mut Reading) -> Result<()> {
-    let rules = family.rules(false)?;
-    let mut mentions = Vec::new();
-    rules.iter().for_each(|located| atoms(&located.rule.alternatives, &mut mentions));
-    let is_used = |located: &Located<'_>| mentions.iter().any(|atom| atom.text == located.rule.name.text);
-    let reads_all = |located: &&Located<'_>| {
-        located
-            .rule
-            .alternatives
-            .iter()
-            .any(|one| matches!(one.parts.last(), Some(Part::Atom(last)) if last.text == EOF))
+/// The symbol for the end of the text: an empty rule that only applies there.
+pub fn end_rule() -> Declaration {
+    let production = Production { head: EOF.into(), body: Vec::new(), form: Form::Ebnf };
+    Declaration::Rule(production, Attributes { at_end: true, ..Attributes::default() })
+}
+
+/// Whether a rule begins, and whether it ends, with an operand.
+pub fn open_ends(Production { head, body, .. }: &Production) -> [bool; 2] {
+    let is_itself = |end: &Element| matches!(end, Element::Name(name) | Element::Word(name) if name == head);
+    [body.first(), body.last()].map(|end| body.len() > 1 && end.is_some_and(is_itself))
+}
+
+/// The priority that the order of one rule's alternatives amounts to.
+pub fn ranking<'a>(alternatives: impl Iterator<Item = &'a Production> + Clone) -> Option<Declaration> {
+    let is_left_recursive = alternatives.clone().any(|own| open_ends(own)[0]);
+    let level = |production: &Production| {
+        let selector = Selector::Whole { production: production.clone(), may_be_missing: false };
+        Level { associativity: None, members: vec![Member { selector, rules: Vec::new() }] }
     };
-    let Some(start) = rules.iter().filter(reads_all).find(|located| !is_used(located)).or(rules.first())
-    else {
-        return Ok(());
-    };
-    reading.declare(
-        Declaration::Start(start.rule.name.text.as_str().into()),
-        start.file.span(&start.rule.name.span),
-    );
-    let mut translator = Translator {
-        family,
-        tokens,
-        heads: rules.iter().map(|located| &*located.rule.name.text).collect(),
-        terminals: tokens.names.iter().cloned().map(Element::Name).collect(),
-        textless: BTreeMap::new(),
-        reading,
-    };
-    for literal in mentions.iter().filter(|atom| atom.kind == Rule::literal) {
-        translator.terminals.extend(
-            translator.literal(literal).ok().filter(|terminal| !translator.terminals.contains(terminal)),
-        );
+    let levels: Vec<Level> = alternatives.filter(|own| open_ends(own).contains(&true)).map(level).collect();
+    (is_left_recursive && levels.len() > 1).then_some(Declaration::Priority(levels))
+}
+
+impl<'a> Translator<'a> {
+    pub fn new(
+        tokens: &'a Tokens,
+        heads: Option<Vec<&'a str>>,
+        allows_literals: bool,
+        is_caseless: bool,
+    ) -> Self {
+        let heads = heads.map(|mut heads| {
+            heads.sort_unstable();
+            heads
+        });
+        let terminals = tokens.names.iter().cloned().map(Element::Name).collect();
+        Self {
+            tokens,
+            heads,
+            allows_literals,
+            is_caseless,
+            terminals,
+            textless: BTreeMap::new(),
+            mentions: Vec::new(),
+        }
     }
-    rules.iter().try_for_each(|located| {
-        translator.rule(located, is_used(located)).map_err(|error| error.locate(located.file.source()))
-    })?;
-    for (name, span) in translator.textless {
-        let end = || {
-            Declaration::Rule(
-                Production { head: name.clone(), body: Vec::new(), form: Form::Ebnf },
-                Attributes { at_end: true, ..Attributes::default() },
-            )
+
+    /// Lets the wildcard stand for the tokens that the literals of some rules make.
+    pub fn add_literals(&mut self, rules: &[Located<'_>]) {
+        for atom in
+            rules.iter().flat_map(|located| located.rule.atoms()).filter(|atom| atom.kind == Rule::literal)
+        {
+            if let Ok(terminal @ Element::Match(_)) = self.literal(atom)
+                && !self.terminals.contains(&terminal)
+            {
+                self.terminals.push(terminal);
+            }
+        }
+    }
+
+    /// With `drops_end`, a last `EOF` becomes a note.
+    pub fn alternative(
+        &mut self,
+        located: Located<'_>,
+        alternative: &Alternative,
+        drops_end: bool,
+    ) -> Result<Translated> {
+        let mut symbols: Vec<&Part> = alternative.symbols().collect();
+        let ends_text = symbols.pop_if(|last| drops_end && last.is(EOF)).is_some();
+        let mut body = Vec::new();
+        for (at, part) in symbols.iter().enumerate() {
+            let element = self.element(part, located).map_err(|error| error.locate(located.source))?;
+            // In parentheses it is no operand, and may hold any operator.
+            let is_enclosed_operand = matches!((part, &element), (Part::Group(_), Element::Name(name)) if **name == *located.name())
+                && at + 1 == symbols.len()
+                && (located.rule.is_left_recursive() || self.heads.is_none());
+            body.push(if is_enclosed_operand { Element::Group(vec![vec![element]]) } else { element });
+        }
+        let production = Production { head: located.name().into(), body, form: Form::Ebnf };
+        let repetitions = alternative.repetitions().enumerate();
+        let mut notes = Notes {
+            ends_text,
+            lazy: repetitions.filter(|(_, (_, lazy))| lazy.is_some()).map(|(number, _)| number).collect(),
+            predicates: alternative.predicates().map(|predicate| predicate.text.as_str().into()).collect(),
+            written: None,
         };
-        reading
-            .declare(if *name == *EOF { end() } else { Declaration::Token(name.clone(), Vec::new()) }, span);
-    }
-    Ok(())
-}
-
-impl Translator<'_> {
-    fn rule(&mut self, &Located { rule, file }: &Located<'_>, is_used: bool) -> Result<()> {
-        let head: Text = rule.name.text.as_str().into();
-        self.reading.mentions.push((head.clone(), file.span(&rule.name.span)));
-        let (itself, mut levels, mut seen) = (Element::Name(head.clone()), Vec::new(), FxHashSet::default());
-        let is_left_recursive = rule
-            .alternatives
-            .iter()
-            .any(|one| matches!(one.parts.first(), Some(Part::Atom(first)) if *first.text == *head));
-        for alternative in &rule.alternatives {
-            // Every parse ends at the end of the text, so a rule that only begins parses need not say so.
-            let ends_anyway =
-                !is_used && matches!(alternative.parts.last(), Some(Part::Atom(last)) if last.text == EOF);
-            let body = self
-                .sequence(&alternative.parts[..alternative.parts.len() - usize::from(ends_anyway)], file)?;
-            let is_open = [body.first(), body.last()]
-                .map(|end| is_left_recursive && body.len() > 1 && end == Some(&itself));
-            let production = Production { head: head.clone(), body, form: Form::Ebnf };
-            if !seen.insert(production.clone()) {
-                self.reading.warn_in(
-                    file.source(),
-                    format!("`{production}` is written twice, and is one rule here"),
-                    rule.name.span.clone(),
-                );
-                continue;
-            }
-            let side =
-                if alternative.is_right_associative { Associativity::Right } else { Associativity::Left };
-            let attributes = Attributes {
-                label: alternative.label.as_deref().map(Text::from),
-                associativity: (is_open == [true; 2]).then_some(side),
-                ..Attributes::default()
-            };
-            let selector = Selector::Whole { production: production.clone(), may_be_missing: false };
-            if is_open.contains(&true) {
-                levels.push(Level {
-                    associativity: None,
-                    members: vec![Member { selector, rules: Vec::new() }],
-                });
-            }
-            self.reading.declare(Declaration::Rule(production, attributes), file.span(&alternative.span));
+        if alternative.has_wildcard() || !notes.predicates.is_empty() {
+            notes.written = Some(in_one_line(&located.source.text[alternative.whole.clone()], false).into());
         }
-        if levels.len() > 1 {
-            self.reading.declare(Declaration::Priority(levels), file.span(&rule.name.span));
-        }
-        Ok(())
-    }
-
-    fn sequence(&mut self, parts: &[Part], file: &File<'_>) -> Result<Vec<Element>> {
-        parts.iter().map(|part| self.element(part, file)).collect()
+        let side =
+            if alternative.is_right_associative() { Associativity::Right } else { Associativity::Left };
+        let attributes = Attributes {
+            label: alternative.label.as_ref().map(|(name, _)| name.as_str().into()),
+            associativity: (open_ends(&production) == [true; 2]).then_some(side),
+            extras: notes.extras(),
+            ..Attributes::default()
+        };
+        Ok(Translated { production, attributes })
     }
 
     fn literal(&self, literal: &Lexeme) -> Result<Element> {
-        let (text, top) = (text(literal)?, &self.family.0[0].outline);
+        let text = text(literal)?;
         match self.tokens.literals.get(&text) {
             Some(token) => Ok(Element::Name(token.clone())),
-            None if top.is_parser && !self.tokens.names.is_empty() => {
-                Err(literal.error(format!("no rule of the lexer is just {}", literal.text)))
-            }
-            None if is_caseless(&top.options) == Some(true) && text.contains(char::is_alphabetic) => {
+            None if !self.allows_literals => Err(literal
+                .error(format!("no rule of the lexer is just {}", literal.text))
+                .with_help(format!("give it one, such as `NAME: {} ;`", literal.text))),
+            None if self.is_caseless && text.contains(char::is_alphabetic) => {
                 Ok(Element::Match(Matcher::Caseless(text.into())))
             }
             None => Ok(Element::literal(text)),
         }
     }
 
-    fn element(&mut self, part: &Part, file: &File<'_>) -> Result<Element> {
-        let choice = |terminals: Vec<Element>| {
-            Element::Group(terminals.into_iter().map(|terminal| vec![terminal]).collect())
+    fn atom(&mut self, atom: &Lexeme, span: Span) -> Result<Element> {
+        let element = match &self.heads {
+            _ if atom.kind == Rule::literal => self.literal(atom)?,
+            Some(heads) if !atom.is_token_name() && heads.binary_search(&&*atom.text).is_err() => {
+                let error = atom.error(format!("there is no rule {}", atom.text));
+                return Err(error.with_help(did_you_mean(&atom.text, heads.iter().copied())));
+            }
+            _ => Element::Name(atom.text.as_str().into()),
         };
-        let element = match part {
-            Part::Atom(atom) if atom.kind == Rule::literal => self.literal(atom)?,
-            Part::Atom(atom) if atom.text == "." => choice(self.terminals.clone()),
-            Part::Atom(atom) if atom.is_token_name() || self.heads.contains(&*atom.text) => {
-                Element::Name(atom.text.as_str().into())
-            }
-            Part::Atom(atom) => {
-                return Err(atom
-                    .error(format!("there is no rule {}", atom.text))
-                    .with_help(did_you_mean(&atom.text, self.heads.iter().copied())));
-            }
-            Part::Range(first, _) => return Err(first.error("a range of characters belongs in a lexer rule")),
-            Part::Group(alternatives) => {
-                let mut choices: Vec<Vec<Element>> = alternatives
-                    .iter()
-                    .map(|alternative| self.sequence(&alternative.parts, file))
-                    .collect::<Result<_>>()?;
-                match &mut choices[..] {
-                    [only] if only.len() == 1 => only.remove(0),
-                    _ => Element::Group(choices),
-                }
-            }
-            Part::Not(inner, span) => {
-                let mut excluded = Vec::new();
-                self.element(inner, file)?.for_each_leaf(&mut |leaf| excluded.push(leaf.clone()));
-                let others: Vec<Element> =
-                    self.terminals.iter().filter(|terminal| !excluded.contains(terminal)).cloned().collect();
-                if others.is_empty() {
-                    return Err(Error::new("this leaves no token").at(span.clone()));
-                }
-                choice(others)
-            }
-            Part::Repeat(item, sign, is_reluctant) => {
-                if *is_reluctant {
-                    self.reading.warn_in(
-                        file.source(),
-                        "a loop in a parser rule may stop anywhere here, not only as early as it can"
-                            .to_owned(),
-                        sign.span.clone(),
-                    );
-                }
-                let item = Box::new(self.element(item, file)?);
-                if sign.text == "?" {
-                    Element::Optional(item)
-                } else {
-                    Element::List { item, separator: None, may_be_empty: sign.text == "*" }
-                }
-            }
-        };
-        if let (
-            Part::Atom(atom),
-            Element::Name(text) | Element::Match(Matcher::Literal(text) | Matcher::Caseless(text)),
-        ) = (part, &element)
-        {
-            self.reading.mentions.push((text.clone(), file.span(&atom.span)));
-        }
-        if let (Part::Atom(atom), Element::Name(name)) = (part, &element)
-            && !self.heads.contains(&**name)
+        if let Element::Name(name) = &element
+            && (atom.kind == Rule::literal || atom.is_token_name())
             && !self.tokens.known.contains(name)
-            && !self.textless.contains_key(name)
         {
-            self.textless.insert(name.clone(), file.span(&atom.span));
-            if **name == *EOF {
-                return Ok(element);
-            }
-            self.reading.warn_in(
-                file.source(),
-                format!("no lexer rule gives the parser {name}, so it matches no text"),
-                atom.span.clone(),
-            );
+            self.textless.entry(name.clone()).or_insert(span.clone());
+        }
+        if let Element::Name(text) | Element::Match(Matcher::Literal(text) | Matcher::Caseless(text)) =
+            &element
+        {
+            self.mentions.push((text.clone(), span));
         }
         Ok(element)
     }
+
+    fn element(&mut self, part: &Part, located: Located<'_>) -> Result<Element> {
+        let choice = |terminals: Vec<Element>, span: &Span| match terminals.is_empty() {
+            true => Err(Error::new("this leaves no token").at(span.clone())),
+            false => Ok(Element::Group(terminals.into_iter().map(|terminal| vec![terminal]).collect())),
+        };
+        match part {
+            Part::Atom(atom) if atom.text == "." => choice(self.terminals.clone(), &atom.span),
+            Part::Atom(atom) => self.atom(atom, located.span(&atom.span)),
+            Part::Range(first, _) => Err(first.error("a range of characters belongs in a lexer rule")),
+            Part::Group(alternatives) => {
+                let mut choices = Vec::new();
+                for alternative in alternatives {
+                    let parts = alternative.symbols().map(|part| self.element(part, located));
+                    choices.push(parts.collect::<Result<Vec<_>>>()?);
+                }
+                Ok(match &mut choices[..] {
+                    [only] if only.len() == 1 => only.remove(0),
+                    _ => Element::Group(choices),
+                })
+            }
+            Part::Not(inner, span) => {
+                let mut excluded = Vec::new();
+                self.element(inner, located)?.for_each_leaf(&mut |leaf| excluded.push(leaf.clone()));
+                choice(self.terminals.iter().filter(|own| !excluded.contains(own)).cloned().collect(), span)
+            }
+            Part::Repeat(item, sign, _) => {
+                let item = Box::new(self.element(item, located)?);
+                Ok(match &*sign.text {
+                    "?" => Element::Optional(item),
+                    sign => Element::List { item, separator: None, may_be_empty: sign == "*" },
+                })
+            }
+            Part::Predicate(code) | Part::Action(code) => Err(code.error("code cannot stand here")),
+        }
+    }
+}
+
+/// Whether a declaration has the form of a [`ranking`].
+pub fn is_ranking(declaration: &Declaration) -> bool {
+    let Declaration::Priority(levels) = declaration else { return false };
+    let head = |level: &Level| match &level.members[..] {
+        [Member { selector: Selector::Whole { production, .. }, .. }] if level.associativity.is_none() => {
+            Some(production.head.clone())
+        }
+        _ => None,
+    };
+    levels.iter().all(|level| head(level).is_some() && head(level) == head(&levels[0]))
+}
+
+/// The rules of a ranking, the tightest first.
+pub fn ranked(declaration: &Declaration) -> impl Iterator<Item = &Production> {
+    let levels = if let Declaration::Priority(levels) = declaration { &levels[..] } else { &[] };
+    levels.iter().flat_map(|level| &level.members).filter_map(|member| match &member.selector {
+        Selector::Whole { production, .. } => Some(production),
+        _ => None,
+    })
+}
+
+/// Whether the order of a module's alternatives says the same as a ranking, as far as its rules are still there.
+pub fn follows_order(ranking: &Declaration, alternatives: &[&Production], scope: &Scope<'_>) -> bool {
+    ranked(ranking)
+        .filter_map(|rule| alternatives.iter().position(|own| scope.same_rule(own, rule)))
+        .is_sorted()
 }

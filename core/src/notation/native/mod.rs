@@ -1,6 +1,5 @@
 //! gramlab's own notation: declarations and commands, line by line, and whole grammars written back.
 
-mod bison_lines;
 mod body;
 mod cutting;
 mod doubts;
@@ -16,6 +15,7 @@ mod reader;
 mod replacement;
 mod rules;
 mod tokens;
+mod tool_lines;
 mod writer;
 
 pub use doubts::{Doubt, Evidence, first_doubt};

@@ -15,7 +15,7 @@ use crate::grammar::{
     Action, Attributes, Declaration, Form, Grammar, LAYOUT, Production, Quoted, Scanning, Scope, Step, Text,
 };
 use crate::notation::sdf::Dialect;
-use crate::notation::{Example, Reading, bnf, eag, flex, sdf, yacc};
+use crate::notation::{Example, Reading, Tool, antlr, bnf, eag, flex, sdf, yacc};
 use crate::source::{Error, Result, Span, lines};
 
 /// The rule that a line starting with `|` continues.
@@ -43,8 +43,8 @@ pub struct Reader<'a> {
     habits: Vec<(Text, Habit)>,
     /// Whether no habit applies, though the grammar is known.
     is_plain: bool,
-    /// The modules that the text has made take Bison's lines.
-    pub(super) marked: Vec<Text>,
+    /// The modules that the text has made take a tool's lines.
+    pub(super) marked: Vec<(Text, Tool)>,
     /// The modules whose whole lexer the text has, beginning with its options.
     lexers: Vec<Text>,
     /// The names that the text defines.
@@ -117,10 +117,9 @@ impl<'a> Reader<'a> {
         let (mut reading, mut has_declaration) = (Reading::default(), false);
         self.opened = None;
         while let Some(line) = self.line() {
-            if let Some(part) = self.lines_of_bison(&line, last_rule) {
-                self.in_bison(&mut reading, |prompt| {
-                    prompt.declare(part, last_rule.as_ref().map(|(head, _)| &**head))
-                })?;
+            if let Some((tool, part)) = self.lines_of_tool(&line, last_rule) {
+                let head = last_rule.as_ref().map(|(head, _)| &**head);
+                self.in_module(|scope| tool.declare(scope, (self.text, part), head, &mut reading))?;
                 *last_rule = reading.last_head().map(|head| (head, Form::Ebnf)).or(last_rule.take());
                 has_declaration = true;
                 continue;
@@ -281,7 +280,7 @@ impl<'a> Reader<'a> {
     /// What follows `notation`: a dialect of SDF, or a habit.
     fn notation(&mut self, rest: Span) -> Result<Declaration> {
         let usage = |at: Span| {
-            Error::new("`notation` takes `bison`, `sdf1`, `sdf2` or a habit such as `letters`")
+            Error::new("`notation` takes `bison`, `antlr`, `sdf1`, `sdf2` or a habit such as `letters`")
                 .at(at)
                 .hint("`:help habits` lists the habits")
         };
@@ -294,9 +293,13 @@ impl<'a> Reader<'a> {
         }
         let word = words.get(1).map(Lexeme::value).transpose()?;
         if matches!(words[0].text(), "bison" | "yacc") {
-            self.marked.push(self.module.clone());
+            self.marked.push((self.module.clone(), Tool::Bison));
             return Ok(word
                 .map_or(Declaration::of(yacc::Marker), |text| Declaration::of(yacc::Directive::new(text))));
+        }
+        if words[0].text() == "antlr" {
+            self.marked.push((self.module.clone(), Tool::Antlr));
+            return antlr::directive(word).ok_or_else(|| usage(words[words.len() - 1].span()));
         }
         let habit = Habit::named(words[0].text(), word).ok_or_else(|| usage(words[0].span()))?;
         self.habits.push((self.module.clone(), habit.clone()));
@@ -321,8 +324,8 @@ impl<'a> Reader<'a> {
     fn deletion(&mut self, rest: Span, reading: &mut Reading) -> Result<()> {
         let usage =
             || Error::new("`delete` takes a declaration, such as `delete E -> E + E`").at(rest.clone());
-        if self.begins_bison(&rest) {
-            return self.in_bison(reading, |prompt| prompt.delete(rest));
+        if let Some(tool) = self.tool_of(&rest) {
+            return self.in_module(|scope| tool.delete(scope, (self.text, rest), reading));
         }
         let opening = lex(Rule::opening, self.text, rest.clone()).map_err(|_| usage())?;
         let is_declaration = |last: &&Lexeme<'_>| {

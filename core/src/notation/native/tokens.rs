@@ -2,7 +2,7 @@
 
 use super::lexemes::{Lexeme, Rule, lex};
 use crate::grammar::{
-    Declaration, Element, LAYOUT, LexerOptions, Matcher, Module, Moment, Scan, Switch, Text, Yield,
+    Declaration, Element, LAYOUT, LexerOptions, Matcher, Module, Moment, Nest, Scan, Switch, Text, Yield,
 };
 use crate::notation::{flex, yacc};
 use crate::source::{Error, Mention, Result, Span};
@@ -79,6 +79,13 @@ pub fn scan(
                 scan = Scan::at(if word == "start" { Moment::Start } else { Moment::Entry })
             }
             (Rule::code, _) => scan.code = Some(inner.value()?),
+            (Rule::condition, _) => scan.condition = Some(inner.value()?),
+            (Rule::written, _) => scan.written = Some(inner.value()?),
+            (Rule::nest, _) => {
+                let patterns = part.parts().map(|own| own.text()[1..own.text().len() - 1].into()).collect();
+                let nest = Nest::new(patterns).map_err(|error| error.at(part.span()))?;
+                (scan.matcher, scan.nest) = (nest.approximation(), Some(nest));
+            }
             (Rule::warn, _) => scan.warns = true,
             (Rule::other, _) => {
                 mentions.extend(inner.mentions());

@@ -123,6 +123,18 @@ impl Block {
         }
     }
 
+    /// Puts new alternatives before its first.
+    pub fn put_first(&self, new: &[String], usual: &Separator, editor: &mut Editor<'_>) {
+        let separator = match self.separator(editor).unwrap_or_else(|| usual.clone()) {
+            Separator::Inline(separator) => separator,
+            Separator::Aligned => format!("\n{}", self.aligned(editor)),
+            Separator::Line(beginning) => format!("\n{beginning}"),
+        };
+        for text in new {
+            editor.insert(self.alternatives[0].content.start, &format!("{text}{separator}"));
+        }
+    }
+
     /// The comments between its alternatives stay.
     fn remove_whole(&self, editor: &mut Editor<'_>) {
         let mut parts: Vec<Span> = self

@@ -65,6 +65,11 @@ impl<'a> Editor<'a> {
         &self.text[self.line_start(offset)..offset]
     }
 
+    pub fn has_empty_line_before(&self, offset: usize) -> bool {
+        let previous = self.text[..self.line_start(offset)].strip_suffix(self.newline);
+        previous.is_some_and(|text| self.begins_line(text.len()))
+    }
+
     pub fn begins_line(&self, offset: usize) -> bool {
         self.prefix(offset).trim().is_empty()
     }

@@ -4,7 +4,7 @@ use super::{Argument, Command, CommandOption, Effect, IN, Outcome, answer};
 use crate::grammar::{Action, Scope, Step};
 use crate::notation::native::{self, Habit, Reader, declarations};
 use crate::notation::sdf::dialect;
-use crate::notation::{Notation, Reading, yacc};
+use crate::notation::{Notation, Reading, Tool, antlr};
 use crate::report::Saved;
 use crate::session::Session;
 use crate::session::call::Call;
@@ -135,7 +135,7 @@ pub const PATCH: Command = Command {
     operands: "",
     argument: Argument::None,
     options: &[CommandOption { name: "--write", value: None, meaning: "also change the files" }],
-    summary: "show the session's changes as a diff of the Bison and `.gram` files that it loaded",
+    summary: "show the session's changes as a diff of the Bison, ANTLR and `.gram` files that it loaded",
     details: &[
         "Actions, comments, spacing, the encoding and the line ends stay as they are, and new text follows the style of the file. \
          A change that the file's notation cannot say, or that would make a `$n` of an action mean another symbol, is refused.",
@@ -150,8 +150,12 @@ pub fn deletion(text: &str, span: Span, scope: &Scope<'_>) -> Result<Reading> {
     let mut reading = Reading::default();
     let name = text[span.clone()].trim();
     let is_arrow_rule = || declarations(text, span.clone(), None).is_ok();
-    if yacc::is_notation_of(scope.module) && yacc::begins_entry(name, "") && !is_arrow_rule() {
-        yacc::Prompt::new(scope, text, &mut reading).delete(span)?;
+    let is_for = |&tool: &Tool| {
+        (tool.begins_entry(name, "") && !is_arrow_rule())
+            || (tool == Tool::Antlr && antlr::names_lexer_rule(name, scope))
+    };
+    if let Some(tool) = Tool::of(scope.module).filter(is_for) {
+        tool.delete(scope, (text, span), &mut reading)?;
         return Ok(reading);
     }
     if !name.is_empty()

@@ -21,7 +21,7 @@ pub const FILE: CommandOption =
 const FORMAT: CommandOption = CommandOption {
     name: "--format",
     value: Some(Argument::Format),
-    meaning: "write the trees out: `ast` as an abstract term, `json` with every token, `dot` for Graphviz, and for SDF2 `asfix2` or `asfix2me`",
+    meaning: "write the trees out: `ast` as an abstract term, `json` with every token, `sexp` as ANTLR prints them, `dot` for Graphviz, and for SDF2 `asfix2` or `asfix2me`",
 };
 pub const HOLES: CommandOption = CommandOption {
     name: "--holes",
@@ -38,7 +38,7 @@ const RECOGNIZE: CommandOption =
 const RESOLVE: CommandOption = CommandOption {
     name: "--resolve",
     value: None,
-    meaning: "just the tree that Bison's parser builds, or its rejection; see `:help bison`",
+    meaning: "just the tree that the parser of Bison or ANTLR builds, or its rejection; see `:help bison` and `:help antlr`",
 };
 
 const TOKENS: CommandOption = CommandOption {

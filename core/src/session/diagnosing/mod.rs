@@ -6,11 +6,12 @@ mod conflicts;
 
 use super::Session;
 use super::evaluate::Input;
+use super::loaded::LoadedFile;
 use crate::analysis::Faults;
 use crate::cfg::RuleId;
-use crate::notation::Notation;
+use crate::notation::{Notation, antlr};
 use crate::report::{Assert, Diagnostic, Diagnostics, Location, Note, Place, Report, Reports, Severity};
-use crate::source::{Error, Result};
+use crate::source::{Error, Result, Source};
 
 /// The diagnostics of one file so far.
 struct Findings {
@@ -74,14 +75,10 @@ impl Session {
             _ => {}
         });
         self.only_checks = only_checked;
-        let file = self
-            .loaded
-            .last()
-            .filter(|file| file.name() == findings.file && file.notation == Some(Notation::Yacc))
-            .cloned();
-        let examined = match file {
-            Some(file) => self.check_bison(&file, &mut findings),
-            None => self.check_other(expects_conflicts || !tests.is_empty(), &mut findings),
+        let examined = match self.loaded.last().filter(|file| file.name() == findings.file).cloned() {
+            Some(file) if file.notation == Some(Notation::Yacc) => self.check_bison(&file, &mut findings),
+            Some(file) if file.notation == Some(Notation::Antlr) => self.check_antlr(&file, &mut findings),
+            _ => self.check_other(expects_conflicts || !tests.is_empty(), &mut findings),
         };
         if let Err(error) = examined {
             findings.add_error(&error);
@@ -93,6 +90,15 @@ impl Session {
         let errors = diagnostics.iter().filter(|own| own.severity == Severity::Error).count();
         let report = Diagnostics { file, errors, warnings: diagnostics.len() - errors, diagnostics };
         Reports([report.into()].into_iter().chain(tests).collect())
+    }
+
+    /// Conflicts are only looked at in a grammar that ANTLR takes.
+    fn check_antlr(&mut self, file: &LoadedFile, findings: &mut Findings) -> Result<()> {
+        let source = Source { file: Some(&file.name()), text: &file.text };
+        for (message, place) in antlr::objections(source, &|name| file.companion(name))? {
+            findings.add_at(Severity::Error, &message, Some(&place));
+        }
+        if findings.has_errors() { Ok(()) } else { self.check_other(false, findings) }
     }
 
     fn check_other(&mut self, expects_conflicts: bool, findings: &mut Findings) -> Result<()> {
