@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import beyond, conflicts, editing, fragments, growth, parsing, sdf, sql
+from . import antlr, beyond, conflicts, editing, fragments, growth, parsing, sdf, sql
 from .measure import Bench
 from .sources import Unavailable
 
@@ -17,6 +17,7 @@ EDITS = {
     "imported": editing.imported,
     "edit-parse": editing.edit_and_parse,
     "java-edit": sdf.edits,
+    "corpus": antlr.corpus,
     "load": editing.load,
 }
 PARSES = {
@@ -30,6 +31,7 @@ PARSES = {
     "contextual": parsing.contextual,
     "cores": parsing.cores,
     "java": sdf.java,
+    "resolve": antlr.resolve,
     "beyond": beyond.beyond,
     "fragments": fragments.fragments,
 }
@@ -81,6 +83,15 @@ def options() -> argparse.Namespace:
         help="a checkout of hyrise/sql-parser (default: skip those rows)",
     )
     parser.add_argument(
+        "--grammars-v4",
+        type=existing,
+        metavar="DIR",
+        help="a checkout of antlr/grammars-v4 (default: skip those rows)",
+    )
+    parser.add_argument(
+        "--jdk", type=existing, metavar="FILE", help="the src.zip of a JDK (default: one under /usr/lib/jvm)"
+    )
+    parser.add_argument(
         "--samples", type=int, metavar="N", help="time each of `edits` at most N times, for a quick trial"
     )
     parser.add_argument(
@@ -106,6 +117,8 @@ def main() -> None:
             given_conflicting=arguments.conflicting,
             given_java=arguments.java,
             given_sql=arguments.sql,
+            given_grammars=arguments.grammars_v4,
+            given_jdk=arguments.jdk,
             most_samples=arguments.samples,
         )
         bench.folder.mkdir(parents=True, exist_ok=True)

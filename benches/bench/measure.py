@@ -22,6 +22,8 @@ class Bench:
     given_conflicting: Path | None
     given_java: Path | None
     given_sql: Path | None
+    given_grammars: Path | None
+    given_jdk: Path | None
     most_samples: int | None
 
     @cached_property

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::antlr::AntlrParser;
 use super::contrast::{first_derivations, first_trees, side_by_side};
 use super::horizon::{Horizon, horizon};
 use super::merging::is_artefact;
@@ -60,6 +61,8 @@ pub struct Ambiguous {
 pub struct ConflictSearch {
     pub trial: TrialParser,
     pub distances: Distances,
+    /// The parser of the module's own tool, if that chooses among trees.
+    antlr: Option<AntlrParser>,
     words: Words,
     prefixes: Prefixes,
 }
@@ -100,11 +103,28 @@ impl ConflictSearch {
         let words = Words::new(&mut trial);
         let automaton = Automaton::new(syntax, start, Method::Parser, catalog, budget)?;
         let distances = Distances::new(automaton, Shortest::new(Rules::of(syntax, &words)), budget)?;
-        Ok(Self { trial, distances, words, prefixes: Prefixes::default() })
+        Ok(Self { trial, distances, antlr: None, words, prefixes: Prefixes::default() })
     }
 
     pub fn automaton(&self) -> &Automaton {
         &self.distances.automaton
+    }
+
+    /// Makes it tell which tree ANTLR takes, unless that refuses the grammar.
+    pub fn with_antlr(mut self, is_antlr: bool) -> Self {
+        self.antlr =
+            is_antlr.then(|| AntlrParser::new(self.trial.syntax(), self.automaton().start).ok()).flatten();
+        self
+    }
+
+    pub fn antlr_tree(&mut self, text: &str) -> Result<Option<Trees>> {
+        self.antlr.as_mut().map_or(Ok(None), |parser| parser.tree_of(text, &mut self.trial))
+    }
+
+    /// Whether some trees of a sentence go each way of a fork.
+    pub fn ways_taken(&self, trees: &Trees, fork: &Fork, sample: &Sample) -> [bool; 2] {
+        let all = first_derivations(trees);
+        fork.ways.map(|way| taking(&all, (fork, way), sample, None, self.automaton()).is_some())
     }
 
     pub fn is_artefact(&self, fork: &Fork) -> Result<bool> {
@@ -208,7 +228,7 @@ impl ConflictSearch {
     }
 
     fn search(&mut self, forks: &[Fork], mut steps: usize) -> Result<Verdict> {
-        let Self { trial, distances, words, prefixes } = self;
+        let Self { trial, distances, words, prefixes, .. } = self;
         let mut search = Search::new(distances);
         forks.iter().for_each(|fork| search.start(&[fork.state], fork.token, &fork.ways));
         let (mut best, mut filtered, mut least) = (None::<Ambiguous>, None, None);

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::{LAYOUT, Overlaps, TrialParser, Warning, symbol_site};
 use crate::cfg::{Lowered, SymbolId, Syntax};
 use crate::grammar::{Declaration, Form, Quoted, Role, Scope};
-use crate::notation::lower;
 use crate::notation::native::Replacement;
+use crate::notation::{antlr, lower};
 use crate::source::Result;
 
 #[derive(Clone, Debug)]
@@ -41,6 +41,10 @@ impl Shadow {
         let mut fixes = Vec::new();
         if let Some((trial, fix)) = trial.zip(self.moved_up(syntax, scope)) {
             match self.is_mended_by(&fix, syntax, scope, trial) {
+                // To ANTLR, the rules that are typed together stand in that order.
+                Ok(true) if antlr::is_notation_of(scope.module) => {
+                    fixes.extend(fix.declarations_spelled(scope))
+                }
                 Ok(true) => fixes.push(fix.to_string()),
                 Err(error) if error.is_interrupt() => return Err(error),
                 _ => {}

@@ -102,24 +102,36 @@ impl Shortest {
         tokens
     }
 
+    /// That of the shortest text of a nonterminal that has one.
+    pub fn best_rule(&self, symbol: SymbolId) -> usize {
+        self.best[symbol.index()].expect("the nonterminal has a text")
+    }
+
     /// By symbol: the fewest tokens that a sentence of `start` has around it.
     pub fn surroundings(&self, start: SymbolId) -> Vec<u32> {
+        self.surroundings_with_hosts(start).0
+    }
+
+    /// The same, and by symbol the rule and the place that it has in such a sentence.
+    pub fn surroundings_with_hosts(&self, start: SymbolId) -> (Vec<u32>, Vec<Option<(usize, usize)>>) {
         let by_head = self.rules.by_head();
-        let mut around = vec![NEVER; self.lengths.len()];
-        let mut ready = BinaryHeap::from([Reverse((0, start))]);
-        while let Some(Reverse((length, head))) = ready.pop() {
+        let (mut around, mut hosts) = (vec![NEVER; self.lengths.len()], vec![None; self.lengths.len()]);
+        let mut ready = BinaryHeap::from([Reverse((0, start, None))]);
+        while let Some(Reverse((length, head, host))) = ready.pop() {
             if length >= around[head.index()] {
                 continue;
             }
-            around[head.index()] = length;
-            for body in by_head[head.index()].iter().map(|&rule| &self.rules.list[rule].1) {
+            (around[head.index()], hosts[head.index()]) = (length, host);
+            for &rule in &by_head[head.index()] {
+                let body = &self.rules.list[rule].1;
                 let whole = Some(self.of(body)).filter(|&whole| whole != NEVER);
-                let beside = |&symbol: &SymbolId| {
-                    Some(Reverse((length.saturating_add(whole? - self.lengths[symbol.index()]), symbol)))
+                let beside = |(place, &symbol): (usize, &SymbolId)| {
+                    let length = length.saturating_add(whole? - self.lengths[symbol.index()]);
+                    Some(Reverse((length, symbol, Some((rule, place)))))
                 };
-                ready.extend(body.iter().filter_map(beside));
+                ready.extend(body.iter().enumerate().filter_map(beside));
             }
         }
-        around
+        (around, hosts)
     }
 }

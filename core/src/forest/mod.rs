@@ -24,4 +24,3 @@ pub use divisions::Division;
 pub use formats::{Layout, constructor, write};
 pub use tree::{Kind, Tree, TreeNode};
 pub use trees::{Ambiguity, Trees};
-pub use usage::Usage;

@@ -26,6 +26,7 @@ pub struct Ambiguity {
     pub symbol: SymbolId,
     pub span: Span,
     pub alternatives: u64,
+    pub node: Node,
 }
 
 impl Trees {
@@ -80,7 +81,7 @@ fn ambiguities(forest: &Forest, order: &Order) -> Vec<Ambiguity> {
             && let Some(symbol) = choice.symbol
             && let alternatives @ 2.. = alternatives(forest, node, &mut known)
         {
-            found.push(Ambiguity { symbol, span: forest.span(choice.tokens.clone()), alternatives });
+            found.push(Ambiguity { symbol, span: forest.span(choice.tokens.clone()), alternatives, node });
         }
     }
     // Priorities may have split a node by context; the widest choice speaks for all.

@@ -82,6 +82,7 @@ pub fn in_other_notation(request: Request<'_>, grammar: &Grammar, error: Error) 
     reading.lines.iter_mut().for_each(|line| line.module = opened.cloned());
     reading.steps.splice(..0, before.steps);
     reading.steps.extend(after.steps);
+    reading.corpora.extend(before.corpora.into_iter().chain(after.corpora));
     reading.examples.extend(before.examples.into_iter().chain(after.examples));
     Ok(reading)
 }

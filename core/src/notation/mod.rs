@@ -26,7 +26,8 @@ pub use tool::{Tool, can_say, listing, spelled};
 use self::sdf::Dialect;
 use crate::grammar::{Action, Declaration, LAYOUT, Step, Text};
 use crate::source::{
-    Decoded, Error, Guess, Mention, Place, Result, Site, Source, SourceText, Span, did_you_mean, read_file,
+    Decoded, Error, Guess, Mention, Place, Result, Selection, Site, Source, SourceText, Span, did_you_mean,
+    read_file,
 };
 
 pub const MAX_WARNINGS: usize = 1000;
@@ -41,6 +42,7 @@ fn imported_name(name: &str) -> &str {
 pub struct Reading {
     pub steps: Vec<Step>,
     pub examples: Vec<Example>,
+    pub corpora: Vec<CorpusPin>,
     /// Each use of a name or a literal.
     pub mentions: Vec<Mention>,
     /// What was understood, but may not mean what its author thinks.
@@ -98,6 +100,17 @@ pub struct Example {
     /// `None` stands for the module's start symbol.
     pub symbol: Option<Text>,
     pub text: Text,
+}
+
+/// Files whose trees are counted after every edit.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct CorpusPin {
+    /// These two are as in an [`Example`].
+    pub module: Option<Text>,
+    pub symbol: Option<Text>,
+    pub selection: Selection,
+    /// Those that it had when it was saved, from its base on.
+    pub files: Vec<PathBuf>,
 }
 
 impl Reading {

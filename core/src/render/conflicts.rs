@@ -1,5 +1,6 @@
 //! The views of explained conflicts, of the search for an ambiguity, and of fixes.
 
+use super::parse::taken;
 use super::table::{conflict_counts, situation};
 use super::view::{
     Block, Line, Style, View, abridged, capped, counted, located, notation, number, plain, prose, some_of,
@@ -67,6 +68,14 @@ fn lost(group: &ConflictGroup) -> Option<Line> {
         styled(Style::Bad, "Bison's parser loses valid sentences")
             .with(Style::Faint, ", such as  ")
             .with(Style::Plain, sentence),
+    )
+}
+
+fn antlr_choice(case: &Case) -> Option<Line> {
+    let named = case.ways.iter().find(|way| way.taken).and_then(|way| way.tree.as_ref());
+    Some(
+        styled(Style::Faint, "ANTLR takes  ")
+            .with(Style::Plain, abridged(named.or(case.taken.as_ref())?, LONGEST)),
     )
 }
 
@@ -148,6 +157,7 @@ impl View {
             [prose(&group.cause).with(Style::Faint, times).then(place), example]
                 .into_iter()
                 .chain(lost(group))
+                .chain(antlr_choice(&group.case))
                 .chain(group.outcomes.first().map(first_fix)),
         );
     }
@@ -177,11 +187,18 @@ impl View {
                 .or(dotted(way).filter(|_| !is_one_sentence));
             self.field(
                 &format!("  {}", way.action),
-                [styled(Style::Faint, &way.rule).then(located(way.location.as_ref()))]
+                [styled(Style::Faint, &way.rule).then(located(way.location.as_ref())).then(taken(way.taken))]
                     .into_iter()
                     .chain(shown),
             );
         }
+        self.field(
+            "  ANTLR",
+            case.taken
+                .iter()
+                .filter(|_| case.ways.iter().all(|way| !way.taken))
+                .map(|tree| plain(abridged(tree, LONGEST))),
+        );
         self.field("  default", lost(group));
         self.fixes("  fix", &group.outcomes, true);
         let line = |case: &Case| {
@@ -271,7 +288,11 @@ impl View {
         self.field(
             "trees",
             capped(
-                search.readings.iter().map(|tree| plain(abridged(tree, LONGEST))),
+                search
+                    .readings
+                    .iter()
+                    .enumerate()
+                    .map(|(at, tree)| plain(abridged(tree, LONGEST)).then(taken(search.taken == Some(at)))),
                 2,
                 search.readings.len(),
             ),

@@ -1,8 +1,11 @@
 //! The views of sentences, of the difference between two languages, and of a proposed split.
 
-use super::view::{Block, Line, Style, View, counted, number, plain, prose, some_of, styled, verbatim};
+use super::view::{
+    Block, Line, Style, View, abridged, capped, counted, notation, number, plain, prose, some_of, styled,
+    verbatim,
+};
 use crate::grammar::typography::visible;
-use crate::report::{Diff, Sentences, Split, Surplus};
+use crate::report::{Diff, Sentences, Shrinking, Split, Surplus, Text};
 
 fn sentence(text: &str) -> Line {
     if text.is_empty() { styled(Style::Faint, "ε") } else { plain(visible(text)) }
@@ -34,7 +37,9 @@ fn surplus(surplus: &Surplus, style: Style) -> Vec<Line> {
 impl View {
     pub(super) fn sentences(&mut self, report: &Sentences) {
         let found = report.sentences.len();
-        if found > 0 {
+        if let Some(folder) = &report.folder {
+            self.field("wrote", [plain(format!("{} in {folder}", counted(found, "file")))]);
+        } else if found > 0 {
             self.blocks.push(Block::Listing(report.sentences.iter().map(|text| sentence(text)).collect()));
         }
         if report.as_tokens > 0 {
@@ -42,6 +47,19 @@ impl View {
                 "{} as tokens, for want of a text that the lexer cuts so; `:parse --tokens` reads those",
                 report.as_tokens
             )));
+        }
+        if let Some(uncovered) = &report.uncovered {
+            let but = if uncovered.is_empty() {
+                String::new()
+            } else {
+                format!(" but {}", number(uncovered.len()))
+            };
+            let verb = if found == 1 { "uses" } else { "use" };
+            self.line(styled(Style::Faint, format!("{} {verb} every rule{but}", counted(found, "sentence"))));
+            return self.field(
+                "not in any",
+                capped(uncovered.iter().map(|rule| notation(&abridged(rule, 100))), 8, uncovered.len()),
+            );
         }
         match report.seed {
             _ if found == 0 && !report.complete => self.line(prose(
@@ -54,6 +72,17 @@ impl View {
             _ if found < report.wanted => self.line(styled(Style::Faint, "no other was found")),
             Some(seed) => self.hint(&format!("`--seed {}` gives others", seed.wrapping_add(1))),
             None => {}
+        }
+    }
+
+    pub(super) fn text(&mut self, report: &Text) {
+        self.blocks.push(Block::Output(report.text.trim_end().to_owned()));
+        if let Some(Shrinking { before, after, keeps }) = &report.shrunk {
+            self.line(
+                styled(Style::Faint, format!("{} of {}, with ", number(after), counted(before, "token")))
+                    .then(prose(keeps)),
+            );
+            self.warnings(&report.warnings, false);
         }
     }
 

@@ -2,6 +2,7 @@
 //! medium draws those, so a new report needs no new drawing code.
 
 mod conflicts;
+mod corpus;
 mod course;
 mod edit;
 mod files;
@@ -36,6 +37,7 @@ fn view(report: &Report, can_show_pictures: bool) -> View {
         Report::Assert(assert) => view.assert(assert),
         Report::Tests(tests) => view.tests(tests),
         Report::Examples(examples) => view.examples(examples),
+        Report::Corpus(corpus) => view.corpus(corpus),
         Report::Rules(rules) => view.rules(rules),
         Report::Modules(modules) => view.modules(modules),
         Report::Check(check) => view.check(check),
@@ -55,7 +57,7 @@ fn view(report: &Report, can_show_pictures: bool) -> View {
         Report::Substring(substring) => view.substring(substring),
         Report::Continuations(next) => view.continuations(next),
         Report::Templates(templates) => view.templates(templates),
-        Report::Text(text) => view.blocks.push(Block::Output(text.text.trim_end().to_owned())),
+        Report::Text(text) => view.text(text),
         Report::Document(document) => view.document(document),
         Report::Export(export) => view.export(export),
         Report::Watch(watch) => view.watch(watch),

@@ -7,8 +7,8 @@ use super::view::{
 use crate::grammar::Quoted;
 use crate::notation::native::Role;
 use crate::report::{
-    Affixes, Ambiguity, Assert, Examples, GrammarChange, Hole, Node, Parse, Stats, SyntaxError, TestResult,
-    Tests, Tree,
+    Affixes, Ambiguity, Assert, Examples, GrammarChange, Hole, Node, Parse, Reading, Stats, SyntaxError,
+    TestResult, Tests, Tree,
 };
 
 /// A tree that needs more lines than this is shown as one line of brackets.
@@ -16,6 +16,8 @@ const TREE_LINES: usize = 48;
 
 /// Of a longer suite, only the tests that fail are listed.
 const TEST_LINES: usize = 30;
+
+const AMBIGUITIES: usize = 3;
 
 /// About how much text the readings of one parse may take.
 const READING_BYTES: usize = 700;
@@ -32,6 +34,17 @@ pub(super) fn trees(count: &str) -> Line {
 /// What follows a count that rests on a guess.
 pub(super) fn guess(is_guessed: bool) -> Line {
     styled(Style::Notable, if is_guessed { "   by a guess" } else { "" })
+}
+
+/// What follows the reading that ANTLR takes.
+pub(super) fn taken(is_taken: bool) -> Line {
+    styled(Style::Good, if is_taken { "   ← ANTLR" } else { "" })
+}
+
+pub(super) fn reading(reading: &Reading, names_rule: bool) -> Line {
+    let rule = if names_rule { format!("   by  {}", abridged(&reading.rule, 50)) } else { String::new() };
+    let text = if reading.text.is_empty() { "ε" } else { &reading.text };
+    plain(abridged(text, 70)).with(Style::Faint, rule).then(taken(reading.taken))
 }
 
 impl View {
@@ -67,8 +80,22 @@ impl View {
                 self.field(if parse.trees == "1" { "tree" } else { "readings" }, readings(parse));
             }
         }
-        self.field("such as", parse.contrast.iter().map(|tree| plain(abridged(tree, READING_BYTES))));
-        self.field("ambiguous", capped(parse.ambiguities.iter().map(ambiguity), 3, parse.ambiguities.len()));
+        self.field(
+            "such as",
+            parse.contrast.iter().enumerate().map(|(at, tree)| {
+                plain(abridged(tree, READING_BYTES)).then(taken(at == 0 && parse.taken.is_some()))
+            }),
+        );
+        let has_marked_tree = parse.taken.is_some() && parse.file.is_none();
+        let mut parts = Vec::new();
+        for own in parse.ambiguities.iter().take(AMBIGUITIES) {
+            parts.push(ambiguity(own));
+            parts.extend(
+                own.taken.iter().filter(|_| !has_marked_tree).map(|own| plain("  ").then(reading(own, true))),
+            );
+        }
+        let more = parse.ambiguities.len().saturating_sub(AMBIGUITIES);
+        self.field("ambiguous", capped(parts.clone(), parts.len(), parts.len() + more));
         parse.affixes.iter().for_each(|affixes| self.affixes(affixes));
         let change = |change: &GrammarChange| {
             let (style, sign) = if change.added { (Style::Good, "+ ") } else { (Style::Bad, "- ") };
@@ -89,7 +116,11 @@ impl View {
             self.hint(&format!("`:fix {}` declares that", first.number));
         } else if parse.trees == "infinite" {
             self.hint("a symbol derives itself; `:check` names it");
-        } else if !parse.ambiguities.is_empty() && parse.file.is_none() && parse.affixes.is_none() {
+        } else if !parse.ambiguities.is_empty()
+            && parse.file.is_none()
+            && parse.affixes.is_none()
+            && parse.ambiguities.iter().all(|own| own.taken.is_none())
+        {
             self.hint("`{left}`, `priority` and `{prefer}` choose among trees: see `:help priorities`");
         }
     }
@@ -217,13 +248,17 @@ fn readings(parse: &Parse) -> Vec<Line> {
     let all = if parse.visible_readings.is_empty() { &parse.readings } else { &parse.visible_readings };
     let longest = all.iter().map(String::len).max().unwrap_or(0);
     let shown = &all[..all.len().min((READING_BYTES / longest.max(1)).max(2))];
+    let by_antlr = parse.taken.map(|at| &all[at]);
     let reading = |same: &[String]| {
         let times = if same.len() > 1 { format!("   ({} trees read so)", same.len()) } else { String::new() };
-        plain(abridged(&same[0], READING_BYTES)).with(Style::Faint, times)
+        plain(abridged(&same[0], READING_BYTES))
+            .with(Style::Faint, times)
+            .then(taken(by_antlr == Some(&same[0]) && parse.contrast.is_empty()))
     };
     let more =
         (!shown.is_empty() && shown.len().to_string() != parse.trees).then(|| styled(Style::Faint, "…"));
-    shown.chunk_by(|one, other| one == other).map(reading).chain(more).collect()
+    let unshown = by_antlr.filter(|own| !shown.contains(own)).map(std::slice::from_ref);
+    shown.chunk_by(|one, other| one == other).chain(unshown).map(reading).chain(more).collect()
 }
 
 fn ambiguity(ambiguity: &Ambiguity) -> Line {

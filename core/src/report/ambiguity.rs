@@ -68,6 +68,9 @@ data! {
         /// With `lookahead`, how many tokens are enough, if that is known. With `unknown` and `filtered`,
         /// how many tokens an ambiguous sentence would have at least.
         pub bound: Option<u32>,
+        /// In an ANTLR grammar, the tree that ANTLR gives an ambiguous example, as in a parse's `readings`.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub taken: Option<String>,
         /// The two actions.
         pub ways: Vec<Way>,
     }
@@ -90,6 +93,9 @@ data! {
         /// Whether nothing is skipped between tokens, so that a blank in the sentence is part of one.
         #[serde(default, skip_serializing_if = "std::ops::Not::not")]
         pub blanks_are_tokens: bool,
+        /// Whether ANTLR's tree goes this way.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        pub taken: bool,
     }
 
     /// A declaration that has been tried, and what it left of a text's trees.
@@ -142,6 +148,9 @@ data! {
         pub trees: Option<String>,
         /// Two of them, each with the nodes named that the other lacks.
         pub readings: Vec<String>,
+        /// In an ANTLR grammar, the place among those of the one that ANTLR takes.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub taken: Option<usize>,
         /// Declarations that leave it fewer trees.
         pub fixes: Vec<String>,
         /// What each of the fixes leaves.

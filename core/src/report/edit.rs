@@ -26,6 +26,9 @@ data! {
         /// What changed for the open document, if anything did.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub document: Option<super::DocumentChange>,
+        /// What changed for the pinned files, if there are any.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub corpus: Option<super::CorpusChange>,
         /// The first few declarations that came, went or were replaced.
         pub changes: Vec<Change>,
         /// How many such declarations there are in all.

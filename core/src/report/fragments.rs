@@ -54,6 +54,19 @@ data! {
         /// What was guessed about the text's encoding.
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         pub warnings: Vec<super::Warning>,
+        /// What `:shrink` has done.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub shrunk: Option<Shrinking>,
+    }
+
+    /// How a text was cut down.
+    pub struct Shrinking {
+        /// The tokens that it had.
+        pub before: usize,
+        /// Those that are left.
+        pub after: usize,
+        /// The ambiguity or the error that it still has, in words.
+        pub keeps: String,
     }
 
     /// The open document.

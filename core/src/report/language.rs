@@ -18,6 +18,12 @@ data! {
         pub complete: bool,
         /// The seed of random ones.
         pub seed: Option<u64>,
+        /// With `--cover`: the rules for which no sentence was found.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub uncovered: Option<Vec<String>>,
+        /// The folder that has a file for each.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub folder: Option<String>,
     }
 
     /// The difference between two languages.

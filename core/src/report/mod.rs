@@ -3,6 +3,7 @@
 
 mod ambiguity;
 mod beyond;
+mod corpus;
 mod course;
 mod edit;
 mod files;
@@ -22,10 +23,11 @@ use serde::{Deserialize, Serialize};
 pub use crate::source::{Excerpt, Location, Place};
 pub use ambiguity::{AmbiguitySearch, Case, ConflictGroup, Conflicts, Fix, Verdict, Way};
 pub use beyond::{Affixes, GrammarChange};
+pub use corpus::{Corpus, CorpusCause, CorpusChange, FileChange, FileResult, PlacedRule};
 pub use course::{Classify, Derivations, Form, Sets, Step, Trace};
 pub use edit::{Cause, Change, ChangeKind, Edit, ExampleChange, Regrouped, RuleCounts, StateCounts, Warning};
 pub use files::{Diagnostic, Diagnostics, Note, Patch, Severity};
-pub use fragments::{Continuations, Document, DocumentChange, Region, Substring, Templates, Text};
+pub use fragments::{Continuations, Document, DocumentChange, Region, Shrinking, Substring, Templates, Text};
 pub use grammar::{Check, Finding, ModuleListing, ModuleSummary, Modules, Rules};
 pub use language::{Diff, Part, Sentences, Split, Surplus};
 pub use parse::{
@@ -77,6 +79,8 @@ reports! {
     Assert(Assert),
     /// `:examples`.
     Examples(Examples),
+    /// `:corpus`.
+    Corpus(Corpus),
     /// `:rules`.
     Rules(Rules),
     /// `:modules`.
@@ -115,7 +119,7 @@ reports! {
     Continuations(Continuations),
     /// `:templates`.
     Templates(Templates),
-    /// `:format`.
+    /// `:format` and `:shrink`.
     Text(Text),
     /// `:open`, and the commands that act on the open document.
     Document(Document),

@@ -1,6 +1,7 @@
 //! The report of `:ambiguity`.
 
 use super::Session;
+use super::antlr::beside_another;
 use super::explaining::{mend, offered, undefined};
 use crate::analysis::{ConflictSearch, Finding, FixSearch, Group, two_trees};
 use crate::grammar::Scanning;
@@ -21,6 +22,7 @@ impl Session {
             bound: None,
             trees: None,
             readings: Vec::new(),
+            taken: None,
             fixes: Vec::new(),
             outcomes: Vec::new(),
             undefined: undefined(&syntax),
@@ -29,7 +31,8 @@ impl Session {
         let (steps, has_one_cut) =
             (effort * self.workspace.budget.limits.search, syntax.lexicon.scanning == Scanning::Longest);
         let mut search =
-            ConflictSearch::new(&syntax, start, self.workspace.catalog(), &self.workspace.budget)?;
+            ConflictSearch::new(&syntax, start, self.workspace.catalog(), &self.workspace.budget)?
+                .with_antlr(self.is_antlr(module));
         let groups = Group::all(&search)?;
         let finding = Finding::search(&mut search, &groups, steps)?;
         let (sample, trees, is_shortest, fork) = match finding {
@@ -72,11 +75,14 @@ impl Session {
         } else {
             "this is the shortest sentence with several trees that was found"
         };
+        let by_antlr =
+            search.antlr_tree(&sample.text)?.and_then(|taken| beside_another(&trees, &taken, &sample.text));
         Ok(AmbiguitySearch {
+            taken: by_antlr.as_ref().map(|_| 0),
             tokens: Some(sample.tokens),
             shortest: is_shortest,
             trees: Some(trees.count.to_string()),
-            readings: two_trees(&trees, &sample.text),
+            readings: by_antlr.unwrap_or_else(|| two_trees(&trees, &sample.text)),
             sentence: Some(sample.text),
             fixes,
             outcomes,

@@ -76,6 +76,7 @@ impl Session {
             examples: outcome.examples.iter().map(example).collect(),
             regrouped: outcome.regrouped.iter().map(regrouped).collect(),
             document: None,
+            corpus: None,
             changes: shown.iter().take(DECLARATIONS).map(|own| change(own, self.grammar())).collect(),
             change_count: shown.len(),
             changed_states: changed_states(difference, &names, &self.workspace.shared_graph().rules),

@@ -62,6 +62,7 @@ impl Session {
         if let Some((message, span, fix)) = reading.other_reading.clone() {
             doubts.push(Warning { fixes: vec![fix], ..Warning::new(message, Some(place(span))) });
         }
+        doubts.extend(self.pin_saved_corpora(&reading.corpora, &first_module, frame.folder));
         let mut edit = self.answer(outcome);
         edit.warnings.splice(..0, doubts);
         self.offer_fixes(&mut edit);
@@ -113,9 +114,10 @@ impl Session {
     }
 
     /// Makes one edit of all those that a copy of the session has made.
-    pub(super) fn adopt(&mut self, copy: Session) -> Result<Edit> {
+    pub(super) fn adopt(&mut self, mut copy: Session) -> Result<Edit> {
         let examples: Vec<Example> = copy.workspace.pins().iter().map(|pin| pin.example.clone()).collect();
         let outcome = self.workspace.apply(Delta::between(self.grammar(), copy.grammar()), &examples)?;
+        self.workspace.take_corpora_of(&mut copy.workspace);
         let before = self.origins.adopt(copy.origins);
         (self.written, self.loaded) = (copy.written, copy.loaded);
         if !outcome.delta.is_idle() {
@@ -152,6 +154,7 @@ impl Session {
             edit.picture = self.picture_of(&edit);
         }
         self.offer_fixes(&mut edit);
+        self.recount_corpora(&mut edit);
         edit
     }
 }

@@ -301,7 +301,7 @@ impl Session {
     fn call(&mut self, call: &Call<'_>, frame: Frame<'_>, run: &mut Run<'_>) -> Result<Ending> {
         self.workspace.budget.check()?;
         let writes = matches!(call.command.name, "save" | "export" | "write" | "patch" | "watch")
-            || call.option("--output").is_some();
+            || call.option("--output").or(call.option("--into")).is_some();
         if writes && self.only_checks {
             return Ok(Ending::Done);
         }

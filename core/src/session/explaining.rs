@@ -103,7 +103,8 @@ impl Session {
         };
         let Some(start) = syntax.start.filter(|_| counted.total() > 0) else { return Ok(report) };
         let mut search =
-            ConflictSearch::new(syntax, start, self.workspace.catalog(), &self.workspace.budget)?;
+            ConflictSearch::new(syntax, start, self.workspace.catalog(), &self.workspace.budget)?
+                .with_antlr(self.is_antlr(module));
         let groups = Group::all(&search)?;
         let chosen = match selection {
             Selection::First => 0..groups.len().min(CAUSES),
@@ -283,6 +284,15 @@ pub fn case(
         Some(sample) if fork.shifts() => search.shifting_item(&fork, sample)?,
         _ => None,
     };
+    let (mut is_taken, mut taken) = ([false; 2], None);
+    if let Some(sample) = samples[0].as_ref().filter(|_| verdict == report::Verdict::Ambiguous)
+        && let Some(tree) = search.antlr_tree(&sample.text)?
+    {
+        is_taken = Some(search.ways_taken(&tree, &fork, sample))
+            .filter(|[one, other]| one != other)
+            .unwrap_or_default();
+        taken = tree.readings(usize::MAX).next().map(|own| tree.bracketed(&own, &sample.text, true));
+    }
     let (automaton, syntax) = (search.automaton(), &search.automaton().syntax);
     let blanks_are_tokens = !syntax.lexicon.has_layout();
     let reductions = fork.rules().map(|rule| ("reduce", rule, syntax.spell_rule(rule, None)));
@@ -296,6 +306,7 @@ pub fn case(
         offset: samples[at].as_ref().and_then(|sample| sample.mark).map_or(0, |(_, offset)| offset),
         blanks_are_tokens,
         tree: trees.as_ref().map(|trees: &[String; 2]| trees[at].clone()),
+        taken: is_taken[at],
     };
     let is_unused = verdict == report::Verdict::Lookahead && search.is_unused(forks);
     let case = Case {
@@ -306,6 +317,7 @@ pub fn case(
         ambiguous: verdict == report::Verdict::Ambiguous,
         example: samples.iter().flatten().next().map(|sample| sample.text.clone()),
         bound,
+        taken,
         ways: actions.zip(0..).map(way).collect(),
     };
     Ok((case, fork))

@@ -11,13 +11,12 @@ use super::evaluate::{Ending, Frame, Run};
 use super::loaded::LoadedFile;
 use super::origins::Origin;
 use super::script::{Script, Statement};
-use super::watching::stamp;
 use crate::grammar::{Action, Step};
 use crate::notation::native::FORMAT;
 use crate::notation::sdf::binary_format;
 use crate::notation::{Companions, Notation, Reading, Tool, detect};
 use crate::report::Warning;
-use crate::source::{Decoded, Error, Result, Source, did_you_mean, first_bytes, read_file};
+use crate::source::{Decoded, Error, Result, Source, did_you_mean, first_bytes, read_file, stamp};
 
 /// A grammar that comes with gramlab. Its first line is a comment that says what it is.
 pub struct BuiltIn {

@@ -10,6 +10,7 @@ mod call;
 mod commands;
 mod completion;
 mod continuations;
+mod corpus;
 mod diagnosing;
 mod doubts;
 mod edit_report;

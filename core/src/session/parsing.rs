@@ -256,9 +256,10 @@ impl Session {
             let offset = errors.first().map_or(0, |error| error.place.offset);
             notes.insert(0, Note { remark: Remark::Wrapped(name), rule: None, first: offset, last: offset });
         }
-        let predicates = trees.as_ref().map_or(Vec::new(), |trees| self.predicate_warnings(module, trees));
-        let guessed = accepted && (!predicates.is_empty() || notes.iter().any(|note| note.remark.is_guess()));
-        warnings.extend(predicates);
+        let mut guesses = trees.as_ref().map_or(Vec::new(), |trees| self.predicate_warnings(module, trees));
+        guesses.extend(self.super_class_warning(module).filter(|_| !by_tokens));
+        let guessed = accepted && (!guesses.is_empty() || notes.iter().any(|note| note.remark.is_guess()));
+        warnings.extend(guesses);
         let mut explanations = 0;
         if let Some(traced) = &traced {
             errors.iter_mut().for_each(|error| traced.relocate(error, given_source));

@@ -1,14 +1,13 @@
 //! Files that are loaded again when they change, each time as one edit or not at all.
 
-use std::path::{Path, PathBuf};
-use std::time::SystemTime;
+use std::path::PathBuf;
 
 use super::Session;
 use super::evaluate::{Ending, Run};
 use super::loading::Load;
 use crate::grammar::Text;
 use crate::report::{Report, Watch};
-use crate::source::Result;
+use crate::source::{Result, Stamp, stamp};
 
 #[derive(Clone)]
 pub struct Watched {
@@ -17,12 +16,6 @@ pub struct Watched {
     module: Text,
     /// The file, and then its lexer or the grammars that it imports.
     stamps: Vec<(PathBuf, Option<Stamp>)>,
-}
-
-type Stamp = (Option<SystemTime>, u64);
-
-pub fn stamp(path: &Path) -> Option<Stamp> {
-    path.metadata().ok().map(|metadata| (metadata.modified().ok(), metadata.len()))
 }
 
 impl Watched {

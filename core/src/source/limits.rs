@@ -100,6 +100,8 @@ struct Shared {
     is_raised: AtomicBool,
     /// The activity in the low byte, and how far it has got above that.
     progress: AtomicU64,
+    /// How many files are done, and in the high half how many there are. It says more than the progress in any one.
+    files: AtomicU64,
 }
 
 #[derive(Clone, Copy)]
@@ -122,6 +124,9 @@ impl Interrupt {
 
     /// What the session is doing, in a few words for a user who is waiting.
     pub fn progress(&self) -> String {
+        if let files @ 1.. = self.0.files.load(Ordering::Relaxed) {
+            return format!("parsing the corpus: {} of {} files", files as u32, files >> 32);
+        }
         let progress = self.0.progress.load(Ordering::Relaxed);
         match (progress as u8, progress >> 8) {
             (1, states) => format!("building a table: {states} states"),
@@ -160,6 +165,11 @@ impl Budget {
     pub fn report(&self, activity: Activity, amount: usize) -> Result<()> {
         self.interrupt.0.progress.store((amount as u64) << 8 | activity as u64, Ordering::Relaxed);
         self.check()
+    }
+
+    /// With no files, that work is over.
+    pub fn report_files(&self, done: usize, all: usize) {
+        self.interrupt.0.files.store((all as u64) << 32 | done as u64, Ordering::Relaxed);
     }
 
     /// Also fails if a parse has grown to `size` nodes and that is too many.

@@ -5,6 +5,7 @@ mod error;
 mod file;
 mod limits;
 mod place;
+mod selection;
 mod site;
 mod splices;
 
@@ -14,5 +15,6 @@ pub use file::{
 };
 pub use limits::{Activity, Budget, InputLimits, Interrupt, Limits, max_nesting, too_deep};
 pub use place::{Excerpt, Place, Source, Span, lines};
+pub use selection::{Selection, Stamp, stamp};
 pub use site::{Location, Mention, Site, SourceText};
 pub use splices::Splices;

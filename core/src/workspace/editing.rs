@@ -13,7 +13,7 @@ use super::{Caches, ConflictCounts, NewConflict, Recount, Regrouping, Workspace}
 use crate::analysis::antlr::never_taken;
 use crate::analysis::{self, Change, LexicalConflict, Warning};
 use crate::cfg::{self, Cfg, Syntax};
-use crate::grammar::{Delta, Grammar, Step, Text};
+use crate::grammar::{Delta, Grammar, Module, Step, Text};
 use crate::notation::SharedWork;
 use crate::notation::{Example, antlr, lower};
 use crate::source::Result;
@@ -179,9 +179,14 @@ impl Workspace {
                 lowered.cfg.named_symbols().filter(|(_, name)| names.contains(name)).map(|(head, _)| head);
             warnings.extend(never_taken(&self.scope(current), lowered, heads));
         }
-        let is_affected = |delta: &Option<cfg::Delta>| delta.as_ref().is_some_and(|delta| !delta.is_empty());
-        let affected = self.modules.iter().zip(&deltas).filter(|(_, delta)| is_affected(delta));
-        let affected = affected.map(|(module, _)| module.cfg().module.clone()).collect();
+        // To ANTLR, another order is another grammar.
+        let is_affected = |(module, delta): &(&Module, &Option<cfg::Delta>)| {
+            delta.as_ref().is_some_and(|delta| {
+                !delta.is_empty() || (delta.has_other_parts && antlr::is_notation_of(module))
+            })
+        };
+        let affected = self.grammar.modules().iter().zip(&deltas).filter(is_affected);
+        let affected = affected.map(|(module, _)| module.name.clone()).collect();
         // It comes last, since it changes the pins unless it fails.
         let (examples, regrouped) = self.recount(delta, &deltas, examples)?;
         Ok(Outcome {
@@ -323,6 +328,7 @@ impl Workspace {
         let is_lazy = self.tables.is_lazy();
         (self.tables, self.modules, self.last_edit) = (Tables::default(), Vec::new(), None);
         self.tables.set_lazy(is_lazy);
+        self.generation += 1;
         let current = [self.grammar.current.clone(), self.grammar.current.clone()];
         let all = Delta { current, modules: Some([Vec::new(), self.grammar.names()]), changes: Vec::new() };
         let mut rules = Vec::new();

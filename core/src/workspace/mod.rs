@@ -5,6 +5,7 @@
 //! and no reports.
 
 mod conflicts;
+mod corpus;
 mod editing;
 mod history;
 mod lexical;
@@ -18,6 +19,7 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 pub use conflicts::{ConflictCounts, NewConflict};
+pub use corpus::{CorpusFile, FileChange, Recounted};
 pub use editing::{LastEdit, Outcome};
 pub use history::Direction;
 pub use names::Names;
@@ -46,11 +48,14 @@ pub struct Workspace {
     history: history::History,
     last_edit: Option<LastEdit>,
     pins: Vec<Pin>,
+    corpora: Vec<corpus::Corpus>,
     /// One for each module of the grammar, in the same order.
     modules: Vec<Caches>,
     tables: Tables,
     /// How many symbols and rules the catalog had when it was last new.
     first_keys: usize,
+    /// How often the catalog has been new. Keys of one generation mean nothing in another.
+    generation: usize,
     /// The highest that any edit has been made under.
     highest_limits: InputLimits,
 }
@@ -104,6 +109,8 @@ impl Default for Workspace {
             history: history::History::default(),
             last_edit: None,
             pins: Vec::new(),
+            corpora: Vec::new(),
+            generation: 0,
             modules: Vec::new(),
             tables: Tables::default(),
             first_keys: 0,

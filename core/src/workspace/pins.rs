@@ -5,8 +5,9 @@ use std::sync::Arc;
 use super::Workspace;
 use super::editing::Deltas;
 use crate::analysis::Shape;
+use crate::analysis::antlr::guessed_rules;
 use crate::grammar::{Delta, Text};
-use crate::notation::{Example, Variant};
+use crate::notation::{Example, Variant, antlr};
 use crate::parse::Parser;
 use crate::source::Result;
 
@@ -19,8 +20,11 @@ pub struct Pin {
     pub is_guessed: bool,
     /// The cell that pinned it, and takes it away when it is edited.
     pub cell: Option<String>,
-    shape: Option<Arc<Shape>>,
+    /// That of its trees, and of the one among several that ANTLR takes.
+    shapes: Shapes,
 }
+
+type Shapes = [Option<Arc<Shape>>; 2];
 
 /// An example that has as many trees as before an edit, and other ones.
 pub struct Regrouping {
@@ -49,8 +53,8 @@ impl Workspace {
     pub fn pin(&mut self, example: Example, cell: Option<String>) -> Result<()> {
         if self.pins.iter().all(|other| other.example != example) {
             let module = self.grammar.position(example.module.as_deref().unwrap_or_default());
-            let (trees, is_guessed, shape) = self.observe(module, &example)?;
-            self.pins.push(Pin { example, trees, is_guessed, cell, shape });
+            let (trees, is_guessed, shapes) = self.observe(module, &example)?;
+            self.pins.push(Pin { example, trees, is_guessed, cell, shapes });
         }
         Ok(())
     }
@@ -73,7 +77,13 @@ impl Workspace {
             let module: Option<Text> = example.module.clone().or_else(|| Some(delta.current[0].clone()));
             let example = Example { module, ..example.clone() };
             if pins.iter().all(|pin| pin.example != example) {
-                pins.push(Pin { example, trees: String::new(), is_guessed: false, cell: None, shape: None });
+                pins.push(Pin {
+                    example,
+                    trees: String::new(),
+                    is_guessed: false,
+                    cell: None,
+                    shapes: Shapes::default(),
+                });
             }
         }
         let (mut recounts, mut regroupings) = (Vec::new(), Vec::new());
@@ -84,21 +94,20 @@ impl Workspace {
             {
                 continue;
             }
-            let (trees, is_guessed, shape) = self.observe(module, &pin.example)?;
+            let (trees, is_guessed, shapes) = self.observe(module, &pin.example)?;
             pin.is_guessed = is_guessed;
-            let shapes = std::mem::replace(&mut pin.shape, shape.clone()).zip(shape);
+            let earlier = std::mem::replace(&mut pin.shapes, shapes.clone());
             if trees != pin.trees {
                 let before = std::mem::replace(&mut pin.trees, trees);
                 recounts.push(Recount { pin: pin.clone(), before: is_old.then_some(before) });
-            } else if let Some((before, after)) = shapes {
+            } else {
                 let has_same_rules = module
                     .and_then(|module| deltas[module].as_ref())
                     .is_some_and(|own| !own.has_other_rules());
-                regroupings.extend(
-                    before
-                        .difference(&after, has_same_rules)
-                        .map(|trees| Regrouping { pin: pin.clone(), trees }),
-                );
+                let mut pairs = earlier.into_iter().zip(shapes);
+                let difference =
+                    pairs.find_map(|(before, after)| before?.difference(&*after?, has_same_rules));
+                regroupings.extend(difference.map(|trees| Regrouping { pin: pin.clone(), trees }));
             }
         }
         self.pins = pins;
@@ -106,27 +115,31 @@ impl Workspace {
     }
 
     /// One example that passes a limit must not block every edit, so only an interrupt is an error.
-    fn observe(
-        &mut self,
-        module: Option<usize>,
-        example: &Example,
-    ) -> Result<(String, bool, Option<Arc<Shape>>)> {
+    fn observe(&mut self, module: Option<usize>, example: &Example) -> Result<(String, bool, Shapes)> {
         let symbol = example.symbol.as_deref();
         let Some(module) = module.filter(|&module| self.parser_for(module, symbol, Variant::PLAIN).is_ok())
         else {
-            return self.budget.check().map(|()| ("0".to_owned(), false, None));
+            return self.budget.check().map(|()| ("0".to_owned(), false, Shapes::default()));
         };
         let parse = |parser: &mut Parser<'_>| {
             parser.lexer.notes.clear();
             Ok((parser.parse(&example.text)?, parser.lexer.has_guessed()))
         };
         match self.with_parser(module, symbol, Variant::PLAIN, parse) {
-            Ok((None, _)) => Ok(("0".to_owned(), false, None)),
+            Ok((None, _)) => Ok(("0".to_owned(), false, Shapes::default())),
             Ok((Some(trees), is_guessed)) => {
-                Ok((trees.count.to_string(), is_guessed, Shape::of(&trees, &example.text).map(Arc::new)))
+                let has_choice = trees.count != 1.into() && antlr::is_notation_of(self.module(module));
+                let taken = if has_choice {
+                    self.antlr_tree(module, (symbol, Variant::PLAIN), &example.text)?
+                } else {
+                    None
+                };
+                let shapes =
+                    [Some(&trees), taken.as_ref()].map(|own| Shape::of(own?, &example.text).map(Arc::new));
+                Ok((trees.count.to_string(), is_guessed || !guessed_rules(&trees).is_empty(), shapes))
             }
             Err(error) if error.is_interrupt() => Err(error),
-            Err(_) => Ok(("unknown".to_owned(), false, None)),
+            Err(_) => Ok(("unknown".to_owned(), false, Shapes::default())),
         }
     }
 }

@@ -4,12 +4,11 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::network::StateId;
-use crate::support::{Interner, id};
+use crate::support::Interner;
 
-id! {
-    /// A set of stacks.
-    Context
-}
+/// A set of stacks.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Context(u32);
 
 impl Context {
     /// Every stack that the rules allow.

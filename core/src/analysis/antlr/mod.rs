@@ -9,3 +9,19 @@ mod prediction;
 
 pub use covered::never_taken;
 pub use parser::{AntlrParser, Run};
+
+use crate::cfg::{RuleId, Syntax};
+use crate::forest::Trees;
+use crate::notation::antlr::Notes;
+
+/// The rules with a predicate that some tree has.
+pub fn guessed_rules(trees: &Trees) -> Vec<RuleId> {
+    let syntax: &Syntax = &trees.forest.syntax;
+    let mut rules: Vec<RuleId> =
+        syntax.rule_ids().filter(|&rule| Notes::has_predicate(syntax.rule(rule))).collect();
+    if !rules.is_empty() {
+        let used = trees.used_rules();
+        rules.retain(|rule| used[rule.index()]);
+    }
+    rules
+}

@@ -2,6 +2,7 @@
 //! text that the user is shown, and kept only if the text then has fewer trees, and at least one,
 //! and if none of some other short sentences is lost. Those that leave the fewest of them ambiguous come first.
 
+mod antlr;
 mod bison;
 mod lists;
 mod precedences;
@@ -23,7 +24,7 @@ use crate::cfg::{RuleId, Symbol, SymbolId, Syntax};
 use crate::forest::{Count, Tree, Trees};
 use crate::grammar::{Action, Associativity, Declaration, Grammar, Scope, Step, join};
 use crate::notation::native::spelled_declarations;
-use crate::notation::{lower, yacc};
+use crate::notation::{Tool, lower, yacc};
 use crate::source::Result;
 use crate::table::Automaton;
 
@@ -138,6 +139,12 @@ impl<'a> FixSearch<'a> {
                 (minds_losses && fix.loses.is_some(), fix.conflicts, fix.reason.is_none(), fix.count.clone())
             });
             return self.with_counts(fixes);
+        }
+        if Tool::of(self.scope.module) == Some(Tool::Antlr) {
+            return self.antlr_fixes(
+                &reshapings,
+                &Problem { start, text, trees, witnesses, counts_conflicts: cause.is_some() },
+            );
         }
         let restrictions =
             restrictions::drafts(&trees, [one, other], text).into_iter().map(|draft| vec![draft]);
@@ -310,7 +317,8 @@ impl<'a> FixSearch<'a> {
     fn try_out(&mut self, source: String, problem: &Problem<'_>) -> Result<Option<Fix>> {
         let Ok(syntax) = self.lowered(&source) else { return Ok(None) };
         // A rule that is declared again in a module with none of its own would become the start.
-        let has_other_symbols = syntax.symbols.len() != self.syntax.symbols.len() && !self.is_bison();
+        let has_other_symbols =
+            syntax.symbols.len() != self.syntax.symbols.len() && Tool::of(self.scope.module).is_none();
         if syntax.start_key() != self.syntax.start_key() || has_other_symbols {
             return Ok(None);
         }

@@ -65,7 +65,7 @@ impl FixSearch<'_> {
     }
 
     /// The rule itself, or else declared rules that have the list, option or group that it is a rule of.
-    fn hosts(&self, rule: RuleId) -> Vec<RuleId> {
+    pub(super) fn hosts(&self, rule: RuleId) -> Vec<RuleId> {
         let (mut found, mut pending, mut seen) = (Vec::new(), vec![rule], Vec::new());
         while let Some(rule) = pending.pop().filter(|_| found.len() < HOSTS) {
             let head = self.syntax.rule(rule).head;

@@ -110,7 +110,7 @@ fn effect(
     let token = |name: &Lexeme| Yield::Token(Element::Name(name.text.as_str().into()));
     let (mut result, mut is_hidden, mut switches) = (token(&rule.name), false, Vec::new());
     for (command, argument) in commands {
-        match (&*command.text, argument) {
+        match (&*command_name(command), argument) {
             ("channel", Some(channel)) => {
                 is_hidden = !matches!(&*channel.text, "0" | "DEFAULT_TOKEN_CHANNEL")
             }
@@ -128,6 +128,12 @@ fn effect(
         }
     }
     Ok((if is_hidden && result != Yield::More { Yield::Skip } else { result }, switches))
+}
+
+/// ANTLR also takes it with a capital.
+pub fn command_name(command: &Lexeme) -> String {
+    let (initial, rest) = command.text.split_at(command.text.ceil_char_boundary(1));
+    initial.to_lowercase() + rest
 }
 
 fn mode(name: &Lexeme, modes: &[&str]) -> Result<Text> {

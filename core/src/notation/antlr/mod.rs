@@ -19,9 +19,9 @@ mod spelling;
 mod tree;
 mod unicode;
 
-pub use notes::{Marker, Notes, directive, is_notation_of, lexer_rule};
+pub use notes::{Marker, Notes, SuperClass, directive, is_notation_of};
 pub use patch::patch;
-pub use prompt::{Prompt, alternatives, begins_entry, is_alternative, is_closed, names_lexer_rule};
+pub use prompt::{Prompt, begins_entry, is_alternative, is_closed, names_lexer_rule};
 pub use sexp::sexp;
 pub use spelling::{PlainSpelling, Writer, first_foreign, is_implied};
 

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::files::{Families, Family, Located};
 use super::lexer::{self, Tokens};
-use super::notes::Marker;
+use super::notes::{Marker, SuperClass};
 use super::parser::{EOF, Translated, Translator, end_rule, ranking};
 use super::patterns::LexerRules;
 use super::tree::GrammarKind;
@@ -35,6 +35,15 @@ fn open(family: &Family<'_>, reading: &mut Reading) {
     reading.push(Action::Open(family.name().into()), 0..0);
     reading.push(Action::Clear, 0..0);
     reading.declare(Declaration::of(Marker { is_caseless: family.is_caseless() }), 0..0);
+    if let Some(name) =
+        family.top().option("superClass").filter(|_| family.top().outline.kind == GrammarKind::Lexer)
+    {
+        let base = family.top().base;
+        reading.declare(
+            Declaration::of(SuperClass(name.text.as_str().into())),
+            base + name.span.start..base + name.span.end,
+        );
+    }
     for file in &family.files {
         if let Some(name) = file.option("superClass") {
             let message = format!("what {} does to the parser or lexer is left out", name.text);

@@ -9,6 +9,7 @@ use crate::cfg::Rule;
 use crate::grammar::{Declaration, Extras, Foreign, Module, Quoted, Scope, Text};
 
 const CASELESS: &str = "caseInsensitive";
+const SUPER_CLASS: &str = "superClass=";
 const ENDS_TEXT: &str = "EOF";
 const LAZY: &str = "lazy ";
 const WRITTEN: &str = "as ";
@@ -25,6 +26,10 @@ pub struct Fragment {
     pub name: Text,
     pub written: Text,
 }
+
+/// The class that a lexer's generated code extends. It may change any token.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct SuperClass(pub Text);
 
 /// Those of one alternative of a parser rule.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -51,6 +56,9 @@ pub fn directive(text: Option<Text>) -> Option<Declaration> {
     let Some(written) = text.clone().filter(|text| **text != *CASELESS) else {
         return Some(Declaration::of(Marker { is_caseless: text.is_some() }));
     };
+    if let Some(name) = written.strip_prefix(SUPER_CLASS) {
+        return Some(Declaration::of(SuperClass(name.into())));
+    }
     let rule = definition(&written).filter(|rule| rule.is_fragment)?;
     Some(Declaration::of(Fragment { name: rule.name.text.into(), written }))
 }
@@ -76,6 +84,14 @@ impl Foreign for Marker {
 
     fn hash_subject(&self, _: &mut dyn Hasher) {}
 }
+
+impl Display for SuperClass {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "notation antlr {}", Quoted(&format!("{SUPER_CLASS}{}", self.0)))
+    }
+}
+
+impl Foreign for SuperClass {}
 
 impl Display for Fragment {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {

@@ -27,13 +27,15 @@ pub use patch::{Part, patch};
 pub use reader::{Entry, LastRule, Reader, change_rules, declarations, no_declaration, spelled_declarations};
 pub use replacement::Replacement;
 pub use rules::RuleLine;
-pub use writer::{FORMAT, example_line, names_rules, preamble, standalone_lines, write, write_module};
+pub use writer::{
+    FORMAT, corpus_line, example_line, names_rules, preamble, standalone_lines, write, write_module,
+};
 
 /// What a report calls rules with numbers before them.
 pub const NUMBERED: &str = "numbered rules";
 
 /// The words that begin a declaration.
-pub const KEYWORDS: [&str; 11] = [
+pub const KEYWORDS: [&str; 12] = [
     "module",
     "import",
     "start",
@@ -43,6 +45,7 @@ pub const KEYWORDS: [&str; 11] = [
     "priority",
     "precedence",
     "example",
+    "corpus",
     "notation",
     "delete",
 ];

@@ -44,7 +44,9 @@ pub fn is_directive(text: &str, line: Span) -> bool {
 pub fn is_sdf(opening: Option<&[Lexeme<'_>]>, line: &str) -> bool {
     match opening.map(|opening| opening.last().map(|last| (last.kind(), last.text()))) {
         None | Some(Some((Rule::arrow | Rule::not_followed_by, _))) => true,
-        Some(Some((Rule::keyword, word))) => !matches!(word, "example" | "priority") && line.contains("->"),
+        Some(Some((Rule::keyword, word))) => {
+            !matches!(word, "example" | "corpus" | "priority") && line.contains("->")
+        }
         Some(_) => false,
     }
 }

@@ -15,8 +15,8 @@ use crate::grammar::{
     Action, Attributes, Declaration, Form, Grammar, LAYOUT, Production, Quoted, Scanning, Scope, Step, Text,
 };
 use crate::notation::sdf::Dialect;
-use crate::notation::{Example, Reading, Tool, antlr, bnf, eag, flex, sdf, yacc};
-use crate::source::{Error, Result, Span, lines};
+use crate::notation::{CorpusPin, Example, Reading, Tool, antlr, bnf, eag, flex, sdf, yacc};
+use crate::source::{Error, Result, Selection, Span, lines};
 
 /// The rule that a line starting with `|` continues.
 pub type LastRule = Option<(Text, Form)>;
@@ -329,7 +329,8 @@ impl<'a> Reader<'a> {
         }
         let opening = lex(Rule::opening, self.text, rest.clone()).map_err(|_| usage())?;
         let is_declaration = |last: &&Lexeme<'_>| {
-            last.kind() != Rule::colon && !matches!(last.text(), "delete" | "module" | "example" | "notation")
+            last.kind() != Rule::colon
+                && !matches!(last.text(), "delete" | "module" | "example" | "corpus" | "notation")
         };
         let last = opening.last().filter(is_declaration).ok_or_else(usage)?;
         let mut targets = Reading::default();
@@ -404,6 +405,11 @@ impl<'a> Reader<'a> {
                 let symbol = (parts.len() > 1).then(|| parts[0].value()).transpose()?;
                 reading.examples.push(Example { module, symbol, text: parts[parts.len() - 1].value()? });
             }
+            "corpus" => {
+                let parts =
+                    lex(Rule::corpus, self.text, rest).map_err(|at| usage("`corpus \"FOLDER\"`", at))?;
+                reading.corpora.push(corpus_pin(&parts, self.opened.clone())?);
+            }
             "scan" => self.scan(rest, span, reading)?,
             _ => {
                 let form = "`scanner longest`, `scanner contextual` or `scanner none`";
@@ -414,6 +420,22 @@ impl<'a> Reader<'a> {
         }
         Ok(())
     }
+}
+
+fn corpus_pin(parts: &[Lexeme<'_>], module: Option<Text>) -> Result<CorpusPin> {
+    let selection = Selection { base: parts[0].value()?.as_ref().into(), glob: None };
+    let mut pin = CorpusPin { module, symbol: None, selection, files: Vec::new() };
+    for part in &parts[1..] {
+        match part.kind() {
+            Rule::glob => pin.selection.glob = Some(part.inner().value()?.to_string()),
+            Rule::sort => pin.symbol = Some(part.inner().value()?),
+            _ => {
+                pin.files =
+                    part.parts().map(|file| Ok(file.value()?.as_ref().into())).collect::<Result<_>>()?
+            }
+        }
+    }
+    Ok(pin)
 }
 
 /// A text that holds only declarations, read without habits.

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::declarations;
 use crate::grammar::{Action, Declaration, Grammar, Scope, Step};
-use crate::notation::{can_say, spelled, yacc};
+use crate::notation::{antlr, can_say, spelled, yacc};
 use crate::source::Result;
 
 #[derive(Clone, Default)]
@@ -78,8 +78,11 @@ impl Replacement {
             }
         }
         // Bison's lines declare the tokens that they rank.
-        let is_needless =
-            |own: &&(bool, Arc<Declaration>)| has_bison && matches!(*own.1, Declaration::Token(..)) && !own.0;
+        // ANTLR's rank their operators.
+        let is_needless = |(is_deleted, own): &&(bool, Arc<Declaration>)| match **own {
+            Declaration::Token(..) => has_bison && !is_deleted,
+            _ => antlr::is_notation_of(scope.module) && antlr::is_implied(own),
+        };
         Some(
             self.lines
                 .iter()
@@ -88,6 +91,12 @@ impl Replacement {
                 .collect::<Option<Vec<_>>>()?
                 .join("\n"),
         )
+    }
+
+    /// The same without its deletions.
+    pub fn declarations_spelled(&self, scope: &Scope<'_>) -> Option<String> {
+        Self { lines: self.lines.iter().filter(|(is_deleted, _)| !is_deleted).cloned().collect() }
+            .spelled(scope)
     }
 
     /// Read from its own text, as a fix is.

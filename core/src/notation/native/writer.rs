@@ -8,8 +8,8 @@ use std::sync::Arc;
 use unicode_width::UnicodeWidthStr;
 
 use crate::grammar::{Declaration, Form, Grammar, Level, Member, Module, Name, Quoted, Scope, Selector};
-use crate::notation::Example;
 use crate::notation::sdf::{self, Table};
+use crate::notation::{CorpusPin, Example};
 use crate::source::InputLimits;
 
 /// The first line of a saved file, up to the number of its format.
@@ -29,7 +29,7 @@ pub fn preamble(limits: InputLimits) -> String {
     format!("{}{}\n{}", FORMAT.0, FORMAT.1, settings.collect::<String>())
 }
 
-pub fn write(grammar: &Grammar, examples: &[Example], limits: InputLimits) -> String {
+pub fn write(grammar: &Grammar, examples: &[Example], corpora: &[CorpusPin], limits: InputLimits) -> String {
     let (mut text, mut last) = (preamble(limits), None);
     for module in grammar.modules() {
         let examples = examples.iter().filter(|example| example.module.as_ref() == Some(&module.name));
@@ -38,6 +38,7 @@ pub fn write(grammar: &Grammar, examples: &[Example], limits: InputLimits) -> St
             lines.iter_mut().zip(module.declarations()).filter(|(_, declaration)| is_table(declaration));
         tables.for_each(|(line, table)| *line = standalone_lines(grammar, module)(table));
         lines.extend(examples.map(example_line));
+        lines.extend(corpora.iter().filter(|pin| pin.module.as_ref() == Some(&module.name)).map(corpus_line));
         if !lines.is_empty() || *module.name != *Grammar::FIRST_MODULE {
             let _ = writeln!(text, "\nmodule {}", Name(&module.name));
             text.extend(lines.iter().flat_map(|line| [line, "\n"]));
@@ -55,6 +56,21 @@ pub fn example_line(Example { symbol, text, .. }: &Example) -> String {
         Some(symbol) => format!("example {} {}", Name(symbol), Quoted(text)),
         None => format!("example {}", Quoted(text)),
     }
+}
+
+pub fn corpus_line(CorpusPin { symbol, selection, files, .. }: &CorpusPin) -> String {
+    let mut line = format!("corpus {}", Quoted(&selection.base.to_string_lossy()));
+    if let Some(glob) = &selection.glob {
+        let _ = write!(line, " matching {}", Quoted(glob));
+    }
+    if let Some(symbol) = symbol {
+        let _ = write!(line, " as {}", Name(symbol));
+    }
+    line += " had";
+    for file in files {
+        let _ = write!(line, " {}", Quoted(&file.to_string_lossy()));
+    }
+    line
 }
 
 /// A table is listed by its size, and only saved in full.

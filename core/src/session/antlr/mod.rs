@@ -7,13 +7,13 @@ use rustc_hash::FxHashSet;
 use super::Session;
 use super::parsing::Found as Parsed;
 use super::syntax_error::{syntax_error, syntax_errors};
-use crate::analysis::antlr::Run;
+use crate::analysis::antlr::{Run, guessed_rules};
 use crate::analysis::side_by_side;
-use crate::cfg::{RuleId, SymbolId, Syntax};
+use crate::cfg::{RuleId, SymbolId};
 use crate::forest::{Tree, Trees};
 use crate::grammar::Form;
 use crate::notation::Variant;
-use crate::notation::antlr::{self, Notes};
+use crate::notation::antlr::{self, Notes, SuperClass};
 use crate::parse::{Failure, Found, Outcome};
 use crate::report::{Parse, Reading, SyntaxError, Warning};
 use crate::scan::Token;
@@ -21,6 +21,7 @@ use crate::source::{Result, Source};
 
 /// How many tokens of each symbol the reading of an ambiguous part shows.
 pub const SHOWN_TOKENS: u32 = 8;
+const NODES: usize = 100_000;
 /// How many predicates a parse warns of.
 const PREDICATES: usize = 3;
 
@@ -99,6 +100,18 @@ impl Session {
         if self.is_antlr(module) { self.workspace.antlr_tree(module, parser, text) } else { Ok(None) }
     }
 
+    /// About the class that the module's lexer extends, if there is one.
+    pub(super) fn super_class_warning(&self, module: usize) -> Option<Warning> {
+        let scope = self.is_antlr(module).then(|| self.workspace.scope(module))?;
+        let mut directives = scope.visible.iter().flat_map(|module| module.directives());
+        let (declared, SuperClass(name)) =
+            directives.find_map(|own| Some((own, own.declaration.foreign()?)))?;
+        let message = format!(
+            "this result rests on a guess: the code of {name} may change the lexer's tokens, and is left out"
+        );
+        Some(Warning::new(message, declared.site.as_ref().map(|site| self.workspace.place(site))))
+    }
+
     /// One for each rule with a predicate that some tree has.
     pub(super) fn predicate_warnings(&self, module: usize, trees: &Trees) -> Vec<Warning> {
         let syntax = &*trees.forest.syntax;
@@ -111,17 +124,6 @@ impl Session {
         };
         guessed_rules(trees).into_iter().take(PREDICATES).map(warning).collect()
     }
-}
-
-fn guessed_rules(trees: &Trees) -> Vec<RuleId> {
-    let syntax: &Syntax = &trees.forest.syntax;
-    let mut rules: Vec<RuleId> =
-        syntax.rule_ids().filter(|&rule| Notes::has_predicate(syntax.rule(rule))).collect();
-    if !rules.is_empty() {
-        let used = trees.used_rules();
-        rules.retain(|rule| used[rule.index()]);
-    }
-    rules
 }
 
 /// Whether two trees of one text are the same. Each has its own numbers for the tokens.
@@ -146,8 +148,8 @@ pub fn mark_ambiguities(trees: &Trees, taken: &Trees, text: &str, report: &mut P
 }
 
 /// ANTLR's tree of a text beside another, with their difference named.
-pub fn beside_another(trees: &Trees, taken: &Trees, text: &str, limit: usize) -> Option<Vec<String>> {
-    let own = taken.readings(limit).next()?;
-    let other = trees.readings(limit).find(|tree| !is_same_tree((tree, trees), (&own, taken)))?;
+pub fn beside_another(trees: &Trees, taken: &Trees, text: &str) -> Option<Vec<String>> {
+    let own = taken.readings(NODES).next()?;
+    let other = trees.readings(NODES).find(|tree| !is_same_tree((tree, trees), (&own, taken)))?;
     (taken.forest.tokens == trees.forest.tokens).then(|| side_by_side(trees, [&own, &other], text).into())
 }

@@ -244,10 +244,18 @@ fn save(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let examples: Vec<_> = examples
         .filter(|example| example.module.iter().all(|module| session.grammar().find(module).is_some()))
         .collect();
+    let whole = std::path::absolute(&path).unwrap_or(path.clone());
+    let corpora =
+        session.workspace.corpora().flat_map(|own| own.pins.iter().map(|pin| own.saved(pin, whole.parent())));
+    let text = native::write(
+        session.grammar(),
+        &examples,
+        &corpora.collect::<Vec<_>>(),
+        session.workspace.limits_to_save(),
+    );
     let at_text = |error: Error| error.at(call.text.clone());
     let backup = back_up(&path, |head| !head.starts_with(native::FORMAT.0.as_bytes())).map_err(at_text)?;
-    write_file(&path, &native::write(session.grammar(), &examples, session.workspace.limits_to_save()))
-        .map_err(at_text)?;
+    write_file(&path, &text).map_err(at_text)?;
     answer(Saved {
         file: path.display().to_string(),
         declarations: session.grammar().modules().iter().map(|module| module.declared().len()).sum(),

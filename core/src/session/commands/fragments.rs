@@ -185,6 +185,6 @@ fn format(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         })?);
     }
     with_text(session, call, |parser, source| {
-        answer(Text { warnings: Vec::new(), text: format(parser, source)? })
+        answer(Text { warnings: Vec::new(), text: format(parser, source)?, shrunk: None })
     })
 }

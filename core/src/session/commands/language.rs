@@ -1,13 +1,15 @@
 //! The commands about a module's language: `:generate` and `:diff`, and `:rewrite` and `:split`, which keep it.
 
+use std::fs;
+use std::path::Path;
 use std::sync::Arc;
 
 use fastrand::Rng;
 
 use super::{AS, Argument, Command, CommandOption, EFFORT, Effect, IN, Outcome, answer};
 use crate::analysis::{
-    self, Overlaps, REWRITES, Rewrite, TrialParser, Wanted, compare, random_sentences, shortest_sentences,
-    spell_for_lexer,
+    self, Cover, Overlaps, REWRITES, Rewrite, TrialParser, Wanted, compare, covering_sentences,
+    random_sentences, shortest_sentences, spell_for_lexer,
 };
 use crate::cfg::Syntax;
 use crate::grammar::{Action, Attributes, Declaration, Module, Production, Quoted, Scope, Text, join};
@@ -15,7 +17,7 @@ use crate::notation::{Reading, lower};
 use crate::report::{Diff, Part, Sentences, Split, Surplus};
 use crate::session::Session;
 use crate::session::call::Call;
-use crate::source::{Error, Result};
+use crate::source::{Error, Result, describe, write_file};
 
 /// How many sentences `:diff` lists on each side.
 const DIFFERENCES: usize = 5;
@@ -40,10 +42,21 @@ pub const GENERATE: Command = Command {
             value: Some(Argument::Number),
             meaning: "random ones of up to so many tokens; 20 by default",
         },
+        CommandOption {
+            name: "--cover",
+            value: None,
+            meaning: "few short sentences that together use every rule",
+        },
+        CommandOption {
+            name: "--into",
+            value: Some(Argument::Folder),
+            meaning: "write each to a file in this new folder, for `:corpus` to pin",
+        },
     ],
-    summary: "write the N shortest sentences, or random ones",
+    summary: "write the N shortest sentences, random ones, or a test suite",
     details: &[
         "N is 10 by default. Tokens get texts that match their patterns, and each sentence is parsed before it is shown.",
+        "`--cover` also takes each option both ways, each list once and again, and each choice of a group. It names the rules that it finds no sentence for.",
     ],
     example: &[":load --example json", ":generate 12", ":generate --random 3"],
     run: generate,
@@ -113,7 +126,16 @@ fn generate(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let seed = seed.or((call.has("--random") || length.is_some()).then_some(1)).map(|seed| seed as u64);
     let mut real = session.workspace.trial_parser(session.workspace.syntax(module))?;
     let trial = &mut real.clone().apart_from_lexer()?;
+    if call.has("--cover") && (seed.is_some() || !call.text().trim().is_empty()) {
+        return Err(call.usage_error("`--cover` takes as many sentences as it needs, and no random ones"));
+    }
+    let mut uncovered = None;
     let (mut samples, complete) = match seed {
+        None if call.has("--cover") => {
+            let Cover { samples, missing } = covering_sentences(trial, start)?;
+            uncovered = Some(missing.into_iter().map(|rule| trial.syntax().spell_rule(rule, None)).collect());
+            (samples, false)
+        }
         Some(seed) => (random_sentences(trial, start, wanted, length.unwrap_or(20) as u32, seed)?, false),
         None => shortest_sentences(trial, start, Wanted::count(wanted), GENERATION_STEPS + 10_000 * wanted)?,
     };
@@ -121,15 +143,36 @@ fn generate(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     if real.syntax().lexicon.options.is_some() {
         as_tokens = spell_for_lexer(&mut samples, [trial, &mut real], start, seed.map(Rng::with_seed))?;
     }
-    let sentences = samples.into_iter().map(|sample| sample.text).collect();
+    let sentences: Vec<String> = samples.into_iter().map(|sample| sample.text).collect();
+    let folder = call
+        .checked("--into", |name| name.map(|name| write_suite(&call.path(name), &sentences)).transpose())?;
+    let count = sentences.len();
     answer(Sentences {
         module: trial.syntax().module.to_string(),
         sentences,
         as_tokens,
-        wanted,
+        wanted: if uncovered.is_some() { count } else { wanted },
         complete,
         seed,
+        uncovered,
+        folder,
     })
+}
+
+/// Gives the name of the folder. One that holds anything is refused, so that no file is lost or mixed in.
+fn write_suite(folder: &Path, sentences: &[String]) -> Result<String> {
+    let name = folder.display().to_string();
+    let refusal =
+        |cause: std::io::Error| Error::new(format!("cannot write into {name}: {}", describe(&cause)));
+    fs::create_dir_all(folder).map_err(refusal)?;
+    if fs::read_dir(folder).map_err(refusal)?.next().is_some() {
+        return Err(Error::new(format!("{name} is not empty")).hint("name a new folder"));
+    }
+    let width = sentences.len().to_string().len();
+    for (number, sentence) in (1..).zip(sentences) {
+        write_file(&folder.join(format!("{number:0width$}.txt")), sentence)?;
+    }
+    Ok(name)
 }
 
 impl Session {

@@ -1,6 +1,7 @@
 //! The commands. Each is one entry of one table, from which also come `:help`, completion, a
 //! notebook's inspection, and the reference page.
 
+mod corpus;
 mod document;
 mod edit;
 mod explain;
@@ -41,7 +42,16 @@ const MAX_EFFORT: usize = 100;
 const GROUPS: &[(&str, &[Command])] = &[
     (
         "texts",
-        &[parse::PARSE, parse::EXAMPLE, parse::EXAMPLES, parse::ASSERT, scanning::TOKENS, language::GENERATE],
+        &[
+            parse::PARSE,
+            parse::EXAMPLE,
+            parse::EXAMPLES,
+            corpus::CORPUS,
+            corpus::SHRINK,
+            parse::ASSERT,
+            scanning::TOKENS,
+            language::GENERATE,
+        ],
     ),
     (
         "editing",

@@ -24,7 +24,8 @@ impl Session {
     ) -> Result<()> {
         let Some(start) = syntax.start else { return Ok(()) };
         let mut search =
-            ConflictSearch::new(syntax, start, self.workspace.catalog(), &self.workspace.budget)?;
+            ConflictSearch::new(syntax, start, self.workspace.catalog(), &self.workspace.budget)?
+                .with_antlr(self.is_antlr(module));
         let mut groups = Group::all(&search)?;
         groups
             .iter_mut()
@@ -41,7 +42,11 @@ impl Session {
                 .extract_if(.., |contest| group.forks.iter().any(|fork| contest.has(fork)))
                 .collect();
             // Where three actions meet, an earlier cause has counted them all.
-            let is_harmless = matches!(case.verdict, Verdict::Filtered | Verdict::Unused);
+            let is_harmless = match case.verdict {
+                // ANTLR looks as far ahead as it must.
+                Verdict::Lalr | Verdict::Lookahead | Verdict::Unknown => self.is_antlr(module),
+                verdict => verdict != Verdict::Ambiguous,
+            };
             if table.map_or(is_harmless, |_| own.is_empty()) {
                 continue;
             }
@@ -76,9 +81,17 @@ impl Session {
                     .or_else(|| way.dotted().filter(|_| !case.ambiguous))
                     .map_or(String::new(), |shown| format!(", as in  {shown}"));
                 diagnostic.notes.push(Note {
-                    message: format!("{} `{}`{shown}", way.action, way.rule),
+                    message: format!(
+                        "{}{} `{}`{shown}",
+                        if way.taken { "ANTLR's choice: " } else { "" },
+                        way.action,
+                        way.rule
+                    ),
                     location: way.location.clone(),
                 });
+            }
+            if let Some(tree) = case.taken.as_ref().filter(|_| case.ways.iter().all(|way| !way.taken)) {
+                diagnostic.notes.push(Note { message: format!("ANTLR takes  {tree}"), location: None });
             }
             if let Some(sentence) = lost {
                 diagnostic.notes.push(Note {

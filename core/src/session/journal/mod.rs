@@ -85,7 +85,10 @@ impl Journal {
                 }
             }
             let pins = workspace.pins().iter().filter(|pin| pin.module() == &*module.name);
-            let examples: Vec<Text> = pins.map(|pin| example_line(&pin.example).into()).collect();
+            let mut examples: Vec<Text> = pins.map(|pin| example_line(&pin.example).into()).collect();
+            for corpus in workspace.corpora().filter(|corpus| corpus.module == module.name) {
+                examples.extend(corpus.pins.iter().map(|pin| pin.line.clone()));
+            }
             let first = module.declared().len();
             record.splices.extend(self.replace(number, first..=usize::MAX, &examples));
         }
@@ -218,7 +221,9 @@ impl Session {
         // Some records only pin an example, or go to another module.
         let declarations = |content: &Content| {
             let mut modules = content.modules.clone();
-            modules.iter_mut().for_each(|(_, lines)| lines.retain(|line| !line.starts_with("example ")));
+            modules.iter_mut().for_each(|(_, lines)| {
+                lines.retain(|line| !line.starts_with("example ") && !line.starts_with("corpus \""))
+            });
             modules
         };
         let now = declarations(&Content::of(&journal.earlier));
@@ -227,7 +232,7 @@ impl Session {
         let Some((length, content)) = earlier.find(|(_, content)| declarations(content) != now) else {
             return Ok(None);
         };
-        let mut then = Session::new();
+        let mut then = Session { only_checks: true, ..Session::new() };
         then.workspace.budget = self.workspace.budget.clone();
         then.workspace.set_lazy(true);
         then.load_content(&content, &journal.file.path)?;

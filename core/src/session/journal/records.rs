@@ -22,7 +22,7 @@ pub struct Record {
     pub splices: Vec<Splice>,
 }
 
-/// Replaces some lines of a module. Its examples are its last lines.
+/// Replaces some lines of a module. Its examples and corpora are its last lines.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Splice {
     pub module: Text,

@@ -4,6 +4,7 @@ use super::Checks;
 use crate::notation::antlr::characters::{Member, members, single};
 use crate::notation::antlr::files::Located;
 use crate::notation::antlr::lexemes::{Lexeme, Rule};
+use crate::notation::antlr::lexer::command_name;
 use crate::notation::antlr::tree::{Alternative, Part};
 use crate::source::Source;
 
@@ -71,7 +72,7 @@ impl Checks<'_> {
         for (command, argument) in rule.alternatives.iter().flat_map(|own| &own.commands) {
             let Some(name) = argument.as_ref().filter(|own| own.kind != Rule::number) else { continue };
             let mut channels = self.family.files.iter().flat_map(|file| &file.outline.channels);
-            let is_known = match &*command.text {
+            let is_known = match &*command_name(command) {
                 "type" => self.tokens.contains(&*name.text) || name.text == "EOF",
                 "channel" => {
                     matches!(&*name.text, "HIDDEN" | "DEFAULT_TOKEN_CHANNEL")

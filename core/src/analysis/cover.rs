@@ -1,0 +1,207 @@
+//! Few short sentences that together use every rule (after Purdom 1972).
+//!
+//! Each sentence is built around one rule that is still missing, and takes in others on the way while it stays short. A rule
+//! only counts once the parser has found it in a tree of the sentence, since a priority or the lexer may read that otherwise.
+
+use std::cmp::Reverse;
+
+use fixedbitset::FixedBitSet;
+
+use super::shortest::{LONGEST, NEVER, Rules, Shortest};
+use super::words::Words;
+use super::{Sample, TrialParser};
+use crate::cfg::{RuleId, SymbolId, SymbolKind, Syntax};
+use crate::source::{Activity, Result};
+
+/// How many tokens a sentence may have beyond the shortest one with its rule.
+const SLACK: u32 = 24;
+/// In how many other places a rule is tried.
+const HOSTS: usize = 24;
+/// A group of more tokens than this is a wildcard or a list of keywords, and any one of them will do.
+const WIDE_SET: usize = 32;
+
+pub struct Cover {
+    pub samples: Vec<Sample>,
+    /// The rules for which no sentence was found.
+    pub missing: Vec<RuleId>,
+}
+
+/// A rule, and the place of one of its symbols.
+type Use = (RuleId, usize);
+
+struct Builder<'a> {
+    syntax: &'a Syntax,
+    start: SymbolId,
+    shortest: Shortest,
+    /// By symbol: the fewest tokens around it, and its use in a sentence with just those.
+    around: Vec<u32>,
+    hosts: Vec<Option<Use>>,
+    wanted: FixedBitSet,
+}
+
+pub fn covering_sentences(trial: &mut TrialParser, start: SymbolId) -> Result<Cover> {
+    let (syntax, words) = (trial.syntax().clone(), Words::new(trial).without_error(trial));
+    let mut builder = Builder::new(&syntax, start, &words);
+    let mut targets: Vec<RuleId> = builder.wanted.ones().map(RuleId::new).collect();
+    // A sentence for a deep rule uses many on its way there.
+    targets.sort_by_cached_key(|&rule| Reverse(builder.length_with(rule)));
+    let (required, mut found) = (builder.wanted.clone(), Vec::<(Sample, FixedBitSet)>::new());
+    for (step, target) in targets.into_iter().enumerate() {
+        for (path, slack) in builder.attempts(target) {
+            if !builder.wanted[target.index()] {
+                break;
+            }
+            trial.budget.report(Activity::Search, step)?;
+            let sample = words.spell(&builder.sentence(target, &path, slack), None);
+            if let Some(used) = trial.parse(start, &sample.text)?.map(|trees| trees.used_rules())
+                && used[target.index()]
+            {
+                builder.wanted.difference_with(&used);
+                found.push((sample, &used & &required));
+            }
+        }
+    }
+    let mut samples = without_needless(found, syntax.rules.len());
+    samples.sort_by_key(|sample| sample.tokens);
+    Ok(Cover { samples, missing: builder.wanted.ones().map(RuleId::new).collect() })
+}
+
+/// Drops the sentences whose rules all are in others, the longest first.
+fn without_needless(mut found: Vec<(Sample, FixedBitSet)>, rules: usize) -> Vec<Sample> {
+    let mut counts = vec![0; rules];
+    found.iter().flat_map(|(_, used)| used.ones()).for_each(|rule| counts[rule] += 1);
+    found.sort_by_key(|(sample, _)| Reverse(sample.tokens));
+    found.retain(|(_, used)| {
+        let is_needed = used.ones().any(|rule| counts[rule] == 1);
+        if !is_needed {
+            used.ones().for_each(|rule| counts[rule] -= 1);
+        }
+        is_needed
+    });
+    found.into_iter().map(|(sample, _)| sample).collect()
+}
+
+impl<'a> Builder<'a> {
+    fn new(syntax: &'a Syntax, start: SymbolId, words: &Words) -> Self {
+        let shortest = Shortest::new(Rules::of(syntax, words));
+        let (around, hosts) = shortest.surroundings_with_hosts(start);
+        let hosts =
+            hosts.into_iter().map(|host| host.map(|(rule, place)| (RuleId::new(rule), place))).collect();
+        let (inner, outer) = (syntax.reachable_from(syntax.lexicon.inner_starts()), syntax.reachable(start));
+        let is_wanted = |rule: &RuleId| {
+            let (head, is_token) = (
+                syntax.rule(*rule).head,
+                |&own: &RuleId| matches!(syntax.body(own), &[only] if syntax.is_terminal(only)),
+            );
+            let siblings = syntax.rules_of(head);
+            let is_wide = syntax.symbol(head).kind == SymbolKind::Group
+                && siblings.len() > WIDE_SET
+                && siblings.iter().all(is_token);
+            let is_declared = !syntax.declarations[rule.index()].is_empty();
+            !is_wide && (outer[head.index()] || (is_declared && !inner[head.index()]))
+        };
+        let mut wanted = FixedBitSet::with_capacity(syntax.rules.len());
+        wanted.extend(syntax.rule_ids().filter(is_wanted).map(RuleId::index));
+        Self { syntax, start, shortest, around, hosts, wanted }
+    }
+
+    /// That of the shortest sentence with a rule.
+    fn length_with(&self, rule: RuleId) -> u32 {
+        self.around[self.syntax.rule(rule).head.index()]
+            .saturating_add(self.shortest.of(self.syntax.body(rule)))
+    }
+
+    /// From the start symbol down to a symbol, the last use first.
+    fn path_to(&self, mut symbol: SymbolId) -> Vec<Use> {
+        let mut path = Vec::new();
+        while let Some(host @ (rule, _)) = self.hosts[symbol.index()] {
+            path.push(host);
+            symbol = self.syntax.rule(rule).head;
+        }
+        path
+    }
+
+    /// The paths to a rule's head that are worth trying, each with the tokens that its sentence may add.
+    fn attempts(&self, target: RuleId) -> Vec<(Vec<Use>, u32)> {
+        let head = self.syntax.rule(target).head;
+        if !self.wanted[target.index()] || self.length_with(target) > LONGEST {
+            return Vec::new();
+        }
+        let nearest = self.path_to(head);
+        let mut attempts = vec![(nearest.clone(), SLACK), (nearest.clone(), SLACK / 4), (nearest.clone(), 0)];
+        // A use on the way may have another, in which the rule is allowed or its words are read as meant.
+        let mut symbol = head;
+        for depth in 0..=nearest.len() {
+            let others = self.syntax.uses(symbol).iter().filter(|&&rule| self.length_with(rule) <= LONGEST);
+            for &rule in
+                others.filter(|&&rule| nearest.get(depth).is_none_or(|&(own, _)| own != rule)).take(HOSTS / 4)
+            {
+                let place = self.syntax.body(rule).iter().position(|&part| part == symbol).unwrap_or(0);
+                attempts.push((
+                    [&nearest[..depth], &[(rule, place)], &self.path_to(self.syntax.rule(rule).head)]
+                        .concat(),
+                    0,
+                ));
+            }
+            symbol = nearest.get(depth).map_or(symbol, |&(rule, _)| self.syntax.rule(rule).head);
+        }
+        attempts.truncate(HOSTS);
+        attempts
+    }
+
+    fn sentence(&self, target: RuleId, path: &[Use], mut slack: u32) -> Vec<SymbolId> {
+        let mut wanted = self.wanted.clone();
+        path.iter().map(|&(rule, _)| rule).chain([target]).for_each(|rule| wanted.remove(rule.index()));
+        // Each symbol on the path has the number of uses that are still below it.
+        let (mut pending, mut tokens) = (vec![(self.start, Some(path.len()))], Vec::new());
+        while let Some((symbol, below)) = pending.pop() {
+            let (rule, next) = match below {
+                _ if self.syntax.is_terminal(symbol) => {
+                    tokens.push(symbol);
+                    continue;
+                }
+                Some(0) => (target, None),
+                Some(below) => (path[below - 1].0, Some((path[below - 1].1, below - 1))),
+                None => match self.worthwhile(symbol, &wanted, slack) {
+                    Some((rule, cost)) => {
+                        wanted.remove(rule.index());
+                        slack -= cost;
+                        (rule, None)
+                    }
+                    None if self.shortest.lengths[symbol.index()] == 0 => continue,
+                    None => (RuleId::new(self.shortest.best_rule(symbol)), None),
+                },
+            };
+            let parts = self.syntax.body(rule).iter().enumerate().rev();
+            pending.extend(
+                parts.map(|(at, &part)| {
+                    (part, next.filter(|&(place, _)| place == at).map(|(_, below)| below))
+                }),
+            );
+        }
+        tokens
+    }
+
+    /// A rule that is wanted or that has a symbol with such a rule, and what it takes of the slack.
+    fn worthwhile(&self, symbol: SymbolId, wanted: &FixedBitSet, slack: u32) -> Option<(RuleId, u32)> {
+        let cost = |rule: RuleId| match self.shortest.of(self.syntax.body(rule)) {
+            NEVER => NEVER,
+            length => length - self.shortest.lengths[self.syntax.rule(rule).head.index()].min(length),
+        };
+        let affordable = |head: SymbolId, slack: u32| {
+            self.syntax
+                .rules_of(head)
+                .iter()
+                .map(|&rule| (rule, cost(rule)))
+                .filter(move |&(_, cost)| cost <= slack)
+        };
+        let has_wanted =
+            |head: SymbolId, slack: u32| affordable(head, slack).find(|(rule, _)| wanted[rule.index()]);
+        let leads_on = |&(rule, cost): &(RuleId, u32)| {
+            self.syntax.body(rule).iter().any(|&part| has_wanted(part, slack - cost).is_some())
+        };
+        // A detour costs something even if it adds no token, so that there is an end to them.
+        let detour = || affordable(symbol, slack).find(leads_on).map(|(rule, cost)| (rule, cost.max(1)));
+        (slack > 0).then(|| has_wanted(symbol, slack).or_else(detour))?
+    }
+}
