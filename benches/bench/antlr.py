@@ -55,6 +55,7 @@ def generated_parser(bench: Bench) -> Command:
     jar, source, folder = os.environ.get("ANTLR_JAR"), grammar(bench).parent, bench.folder / "antlr"
     if not jar or not shutil.which("javac"):
         raise Unavailable("ANTLR's parser needs a JDK, and the path of antlr-4.13.2-complete.jar in ANTLR_JAR.")
+    folder.mkdir(exist_ok=True)
     for name in ("JavaLexer.g4", "JavaParser.g4"):
         output(["java", "-jar", jar, "-no-listener", "-Xexact-output-dir", "-o", folder, "-lib", folder, source / name])
     code = [*folder.glob("*.java"), *(source / "Java").glob("*.java"), PEERS / "ParseAll.java"]
