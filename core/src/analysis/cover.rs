@@ -29,6 +29,12 @@ pub struct Cover {
 /// A rule, and the place of one of its symbols.
 type Use = (RuleId, usize);
 
+/// The way from a symbol down to a rule: the uses that lead there, the last one first.
+struct Route {
+    uses: Vec<Use>,
+    target: RuleId,
+}
+
 struct Builder<'a> {
     syntax: &'a Syntax,
     start: SymbolId,
@@ -152,56 +158,58 @@ impl<'a> Builder<'a> {
     fn sentence(&self, target: RuleId, path: &[Use], mut slack: u32) -> Vec<SymbolId> {
         let mut wanted = self.wanted.clone();
         path.iter().map(|&(rule, _)| rule).chain([target]).for_each(|rule| wanted.remove(rule.index()));
-        // Each symbol on the path has the number of uses that are still below it.
-        let (mut pending, mut tokens) = (vec![(self.start, Some(path.len()))], Vec::new());
-        while let Some((symbol, below)) = pending.pop() {
-            let (rule, next) = match below {
-                _ if self.syntax.is_terminal(symbol) => {
-                    tokens.push(symbol);
-                    continue;
-                }
-                Some(0) => (target, None),
-                Some(below) => (path[below - 1].0, Some((path[below - 1].1, below - 1))),
-                None => match self.worthwhile(symbol, &wanted, slack) {
-                    Some((rule, cost)) => {
-                        wanted.remove(rule.index());
-                        slack -= cost;
-                        (rule, None)
-                    }
-                    None if self.shortest.lengths[symbol.index()] == 0 => continue,
-                    None => (RuleId::new(self.shortest.best_rule(symbol)), None),
+        let mut pending = vec![(self.start, Some(Route { uses: path.to_vec(), target }))];
+        let mut tokens = Vec::new();
+        while let Some((symbol, route)) = pending.pop() {
+            if self.syntax.is_terminal(symbol) {
+                tokens.push(symbol);
+                continue;
+            }
+            let route = route.or_else(|| self.detour(symbol, &mut wanted, &mut slack));
+            let (rule, mut onward) = match route {
+                Some(mut route) => match route.uses.pop() {
+                    Some((rule, place)) => (rule, Some((place, route))),
+                    None => (route.target, None),
                 },
+                None if self.shortest.lengths[symbol.index()] == 0 => continue,
+                None => (RuleId::new(self.shortest.best_rule(symbol)), None),
             };
-            let parts = self.syntax.body(rule).iter().enumerate().rev();
-            pending.extend(
-                parts.map(|(at, &part)| {
-                    (part, next.filter(|&(place, _)| place == at).map(|(_, below)| below))
-                }),
-            );
+            for (at, &part) in self.syntax.body(rule).iter().enumerate().rev() {
+                pending.push((part, onward.take_if(|(place, _)| *place == at).map(|(_, route)| route)));
+            }
         }
         tokens
     }
 
-    /// A rule that is wanted or that has a symbol with such a rule, and what it takes of the slack.
-    fn worthwhile(&self, symbol: SymbolId, wanted: &FixedBitSet, slack: u32) -> Option<(RuleId, u32)> {
-        let cost = |rule: RuleId| match self.shortest.of(self.syntax.body(rule)) {
+    /// How many tokens a rule adds to the shortest text of its head.
+    fn cost(&self, rule: RuleId) -> u32 {
+        match self.shortest.of(self.syntax.body(rule)) {
             NEVER => NEVER,
-            length => length - self.shortest.lengths[self.syntax.rule(rule).head.index()].min(length),
-        };
+            length => length.saturating_sub(self.shortest.lengths[self.syntax.rule(rule).head.index()]),
+        }
+    }
+
+    /// The way to a wanted rule of a symbol, or of a symbol just below, if the slack allows it. The rule is then no longer wanted.
+    fn detour(&self, symbol: SymbolId, wanted: &mut FixedBitSet, slack: &mut u32) -> Option<Route> {
+        if *slack == 0 {
+            return None;
+        }
         let affordable = |head: SymbolId, slack: u32| {
-            self.syntax
-                .rules_of(head)
-                .iter()
-                .map(|&rule| (rule, cost(rule)))
-                .filter(move |&(_, cost)| cost <= slack)
+            self.syntax.rules_of(head).iter().copied().filter(move |&rule| self.cost(rule) <= slack)
         };
-        let has_wanted =
-            |head: SymbolId, slack: u32| affordable(head, slack).find(|(rule, _)| wanted[rule.index()]);
-        let leads_on = |&(rule, cost): &(RuleId, u32)| {
-            self.syntax.body(rule).iter().any(|&part| has_wanted(part, slack - cost).is_some())
+        let first_wanted = |head, slack| affordable(head, slack).find(|rule| wanted[rule.index()]);
+        let through = |rule: RuleId| {
+            let mut parts = self.syntax.body(rule).iter().enumerate();
+            parts.find_map(|(place, &part)| {
+                Some(Route { uses: vec![(rule, place)], target: first_wanted(part, *slack - self.cost(rule))? })
+            })
         };
-        // A detour costs something even if it adds no token, so that there is an end to them.
-        let detour = || affordable(symbol, slack).find(leads_on).map(|(rule, cost)| (rule, cost.max(1)));
-        (slack > 0).then(|| has_wanted(symbol, slack).or_else(detour))?
+        let route = match first_wanted(symbol, *slack) {
+            Some(target) => Route { uses: Vec::new(), target },
+            None => affordable(symbol, *slack).filter_map(through).min_by_key(|route| self.cost(route.uses[0].0))?,
+        };
+        *slack -= self.cost(route.target) + route.uses.iter().map(|&(rule, _)| self.cost(rule)).sum::<u32>();
+        wanted.remove(route.target.index());
+        Some(route)
     }
 }

@@ -60,6 +60,7 @@ impl View {
             ("unreachable", &check.unreachable, "not used from the start symbol"),
             ("unproductive", &check.unproductive, "derives no text"),
             ("cyclic", &check.cyclic, "derives itself, so some texts have infinitely many trees"),
+            ("never taken", &check.never_taken, "ANTLR finds each of its texts in an earlier alternative"),
         ];
         for (name, symbols, meaning) in faults.iter().filter(|(_, symbols, _)| !symbols.is_empty()) {
             let meaning = styled(Style::Faint, format!("   ({meaning})"));

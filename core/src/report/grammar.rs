@@ -61,6 +61,9 @@ data! {
         pub unproductive: Vec<String>,
         /// Symbols that derive themselves, and so give some texts infinitely many trees.
         pub cyclic: Vec<String>,
+        /// The alternatives that ANTLR never takes, in a module of its notation.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub never_taken: Vec<String>,
         /// All of the above, each with its place.
         #[serde(default)]
         pub findings: Vec<Finding>,
@@ -68,9 +71,9 @@ data! {
 
     /// One fault of one symbol.
     pub struct Finding {
-        /// `undefined`, `unreachable`, `unproductive` or `cyclic`.
+        /// `undefined`, `unreachable`, `unproductive`, `cyclic` or `never taken`.
         pub fault: String,
-        /// The symbol.
+        /// The symbol, or the alternative that is never taken.
         pub symbol: String,
         /// Its first definition, or else its first use, if that is in a file or a cell.
         #[serde(flatten)]

@@ -6,11 +6,11 @@
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::conflicts::Before;
 use super::{Caches, ConflictCounts, NewConflict, Recount, Regrouping, Workspace};
-use crate::analysis::antlr::never_taken;
+use crate::analysis::antlr::newly_never_taken;
 use crate::analysis::{self, Change, LexicalConflict, Warning};
 use crate::cfg::{self, Cfg, Syntax};
 use crate::grammar::{Delta, Grammar, Module, Step, Text};
@@ -168,16 +168,7 @@ impl Workspace {
             &changes,
         ));
         if antlr::is_notation_of(self.module(current)) {
-            let lowered = &self.modules[current].plain.lowered;
-            let rules = delta
-                .changes
-                .iter()
-                .filter(|change| !change.is_only_site())
-                .filter_map(|own| own.after.as_ref()?.declaration.rule());
-            let names: FxHashSet<&str> = rules.map(|rule| &*rule.head).collect();
-            let heads =
-                lowered.cfg.named_symbols().filter(|(_, name)| names.contains(name)).map(|(head, _)| head);
-            warnings.extend(never_taken(&self.scope(current), lowered, heads));
+            warnings.extend(newly_never_taken(&self.scope(current), &self.modules[current].plain.lowered, delta));
         }
         // To ANTLR, another order is another grammar.
         let is_affected = |(module, delta): &(&Module, &Option<cfg::Delta>)| {

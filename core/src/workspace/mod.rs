@@ -29,7 +29,7 @@ pub use pins::{Pin, Recount, Regrouping};
 use crate::analysis::antlr::AntlrParser;
 use crate::analysis::bison::BisonTable;
 use crate::analysis::{Suspects, TrialParser};
-use crate::cfg::{Catalog, Cfg, SymbolId, Syntax};
+use crate::cfg::{Catalog, Cfg, Lowered, SymbolId, Syntax};
 use crate::grammar::{Grammar, Module, Scope, Text};
 use crate::notation::{LoweredModule, Variant};
 use crate::parse::Lexer;
@@ -146,6 +146,10 @@ impl Workspace {
 
     pub fn module(&self, module: usize) -> &Module {
         &self.grammar.modules()[module]
+    }
+
+    pub fn lowered(&self, module: usize) -> &Lowered {
+        &self.modules[module].plain.lowered
     }
 
     pub fn scope(&self, module: usize) -> Scope<'_> {

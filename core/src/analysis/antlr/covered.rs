@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::network::end_rule;
 use crate::analysis::{Warning, rule_site};
 use crate::cfg::{Cfg, Lowered, RuleId, SymbolId, SymbolKind};
-use crate::grammar::{Scope, join};
+use crate::grammar::{Delta, Scope, join};
 use crate::notation::antlr::{Notes, Writer};
 
 /// The proof for one alternative may take so many steps, and be so deep.
@@ -35,12 +35,41 @@ struct Prover<'a> {
     assumed: Vec<(Rest, Vec<Rest>)>,
 }
 
-/// Among the alternatives of some rules, and of the groups in those.
-pub fn never_taken(
-    scope: &Scope<'_>,
+/// An alternative, with a few of those before it that have each of its texts.
+type Covered = (RuleId, Vec<RuleId>);
+
+/// All of a grammar.
+pub fn never_taken(lowered: &Lowered) -> Vec<RuleId> {
+    let heads = lowered.cfg.named_symbols().map(|(head, _)| head);
+    covered(lowered, heads, &|_| true).into_iter().map(|(rule, _)| rule).collect()
+}
+
+/// Warns of those that an edit may have brought about: it has declared the alternative, an earlier one, or a rule that one of those uses.
+pub fn newly_never_taken(scope: &Scope<'_>, lowered: &Lowered, delta: &Delta) -> Vec<Warning> {
+    let cfg = &lowered.cfg;
+    let changes = delta.changes.iter().filter(|change| !change.is_only_site());
+    let (mut declared, mut names) = (FxHashSet::default(), FxHashSet::default());
+    for own in changes.filter_map(|change| change.after.as_ref()) {
+        declared.insert(own.id);
+        names.extend(own.declaration.rule().map(|rule| &*rule.head));
+    }
+    let edited: FxHashSet<SymbolId> =
+        cfg.named_symbols().filter(|(_, name)| names.contains(name)).map(|(head, _)| head).collect();
+    let is_touched = |rule: RuleId| {
+        lowered.rule_origins(rule).any(|origin| declared.contains(&origin))
+            || cfg.body(rule).iter().any(|part| *part != cfg.rule(rule).head && edited.contains(part))
+    };
+    let users = edited.iter().flat_map(|&head| cfg.uses(head)).map(|&rule| cfg.rule(rule).head);
+    let found = covered(lowered, edited.iter().copied().chain(users), &is_touched);
+    found.into_iter().map(|(rule, rivals)| warning(rule, &rivals, scope, lowered)).collect()
+}
+
+/// Among the alternatives of some rules, and of the groups in those. One of the alternatives that meet must be of interest.
+fn covered(
     lowered: &Lowered,
     heads: impl IntoIterator<Item = SymbolId>,
-) -> Vec<Warning> {
+    is_of_interest: &dyn Fn(RuleId) -> bool,
+) -> Vec<Covered> {
     let cfg = &lowered.cfg;
     let mut prover = Prover { cfg, first: FxHashMap::default(), steps: 0, assumed: Vec::new() };
     let (mut pending, mut seen, mut found) = (Vec::from_iter(heads), FxHashSet::default(), Vec::new());
@@ -55,11 +84,11 @@ pub fn never_taken(
         );
         let is_set = rules.iter().all(|&rule| matches!(cfg.body(rule), &[only] if cfg.is_terminal(only)));
         if matches!(cfg.symbol(head).kind, SymbolKind::Nonterminal | SymbolKind::Group) && !is_set {
-            found.extend(prover.covered_among(&rules));
+            found.extend(prover.covered_among(&rules, is_of_interest));
         }
     }
     found.sort_by_cached_key(|&(rule, _)| lowered.rule_order(rule));
-    found.into_iter().map(|(rule, rivals)| warning(rule, &rivals, scope, lowered)).collect()
+    found
 }
 
 fn warning(rule: RuleId, rivals: &[RuleId], scope: &Scope<'_>, lowered: &Lowered) -> Warning {
@@ -86,8 +115,8 @@ fn warning(rule: RuleId, rivals: &[RuleId], scope: &Scope<'_>, lowered: &Lowered
 }
 
 impl Prover<'_> {
-    /// Those of one symbol's rules that others before them cover, each with a few that do.
-    fn covered_among(&mut self, rules: &[RuleId]) -> Vec<(RuleId, Vec<RuleId>)> {
+    /// Among the rules of one symbol.
+    fn covered_among(&mut self, rules: &[RuleId], is_of_interest: &dyn Fn(RuleId) -> bool) -> Vec<Covered> {
         let cfg = self.cfg;
         let firsts: Vec<(FixedBitSet, bool)> =
             rules.iter().map(|&rule| cfg.first_of(self.symbols(rule))).collect();
@@ -101,7 +130,9 @@ impl Prover<'_> {
                     rivals.push(earlier);
                 }
             }
-            if !first.is_subset(&covered) || !self.is_productive(rule) || !self.covers(&rivals, rule) {
+            let matters = |rivals: &[RuleId]| is_of_interest(rule) || rivals.iter().copied().any(is_of_interest);
+            let is_candidate = first.is_subset(&covered) && self.is_productive(rule) && matters(&rivals);
+            if !is_candidate || !self.covers(&rivals, rule) {
                 continue;
             }
             for needless in rivals.clone().into_iter().rev() {
@@ -110,7 +141,9 @@ impl Prover<'_> {
                     rivals = others;
                 }
             }
-            found.push((rule, rivals));
+            if matters(&rivals) {
+                found.push((rule, rivals));
+            }
         }
         found
     }

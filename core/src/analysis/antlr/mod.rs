@@ -7,7 +7,7 @@ mod network;
 mod parser;
 mod prediction;
 
-pub use covered::never_taken;
+pub use covered::{never_taken, newly_never_taken};
 pub use parser::{AntlrParser, Run};
 
 use crate::cfg::{RuleId, Syntax};

@@ -2,9 +2,9 @@
 //! alternatives and the greed of repetitions decide which reading it takes.
 
 use super::reshaping::Reshaping;
-use super::{Fix, FixSearch, OFFERED, Problem, rivals};
+use super::{Cause, Fix, FixSearch, OFFERED, Problem, rivals};
 use crate::analysis::antlr::AntlrParser;
-use crate::analysis::contrast::{contrasted, first_trees, own_nodes};
+use crate::analysis::contrast::{contrasted, first_trees};
 use crate::cfg::{RuleId, Side, SymbolKind, Syntax};
 use crate::forest::Tree;
 use crate::grammar::{Attributes, Element, Production};
@@ -14,11 +14,29 @@ use crate::source::Result;
 /// How many other readings are aimed at.
 const READINGS: usize = 3;
 
+/// The rules by which ANTLR's tree and each of a few others differ. The example of a conflict may have further ambiguities, so
+/// those that differ in the conflict's own rules, and in little else, are taken.
+fn nearest_rivals(taken: &Tree, all: &[Tree], cause: Option<&Cause<'_>>) -> Vec<[Vec<RuleId>; 2]> {
+    let is_at_issue = |rule: &RuleId| cause.is_none_or(|cause| cause.fork.rules().any(|own| own == *rule));
+    let mut candidates: Vec<_> = all.iter().map(|other| rivals(taken, other)).collect();
+    candidates.retain(|rivals| !rivals[1].is_empty() && rivals.iter().flatten().any(is_at_issue));
+    candidates.sort_by_key(|[own, other]| own.len() + other.len());
+    let mut found: Vec<[Vec<RuleId>; 2]> = Vec::new();
+    for candidate in candidates {
+        let is_implied = |[_, nearer]: &[Vec<RuleId>; 2]| nearer.iter().all(|rule| candidate[1].contains(rule));
+        if found.len() < READINGS && !found.iter().any(is_implied) {
+            found.push(candidate);
+        }
+    }
+    found
+}
+
 impl FixSearch<'_> {
     pub(super) fn antlr_fixes(
         &mut self,
         reshapings: &[Reshaping],
         problem: &Problem<'_>,
+        cause: Option<&Cause<'_>>,
     ) -> Result<Vec<Fix>> {
         let (all, mut fixes) = (first_trees(&problem.trees), Vec::new());
         let taken = self.antlr_reading(problem)?;
@@ -36,9 +54,8 @@ impl FixSearch<'_> {
             }
         }
         let Some(taken) = taken else { return Ok(fixes) };
-        let others = all.iter().filter(|tree| !own_nodes(tree, &taken).is_empty()).take(READINGS);
         let mut drafts: Vec<String> = Vec::new();
-        for draft in others.flat_map(|other| self.other_choices(&rivals(&taken, other))) {
+        for draft in nearest_rivals(&taken, &all, cause).iter().flat_map(|rivals| self.other_choices(rivals)) {
             if !drafts.contains(&draft) {
                 drafts.push(draft);
             }

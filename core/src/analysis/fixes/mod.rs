@@ -123,8 +123,8 @@ impl<'a> FixSearch<'a> {
         let of_conflict = cause.iter().flat_map(|cause| cause.fork.rules());
         let reshapings = self.reshapings(&of_conflict.chain(rivals.concat()).collect::<Vec<_>>());
         let witnesses = cause.map_or(&[][..], |cause| &cause.witnesses);
+        let problem = Problem { start, text, trees, witnesses, counts_conflicts: cause.is_some() };
         if self.is_bison() {
-            let problem = Problem { start, text, trees, witnesses, counts_conflicts: cause.is_some() };
             let mut fixes = self.all_reshaped(&reshapings, &problem)?;
             fixes.extend(self.bison_precedences(&problem, cause)?);
             // Inlining gives each operator its own precedence, which `%prec` cannot.
@@ -141,13 +141,10 @@ impl<'a> FixSearch<'a> {
             return self.with_counts(fixes);
         }
         if Tool::of(self.scope.module) == Some(Tool::Antlr) {
-            return self.antlr_fixes(
-                &reshapings,
-                &Problem { start, text, trees, witnesses, counts_conflicts: cause.is_some() },
-            );
+            return self.antlr_fixes(&reshapings, &problem, cause);
         }
         let restrictions =
-            restrictions::drafts(&trees, [one, other], text).into_iter().map(|draft| vec![draft]);
+            restrictions::drafts(&problem.trees, [one, other], text).into_iter().map(|draft| vec![draft]);
         let rankings: Drafts = self.all_rankings(&all, cause).into_iter().chain(restrictions).collect();
         let precedences = cause.map_or(Vec::new(), |cause| self.precedences(cause));
         let preferences = self.preferences(&rivals);
@@ -156,7 +153,6 @@ impl<'a> FixSearch<'a> {
         } else {
             [rankings, preferences, precedences]
         };
-        let problem = Problem { start, text, trees, witnesses, counts_conflicts: cause.is_some() };
         let mut fixes: Vec<Fix> = Vec::new();
         for (tier, drafts) in tiers.iter().enumerate() {
             self.try_all(drafts, &problem, &mut fixes)?;

@@ -1,7 +1,7 @@
 //! The commands that look at the grammar: `:rules`, `:modules` and `:check`.
 
 use super::{ALL, Argument, Command, IN, OUTPUT, Outcome, answer};
-use crate::analysis::Faults;
+use crate::analysis::{Faults, antlr};
 use crate::cfg::SymbolId;
 use crate::grammar::{Declaration, Scope};
 use crate::notation;
@@ -45,7 +45,7 @@ pub const CHECK: Command = Command {
     argument: Argument::None,
     options: &[IN],
     summary: "find undefined, unreachable, unproductive and cyclic symbols",
-    details: &[],
+    details: &["In an ANTLR grammar it also finds the alternatives that ANTLR never takes."],
     example: &["S ::= A | S | Missing", "A ::= A \"a\"", ":check"],
     run: check,
 };
@@ -122,7 +122,16 @@ fn modules(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
 fn check(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let module = call.module_of_rules(session)?;
     let (syntax, mut findings) = (session.workspace.syntax(module), Vec::new());
-    let faults = Faults::of(syntax);
+    let (faults, mut never_taken) = (Faults::of(syntax), Vec::new());
+    if session.is_antlr(module) {
+        let lowered = session.workspace.lowered(module);
+        for rule in antlr::never_taken(lowered) {
+            let symbol = lowered.cfg.spell_rule(rule, None);
+            let location = session.workspace.rule_location(module, lowered.cfg.rule(rule).key);
+            never_taken.push(symbol.clone());
+            findings.push(Finding { fault: "never taken".to_owned(), symbol, location });
+        }
+    }
     let mut names = |fault: &str, symbols: &[SymbolId]| {
         let mut names = Vec::new();
         for symbol in symbols.iter().map(|&symbol| syntax.symbol(symbol)) {
@@ -138,6 +147,7 @@ fn check(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         unreachable: names("unreachable", &faults.unreachable),
         unproductive: names("unproductive", &faults.unproductive),
         cyclic: names("cyclic", &faults.cyclic),
+        never_taken,
         findings,
     })
 }
