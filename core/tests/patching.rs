@@ -168,7 +168,7 @@ fn what_the_notation_cannot_say_is_refused() {
         file.eval(&[input]);
         assert!(file.refusal().contains(reason), "{input}");
     }
-    let mut file = Loaded::new("G.g4", "grammar G;\ne: 'n';\n");
+    let mut file = Loaded::new("g.abnf", "e = \"n\"\n");
     file.eval(&["e -> m"]);
     assert!(file.refusal().contains("take a patch"));
 }

@@ -2,6 +2,7 @@
 
 mod analysis;
 mod beyond;
+mod corpus;
 mod counting;
 mod foresight;
 mod fragments;

@@ -1,0 +1,218 @@
+//! gramlab beside the real ANTLR: its verdicts, the trees of its generated parsers, and what it makes of patched files.
+//! `ANTLR_JAR` names its complete jar. `ANTLR_CASES=N` tries N times as many random grammars.
+
+mod grammars;
+mod refusals;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use fastrand::Rng;
+use gramlab_core::report::Node;
+use gramlab_core::{Input, Report, Request, Session};
+use grammars::{HEADS, LETTERS, alternative};
+use tempfile::TempDir;
+
+fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("ANTLR_CASES").map_or(1, |factor| factor.parse().unwrap())
+}
+
+/// Grammars, each in a folder of its own, so that one run of Java answers for all.
+struct Batch {
+    root: TempDir,
+    folders: Vec<PathBuf>,
+}
+
+impl Batch {
+    fn new() -> Self {
+        Self { root: tempfile::tempdir().unwrap(), folders: Vec::new() }
+    }
+
+    fn add(&mut self, files: &[(&str, &str)]) -> PathBuf {
+        let folder = self.root.path().join(format!("case{}", self.folders.len()));
+        fs::create_dir(&folder).unwrap();
+        for (name, text) in [("texts", "")].iter().chain(files) {
+            fs::write(folder.join(name), text).unwrap();
+        }
+        self.folders.push(folder.clone());
+        folder
+    }
+
+    fn ask_antlr(&self) {
+        let jar = std::env::var("ANTLR_JAR").expect("ANTLR_JAR is set, as tests/run does");
+        let judge = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/antlr/Judge.java");
+        let mut command = Command::new("java");
+        command.args(["-XX:TieredStopAtLevel=1", "-cp", &jar, judge]).args(&self.folders);
+        let output = command.output().expect("java is installed");
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    }
+}
+
+fn session() -> Session {
+    let mut session = Session::new();
+    session.set("search-limit", 200).unwrap();
+    session
+}
+
+fn is_refused(folder: &Path) -> bool {
+    let has_errors = |report: &Report| matches!(report, Report::Diagnostics(own) if own.errors > 0);
+    session().check(Input::file(&folder.join("G.g4"))).iter().any(has_errors)
+}
+
+fn shown(folder: &Path) -> String {
+    ["L.g4", "G.g4", "history"].map(|name| fs::read_to_string(folder.join(name)).unwrap_or_default()).concat()
+}
+
+/// Random letters, and sentences of the grammar.
+fn write_texts(folder: &Path, session: &mut Session, dice: &mut Rng) {
+    let mut texts: Vec<String> =
+        (0..25).map(|_| (0..dice.usize(..12)).map(|_| dice.choice(LETTERS).unwrap()).collect()).collect();
+    if let Some(Report::Sentences(found)) = session.eval(":generate --as s --random --length 9 25").iter().next() {
+        texts.extend(found.sentences.iter().filter(|own| own.chars().all(|c| c == ' ' || c.is_ascii_graphic())).cloned());
+    }
+    fs::write(folder.join("texts"), texts.join("\n") + "\n").unwrap();
+}
+
+/// How many texts had one tree, several and none.
+#[derive(Debug, Default)]
+struct Compared {
+    plain: usize,
+    ambiguous: usize,
+    rejected: usize,
+}
+
+impl Compared {
+    fn add(&mut self, folder: &Path, session: &mut Session) {
+        let [texts, answers] = ["texts", "answers"].map(|name| fs::read_to_string(folder.join(name)).unwrap());
+        assert_eq!(texts.lines().count(), answers.lines().count());
+        for (text, theirs) in texts.lines().zip(answers.lines()) {
+            let request = Request::text(text).symbol("s");
+            let ours = session.parse(request.clone().resolve(true).format("sexp")).unwrap();
+            let tree = if ours.accepted { ours.output.as_deref().unwrap().trim_end() } else { "rejected" };
+            assert_eq!(tree, theirs, "text {text:?}\n{}", shown(folder));
+            match session.parse(request).unwrap() {
+                all if !all.accepted => self.rejected += 1,
+                all if all.ambiguities.is_empty() => self.plain += 1,
+                _ => self.ambiguous += 1,
+            }
+        }
+    }
+}
+
+/// Compares the verdict on each grammar, and the trees of those that ANTLR takes.
+fn compare(files: impl Fn(&mut Rng) -> Vec<(&'static str, String)>, count: u64) -> Compared {
+    let (mut batch, mut sessions, mut compared) = (Batch::new(), Vec::new(), Compared::default());
+    for seed in seeds(count) {
+        let (dice, mut session) = (&mut Rng::with_seed(seed), session());
+        let files = files(dice);
+        let folder = batch.add(&files.iter().map(|(name, text)| (*name, text.as_str())).collect::<Vec<_>>());
+        if session.load(folder.join("G.g4")).is_ok() {
+            write_texts(&folder, &mut session, dice);
+        }
+        sessions.push(session);
+    }
+    batch.ask_antlr();
+    for (folder, mut session) in batch.folders.iter().zip(sessions) {
+        assert_eq!(is_refused(folder), folder.join("refused").exists(), "{}", shown(folder));
+        if !folder.join("refused").exists() {
+            compared.add(folder, &mut session);
+        }
+    }
+    compared
+}
+
+#[test]
+fn resolve_gives_the_tree_of_antlrs_parser() {
+    let compared = compare(|dice| vec![("G.g4", grammars::parser(dice))], 50);
+    assert!(compared.plain > 100 && compared.ambiguous > 100 && compared.rejected > 100, "{compared:?}");
+}
+
+#[test]
+fn antlrs_lexer_cuts_the_same_tokens() {
+    let files = |dice: &mut Rng| ["L.g4", "G.g4"].into_iter().zip(grammars::lexer_and_parser(dice)).collect();
+    let compared = compare(files, 40);
+    assert!(compared.plain > 500, "{compared:?}");
+}
+
+fn random_edit(session: &mut Session, dice: &mut Rng) -> String {
+    let head = dice.choice(HEADS).unwrap();
+    match dice.u8(..10) {
+        0..3 => format!("{head} : {} ;", alternative(head, dice)),
+        3 => format!("{head} : {} | {} ;", alternative(head, dice), alternative(head, dice)),
+        4 => format!("w : {} ;\n{head} : 'a' w ;", alternative("x", dice)),
+        5 => format!("T : '{}' [a-d] ;\n{head} : T ;", dice.choice(LETTERS).unwrap()),
+        6 | 7 => format!(":delete {}", dice.choice(&session.rules()[1..]).unwrap()),
+        8 => ":conflicts\n:fix 1".to_owned(),
+        _ => ":ambiguity\n:fix 1".to_owned(),
+    }
+}
+
+#[test]
+fn antlr_builds_the_sessions_trees_from_a_patched_file() {
+    let (mut batch, mut sessions, mut compared) = (Batch::new(), Vec::new(), Compared::default());
+    for seed in seeds(40) {
+        let (dice, mut session) = (&mut Rng::with_seed(seed), session());
+        let text = grammars::parser(dice).replace('\n', if seed % 3 == 0 { "\r\n" } else { "\n" });
+        let folder = batch.add(&[("G.g4", &text)]);
+        let file = folder.join("G.g4");
+        if is_refused(&folder) {
+            batch.folders.pop();
+            fs::remove_dir_all(folder).unwrap();
+            continue;
+        }
+        session.load(&file).unwrap();
+        assert!(!session.eval(":patch --write").iter().any(Report::is_failure));
+        assert_eq!(fs::read_to_string(&file).unwrap(), text, "no edit changes no byte");
+        let mut history = format!("\nfrom\n{text}");
+        for _ in 0..dice.usize(1..6) {
+            let edit = random_edit(&mut session, dice);
+            history += &format!("> {edit}\n{}\n", session.eval(&edit));
+        }
+        // The patched file is loaded again, so a copy keeps what the edits made.
+        let mut edited = session.clone();
+        let patched = session.eval(":patch --write").to_string();
+        assert!(!patched.contains("error: "), "{history}\n{patched}");
+        let now = fs::read_to_string(&file).unwrap();
+        assert!(seed % 3 != 0 || now.matches('\n').count() == now.matches("\r\n").count(), "{now:?}");
+        fs::write(folder.join("history"), history + &patched).unwrap();
+        write_texts(&folder, &mut edited, dice);
+        sessions.push((edited, patched.contains("ANTLR will refuse")));
+    }
+    batch.ask_antlr();
+    for (folder, (mut session, has_warned)) in batch.folders.iter().zip(sessions) {
+        assert_eq!(has_warned, folder.join("refused").exists(), "{}", shown(folder));
+        if !has_warned {
+            compared.add(folder, &mut session);
+        }
+    }
+    assert!(compared.plain > 50 && compared.ambiguous > 50, "{compared:?}");
+}
+
+fn rules_of(node: Node<'_>, rules: &mut Vec<String>) {
+    rules.extend(node.rule().map(str::to_owned));
+    node.children().for_each(|child| rules_of(child, rules));
+}
+
+#[test]
+fn no_resolved_tree_has_an_alternative_that_is_never_taken() {
+    let (mut batch, mut warned) = (Batch::new(), 0);
+    for seed in seeds(100) {
+        let (dice, mut session) = (&mut Rng::with_seed(seed), session());
+        let folder = batch.add(&[("G.g4", &grammars::parser(dice))]);
+        session.load(folder.join("G.g4")).unwrap();
+        let Some(Report::Check(check)) = session.eval(":check").iter().next().cloned() else { panic!() };
+        if check.never_taken.is_empty() || is_refused(&folder) {
+            continue;
+        }
+        write_texts(&folder, &mut session, dice);
+        let mut taken = Vec::new();
+        for text in fs::read_to_string(folder.join("texts")).unwrap().lines() {
+            let parse = session.parse(Request::text(text).symbol("s").resolve(true)).unwrap();
+            parse.tree.iter().for_each(|tree| rules_of(tree.root(), &mut taken));
+        }
+        assert_eq!(check.never_taken.iter().find(|rule| taken.contains(rule)), None, "{}", shown(&folder));
+        warned += usize::from(!taken.is_empty());
+    }
+    assert!(warned > 10, "{warned}");
+}
