@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import antlr, beyond, conflicts, editing, fragments, growth, parsing, sdf, sql
+from . import agreement, antlr, beyond, conflicts, editing, fragments, growth, parsing, sdf, sql
 from .measure import Bench
 from .sources import Unavailable
 
@@ -35,7 +35,7 @@ PARSES = {
     "beyond": beyond.beyond,
     "fragments": fragments.fragments,
 }
-BENCHMARKS = {**EDITS, **PARSES, "memory": editing.memory, "conflicts": conflicts.explain}
+BENCHMARKS = {**EDITS, **PARSES, "memory": editing.memory, "conflicts": conflicts.explain, "agreement": agreement.agreement}
 GROUPS = {"edits": list(EDITS), "parses": list(PARSES)}
 
 

@@ -18,13 +18,23 @@ from .sources import Unavailable
 FILES = 1000
 
 
-def grammar(bench: Bench) -> Path:
+def checkout(bench: Bench) -> Path:
     if not bench.given_grammars:
         raise Unavailable(
             "grammars-v4 is in no source package. Clone antlr/grammars-v4 from GitHub, check out commit\n"
             "aca577d9e30e, and name its folder with `--grammars-v4 DIR`."
         )
-    return bench.given_grammars / "java/java/JavaParser.g4"
+    return bench.given_grammars
+
+
+def jar() -> str:
+    if "ANTLR_JAR" not in os.environ or not shutil.which("javac"):
+        raise Unavailable("ANTLR's parser needs a JDK, and the path of antlr-4.13.2-complete.jar in ANTLR_JAR.")
+    return os.environ["ANTLR_JAR"]
+
+
+def grammar(bench: Bench) -> Path:
+    return checkout(bench) / "java/java/JavaParser.g4"
 
 
 def files(bench: Bench) -> list[Path]:
@@ -52,15 +62,13 @@ def files(bench: Bench) -> list[Path]:
 
 
 def generated_parser(bench: Bench) -> Command:
-    jar, source, folder = os.environ.get("ANTLR_JAR"), grammar(bench).parent, bench.folder / "antlr"
-    if not jar or not shutil.which("javac"):
-        raise Unavailable("ANTLR's parser needs a JDK, and the path of antlr-4.13.2-complete.jar in ANTLR_JAR.")
+    source, folder = grammar(bench).parent, bench.folder / "antlr"
     folder.mkdir(exist_ok=True)
     for name in ("JavaLexer.g4", "JavaParser.g4"):
-        output(["java", "-jar", jar, "-no-listener", "-Xexact-output-dir", "-o", folder, "-lib", folder, source / name])
+        output(["java", "-jar", jar(), "-no-listener", "-Xexact-output-dir", "-o", folder, "-lib", folder, source / name])
     code = [*folder.glob("*.java"), *(source / "Java").glob("*.java"), PEERS / "ParseAll.java"]
-    output(["javac", "-nowarn", "-cp", jar, "-d", folder, *code])
-    return ["java", "-cp", f"{jar}{os.pathsep}{folder}", "ParseAll"]
+    output(["javac", "-nowarn", "-cp", jar(), "-d", folder, *code])
+    return ["java", "-cp", f"{jar()}{os.pathsep}{folder}", "ParseAll"]
 
 
 def resolve(bench: Bench) -> Iterator[Row]:
