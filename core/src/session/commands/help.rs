@@ -221,13 +221,27 @@ and `@2` as a name. The grammar must be LR(1) at all times, and a change may not
         names: &["antlr", "g4"],
         title: "ANTLR 4 grammars",
         paragraphs: &[
-            "`:load FILE.g4` makes a module with the grammar's name. Imports and the lexer that `tokenVocab` names are found beside the file. \
-             Actions and predicates are skipped with a warning.",
-            "In a left-recursive rule, earlier operators bind tighter. Anywhere else, the order of alternatives decides nothing: where ANTLR \
-             takes the first that fits, gramlab shows all the trees. Try `:conflicts` and `:ambiguity`.",
+            "`:load FILE.g4` makes a module with the grammar's name, which takes ANTLR's own rules at the prompt. Imports and the lexer that \
+             `tokenVocab` names are found beside the file. `:patch --write` puts your changes into the files, and `gramlab check FILE.g4` is for CI.",
+            "Where ANTLR takes the first alternative that fits, gramlab finds all the trees and marks ANTLR's. `:conflicts`, `:ambiguity` and `:corpus` \
+             look for such texts. `:parse --resolve` gives ANTLR's tree alone, and `--format sexp` prints it as ANTLR does.",
+            "No code is run. A predicate may hold or not, and a result that rests on one says `by a guess`. In a set, `\\p{…}` takes Unicode's general \
+             categories, scripts, binary properties and blocks such as `InGreek`, and the names for POSIX's classes and for emoji.",
         ],
-        forms: &[],
-        example: &["%%antlr\ngrammar Sums;\ne : e '*' e | e '+' e | N ;\nN : [0-9]+ ;", ":parse 1+2*3"],
+        forms: &[
+            ("stat : 'exit' ';' ;", "an alternative, after those that the rule has"),
+            (
+                "e : e '^' e | e '*' e ;",
+                "alternatives that are typed together take that order, so `^` now binds tighter than `*`",
+            ),
+            ("ID : [a-z_]+ ;", "a lexer rule or `fragment`, in place of the one with its name"),
+            (":delete stat : 'exit' ';' ;", "an alternative goes; `:delete ID` deletes a lexer rule"),
+        ],
+        example: &[
+            "%%antlr\ngrammar Calls;\ns : ID '(' ID ')' | e ;\ne : e '(' e ')' | ID ;\nID : [a-z]+ ;",
+            ":parse f(x)",
+            ":parse --resolve --format sexp f(x)",
+        ],
     },
     Topic {
         names: &["sdf", "sdf1", "sdf2", "tbl", "testsuite", "asfix"],
@@ -282,6 +296,8 @@ and `@2` as a name. The grammar must be LR(1) at all times, and a change may not
                 "scan options modes <A> default <A> caseless",
                 "modes in the order of their numbers; those of new literals and of rules that name none; and the letter case of new literals",
             ),
+            (r"scan nested /\(([^()]|(?&0))*\)/ -> Group", "`(?&N)` calls the rule's pattern N, to any depth"),
+            ("scan \"enum\" -> Enum if \"TEXT\"", "under a condition that cannot be known, so both ways are tried"),
             ("Name = none", "a token that no text matches"),
             ("End ::= ε {at-end}", "a rule that applies only at the end of the text"),
         ],
