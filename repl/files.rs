@@ -10,7 +10,7 @@ use std::sync::mpsc;
 use gramlab_core::report::Warning;
 use gramlab_core::{Input, Report, Request, Session};
 
-use crate::printer::Printer;
+use crate::printer::{Printer, warning_line};
 
 /// As much as the main thread has.
 const STACK_BYTES: usize = 8 << 20;
@@ -107,11 +107,8 @@ fn print(mut report: Report, printer: &mut Printer, told: &mut HashSet<String>) 
             let file = warning.place.as_ref().and_then(|place| place.file.as_ref());
             !printer.is_json && file.is_some() && (file != parse.file.as_ref() || parse.output.is_some())
         };
-        for Warning { message, place, .. } in parse.warnings.extract_if(.., is_aside) {
-            let place =
-                place.map(|own| format!("{}:{}:{}", own.file.unwrap_or_default(), own.line, own.column));
-            let line =
-                format!("{}: warning: {message}", place.unwrap_or_default()).replace(char::is_control, " ");
+        for warning in parse.warnings.extract_if(.., is_aside) {
+            let line = warning_line(&warning);
             if told.insert(line.clone()) || is_rejected {
                 lines.push(line);
             }

@@ -3,6 +3,7 @@
 use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use gramlab_core::report::Warning;
 use gramlab_core::{Report, Terminal};
 
 /// How much is written between two looks at [`IS_CUT`].
@@ -33,6 +34,15 @@ pub fn terminal(is_terminal: bool) -> Terminal {
     }
 }
 
+/// As a compiler would print it.
+pub fn warning_line(Warning { message, place, .. }: &Warning) -> String {
+    let place = place.as_ref().map_or(String::new(), |own| {
+        let file = own.file.as_ref().map_or(String::new(), |file| format!("{file}:"));
+        format!("{file}{}:{}: ", own.line, own.column)
+    });
+    format!("{place}warning: {message}").replace(char::is_control, " ")
+}
+
 impl Printer {
     pub fn new(is_json: bool) -> Self {
         Self { is_json, has_failed: false }
@@ -46,6 +56,11 @@ impl Printer {
         self.has_failed |= report.is_failure();
         let written = crate::progress::aside(|| match report {
             Report::Error(_) if !self.is_json => self.write(report, io::stderr().lock()),
+            // A tree in a format has the standard output to itself.
+            Report::Parse(parse) if !self.is_json && parse.output.is_some() => {
+                self.write(report, io::stdout().lock())?;
+                parse.warnings.iter().try_for_each(|own| writeln!(io::stderr(), "{}", warning_line(own)))
+            }
             _ => self.write(report, io::stdout().lock()),
         });
         if let Err(error) = written {

@@ -194,3 +194,13 @@ fn a_text_that_bisons_parser_recovers_from_still_fails() {
         (1, &json!(true), &json!(["[[error ;] [NAME NAME ;]]"]))
     );
 }
+
+#[test]
+fn a_tree_in_a_format_leaves_its_warnings_to_the_standard_error() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("G.g4"), "grammar G;\ns : W W ;\nW : [a-z] ;\n").unwrap();
+    let output =
+        gramlab(folder.path(), &["G.g4", "-e", ":parse --resolve --format sexp abc"]).output().unwrap();
+    assert!(String::from_utf8(output.stdout).unwrap().ends_with("\n(s a b)\n"));
+    assert!(String::from_utf8(output.stderr).unwrap().starts_with("1:3: warning: ANTLR's parser stops here"));
+}

@@ -74,6 +74,24 @@ fn a_killed_session_resumes_even_with_a_torn_line_and_without_its_files() {
 }
 
 #[test]
+fn a_corpus_is_resumed_and_a_file_that_has_gone_is_a_warning() {
+    let (home, texts) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    for (name, text) in [("sum", "n + n + n"), ("gone", "n")] {
+        fs::write(texts.path().join(name), text).unwrap();
+    }
+    let mut repl = Repl::start(home.path(), &[]);
+    repl.ask("E -> E + E | n");
+    assert_eq!(repl.ask(&format!(":corpus {}", texts.path().display()))["files"], 2);
+    drop(repl);
+    fs::remove_file(texts.path().join("gone")).unwrap();
+
+    let mut repl = Repl::start(home.path(), &["--resume"]);
+    assert!(repl.report()["warnings"].to_string().contains("gone"));
+    let corpus = &repl.ask("E -> E + E {left}")["corpus"];
+    assert_eq!((&corpus["files"], &corpus["changed"][0]["before"]), (&1.into(), &"2".into()));
+}
+
+#[test]
 fn two_sessions_keep_their_own_journals() {
     let home = tempfile::tempdir().unwrap();
     let mut both = ["One", "Two"].map(|name| (name, Repl::start(home.path(), &[])));

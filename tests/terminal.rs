@@ -127,3 +127,16 @@ fn a_watched_file_reports_above_the_prompt() {
     repl.enter("", "+ E -> E + E");
     repl.enter(":parse n + n + n\r", "2 trees");
 }
+
+#[test]
+fn ctrl_c_in_a_recount_keeps_the_edit_and_names_what_is_left() {
+    let home = tempfile::tempdir().unwrap();
+    std::fs::write(home.path().join("long.txt"), "b ".repeat(5000)).unwrap();
+    let mut repl = Repl::start(&home, "");
+    repl.enter("S -> S b | b\r", "conflicts");
+    repl.enter(":corpus *.txt\r", "accepted");
+    repl.type_until("S -> S S S | S S\r", "Ctrl-C stops", |_| true);
+    repl.enter("\x03", "long.txt");
+    assert!(repl.screen.screen().contents().contains("the edit stands"));
+    repl.enter(":parse b b\r", "2 trees");
+}

@@ -350,3 +350,47 @@ fn a_gram_file_keeps_its_comments_and_commands() {
         &with("module Sums\n", "module Names\nE -> x\n\nmodule Sums\nimport Names\n"),
     );
 }
+
+#[test]
+fn an_antlr_alternative_keeps_its_labels_and_actions_when_it_moves() {
+    let before = "grammar G;\ns : a=ID {first();} // one\n  | '(' s ')'\n  | b=ID ID? {second();}\n  ;\nID : [a-z]+ ;\n";
+    let mut file = Loaded::new("G.g4", before);
+    file.eval(&["s : ID ID? | ID ;"]);
+    let after = String::from_utf8(file.write()).unwrap();
+    let places =
+        ["b=ID ID? {second();}", "a=ID {first();}", "'(' s ')'"].map(|part| after.find(part).unwrap());
+    assert!(places.is_sorted() && after.len() == before.len(), "{after}");
+}
+
+#[test]
+fn each_change_to_a_split_antlr_grammar_goes_to_its_file() {
+    let files = [
+        ("P.g4", "parser grammar P;\noptions { tokenVocab = L; }\nimport Items;\ns : item* EOF ;\n"),
+        ("Items.g4", "parser grammar Items;\nitem : ID | OPEN TEXT CLOSE ;\n"),
+        (
+            "L.g4",
+            "lexer grammar L;\nID : [a-z]+ ;\nOPEN : '<' -> pushMode(TAG) ;\n\nmode TAG;\nTEXT : ~'>'+ ;\nCLOSE : '>' -> popMode ;\n",
+        ),
+    ];
+    let (folder, mut session) = (tempfile::tempdir().unwrap(), Session::new());
+    let path = folder.path().join("P.g4");
+    files.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
+    session.load(&path).unwrap();
+    let mut file = Loaded { session, path, _folder: folder };
+    file.eval(&["IF : 'if' ;", "item : IF item ;", "TEXT : ~[<>]+ ;", "s : ID '<' EOF ;"]);
+    file.write();
+    let now = files.map(|(name, _)| fs::read_to_string(file.path.with_file_name(name)).unwrap());
+    assert_eq!(now[0], files[0].1.replace("EOF ;", "EOF | ID '<' EOF ;"));
+    assert_eq!(now[1], files[1].1.replace("CLOSE ;", "CLOSE | IF item ;"));
+    assert_eq!(now[2], files[2].1.replace("ID :", "IF : 'if' ;\nID :").replace("~'>'", "~[<>]"));
+}
+
+#[test]
+fn new_antlr_text_takes_the_columns_and_line_breaks_of_its_neighbours() {
+    let before = "grammar G;\ne\n  : e '+' e   # Sum\n  | INT       # Int\n  ;\nINT    : [0-9]+;\n\nWS\n  : ' ' -> skip\n  ;\n";
+    let with = |old: &str, new: &str| before.replacen(old, new, 1);
+    check("G.g4", before, &["e : '-' e # Minus ;"], &with("Int\n", "Int\n  | '-' e     # Minus\n"));
+    check("G.g4", before, &["INT : [1-9]+ ;"], &with("[0-9]", "[1-9]"));
+    check("G.g4", before, &["ZERO : '0' ;"], &with("INT    :", "ZERO   : '0';\nINT    :"));
+    check("G.g4", before, &["ID : [a-z]+ ;"], &format!("{before}\nID\n  : [a-z]+\n  ;\n"));
+}

@@ -61,7 +61,11 @@ public class Judge {
                     "-no-listener", "-encoding", "UTF-8", "-package", folder.getFileName().toString(),
                     "-lib", place, "-o", place, "-Xexact-output-dir", folder.resolve(name).toString()
                 });
-                tool.processGrammarsOnCommandLine();
+                try {
+                    tool.processGrammarsOnCommandLine();
+                } catch (RuntimeException crash) {
+                    return false;
+                }
                 if (tool.getNumErrors() > 0) {
                     return false;
                 }

@@ -1,5 +1,7 @@
 //! Random ANTLR grammars. Many are ambiguous, and some are ones that ANTLR refuses.
 
+use std::collections::HashSet;
+
 use fastrand::Rng;
 
 pub const HEADS: [&str; 3] = ["x", "y", "e"];
@@ -20,10 +22,17 @@ fn element(heads: &[&str], depth: u8, dice: &mut Rng) -> String {
     let atom = match dice.u8(..16) {
         0..5 if !heads.is_empty() => dice.choice(heads).unwrap().to_string(),
         5 | 6 if depth < 2 => {
-            let choices: Vec<String> = (0..dice.usize(1..4)).map(|_| sequence(heads, depth + 1, dice)).collect();
+            let choices: Vec<String> =
+                (0..dice.usize(1..4)).map(|_| sequence(heads, depth + 1, dice)).collect();
             format!("({})", choices.join(" | "))
         }
-        7 if dice.bool() => if dice.bool() { ".".to_owned() } else { format!("~{}", literal(dice)) },
+        7 if dice.bool() => {
+            if dice.bool() {
+                ".".to_owned()
+            } else {
+                format!("~{}", literal(dice))
+            }
+        }
         _ => literal(dice),
     };
     repeated(atom, dice)
@@ -61,10 +70,15 @@ pub fn alternative(head: &str, dice: &mut Rng) -> String {
 pub fn parser(dice: &mut Rng) -> String {
     let mut text = "grammar G;\n\n".to_owned();
     let end = if dice.u8(..3) == 0 { "" } else { " EOF" };
-    text += &format!("s : {}{end} ;\n", if dice.bool() { sequence(&HEADS, 0, dice) } else { "x e".to_owned() });
+    text +=
+        &format!("s : {}{end} ;\n", if dice.bool() { sequence(&HEADS, 0, dice) } else { "x e".to_owned() });
     for head in HEADS {
         let mut alternatives: Vec<String> = (0..dice.usize(1..5)).map(|_| alternative(head, dice)).collect();
         alternatives.insert(dice.usize(..=alternatives.len()), literal(dice));
+        // gramlab keeps a repeated alternative once. To ANTLR it is a conflict, which can move the place where a start rule
+        // without `EOF` stops.
+        let mut seen = HashSet::new();
+        alternatives.retain(|own| seen.insert(own.clone()) || !end.is_empty());
         text += &format!("\n{head}\n    : {}\n    ;\n", alternatives.join("\n    | "));
     }
     text + "\nA : 'a' ;\nB : 'b' ;\nC : 'c' ;\nD : 'd' ;\nWS : ' ' -> skip ;\n"
@@ -91,19 +105,27 @@ fn pattern(depth: u8, mut has_read: bool, dice: &mut Rng) -> String {
 /// A lexer with two modes, and a parser whose tree names each token.
 pub fn lexer_and_parser(dice: &mut Rng) -> [String; 2] {
     let mut lexer = format!("lexer grammar L;\nfragment F : {} ;\n", pattern(0, false, dice));
-    let commands = ["skip", "more", "type(T0)", "channel(HIDDEN)", "pushMode(M)", "popMode", "mode(DEFAULT_MODE)"];
+    let commands =
+        ["skip", "more", "type(T0)", "channel(HIDDEN)", "pushMode(M)", "popMode", "mode(DEFAULT_MODE)"];
     for number in 0..7 {
         if number == 4 {
             lexer += "ANY : . ;\nmode M;\n";
         }
-        let own: Vec<&str> = (0..dice.usize(..5).saturating_sub(2)).map(|_| dice.choice(commands).unwrap()).collect();
-        let arrow = if own.is_empty() || number == 0 { String::new() } else { format!(" -> {}", own.join(", ")) };
+        let mut own: Vec<&str> =
+            (0..dice.usize(..5).saturating_sub(2)).map(|_| dice.choice(commands).unwrap()).collect();
+        if own.contains(&"more") {
+            own.retain(|command| !command.starts_with("channel"));
+        }
+        let arrow =
+            if own.is_empty() || number == 0 { String::new() } else { format!(" -> {}", own.join(", ")) };
         lexer += &format!("T{number} : {}{arrow} ;\n", pattern(0, false, dice));
     }
     lexer += "OTHER : . -> type(ANY) ;\n";
     let names: Vec<String> = (0..7).map(|number| format!("t{number}")).collect();
-    let mut parser =
-        format!("parser grammar G;\noptions {{ tokenVocab = L; }}\ns : ({} | ANY)* EOF ;\n", names.join(" | "));
+    let mut parser = format!(
+        "parser grammar G;\noptions {{ tokenVocab = L; }}\ns : ({} | ANY)* EOF ;\n",
+        names.join(" | ")
+    );
     for name in names {
         parser += &format!("{name} : {} ;\n", name.to_uppercase());
     }

@@ -9,7 +9,6 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use fastrand::Rng;
-use gramlab_core::report::Node;
 use gramlab_core::{Input, Report, Request, Session};
 use grammars::{HEADS, LETTERS, alternative};
 use tempfile::TempDir;
@@ -68,8 +67,16 @@ fn shown(folder: &Path) -> String {
 fn write_texts(folder: &Path, session: &mut Session, dice: &mut Rng) {
     let mut texts: Vec<String> =
         (0..25).map(|_| (0..dice.usize(..12)).map(|_| dice.choice(LETTERS).unwrap()).collect()).collect();
-    if let Some(Report::Sentences(found)) = session.eval(":generate --as s --random --length 9 25").iter().next() {
-        texts.extend(found.sentences.iter().filter(|own| own.chars().all(|c| c == ' ' || c.is_ascii_graphic())).cloned());
+    if let Some(Report::Sentences(found)) =
+        session.eval(":generate --as s --random --length 9 25").iter().next()
+    {
+        texts.extend(
+            found
+                .sentences
+                .iter()
+                .filter(|own| own.chars().all(|c| c == ' ' || c.is_ascii_graphic()))
+                .cloned(),
+        );
     }
     fs::write(folder.join("texts"), texts.join("\n") + "\n").unwrap();
 }
@@ -84,7 +91,8 @@ struct Compared {
 
 impl Compared {
     fn add(&mut self, folder: &Path, session: &mut Session) {
-        let [texts, answers] = ["texts", "answers"].map(|name| fs::read_to_string(folder.join(name)).unwrap());
+        let [texts, answers] =
+            ["texts", "answers"].map(|name| fs::read_to_string(folder.join(name)).unwrap());
         assert_eq!(texts.lines().count(), answers.lines().count());
         for (text, theirs) in texts.lines().zip(answers.lines()) {
             let request = Request::text(text).symbol("s");
@@ -189,30 +197,29 @@ fn antlr_builds_the_sessions_trees_from_a_patched_file() {
     assert!(compared.plain > 50 && compared.ambiguous > 50, "{compared:?}");
 }
 
-fn rules_of(node: Node<'_>, rules: &mut Vec<String>) {
-    rules.extend(node.rule().map(str::to_owned));
-    node.children().for_each(|child| rules_of(child, rules));
-}
-
 #[test]
-fn no_resolved_tree_has_an_alternative_that_is_never_taken() {
-    let (mut batch, mut warned) = (Batch::new(), 0);
+fn no_resolved_tree_needs_an_alternative_that_is_never_taken() {
+    let (mut batch, mut compared) = (Batch::new(), 0);
     for seed in seeds(100) {
         let (dice, mut session) = (&mut Rng::with_seed(seed), session());
         let folder = batch.add(&[("G.g4", &grammars::parser(dice))]);
         session.load(folder.join("G.g4")).unwrap();
         let Some(Report::Check(check)) = session.eval(":check").iter().next().cloned() else { panic!() };
-        if check.never_taken.is_empty() || is_refused(&folder) {
+        let Some(rule) = check.never_taken.iter().find(|rule| !rule.starts_with('(')) else { continue };
+        if is_refused(&folder) {
             continue;
         }
         write_texts(&folder, &mut session, dice);
-        let mut taken = Vec::new();
+        let mut without = session.clone();
+        assert!(!without.eval(&format!(":delete {rule}")).iter().any(Report::is_failure), "{rule}");
         for text in fs::read_to_string(folder.join("texts")).unwrap().lines() {
-            let parse = session.parse(Request::text(text).symbol("s").resolve(true)).unwrap();
-            parse.tree.iter().for_each(|tree| rules_of(tree.root(), &mut taken));
+            let request = Request::text(text).symbol("s").resolve(true).format("sexp");
+            let [before, after] = [&mut session, &mut without].map(|own| own.parse(request.clone()).unwrap());
+            if before.accepted {
+                assert_eq!(before.output, after.output, "{text:?} without {rule}\n{}", shown(&folder));
+                compared += 1;
+            }
         }
-        assert_eq!(check.never_taken.iter().find(|rule| taken.contains(rule)), None, "{}", shown(&folder));
-        warned += usize::from(!taken.is_empty());
     }
-    assert!(warned > 10, "{warned}");
+    assert!(compared > 100, "{compared}");
 }

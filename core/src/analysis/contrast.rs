@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use crate::cfg::{RuleId, SymbolKind};
 use crate::forest::{Kind, Tree, Trees};
+use crate::grammar::Form;
 use crate::grammar::typography::visible;
 
 /// How many nodes a tree may have, and how many trees of a text are looked at.
@@ -43,7 +44,7 @@ pub fn own_nodes(tree: &Tree, other: &Tree) -> Vec<(usize, RuleId)> {
     (0..tree.nodes.len()).filter_map(own).collect()
 }
 
-/// `tree` is one of `trees`; `other` has the same tokens and rule numbers.
+/// `tree` is one of `trees`, and `other` has the same tokens. That may be from before a fix, with symbols that have gone.
 pub fn contrasted(trees: &Trees, tree: &Tree, other: &Tree, text: &str) -> String {
     let mut named: Vec<usize> = own_nodes(tree, other).into_iter().map(|(at, _)| at).collect();
     // Trees that differ in empty nodes or cycles only are shown whole.
@@ -53,7 +54,8 @@ pub fn contrasted(trees: &Trees, tree: &Tree, other: &Tree, text: &str) -> Strin
     // Where the trees differ in a list or an option, its neighbours show what the other tree has in its place.
     let syntax = &trees.forest.syntax;
     let is_repetition = |tree: &Tree, at: usize| {
-        matches!(syntax.symbol(tree.nodes[at].symbol).kind, SymbolKind::List | SymbolKind::Optional)
+        let symbol = syntax.symbols.get(tree.nodes[at].symbol.index());
+        symbol.is_some_and(|own| matches!(own.kind, SymbolKind::List | SymbolKind::Optional))
     };
     let differs_in_one = |this, that| own_nodes(this, that).iter().any(|&(at, _)| is_repetition(this, at));
     if differs_in_one(tree, other) || differs_in_one(other, tree) {
@@ -78,13 +80,15 @@ pub fn contrasted(trees: &Trees, tree: &Tree, other: &Tree, text: &str) -> Strin
             written += if std::mem::replace(&mut is_opening, is_named) { "" } else { " " };
         }
         if is_named {
-            let symbol = trees.forest.syntax.symbol(node.symbol);
+            let symbol = syntax.symbol(node.symbol);
             // A group is named by all its content.
             let name = if symbol.kind.is_helper()
                 && symbol.name.len() > NAME_BYTES
                 && symbol.name.starts_with(['(', '{'])
             {
                 format!("(…){}", symbol.name.rsplit([')', '}']).next().unwrap_or_default())
+            } else if symbol.kind.is_helper() {
+                syntax.spell(node.symbol, Form::Ebnf)
             } else {
                 symbol.name.to_string()
             };

@@ -201,12 +201,17 @@ impl<'a> Builder<'a> {
         let through = |rule: RuleId| {
             let mut parts = self.syntax.body(rule).iter().enumerate();
             parts.find_map(|(place, &part)| {
-                Some(Route { uses: vec![(rule, place)], target: first_wanted(part, *slack - self.cost(rule))? })
+                Some(Route {
+                    uses: vec![(rule, place)],
+                    target: first_wanted(part, *slack - self.cost(rule))?,
+                })
             })
         };
         let route = match first_wanted(symbol, *slack) {
             Some(target) => Route { uses: Vec::new(), target },
-            None => affordable(symbol, *slack).filter_map(through).min_by_key(|route| self.cost(route.uses[0].0))?,
+            None => affordable(symbol, *slack)
+                .filter_map(through)
+                .min_by_key(|route| self.cost(route.uses[0].0))?,
         };
         *slack -= self.cost(route.target) + route.uses.iter().map(|&(rule, _)| self.cost(rule)).sum::<u32>();
         wanted.remove(route.target.index());

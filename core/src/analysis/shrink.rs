@@ -152,7 +152,7 @@ impl Shrinker<'_, '_> {
                     && self.word(token).starts_with(is_letter);
                 text += match [self.gaps[token], self.gaps[previous + 1]] {
                     ["", ""] if would_join && self.parser.lexer.lexicon.has_layout() => " ",
-                    ["", gap] if would_join => gap,
+                    ["", gap] if would_join || self.word(token).starts_with(is_letter) => gap,
                     [gap, _] => gap,
                 };
             } else if token == 0 && !self.gaps[0].trim().is_empty() {

@@ -47,6 +47,11 @@ pub fn in_other_notation(request: Request<'_>, grammar: &Grammar, error: Error) 
     let (Some(first), Some(last)) = (all.iter().find(is_foreign), all.iter().rfind(is_foreign)) else {
         return Err(error);
     };
+    // A faulty rule of ANTLR's may be a valid one of EBNF, with another meaning.
+    let is_antlr = |line: &Span| Tool::Antlr.begins_entry(&text[line.clone()], &text[line.end..part.end]);
+    if Tool::of(grammar.current_module()) == Some(Tool::Antlr) && all.iter().any(is_antlr) {
+        return Err(error);
+    }
     let (before, after) = (part.start..first.start, last.end..part.end);
     let [before, after] = [declarations(text, before, None)?, declarations(text, after, None)?];
     let declared: Vec<Habit> =

@@ -68,7 +68,13 @@ fn view(report: &Report, can_show_pictures: bool) -> View {
         Report::Help(help) => view.help(help),
         Report::Error(failure) => view.failure(failure),
     }
-    view.warnings(report.warnings(), false);
+    // As text, a tree in a format stands alone for another program to read. A page has room for more.
+    match report {
+        Report::Parse(parse) if parse.output.is_some() && can_show_pictures => {
+            view.warnings(&parse.warnings, false)
+        }
+        _ => view.warnings(report.warnings(), false),
+    }
     view.field("wrote", report.picture().and_then(|picture| picture.file.as_ref()).map(view::plain));
     // An edit is read at a glance, so its picture waits to be unfolded.
     let is_folded = matches!(report, Report::Edit(_));

@@ -254,6 +254,13 @@ pub fn cause(group: &Group, automaton: &Automaton) -> String {
             format!("the action `{action}` must run before the parser can know that it is in that rule")
         }
         None if rules.len() > 1 => format!("{} can end at the same place", rules.join(" and ")),
+        None if let Some(rule) = group.forks[0].rules().next()
+            && let head = syntax.rule(rule).head
+            && syntax.symbol(head).kind == SymbolKind::Optional
+            && syntax.body(rule).is_empty() =>
+        {
+            format!("`{}` may be left out or taken", syntax.spell(head, Form::Ebnf))
+        }
         None => format!("{} may end or go on", rules[0]),
     }
 }

@@ -168,7 +168,11 @@ impl Workspace {
             &changes,
         ));
         if antlr::is_notation_of(self.module(current)) {
-            warnings.extend(newly_never_taken(&self.scope(current), &self.modules[current].plain.lowered, delta));
+            warnings.extend(newly_never_taken(
+                &self.scope(current),
+                &self.modules[current].plain.lowered,
+                delta,
+            ));
         }
         // To ANTLR, another order is another grammar.
         let is_affected = |(module, delta): &(&Module, &Option<cfg::Delta>)| {

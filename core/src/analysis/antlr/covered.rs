@@ -130,7 +130,8 @@ impl Prover<'_> {
                     rivals.push(earlier);
                 }
             }
-            let matters = |rivals: &[RuleId]| is_of_interest(rule) || rivals.iter().copied().any(is_of_interest);
+            let matters =
+                |rivals: &[RuleId]| is_of_interest(rule) || rivals.iter().copied().any(is_of_interest);
             let is_candidate = first.is_subset(&covered) && self.is_productive(rule) && matters(&rivals);
             if !is_candidate || !self.covers(&rivals, rule) {
                 continue;

@@ -23,7 +23,8 @@ fn nearest_rivals(taken: &Tree, all: &[Tree], cause: Option<&Cause<'_>>) -> Vec<
     candidates.sort_by_key(|[own, other]| own.len() + other.len());
     let mut found: Vec<[Vec<RuleId>; 2]> = Vec::new();
     for candidate in candidates {
-        let is_implied = |[_, nearer]: &[Vec<RuleId>; 2]| nearer.iter().all(|rule| candidate[1].contains(rule));
+        let is_implied =
+            |[_, nearer]: &[Vec<RuleId>; 2]| nearer.iter().all(|rule| candidate[1].contains(rule));
         if found.len() < READINGS && !found.iter().any(is_implied) {
             found.push(candidate);
         }
@@ -55,7 +56,8 @@ impl FixSearch<'_> {
         }
         let Some(taken) = taken else { return Ok(fixes) };
         let mut drafts: Vec<String> = Vec::new();
-        for draft in nearest_rivals(&taken, &all, cause).iter().flat_map(|rivals| self.other_choices(rivals)) {
+        for draft in nearest_rivals(&taken, &all, cause).iter().flat_map(|rivals| self.other_choices(rivals))
+        {
             if !drafts.contains(&draft) {
                 drafts.push(draft);
             }

@@ -4,6 +4,7 @@ use super::lexemes::{Lexeme, Rule, lex};
 use super::tree::{Alternative, Definition, GrammarKind, Label, Options, Outline, Part};
 use crate::source::{Error, Kind, Result, Span, max_nesting};
 
+const CHANNEL_OF_MORE: &str = "a channel beside `more` is left out; give it to the rule that ends the token";
 const MISPLACED_ASSOC: &str =
     "ANTLR ignores `assoc` here; it belongs at the beginning of one of the rule's own alternatives";
 
@@ -288,6 +289,10 @@ impl Cursor {
         }
         if alternative.symbols().next().is_none() {
             alternative.span = self.peek(0).map_or(self.taken.clone(), |end| end.span.clone());
+        }
+        let command = |name| alternative.commands.iter().find(|(own, _)| own.text == name);
+        if let (Some(_), Some((channel, _))) = (command("more"), command("channel")) {
+            self.warnings.push((CHANNEL_OF_MORE.to_owned(), channel.span.clone()));
         }
         alternative.whole = first.min(self.taken.end)..self.taken.end;
         Ok(alternative)

@@ -296,8 +296,14 @@ and `@2` as a name. The grammar must be LR(1) at all times, and a change may not
                 "scan options modes <A> default <A> caseless",
                 "modes in the order of their numbers; those of new literals and of rules that name none; and the letter case of new literals",
             ),
-            (r"scan nested /\(([^()]|(?&0))*\)/ -> Group", "`(?&N)` calls the rule's pattern N, to any depth"),
-            ("scan \"enum\" -> Enum if \"TEXT\"", "under a condition that cannot be known, so both ways are tried"),
+            (
+                r"scan nested /\(([^()]|(?&0))*\)/ -> Group",
+                "`(?&N)` calls the rule's pattern N, to any depth",
+            ),
+            (
+                "scan \"enum\" -> Enum if \"TEXT\"",
+                "under a condition that cannot be known, so both ways are tried",
+            ),
             ("Name = none", "a token that no text matches"),
             ("End ::= ε {at-end}", "a rule that applies only at the end of the text"),
         ],

@@ -1,6 +1,7 @@
 //! A session's changes, as changes to the files of an ANTLR grammar. The files are read again and compared with their
 //! modules rule by rule, so each change goes to the file that has its rule.
 
+mod layout;
 mod rules;
 mod tokens;
 

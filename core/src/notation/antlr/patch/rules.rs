@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Files;
+use super::layout::{gaps, with_label_like};
 use crate::grammar::{Attributes, Declared, Role, Text};
 use crate::notation::antlr::files::Located;
 use crate::notation::antlr::parser::Translated;
@@ -71,6 +72,7 @@ impl Files<'_> {
             }
             let Some((at, old)) = place.and_then(|at| Some((at, then[at].as_ref()?))) else {
                 let text = Writer(self.scope).alternative(&own.production, &own.attributes)?;
+                let text = with_label_like(text, written, located.source.text);
                 match previous {
                     Some(slot) => added.push((slot, text)),
                     None => first.push(text),
@@ -201,16 +203,7 @@ impl Files<'_> {
             texts.push(Writer(self.scope).alternative(&own.production, &own.attributes)?);
         }
         let model = top.outline.rules.iter().rfind(|rule| !rule.name.is_token_name());
-        let blank = |span: std::ops::Range<usize>| Some(&top.text[span]).filter(|gap| gap.trim().is_empty());
-        let gaps = model.map_or([None; 3], |rule| {
-            let (first, last) = (&rule.alternatives[0], &rule.alternatives[rule.alternatives.len() - 1]);
-            [
-                rule.name.span.end..first.opener.start,
-                first.opener.end..first.whole.start,
-                last.whole.end..rule.span.end - 1,
-            ]
-            .map(blank)
-        });
+        let gaps = model.map_or([None; 3], |rule| gaps(rule, &top.text));
         let opening = format!("{head}{}:", gaps[0].unwrap_or_default());
         let separator = match usual {
             Separator::Inline(separator) => separator.clone(),

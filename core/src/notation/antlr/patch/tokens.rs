@@ -3,6 +3,7 @@
 use similar::{Algorithm, DiffTag, capture_diff_slices};
 
 use super::Files;
+use super::layout::lexer_rule_like;
 use crate::grammar::Declaration;
 use crate::notation::antlr::files::Located;
 use crate::notation::antlr::lexer::{DEFAULT_MODE, written};
@@ -72,7 +73,7 @@ impl Files<'_> {
         {
             if tag == DiffTag::Equal {
                 for (&located, token) in old[then].iter().zip(&new[now]) {
-                    let (text, file) = (self.text_of(token, all), self.number(located.base));
+                    let (text, file) = (self.text_of(token, all, None), self.number(located.base));
                     self.editors[file].replace(located.rule.span.clone(), &text);
                 }
                 continue;
@@ -81,9 +82,11 @@ impl Files<'_> {
                 let file = self.number(located.base);
                 self.editors[file].remove(located.rule.span.clone());
             }
-            let texts: Vec<String> = new[now.clone()].iter().map(|token| self.text_of(token, all)).collect();
             let before = now.start.checked_sub(1).and_then(|_| old[..then.start].last());
-            match (before, old.get(then.end).or(old.first())) {
+            let after = old.get(then.end).or(old.first());
+            let texts: Vec<String> =
+                new[now].iter().map(|token| self.text_of(token, all, before.or(after))).collect();
+            match (before, after) {
                 _ if texts.is_empty() => {}
                 (Some(before), _) => texts
                     .iter()
@@ -99,8 +102,11 @@ impl Files<'_> {
     }
 
     /// That of the file, unless the rule has changed.
-    fn text_of(&mut self, token: &Token, all: &[Located<'_>]) -> String {
-        let Some(&old) = all.iter().find(|own| own.name() == token.name) else { return token.text.clone() };
+    fn text_of(&mut self, token: &Token, all: &[Located<'_>], neighbour: Option<&Located<'_>>) -> String {
+        let like = |model: &Located<'_>| lexer_rule_like(&token.text, model.rule, model.source.text);
+        let Some(&old) = all.iter().find(|own| own.name() == token.name) else {
+            return neighbour.map_or(token.text.clone(), like);
+        };
         if *written(old, false) == token.text {
             return old.source.text[old.rule.span.clone()].to_owned();
         }
@@ -110,7 +116,7 @@ impl Files<'_> {
                 .warnings
                 .push((format!("{} is written anew, without the action that it had", token.name), None));
         }
-        token.text.clone()
+        like(&old)
     }
 
     /// Adds the first fragments, or the first rules of a mode.

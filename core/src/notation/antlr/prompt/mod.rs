@@ -15,7 +15,7 @@ use crate::grammar::{Action, Grammar, Scope, Step};
 use crate::notation::Reading;
 use crate::source::{Kind, Result, Source, Span};
 
-/// Whether a line is a comment, a `mode`, or the beginning of a rule. The colon may be on the line after it.
+/// Whether a line is a comment, a `mode`, or the beginning of a section or a rule. The colon may be on the line after it.
 pub fn begins_entry(line: &str, rest: &str) -> bool {
     let line = line.trim();
     let has_rule_next = || {
@@ -29,6 +29,7 @@ pub fn begins_entry(line: &str, rest: &str) -> bool {
         "" => line.starts_with("/*"),
         _ if after.starts_with(':') => !after.starts_with("::") && !after.starts_with(":="),
         "fragment" => after.is_empty() || is_token_name(after),
+        "options" | "tokens" | "channels" if after.starts_with('{') => true,
         "mode" => after.starts_with(char::is_alphabetic) && after.contains(';'),
         _ if after.is_empty() || after.starts_with("//") => has_rule_next(),
         _ => {

@@ -149,25 +149,25 @@ fn uses_end(rule: &Production) -> bool {
     uses
 }
 
-/// The order of some old alternatives and of new ones, which have the numbers after those. The old ones that were typed
-/// swap places as typed, and a new one goes beside its typed neighbour, or else to `vacancy`.
+/// The order of some old alternatives and of new ones, which have the numbers after those. One that was typed before
+/// another and does not stand before it moves up to it. New ones that were typed alone go to `vacancy`.
 fn arranged(old: usize, typed: &[usize], vacancy: usize) -> Vec<usize> {
-    let mut runs: Vec<Vec<usize>> = Vec::new();
-    for &number in typed {
-        match runs.last_mut() {
-            Some(run) if number >= old || run.iter().all(|&earlier| earlier >= old) => run.push(number),
-            _ => runs.push(vec![number]),
+    let mut order: Vec<usize> = (0..old).collect();
+    let Some(last_old) = typed.iter().rposition(|&number| number < old) else {
+        order.splice(vacancy..vacancy, typed.iter().copied());
+        return order;
+    };
+    let mut next = typed[last_old];
+    order.splice(next + 1..next + 1, typed[last_old + 1..].iter().copied());
+    for &number in typed[..last_old].iter().rev() {
+        if let Some(place) = order[..next].iter().position(|&other| other == number) {
+            next = place;
+        } else {
+            order.retain(|&other| other != number);
+            order.insert(next, number);
         }
     }
-    if typed.iter().all(|&number| number >= old) {
-        return (0..vacancy).chain(typed.iter().copied()).chain(vacancy..old).collect();
-    }
-    let mut runs = runs.into_iter();
-    (0..old)
-        .flat_map(
-            |number| if typed.contains(&number) { runs.next().unwrap_or_default() } else { vec![number] },
-        )
-        .collect()
+    order
 }
 
 /// Declares the priority that an order amounts to. That of the file stays while it holds, since a cell may take the new one back.
