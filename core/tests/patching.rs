@@ -394,3 +394,9 @@ fn new_antlr_text_takes_the_columns_and_line_breaks_of_its_neighbours() {
     check("G.g4", before, &["ZERO : '0' ;"], &with("INT    :", "ZERO   : '0';\nINT    :"));
     check("G.g4", before, &["ID : [a-z]+ ;"], &format!("{before}\nID\n  : [a-z]+\n  ;\n"));
 }
+
+#[test]
+fn an_antlr_alternative_with_a_wildcard_keeps_its_place_when_a_token_is_added() {
+    let before = "grammar G;\ns : ~'a' 'b' | 'a' ;\n";
+    check("G.g4", before, &["s : 'c' ;"], "grammar G;\ns : ~'a' 'b' | 'a' | 'c' ;\n");
+}

@@ -5,6 +5,7 @@ import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.EmptyStackException;
 import java.util.List;
 import javax.tools.ToolProvider;
 import org.antlr.v4.Tool;
@@ -22,7 +23,7 @@ import org.antlr.v4.runtime.tree.ParseTree;
 /**
  * Asks ANTLR about many grammars in one process. Each argument is a folder with G.g4, perhaps its lexer L.g4, and a file
  * `texts` with one text a line. The folder gets `refused`, or else `answers`: for each text the tree of the rule `s` that the
- * generated parser builds, or `rejected`.
+ * generated parser builds, `rejected`, or `crashed` if the lexer has left a mode that it never entered.
  */
 public class Judge {
     public static void main(String[] folders) throws Exception {
@@ -88,7 +89,7 @@ public class Judge {
         try {
             return ((ParseTree) parserClass.getMethod("s").invoke(parser)).toStringTree(parser);
         } catch (InvocationTargetException error) {
-            return "rejected";
+            return error.getCause() instanceof EmptyStackException ? "crashed" : "rejected";
         }
     }
 

@@ -1,7 +1,5 @@
 //! Random ANTLR grammars. Many are ambiguous, and some are ones that ANTLR refuses.
 
-use std::collections::HashSet;
-
 use fastrand::Rng;
 
 pub const HEADS: [&str; 3] = ["x", "y", "e"];
@@ -75,10 +73,6 @@ pub fn parser(dice: &mut Rng) -> String {
     for head in HEADS {
         let mut alternatives: Vec<String> = (0..dice.usize(1..5)).map(|_| alternative(head, dice)).collect();
         alternatives.insert(dice.usize(..=alternatives.len()), literal(dice));
-        // gramlab keeps a repeated alternative once. To ANTLR it is a conflict, which can move the place where a start rule
-        // without `EOF` stops.
-        let mut seen = HashSet::new();
-        alternatives.retain(|own| seen.insert(own.clone()) || !end.is_empty());
         text += &format!("\n{head}\n    : {}\n    ;\n", alternatives.join("\n    | "));
     }
     text + "\nA : 'a' ;\nB : 'b' ;\nC : 'c' ;\nD : 'd' ;\nWS : ' ' -> skip ;\n"
@@ -91,7 +85,7 @@ fn pattern(depth: u8, mut has_read: bool, dice: &mut Rng) -> String {
         let atom = match dice.u8(..12) {
             0 | 1 if has_read => dice.choice(["F", "T0", "T1"]).unwrap().to_owned(),
             2 | 3 if depth < 2 => {
-                format!("({} | {})", pattern(depth + 1, true, dice), pattern(depth + 1, has_read, dice))
+                format!("({} | {})", pattern(depth + 1, has_read, dice), pattern(depth + 1, has_read, dice))
             }
             4 => dice.choice([".", "[a-c]", "~[ab]", "'a'..'b'"]).unwrap().to_owned(),
             _ => literal(dice),

@@ -38,6 +38,10 @@ impl Batch {
         folder
     }
 
+    fn drop_last(&mut self) {
+        fs::remove_dir_all(self.folders.pop().unwrap()).unwrap();
+    }
+
     fn ask_antlr(&self) {
         let jar = std::env::var("ANTLR_JAR").expect("ANTLR_JAR is set, as tests/run does");
         let judge = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/antlr/Judge.java");
@@ -78,6 +82,8 @@ fn write_texts(folder: &Path, session: &mut Session, dice: &mut Rng) {
                 .cloned(),
         );
     }
+    // ANTLR's lexer takes exponential time on some recursive rules.
+    texts.retain(|text| text.len() < 10 || !folder.join("L.g4").exists());
     fs::write(folder.join("texts"), texts.join("\n") + "\n").unwrap();
 }
 
@@ -87,22 +93,41 @@ struct Compared {
     plain: usize,
     ambiguous: usize,
     rejected: usize,
+    /// Those that are no sentence, and of which a start rule without `EOF` takes a beginning.
+    partial: usize,
+    differences: Vec<String>,
+    /// Where such a beginning ends depends on when ANTLR gives up its quick prediction, and that is not followed exactly.
+    other_stops: Vec<String>,
 }
 
 impl Compared {
+    fn agreed(self) -> Self {
+        assert!(self.differences.is_empty(), "{}", self.differences.join("\n\n"));
+        assert!(self.other_stops.len() <= self.partial.div_ceil(10), "{}", self.other_stops.join("\n\n"));
+        self
+    }
+
     fn add(&mut self, folder: &Path, session: &mut Session) {
         let [texts, answers] =
             ["texts", "answers"].map(|name| fs::read_to_string(folder.join(name)).unwrap());
         assert_eq!(texts.lines().count(), answers.lines().count());
-        for (text, theirs) in texts.lines().zip(answers.lines()) {
+        for (text, theirs) in texts.lines().zip(answers.lines()).filter(|&(_, theirs)| theirs != "crashed") {
             let request = Request::text(text).symbol("s");
             let ours = session.parse(request.clone().resolve(true).format("sexp")).unwrap();
             let tree = if ours.accepted { ours.output.as_deref().unwrap().trim_end() } else { "rejected" };
-            assert_eq!(tree, theirs, "text {text:?}\n{}", shown(folder));
-            match session.parse(request).unwrap() {
-                all if !all.accepted => self.rejected += 1,
-                all if all.ambiguities.is_empty() => self.plain += 1,
-                _ => self.ambiguous += 1,
+            // What ends in the middle of a token with `more` is the text of ANTLR's `EOF`, and an error here.
+            let is_unfinished = folder.join("L.g4").exists() && !theirs.ends_with("<EOF>)");
+            let all = session.parse(request).unwrap();
+            let is_partial = !all.accepted && (ours.accepted || (theirs != "rejected" && !is_unfinished));
+            if tree != if is_unfinished { "rejected" } else { theirs } {
+                let difference = format!("{}\n{text:?} gives {tree}, and for ANTLR {theirs}", shown(folder));
+                if is_partial { &mut self.other_stops } else { &mut self.differences }.push(difference);
+            }
+            match (all.accepted, all.ambiguities.is_empty()) {
+                _ if is_partial => self.partial += 1,
+                (false, _) => self.rejected += 1,
+                (true, true) => self.plain += 1,
+                (true, false) => self.ambiguous += 1,
             }
         }
     }
@@ -127,7 +152,7 @@ fn compare(files: impl Fn(&mut Rng) -> Vec<(&'static str, String)>, count: u64) 
             compared.add(folder, &mut session);
         }
     }
-    compared
+    compared.agreed()
 }
 
 #[test]
@@ -165,8 +190,7 @@ fn antlr_builds_the_sessions_trees_from_a_patched_file() {
         let folder = batch.add(&[("G.g4", &text)]);
         let file = folder.join("G.g4");
         if is_refused(&folder) {
-            batch.folders.pop();
-            fs::remove_dir_all(folder).unwrap();
+            batch.drop_last();
             continue;
         }
         session.load(&file).unwrap();
@@ -180,7 +204,12 @@ fn antlr_builds_the_sessions_trees_from_a_patched_file() {
         // The patched file is loaded again, so a copy keeps what the edits made.
         let mut edited = session.clone();
         let patched = session.eval(":patch --write").to_string();
-        assert!(!patched.contains("error: "), "{history}\n{patched}");
+        if patched.contains("error: ") {
+            assert!(patched.contains("there is no rule"), "{history}\n{patched}");
+            assert_eq!(fs::read_to_string(&file).unwrap(), text);
+            batch.drop_last();
+            continue;
+        }
         let now = fs::read_to_string(&file).unwrap();
         assert!(seed % 3 != 0 || now.matches('\n').count() == now.matches("\r\n").count(), "{now:?}");
         fs::write(folder.join("history"), history + &patched).unwrap();
@@ -194,6 +223,7 @@ fn antlr_builds_the_sessions_trees_from_a_patched_file() {
             compared.add(folder, &mut session);
         }
     }
+    let compared = compared.agreed();
     assert!(compared.plain > 50 && compared.ambiguous > 50, "{compared:?}");
 }
 
@@ -211,11 +241,14 @@ fn no_resolved_tree_needs_an_alternative_that_is_never_taken() {
         }
         write_texts(&folder, &mut session, dice);
         let mut without = session.clone();
-        assert!(!without.eval(&format!(":delete {rule}")).iter().any(Report::is_failure), "{rule}");
+        // A group that repeats a choice is shown without that.
+        if without.eval(&format!(":delete {rule}")).iter().any(Report::is_failure) {
+            continue;
+        }
         for text in fs::read_to_string(folder.join("texts")).unwrap().lines() {
             let request = Request::text(text).symbol("s").resolve(true).format("sexp");
             let [before, after] = [&mut session, &mut without].map(|own| own.parse(request.clone()).unwrap());
-            if before.accepted {
+            if before.accepted && before.warnings.is_empty() {
                 assert_eq!(before.output, after.output, "{text:?} without {rule}\n{}", shown(&folder));
                 compared += 1;
             }

@@ -24,7 +24,8 @@ pub enum Verdict {
     Only(Way),
     /// The first of several that a general prediction cannot tell apart.
     First(Way),
-    /// The same at the end of the text, where a way that reads `EOF` goes before one that has ended.
+    /// The same where the first may be wrong: the tokens stop fitting, or the text ends, where a way that reads `EOF` goes
+    /// before one that has ended.
     Unsure,
     /// None takes the tokens. This is the first that had come to the end of its rule, if any had.
     None(Option<Way>),
@@ -156,7 +157,7 @@ impl Predictor {
                 Some(&known) => known,
                 None => {
                     budget.check_forest(self.size())?;
-                    let new = self.learn(network, state, terminal);
+                    let new = self.learn(network, state, terminal, false);
                     self.moves.insert((state, terminal), new);
                     new
                 }
@@ -186,7 +187,7 @@ impl Predictor {
             );
             self.beginnings[decision as usize][place] = (state, vec![None; self.terminals]);
         }
-        let learned = self.learn(network, self.beginnings[decision as usize][place].0, terminal);
+        let learned = self.learn(network, self.beginnings[decision as usize][place].0, terminal, true);
         if let Some(cell) = self.beginnings[decision as usize][place].1.get_mut(terminal.index()) {
             *cell = Some(learned);
         }
@@ -202,33 +203,31 @@ impl Predictor {
     }
 
     #[cold]
-    fn learn(&mut self, network: &Network, state: u32, terminal: SymbolId) -> Move {
+    fn learn(&mut self, network: &Network, state: u32, terminal: SymbolId, is_first: bool) -> Move {
         let Lookahead { configurations, is_exact, ended } = self.lookaheads[state].clone();
-        let step = self.step(network, configurations.to_vec(), terminal);
+        let step = self.step(network, configurations.to_vec(), Some(terminal));
         let ended = step.ending.or(ended).filter(|_| is_exact);
         if terminal == SymbolId::END {
             return Move::Stop(self.at_end(network, step, is_exact, ended));
         }
         let moved = self.merged(step.moved);
         let ways = || moved.iter().map(|own| own.way).chain(ended);
-        let Some(first) = ways().min() else { return Move::Stop(Verdict::None(step.leaving)) };
+        let Some(first) = ways().min() else {
+            // ANTLR looks for a conflict after the closure, and so has met one that would have shown only now.
+            let closure = self.step(network, configurations.to_vec(), None).moved;
+            let is_unsure = !is_exact && !is_first && is_conflict(&self.merged(closure));
+            return Move::Stop(if is_unsure { Verdict::Unsure } else { Verdict::None(step.leaving) });
+        };
         if ways().all(|way| way == first) {
             return Move::Stop(Verdict::Only(first));
         }
-        let by_state = || moved.chunk_by(|one, other| one.state == other.state);
-        // From the same state and stacks, an earlier way does all that this one does.
-        let is_outdone = |own: &Configuration, all: &[Configuration], by: &dyn Fn(Way) -> bool| {
-            all.iter().any(|other| other.context == own.context && by(other.way))
-        };
         if is_exact {
             let is_settled =
-                |all: &[Configuration]| all.iter().all(|own| is_outdone(own, all, &|way| way == first));
-            if ended.is_none_or(|way| way == first) && by_state().all(is_settled) {
+                |all: &[Configuration]| all.iter().all(|own| is_outdone(own, all, |way| way == first));
+            if ended.is_none_or(|way| way == first) && by_state(&moved).all(is_settled) {
                 return Move::Stop(Verdict::Only(first));
             }
-        } else if by_state().all(|all| all.len() > 1)
-            && by_state().any(|all| all.iter().any(|own| is_outdone(own, all, &|way| way < own.way)))
-        {
+        } else if is_conflict(&moved) {
             return Move::Stop(Verdict::First(first));
         }
         Move::Go(self.number(moved, is_exact, ended))
@@ -239,7 +238,7 @@ impl Predictor {
         let (mut moved, mut after, mut endings, mut seen) =
             (step.moved, None, step.endings, FxHashSet::default());
         while !moved.is_empty() {
-            let further = self.step(network, moved, SymbolId::END);
+            let further = self.step(network, moved, Some(SymbolId::END));
             further.ending.into_iter().for_each(|way| keep_first(&mut after, way));
             endings += further.endings;
             moved = further.moved.into_iter().filter(|&own| seen.insert(own)).collect();
@@ -251,7 +250,13 @@ impl Predictor {
         }
     }
 
-    fn step(&mut self, network: &Network, mut pending: Vec<Configuration>, terminal: SymbolId) -> Step {
+    /// Without a terminal, it gives the closure: the configurations that wait for a token, and those that have ended.
+    fn step(
+        &mut self,
+        network: &Network,
+        mut pending: Vec<Configuration>,
+        terminal: Option<SymbolId>,
+    ) -> Step {
         let (mut step, mut ending_ways) = (Step::default(), FxHashSet::default());
         self.seen.clear();
         for own in pending.iter().filter(|own| own.has_left) {
@@ -260,19 +265,22 @@ impl Predictor {
         while let Some(own) = pending.pop() {
             let at = |state: StateId| Configuration { state: network.significant(state), ..own };
             match network.state(own.state) {
-                State::Token(wanted, next) if wanted == terminal => step.moved.push(at(next)),
+                State::Token(..) | State::Set(..) | State::End(..) | State::Exit if terminal.is_none() => {
+                    step.moved.push(own)
+                }
+                State::Token(wanted, next) if Some(wanted) == terminal => step.moved.push(at(next)),
                 State::Set(set, next)
-                    if matches!(network.sets[set as usize].get(terminal.index()), Some(Some(_))) =>
+                    if let Some(terminal) = terminal
+                        && let Some(Some(_)) = network.sets[set as usize].get(terminal.index()) =>
                 {
                     step.moved.push(at(next))
                 }
-                State::End(_, next) if terminal == SymbolId::END => step.moved.push(at(next)),
+                State::End(_, next) if terminal == Some(SymbolId::END) => step.moved.push(at(next)),
                 State::Token(..) | State::Set(..) | State::End(..) | State::Build(..) => {}
                 State::Call { callee, .. }
-                    if network.callees[callee.index()]
-                        .first
-                        .as_ref()
-                        .is_some_and(|own| !own.contains(terminal.index())) => {}
+                    if let Some((first, terminal)) =
+                        network.callees[callee.index()].first.as_ref().zip(terminal)
+                        && !first.contains(terminal.index()) => {}
                 _ if !self.seen.insert((own.state, own.context, own.way)) => {}
                 State::Call { callee, next, .. } => {
                     let context = self.contexts.push(network.significant(next), own.context);
@@ -323,6 +331,21 @@ impl Predictor {
         });
         all
     }
+}
+
+/// From the same state and stacks, one of some ways does all that a configuration does.
+fn is_outdone(own: &Configuration, of_state: &[Configuration], by: impl Fn(Way) -> bool) -> bool {
+    of_state.iter().any(|other| other.context == own.context && by(other.way))
+}
+
+fn by_state(sorted: &[Configuration]) -> impl Iterator<Item = &[Configuration]> {
+    sorted.chunk_by(|one, other| one.state == other.state)
+}
+
+/// Whether a general prediction gives up: no state has a single way, and in some state two ways cannot differ any more.
+fn is_conflict(sorted: &[Configuration]) -> bool {
+    by_state(sorted).all(|all| all.len() > 1)
+        && by_state(sorted).any(|all| all.iter().any(|own| is_outdone(own, all, |way| way < own.way)))
 }
 
 /// Whether a way is open in a rule that was called with a precedence.

@@ -244,11 +244,22 @@ pub fn renew_wildcards(scope: &Scope<'_>, reading: &mut Reading) -> Result<()> {
         {
             reading
                 .push(Action::Retract(scope.module.name.clone(), vec![declared.declaration.clone()]), 0..0);
-            reading.declare(Declaration::Rule(new.production, old.attributes), 0..0);
+            let renewed = Arc::new(Declaration::Rule(new.production, old.attributes));
+            rename_in_orders(&old.production, &renewed, reading);
+            reading.push(Action::Declare(renewed), 0..0);
             reading.steps.last_mut().into_iter().for_each(|step| step.site = declared.site.clone());
         }
     }
     Ok(())
+}
+
+/// Lets a rule take the place of another in the orders that the edit has so far.
+fn rename_in_orders(old: &Production, new: &Arc<Declaration>, reading: &mut Reading) {
+    for step in &mut reading.steps {
+        if let Action::Order(order) = &mut step.action {
+            order.iter_mut().filter(|own| own.rule() == Some(old)).for_each(|own| *own = new.clone());
+        }
+    }
 }
 
 /// The symbols in a rule, each as often as it is there.
