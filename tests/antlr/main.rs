@@ -256,3 +256,12 @@ fn no_resolved_tree_needs_an_alternative_that_is_never_taken() {
     }
     assert!(compared > 100, "{compared}");
 }
+
+#[test]
+fn a_literal_in_an_antlr_parser_names_the_rule_that_is_nothing_more() {
+    let mut session = Session::new();
+    session.eval(
+        "%%antlr\ngrammar G;\ns : '}' | CLOSE CLOSE ;\nINNER : {isInside()}? '}' ;\nCLOSE : '}' {leave();} ;",
+    );
+    assert_eq!(session.rules()[0].split(" {").next(), Some("s ::= CLOSE"));
+}

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::antlr::AntlrParser;
 use super::contrast::{first_derivations, first_trees, side_by_side};
 use super::horizon::{Horizon, horizon};
-use super::merging::is_artefact;
+use super::merging::artefacts;
 use super::prefix::Prefixes;
 use super::search::{Duty, Path, Search};
 use super::sentences::Sentences;
@@ -127,8 +127,8 @@ impl ConflictSearch {
         fork.ways.map(|way| taking(&all, (fork, way), sample, None, self.automaton()).is_some())
     }
 
-    pub fn is_artefact(&self, fork: &Fork) -> Result<bool> {
-        is_artefact(fork, self.automaton(), &self.trial.budget)
+    pub fn artefacts(&self, forks: &[Fork]) -> Result<Vec<bool>> {
+        artefacts(forks, self.automaton(), &self.trial.budget)
     }
 
     /// Whether each fork has a way that only leads to rules with no text.
@@ -144,8 +144,8 @@ impl ConflictSearch {
     /// The verdict on all the forks together, within about so many steps.
     pub fn verdict(&mut self, forks: &[Fork], steps: usize) -> Result<Verdict> {
         let (mut open, mut furthest) = (Vec::new(), None);
-        for fork in forks {
-            if !self.is_artefact(fork)? {
+        for (fork, is_artefact) in forks.iter().zip(self.artefacts(forks)?) {
+            if !is_artefact {
                 match horizon(fork, self.automaton(), steps / forks.len()) {
                     Some(horizon) => furthest = furthest.max(Some(horizon)),
                     None => open.push(*fork),

@@ -62,11 +62,11 @@ impl Group {
         let mut forks: Vec<Fork> = Fork::all(automaton).collect();
         forks.sort_by_key(|fork| fork.rules().next());
         let (mut groups, mut places) = (Vec::<Self>::new(), FxHashMap::default());
-        for fork in forks {
+        for (&fork, is_artefact) in forks.iter().zip(search.artefacts(&forks)?) {
             let operators_of = fork.operators(automaton).map(|rules| automaton.syntax.rule(rules[0]).head);
             let cause = match operators_of {
                 Some(head) => Cause::Operators(head),
-                None if search.is_artefact(&fork)? => Cause::Merging(fork.rules().collect()),
+                None if is_artefact => Cause::Merging(fork.rules().collect()),
                 None => Cause::Ending(fork.rules().collect()),
             };
             let at = *places.entry(cause).or_insert(groups.len());

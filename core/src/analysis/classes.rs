@@ -40,7 +40,7 @@ pub fn objections(
     let search = ConflictSearch::new(syntax, start, catalog, budget)?;
     let (mut lalr, mut lr1) = (None, None);
     for fork in Fork::all(search.automaton()) {
-        let is_artefact = search.is_artefact(&fork)?;
+        let is_artefact = search.artefacts(&[fork])?[0];
         lalr = Some(conflict(search.automaton(), &fork, is_artefact));
         if !is_artefact {
             lr1 = Some(conflict(search.automaton(), &fork, false));

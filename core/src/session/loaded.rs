@@ -57,7 +57,10 @@ impl LoadedFile {
 
     /// The path and the text of its companion with some file name.
     pub fn companion(&self, name: &str) -> Result<(String, String)> {
-        let found = self.companions.iter().find(|(path, _)| path.ends_with(name));
+        // Files may import one another.
+        let mut all =
+            self.companions.iter().map(|(path, text)| (path, text)).chain([(&self.path, &self.text)]);
+        let found = all.find(|(path, _)| path.ends_with(name));
         let (path, text) = found.ok_or_else(|| Error::new(format!("{name} was not loaded with it")))?;
         Ok((path.display().to_string(), text.to_string()))
     }

@@ -97,13 +97,20 @@ pub fn is_caseless(options: &Options) -> Option<bool> {
 }
 
 impl Definition {
-    /// The literal that a lexer rule is, so that a parser rule can name the token so.
+    /// The literal that a lexer rule is, so that a parser rule can name the token so. ANTLR allows it one piece of code after
+    /// that, or else two commands, of which one may have an argument.
     pub fn only_literal(&self) -> Option<&Lexeme> {
-        let [only] = &self.alternatives[..] else { return None };
-        match only.symbols().collect::<Vec<_>>()[..] {
-            [Part::Atom(literal)] if literal.kind == Rule::literal && !self.is_fragment => Some(literal),
-            _ => None,
-        }
+        let [Alternative { parts, commands, .. }] = &self.alternatives[..] else { return None };
+        let [Part::Atom(literal), rest @ ..] = &parts[..] else { return None };
+        let is_plain = match rest {
+            [] => {
+                commands.len() <= 2 && commands.iter().filter(|(_, argument)| argument.is_some()).count() <= 1
+            }
+            [Part::Action(_) | Part::Predicate(_)] => commands.is_empty(),
+            _ => false,
+        };
+        (is_plain && literal.kind == Rule::literal && !self.is_fragment && self.options.is_empty())
+            .then_some(literal)
     }
 
     pub fn atoms(&self) -> impl Iterator<Item = &Lexeme> {

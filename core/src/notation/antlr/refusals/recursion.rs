@@ -69,10 +69,15 @@ fn operator<'a>(located: Located<'_>, alternative: &'a Alternative) -> Option<&'
 
 impl Checks<'_> {
     pub(super) fn recursion(&mut self) {
-        let rules = [&self.parser_rules[..], &self.lexer_rules].concat();
-        let [nullable, at_end] = [false, true].map(|counts_end| Nullable::of(&rules, counts_end));
-        self.cycles(&rules, &nullable);
-        for &located @ Located { rule, source, .. } in &rules {
+        self.recursion_in(&self.parser_rules.clone());
+        self.recursion_in(&self.lexer_rules.clone());
+    }
+
+    /// To a parser rule, a token is never empty.
+    fn recursion_in(&mut self, rules: &[Located<'_>]) {
+        let [nullable, at_end] = [false, true].map(|counts_end| Nullable::of(rules, counts_end));
+        self.cycles(rules, &nullable);
+        for &located @ Located { rule, source, .. } in rules {
             let name = located.name();
             if rule.alternatives.iter().all(|own| operator(located, own).is_some()) {
                 self.refuse(
