@@ -184,4 +184,6 @@ fn an_edit_parses_only_the_files_that_it_can_affect() {
     assert_eq!(effect(":delete E -> E * T"), (1, vec!["/01 0".to_owned()]));
     assert_eq!(effect(":undo"), (0, vec!["/01 1".to_owned()]));
     assert_eq!(effect("T -> n n"), (1, vec!["/03 1".to_owned()]));
+    assert_eq!(effect("T -> try ( R )\nR -> r"), (0, vec![]));
+    assert_eq!(effect("R -> n"), (0, vec![]));
 }

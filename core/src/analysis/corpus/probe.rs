@@ -1,7 +1,8 @@
 //! A quick test whether a rule can be in any tree of some tokens. It may say yes wrongly, but never no.
 //!
 //! Each symbol of the body stands for one of its first tokens, any that it can hold, and one of its last. The whole must
-//! come between a token that can precede the head and one that can follow it. All places are tried at once, a bit for each.
+//! come between a token that can precede the head and one that can follow it, and after all the tokens without which no text
+//! gets to the head. All places are tried at once, a bit for each.
 
 use fixedbitset::FixedBitSet;
 
@@ -14,6 +15,8 @@ pub struct Outlines<'a> {
     edges: [Vec<FixedBitSet>; 2],
     neighbours: [Vec<FixedBitSet>; 2],
     inside: Vec<FixedBitSet>,
+    /// What is somewhere before a symbol in every text, such as `try` before a resource.
+    heralds: Vec<FixedBitSet>,
     /// The symbols that can have several tokens.
     long: FixedBitSet,
 }
@@ -22,6 +25,7 @@ pub struct Outlines<'a> {
 pub struct Probe {
     /// By the [`slot`] of a terminal.
     roles: Vec<Roles>,
+    heralds: Vec<SymbolKey>,
     nullable: u64,
     end: u64,
 }
@@ -71,6 +75,42 @@ fn outermost<'a>(
     (0..solid.map_or(symbols.len(), |distance| distance + 1)).map(at)
 }
 
+/// Keeps in a set only what another has, and says whether that has shrunk it.
+fn narrow(set: &mut FixedBitSet, bound: &FixedBitSet) -> bool {
+    let shrinks = !set.is_subset(bound);
+    set.intersect_with(bound);
+    shrinks
+}
+
+/// Both kinds of set begin full, and shrink until every rule allows them.
+fn heralds(syntax: &Syntax, start: SymbolId) -> Vec<FixedBitSet> {
+    let none = FixedBitSet::with_capacity(syntax.terminal_count);
+    let mut heralds = vec![FixedBitSet::from_iter(0..syntax.terminal_count); syntax.symbols.len()];
+    // What each text of a symbol has.
+    let mut certain = heralds.clone();
+    for terminal in syntax.terminals() {
+        certain[terminal.index()].clear();
+        certain[terminal.index()].insert(terminal.index());
+    }
+    heralds[start.index()].clear();
+    let rules: Vec<RuleId> = syntax.rule_ids().collect();
+    let (mut has_shrunk, mut own, mut before) = (true, none.clone(), none);
+    while std::mem::take(&mut has_shrunk) {
+        for &rule in rules.iter().chain(rules.iter().rev()) {
+            let head = syntax.rule(rule).head.index();
+            own.clear();
+            before.clone_from(&heralds[head]);
+            for part in syntax.body(rule) {
+                has_shrunk |= narrow(&mut heralds[part.index()], &before);
+                own.union_with(&certain[part.index()]);
+                before.union_with(&certain[part.index()]);
+            }
+            has_shrunk |= narrow(&mut certain[head], &own);
+        }
+    }
+    heralds
+}
+
 impl<'a> Outlines<'a> {
     pub fn new(syntax: &'a Syntax, start: SymbolId) -> Self {
         let none = vec![FixedBitSet::with_capacity(syntax.terminal_count); syntax.symbols.len()];
@@ -111,7 +151,7 @@ impl<'a> Outlines<'a> {
                 pending.extend(syntax.uses(symbol).iter().map(|&rule| syntax.rule(rule).head));
             }
         }
-        Self { syntax, edges, neighbours, inside, long }
+        Self { syntax, edges, neighbours, inside, heralds: heralds(syntax, start), long }
     }
 
     /// `None` if the rule is too long for one.
@@ -133,15 +173,22 @@ impl<'a> Outlines<'a> {
                 follows: self.neighbours[1][head.index()].contains(own),
             };
         }
-        Some(Probe { roles, nullable: places(&|part| syntax.nullable().contains(part)), end })
+        let heralds =
+            self.heralds[head.index()].ones().map(|terminal| syntax.symbols[terminal].key).collect();
+        Some(Probe { roles, heralds, nullable: places(&|part| syntax.nullable().contains(part)), end })
     }
 }
 
 impl Probe {
     pub fn matches(&self, tokens: &[SymbolKey]) -> bool {
+        let mut skipped = 0;
+        for herald in &self.heralds {
+            let Some(place) = tokens.iter().position(|token| token == herald) else { return false };
+            skipped = skipped.max(place + 1);
+        }
         // The places that the next token may begin, and those that it may continue.
         let (mut ready, mut open) = (0, 0);
-        for token in [&SymbolKey::END].into_iter().chain(tokens).chain([&SymbolKey::END]) {
+        for token in [&SymbolKey::END].into_iter().chain(tokens).chain([&SymbolKey::END]).skip(skipped) {
             let roles = self.roles.get(slot(*token)).copied().unwrap_or_default();
             if ready & self.end != 0 && roles.follows {
                 return true;
