@@ -43,6 +43,18 @@ struct Builder<'a> {
     around: Vec<u32>,
     hosts: Vec<Option<Use>>,
     wanted: FixedBitSet,
+    /// By symbol: a token of white space that can be all its text.
+    blanks: Vec<Option<SymbolId>>,
+}
+
+/// How a sentence is built around a rule.
+struct Attempt {
+    /// To the rule's head.
+    path: Vec<Use>,
+    /// How many tokens it may add.
+    slack: u32,
+    /// Whether it has white space wherever the rules allow some, which keeps words apart where none is skipped.
+    is_spaced: bool,
 }
 
 pub fn covering_sentences(trial: &mut TrialParser, start: SymbolId) -> Result<Cover> {
@@ -53,12 +65,12 @@ pub fn covering_sentences(trial: &mut TrialParser, start: SymbolId) -> Result<Co
     targets.sort_by_cached_key(|&rule| Reverse(builder.length_with(rule)));
     let (required, mut found) = (builder.wanted.clone(), Vec::<(Sample, FixedBitSet)>::new());
     for (step, target) in targets.into_iter().enumerate() {
-        for (path, slack) in builder.attempts(target) {
+        for attempt in builder.attempts(target) {
             if !builder.wanted[target.index()] {
                 break;
             }
             trial.budget.report(Activity::Search, step)?;
-            let sample = words.spell(&builder.sentence(target, &path, slack), None);
+            let sample = words.spell(&builder.sentence(target, &attempt), None);
             if let Some(used) = trial.parse(start, &sample.text)?.map(|trees| trees.used_rules())
                 && used[target.index()]
             {
@@ -87,6 +99,23 @@ fn without_needless(mut found: Vec<(Sample, FixedBitSet)>, rules: usize) -> Vec<
     found.into_iter().map(|(sample, _)| sample).collect()
 }
 
+fn blanks(syntax: &Syntax, shortest: &Shortest, words: &Words) -> Vec<Option<SymbolId>> {
+    let mut blanks = vec![None; syntax.symbols.len()];
+    let tokens = syntax.symbol_ids().take(syntax.terminal_count).filter(|&token| words.is_blank(token));
+    let mut pending: Vec<(SymbolId, SymbolId)> = tokens.map(|token| (token, token)).collect();
+    while let Some((symbol, token)) = pending.pop() {
+        for &rule in syntax.uses(symbol) {
+            let head = syntax.rule(rule).head;
+            let is_all = shortest.of(syntax.body(rule)) == shortest.lengths[symbol.index()];
+            if is_all && blanks[head.index()].is_none() {
+                blanks[head.index()] = Some(token);
+                pending.push((head, token));
+            }
+        }
+    }
+    blanks
+}
+
 impl<'a> Builder<'a> {
     fn new(syntax: &'a Syntax, start: SymbolId, words: &Words) -> Self {
         let shortest = Shortest::new(Rules::of(syntax, words));
@@ -108,7 +137,8 @@ impl<'a> Builder<'a> {
         };
         let mut wanted = FixedBitSet::with_capacity(syntax.rules.len());
         wanted.extend(syntax.rule_ids().filter(is_wanted).map(RuleId::index));
-        Self { syntax, start, shortest, around, hosts, wanted }
+        let blanks = blanks(syntax, &shortest, words);
+        Self { syntax, start, shortest, around, hosts, wanted, blanks }
     }
 
     /// That of the shortest sentence with a rule.
@@ -127,8 +157,7 @@ impl<'a> Builder<'a> {
         path
     }
 
-    /// The paths to a rule's head that are worth trying, each with the tokens that its sentence may add.
-    fn attempts(&self, target: RuleId) -> Vec<(Vec<Use>, u32)> {
+    fn attempts(&self, target: RuleId) -> Vec<Attempt> {
         let head = self.syntax.rule(target).head;
         if !self.wanted[target.index()] || self.length_with(target) > LONGEST {
             return Vec::new();
@@ -152,11 +181,16 @@ impl<'a> Builder<'a> {
             symbol = nearest.get(depth).map_or(symbol, |&(rule, _)| self.syntax.rule(rule).head);
         }
         attempts.truncate(HOSTS);
-        attempts
+        let spacings: &[bool] =
+            if self.blanks.iter().any(Option::is_some) { &[false, true] } else { &[false] };
+        let spaced = |(path, slack): (Vec<Use>, u32)| {
+            spacings.iter().map(move |&is_spaced| Attempt { path: path.clone(), slack, is_spaced })
+        };
+        attempts.into_iter().flat_map(spaced).collect()
     }
 
-    fn sentence(&self, target: RuleId, path: &[Use], mut slack: u32) -> Vec<SymbolId> {
-        let mut wanted = self.wanted.clone();
+    fn sentence(&self, target: RuleId, attempt: &Attempt) -> Vec<SymbolId> {
+        let (path, mut slack, mut wanted) = (&attempt.path, attempt.slack, self.wanted.clone());
         path.iter().map(|&(rule, _)| rule).chain([target]).for_each(|rule| wanted.remove(rule.index()));
         let mut pending = vec![(self.start, Some(Route { uses: path.to_vec(), target }))];
         let mut tokens = Vec::new();
@@ -171,7 +205,14 @@ impl<'a> Builder<'a> {
                     Some((rule, place)) => (rule, Some((place, route))),
                     None => (route.target, None),
                 },
-                None if self.shortest.lengths[symbol.index()] == 0 => continue,
+                None if self.shortest.lengths[symbol.index()] == 0 => {
+                    if let Some(blank) = self.blanks[symbol.index()].filter(|_| attempt.is_spaced)
+                        && tokens.last().is_some_and(|&last| last != blank)
+                    {
+                        tokens.push(blank);
+                    }
+                    continue;
+                }
                 None => (RuleId::new(self.shortest.best_rule(symbol)), None),
             };
             for (at, &part) in self.syntax.body(rule).iter().enumerate().rev() {

@@ -21,6 +21,8 @@ const FOR_ONE_STRETCH: usize = 80;
 const FOR_TWO_STRETCHES: usize = 24;
 /// How many stretches are tried from one token of a longer text.
 const STRETCHES: usize = 48;
+/// How many of the tokens before an error are tried as a text of their own.
+const LONGEST_END: usize = 500;
 const NODES_FOR_A_TOKEN: usize = 200;
 
 pub struct Shrunk {
@@ -53,15 +55,17 @@ struct Shrinker<'a, 'b> {
     bytes: usize,
 }
 
-/// `None` if the text has just one tree. Of several ambiguities it keeps the smallest, among those of `symbol` if there is one.
+/// `None` if the text has just one tree. Of several ambiguities it keeps the smallest, among those in the rules of `symbol` if there is one.
 pub fn shrink(text: &str, symbol: Option<SymbolId>, parser: &mut Parser<'_>) -> Result<Option<Shrunk>> {
     let tokens = parser.cut(text)?;
     let goal = match parser.parse(text)? {
         Some(trees) => {
-            let key = symbol.map(|symbol| trees.forest.syntax.symbol(symbol).key);
-            let causes = AmbiguityCause::all_of(&trees)
-                .into_iter()
-                .filter(|own| key.is_none_or(|key| key == own.symbol));
+            let syntax = &trees.forest.syntax;
+            let is_kept = |own: &AmbiguityCause| match symbol.zip(syntax.symbol_id(own.symbol)) {
+                Some((kept, own)) => own == kept || syntax.hosts(own).contains(&kept),
+                None => true,
+            };
+            let causes = AmbiguityCause::all_of(&trees, None).into_iter().filter(is_kept);
             let Some(cause) = causes.min_by_key(|own| own.smallest.size()) else { return Ok(None) };
             Goal::Ambiguity(cause)
         }
@@ -91,18 +95,17 @@ pub fn shrink(text: &str, symbol: Option<SymbolId>, parser: &mut Parser<'_>) -> 
     }))
 }
 
+/// A bracket may be a part of a token, as of `url(` or `|]`, but not of a string or a comment.
 fn depth_change(token: &str) -> isize {
-    match token {
-        "(" | "[" | "{" => 1,
-        ")" | "]" | "}" => -1,
-        _ => 0,
-    }
+    let count = |brackets: [char; 3]| token.matches(brackets).count() as isize;
+    if token.contains(['"', '\'', ' ']) { 0 } else { count(['(', '[', '{']) - count([')', ']', '}']) }
 }
 
 impl Shrinker<'_, '_> {
     fn run(&mut self) -> Result<()> {
         if let Goal::Error(_, Some(place)) = self.goal {
             self.remove(&[(place + 1).min(self.kept.len())..self.kept.len(), 0..0])?;
+            self.by_beginning()?;
         }
         loop {
             let before = self.kept.len();
@@ -171,7 +174,7 @@ impl Shrinker<'_, '_> {
         self.parser.budget.report(Activity::Search, self.bytes / BYTES_FOR_A_STEP)?;
         match &self.goal {
             Goal::Ambiguity(cause) => {
-                let causes = self.parser.parse(&text)?.map(|trees| AmbiguityCause::all_of(&trees));
+                let causes = self.parser.parse(&text)?.map(|trees| AmbiguityCause::all_of(&trees, None));
                 Ok(causes.iter().flatten().any(|own| own.is_like(cause)))
             }
             Goal::Error(original, Some(place)) => {
@@ -234,7 +237,7 @@ impl Shrinker<'_, '_> {
         let own = |span: Range<usize>| {
             starts.partition_point(|&at| at < span.start)..starts.partition_point(|&at| at < span.end)
         };
-        let cause = AmbiguityCause::all_of(&trees).into_iter().find(|cause| cause.is_like(goal));
+        let cause = AmbiguityCause::all_of(&trees, None).into_iter().find(|cause| cause.is_like(goal));
         let instance = cause.map_or(0..0, |cause| own(cause.smallest.span));
         let Some(tree) = trees.derivations(NODES_FOR_A_TOKEN * (starts.len() + 10)).next() else {
             return Ok(Vec::new());
@@ -246,6 +249,16 @@ impl Shrinker<'_, '_> {
             .retain(|removal| !removal.iter().any(|stretch| !instance.is_empty() && has_instance(stretch)));
         removals.sort_by_key(|[one, other]| std::cmp::Reverse(one.len() + other.len()));
         Ok(removals)
+    }
+
+    /// Keeps the shortest end that has the error by itself. Those tries are cheap, however long the text is.
+    fn by_beginning(&mut self) -> Result<()> {
+        for end in (1..self.kept.len()).rev().take(LONGEST_END) {
+            if self.remove(&[0..end, 0..0])? {
+                break;
+            }
+        }
+        Ok(())
     }
 
     /// From left to right, so that a removal that fails does so early in the text.

@@ -229,6 +229,13 @@ impl Words {
         !self.0[terminal.index()].is_empty()
     }
 
+    /// Whether a terminal's word is white space.
+    pub fn is_blank(&self, terminal: SymbolId) -> bool {
+        self.0[terminal.index()]
+            .first()
+            .is_some_and(|word| !word.text.is_empty() && word.text.trim().is_empty())
+    }
+
     /// Each token's word in the mode that the words before it lead to.
     pub fn of(&self, tokens: &[SymbolId]) -> Vec<Word> {
         let mut stack = vec![0];

@@ -23,6 +23,23 @@ impl Cfg {
         found
     }
 
+    /// The named symbols in whose rules a group, an option or a list is written. Any other symbol has none.
+    pub fn hosts(&self, helper: SymbolId) -> Vec<SymbolId> {
+        let is_helper = |symbol: SymbolId| self.symbol(symbol).kind.is_helper();
+        let (mut found, mut done) = (vec![helper], 0);
+        while let Some(&symbol) = found.get(done) {
+            done += 1;
+            for &rule in self.uses(symbol).iter().filter(|_| is_helper(symbol)) {
+                if !found.contains(&self.rule(rule).head) {
+                    found.push(self.rule(rule).head);
+                }
+            }
+        }
+        found.retain(|&symbol| symbol != helper && !is_helper(symbol));
+        found.sort_unstable();
+        found
+    }
+
     /// The symbols that derive themselves and nothing else.
     pub fn cyclic(&self) -> FixedBitSet {
         self.recursive(|body| {

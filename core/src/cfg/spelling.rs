@@ -26,6 +26,15 @@ impl Cfg {
         }
     }
 
+    /// A rule as text. That of a group is just its body in parentheses, since its head would repeat that.
+    pub fn spell_choice(&self, rule: RuleId) -> String {
+        if self.symbol(self.rule(rule).head).kind != SymbolKind::Group {
+            return self.spell_rule(rule, None);
+        }
+        let words: Vec<String> = self.body(rule).iter().map(|&part| self.spell(part, Form::Ebnf)).collect();
+        format!("({})", words.join(" "))
+    }
+
     /// A rule as text, or an item if there is a dot.
     pub fn spell_rule(&self, rule: RuleId, dot: Option<usize>) -> String {
         let form = if self.spelling.is_some() { Form::Ebnf } else { self.rule(rule).form };

@@ -15,18 +15,32 @@ pub struct Division {
     pub parts: Vec<Range<u32>>,
 }
 
+/// White space at either end of some tokens is a token itself, and gets a sign.
+fn in_one_line(tokens: &str) -> String {
+    let signs = |blank: &str| -> String {
+        let lines = blank.matches('\n').count();
+        if lines == 0 && !blank.is_empty() { "␣".to_owned() } else { "⏎".repeat(lines) }
+    };
+    let (before, rest) = tokens.split_at(tokens.len() - tokens.trim_start().len());
+    let (words, after) = rest.split_at(rest.trim_end().len());
+    signs(before) + &words.split_whitespace().collect::<Vec<_>>().join(" ") + &signs(after)
+}
+
 impl Trees {
     /// Its tokens in brackets. A symbol with more than `most` of them has only its first and last ones.
     pub fn divided(&self, division: &Division, text: &str, most: u32) -> String {
-        let words = |tokens: Range<u32>| {
-            text[self.forest.span(tokens)].split_whitespace().collect::<Vec<_>>().join(" ")
-        };
+        let words = |tokens: Range<u32>| in_one_line(&text[self.forest.span(tokens)]);
         let part = |&Range { start, end }: &Range<u32>| match end - start {
             1 => words(start..end),
             length if length <= most => format!("[{}]", words(start..end)),
             _ => format!("[{} … {}]", words(start..start + most / 2), words(end - most / 2..end)),
         };
         division.parts.iter().map(part).collect::<Vec<_>>().join(" ")
+    }
+
+    /// The bytes of each of its parts.
+    pub fn spans(&self, division: &Division) -> Vec<Span> {
+        division.parts.iter().map(|part| self.forest.span(part.clone())).collect()
     }
 
     /// How its first tree divides those parts that `is_wanted` accepts, by their symbol and their bytes.

@@ -5,7 +5,7 @@ use super::view::{
     Block, Line, Style, View, abridged, capped, counted, located, notation, number, plain, prose, some_of,
     styled,
 };
-use crate::report::{Corpus, CorpusCause, CorpusChange, FileChange, FileResult, Place};
+use crate::report::{Corpus, CorpusCause, CorpusChange, FileChange, FileResult, Place, Reading};
 
 /// How much of each list is shown, unless all is asked for.
 const FILES: usize = 5;
@@ -30,6 +30,29 @@ fn rejection(result: &FileResult) -> Line {
     match &result.error {
         Some(error) => plain(place(&error.place) + "   ").with(Style::Faint, abridged(&error.message, 80)),
         None => plain(&result.file),
+    }
+}
+
+fn title(cause: &CorpusCause, most: usize) -> String {
+    match &cause.hosts[..] {
+        [] => abridged(&cause.symbol, most),
+        hosts => format!("{} in {}", abridged(&cause.symbol, most / 2), some_of(hosts, 2, ", ")),
+    }
+}
+
+/// How many words all of several rules begin with.
+fn shared_words<'a>(mut rules: impl Iterator<Item = &'a str>) -> usize {
+    let first = rules.next().unwrap_or_default();
+    let shared =
+        |rule: &str| rule.split(' ').zip(first.split(' ')).take_while(|(one, other)| one == other).count();
+    rules.map(shared).min().unwrap_or(0)
+}
+
+/// A rule that is longer than `most` loses the shared words but for the last, so that what differs is in sight.
+fn after_words(rule: &str, shared: usize, most: usize) -> String {
+    match rule.splitn(shared, ' ').last() {
+        Some(rest) if shared > 1 && rule.chars().count() > most => format!("… {rest}"),
+        _ => rule.to_owned(),
     }
 }
 
@@ -110,15 +133,18 @@ impl View {
             self.blocks.push(Block::Gap);
         }
         let others = &corpus.causes[most(CAUSES).min(corpus.causes.len())..];
-        let names: Vec<String> = others
-            .iter()
-            .map(|cause| format!("{} ({})", abridged(&cause.symbol, 30), number(cause.files)))
-            .collect();
+        let names: Vec<String> =
+            others.iter().map(|cause| format!("{} ({})", title(cause, 30), number(cause.files))).collect();
         self.field("also in", (!names.is_empty()).then(|| plain(some_of(&names, 6, ", "))));
         let unused = corpus.unused.iter().map(|rule| notation(&abridged(rule, 100)));
         self.field("unused", capped(unused, most(FILES), corpus.unused.len()));
-        self.warnings(&corpus.warnings, false);
-        if !corpus.in_full && (rejected > FILES || !others.is_empty() || corpus.unused.len() > FILES) {
+        let (shown, unshown) = corpus.warnings.split_at(most(FILES).min(corpus.warnings.len()));
+        self.warnings(shown, false);
+        if !unshown.is_empty() {
+            self.line(styled(Style::Faint, format!("… and {}", counted(unshown.len(), "more warning"))));
+        }
+        let is_cut = rejected.max(corpus.unused.len()) > FILES || !others.is_empty() || !unshown.is_empty();
+        if is_cut && !corpus.in_full {
             self.hint(
                 "`:corpus --all` lists everything, and `:shrink --file FILE` cuts a file down to its cause",
             );
@@ -128,13 +154,12 @@ impl View {
     fn corpus_cause(&mut self, number: usize, cause: &CorpusCause, most: usize) {
         let extent = format!("   {}, {}", counted(cause.files, "file"), counted(cause.instances, "place"));
         self.line(
-            styled(Style::Strong, format!("{number}. {}", abridged(&cause.symbol, 60)))
-                .with(Style::Notable, extent),
+            styled(Style::Strong, format!("{number}. {}", title(cause, 60))).with(Style::Notable, extent),
         );
-        let rules = cause
-            .rules
-            .iter()
-            .map(|own| notation(&abridged(&own.rule, 80)).then(located(own.location.as_ref())));
+        let shared = shared_words(cause.rules.iter().map(|own| &*own.rule));
+        let rules = cause.rules.iter().map(|own| {
+            notation(&abridged(&after_words(&own.rule, shared, 80), 80)).then(located(own.location.as_ref()))
+        });
         self.field("  rules", capped(rules, most, cause.rules.len()));
         let text = if cause.text.is_empty() {
             "ε".to_owned()
@@ -145,7 +170,12 @@ impl View {
             "  smallest",
             [plain(abridged(&text, 60)).with(Style::Faint, format!("   {}", place(&cause.smallest)))],
         );
-        self.field("  read as", cause.readings.iter().map(|own| reading(own, cause.rules.len() > 1)));
+        let names_rules = cause.readings.iter().any(|own| own.rule != cause.readings[0].rule);
+        let readings = cause.readings.iter().map(|own| {
+            reading(&Reading { rule: after_words(&own.rule, shared, 50), ..own.clone() }, names_rules)
+        });
+        let remark = styled(Style::Faint, "ANTLR never gets here: it reads the text around in another way");
+        self.field("  read as", readings.chain(cause.passed_over.then_some(remark)));
     }
 
     pub(super) fn corpus_change(&mut self, corpus: &CorpusChange) {

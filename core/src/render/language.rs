@@ -1,8 +1,7 @@
 //! The views of sentences, of the difference between two languages, and of a proposed split.
 
 use super::view::{
-    Block, Line, Style, View, abridged, capped, counted, notation, number, plain, prose, some_of, styled,
-    verbatim,
+    Block, Line, Style, View, abridged, counted, notation, number, plain, prose, some_of, styled, verbatim,
 };
 use crate::grammar::typography::visible;
 use crate::report::{Diff, Sentences, Shrinking, Split, Surplus, Text};
@@ -56,10 +55,7 @@ impl View {
             };
             let verb = if found == 1 { "uses" } else { "use" };
             self.line(styled(Style::Faint, format!("{} {verb} every rule{but}", counted(found, "sentence"))));
-            return self.field(
-                "not in any",
-                capped(uncovered.iter().map(|rule| notation(&abridged(rule, 100))), 8, uncovered.len()),
-            );
+            return self.field("not in any", uncovered.iter().map(|rule| notation(&abridged(rule, 100))));
         }
         match report.seed {
             _ if found == 0 && !report.complete => self.line(prose(

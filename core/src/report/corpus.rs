@@ -46,13 +46,19 @@ data! {
     pub struct CorpusCause {
         /// The symbol.
         pub symbol: String,
+        /// If that is a group, an option or a list: the symbols in whose rules it is written.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub hosts: Vec<String>,
         /// How many files have such a part.
         pub files: usize,
         /// How many parts there are in all.
         pub instances: usize,
         /// The rules.
         pub rules: Vec<PlacedRule>,
-        /// The smallest part.
+        /// Whether ANTLR never meets it, since all the parts are in readings that it does not take.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        pub passed_over: bool,
+        /// The smallest part, among those in ANTLR's trees if there are any.
         pub smallest: Place,
         /// Its text.
         pub text: String,

@@ -10,7 +10,7 @@ use super::antlr::SHOWN_TOKENS;
 use super::syntax_error::syntax_errors;
 use crate::analysis::corpus::AmbiguityCause;
 use crate::cfg::{RuleId, Syntax};
-use crate::forest::Division;
+use crate::forest::{Division, Trees};
 use crate::grammar::{Form, Text};
 use crate::notation::{CorpusPin, Variant};
 use crate::parse::Parser;
@@ -120,7 +120,11 @@ impl Session {
             results: self.file_results(module, &entries, most),
             pins,
             in_full,
-            warnings: warnings(messages).chain(super_class).chain(self.write_journal(None)).collect(),
+            warnings: super_class
+                .into_iter()
+                .chain(warnings(messages))
+                .chain(self.write_journal(None))
+                .collect(),
         }
     }
 
@@ -156,7 +160,7 @@ impl Session {
         let mut rules: Vec<RuleId> = cause.rules.iter().filter_map(|&key| syntax.rule_id(key)).collect();
         rules.sort_unstable();
         let placed = |rule: RuleId| PlacedRule {
-            rule: syntax.spell_rule(rule, None),
+            rule: syntax.spell_choice(rule),
             location: self.workspace.rule_location(module, syntax.rule(rule).key),
         };
         Some(CorpusCause {
@@ -165,6 +169,8 @@ impl Session {
             } else {
                 syntax.symbol(symbol).name.to_string()
             },
+            hosts: syntax.hosts(symbol).into_iter().map(|own| syntax.symbol(own).name.to_string()).collect(),
+            passed_over: cause.smallest.is_passed_over,
             files: *files,
             instances: cause.instances,
             rules: rules.into_iter().map(placed).collect(),
@@ -192,21 +198,26 @@ impl Session {
         };
         let syntax = &trees.forest.syntax;
         let Some(symbol) = syntax.symbol_id(cause.symbol) else { return Ok(Vec::new()) };
-        let mut divisions =
+        let divisions =
             trees.divisions_of(&syntax.symbol(symbol).name, span, READINGS, &self.workspace.budget)?;
-        let tree =
-            self.antlr_tree(module, parser, text)?.filter(|own| own.forest.tokens == trees.forest.tokens);
-        let part = (symbol, span.clone());
-        let taken = tree.and_then(|own| own.divisions(|other| *other == part).remove(&part));
-        if let Some(taken) = taken.as_ref().filter(|&taken| !divisions.contains(taken)) {
-            divisions.push(taken.clone());
-        }
-        let reading = |division: &Division| Reading {
+        let reading = |trees: &Trees, division: &Division, taken| Reading {
             text: trees.divided(division, text, SHOWN_TOKENS),
-            rule: syntax.spell_rule(division.rule, None),
-            taken: taken.as_ref() == Some(division),
+            rule: syntax.spell_choice(division.rule),
+            taken,
         };
-        Ok(divisions.iter().map(reading).collect())
+        let mut readings: Vec<Reading> = divisions.iter().map(|own| reading(&trees, own, false)).collect();
+        let part = (symbol, span.clone());
+        if let Some(tree) = self.antlr_tree(module, parser, text)?
+            && let Some(taken) = tree.divisions(|other| *other == part).remove(&part)
+        {
+            // Where the lexer guesses, each has its own numbers for the tokens.
+            let is_taken = |own: &Division| own.rule == taken.rule && trees.spans(own) == tree.spans(&taken);
+            match divisions.iter().position(is_taken) {
+                Some(at) => readings[at].taken = true,
+                None => readings.push(reading(&tree, &taken, true)),
+            }
+        }
+        Ok(readings)
     }
 }
 

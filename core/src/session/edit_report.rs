@@ -1,6 +1,6 @@
 //! Says what an edit has changed.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Session;
 use super::numbered::{NumberedStates, state_report};
@@ -26,8 +26,9 @@ impl Session {
         let Outcome { changes, difference, new_conflicts: (new_conflicts, new_conflict_count), .. } = outcome;
         let module = self.module_number(None).unwrap_or_default();
         let names = self.workspace.names(module);
+        let shown = worth_showing(changes, self.grammar());
         let rules = |kind| {
-            changes
+            shown
                 .iter()
                 .filter(|change| {
                     change.kind == kind && change.declaration().is_some_and(Declaration::is_rule)
@@ -54,8 +55,6 @@ impl Session {
             let place = site.as_ref().map(|site| self.workspace.place(site));
             warnings.push(Warning { fixes: fixes.clone(), ..Warning::new(message.clone(), place) });
         }
-        let shown: Vec<&Change> =
-            changes.iter().filter(|change| !is_implied(change, self.grammar())).collect();
         Edit {
             module: self.module().to_owned(),
             rules: RuleCounts {
@@ -164,6 +163,20 @@ fn counts(
     ConflictCounts { shift_reduce, reduce_reduce }
 }
 
+/// Leaves out the rules of ANTLR that are made anew from the same text, as one with a wildcard is when a token comes.
+fn worth_showing<'a>(changes: &'a [Change], grammar: &Grammar) -> Vec<&'a Change> {
+    let origin = |change: &'a Change| Some((&change.module, antlr::origin(change.declaration()?)?));
+    let of_kind = |kind| -> FxHashSet<_> {
+        changes.iter().filter(|change| change.kind == kind).filter_map(origin).collect()
+    };
+    let removed = of_kind(analysis::ChangeKind::Removed);
+    let added = if removed.is_empty() { FxHashSet::default() } else { of_kind(analysis::ChangeKind::Added) };
+    let is_renewed = |change: &'a Change| {
+        !added.is_empty() && origin(change).is_some_and(|own| removed.contains(&own) && added.contains(&own))
+    };
+    changes.iter().filter(|change| !is_implied(change, grammar) && !is_renewed(change)).collect()
+}
+
 /// Whether it only follows from the order of ANTLR's alternatives.
 fn is_implied(change: &Change, grammar: &Grammar) -> bool {
     let is_ranking = |own: &Declaration| matches!(own, Declaration::Priority(_)) && antlr::is_implied(own);
@@ -174,7 +187,8 @@ fn is_implied(change: &Change, grammar: &Grammar) -> bool {
 fn change(change: &Change, grammar: &Grammar) -> report::Change {
     let text = match (change.declaration(), grammar.find(&change.module)) {
         (Some(declaration), Some(module)) if Tool::of(module).is_some() => {
-            spelled(declaration, &Scope::new(grammar, module))
+            let mode = antlr::mode(declaration).map_or(String::new(), |name| format!("mode {name}; "));
+            mode + &spelled(declaration, &Scope::new(grammar, module))
         }
         (Some(declaration), _) => declaration.to_string(),
         (None, _) => format!("module {}", Name(&change.module)),

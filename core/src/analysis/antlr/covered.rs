@@ -93,10 +93,12 @@ fn covered(
 
 fn warning(rule: RuleId, rivals: &[RuleId], scope: &Scope<'_>, lowered: &Lowered) -> Warning {
     let cfg = &lowered.cfg;
-    let spelled = |&rule: &RuleId| format!("`{}`", cfg.spell_rule(rule, None));
+    let host = cfg.hosts(cfg.rule(rule).head).first().map(|&host| &cfg.symbol(host).name);
+    let spelled = |&rule: &RuleId| format!("`{}`", cfg.spell_choice(rule));
     let message = format!(
-        "ANTLR never takes {}: {} {} first, with each of its texts",
+        "ANTLR never takes {}{}: {} {} first, with each of its texts",
         spelled(&rule),
+        host.map_or(String::new(), |name| format!(" in {name}")),
         join(rivals.iter().map(spelled), " and "),
         if rivals.len() == 1 { "comes" } else { "come" }
     );

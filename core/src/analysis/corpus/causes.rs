@@ -1,7 +1,9 @@
 //! The ambiguous parts of a text, grouped by their cause: a symbol with the rules that compete. All the operators of one
-//! symbol are one cause.
+//! symbol are one cause, and so are the rules of a list.
 
-use crate::cfg::{RuleId, RuleKey, Side, SymbolKey};
+use rustc_hash::FxHashSet;
+
+use crate::cfg::{RuleId, RuleKey, Side, SymbolKey, SymbolKind};
 use crate::forest::Trees;
 use crate::source::Span;
 
@@ -10,7 +12,8 @@ pub struct AmbiguityCause {
     pub symbol: SymbolKey,
     /// Sorted.
     pub rules: Vec<RuleKey>,
-    is_of_operators: bool,
+    /// Whether it is the same cause with other rules.
+    is_open: bool,
     /// How many parts have it.
     pub instances: usize,
     pub smallest: Instance,
@@ -18,20 +21,25 @@ pub struct AmbiguityCause {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Instance {
+    /// Whether it is only in readings that the module's own tool passes over.
+    pub is_passed_over: bool,
     pub tokens: usize,
     pub span: Span,
 }
 
 impl Instance {
-    /// The smaller ones come first.
-    pub fn size(&self) -> (usize, usize) {
-        (self.tokens, self.span.len())
+    /// The smaller ones come first, but those that are passed over last.
+    pub fn size(&self) -> (bool, usize, usize) {
+        (self.is_passed_over, self.tokens, self.span.len())
     }
 }
 
 impl AmbiguityCause {
-    /// In the order of the text.
-    pub fn all_of(trees: &Trees) -> Vec<Self> {
+    /// In the order of the text. `taken` is the one of the trees that the module's own tool takes.
+    pub fn all_of(trees: &Trees, taken: Option<&Trees>) -> Vec<Self> {
+        let parts: FxHashSet<_> =
+            trees.ambiguities.iter().map(|own| (own.symbol, own.span.clone())).collect();
+        let reached = taken.map(|own| own.divisions(|part| parts.contains(part)));
         let (forest, syntax, mut causes) = (&trees.forest, &trees.forest.syntax, Vec::<Self>::new());
         for ambiguity in &trees.ambiguities {
             let is_operator = |rule: RuleId| {
@@ -42,12 +50,15 @@ impl AmbiguityCause {
             rules.sort_unstable();
             rules.dedup();
             let tokens = forest.choice_at(ambiguity.node).map_or(0, |choice| choice.tokens.len());
+            let part = (ambiguity.symbol, ambiguity.span.clone());
+            let is_passed_over = reached.as_ref().is_some_and(|own| !own.contains_key(&part));
             let own = Self {
                 symbol: syntax.symbol(ambiguity.symbol).key,
                 rules,
-                is_of_operators: packs().all(|pack| is_operator(pack.rule)),
+                is_open: syntax.symbol(ambiguity.symbol).kind == SymbolKind::List
+                    || packs().all(|pack| is_operator(pack.rule)),
                 instances: 1,
-                smallest: Instance { tokens, span: ambiguity.span.clone() },
+                smallest: Instance { is_passed_over, tokens, span: part.1 },
             };
             match causes.iter_mut().find(|known| known.is_like(&own)) {
                 Some(known) => drop(known.add(&own)),
@@ -58,8 +69,8 @@ impl AmbiguityCause {
     }
 
     pub fn is_like(&self, other: &Self) -> bool {
-        (self.symbol, self.is_of_operators) == (other.symbol, other.is_of_operators)
-            && (self.is_of_operators || self.rules == other.rules)
+        (self.symbol, self.is_open) == (other.symbol, other.is_open)
+            && (self.is_open || self.rules == other.rules)
     }
 
     /// Takes in the instances of one that is like it. Says whether that has the smallest.

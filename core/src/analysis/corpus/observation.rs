@@ -79,6 +79,7 @@ impl Observation {
 
     /// `taken` is the one of them that the module's own tool takes.
     pub fn accepted(trees: &Trees, taken: Option<&Trees>, cut: Option<Cut>) -> Self {
+        let causes = AmbiguityCause::all_of(trees, taken);
         let (syntax, mut usage, taken) = (&trees.forest.syntax, trees.usage(), taken.map(Trees::usage));
         let is_guessed = usage.used.ones().any(|rule| Notes::has_predicate(&syntax.rules[rule]));
         taken.iter().for_each(|own| usage.used.union_with(&own.used));
@@ -89,7 +90,7 @@ impl Observation {
             cut,
             used: by_key(&usage.used, syntax),
             needed: by_key(&usage.needed, syntax),
-            causes: AmbiguityCause::all_of(trees),
+            causes,
             brackets: usage.brackets,
             names: usage.names,
             taken: taken.map(|own| (own.brackets, own.names)),

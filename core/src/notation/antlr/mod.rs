@@ -19,7 +19,7 @@ mod spelling;
 mod tree;
 mod unicode;
 
-pub use notes::{Marker, Notes, SuperClass, directive, is_notation_of};
+pub use notes::{Marker, Notes, SuperClass, directive, is_notation_of, mode, origin};
 pub use patch::patch;
 pub use prompt::{Prompt, begins_entry, is_alternative, is_closed, names_lexer_rule};
 pub use sexp::sexp;

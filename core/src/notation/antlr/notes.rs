@@ -71,6 +71,22 @@ pub fn lexer_rule(declaration: &Declaration) -> Option<&Text> {
     }
 }
 
+/// The mode of a lexer rule, unless that is the first.
+pub fn mode(declaration: &Declaration) -> Option<&Text> {
+    match declaration {
+        Declaration::Scan(scan) if scan.written.is_some() => scan.modes.first(),
+        _ => None,
+    }
+}
+
+/// The text that a declaration was made from and keeps, with the mode or the head that it is for.
+pub fn origin(declaration: &Declaration) -> Option<(Option<&Text>, Text)> {
+    match declaration.as_rule() {
+        Some((rule, own)) => Some((Some(&rule.head), Notes::of(Some(own.extras.as_deref()?)).written?)),
+        None => Some((mode(declaration), lexer_rule(declaration)?.clone())),
+    }
+}
+
 impl Display for Marker {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         if self.is_caseless { write!(f, "notation antlr {CASELESS}") } else { f.write_str("notation antlr") }

@@ -45,7 +45,7 @@ pub const SHRINK: Command = Command {
         CommandOption {
             name: "--keep",
             value: Some(Argument::Symbol),
-            meaning: "keep an ambiguity of this symbol, not the smallest of all",
+            meaning: "keep an ambiguity in the rules of this symbol, not the smallest of all",
         },
     ],
     summary: "cut a text down to a smallest one with the same ambiguity or error",
@@ -128,16 +128,16 @@ fn shrink(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         call.checked("--keep", |name| name.map(|name| named_symbol(&syntax, Some(name))).transpose())?;
     let Some(Shrunk { text, goal, tokens: [before, after], is_finished }) = shrunk(&text, kept, &mut parser)?
     else {
-        let message = call
-            .option("--keep")
-            .map_or("this text has one tree, and so nothing to keep".to_owned(), |name| {
-                format!("no `{name}` of this text is ambiguous")
-            });
-        return Err(Error::new(message).hint("`:shrink` takes a text that is ambiguous or rejected"));
+        return Err(match call.option("--keep") {
+            Some(name) => Error::new(format!("no `{name}` of this text is ambiguous"))
+                .hint("`:parse` names the symbols that are"),
+            None => Error::new("this text has one tree, and so nothing to keep")
+                .hint("`:shrink` takes a text that is ambiguous or rejected"),
+        });
     };
     let keeps = match goal {
         Goal::Ambiguity(cause) => {
-            let symbol = syntax.symbol_id(cause.symbol).map(|symbol| syntax.spell(symbol, Form::Ebnf));
+            let symbol = syntax.symbol_id(cause.symbol).map(|own| syntax.spell(own, Form::Ebnf));
             format!("the ambiguity of `{}`", symbol.unwrap_or_default())
         }
         Goal::Error(..) => {

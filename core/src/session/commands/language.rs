@@ -11,7 +11,7 @@ use crate::analysis::{
     self, Cover, Overlaps, REWRITES, Rewrite, TrialParser, Wanted, compare, covering_sentences,
     random_sentences, shortest_sentences, spell_for_lexer,
 };
-use crate::cfg::Syntax;
+use crate::cfg::{RuleId, Syntax};
 use crate::grammar::{Action, Attributes, Declaration, Module, Production, Quoted, Scope, Text, join};
 use crate::notation::{Reading, lower};
 use crate::report::{Diff, Part, Sentences, Split, Surplus};
@@ -133,7 +133,7 @@ fn generate(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let (mut samples, complete) = match seed {
         None if call.has("--cover") => {
             let Cover { samples, missing } = covering_sentences(trial, start)?;
-            uncovered = Some(missing.into_iter().map(|rule| trial.syntax().spell_rule(rule, None)).collect());
+            uncovered = Some(missing.into_iter().map(|rule| with_host(rule, trial.syntax())).collect());
             (samples, false)
         }
         Some(seed) => (random_sentences(trial, start, wanted, length.unwrap_or(20) as u32, seed)?, false),
@@ -157,6 +157,14 @@ fn generate(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         uncovered,
         folder,
     })
+}
+
+/// The rule of a group, an option or a list, with a symbol in whose rules that is written.
+fn with_host(rule: RuleId, syntax: &Syntax) -> String {
+    match syntax.hosts(syntax.rule(rule).head).first() {
+        Some(&host) => format!("{} in {}", syntax.spell_choice(rule), syntax.symbol(host).name),
+        None => syntax.spell_choice(rule),
+    }
 }
 
 /// Gives the name of the folder. One that holds anything is refused, so that no file is lost or mixed in.

@@ -97,12 +97,20 @@ impl Prompt<'_> {
 
     fn outline(&self, part: Span, head: Option<&str>) -> Result<Outline> {
         let outline = typed_rules(self.text, part, head)?;
-        match outline.sections.first() {
-            Some(first) => Err(first.error(format!("`{}` belongs in a file", first.text)).hint(
+        if let Some(first) = outline.sections.first() {
+            return Err(first.error(format!("`{}` belongs in a file", first.text)).hint(
                 "rules and `mode NAME;` can be typed; an input that begins with `%%antlr` is a whole grammar",
-            )),
-            None => Ok(outline),
+            ));
         }
+        if let Some(mode) = outline.modes.last()
+            && outline.rules.last().is_none_or(|rule| rule.span.start < mode.span.start)
+        {
+            let error = mode.error("a mode holds only for the rules after it in the same input");
+            return Err(
+                error.with_help(format!("type them together, as in `mode {}; NAME : 'x' ;`", mode.text))
+            );
+        }
+        Ok(outline)
     }
 
     fn located<'b>(&self, outline: &'b Outline) -> impl Iterator<Item = Located<'b>> + use<'b, '_>

@@ -8,9 +8,9 @@ use crate::grammar::{
 use crate::notation::Reading;
 use crate::notation::antlr::characters::literal_text;
 use crate::notation::antlr::files::Located;
-use crate::notation::antlr::lexemes::in_one_line;
+use crate::notation::antlr::lexemes::{Lexeme, in_one_line};
 use crate::notation::antlr::lexer::Tokens;
-use crate::notation::antlr::notes::{Notes, marker};
+use crate::notation::antlr::notes::{Notes, lexer_rule, marker};
 use crate::notation::antlr::outline::definition;
 use crate::notation::antlr::parser::{
     EOF, Translated, Translator, end_rule, follows_order, is_ranking, ranked, ranking,
@@ -50,8 +50,8 @@ fn tokens_for(located: Located<'_>, scope: &Scope<'_>) -> Tokens {
 }
 
 fn translator<'a>(tokens: &'a Tokens, located: Located<'_>, scope: &Scope<'_>) -> Translator<'a> {
-    let mut translator =
-        Translator::new(tokens, None, true, marker(scope.module).is_some_and(|own| own.is_caseless));
+    let is_caseless = scope.visible.iter().filter_map(|module| marker(module)).any(|own| own.is_caseless);
+    let mut translator = Translator::new(tokens, None, true, is_caseless);
     if located.rule.alternatives.iter().any(Alternative::has_wildcard) {
         for element in scope.rules().flat_map(|(rule, _)| &rule.body) {
             element.for_each_leaf(&mut |leaf| {
@@ -136,9 +136,24 @@ pub fn declare(located: Located<'_>, [before, scope]: [&Scope<'_>; 2], reading: 
     if productions.iter().any(|rule| uses_end(rule)) && !scope.defines(EOF) {
         reading.declare(end_rule(), 0..0);
     }
+    warn_of_new_literals(located, &tokens, scope, reading);
     reading.mentions.push((head.into(), located.rule.name.span.clone()));
     reading.mentions.append(&mut translator.mentions);
     Ok(())
+}
+
+/// A parser grammar cannot make tokens, though a module can.
+fn warn_of_new_literals(located: Located<'_>, tokens: &Tokens, scope: &Scope<'_>, reading: &mut Reading) {
+    let is_new = |atom: &&Lexeme| literal_text(atom).is_some_and(|text| !tokens.literals.contains_key(&text));
+    let is_lexer = |module: &&Module| module.declarations().any(|own| lexer_rule(own).is_some());
+    for Lexeme { text, span, .. } in located.rule.atoms().filter(is_new) {
+        let lexer = scope.visible.iter().copied().rfind(is_lexer);
+        if let Some(Module { name, .. }) = lexer.filter(|lexer| lexer.name != scope.module.name) {
+            let message =
+                format!("ANTLR needs a rule of {name} that is just {text}, such as `NAME : {text} ;`");
+            reading.warnings.push((message, span.clone()));
+        }
+    }
 }
 
 fn uses_end(rule: &Production) -> bool {

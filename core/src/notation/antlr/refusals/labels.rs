@@ -24,6 +24,22 @@ fn has_word(text: &str, word: &str) -> bool {
     text.split(|c: char| !c.is_alphanumeric() && c != '_').any(|own| own == word)
 }
 
+/// Those in `[int a = 1, b: int]`. Nothing is said of brackets with a comma that may be part of a type or a value.
+fn variable_names(brackets: &str) -> Vec<&str> {
+    let list = brackets.trim_start_matches('[').trim_end_matches(']');
+    if list.contains(',') && list.contains(['<', '(', '[', '{', '"', '\'']) {
+        return Vec::new();
+    }
+    let words =
+        |text| str::split(text, |c: char| !c.is_alphanumeric() && c != '_').filter(|own| !own.is_empty());
+    let declarators = list.split(',').filter_map(|variable| variable.split('=').next());
+    let name = |declarator| match str::split_once(declarator, ':') {
+        Some((before, after)) if !after.starts_with(':') => words(before).next(),
+        _ => words(declarator).next_back(),
+    };
+    declarators.filter_map(name).collect()
+}
+
 /// The names after a `$` in some code, outside its strings and comments. One before `::` is another rule's.
 fn attributes(code: &Lexeme) -> Vec<&str> {
     let (mut names, mut rest) = (Vec::new(), &code.text[..]);
@@ -78,11 +94,13 @@ impl Checks<'_> {
                 }
             }
             self.element_labels(located);
+            self.variables(located);
             self.attribute_names(located);
         }
         for Located { rule, source, .. } in self.lexer_rules.clone() {
-            for label in &rule.labels {
-                self.refuse(source, &label.name.span, "a lexer rule cannot have labels".to_owned());
+            let of_alternatives = rule.alternatives.iter().filter_map(|own| Some(&own.label.as_ref()?.1));
+            for span in rule.labels.iter().map(|label| &label.name.span).chain(of_alternatives) {
+                self.refuse(source, span, "a lexer rule cannot have labels".to_owned());
             }
             for action in rule.alternatives.iter().flat_map(code).filter(|own| !attributes(own).is_empty()) {
                 self.refuse(source, &action.span, "the code of a lexer rule cannot use `$`".to_owned());
@@ -113,6 +131,27 @@ impl Checks<'_> {
                 _ => continue,
             };
             self.refuse(source, &label.name.span, format!("the label {name} {fault}"));
+        }
+    }
+
+    /// The parameters, results and locals of a rule.
+    fn variables(&mut self, Located { rule, source, .. }: Located<'_>) {
+        let mut earlier: Vec<&str> = Vec::new();
+        for brackets in rule.variables.iter().filter(|own| own.kind == Rule::set) {
+            let names = variable_names(&brackets.text);
+            for &name in &names {
+                let fault = match () {
+                    _ if earlier.contains(&name) => "is declared twice in its rule",
+                    _ if self.parser_rules.iter().any(|other| other.name() == name) => {
+                        "has the name of a rule"
+                    }
+                    _ if self.tokens.contains(name) => "has the name of a token",
+                    _ if rule.labels.iter().any(|label| label.name.text == name) => "has the name of a label",
+                    _ => continue,
+                };
+                self.refuse(source, &brackets.span, format!("the variable {name} {fault}"));
+            }
+            earlier.extend(names);
         }
     }
 
