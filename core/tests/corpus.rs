@@ -72,3 +72,60 @@ fn a_generated_suite_leaves_no_rule_unused_and_overwrites_nothing() {
         assert!(session.eval(":generate --cover --into suite").iter().any(Report::is_failure));
     }
 }
+
+/// A field can be an operand or a method, but ANTLR always takes it as a name with a suffix.
+const FIELDS: &str = "%%antlr
+grammar Fields;
+lines : (primary NL?)+ NL* EOF ;
+primary : (ID | field | method) ('.' ID)* ;
+field : ID '.' ID ;
+method : ID '.' ID ;
+ID : [a-z]+ ;
+NL : '\\n' ;";
+
+#[test]
+fn a_cause_shows_the_reading_that_antlr_takes_or_says_that_it_never_gets_there() {
+    let root = tempfile::tempdir().unwrap();
+    write_texts(&root.path().join("texts"), &["a.b", "c\n"]);
+    let mut session = Session::new();
+    session.set_folder(root.path());
+    assert!(!session.eval(FIELDS).iter().any(Report::is_failure));
+    let found = corpus(&mut session, ":corpus texts");
+    let cause = |symbol: &str| found.causes.iter().find(|own| own.symbol == symbol).unwrap();
+    let taken = |symbol: &str| -> Vec<&str> {
+        cause(symbol).readings.iter().filter(|own| own.taken).map(|own| &*own.text).collect()
+    };
+    assert_eq!((taken("primary"), taken("lines")), (vec!["a [.b]"], vec!["[c⏎]"]));
+    let group = cause("(ID | field | method)");
+    assert!(group.passed_over && !cause("primary").passed_over);
+    assert_eq!(group.hosts, ["primary"]);
+}
+
+#[test]
+fn shrink_keeps_an_ambiguity_in_a_group_of_the_named_rule() {
+    let mut session = session_in(
+        Path::new("."),
+        "S ::= (T | E)*\nT ::= \"t\" (A | B) \";\"\nA ::= \"a\" \"a\"\nB ::= \"a\" \"a\"\nE ::= F | G\nF ::= \"e\"\nG ::= \"e\"",
+    );
+    let shrunk = session.eval(":shrink --keep T e t a a ; e").to_string();
+    assert!(shrunk.starts_with("t a a ;\n"), "{shrunk}");
+}
+
+#[test]
+fn shrink_finds_an_error_at_the_end_of_a_long_text_with_brackets_inside_tokens() {
+    let mut session = session_in(Path::new("."), "S ::= \"{\" R* \"}\"\nR ::= \"url(\" \"n\" \")\" \";\"");
+    let text = format!("{{ {} url( ;", "url( n ) ; ".repeat(3000));
+    let shrunk = session.eval(&format!(":shrink {text}")).to_string();
+    assert!(shrunk.starts_with("{ url( ;\n") && !shrunk.contains("ran out"), "{shrunk}");
+}
+
+#[test]
+fn a_suite_keeps_words_apart_where_white_space_is_a_token() {
+    let mut session = Session::new();
+    session.eval("%%antlr\ngrammar Spaced;\ns : 'not' ws ID EOF | ID EOF ;\nws : SPACE* ;\nID : [a-z]+ ;\nSPACE : ' ' ;");
+    let reports = session.eval(":generate --cover");
+    let [Report::Sentences(suite)] = &reports[..] else { panic!("{reports}") };
+    assert!(suite.sentences.iter().any(|own| own.starts_with("not ")), "{reports}");
+    // Without a space, `not` and the name are one word.
+    assert_eq!(suite.uncovered.as_deref(), Some(&["SPACE*: ; in ws".to_owned()][..]));
+}

@@ -5,7 +5,7 @@ use super::view::{
     Block, Line, Style, View, abridged, capped, counted, located, notation, number, plain, prose, some_of,
     styled,
 };
-use crate::report::{Corpus, CorpusCause, CorpusChange, FileChange, FileResult, Place, Reading};
+use crate::report::{Corpus, CorpusCause, CorpusChange, FileChange, FileResult, Place, PlacedRule, Reading};
 
 /// How much of each list is shown, unless all is asked for.
 const FILES: usize = 5;
@@ -40,18 +40,29 @@ fn title(cause: &CorpusCause, most: usize) -> String {
     }
 }
 
-/// How many words all of several rules begin with.
-fn shared_words<'a>(mut rules: impl Iterator<Item = &'a str>) -> usize {
-    let first = rules.next().unwrap_or_default();
-    let shared =
-        |rule: &str| rule.split(' ').zip(first.split(' ')).take_while(|(one, other)| one == other).count();
-    rules.map(shared).min().unwrap_or(0)
+/// How many bytes all of several rules begin with, up to a space outside parentheses.
+fn shared_length(rules: &[PlacedRule]) -> usize {
+    let [first, others @ ..] = rules else { return 0 };
+    let (mut shared, mut end, mut depth) = (0, 0, 0);
+    for word in first.rule.split_inclusive(' ').filter(|word| word.ends_with(' ')) {
+        end += word.len();
+        if others.is_empty() || others.iter().any(|own| !own.rule.starts_with(&first.rule[..end])) {
+            break;
+        }
+        if !word.contains(['\'', '"']) {
+            depth += word.matches('(').count() as isize - word.matches(')').count() as isize;
+        }
+        if depth == 0 {
+            shared = end;
+        }
+    }
+    shared
 }
 
-/// A rule that is longer than `most` loses the shared words but for the last, so that what differs is in sight.
-fn after_words(rule: &str, shared: usize, most: usize) -> String {
-    match rule.splitn(shared, ' ').last() {
-        Some(rest) if shared > 1 && rule.chars().count() > most => format!("… {rest}"),
+/// A rule that is longer than `most` loses what it shares with its rivals, so that their difference is in sight.
+fn distinct_part(rule: &str, shared: usize, most: usize) -> String {
+    match rule.get(shared..) {
+        Some(rest) if shared > 0 && rule.chars().count() > most => format!("… {rest}"),
         _ => rule.to_owned(),
     }
 }
@@ -156,23 +167,20 @@ impl View {
         self.line(
             styled(Style::Strong, format!("{number}. {}", title(cause, 60))).with(Style::Notable, extent),
         );
-        let shared = shared_words(cause.rules.iter().map(|own| &*own.rule));
+        let shared = shared_length(&cause.rules);
         let rules = cause.rules.iter().map(|own| {
-            notation(&abridged(&after_words(&own.rule, shared, 80), 80)).then(located(own.location.as_ref()))
+            notation(&abridged(&distinct_part(&own.rule, shared, 80), 80))
+                .then(located(own.location.as_ref()))
         });
         self.field("  rules", capped(rules, most, cause.rules.len()));
-        let text = if cause.text.is_empty() {
-            "ε".to_owned()
-        } else {
-            cause.text.split_whitespace().collect::<Vec<_>>().join(" ")
-        };
+        let text = if cause.text.is_empty() { "ε" } else { &cause.text };
         self.field(
             "  smallest",
-            [plain(abridged(&text, 60)).with(Style::Faint, format!("   {}", place(&cause.smallest)))],
+            [plain(abridged(text, 60)).with(Style::Faint, format!("   {}", place(&cause.smallest)))],
         );
         let names_rules = cause.readings.iter().any(|own| own.rule != cause.readings[0].rule);
         let readings = cause.readings.iter().map(|own| {
-            reading(&Reading { rule: after_words(&own.rule, shared, 50), ..own.clone() }, names_rules)
+            reading(&Reading { rule: distinct_part(&own.rule, shared, 50), ..own.clone() }, names_rules)
         });
         let remark = styled(Style::Faint, "ANTLR never gets here: it reads the text around in another way");
         self.field("  read as", readings.chain(cause.passed_over.then_some(remark)));
