@@ -35,7 +35,13 @@ PARSES = {
     "beyond": beyond.beyond,
     "fragments": fragments.fragments,
 }
-BENCHMARKS = {**EDITS, **PARSES, "memory": editing.memory, "conflicts": conflicts.explain, "agreement": agreement.agreement}
+BENCHMARKS = {
+    **EDITS,
+    **PARSES,
+    "memory": editing.memory,
+    "conflicts": conflicts.explain,
+    "agreement": agreement.agreement,
+}
 GROUPS = {"edits": list(EDITS), "parses": list(PARSES)}
 
 

@@ -1,4 +1,4 @@
-"""Whether `--resolve` gives the verdicts and trees of ANTLR's generated parsers, on the examples of antlr/grammars-v4."""
+"""Whether `--resolve` gives ANTLR's verdicts and trees, on the examples of antlr/grammars-v4."""
 
 import hashlib
 import json
@@ -43,13 +43,17 @@ def main_grammar(folder: Path, description: ElementTree.Element) -> Path:
     parsers = [grammar for grammar in grammars if not re.search(r"\blexer\s+grammar\b", code_of(grammar))]
     name = description.findtext(".//grammar-name", "")
     named = [grammar for grammar in parsers if grammar.stem in (name, name + "Parser")]
-    imported = " ".join(line for grammar in parsers for line in re.findall(r"\bimport\s[^;]*", code_of(grammar)))
+    imported = " ".join(
+        line for grammar in parsers for line in re.findall(r"\bimport\s[^;]*", code_of(grammar))
+    )
     tops = [grammar for grammar in parsers if grammar.stem not in re.findall(r"\w+", imported)]
     return (named or sorted(tops, key=lambda grammar: "EOF" not in code_of(grammar)))[0]
 
 
 def start_rule(parser: Path, description: ElementTree.Element) -> str:
-    rules = re.findall(r"(?:^|[;}])\s*([a-z]\w*)\s*(?:(?:returns|locals)\s*)*(?:@\w+\s*{[^}]*}\s*)*:([^;]*)", code_of(parser))
+    rules = re.findall(
+        r"(?:^|[;}])\s*([a-z]\w*)\s*(?:(?:returns|locals)\s*)*(?:@\w+\s*{[^}]*}\s*)*:([^;]*)", code_of(parser)
+    )
     ending = [name for name, body in rules if "EOF" in body]
     return description.findtext(".//entry-point") or (ending or [name for name, _ in rules] or [""])[0]
 
@@ -100,7 +104,9 @@ def ask_antlr(projects: list[Project]) -> None:
 
 def our_answers(bench: Bench, each: Project) -> list[str]:
     command: Command = [bench.gramlab, "parse", "--json", "--resolve", "--format", "sexp", "--as", each.start]
-    done = subprocess.run([*command, "--path", each.imports, each.parser, *each.texts], capture_output=True, check=False)
+    done = subprocess.run(
+        [*command, "--path", each.imports, each.parser, *each.texts], capture_output=True, check=False
+    )
     reports = [json.loads(line) for line in done.stdout.splitlines()]
     answers = []
     for report in reports[-len(each.texts) :]:
@@ -122,11 +128,23 @@ def compared(bench: Bench, projects: list[Project], kind: str, at_least: float |
         answers = each.work / "answers"
         theirs = answers.read_text().split() if answers.exists() else []
         if theirs:
-            triples = [own for own in zip(each.texts, our_answers(bench, each), theirs, strict=True) if own[2] != "unfinished"]
-            differences = [f"{text}: {ours}, ANTLR {other}\n" for text, ours, other in triples if ours != other]
+            triples = [
+                own
+                for own in zip(each.texts, our_answers(bench, each), theirs, strict=True)
+                if own[2] != "unfinished"
+            ]
+            differences = [
+                f"{text}: {ours}, ANTLR {other}\n" for text, ours, other in triples if ours != other
+            ]
             (each.work / "differences").write_text("".join(differences))
-            same, finished, grammars = same + len(triples) - len(differences), finished + len(triples), grammars + 1
-    return share(f"Examples with ANTLR's verdict and tree, in {grammars} grammars {kind}", same, finished, at_least)
+            same, finished, grammars = (
+                same + len(triples) - len(differences),
+                finished + len(triples),
+                grammars + 1,
+            )
+    return share(
+        f"Examples with ANTLR's verdict and tree, in {grammars} grammars {kind}", same, finished, at_least
+    )
 
 
 def loads(bench: Bench, each: Project) -> bool:
@@ -135,10 +153,16 @@ def loads(bench: Bench, each: Project) -> bool:
 
 
 def agreement(bench: Bench) -> Iterator[Row]:
-    projects = [project(bench, description.parent) for description in sorted(checkout(bench).rglob("desc.xml"))]
+    projects = [
+        project(bench, description.parent) for description in sorted(checkout(bench).rglob("desc.xml"))
+    ]
     plain = [each for each in projects if each.texts and not each.has(r"}\s*\?")]
     ask_antlr(plain)
-    yield share("Grammars of grammars-v4 that load", sum(loads(bench, each) for each in projects), len(projects), 100)
+    yield share(
+        "Grammars of grammars-v4 that load", sum(loads(bench, each) for each in projects), len(projects), 100
+    )
     with_class = [each for each in plain if each.has(r"\bsuperClass\b")]
-    yield compared(bench, [each for each in plain if each not in with_class], "without predicates or a `superClass`", 99)
+    yield compared(
+        bench, [each for each in plain if each not in with_class], "without predicates or a `superClass`", 99
+    )
     yield compared(bench, with_class, "with a `superClass` and no predicates")

@@ -57,7 +57,7 @@ pub enum Forecast {
     Unknown,
 }
 
-fn bans<'a>(syntax: &'a Syntax, rule: RuleId) -> impl Iterator<Item = Option<&'a Bans>> {
+fn bans(syntax: &Syntax, rule: RuleId) -> impl Iterator<Item = Option<&Bans>> {
     let inner = (0..syntax.body(rule).len()).map(move |place| syntax.priorities.argument(rule, place));
     Side::BOTH.map(|side| syntax.priorities.bans(rule, side)).into_iter().chain(inner)
 }

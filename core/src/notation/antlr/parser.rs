@@ -2,6 +2,7 @@
 //! order only tells which tree ANTLR takes, and gramlab finds them all.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::characters::text;
 use super::files::Located;
@@ -10,8 +11,8 @@ use super::lexer::Tokens;
 use super::notes::Notes;
 use super::tree::{Alternative, Part};
 use crate::grammar::{
-    Associativity, Attributes, Declaration, Element, Form, Level, Matcher, Member, Production, Scope,
-    Selector, Text,
+    Associativity, Attributes, Declaration, Declared, Element, Form, Level, Matcher, Member, Production,
+    Role, Scope, Selector, Text,
 };
 use crate::source::{Error, Mention, Result, Span, did_you_mean};
 
@@ -57,6 +58,16 @@ impl Translated {
 pub fn end_rule() -> Declaration {
     let production = Production { head: EOF.into(), body: Vec::new(), form: Form::Ebnf };
     Declaration::Rule(production, Attributes { at_end: true, ..Attributes::default() })
+}
+
+/// A module's own alternatives for a head, in order.
+pub fn alternatives<'a>(scope: &Scope<'a>, head: &str) -> Vec<&'a Arc<Declared>> {
+    let is_own = |declared: &&Arc<Declared>| {
+        declared.module == scope.module.name && declared.declaration.rule().is_some()
+    };
+    let mut all: Vec<_> = scope.having(Role::Defines, head).filter(is_own).collect();
+    all.sort_by_key(|declared| declared.rank);
+    all
 }
 
 /// Whether a rule begins, and whether it ends, with an operand.

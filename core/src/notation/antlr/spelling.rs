@@ -9,8 +9,7 @@ use super::lexemes::is_token_name;
 use super::lexer::DEFAULT_MODE;
 use super::notes::{Marker, Notes, lexer_rule, marker};
 use super::outline::{alternative, definition};
-use super::parser::{end_rule, follows_order, is_ranking, open_ends, ranked};
-use super::prompt::alternatives;
+use super::parser::{alternatives, end_rule, follows_order, is_ranking, open_ends, ranked};
 use super::tree::Alternative;
 use crate::cfg::{Cfg, RuleId, Spelling, SymbolId, SymbolKind};
 use crate::grammar::{

@@ -4,7 +4,6 @@
 mod rules;
 mod tokens;
 
-pub use rules::alternatives;
 pub use tokens::Lexer;
 
 use super::files::Located;

@@ -13,21 +13,11 @@ use crate::notation::antlr::lexer::Tokens;
 use crate::notation::antlr::notes::{Notes, lexer_rule, marker};
 use crate::notation::antlr::outline::definition;
 use crate::notation::antlr::parser::{
-    EOF, Translated, Translator, end_rule, follows_order, is_ranking, ranked, ranking,
+    EOF, Translated, Translator, alternatives, end_rule, follows_order, is_ranking, ranked, ranking,
 };
 use crate::notation::antlr::spelling::Writer;
 use crate::notation::antlr::tree::Alternative;
 use crate::source::{Error, Result, Source};
-
-/// A module's own alternatives for a head, in order.
-pub fn alternatives<'a>(scope: &Scope<'a>, head: &str) -> Vec<&'a Arc<Declared>> {
-    let is_own = |declared: &&Arc<Declared>| {
-        declared.module == scope.module.name && declared.declaration.rule().is_some()
-    };
-    let mut all: Vec<_> = scope.having(Role::Defines, head).filter(is_own).collect();
-    all.sort_by_key(|declared| declared.rank);
-    all
-}
 
 /// Those that a rule needs: the tokens of its literals, and all of them if it has a wildcard.
 fn tokens_for(located: Located<'_>, scope: &Scope<'_>) -> Tokens {
