@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Kind, Trees};
 use crate::cfg::{RuleId, SymbolId};
@@ -41,6 +41,12 @@ impl Trees {
     /// The bytes of each of its parts.
     pub fn spans(&self, division: &Division) -> Vec<Span> {
         division.parts.iter().map(|part| self.forest.span(part.clone())).collect()
+    }
+
+    /// How its first tree divides the parts that are ambiguous among all the trees of the same text.
+    pub fn divisions_where_ambiguous(&self, all: &Trees) -> FxHashMap<(SymbolId, Span), Division> {
+        let parts: FxHashSet<_> = all.ambiguities.iter().map(|own| (own.symbol, own.span.clone())).collect();
+        self.divisions(|part| parts.contains(part))
     }
 
     /// How its first tree divides those parts that `is_wanted` accepts, by their symbol and their bytes.

@@ -42,7 +42,8 @@ data! {
         pub error: Option<SyntaxError>,
     }
 
-    /// A symbol with the rules that compete for parts of the files. All the operators of a symbol are one cause.
+    /// A symbol with the rules that compete for parts of the files. All the operators of a symbol are one cause,
+    /// and so are the rules of a list.
     pub struct CorpusCause {
         /// The symbol.
         pub symbol: String,

@@ -1,8 +1,6 @@
 //! The ambiguous parts of a text, grouped by their cause: a symbol with the rules that compete. All the operators of one
 //! symbol are one cause, and so are the rules of a list.
 
-use rustc_hash::FxHashSet;
-
 use crate::cfg::{RuleId, RuleKey, Side, SymbolKey, SymbolKind};
 use crate::forest::Trees;
 use crate::source::Span;
@@ -37,9 +35,7 @@ impl Instance {
 impl AmbiguityCause {
     /// In the order of the text. `taken` is the one of the trees that the module's own tool takes.
     pub fn all_of(trees: &Trees, taken: Option<&Trees>) -> Vec<Self> {
-        let parts: FxHashSet<_> =
-            trees.ambiguities.iter().map(|own| (own.symbol, own.span.clone())).collect();
-        let reached = taken.map(|own| own.divisions(|part| parts.contains(part)));
+        let reached = taken.map(|own| own.divisions_where_ambiguous(trees));
         let (forest, syntax, mut causes) = (&trees.forest, &trees.forest.syntax, Vec::<Self>::new());
         for ambiguity in &trees.ambiguities {
             let is_operator = |rule: RuleId| {

@@ -71,6 +71,12 @@ pub fn lexer_rule(declaration: &Declaration) -> Option<&Text> {
     }
 }
 
+/// The nearest module that has lexer rules, or else the scope's own.
+pub fn lexer_module<'a>(scope: &Scope<'a>) -> &'a Module {
+    let has_rules = |module: &&Module| module.declarations().any(|own| lexer_rule(own).is_some());
+    scope.visible.iter().copied().rfind(has_rules).unwrap_or(scope.module)
+}
+
 /// The mode of a lexer rule, unless that is the first.
 pub fn mode(declaration: &Declaration) -> Option<&Text> {
     match declaration {

@@ -2,8 +2,6 @@
 
 mod patch;
 
-use rustc_hash::FxHashSet;
-
 use super::Session;
 use super::parsing::Found as Parsed;
 use super::syntax_error::{syntax_error, syntax_errors};
@@ -136,8 +134,7 @@ pub fn is_same_tree((one, ours): (&Tree, &Trees), (other, theirs): (&Tree, &Tree
 
 /// Says how ANTLR reads each ambiguous part that its tree has.
 pub fn mark_ambiguities(trees: &Trees, taken: &Trees, text: &str, report: &mut Parse) {
-    let parts: FxHashSet<_> = trees.ambiguities.iter().map(|own| (own.symbol, own.span.clone())).collect();
-    let divisions = taken.divisions(|part| parts.contains(part));
+    let divisions = taken.divisions_where_ambiguous(trees);
     for (own, ambiguity) in trees.ambiguities.iter().zip(&mut report.ambiguities) {
         ambiguity.taken = divisions.get(&(own.symbol, own.span.clone())).map(|division| Reading {
             text: taken.divided(division, text, SHOWN_TOKENS),

@@ -10,7 +10,7 @@ use crate::notation::antlr::characters::literal_text;
 use crate::notation::antlr::files::Located;
 use crate::notation::antlr::lexemes::{Lexeme, in_one_line};
 use crate::notation::antlr::lexer::Tokens;
-use crate::notation::antlr::notes::{Notes, lexer_rule, marker};
+use crate::notation::antlr::notes::{Notes, lexer_module, marker};
 use crate::notation::antlr::outline::definition;
 use crate::notation::antlr::parser::{
     EOF, Translated, Translator, alternatives, end_rule, follows_order, is_ranking, ranked, ranking,
@@ -135,10 +135,9 @@ pub fn declare(located: Located<'_>, [before, scope]: [&Scope<'_>; 2], reading: 
 /// A parser grammar cannot make tokens, though a module can.
 fn warn_of_new_literals(located: Located<'_>, tokens: &Tokens, scope: &Scope<'_>, reading: &mut Reading) {
     let is_new = |atom: &&Lexeme| literal_text(atom).is_some_and(|text| !tokens.literals.contains_key(&text));
-    let is_lexer = |module: &&Module| module.declarations().any(|own| lexer_rule(own).is_some());
     for Lexeme { text, span, .. } in located.rule.atoms().filter(is_new) {
-        let lexer = scope.visible.iter().copied().rfind(is_lexer);
-        if let Some(Module { name, .. }) = lexer.filter(|lexer| lexer.name != scope.module.name) {
+        let name = &lexer_module(scope).name;
+        if *name != scope.module.name {
             let message =
                 format!("ANTLR needs a rule of {name} that is just {text}, such as `NAME : {text} ;`");
             reading.warnings.push((message, span.clone()));

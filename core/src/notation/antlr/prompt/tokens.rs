@@ -10,7 +10,7 @@ use crate::notation::antlr::characters::literal_text;
 use crate::notation::antlr::files::Located;
 use crate::notation::antlr::lexemes::Lexeme;
 use crate::notation::antlr::lexer::{DEFAULT_MODE, declarations, written};
-use crate::notation::antlr::notes::{lexer_rule, marker};
+use crate::notation::antlr::notes::{lexer_module, lexer_rule, marker};
 use crate::notation::antlr::outline::definition;
 use crate::notation::antlr::patterns::LexerRules;
 use crate::notation::antlr::tree::Definition;
@@ -50,8 +50,7 @@ impl Kept<'_> {
 impl<'a> Lexer<'a> {
     /// That of the nearest module that has one.
     pub fn of(scope: &Scope<'a>) -> Self {
-        let has_rules = |module: &&&Module| module.declarations().any(|own| lexer_rule(own).is_some());
-        Self::in_module(scope.visible.iter().rfind(has_rules).unwrap_or(&scope.module))
+        Self::in_module(lexer_module(scope))
     }
 
     pub fn in_module(module: &'a Module) -> Self {
