@@ -129,3 +129,13 @@ fn a_suite_keeps_words_apart_where_white_space_is_a_token() {
     // Without a space, `not` and the name are one word.
     assert_eq!(suite.uncovered.as_deref(), Some(&["SPACE*: ; in ws".to_owned()][..]));
 }
+
+#[test]
+fn a_suite_names_a_few_of_the_rules_that_it_leaves_out_unless_all_are_asked_for() {
+    let unreachable: String = (0..12).map(|number| format!("U{number} -> u\n")).collect();
+    let mut session = session_in(Path::new("."), &format!("S -> s\n{unreachable}"));
+    let few = session.eval(":generate --cover").to_string();
+    assert!(few.matches("-> u").count() == 8 && few.contains("--cover --all"), "{few}");
+    let all = session.eval(":generate --cover --all").to_string();
+    assert!(all.matches("-> u").count() == 12 && !all.contains("--cover --all"), "{all}");
+}

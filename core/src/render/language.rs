@@ -1,10 +1,14 @@
 //! The views of sentences, of the difference between two languages, and of a proposed split.
 
 use super::view::{
-    Block, Line, Style, View, abridged, counted, notation, number, plain, prose, some_of, styled, verbatim,
+    Block, Line, Style, View, abridged, capped, counted, notation, number, plain, prose, some_of, styled,
+    verbatim,
 };
 use crate::grammar::typography::visible;
 use crate::report::{Diff, Sentences, Shrinking, Split, Surplus, Text};
+
+/// How many of the rules that a suite leaves out are named, unless all are asked for.
+const UNCOVERED: usize = 8;
 
 fn sentence(text: &str) -> Line {
     if text.is_empty() { styled(Style::Faint, "ε") } else { plain(visible(text)) }
@@ -55,7 +59,13 @@ impl View {
             };
             let verb = if found == 1 { "uses" } else { "use" };
             self.line(styled(Style::Faint, format!("{} {verb} every rule{but}", counted(found, "sentence"))));
-            return self.field("not in any", uncovered.iter().map(|rule| notation(&abridged(rule, 100))));
+            let most = if report.in_full { usize::MAX } else { UNCOVERED };
+            let rules = uncovered.iter().map(|rule| notation(&abridged(rule, 100)));
+            self.field("not in any", capped(rules, most, uncovered.len()));
+            if uncovered.len() > most {
+                self.hint("`:generate --cover --all` names them all");
+            }
+            return;
         }
         match report.seed {
             _ if found == 0 && !report.complete => self.line(prose(

@@ -21,6 +21,9 @@ data! {
         /// With `--cover`: the rules for which no sentence was found.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub uncovered: Option<Vec<String>>,
+        /// Whether all of those are to be shown, however many.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        pub in_full: bool,
         /// The folder that has a file for each.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub folder: Option<String>,

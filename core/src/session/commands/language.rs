@@ -47,6 +47,7 @@ pub const GENERATE: Command = Command {
             value: None,
             meaning: "few short sentences that together use every rule",
         },
+        CommandOption { name: "--all", value: None, meaning: "name every rule that `--cover` leaves out" },
         CommandOption {
             name: "--into",
             value: Some(Argument::Folder),
@@ -155,6 +156,7 @@ fn generate(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         complete,
         seed,
         uncovered,
+        in_full: call.has("--all"),
         folder,
     })
 }
