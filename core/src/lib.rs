@@ -33,6 +33,7 @@
 //! # Ok::<(), gramlab_core::Error>(())
 //! ```
 //!
+//! [`model`] has rules, sets, automata and forests as typed values, and [`Session::fork`] a copy to try edits on.
 //! Every command is open to a program through [`Session::eval`], and its report is plain data.
 //!
 //! ```
@@ -64,6 +65,7 @@ mod document;
 mod export;
 mod forest;
 mod grammar;
+pub mod model;
 mod notation;
 mod parse;
 mod render;

@@ -229,12 +229,17 @@ impl Link {
     async fn open(info: &ConnectionInfo) -> Result<(Self, Outbox), Box<dyn std::error::Error>> {
         let session = uuid::Uuid::new_v4().to_string();
         let identity = zmq::peer_identity_for_session(&session)?;
-        let (shell, replies) =
-            zmq::create_client_shell_connection_with_identity(info, &session, identity).await?.split();
+        let (shell, replies) = wire::signed(
+            zmq::create_client_shell_connection_with_identity(info, &session, identity).await?,
+            info,
+        )
+        .split();
         let (control, mut control_replies) =
-            zmq::create_client_control_connection(info, &session).await?.split();
-        let (control, mut iopub) =
-            (Outbox::new(control), zmq::create_client_iopub_connection(info, "", &session).await?);
+            wire::signed(zmq::create_client_control_connection(info, &session).await?, info).split();
+        let (control, mut iopub) = (
+            Outbox::new(control),
+            wire::signed(zmq::create_client_iopub_connection(info, "", &session).await?, info),
+        );
         // A subscription takes hold some time after it is made, and what is published before is lost.
         loop {
             control.send(message("kernel_info_request", json!({}), None));

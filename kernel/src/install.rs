@@ -1,4 +1,4 @@
-//! Registers the kernel with Jupyter, by writing its kernelspec.
+//! Registers the kernel with Jupyter, by writing its kernelspec, and the extension that colours its cells.
 
 use std::path::PathBuf;
 use std::process::Command;
@@ -42,9 +42,13 @@ pub fn install(location: &Location) -> io::Result<PathBuf> {
     let write = || {
         fs::create_dir_all(&folder)?;
         fs::write(folder.join("logo-svg.svg"), include_str!("logo.svg"))?;
-        fs::write(folder.join("kernel.json"), format!("{specification:#}\n"))
+        fs::write(folder.join("kernel.json"), format!("{specification:#}\n"))?;
+        let extension = data.join("labextensions/gramlab-highlighting");
+        fs::create_dir_all(extension.join("static"))?;
+        fs::write(extension.join("package.json"), include_str!("highlighting/package.json"))?;
+        fs::write(extension.join("static/extension.js"), include_str!("highlighting/extension.js"))
     };
-    write().map_err(|cause| io::Error::other(format!("cannot write to {}: {cause}", folder.display())))?;
+    write().map_err(|cause| io::Error::other(format!("cannot write to {}: {cause}", data.display())))?;
     Ok(folder)
 }
 

@@ -2,6 +2,7 @@
 //! This crate moves text and reports; it holds no grammar logic.
 
 mod client;
+mod display;
 mod execute;
 mod history;
 mod install;

@@ -31,9 +31,11 @@ pub fn serve(connection_file: &Path) -> io::Result<()> {
 async fn run(info: &ConnectionInfo, connection_file: &Path) -> zmq::Result<()> {
     let id = uuid::Uuid::new_v4().to_string();
     // A plain PUB socket drops what a subscriber does not read. XPUB would wait for it.
-    let iopub = Outbox::new(zmq::create_kernel_iopub_connection(info, &id).await?);
-    let (shell, mut requests) = zmq::create_kernel_shell_connection(info, &id).await?.split();
-    let (control, mut orders) = zmq::create_kernel_control_connection(info, &id).await?.split();
+    let iopub = Outbox::new(wire::signed(zmq::create_kernel_iopub_connection(info, &id).await?, info));
+    let (shell, mut requests) =
+        wire::signed(zmq::create_kernel_shell_connection(info, &id).await?, info).split();
+    let (control, mut orders) =
+        wire::signed(zmq::create_kernel_control_connection(info, &id).await?, info).split();
     let (shell, control) = (Outbox::new(shell), Outbox::new(control));
     let _stdin = zmq::create_kernel_stdin_connection(info, &id).await?;
     tokio::spawn(echo(zmq::create_kernel_heartbeat_connection(info).await?.socket));

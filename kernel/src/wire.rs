@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use jupyter_protocol::{ConnectionInfo, JupyterMessage, UnknownMessage};
 use jupyter_zmq_client::{Connection, RawMessage};
+use ring::hmac;
 use serde_json::{Value, json};
 use tokio::sync::mpsc::{UnboundedSender, unbounded_channel};
 use zeromq::{SocketRecv, SocketSend};
@@ -16,6 +17,13 @@ use zeromq::{SocketRecv, SocketSend};
 pub const REPORT_TYPE: &str = "application/vnd.gramlab+json";
 /// A message waits this long for a peer whose queue is full, and is then dropped.
 pub const PATIENCE: Duration = Duration::from_millis(100);
+
+static SCHEMES: [(&str, &hmac::Algorithm); 4] = [
+    ("hmac-sha256", &hmac::HMAC_SHA256),
+    ("hmac-sha384", &hmac::HMAC_SHA384),
+    ("hmac-sha512", &hmac::HMAC_SHA512),
+    ("hmac-sha1", &hmac::HMAC_SHA1_FOR_LEGACY_USE_ONLY),
+];
 
 /// A message whose signature was right.
 #[derive(Clone)]
@@ -133,13 +141,26 @@ pub fn connection_info(path: &Path) -> io::Result<ConnectionInfo> {
     };
     let text = std::fs::read_to_string(path).map_err(|cause| failed(cause.to_string()))?;
     let info: ConnectionInfo = serde_json::from_str(&text).map_err(|cause| failed(cause.to_string()))?;
-    if !info.key.is_empty() && info.signature_scheme != "hmac-sha256" {
+    if !info.key.is_empty() && algorithm(&info).is_none() {
+        let known = SCHEMES.map(|(name, _)| name).join(", ");
         return Err(failed(format!(
-            "its signature scheme is {:?}, and only hmac-sha256 is known",
+            "its signature scheme is {:?}, and only {known} are known",
             info.signature_scheme
         )));
     }
     Ok(info)
+}
+
+fn algorithm(info: &ConnectionInfo) -> Option<hmac::Algorithm> {
+    SCHEMES.iter().find(|(name, _)| *name == info.signature_scheme).map(|&(_, &algorithm)| algorithm)
+}
+
+/// A new connection signs with SHA-256, whatever its file says.
+pub fn signed<S>(mut connection: Connection<S>, info: &ConnectionInfo) -> Connection<S> {
+    if let Some(algorithm) = algorithm(info).filter(|_| connection.mac.is_some()) {
+        connection.mac = Some(hmac::Key::new(algorithm, info.key.as_bytes()));
+    }
+    connection
 }
 
 pub fn runtime() -> io::Result<tokio::runtime::Runtime> {

@@ -8,7 +8,7 @@ use gramlab_core::{Readiness, Session};
 use jupyter_protocol::JupyterMessage;
 use serde_json::{Value, json};
 
-use crate::execute::bundle;
+use crate::display::bundle;
 use crate::history::History;
 use crate::turns::Turns;
 use crate::wire::{Incoming, Outbox, byte_offset};
@@ -35,7 +35,9 @@ pub fn kernel_info() -> Value {
             "version": version,
             "mimetype": "text/x-gramlab",
             "file_extension": ".gram",
-            "pygments_lexer": "text",
+            "codemirror_mode": "gramlab",
+            // Pygments has no lexer for gramlab. Julia's has the same comments, strings, arrows and primes.
+            "pygments_lexer": "julia",
         },
         "banner": format!("gramlab {version}. Type a rule such as  E -> E + E | n  or :help"),
         "help_links": [],

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::antlr::AntlrParser;
-use super::contrast::{first_derivations, first_trees, side_by_side};
+use super::contrast::{TwoTrees, first_derivations, first_trees};
 use super::horizon::{Horizon, horizon};
 use super::merging::artefacts;
 use super::prefix::Prefixes;
@@ -55,7 +55,7 @@ pub struct Ambiguous {
     pub is_shortest: bool,
 
     /// One for each way, unless the sentence has too many to find them, or priorities have ruled one out.
-    pub trees: Option<[String; 2]>,
+    pub trees: Option<Box<TwoTrees>>,
 }
 
 pub struct ConflictSearch {
@@ -367,9 +367,9 @@ fn taking(
 }
 
 /// Two trees of a sentence, one for each way. That of the second way is the first that takes it.
-fn both_ways(trees: &Trees, fork: &Fork, sample: &Sample, automaton: &Automaton) -> Option<[String; 2]> {
+fn both_ways(trees: &Trees, fork: &Fork, sample: &Sample, automaton: &Automaton) -> Option<Box<TwoTrees>> {
     let (all, shown) = (first_derivations(trees), first_trees(trees));
     let (other, _) = taking(&all, (fork, fork.ways[1]), sample, None, automaton)?;
     let (one, _) = taking(&all, (fork, fork.ways[0]), sample, Some(other), automaton)?;
-    Some(side_by_side(trees, [shown.get(one)?, shown.get(other)?], &sample.text))
+    Some(Box::new(TwoTrees { pair: [shown.get(one)?.clone(), shown.get(other)?.clone()], of: trees.clone() }))
 }

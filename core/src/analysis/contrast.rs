@@ -120,9 +120,20 @@ pub fn side_by_side(trees: &Trees, [one, other]: [&Tree; 2], text: &str) -> [Str
     [contrasted(trees, one, other, text), contrasted(trees, other, one, text)]
 }
 
-/// The first two trees of a text.
-pub fn two_trees(trees: &Trees, text: &str) -> Vec<String> {
-    first_trees(trees)
-        .first_chunk()
-        .map_or(Vec::new(), |[one, other]| side_by_side(trees, [one, other], text).into())
+/// Two of the trees of a text.
+#[derive(Clone)]
+pub struct TwoTrees {
+    pub pair: [Tree; 2],
+    pub of: Trees,
+}
+
+impl TwoTrees {
+    pub fn first(trees: &Trees) -> Option<Self> {
+        let mut all = trees.readings(NODES);
+        Some(Self { pair: [all.next()?, all.next()?], of: trees.clone() })
+    }
+
+    pub fn written(&self, text: &str) -> [String; 2] {
+        side_by_side(&self.of, self.pair.each_ref(), text)
+    }
 }

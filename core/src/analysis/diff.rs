@@ -1,8 +1,11 @@
 //! The shortest sentences that one grammar has and another lacks.
 //!
 //! Without priorities, such a sentence must use a rule or token that the other grammar lacks, so only
-//! those sentences are made and parsed. With priorities, any sentence may differ.
+//! those sentences are made and parsed. With priorities, any sentence may differ. If the short ones show nothing,
+//! [`Inclusion`] goes further, and where that cannot speak for the texts, so does the listing of sentences.
 
+use super::inclusion::Inclusion;
+use super::remainders::Remainders;
 use super::sentences::{Sentences, Wanted, shortest_sentences};
 use super::shortest::Rules;
 use super::words::Words;
@@ -10,7 +13,7 @@ use super::{Sample, TrialParser};
 use crate::cfg::{RuleId, SymbolId, Syntax};
 use crate::source::Result;
 
-/// Unless told, a pass goes to this length, and in any case somewhat beyond its shortest sentence.
+/// Unless told, the first listing goes to this length, and in any case somewhat beyond its shortest sentence.
 const LENGTH: u32 = 12;
 /// How many sentences of one length are tried, and how many steps a pass may take, at an effort of 1.
 const CAPACITY: usize = 1000;
@@ -49,32 +52,22 @@ pub fn compare(
     if passes.is_empty() || (other.has_filters() && !syntax.filters_like(&other)) {
         passes.push((rules, SymbolId(0)));
     }
-    let mut surplus = Surplus { sentences: Vec::new(), untried: None, longer: 0, is_sampled: false };
-    let mut tried = Vec::new();
-    for (rules, offset) in passes {
-        let mut sentences = Sentences::new(&rules, SymbolId(offset.0 + start.0), CAPACITY * effort);
-        let (mut found, mut crowded) = (0, None);
-        let length = length.unwrap_or(LENGTH.max(sentences.length.saturating_add(LENGTH / 3)));
-        while sentences.length <= length && found < count {
-            let Some(of_length) = sentences.next(STEPS * effort, &ours.budget)? else { break };
-            crowded = crowded.or((of_length.len() == CAPACITY * effort).then_some(sentences.length - 1));
-            for sample in of_length.iter().map(|tokens| words.spell(tokens, None)) {
-                sentences.steps += 20 * sample.tokens;
-                if found < count {
-                    tried.push(sample.tokens);
-                }
-                if found == count {
-                    crowded = crowded.or(Some(sentences.length - 1));
-                } else if !theirs.accepts(&sample.text)? && ours.accepts(&sample.text)? {
-                    found += 1;
-                    if !surplus.sentences.contains(&sample) {
-                        surplus.sentences.push(sample);
-                    }
-                }
-            }
+    let mut search = Search { ours, theirs, words, count, effort, found: Vec::new(), tried: Vec::new() };
+    let mut untried = search.list(&passes, start, length)?;
+    let is_open = |search: &Search<'_>, untried: Option<u32>| {
+        search.found.is_empty()
+            && untried.is_some_and(|untried| length.is_none_or(|length| untried <= length))
+    };
+    if is_open(&search, untried) {
+        let (below, is_exact) = search.read_together(start, length)?;
+        if is_exact {
+            untried = below.zip(untried).map(|(one, other)| one.max(other));
+        } else if length.is_none() && is_open(&search, untried) {
+            untried = search.list(&passes, start, Some(u32::MAX))?;
         }
-        surplus.untried = crowded.or((!sentences.is_finished()).then_some(sentences.length));
     }
+    let Search { found, tried, .. } = search;
+    let mut surplus = Surplus { sentences: found, untried, longer: 0, is_sampled: false };
     let layout = Words::new_layout(&syntax, &other);
     if !layout.is_empty()
         && let Some(shortest) = shortest_sentences(ours, start, Wanted::count(1), STEPS)?.0.pop()
@@ -100,6 +93,88 @@ pub fn compare(
     surplus.sentences.sort_by_key(|sample| sample.tokens);
     surplus.sentences.truncate(count);
     Ok(surplus)
+}
+
+struct Search<'a> {
+    ours: &'a mut TrialParser,
+    theirs: &'a mut TrialParser,
+    words: Words,
+    count: usize,
+    effort: usize,
+    found: Vec<Sample>,
+    /// The length of each sentence that the last listing has parsed.
+    tried: Vec<usize>,
+}
+
+impl Search<'_> {
+    /// Keeps a text if only our grammar has it, and says so. Adds the work to `steps`.
+    fn try_out(&mut self, sample: Sample, steps: &mut usize) -> Result<bool> {
+        let start = self.theirs.syntax().start;
+        if let Some(trees) = start.map_or(Ok(None), |start| self.theirs.parse(start, &sample.text))? {
+            *steps += trees.forest.size().saturating_sub(20 * sample.tokens);
+            return Ok(false);
+        }
+        let is_ours = self.ours.accepts(&sample.text)?;
+        if is_ours && !self.found.contains(&sample) {
+            self.found.push(sample);
+        }
+        Ok(is_ours)
+    }
+
+    /// Parses the sentences of some rules, each with the offset of its start symbol. Gives the first length that it has not covered.
+    fn list(
+        &mut self,
+        passes: &[(Rules, SymbolId)],
+        start: SymbolId,
+        length: Option<u32>,
+    ) -> Result<Option<u32>> {
+        let (capacity, mut untried) = (CAPACITY * self.effort, None);
+        self.tried.clear();
+        for (rules, offset) in passes {
+            let mut sentences = Sentences::new(rules, SymbolId(offset.0 + start.0), capacity);
+            let (mut found, mut crowded) = (0, None);
+            let length = length.unwrap_or(LENGTH.max(sentences.length.saturating_add(LENGTH / 3)));
+            while sentences.length <= length && found < self.count {
+                let Some(of_length) = sentences.next(STEPS * self.effort, &self.ours.budget)? else { break };
+                if of_length.len() == capacity {
+                    crowded.get_or_insert(sentences.length - 1);
+                }
+                for tokens in &of_length {
+                    if found == self.count {
+                        crowded.get_or_insert(sentences.length - 1);
+                        break;
+                    }
+                    let sample = self.words.spell(tokens, None);
+                    sentences.steps += 20 * sample.tokens;
+                    self.tried.push(sample.tokens);
+                    found += usize::from(self.try_out(sample, &mut sentences.steps)?);
+                }
+            }
+            untried = crowded.or((!sentences.is_finished()).then_some(sentences.length));
+        }
+        Ok(untried)
+    }
+
+    /// Gives the length below which their rules have all of our sequences of tokens, and whether that holds for the texts too.
+    fn read_together(&mut self, start: SymbolId, length: Option<u32>) -> Result<(Option<u32>, bool)> {
+        let (syntax, other) = (self.ours.syntax().clone(), self.theirs.syntax().clone());
+        let Some(other_start) = other.start else { return Ok((None, false)) };
+        let their_words = Words::new(self.theirs).without_error(self.theirs);
+        let remainders = [
+            Remainders::new(&Rules::of(&syntax, &self.words), start),
+            Remainders::new(&Rules::of(&other, &their_words), other_start),
+        ];
+        let twin = |terminal: SymbolId| {
+            other.symbol_id(syntax.symbol(terminal).key).filter(|&own| other.is_terminal(own))
+        };
+        let Inclusion { witness, below } =
+            Inclusion::search(remainders, twin, (length, STEPS * self.effort), &self.ours.budget)?;
+        let is_confirmed =
+            witness.map_or(Ok(true), |tokens| self.try_out(self.words.spell(&tokens, None), &mut 0))?;
+        // A terminal of theirs alone could take a part of our text.
+        let cuts_alike = other.terminals().all(|own| syntax.symbol_id(other.symbol(own).key).is_some());
+        Ok((below, is_confirmed && cuts_alike && !other.has_filters()))
+    }
 }
 
 /// Adds a twin of each symbol, for its texts that use something new. Returns the offset of the twins.

@@ -33,7 +33,8 @@ pub struct Sentences {
     pub steps: usize,
 }
 
-fn binarised(rules: &Rules) -> Rules {
+/// With at most two symbols in a body.
+pub fn binarised(rules: &Rules) -> Rules {
     let mut binary = Rules { list: Vec::new(), ..rules.clone() };
     for (head, body) in &rules.list {
         let (mut head, mut body) = (*head, &body[..]);

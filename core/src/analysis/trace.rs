@@ -47,7 +47,8 @@ pub struct Trace {
 }
 
 impl Trace {
-    fn new(trial: &mut TrialParser, start: SymbolId, text: &str) -> Result<Self> {
+    /// One with the tokens of a text, and no steps.
+    pub fn new(trial: &mut TrialParser, start: SymbolId, text: &str) -> Result<Self> {
         let mut tokens = trial.parser(start)?.cut(text)?;
         if tokens.len() > MAX_TOKENS {
             return Err(Error::new(format!("a text to trace may have up to {MAX_TOKENS} tokens"))

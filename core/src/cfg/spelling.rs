@@ -35,6 +35,12 @@ impl Cfg {
         format!("({})", words.join(" "))
     }
 
+    /// An item of the added start rule.
+    pub fn spell_start_item(&self, start: SymbolId, dot: usize) -> String {
+        let name = &self.symbol(start).name;
+        if dot == 0 { format!("$start -> · {name}") } else { format!("$start -> {name} ·") }
+    }
+
     /// A rule as text, or an item if there is a dot.
     pub fn spell_rule(&self, rule: RuleId, dot: Option<usize>) -> String {
         let form = if self.spelling.is_some() { Form::Ebnf } else { self.rule(rule).form };

@@ -22,5 +22,6 @@ pub use count::Count;
 pub use decoration::Decoration;
 pub use divisions::Division;
 pub use formats::{Layout, constructor, write};
+pub use sharing::Shared;
 pub use tree::{Kind, Tree, TreeNode};
 pub use trees::{Ambiguity, Trees};

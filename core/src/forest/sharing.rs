@@ -8,7 +8,7 @@ use super::Trees;
 use super::arena::Node;
 use super::order::Order;
 use super::tree::alternatives;
-use crate::cfg::SymbolId;
+use crate::cfg::{RuleId, SymbolId};
 use crate::source::{Budget, Result};
 
 pub struct Shared {
@@ -16,6 +16,8 @@ pub struct Shared {
     pub tokens: Range<u32>,
     /// The children of each alternative. `None` if the limit left the node unexplored.
     pub alternatives: Option<Vec<Vec<usize>>>,
+    /// The rule of each.
+    pub rules: Vec<RuleId>,
 }
 
 impl Trees {
@@ -33,8 +35,12 @@ impl Trees {
             let children = forest.derivations(node).take(1).flat_map(|(_, children)| children);
             ends[forest.slot(node)] = children.map(|&child| end_of(child, &ends)).max().unwrap_or(0);
         }
-        let mut found =
-            vec![Shared { symbol: self.symbol, tokens: 0..forest.tokens.len() as u32, alternatives: None }];
+        let mut found = vec![Shared {
+            symbol: self.symbol,
+            tokens: 0..forest.tokens.len() as u32,
+            alternatives: None,
+            rules: Vec::new(),
+        }];
         let (mut nodes, mut numbers) =
             (vec![self.root], FxHashMap::from_iter([((self.root, self.symbol, 0), 0)]));
         let (mut room, mut done) = (limit, 0);
@@ -45,6 +51,7 @@ impl Trees {
             if let Some(left) = room.checked_sub(all.iter().map(|(_, children)| children.len().max(1)).sum())
             {
                 room = left;
+                found[done].rules = all.iter().map(|&(rule, _)| rule).collect();
                 let number = |(rule, children): (_, smallvec::SmallVec<_>)| {
                     let mut end = start;
                     let child = |(child, &symbol): (Node, &SymbolId)| {
@@ -52,7 +59,7 @@ impl Trees {
                         end = tokens.end;
                         *numbers.entry((child, symbol, tokens.start)).or_insert_with(|| {
                             nodes.push(child);
-                            found.push(Shared { symbol, tokens, alternatives: None });
+                            found.push(Shared { symbol, tokens, alternatives: None, rules: Vec::new() });
                             found.len() - 1
                         })
                     };

@@ -200,6 +200,7 @@ impl View {
                 .map(|tree| plain(abridged(tree, LONGEST))),
         );
         self.field("  default", lost(group));
+        self.picture(case.picture.as_ref(), false);
         self.fixes("  fix", &group.outcomes, true);
         let line = |case: &Case| {
             let example = case.ways.iter().find_map(dotted).unwrap_or_default();

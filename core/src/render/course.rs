@@ -1,15 +1,15 @@
-//! The views of sets, classes, tables, traces and derivations.
+//! The views of classes, tables, traces and derivations.
 
-use super::table::conflict_counts;
+use super::table::conflict_summary;
 use super::view::{Block, Line, Style, View, capped, counted, number, plain, prose, some_of, styled};
 use crate::grammar::typography::visible;
-use crate::report::{Classify, Derivations, Form, Sets, Table, TableRow, Trace};
+use crate::report::{Classify, Derivations, Form, Table, TableRow, Trace};
 
 /// How many rows fit a screen, and how many words of a set, a stack or an input fit a column.
-const ROWS: usize = 60;
-const WORDS: usize = 12;
+pub(super) const ROWS: usize = 60;
+pub(super) const WORDS: usize = 12;
 
-fn most(count: usize, is_all: bool) -> usize {
+pub(super) fn most(count: usize, is_all: bool) -> usize {
     if is_all { usize::MAX } else { count }
 }
 
@@ -18,27 +18,6 @@ impl View {
         if total > shown {
             self.hint(&format!("`:{command} --all` shows {} more", number(total - shown)));
         }
-    }
-
-    pub(super) fn sets(&mut self, sets: &Sets) {
-        let is_whole = sets.all || sets.symbols.len() == 1;
-        let set = |terminals: Option<&Vec<String>>| {
-            plain(some_of(terminals.map_or(&[], Vec::as_slice), most(WORDS, is_whole), " "))
-        };
-        let rows = sets.symbols.iter().take(most(ROWS, sets.all)).map(|symbol| {
-            let nullable = plain(if sets.nullable.contains(symbol) { "yes" } else { "no" });
-            vec![
-                styled(Style::Strong, symbol),
-                nullable,
-                set(sets.first.get(symbol)),
-                set(sets.follow.get(symbol)),
-            ]
-        });
-        self.blocks.push(Block::Table {
-            header: vec!["symbol", "nullable", "FIRST", "FOLLOW"],
-            rows: rows.collect(),
-        });
-        self.omitted(sets.symbols.len(), most(ROWS, sets.all), "sets");
     }
 
     pub(super) fn classify(&mut self, report: &Classify) {
@@ -75,9 +54,8 @@ impl View {
     pub(super) fn table(&mut self, table: &Table) {
         let is_top_down = table.method.starts_with("LL");
         let conflicts = match table.conflicts.total() {
-            0 => styled(Style::Good, "no conflict"),
-            _ if is_top_down => styled(Style::Notable, counted(table.conflicting_count, "conflict")),
-            _ => styled(Style::Notable, conflict_counts(table.conflicts)),
+            1.. if is_top_down => styled(Style::Notable, counted(table.conflicting_count, "conflict")),
+            _ => conflict_summary(table.conflicts),
         };
         let size = counted(table.states, if is_top_down { "row" } else { "state" });
         self.line(
@@ -113,6 +91,11 @@ impl View {
     }
 
     pub(super) fn trace(&mut self, trace: &Trace) {
+        match trace.method.as_str() {
+            "Earley" => return self.earley(trace),
+            "CYK" => return self.cyk(trace),
+            _ => {}
+        }
         let is_general = trace.method == "GLR";
         self.line(
             styled(Style::Strong, &trace.method)
@@ -179,7 +162,7 @@ fn form((step, form): (usize, &Form)) -> Line {
         .with(Style::Faint, if form.symbols.is_empty() { " ε" } else { "" });
     form.symbols.iter().enumerate().fold(opening, |line, (at, symbol)| {
         line.with(Style::Plain, if step == 0 { "" } else { " " })
-            .with(if form.next == Some(at) { Style::Strong } else { Style::Plain }, visible(symbol))
+            .with(if form.next == Some(at) { Style::Chosen } else { Style::Plain }, visible(symbol))
     })
 }
 

@@ -6,10 +6,17 @@ use super::view::{
     Block, Line, Style, View, abridged, capped, counted, notation, number, plain, prose, some_of, styled,
     typed,
 };
-use crate::report::{Change, ChangeKind, ConflictCounts, Edit, ExampleChange, Regrouped, State, StateCounts};
+use crate::report::{
+    Change, ChangeKind, ConflictCounts, Edit, ExampleChange, Regrouped, RewriteStep, State, StateCounts,
+    with_replacements,
+};
 
 impl View {
     pub(super) fn edit(&mut self, edit: &Edit) {
+        if let Some(occasion) = &edit.occasion {
+            self.line(prose(occasion));
+        }
+        self.rewrite_steps(&edit.steps);
         self.changes(edit);
         let assumptions = edit.assumptions.iter().map(|assumption| prose(assumption));
         self.field(
@@ -32,8 +39,12 @@ impl View {
             styled(Style::Notable, growth).with(Style::Code, &cause.rule).with(Style::Plain, share)
         }));
         self.field("states", states);
-        for state in &edit.changed_states {
-            self.changed_state(state);
+        let mut changed = with_replacements(&edit.changed_states);
+        changed.sort_by_key(|(state, is_replacement)| {
+            (state.change != Some(ChangeKind::Added), *is_replacement)
+        });
+        for (state, is_replacement) in &changed {
+            self.changed_state(state, *is_replacement);
         }
         if edit.states.total > 0 || edit.states.removed > 0 {
             let mut lines =
@@ -65,6 +76,21 @@ impl View {
         edit.corpus.iter().for_each(|change| self.corpus_change(change));
         edit.document.iter().for_each(|change| self.document_change(change));
         self.warnings(&edit.warnings, edit.new_conflict_count > 0);
+    }
+
+    fn rewrite_steps(&mut self, steps: &[RewriteStep]) {
+        for (at, step) in (1..).zip(steps) {
+            let mut lines = vec![prose(&step.purpose)];
+            for (rules, change) in [(&step.removed, ChangeKind::Removed), (&step.added, ChangeKind::Added)] {
+                let (style, sign, _) = change.mark();
+                let all = rules.iter().map(|rule| styled(style, sign).then(notation(rule)));
+                lines.extend(capped(all, 20, rules.len()));
+            }
+            self.field(&format!("step {at}"), lines);
+        }
+        if !steps.is_empty() {
+            self.blocks.push(Block::Gap);
+        }
     }
 
     fn changes(&mut self, edit: &Edit) {
@@ -101,16 +127,25 @@ impl View {
         }
     }
 
-    fn changed_state(&mut self, state: &State) {
-        let (style, _, word) = state.change.unwrap_or(ChangeKind::Changed).mark();
-        let style = if state.change == Some(ChangeKind::Changed) { Style::Plain } else { style };
-        let kernel = capped(state.kernel.iter().map(|item| styled(style, item)), 3, state.kernel.len());
+    fn changed_state(&mut self, state: &State, is_replacement: bool) {
+        let (style, word) = match state.change.unwrap_or(ChangeKind::Changed) {
+            _ if is_replacement => (Style::Plain, "replaced"),
+            ChangeKind::Changed => (Style::Plain, "changed"),
+            change => (change.mark().0, change.mark().2),
+        };
+        let kept = kept_items(state);
+        let kernel = capped(kept.iter().map(|item| styled(style, item)), 3, kept.len());
         let kernel = kernel.into_iter().reduce(|line, item| line.with(Style::Faint, ",  ").then(item));
         let line = item_changes(state, 2)
             .into_iter()
             .fold(kernel.unwrap_or_default(), |line, item| line.with(Style::Plain, " ").then(item));
         self.field(&format!("  {word}"), [line]);
     }
+}
+
+/// Those of its kernel that it has not just gained.
+pub(super) fn kept_items(state: &State) -> Vec<&String> {
+    state.kernel.iter().filter(|item| !state.gained.contains(item)).collect()
 }
 
 /// The first `most` items that a state gained, and that it lost.

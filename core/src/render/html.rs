@@ -13,6 +13,8 @@ use crate::report::{Picture, Place};
 const ROOT: &str = "font-family:monospace;font-size:13px;line-height:1.45;margin:2px 0 8px";
 const TABLE: &str = "margin:0;border:none;font-size:inherit;color:inherit;table-layout:auto;width:auto";
 const CELL: &str = "text-align:left;vertical-align:top;padding:0 16px 0 0;border:none;white-space:pre-wrap;max-width:none;line-height:1.45";
+const GRID_CELL: &str =
+    "text-align:left;padding:1px 8px;border:none;white-space:pre;max-width:none;line-height:1.45";
 /// Where style sheets are stripped, SVG is too, and only a picture's loose words would be left.
 /// So a picture is hidden, and its stand-in shown, unless this sheet survives.
 const UNHIDE: &str =
@@ -37,7 +39,9 @@ fn line(line: &Line) -> String {
     let piece = |(style, text): &(Style, String)| {
         let colour = match style {
             Style::Plain => return escaped(text),
-            Style::Strong | Style::Syntax(Role::Head) => return format!("<b>{}</b>", escaped(text)),
+            Style::Strong | Style::Chosen | Style::Syntax(Role::Head) => {
+                return format!("<b>{}</b>", escaped(text));
+            }
             Style::Faint | Style::Syntax(Role::Comment) => GREY,
             Style::Good | Style::Syntax(Role::Literal) => GREEN,
             Style::Bad => RED,
@@ -74,7 +78,9 @@ fn grid(rows: &[Vec<Line>], dividers: &[usize]) -> String {
                 if is_drawn { format!(";border-{side}:1px solid {GREY}") } else { String::new() }
             };
             let edges = edge("left", dividers.contains(&column)) + &edge("bottom", at == 0);
-            format!(r#"<td style="{CELL};white-space:pre;padding:1px 8px{edges}">{}</td>"#, line(content))
+            // Most cells of a table are empty.
+            let style = if content.0.is_empty() { "border:none" } else { GRID_CELL };
+            format!(r#"<td style="{style}{edges}">{}</td>"#, line(content))
         };
         let ground = if at % 2 == 0 { "transparent" } else { "#8881" };
         format!(

@@ -1,6 +1,8 @@
 //! Reports as something to look at. Each report becomes a few kinds of [`view::Block`], and each
 //! medium draws those, so a new report needs no new drawing code.
 
+mod automaton;
+mod charts;
 mod conflicts;
 mod corpus;
 mod course;
@@ -9,27 +11,30 @@ mod files;
 mod fragments;
 mod html;
 mod language;
+mod latex;
 mod listings;
 mod markup;
 mod notebook;
 mod parse;
 mod picture;
 mod scanning;
+mod sets;
 mod table;
 mod terminal;
+mod tex;
 mod view;
 mod warnings;
 
 use std::fmt;
 
 pub use terminal::Terminal;
-use view::{Block, View};
+use view::View;
 
 use crate::report::{Report, Reports};
 
 fn view(report: &Report, can_show_pictures: bool) -> View {
     // A picture for a file may be far too large for a page.
-    let picture = report.picture().filter(|picture| can_show_pictures && picture.file.is_none());
+    let picture = report.picture().filter(|_| can_show_pictures && report.written().is_none());
     let mut view = View { blocks: Vec::new(), has_picture: picture.is_some() };
     match report {
         Report::Edit(edit) => view.edit(edit),
@@ -50,6 +55,7 @@ fn view(report: &Report, can_show_pictures: bool) -> View {
         Report::Sets(sets) => view.sets(sets),
         Report::Classify(classify) => view.classify(classify),
         Report::Table(table) => view.table(table),
+        Report::Automaton(automaton) => view.automaton(automaton),
         Report::Trace(trace) => view.trace(trace),
         Report::Derivations(derivations) => view.derivations(derivations),
         Report::Tokens(tokens) => view.tokens(tokens),
@@ -75,10 +81,13 @@ fn view(report: &Report, can_show_pictures: bool) -> View {
         }
         _ => view.warnings(report.warnings(), false),
     }
-    view.field("wrote", report.picture().and_then(|picture| picture.file.as_ref()).map(view::plain));
-    // An edit is read at a glance, so its picture waits to be unfolded.
-    let is_folded = matches!(report, Report::Edit(_));
-    view.blocks.extend(picture.map(|picture| Block::Picture { picture: picture.clone(), is_folded }));
+    view.field("wrote", report.written().map(view::plain));
+    match report {
+        // Each cause has its own.
+        Report::Conflicts(_) => {}
+        // An edit is read at a glance, so its picture waits to be unfolded.
+        _ => view.picture(picture, matches!(report, Report::Edit(_))),
+    }
     view
 }
 

@@ -1,6 +1,7 @@
 //! Reports as HTML, and their display in evcxr's Rust notebooks, which look for a method `evcxr_display`.
 
-use super::{html::html, view};
+use super::view::Block;
+use super::{Terminal, html::html, picture::sheet, view};
 use crate::report::{Edit, Parse, Picture, Report, Reports, Tree};
 
 fn show(html: &str, text: &str) {
@@ -12,6 +13,23 @@ impl Report {
     /// A fragment of HTML that needs no script, style sheet or network.
     pub fn to_html(&self) -> String {
         html(&view(self, true))
+    }
+
+    /// The report's text and pictures as one SVG document, for what takes an image and no HTML. `None` if it shows no picture.
+    pub fn to_svg(&self) -> Option<String> {
+        let (terminal, blocks) = (Terminal::plain().width(100), view(self, true).blocks);
+        let (mut parts, mut text) = (Vec::new(), Vec::new());
+        for block in &blocks {
+            match block {
+                Block::Picture { picture, is_folded: false } => {
+                    parts.push((std::mem::take(&mut text).join("\n"), picture))
+                }
+                // The picture stands for it.
+                Block::Tree(_) => {}
+                _ => text.push(terminal.blocks(std::slice::from_ref(block))),
+            }
+        }
+        sheet(&parts, &text.join("\n"))
     }
 
     /// Shows the report in an evcxr notebook.

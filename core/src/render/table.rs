@@ -1,8 +1,8 @@
 //! The views of states, and of the conflicts that an edit brings.
 
-use super::edit::item_changes;
+use super::edit::{item_changes, kept_items};
 use super::view::{Block, Line, Style, View, capped, counted, number, plain, some_of, styled};
-use crate::report::{Conflict, ConflictCounts, State, StateAction, States};
+use crate::report::{Conflict, ConflictCounts, State, StateAction, States, with_replacements};
 
 pub(super) fn conflict_counts(counts: ConflictCounts) -> String {
     let kinds = [(counts.shift_reduce, "shift/reduce"), (counts.reduce_reduce, "reduce/reduce")];
@@ -11,6 +11,14 @@ pub(super) fn conflict_counts(counts: ConflictCounts) -> String {
         .filter(|&&(count, _)| count > 0)
         .map(|(count, kind)| format!("{} {kind}", number(count)));
     kinds.collect::<Vec<_>>().join(", ")
+}
+
+/// The same, or that there is none.
+pub(super) fn conflict_summary(counts: ConflictCounts) -> Line {
+    match counts.total() {
+        0 => styled(Style::Good, "no conflict"),
+        _ => styled(Style::Notable, conflict_counts(counts)),
+    }
 }
 
 /// Conflicts that differ in their token only.
@@ -80,9 +88,11 @@ impl View {
         if self.has_picture && !report.all && report.selected == report.total {
             return;
         }
-        for state in &report.states {
-            let mut lines = capped(state.kernel.iter().map(plain), 4, state.kernel.len());
-            lines[0] = lines[0].clone().then(marks(state));
+        for (state, is_replacement) in &with_replacements(&report.states) {
+            let kept = kept_items(state);
+            let mut lines = capped(kept.iter().map(plain), 4, kept.len());
+            let mark = if *is_replacement { styled(Style::Notable, "   replaced") } else { marks(state) };
+            lines[0] = lines[0].clone().then(mark);
             lines.extend(item_changes(state, 2));
             self.field(&state.number.map_or("-".to_owned(), |number| number.to_string()), lines);
         }

@@ -34,7 +34,10 @@ impl Terminal {
 
     /// The report, with no line break at its end.
     pub fn render(&self, report: &Report) -> String {
-        let blocks = super::view(report, false).blocks;
+        self.blocks(&super::view(report, false).blocks)
+    }
+
+    pub(super) fn blocks(&self, blocks: &[Block]) -> String {
         blocks.iter().map(|block| self.block(block)).collect::<Vec<_>>().join("\n")
     }
 
@@ -57,7 +60,7 @@ impl Terminal {
         let ansi = match style {
             _ if !self.has_colour => return text.to_owned(),
             Style::Plain => Ansi::new(),
-            Style::Strong | Style::Syntax(Role::Head) => Ansi::new().bold(),
+            Style::Strong | Style::Chosen | Style::Syntax(Role::Head) => Ansi::new().bold(),
             Style::Faint | Style::Syntax(Role::Comment) => Ansi::new().dimmed(),
             Style::Good | Style::Syntax(Role::Literal) => Color::Green.normal(),
             Style::Bad => Color::Red.normal(),

@@ -18,6 +18,8 @@ pub enum Style {
     Good,
     Bad,
     Notable,
+    /// Strong, and set apart even in print.
+    Chosen,
     Code,
     Syntax(Role),
 }
@@ -151,6 +153,12 @@ impl View {
             _ if field.1.is_empty() => {}
             Some(Block::Fields(fields)) => fields.push(field),
             _ => self.blocks.push(Block::Fields(vec![field])),
+        }
+    }
+
+    pub fn picture(&mut self, picture: Option<&Picture>, is_folded: bool) {
+        if let Some(picture) = picture.filter(|_| self.has_picture) {
+            self.blocks.push(Block::Picture { picture: picture.clone(), is_folded });
         }
     }
 

@@ -73,6 +73,9 @@ data! {
         pub taken: Option<String>,
         /// The two actions.
         pub ways: Vec<Way>,
+        /// The trees of an ambiguous example, one for each way.
+        #[serde(skip)]
+        pub picture: Option<super::Picture>,
     }
 
     /// One action of a conflict.
@@ -159,6 +162,9 @@ data! {
         pub undefined: Vec<String>,
         /// The multiple of the usual number of steps that the search had.
         pub effort: usize,
+        /// Two trees of the sentence.
+        #[serde(skip)]
+        pub picture: Option<super::Picture>,
     }
 }
 

@@ -56,6 +56,22 @@ data! {
         /// The graph of states, if it is small and has changed.
         #[serde(skip)]
         pub picture: Option<Picture>,
+        /// With `:rewrite --steps`: how the old rules become the new.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub steps: Vec<RewriteStep>,
+        /// What has made the edit, if the input does not show that.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub occasion: Option<String>,
+    }
+
+    /// One step of a rewrite.
+    pub struct RewriteStep {
+        /// What it does, with symbols in backquotes.
+        pub purpose: String,
+        /// The rules that it takes away.
+        pub removed: Vec<String>,
+        /// The rules that it makes.
+        pub added: Vec<String>,
     }
 
     /// Rules that came and went.

@@ -14,6 +14,9 @@ data! {
         /// Railroad diagrams, if the rules are few.
         #[serde(skip)]
         pub picture: Option<Picture>,
+        /// The file that `--output` has written.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub wrote: Option<String>,
     }
 
     /// Declarations of one module.
@@ -33,6 +36,9 @@ data! {
         /// The graph of imports, if there are any.
         #[serde(skip)]
         pub picture: Option<Picture>,
+        /// The file that `--output` has written.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub wrote: Option<String>,
     }
 
     /// One module.

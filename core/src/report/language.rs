@@ -10,7 +10,7 @@ data! {
         /// As texts that it parses.
         pub sentences: Vec<String>,
         /// How many of them are sequences of tokens instead, since no text was found that the lexer cuts so.
-        #[serde(default, skip_serializing_if = "is_zero")]
+        #[serde(default, skip_serializing_if = "super::is_zero")]
         pub as_tokens: usize,
         /// How many were asked for.
         pub wanted: usize,
@@ -47,10 +47,10 @@ data! {
         pub sentences: Vec<String>,
         /// The list has all those with fewer tokens than this. `None` if it has all.
         pub below: Option<u32>,
-/// How many longer sentences were tried too.
-pub longer: usize,
-/// Whether tokens or layout differ too, so that the list only holds for the texts that were tried for them.
-pub sampled: bool,
+        /// How many longer sentences were tried too.
+        pub longer: usize,
+        /// Whether tokens or layout differ too, so that the list only holds for the texts that were tried for them.
+        pub sampled: bool,
     }
 
     /// A proposal to divide a module.
@@ -72,8 +72,4 @@ pub sampled: bool,
         /// How many rules it has.
         pub rules: usize,
     }
-}
-
-fn is_zero(count: &usize) -> bool {
-    *count == 0
 }

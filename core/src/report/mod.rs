@@ -2,6 +2,7 @@
 //! A report serialises to the JSON that `--json` prints. It knows nothing of colours or HTML.
 
 mod ambiguity;
+mod automaton;
 mod beyond;
 mod corpus;
 mod course;
@@ -22,10 +23,13 @@ use serde::{Deserialize, Serialize};
 
 pub use crate::source::{Excerpt, Location, Place};
 pub use ambiguity::{AmbiguitySearch, Case, ConflictGroup, Conflicts, Fix, Verdict, Way};
+pub use automaton::{Automaton, AutomatonItem, AutomatonState, Transition};
 pub use beyond::{Affixes, GrammarChange};
 pub use corpus::{Corpus, CorpusCause, CorpusChange, FileChange, FileResult, PlacedRule};
-pub use course::{Classify, Derivations, Form, Sets, Step, Trace};
-pub use edit::{Cause, Change, ChangeKind, Edit, ExampleChange, Regrouped, RuleCounts, StateCounts, Warning};
+pub use course::{Classify, Derivations, EarleyItem, Form, Reason, ReasonStep, Rounds, Sets, Step, Trace};
+pub use edit::{
+    Cause, Change, ChangeKind, Edit, ExampleChange, Regrouped, RewriteStep, RuleCounts, StateCounts, Warning,
+};
 pub use files::{Diagnostic, Diagnostics, Note, Patch, Severity};
 pub use fragments::{Continuations, Document, DocumentChange, Region, Shrinking, Substring, Templates, Text};
 pub use grammar::{Check, Finding, ModuleListing, ModuleSummary, Modules, Rules};
@@ -37,6 +41,7 @@ pub use picture::Picture;
 pub use reports::Reports;
 pub use scanning::{LexConflict, LexConflicts, LexTotals, Tally, Token, Tokens};
 pub use session::{Export, ExportedFile, Failure, Help, HelpEntry, Saved, Set, Setting, Watch};
+pub(crate) use table::with_replacements;
 pub use table::{Conflict, ConflictCounts, State, StateAction, States, Table, TableConflict, TableRow};
 pub(crate) use tree::Entry as TreeEntry;
 pub use tree::{Node, Tree};
@@ -51,6 +56,10 @@ macro_rules! data {
     )*};
 }
 use data;
+
+fn is_zero(count: &usize) -> bool {
+    *count == 0
+}
 
 macro_rules! reports {
     ($($(#[$doc:meta])* $variant:ident($data:ident),)*) => {
@@ -71,7 +80,7 @@ macro_rules! reports {
 }
 
 reports! {
-    /// Declarations, `:delete`, `:undo`, `:redo` and `:load`.
+    /// Declarations, `:delete`, `:undo`, `:redo`, `:reset` and `:load`.
     Edit(Edit),
     /// `:parse` and `:example`.
     Parse(Parse),
@@ -105,6 +114,8 @@ reports! {
     Classify(Classify),
     /// `:table`.
     Table(Table),
+    /// `:automaton`.
+    Automaton(Automaton),
     /// `:trace`.
     Trace(Trace),
     /// `:derive`.
@@ -155,7 +166,7 @@ impl Report {
         )
     }
 
-    /// The picture that goes with the report.
+    /// The picture that goes with the report. Of conflicts it is that of the first cause that has one.
     pub fn picture(&self) -> Option<&Picture> {
         match self {
             Self::Edit(Edit { picture, .. })
@@ -163,19 +174,42 @@ impl Report {
             | Self::Rules(Rules { picture, .. })
             | Self::Modules(Modules { picture, .. })
             | Self::Trace(Trace { picture, .. })
+            | Self::Automaton(Automaton { picture, .. })
+            | Self::Ambiguity(AmbiguitySearch { picture, .. })
             | Self::States(States { picture, .. }) => picture.as_ref(),
+            Self::Conflicts(all) => all.conflicts.iter().find_map(|group| group.case.picture.as_ref()),
             _ => None,
         }
     }
 
-    pub(crate) fn picture_mut(&mut self) -> Option<&mut Picture> {
+    /// The file that `--output` has written.
+    pub(crate) fn written(&self) -> Option<&str> {
         match self {
-            Self::Parse(Parse { picture, .. })
-            | Self::Rules(Rules { picture, .. })
-            | Self::Modules(Modules { picture, .. })
-            | Self::Trace(Trace { picture, .. })
-            | Self::States(States { picture, .. }) => picture.as_mut(),
+            Self::Parse(Parse { wrote, .. })
+            | Self::Rules(Rules { wrote, .. })
+            | Self::Modules(Modules { wrote, .. })
+            | Self::States(States { wrote, .. })
+            | Self::Sets(Sets { wrote, .. })
+            | Self::Table(Table { wrote, .. })
+            | Self::Automaton(Automaton { wrote, .. })
+            | Self::Trace(Trace { wrote, .. })
+            | Self::Derivations(Derivations { wrote, .. }) => wrote.as_deref(),
             _ => None,
+        }
+    }
+
+    pub(crate) fn note_written(&mut self, file: String) {
+        match self {
+            Self::Parse(Parse { wrote, .. })
+            | Self::Rules(Rules { wrote, .. })
+            | Self::Modules(Modules { wrote, .. })
+            | Self::States(States { wrote, .. })
+            | Self::Sets(Sets { wrote, .. })
+            | Self::Table(Table { wrote, .. })
+            | Self::Automaton(Automaton { wrote, .. })
+            | Self::Trace(Trace { wrote, .. })
+            | Self::Derivations(Derivations { wrote, .. }) => *wrote = Some(file),
+            _ => {}
         }
     }
 

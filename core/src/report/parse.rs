@@ -71,6 +71,9 @@ data! {
         /// What was guessed about the text's encoding or its tokens, and what may explain a rejection.
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         pub warnings: Vec<super::Warning>,
+        /// The file that `--output` has written.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub wrote: Option<String>,
     }
 
     /// A place in a text that stands for any text of some symbols.
@@ -174,7 +177,7 @@ data! {
         pub help: Option<String>,
     }
 
-    /// Whether a count is what it was said to be.
+    /// Whether a count or a fact is what it was said to be.
     pub struct Assert {
         /// Whether the two agree.
         pub passed: bool,
@@ -193,6 +196,18 @@ data! {
         /// What was guessed about the text's encoding.
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         pub warnings: Vec<super::Warning>,
+        /// For a claim about a set: the members that it lacks.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub missing: Option<Vec<String>>,
+        /// For a claim about a set: what it has that is no member.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub extra: Option<Vec<String>>,
+        /// For `:assert same` that has passed: whether that is proved for all sentences.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub proved: Option<bool>,
+        /// If not, the number of tokens up to which all sentences were compared.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub length: Option<u32>,
     }
 
     /// The pinned examples.

@@ -8,8 +8,6 @@ pub struct Picture {
     /// What it leaves out.
     pub(crate) caption: Option<String>,
     pub(crate) drawing: Drawing,
-    /// Where `--output` has written it.
-    pub(crate) file: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -17,6 +15,8 @@ pub enum Drawing {
     Graph(Graph),
     /// A graph that grows, step by step.
     Steps(Graph, Vec<Frame>),
+    /// Trees to compare, each under its title, and below them the forest that they share.
+    Trees(Vec<(String, Graph)>, Option<Graph>),
     /// Each symbol with the ways through its rules.
     Railroad(Vec<(String, Track)>),
 }
@@ -41,6 +41,8 @@ pub struct Frame {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Flow {
     Across,
+    /// States and transitions, from the first node. Only the first edge into a node need be a line.
+    Automaton,
     /// Downwards from the first node, with each above its position in a text.
     Chart,
     /// Downwards, with each node's children in the order of its edges.
@@ -52,6 +54,10 @@ pub struct Node {
     pub shape: Shape,
     pub mark: Mark,
     pub lines: Vec<(Mark, String)>,
+    /// What stands beside each of the first lines, such as an item's lookaheads.
+    pub notes: Vec<String>,
+    /// In an automaton: what a reference calls it. Without one, there is none.
+    pub name: String,
     /// It has more to it than is computed or shown.
     pub is_hollow: bool,
     /// The module's restriction cuts it off.
@@ -89,6 +95,9 @@ pub enum Mark {
     Changed,
     Removed,
     Ambiguous,
+    /// A part of one tree that another lacks.
+    Differs,
+    Conflict,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -101,6 +110,12 @@ pub enum Track {
     Optional(Box<Track>),
     /// An item, and what stands between two of them.
     Repeat(Box<Track>, Box<Track>),
+}
+
+impl Node {
+    pub fn note(&self, row: usize) -> Option<&str> {
+        self.notes.get(row).map(String::as_str).filter(|note| !note.is_empty())
+    }
 }
 
 impl Graph {
@@ -118,6 +133,6 @@ impl Graph {
     }
 
     pub fn picture(self, title: impl Into<String>, caption: Option<String>) -> Picture {
-        Picture { title: title.into(), caption, drawing: Drawing::Graph(self), file: None }
+        Picture { title: title.into(), caption, drawing: Drawing::Graph(self) }
     }
 }

@@ -1,5 +1,7 @@
 //! States and conflicts. Items are written as rules with a `·`.
 
+use std::cmp::Reverse;
+
 use super::{ChangeKind, Location, Picture, data};
 
 data! {
@@ -22,6 +24,9 @@ data! {
         /// The graph of states, or a part of it.
         #[serde(skip)]
         pub picture: Option<Picture>,
+        /// The file that `--output` has written.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub wrote: Option<String>,
     }
 
     /// One state.
@@ -104,6 +109,9 @@ data! {
         pub conflicting: Vec<TableConflict>,
         /// How many such cells there are in all.
         pub conflicting_count: usize,
+        /// The file that `--output` has written.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub wrote: Option<String>,
     }
 
     /// One row of a table.
@@ -132,4 +140,37 @@ impl ConflictCounts {
     pub fn total(self) -> usize {
         self.shift_reduce + self.reduce_reduce
     }
+}
+
+/// Pairs each new state with a gone one whose kernel is nearly the same. The new one then has `gained` and `lost` with the
+/// items that differ, and comes with `true`. The gone one is left out.
+pub(crate) fn with_replacements(states: &[State]) -> Vec<(State, bool)> {
+    /// Pairing takes time for each two states.
+    const MOST: usize = 200;
+    let of_kind = |kind| (0..states.len()).filter(move |&at| states[at].change == Some(kind)).take(MOST);
+    let only = |own: usize, other: usize| -> Vec<String> {
+        states[own].kernel.iter().filter(|item| !states[other].kernel.contains(item)).cloned().collect()
+    };
+    let mut candidates = Vec::new();
+    for new in of_kind(ChangeKind::Added) {
+        for gone in of_kind(ChangeKind::Removed) {
+            let (gained, lost) = (only(new, gone).len(), only(gone, new).len());
+            let shared = states[new].kernel.len() - gained;
+            if shared > 0 && (gained.min(lost) == 0 || shared >= gained.max(lost)) {
+                candidates.push((gained + lost, Reverse(shared), new, gone));
+            }
+        }
+    }
+    candidates.sort_unstable();
+    let mut paired: Vec<Option<(State, bool)>> =
+        states.iter().map(|state| Some((state.clone(), false))).collect();
+    for (.., new, gone) in candidates {
+        if paired[gone].is_some()
+            && let Some((state, is_replacement @ false)) = &mut paired[new]
+        {
+            (state.gained, state.lost, *is_replacement) = (only(new, gone), only(gone, new), true);
+            paired[gone] = None;
+        }
+    }
+    paired.into_iter().flatten().collect()
 }

@@ -3,13 +3,19 @@
 use super::Session;
 use super::antlr::beside_another;
 use super::explaining::{mend, offered, undefined};
-use crate::analysis::{ConflictSearch, Finding, FixSearch, Group, two_trees};
+use super::pictures::two_readings;
+use crate::analysis::{ConflictSearch, Finding, FixSearch, Group, TwoTrees};
 use crate::grammar::Scanning;
 use crate::report::AmbiguitySearch;
 use crate::source::Result;
 
 impl Session {
-    pub(super) fn search_ambiguity(&mut self, module: usize, effort: usize) -> Result<AmbiguitySearch> {
+    pub(super) fn search_ambiguity(
+        &mut self,
+        module: usize,
+        effort: usize,
+        wants_fixes: bool,
+    ) -> Result<AmbiguitySearch> {
         let (start, syntax) =
             (self.workspace.start_symbol(module, None)?, self.workspace.syntax(module).clone());
         let verdict = |verdict: &str, reason: &str| AmbiguitySearch {
@@ -27,6 +33,7 @@ impl Session {
             outcomes: Vec::new(),
             undefined: undefined(&syntax),
             effort,
+            picture: None,
         };
         let (steps, has_one_cut) =
             (effort * self.workspace.budget.limits.search, syntax.lexicon.scanning == Scanning::Longest);
@@ -58,6 +65,21 @@ impl Session {
                 (sample, trees, is_shortest && has_one_cut, fork)
             }
         };
+        let reason = if is_shortest {
+            "no shorter sentence has several trees"
+        } else {
+            "this is the shortest sentence with several trees that was found"
+        };
+        let found = AmbiguitySearch {
+            tokens: Some(sample.tokens),
+            shortest: is_shortest,
+            trees: Some(trees.count.to_string()),
+            sentence: Some(sample.text.clone()),
+            ..verdict("ambiguous", reason)
+        };
+        if !wants_fixes {
+            return Ok(found);
+        }
         let (mut fix_search, mut offer) = (
             FixSearch::new(self.grammar(), self.workspace.trial_parser(&syntax)?.apart_from_lexer()?)?,
             Vec::new(),
@@ -70,23 +92,17 @@ impl Session {
         };
         let (fixes, outcomes) = offered(fixes, &mut offer);
         self.offer = Some((syntax.clone(), offer));
-        let reason = if is_shortest {
-            "no shorter sentence has several trees"
-        } else {
-            "this is the shortest sentence with several trees that was found"
-        };
         let by_antlr =
             search.antlr_tree(&sample.text)?.and_then(|taken| beside_another(&trees, &taken, &sample.text));
+        let (pair, titles) = (TwoTrees::first(&trees), [1, 2].map(|at| format!("tree {at}")));
+        let pictured = pair.as_ref().filter(|_| self.has_pictures);
         Ok(AmbiguitySearch {
+            picture: pictured.and_then(|pair| two_readings(pair, titles, &sample.text)),
             taken: by_antlr.as_ref().map(|_| 0),
-            tokens: Some(sample.tokens),
-            shortest: is_shortest,
-            trees: Some(trees.count.to_string()),
-            readings: by_antlr.unwrap_or_else(|| two_trees(&trees, &sample.text)),
-            sentence: Some(sample.text),
+            readings: by_antlr.or_else(|| Some(pair?.written(&sample.text).into())).unwrap_or_default(),
             fixes,
             outcomes,
-            ..verdict("ambiguous", reason)
+            ..found
         })
     }
 }

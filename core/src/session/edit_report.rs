@@ -18,6 +18,7 @@ use crate::workspace::{self, Names, NewConflict, Outcome, Recount, Regrouping};
 // What an edit shows whole. More than this is summarised.
 const DECLARATIONS: usize = 12;
 const STATES: usize = 10;
+const PICTURED: usize = 16;
 /// A table that grows by this many states has the rule named that made it.
 const GROWTH: usize = 20;
 
@@ -91,6 +92,8 @@ impl Session {
             notation: None,
             assumptions: Vec::new(),
             picture: None,
+            steps: Vec::new(),
+            occasion: None,
             warnings,
         }
     }
@@ -149,11 +152,10 @@ impl Session {
     /// The graph of a small table that an edit has just changed.
     pub(super) fn picture_of(&mut self, edit: &Edit) -> Option<Picture> {
         let StateCounts { total, added, removed, changed, .. } = edit.states;
-        let room = self
-            .room()
-            .filter(|room| (1..=room.states()).contains(&total) && added + removed + changed > 0)?;
+        let room =
+            self.room().filter(|_| (1..=PICTURED).contains(&total) && added + removed + changed > 0)?;
         let module = self.module_number(None).ok()?;
-        Some(NumberedStates::new(&mut self.workspace, module, false).ok()?.picture(&[], room))
+        Some(NumberedStates::new(&mut self.workspace, module, true).ok()?.picture(&[], room))
     }
 }
 
@@ -222,9 +224,9 @@ fn changed_states(difference: &Difference, names: &Names<'_>, rules: &RuleSet) -
         [(ChangeKind::Added, added), (ChangeKind::Removed, removed), (ChangeKind::Changed, changed)]
     {
         let first = states.len();
-        states.extend(
-            kernels.iter().map(|kernel| state_report(kernel, Some((kind, difference)), names, rules)),
-        );
+        states.extend(kernels.iter().map(|kernel| {
+            state_report(kernel, Some((kind, difference)), names, rules, |items| names.items(items))
+        }));
         states[first..].sort_by(|one, other| one.kernel.cmp(&other.kernel));
     }
     states

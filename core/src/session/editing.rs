@@ -30,7 +30,7 @@ impl Session {
         if let Some(origin) = frame.origin {
             declared = declared_by(&steps, &self.grammar().current);
             if replaces {
-                steps.splice(..0, self.retraction(origin, &declared));
+                steps.splice(..0, self.retraction(std::slice::from_ref(origin), &declared));
             } else {
                 declared.splice(..0, self.origins.of(origin).iter().cloned());
             }
@@ -113,6 +113,27 @@ impl Session {
         warnings
     }
 
+    /// Takes back all that some origins have declared. A module that this leaves empty goes too, unless another imports it.
+    pub(super) fn withdraw(&mut self, origins: &[Origin]) -> Result<Edit> {
+        let mut steps = self.retraction(origins, &Vec::new());
+        let after = self.grammar().edited(&steps)?;
+        for module in after.modules().iter().filter(|module| module.declared().is_empty()) {
+            let mut own = origins.iter().flat_map(|origin| self.origins.of(origin));
+            let is_imported =
+                after.modules().iter().flat_map(Module::imports).any(|name| *name == module.name);
+            if own.any(|written| written.module == module.name) && !is_imported {
+                steps.push(Step::new(Action::DeleteModule(module.name.clone()), 0..0));
+            }
+        }
+        let outcome = self.workspace.edit(&steps, &[])?;
+        let authors =
+            origins.iter().map(|origin| (origin.clone(), self.origins.swap(origin, Vec::new()))).collect();
+        self.workspace.record(&outcome.delta);
+        self.origins.record(authors);
+        self.last_rule = None;
+        Ok(self.answer(outcome))
+    }
+
     /// Makes one edit of all those that a copy of the session has made.
     pub(super) fn adopt(&mut self, mut copy: Session) -> Result<Edit> {
         let examples: Vec<Example> = copy.workspace.pins().iter().map(|pin| pin.example.clone()).collect();
@@ -132,7 +153,7 @@ impl Session {
         let is_at_beginning = direction == Direction::Undo && self.workspace.undo_depth() == 0;
         let outcome = match if is_at_beginning { self.undo_in_journal()? } else { None } {
             Some(outcome) => outcome,
-            None => self.workspace.travel(direction)?,
+            None => self.travel_in_workspace(direction)?,
         };
         self.origins.travel(direction);
         self.last_rule = None;
@@ -146,7 +167,7 @@ impl Session {
     }
 
     /// Hands an edit that has been made to what the session keeps beside its workspace, and reports it.
-    fn answer(&mut self, outcome: Outcome) -> Edit {
+    pub(super) fn answer(&mut self, outcome: Outcome) -> Edit {
         let mut edit = self.edit_report(&outcome);
         edit.warnings.extend(self.write_journal(Some(&outcome.delta)));
         edit.document = self.check_document();

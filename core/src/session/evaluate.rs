@@ -8,11 +8,11 @@ use super::call::Call;
 use super::commands::{Effect, Outcome};
 use super::loading::Load;
 use super::origins::Origin;
-use super::pictures;
+use super::output::{self, Medium};
 use super::script::{Context, Script, Statement};
 use crate::notation::native::Habit;
 use crate::notation::{Companions, Notation, Reading, Tool};
-use crate::report::{Report, Reports, Warning};
+use crate::report::{Edit, Report, Reports, Warning};
 use crate::source::{Decoded, Error, Result, Source, decode};
 use crate::workspace::Direction;
 
@@ -160,7 +160,7 @@ impl<'a> Run<'a> {
         Ending::Done
     }
 
-    fn fail(&mut self, error: Error) -> Ending {
+    pub fn fail(&mut self, error: Error) -> Ending {
         let goes_on = self.keeps_going && !error.is_interrupt();
         self.report(error);
         if goes_on { Ending::Done } else { Ending::Stopped }
@@ -305,6 +305,7 @@ impl Session {
         if writes && self.only_checks {
             return Ok(Ending::Done);
         }
+        call.checked("--output", |file| file.map(|file| Medium::of(file.as_ref())).transpose())?;
         let outcome = (call.command.run)(self, call);
         run.guesses.extend(call.guess.take());
         let mut outcome = match outcome? {
@@ -315,15 +316,16 @@ impl Session {
                 document.into()
             }
             Outcome::Effect(Effect::Delete(reading)) if frame.is_repeat => self.repeat(&reading)?.into(),
-            Outcome::Effect(Effect::Undo | Effect::Redo | Effect::Edit(_)) if frame.is_repeat => {
+            Outcome::Effect(Effect::Undo | Effect::Redo | Effect::Edit(..)) if frame.is_repeat => {
                 self.repeat(&Reading::default())?.into()
             }
             Outcome::Effect(Effect::Delete(reading)) => self.delete_once(*reading, frame)?.into(),
-            Outcome::Effect(Effect::Edit(reading)) => {
+            Outcome::Effect(Effect::Edit(reading, steps)) => {
                 // A cell that only holds the command must not take the result away when it is edited.
                 let origin = frame.origin.filter(|origin| self.origins.has_declared(origin));
-                self.edit(*reading, Frame { origin, kept: None, ..frame }, false)?.into()
+                Edit { steps, ..self.edit(*reading, Frame { origin, kept: None, ..frame }, false)? }.into()
             }
+            Outcome::Effect(Effect::Reset) => self.reset()?.into(),
             Outcome::Effect(Effect::Watch(load)) => {
                 return self.watch(load, run).map_err(|error| error.at(call.text.clone()));
             }
@@ -337,20 +339,19 @@ impl Session {
             }
             Outcome::Effect(Effect::Load(load)) => {
                 return self
-                    .load_file(&load, frame.is_repeat, run)
+                    .load_for_cell(call, frame, |session| session.load_file(&load, frame.is_repeat, run))
                     .map_err(|error| error.at(call.text.clone()));
             }
             Outcome::Effect(Effect::LoadExample(example)) => {
-                return Ok(self.load_example(example, frame.is_repeat, run));
+                return Ok(self.load_for_cell(call, frame, |session| {
+                    session.load_example(example, frame.is_repeat, run)
+                }));
             }
             Outcome::Effect(Effect::Quit) => return Ok(Ending::Quit),
             Outcome::Report(report) => *report,
         };
         let Some(file) = call.option("--output") else { return Ok(run.report(outcome)) };
-        let (path, nothing) =
-            (call.path(file), || Error::new(format!("there is nothing to draw, so {file} was not written")));
-        let written =
-            call.checked("--output", |_| pictures::write(outcome.picture_mut().ok_or_else(nothing)?, &path));
+        let written = call.checked("--output", |_| output::write(&mut outcome, &call.path(file)));
         // A text with no tree has no picture, and the parse says why.
         if written.is_ok() || matches!(&outcome, Report::Parse(parse) if !parse.accepted) {
             run.report(outcome);

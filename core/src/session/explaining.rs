@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Session;
 use super::bison::comparison;
+use super::pictures::two_readings;
 use crate::analysis::bison::losses;
 use crate::analysis::{
     self, Cause, ConflictSearch, FixSearch, Fork, Group, Sample, Verdict, hidden_in, reason, rivalry,
@@ -128,10 +129,11 @@ impl Session {
             None => vec![None; chosen.len()],
         };
         for ((number, group), lost) in (chosen.start + 1..).zip(&groups[chosen]).zip(lost) {
-            let (whole, fork) = case(&mut search, &group.forks, group_steps, &location)?;
+            let (mut whole, fork) = case(&mut search, &group.forks, group_steps, &location)?;
+            whole.picture.take_if(|_| !self.has_pictures);
             let forks = group.forks.chunks(1).filter(|_| selection != Selection::First);
             let cases = forks
-                .map(|fork| Ok(case(&mut search, fork, case_steps, &location)?.0))
+                .map(|fork| Ok(Case { picture: None, ..case(&mut search, fork, case_steps, &location)?.0 }))
                 .collect::<Result<_>>()?;
             let example = whole.example.as_ref().filter(|_| whole.ambiguous);
             let mut fixes = example
@@ -305,6 +307,8 @@ pub fn case(
     let reductions = fork.rules().map(|rule| ("reduce", rule, syntax.spell_rule(rule, None)));
     let actions = reductions
         .chain(used.or(fork.shifted(automaton)).map(|item| ("shift", item.0, automaton.spell(item))));
+    let compared = trees.as_ref().zip(samples[0].as_ref());
+    let written = compared.map(|(trees, sample)| trees.written(&sample.text));
     let way = |((action, id, rule), at): ((&str, RuleId, String), usize)| Way {
         action: action.to_owned(),
         rule,
@@ -312,9 +316,13 @@ pub fn case(
         sentence: samples[at].as_ref().map(|sample| sample.text.clone()),
         offset: samples[at].as_ref().and_then(|sample| sample.mark).map_or(0, |(_, offset)| offset),
         blanks_are_tokens,
-        tree: trees.as_ref().map(|trees: &[String; 2]| trees[at].clone()),
+        tree: written.as_ref().map(|trees| trees[at].clone()),
         taken: is_taken[at],
     };
+    let ways: Vec<Way> = actions.zip(0..).map(way).collect();
+    let titles =
+        ways.first_chunk().map(|pair| pair.each_ref().map(|way| format!("{} {}", way.action, way.rule)));
+    let picture = compared.and_then(|(trees, sample)| two_readings(trees, titles?, &sample.text));
     let is_unused = verdict == report::Verdict::Lookahead && search.is_unused(forks);
     let case = Case {
         state: fork.state.index(),
@@ -325,7 +333,8 @@ pub fn case(
         example: samples.iter().flatten().next().map(|sample| sample.text.clone()),
         bound,
         taken,
-        ways: actions.zip(0..).map(way).collect(),
+        ways,
+        picture,
     };
     Ok((case, fork))
 }

@@ -225,6 +225,7 @@ impl Session {
         if script.statements.is_empty() {
             script.statements.push(Ok(Statement::Edit(Reading::default(), None)));
         }
+        self.note_file(origin.clone());
         self.loading.push(identity.clone());
         let ending = self.run_script(script, Frame { origin: Some(&origin), is_repeat, ..frame }, run);
         self.loading.pop();

@@ -12,57 +12,79 @@ use crate::workspace::{Names, Workspace};
 pub struct NumberedStates<'a> {
     pub graph: &'a Graph,
     pub names: Names<'a>,
-    /// All that the module's start symbol reaches, and the module's restricted part of that.
-    pub shared: Vec<StateId>,
     pub restricted: Reachable,
-    /// One or the other, by number.
+    /// By number: all that the module's start symbol reaches, or its restricted part of that.
     pub numbered: Vec<StateId>,
-    /// The last edit, unless it made every state, when marks would say nothing.
+    /// The last edit, unless it made every state, when marks would say nothing, or was about rules that are not shown.
     pub difference: Option<&'a Difference>,
+    /// Whether other modules' items are shown too.
+    shows_all: bool,
     numbers: FxHashMap<StateId, usize>,
     changes: FxHashMap<&'a [Item], ChangeKind>,
 }
 
 impl<'a> NumberedStates<'a> {
-    pub fn new(workspace: &'a mut Workspace, module: usize, numbers_all: bool) -> Result<Self> {
-        let (all, restricted) = (workspace.states(module, false)?, workspace.states(module, true)?);
+    pub fn new(workspace: &'a mut Workspace, module: usize, shows_all: bool) -> Result<Self> {
+        let (shown, restricted) = (workspace.states(module, !shows_all)?, workspace.states(module, true)?);
         let (graph, names, last_edit) =
             (workspace.shared_graph(), workspace.names(module), workspace.last_edit());
-        let in_order = |states| graph.in_order(states, |symbol| names.rank(symbol));
-        let shared = in_order(&all);
-        let numbered = if numbers_all || restricted.count() == shared.len() {
-            shared.clone()
-        } else {
-            in_order(&restricted)
+        let numbered = graph.in_order(&shown, |symbol| names.rank(symbol));
+        let is_shown = |Difference { rules, .. }: &Difference| {
+            shows_all
+                || rules.len() == 0
+                || rules.added.iter().any(|&rule| names.cfg().sees(rule))
+                || rules.removed.iter().any(|&rule| names.cfg().known_rule(rule).is_some())
         };
         let difference = last_edit
             .map(|edit| &*edit.difference)
-            .filter(|difference| difference.added.len() < difference.total);
+            .filter(|difference| difference.added.len() < difference.total && is_shown(difference));
         let mut changes = FxHashMap::default();
         if let Some(difference) = difference {
             changes.extend(difference.added.iter().map(|kernel| (&**kernel, ChangeKind::Added)));
             changes.extend(difference.changed.iter().map(|kernel| (&**kernel, ChangeKind::Changed)));
         }
         let numbers = numbered.iter().copied().zip(0..).collect();
-        Ok(Self { graph, names, shared, restricted, numbered, difference, numbers, changes })
+        Ok(Self { graph, names, restricted, numbered, difference, shows_all, numbers, changes })
     }
 
-    pub fn kernel(&self, state: StateId) -> &'a [Item] {
-        self.graph.kernel(state)
+    /// Those of some items that are to be shown. An item of a rule that the module has just lost is.
+    pub fn visible(&self, items: &[Item]) -> Vec<Item> {
+        let is_visible = |item: &Item| {
+            let (rule, cfg) = (self.names.catalog.rule_of(*item), self.names.cfg());
+            self.shows_all
+                || cfg.sees(rule)
+                || (cfg.known_rule(rule).is_some() && !self.graph.rules.contains(rule))
+        };
+        items.iter().copied().filter(is_visible).collect()
+    }
+
+    pub fn kernel(&self, state: StateId) -> Vec<Item> {
+        self.visible(self.graph.kernel(state))
+    }
+
+    pub fn closure(&self, state: StateId) -> Vec<Item> {
+        self.visible(&self.graph.rules.view(self.names.catalog).closure(self.graph.kernel(state)))
     }
 
     pub fn change(&self, state: StateId) -> Option<ChangeKind> {
-        self.changes.get(self.kernel(state)).copied()
+        self.changes.get(&**self.graph.kernel(state)).copied()
     }
 
     pub fn state(&self, state: StateId) -> State {
-        let report = state_report(
-            self.kernel(state),
-            self.change(state).zip(self.difference),
-            &self.names,
-            &self.graph.rules,
-        );
+        let report = self.report(self.graph.kernel(state), self.change(state));
         State { number: self.numbers.get(&state).copied(), expanded: self.graph.is_expanded(state), ..report }
+    }
+
+    /// The states that the last edit removed, as far as they had an item to show, each after its kernel.
+    pub fn gone(&self) -> impl Iterator<Item = (&'a [Item], State)> {
+        let kernels = self.difference.into_iter().flat_map(|difference| &difference.removed);
+        let shown = kernels.filter(|kernel| !self.visible(kernel).is_empty());
+        shown.map(|kernel| (&**kernel, self.report(kernel, Some(ChangeKind::Removed))))
+    }
+
+    fn report(&self, kernel: &[Item], change: Option<ChangeKind>) -> State {
+        let spelled = |items: &[Item]| self.names.items(&self.visible(items));
+        state_report(kernel, change.zip(self.difference), &self.names, &self.graph.rules, spelled)
     }
 
     /// The state must be expanded.
@@ -110,8 +132,7 @@ impl<'a> NumberedStates<'a> {
                 ..action(vec![self.names.symbol(transition.symbol).to_owned()], verb)
             });
         }
-        let closure = self.names.items(&graph.rules.view(self.names.catalog).closure(self.kernel(state)));
-        State { closure, actions, ..self.state(state) }
+        State { closure: self.names.items(&self.closure(state)), actions, ..self.state(state) }
     }
 }
 
@@ -121,16 +142,17 @@ pub fn state_report(
     change: Option<(ChangeKind, &Difference)>,
     names: &Names<'_>,
     rules: &RuleSet,
+    spelled: impl Fn(&[Item]) -> Vec<String>,
 ) -> State {
     let [gained, lost] = match change {
         Some((ChangeKind::Changed, difference)) => {
-            difference.items(kernel, rules, names.catalog).map(|items| names.items(&items))
+            difference.items(kernel, rules, names.catalog).map(|items| spelled(&items))
         }
         _ => Default::default(),
     };
     State {
         number: None,
-        kernel: names.items(kernel),
+        kernel: spelled(kernel),
         expanded: true,
         change: change.map(|(kind, _)| kind),
         gained,

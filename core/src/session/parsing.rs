@@ -307,6 +307,7 @@ impl Session {
             fixes: Vec::new(),
             outcomes: Vec::new(),
             picture: None,
+            wrote: None,
         };
         if let Some(trees) = &trees {
             let has_choice = trees.count != Count::from(1) && !has_holes;

@@ -50,7 +50,14 @@ impl<'a> Script<'a> {
         let mut words = text[first.clone()].strip_prefix("%%").unwrap_or_default().split_whitespace();
         match words.next().map(Notation::named) {
             None => Self::native(source, 0, context),
-            Some(Ok(notation)) => Self::in_notation(notation, source, first.end, words.next(), context),
+            Some(Ok(notation)) => {
+                let script = Self::in_notation(notation, source, first.end, words.next(), context);
+                let is_at_end =
+                    |span: Span| text.get(span.start..).is_some_and(|rest| rest.trim().is_empty());
+                let awaits_more = matches!(script.statements.last(), Some(Err(error))
+                    if error.is(Kind::Unfinished) || error.span().is_some_and(is_at_end));
+                Self { is_unfinished: script.is_unfinished || awaits_more, ..script }
+            }
             Some(Err(error)) => Self::one(Err(error.at(first))),
         }
     }

@@ -2,15 +2,14 @@
 //! LR(0), SLR(1), LALR(1), IELR(1) and canonical LR(1) all give this type. It is for reading and searching;
 //! parsers use [`Rows`](super::Rows).
 
-use std::cell::OnceCell;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::actions::Actions;
 use super::{Graph, Reachable, Resolver, StateId, Tables, canonical, ielr};
-use crate::cfg::{Catalog, Item, RuleId, SymbolId, Syntax};
+use crate::cfg::{Catalog, Follow, Item, RuleId, SymbolId, Syntax};
 use crate::source::{Budget, Result};
 use crate::support::{Lists, id};
 
@@ -37,7 +36,8 @@ pub struct Automaton {
     pub syntax: Arc<Syntax>,
     pub start: SymbolId,
     pub states: Vec<State>,
-    predecessors: OnceCell<Lists<Number>>,
+    predecessors: OnceLock<Lists<Number>>,
+    follow: OnceLock<Follow>,
 }
 
 #[derive(Clone, Default)]
@@ -78,8 +78,13 @@ impl Automaton {
             Method::Parser => Resolver::complete(syntax.clone(), start, &graph, &reachable, catalog),
             _ => Resolver::lazy(syntax.clone(), start),
         };
-        let mut automaton =
-            Self { syntax: syntax.clone(), start, states: Vec::new(), predecessors: OnceCell::new() };
+        let mut automaton = Self {
+            syntax: syntax.clone(),
+            start,
+            states: Vec::new(),
+            predecessors: OnceLock::new(),
+            follow: OnceLock::new(),
+        };
         let cores = automaton.copy_states(&graph, &reachable, catalog);
         if matches!(method, Method::Lalr | Method::Ielr | Method::Lr1) {
             let with_lookaheads = |automaton: &Self, cores: &[StateId]| {
@@ -142,6 +147,13 @@ impl Automaton {
         (self.syntax.is_terminal(symbol), symbol)
     }
 
+    /// Those of a state, in that order.
+    pub fn ordered_transitions(&self, state: Number) -> Vec<(SymbolId, Number)> {
+        let mut transitions = self.state(state).transitions.clone();
+        transitions.sort_by_key(|&(symbol, _)| self.rank(symbol));
+        transitions
+    }
+
     /// The added rule whose body is the start symbol.
     pub fn start_rule(&self) -> RuleId {
         RuleId::new(self.syntax.rules.len())
@@ -190,6 +202,10 @@ impl Automaton {
         &all[state.index()]
     }
 
+    pub(super) fn follow(&self) -> &Follow {
+        self.follow.get_or_init(|| self.syntax.follow(self.start))
+    }
+
     /// The symbol that leads into a state; `None` for the initial one.
     pub fn symbol_before(&self, state: Number) -> Option<SymbolId> {
         self.read_before(state).last().copied()
@@ -216,11 +232,10 @@ impl Automaton {
 
     /// An item as text.
     pub fn spell(&self, (rule, dot): Dotted) -> String {
-        match (rule == self.start_rule(), dot) {
-            (true, 0) => format!("$start -> · {}", self.syntax.symbol(self.start).name),
-            (true, _) => format!("$start -> {} ·", self.syntax.symbol(self.start).name),
-            (false, _) => self.syntax.spell_rule(rule, Some(dot)),
+        if rule == self.start_rule() {
+            return self.syntax.spell_start_item(self.start, dot);
         }
+        self.syntax.spell_rule(rule, Some(dot))
     }
 }
 

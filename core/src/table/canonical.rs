@@ -7,7 +7,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::actions::Actions;
-use super::automaton::{Automaton, Dotted, Number, State};
+use super::automaton::{Automaton, Dotted, Method, Number, State};
 use crate::cfg::{RuleId, SymbolId};
 use crate::source::{Activity, Budget, Error, Result};
 
@@ -67,10 +67,8 @@ impl<'a> Builder<'a> {
         let cores = self.cores;
         self.is_pending[number.index()] = false;
         let predicted = cores.closure_lookaheads(&self.states[number.index()]);
-        let mut moves = cores.state(self.cores_of[number.index()]).transitions.clone();
-        moves.sort_by_key(|&(symbol, _)| cores.rank(symbol));
         let mut transitions = Vec::new();
-        for (symbol, core) in moves {
+        for (symbol, core) in cores.ordered_transitions(self.cores_of[number.index()]) {
             let state = &self.states[number.index()];
             let carried =
                 |&(rule, dot): &Dotted| ((rule, dot), cores.lookaheads(state, &predicted, (rule, dot - 1)));
@@ -134,6 +132,33 @@ impl Automaton {
             }
         }
         sets
+    }
+
+    /// The kernel and the closure of a state, each item with the lookaheads that a method gives it.
+    pub fn items_with_lookaheads(&self, number: Number, method: Method) -> Vec<(Dotted, FixedBitSet)> {
+        let (state, closure) = (self.state(number), self.closure_lookaheads(self.state(number)));
+        let lookaheads = |item: Dotted| match method {
+            Method::Slr if item == (self.start_rule(), 1) => FixedBitSet::from_iter([SymbolId::END.index()]),
+            Method::Slr if self.rest(item).is_empty() => self.follow().of(self.syntax.rule(item.0).head),
+            _ if state.lookaheads.is_empty() => FixedBitSet::new(),
+            _ => self.lookaheads(state, &closure, item),
+        };
+        self.items(number).into_iter().map(|item| (item, lookaheads(item))).collect()
+    }
+
+    /// For each of its states, those of canonical LR(1) that the same symbols lead to.
+    pub fn merged(&self, canonical: &Self) -> Vec<Vec<Number>> {
+        let mut merged = vec![Vec::new(); self.states.len()];
+        let mut cores = vec![Number(0); canonical.states.len()];
+        // A state is numbered after one that leads to it.
+        for (number, state) in canonical.numbered() {
+            let core = cores[number.index()];
+            merged[core.index()].push(number);
+            for &(symbol, target) in &state.transitions {
+                cores[target.index()] = self.state(core).goto(symbol).unwrap_or(core);
+            }
+        }
+        merged
     }
 
     /// Those of one item of a state, given those of its closure.

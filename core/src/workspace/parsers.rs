@@ -17,7 +17,7 @@ use crate::notation::yacc::Settings;
 use crate::notation::{Variant, lower_variant};
 use crate::parse::{Lexer, Parser};
 use crate::source::{Error, Result, did_you_mean};
-use crate::table::Resolver;
+use crate::table::{Automaton, Method, Resolver};
 
 /// The symbol that a whole text is parsed as.
 pub fn start_symbol(syntax: &Syntax, name: Option<&str>) -> Result<SymbolId> {
@@ -75,6 +75,13 @@ impl Workspace {
     /// What a module does in each state of the shared table from a symbol.
     pub fn shared_resolver(&mut self, module: usize, start: SymbolId) -> Result<Resolver> {
         self.tables.shared_resolver(self.syntax(module).clone(), start, &self.budget)
+    }
+
+    /// A module's own table for a textbook method. `most_states` lowers the state limit.
+    pub fn automaton(&self, module: usize, method: Method, most_states: Option<usize>) -> Result<Automaton> {
+        let mut budget = self.budget.clone();
+        budget.limits.states = budget.limits.states.min(most_states.unwrap_or(usize::MAX));
+        Automaton::new(self.syntax(module), self.start_symbol(module, None)?, method, self.catalog(), &budget)
     }
 
     /// The table that Bison builds for a module.

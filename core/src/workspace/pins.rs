@@ -24,6 +24,10 @@ pub struct Pin {
     shapes: Shapes,
 }
 
+/// Examples and corpora that are set aside.
+#[derive(Clone, Default)]
+pub struct Pinned(Vec<Pin>, Vec<super::corpus::Corpus>);
+
 type Shapes = [Option<Arc<Shape>>; 2];
 
 /// An example that has as many trees as before an edit, and other ones.
@@ -57,6 +61,19 @@ impl Workspace {
             self.pins.push(Pin { example, trees, is_guessed, cell, shapes });
         }
         Ok(())
+    }
+
+    /// Makes the pins from some place on those of a cell.
+    pub fn give_pins(&mut self, first: usize, cell: &str) {
+        for pin in self.pins.iter_mut().skip(first) {
+            pin.cell.get_or_insert_with(|| cell.to_owned());
+        }
+    }
+
+    /// Puts other examples and files in the place of those that are pinned. They must have been counted in the present grammar.
+    pub fn swap_pinned(&mut self, other: &mut Pinned) {
+        std::mem::swap(&mut self.pins, &mut other.0);
+        std::mem::swap(&mut self.corpora, &mut other.1);
     }
 
     /// Keeps the pins that `keep` accepts, which is also given their place.

@@ -5,8 +5,9 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::steps::{Record, RewriteStep};
 use crate::grammar::{
-    Attributes, Declaration, Element, Form, Grammar, LAYOUT, Meaning, Module, Production, Scope, Text,
+    Attributes, Declaration, Element, Form, Grammar, LAYOUT, Meaning, Module, Production, Scope, Text, join,
 };
 use crate::notation::yacc;
 use crate::source::{Budget, Error, Result};
@@ -26,10 +27,23 @@ pub struct Symbol {
     parent: usize,
 }
 
+/// How things were before one symbol was rewritten.
+pub struct Checkpoint {
+    head: usize,
+    rules: Vec<Body>,
+    symbols: usize,
+    record: Option<Record>,
+}
+
+#[derive(Clone)]
 pub struct Draft {
     pub symbols: Vec<Symbol>,
     /// The start symbol, and the symbols that other modules use. Their languages must not change.
     pub roots: BTreeSet<usize>,
+    /// The symbols whose rules may still begin with the same token after left factoring.
+    pub unfactored: Vec<String>,
+    /// If the steps are wanted.
+    record: Option<Record>,
     original: Vec<Symbol>,
     declared: FxHashMap<(usize, Body), Declaration>,
     numbers: FxHashMap<Element, usize>,
@@ -49,6 +63,8 @@ impl Draft {
         let mut draft = Self {
             symbols: Vec::new(),
             roots: BTreeSet::new(),
+            unfactored: Vec::new(),
+            record: None,
             original: Vec::new(),
             declared: FxHashMap::default(),
             numbers: FxHashMap::default(),
@@ -247,6 +263,74 @@ impl Draft {
         self.add(&format!("{}{}", self.stem(parent), self.prime), parent)
     }
 
+    pub fn checkpoint(&self, head: usize) -> Checkpoint {
+        Checkpoint {
+            head,
+            rules: self.rules(head).to_vec(),
+            symbols: self.symbols.len(),
+            record: self.record.clone(),
+        }
+    }
+
+    /// Only the checkpoint's symbol may have changed since, and those that were added.
+    pub fn go_back(&mut self, Checkpoint { head, rules, symbols, record }: Checkpoint) {
+        for added in self.symbols.drain(symbols..) {
+            if let Element::Name(name) = &added.element {
+                self.taken.remove(name);
+            }
+        }
+        (self.symbols[head].rules, self.record) = (Some(rules), record);
+    }
+
+    /// An error if the rewrite has taken all rules from a symbol that must stay, or from any while one of those has no text.
+    pub fn check_losses(&self) -> Result<()> {
+        let mut before = self.clone();
+        before.symbols.clone_from(&self.original);
+        let productive = before.deriving(true);
+        let is_emptied = |head: usize| self.rules(head).is_empty() && !before.rules(head).is_empty();
+        match self.roots.iter().find(|&&root| !productive[root]) {
+            Some(&root) if before.heads().into_iter().any(is_emptied) => Err(Error::new(format!(
+                "`{}` has no sentence, so this rewrite would delete its rules",
+                self.stem(root)
+            ))
+            .hint(
+                "`:check` names the symbols that derive no text; each needs a rule that ends its recursion",
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn begin_record(&mut self) {
+        self.record = Some(Record::new(self.spelled_rules()));
+    }
+
+    /// Ends a step of the record, if there is one.
+    pub fn note(&mut self, purpose: impl FnOnce(&Self) -> String) {
+        if let Some(mut record) = self.record.take_if(|record| !record.is_full()) {
+            record.note(purpose(self), self.spelled_rules());
+            self.record = Some(record);
+        }
+    }
+
+    pub fn end_record(&mut self) -> Vec<RewriteStep> {
+        self.record.take().map_or(Vec::new(), |record| record.finish(self.spelled_rules()))
+    }
+
+    pub fn spell(&self, symbols: &[usize]) -> String {
+        join(symbols.iter().map(|&part| self.element(part)), " ")
+    }
+
+    fn spelled_rules(&self) -> Vec<String> {
+        let mut rules = Vec::new();
+        for head in self.heads() {
+            for body in self.rules(head) {
+                let body = if body.is_empty() { "ε".to_owned() } else { self.spell(body) };
+                rules.push(format!("{} {} {body}", self.spell(&[head]), self.form.arrow()));
+            }
+        }
+        rules
+    }
+
     /// The module's new rules, or `None` if they are the old ones.
     pub fn declarations(mut self) -> Option<Vec<Declaration>> {
         let is_changed =
@@ -284,8 +368,9 @@ impl Draft {
         Some(declarations)
     }
 
-    fn rule(&self, head: &Text, body: &[usize]) -> Declaration {
-        let elements = body.iter().map(|&part| match &self.symbols[part].element {
+    /// A symbol as the module's rules would have it.
+    fn element(&self, symbol: usize) -> Element {
+        match &self.symbols[symbol].element {
             Element::Name(name) if self.form == Form::Textbook => Element::Word(name.clone()),
             Element::Match(matcher)
                 if self.form == Form::Textbook
@@ -294,10 +379,11 @@ impl Draft {
                 Element::Word(matcher.text().unwrap_or_default().into())
             }
             element => element.clone(),
-        });
-        Declaration::Rule(
-            Production { head: head.clone(), body: elements.collect(), form: self.form },
-            Attributes::default(),
-        )
+        }
+    }
+
+    fn rule(&self, head: &Text, body: &[usize]) -> Declaration {
+        let body = body.iter().map(|&part| self.element(part)).collect();
+        Declaration::Rule(Production { head: head.clone(), body, form: self.form }, Attributes::default())
     }
 }

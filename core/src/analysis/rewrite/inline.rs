@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use super::steps::{Record, RewriteStep};
 use crate::grammar::{
     Attributes, Declaration, Declared, Element, Form, Level, Meaning, Member, Production, Role, Scope, Text,
 };
@@ -28,21 +29,38 @@ struct Inlining<'a> {
 
 /// `symbols` are names, or groups and options as they are spelled. With `heads`, only the rules of those are changed.
 pub fn inline(scope: &Scope<'_>, symbols: &[Text], heads: Option<&[Text]>) -> Result<Replacement> {
-    let mut inlining = Inlining { scope, rules: Vec::new() };
-    for declared in scope.module.declared() {
-        if let Declaration::Rule(production, attributes) = &*declared.declaration {
-            let (production, attributes) = (production.clone(), attributes.clone());
-            let rule = Rule { sources: vec![production.clone()], production, attributes };
-            inlining.rules.push((&declared.declaration, vec![rule]));
-        }
-    }
+    let mut inlining = Inlining::new(scope);
     for symbol in symbols {
         inlining.inline(symbol, heads)?;
     }
     inlining.replacement()
 }
 
-impl Inlining<'_> {
+/// What that does to the rules for each symbol.
+pub fn inlining_steps(scope: &Scope<'_>, symbols: &[Text]) -> Result<Vec<RewriteStep>> {
+    let spelled = |inlining: &Inlining<'_>| inlining.all().map(|rule| rule.production.to_string()).collect();
+    let mut inlining = Inlining::new(scope);
+    let mut record = Record::new(spelled(&inlining));
+    for symbol in symbols {
+        inlining.inline(symbol, None)?;
+        record.note(format!("put the alternatives of `{symbol}` in its place"), spelled(&inlining));
+    }
+    Ok(record.steps)
+}
+
+impl<'a> Inlining<'a> {
+    fn new(scope: &'a Scope<'a>) -> Self {
+        let mut rules = Vec::new();
+        for declared in scope.module.declared() {
+            if let Declaration::Rule(production, attributes) = &*declared.declaration {
+                let (production, attributes) = (production.clone(), attributes.clone());
+                let rule = Rule { sources: vec![production.clone()], production, attributes };
+                rules.push((&declared.declaration, vec![rule]));
+            }
+        }
+        Self { scope, rules }
+    }
+
     fn all(&self) -> impl Iterator<Item = &Rule> {
         self.rules.iter().flat_map(|(_, rules)| rules)
     }

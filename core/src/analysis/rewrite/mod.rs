@@ -2,14 +2,17 @@
 //! Only a module's own rules are rewritten; what it imports is left as it is.
 
 mod draft;
+mod factoring;
 mod inline;
 mod recursion;
 mod simplify;
+mod steps;
 
 use std::sync::Arc;
 
 use draft::Draft;
-pub use inline::inline;
+pub use inline::{inline, inlining_steps};
+pub use steps::RewriteStep;
 
 use crate::grammar::{Action, Declaration, Grammar, Module};
 use crate::source::{Budget, Result};
@@ -28,7 +31,7 @@ pub const REWRITES: &[Rewrite] = &[
     },
     Rewrite {
         name: "left-factor",
-        meaning: "no two rules of a symbol begin alike",
+        meaning: "no two rules of a symbol begin with the same token, as far as opening nonterminals achieves that",
         steps: &[Draft::left_factor],
     },
     Rewrite {
@@ -61,21 +64,43 @@ pub const REWRITES: &[Rewrite] = &[
     },
 ];
 
+#[derive(Default)]
+pub struct Rewritten {
+    /// Those of the edit, and the rules that it takes away.
+    pub actions: Vec<Action>,
+    pub lost: Vec<Declaration>,
+    pub steps: Vec<RewriteStep>,
+    /// The symbols that left factoring has not finished.
+    pub unfactored: Vec<String>,
+}
+
 impl Rewrite {
-    /// The steps of the edit, with the rules among those that it takes away.
     pub fn apply(
         &self,
         grammar: &Grammar,
         module: &Module,
+        wants_steps: bool,
         budget: &Budget,
-    ) -> Result<(Vec<Action>, Vec<Declaration>)> {
+    ) -> Result<Rewritten> {
         let mut draft = Draft::new(grammar, module, budget)?;
+        if wants_steps {
+            draft.begin_record();
+        }
         self.steps.iter().try_for_each(|step| step(&mut draft))?;
-        let old: Vec<Declaration> =
-            module.declarations().filter(|declaration| declaration.rule().is_some()).cloned().collect();
-        let Some(new) = draft.declarations() else { return Ok((Vec::new(), Vec::new())) };
-        let lost = old.iter().filter(|rule| !new.contains(rule)).cloned().collect();
-        let retraction = Action::Retract(module.name.clone(), old.into_iter().map(Arc::new).collect());
-        Ok(([retraction].into_iter().chain(new.into_iter().map(Action::declare)).collect(), lost))
+        draft.check_losses()?;
+        let mut rewritten = Rewritten {
+            steps: draft.end_record(),
+            unfactored: draft.unfactored.clone(),
+            ..Rewritten::default()
+        };
+        if let Some(new) = draft.declarations() {
+            let old: Vec<Declaration> =
+                module.declarations().filter(|declaration| declaration.rule().is_some()).cloned().collect();
+            rewritten.lost = old.iter().filter(|rule| !new.contains(rule)).cloned().collect();
+            let retraction = Action::Retract(module.name.clone(), old.into_iter().map(Arc::new).collect());
+            rewritten.actions =
+                [retraction].into_iter().chain(new.into_iter().map(Action::declare)).collect();
+        }
+        Ok(rewritten)
     }
 }

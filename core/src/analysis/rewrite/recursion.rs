@@ -1,4 +1,4 @@
-//! The two rewrites that top-down parsers need: no left recursion (Paull 1968), and no common prefixes.
+//! Removes left recursion (Paull 1968), for top-down parsers.
 
 use super::draft::{Body, Draft};
 use crate::source::Result;
@@ -34,7 +34,8 @@ impl Draft {
                 .zip(&corners)
                 .filter(|(earlier, theirs)| theirs.contains(&head) && corners[at].contains(earlier))
             {
-                self.substitute(head, earlier)?;
+                let fronts = self.rules(earlier).to_vec();
+                self.substitute(head, earlier, &fronts)?;
             }
             self.turn_right(head)?;
         }
@@ -56,14 +57,17 @@ impl Draft {
         })
     }
 
-    /// Puts the bodies of `first` in its place, where it begins a body of `head`.
-    fn substitute(&mut self, head: usize, first: usize) -> Result<()> {
-        let (bodies, fronts) = (self.rules(head).to_vec(), self.rules(first).to_vec());
+    /// Puts `fronts`, the bodies of `first`, in its place where it begins a body of `head`.
+    pub fn substitute(&mut self, head: usize, first: usize, fronts: &[Body]) -> Result<()> {
+        let bodies = self.rules(head).to_vec();
         let expand = |body: Body| match body.strip_prefix(&[first]) {
             Some(rest) => fronts.iter().map(|front| [front, rest].concat()).collect(),
             None => vec![body],
         };
         self.set_rules(head, bodies.into_iter().flat_map(expand))?;
+        self.note(|draft| {
+            format!("open `{}` where it begins a rule of `{}`", draft.spell(&[first]), draft.spell(&[head]))
+        });
         self.check(self.size())
     }
 
@@ -72,35 +76,25 @@ impl Draft {
         let (recursive, others): (Vec<Body>, Vec<Body>) =
             self.rules(head).iter().cloned().partition(|body| body.first() == Some(&head));
         if recursive.is_empty() || others.is_empty() {
-            return self.set_rules(head, others);
+            self.set_rules(head, others)?;
+            self.note(|draft| {
+                format!("every rule of `{}` begins with itself, so it derives no text", draft.spell(&[head]))
+            });
+            return Ok(());
         }
         let tail = self.add_primed(head);
         self.set_rules(head, others.iter().map(|body| [&body[..], &[tail]].concat()))?;
-        self.set_rules(tail, recursive.iter().map(|body| [&body[1..], &[tail]].concat()).chain([Body::new()]))
-    }
-
-    pub fn left_factor(&mut self) -> Result<()> {
-        let mut head = 0;
-        while head < self.symbols.len() {
-            let (mut left, mut bodies) = (self.rules(head).to_vec(), Vec::new());
-            while let Some(first) = left.first().map(|body| body.first().copied()) {
-                let alike: Vec<Body> = left.extract_if(.., |body| body.first().copied() == first).collect();
-                if let [only] = &alike[..] {
-                    bodies.push(only.clone());
-                    continue;
-                }
-                let shared = (0..alike[0].len())
-                    .take_while(|&at| alike.iter().all(|body| body.get(at) == alike[0].get(at)))
-                    .count();
-                let tail = self.add_primed(head);
-                self.set_rules(tail, alike.iter().map(|body| body[shared..].to_vec()))?;
-                bodies.push([&alike[0][..shared], &[tail]].concat());
-            }
-            if self.is_own(head) {
-                self.set_rules(head, bodies)?;
-            }
-            head += 1;
-        }
+        self.set_rules(
+            tail,
+            recursive.iter().map(|body| [&body[1..], &[tail]].concat()).chain([Body::new()]),
+        )?;
+        self.note(|draft| {
+            format!(
+                "`{}` begins with itself: leave the repetition to `{}`",
+                draft.spell(&[head]),
+                draft.spell(&[tail])
+            )
+        });
         Ok(())
     }
 }

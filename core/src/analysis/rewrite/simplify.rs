@@ -7,7 +7,7 @@ use crate::source::Result;
 
 impl Draft {
     /// By symbol: whether it derives a string of nothing but terminals that `is_allowed`.
-    fn deriving(&self, is_allowed: bool) -> Vec<bool> {
+    pub fn deriving(&self, is_allowed: bool) -> Vec<bool> {
         let mut found: Vec<bool> =
             (0..self.symbols.len()).map(|symbol| is_allowed && !self.is_own(symbol)).collect();
         let mut has_changed = true;
@@ -42,7 +42,7 @@ impl Draft {
         found
     }
 
-    fn retain(&mut self, keep: impl Fn(usize, &Body) -> bool) {
+    pub fn retain(&mut self, keep: impl Fn(usize, &Body) -> bool) {
         for (head, symbol) in self.symbols.iter_mut().enumerate() {
             symbol.rules.iter_mut().for_each(|rules| rules.retain(|body| keep(head, body)));
         }
@@ -60,16 +60,19 @@ impl Draft {
             self.retain(|_, body| body.iter().all(|&part| !bare[part]));
             before = bare;
         }
+        self.note(|_| "drop the rules that use a symbol with no rule left".to_owned());
     }
 
     pub fn remove_useless(&mut self) -> Result<()> {
         let productive = self.deriving(true);
         self.retain(|_, body| body.iter().all(|&part| productive[part]));
+        self.note(|_| "drop the rules with a symbol that derives no text".to_owned());
         let mut reachable = vec![false; self.symbols.len()];
         self.reach(self.roots.iter().copied(), |body| body)
             .into_iter()
             .for_each(|symbol| reachable[symbol] = true);
         self.retain(|head, _| reachable[head]);
+        self.note(|_| "drop what the start symbol does not reach".to_owned());
         Ok(())
     }
 
@@ -95,6 +98,12 @@ impl Draft {
                 head,
                 bodies.into_iter().filter(|body| !body.is_empty() || emptied.contains(&head)),
             )?;
+            self.note(|draft| {
+                format!(
+                    "`{}` takes each rule with and without its nullable symbols, instead of ε",
+                    draft.spell(&[head])
+                )
+            });
         }
         self.drop_dangling();
         Ok(())
@@ -109,7 +118,15 @@ impl Draft {
         self.symbols[inner].rules = self.symbols[root].rules.take();
         let parts = self.symbols.iter_mut().flat_map(|symbol| symbol.rules.iter_mut().flatten().flatten());
         parts.filter(|part| **part == root).for_each(|part| *part = inner);
-        self.set_rules(root, [vec![inner]])
+        self.set_rules(root, [vec![inner]])?;
+        self.note(|draft| {
+            format!(
+                "`{}` must stay nullable, so `{}` takes its place in the rules",
+                draft.spell(&[root]),
+                draft.spell(&[inner])
+            )
+        });
+        Ok(())
     }
 
     pub fn remove_chains(&mut self) -> Result<()> {
@@ -127,7 +144,12 @@ impl Draft {
             self.check(size)?;
             new.push((head, bodies));
         }
-        new.into_iter().try_for_each(|(head, bodies)| self.set_rules(head, bodies))?;
+        for (head, bodies) in new {
+            self.set_rules(head, bodies)?;
+            self.note(|draft| {
+                format!("`{}` takes the rules of all that its chains lead to", draft.spell(&[head]))
+            });
+        }
         self.drop_dangling();
         Ok(())
     }
@@ -146,7 +168,9 @@ impl Draft {
             }
             self.set_rules(head, bodies)?;
         }
-        names.into_iter().try_for_each(|(terminal, name)| self.set_rules(name, [vec![terminal]]))
+        names.into_iter().try_for_each(|(terminal, name)| self.set_rules(name, [vec![terminal]]))?;
+        self.note(|_| "give each terminal in a longer rule a nonterminal of its own".to_owned());
+        Ok(())
     }
 
     /// Cuts each body into pairs.
@@ -164,6 +188,8 @@ impl Draft {
             }
             self.set_rules(head, bodies)?;
         }
-        names.into_iter().try_for_each(|(pair, name)| self.set_rules(name, [pair]))
+        names.into_iter().try_for_each(|(pair, name)| self.set_rules(name, [pair]))?;
+        self.note(|_| "cut the long rules into pairs".to_owned());
+        Ok(())
     }
 }

@@ -41,7 +41,7 @@ pub fn layout(graph: &Graph) -> Layout {
     let points =
         nodes.iter_mut().map(|[centre, _]| centre).chain(edges.iter_mut().flat_map(|(points, _)| points));
     points.for_each(|point| point[0] -= left);
-    Layout { size: [right - left, top - GAP[1]], nodes, edges }
+    Layout { size: [right - left, top - GAP[1]], nodes, edges, references: Vec::new() }
 }
 
 /// The nodes by height, from the tokens up. An alternative stays right below its node.

@@ -18,12 +18,20 @@ fn tint(mark: Mark) -> String {
 
 pub fn dot(graph: &Graph, picture: &Picture) -> String {
     let mut dot = format!("digraph \"{}\" {{\n", escaped(&picture.title));
-    dot += if graph.flow == Flow::Across { "  rankdir=LR;\n" } else { "  ordering=out;\n" };
+    dot += if matches!(graph.flow, Flow::Across | Flow::Automaton) {
+        "  rankdir=LR;\n"
+    } else {
+        "  ordering=out;\n"
+    };
     dot.extend(picture.caption.iter().map(|caption| format!("  label=\"{}\";\n", escaped(caption))));
     dot += "  node [shape=box, fontname=monospace, fillcolor=\"#eeeeee\"];\n  edge [fontname=monospace];\n";
     for (at, node) in graph.nodes.iter().enumerate() {
         let ending = if node.shape == Shape::Card { "\\l" } else { "\\n" };
-        let label: String = node.lines.iter().map(|(_, line)| escaped(line) + ending).collect();
+        let mut label = String::new();
+        for (row, (_, line)) in node.lines.iter().enumerate() {
+            let note = node.note(row).map_or(String::new(), |note| format!("   [{}]", escaped(note)));
+            label += &(escaped(line) + &note + ending);
+        }
         let styles =
             [(node.shape == Shape::Pill, "rounded"), (!node.is_hollow, "filled"), (node.is_dashed, "dashed")];
         let style = styles

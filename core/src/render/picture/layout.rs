@@ -10,6 +10,10 @@ use crate::report::picture::{Flow, Graph, Node, Shape};
 pub const LETTER: f64 = 7.3;
 pub const LINE: f64 = 15.0;
 pub const PADDING: f64 = 7.0;
+/// Between the lines of a card and their notes.
+pub const NOTE_GAP: f64 = 12.0;
+/// What a notebook has room for in a window 1,000 pixels wide.
+pub const PAGE_WIDTH: f64 = 800.0;
 
 pub type Point = [f64; 2];
 
@@ -19,14 +23,29 @@ pub struct Layout {
     pub nodes: Vec<[Point; 2]>,
     /// The corners of each edge, and the centre of its label.
     pub edges: Vec<(Vec<Point>, Option<Point>)>,
+    /// The edges that have no corners and are written instead, each with the left end of that.
+    pub references: Vec<(usize, Point)>,
 }
 
 pub fn width(text: &str) -> f64 {
     printable(text).width() as f64 * LETTER
 }
 
+pub fn badge_width(name: &str) -> f64 {
+    width(name) + 8.0
+}
+
+impl Node {
+    /// That of its widest line with a note.
+    pub(super) fn annotated_width(&self) -> f64 {
+        let annotated = self.lines.iter().enumerate().filter(|&(row, _)| self.note(row).is_some());
+        annotated.map(|(_, (_, line))| width(line)).fold(0.0, f64::max)
+    }
+}
+
 pub fn size(node: &Node) -> Point {
-    let widest = node.lines.iter().map(|(_, line)| width(line)).fold(0.0, f64::max);
+    let notes = node.notes.iter().map(|note| node.annotated_width() + NOTE_GAP + width(note));
+    let widest = node.lines.iter().map(|(_, line)| width(line)).chain(notes).fold(0.0, f64::max);
     match node.shape {
         Shape::Dot => [9.0, 9.0],
         _ => [widest + 2.0 * PADDING + 2.0, node.lines.len() as f64 * LINE + PADDING],
@@ -35,8 +54,10 @@ pub fn size(node: &Node) -> Point {
 
 /// Fails with graphlay's reason.
 pub fn layout(graph: &Graph) -> Result<Layout, String> {
-    if graph.flow == Flow::Chart {
-        return Ok(super::chart::layout(graph));
+    match graph.flow {
+        Flow::Chart => return Ok(super::chart::layout(graph)),
+        Flow::Automaton => return Ok(super::automaton::layout(graph)),
+        Flow::Across | Flow::Tree => {}
     }
     let mut builder = GraphBuilder::new();
     let node = |node: &Node| {
@@ -66,6 +87,7 @@ pub fn layout(graph: &Graph) -> Result<Layout, String> {
             .iter()
             .map(|edge| (edge.points.iter().map(point).collect(), edge.label_anchor.as_ref().map(point)))
             .collect(),
+        references: Vec::new(),
     })
 }
 

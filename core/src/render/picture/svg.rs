@@ -1,156 +1,133 @@
-//! Writes a laid-out graph as SVG. It uses no ids and no style sheet, so that many can share a page.
+//! Writes a scene as SVG. It uses no ids and no style sheet, so that many can share a page.
 
 use std::fmt::Write;
 
-use super::layout::{LINE, Layout, PADDING, Point, layout, width};
+use super::layout::{LINE, Point, width};
+use super::scene::{Figure, Fill, Scene};
 use super::{colour, railroad};
 use crate::render::markup::{GREY, escaped};
 use crate::render::view::printable;
 use crate::report::Picture;
-use crate::report::picture::{Drawing, Edge, Flow, Frame, Graph, Mark, Node, Shape};
+use crate::report::picture::{Drawing, Mark};
 
 const MARGIN: f64 = 6.0;
-const DASHES: &str = r#" stroke-dasharray="5 3""#;
-/// The colour of the page, which hides an edge behind its label.
-const GROUND: &str = "var(--jp-layout-color0,var(--vscode-editor-background,#fff))";
 /// An inline picture shrinks to fit its page, but not below this share of its size.
-const LEAST_SCALE: f64 = 0.7;
+const LEAST_SCALE: f64 = 0.45;
 
-pub fn document(picture: &Picture, is_file: bool) -> String {
-    let (body, size, keys) = match &picture.drawing {
-        Drawing::Railroad(rules) => {
-            let (body, size) = railroad::diagram(rules);
-            (body, size, Vec::new())
-        }
-        Drawing::Graph(graph) | Drawing::Steps(graph, _) => match layout(graph) {
-            Ok(layout) => (draw(graph, &layout), layout.size, legend(graph)),
-            Err(cause) => {
-                (String::new(), [0.0; 2], vec![(None, format!("this graph cannot be laid out: {cause}"))])
+/// Where an image stands.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Setting {
+    /// It takes the colours of the page around it.
+    Inline,
+    /// It is dark on white.
+    Alone,
+}
+
+/// The elements of an image, and their size.
+pub struct Body(String, Point);
+
+impl Body {
+    pub fn of(picture: &Picture, setting: Setting) -> Self {
+        match &picture.drawing {
+            Drawing::Railroad(rules) => {
+                let (elements, size) = railroad::diagram(rules);
+                Self(elements, size)
             }
-        },
-    };
-    let notes = keys.into_iter().chain(picture.caption.clone().map(|caption| (None, caption)));
-    framed(&picture.title, body, size, notes, is_file)
-}
-
-/// The picture after each of its steps. The last step decides where everything stands.
-pub fn frames(picture: &Picture) -> Vec<(String, String)> {
-    let Drawing::Steps(whole, frames) = &picture.drawing else { return Vec::new() };
-    let Ok(layout) = layout(whole) else { return Vec::new() };
-    let frame = |&Frame { ref caption, nodes, edges, focus: (node, mark, has_edge) }: &Frame| {
-        let mut graph = Graph {
-            flow: whole.flow,
-            nodes: whole.nodes[..nodes].to_vec(),
-            edges: whole.edges[..edges].to_vec(),
-        };
-        graph.nodes[node].mark = mark;
-        graph.edges.last_mut().into_iter().filter(|_| has_edge).for_each(|edge| edge.mark = mark);
-        (caption.clone(), framed(caption, draw(&graph, &layout), layout.size, std::iter::empty(), false))
-    };
-    frames.iter().map(frame).collect()
-}
-
-fn framed(
-    title: &str,
-    mut body: String,
-    mut size: Point,
-    notes: impl Iterator<Item = (Option<Node>, String)>,
-    is_file: bool,
-) -> String {
-    let (mut left, baseline) = (0.0, size[1] + 2.0 * LINE);
-    for (sample, meaning) in notes {
-        if let Some(sample) = sample {
-            body += &node(&sample, [[left + 8.0, baseline - 4.0], [16.0, 12.0]]);
-            left += 22.0;
+            _ => Self::of_scene(&Scene::of(picture), setting),
         }
-        body += &text([left, baseline], Mark::Faint, "start", &meaning);
-        left += width(&meaning) + 16.0;
-        size = [size[0].max(left), baseline + 4.0];
     }
-    let [width, height] = size.map(|length| (length + 2.0 * MARGIN).ceil());
-    let style = match is_file {
-        true => "color:#1f2328;background:#fff".to_owned(),
-        false => format!("max-width:100%;min-width:{:.0}px;height:auto", width * LEAST_SCALE),
-    };
-    format!(
-        r#"<svg xmlns="http://www.w3.org/2000/svg" role="img" aria-label="{}" width="{width}" height="{height}" viewBox="-{MARGIN} -{MARGIN} {width} {height}" font-family="DejaVu Sans Mono,Menlo,monospace" font-size="12" style="{style}">{body}</svg>"#,
-        escaped(&printable(title))
-    )
-}
 
-/// A sample of each kind of node that needs explaining, with its meaning.
-fn legend(graph: &Graph) -> Vec<(Option<Node>, String)> {
-    let marks = [
-        (Mark::Added, "new"),
-        (Mark::Changed, "changed"),
-        (Mark::Removed, "gone"),
-        (Mark::Ambiguous, "ambiguous"),
-    ];
-    let marked = marks.map(|(mark, meaning)| {
-        (graph.nodes.iter().any(|node| node.mark == mark), Node { mark, ..Node::default() }, meaning)
-    });
-    let hollow = (
-        graph.nodes.iter().any(|node| node.is_hollow),
-        Node { is_hollow: true, ..Node::default() },
-        "not expanded",
-    );
-    let dashed = (
-        graph.nodes.iter().any(|node| node.is_dashed),
-        Node { is_dashed: true, ..Node::default() },
-        "other modules only",
-    );
-    let used = marked.into_iter().chain([hollow, dashed]).filter(|&(is_used, ..)| is_used);
-    used.map(|(_, sample, meaning)| (Some(sample), meaning.to_owned())).collect()
-}
-
-fn draw(graph: &Graph, layout: &Layout) -> String {
-    let routes = || graph.edges.iter().zip(&layout.edges);
-    let edges = routes().map(|(one, (corners, _))| {
-        // Edges that go down need no arrow.
-        let goes_up = corners.first().zip(corners.last()).is_some_and(|(start, end)| end[1] <= start[1]);
-        edge(one, corners, graph.flow == Flow::Across || goes_up)
-    });
-    let labels = routes().filter_map(|(edge, (_, anchor))| Some(label(edge, (*anchor)?)));
-    let nodes = graph.nodes.iter().zip(&layout.nodes).map(|(one, &place)| node(one, place));
-    edges.chain(labels).chain(nodes).collect()
-}
-
-fn text([x, y]: Point, mark: Mark, anchor: &str, text: &str) -> String {
-    let weight = if matches!(mark, Mark::Strong | Mark::Ambiguous) { r#" font-weight="bold""# } else { "" };
-    let (fill, text) = (colour(mark).unwrap_or("currentColor"), escaped(&printable(text)));
-    format!(r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}" fill="{fill}"{weight}>{text}</text>"#)
-}
-
-fn node(node: &Node, [[x, y], [width, height]]: [Point; 2]) -> String {
-    let (left, top, colour) = (x - width / 2.0, y - height / 2.0, colour(node.mark).unwrap_or(GREY));
-    let (radius, opacity) = match node.shape {
-        Shape::Dot => (height / 2.0, 1.0),
-        Shape::Pill => (10.0, 0.14),
-        Shape::Card => (3.0, 0.14),
-    };
-    let (fill, dashes) =
-        (if node.is_hollow { "none" } else { colour }, if node.is_dashed { DASHES } else { "" });
-    let stroke = if node.mark == Mark::Plain { 1.0 } else { 1.6 };
-    let mut svg = format!(
-        r#"<rect x="{left:.1}" y="{top:.1}" width="{width:.1}" height="{height:.1}" rx="{radius}" fill="{fill}" fill-opacity="{opacity}" stroke="{colour}" stroke-width="{stroke}"{dashes}/>"#
-    );
-    let (x, anchor) = if node.shape == Shape::Card { (left + PADDING, "start") } else { (x, "middle") };
-    for (row, (mark, line)) in (1..).zip(&node.lines) {
-        svg += &text([x, top + f64::from(row) * LINE], *mark, anchor, line);
+    pub fn of_scene(scene: &Scene, setting: Setting) -> Self {
+        Self(scene.figures.iter().map(|(place, own)| figure(*place, own, setting)).collect(), scene.size)
     }
-    svg
+
+    /// Lines of text, with their blanks.
+    pub fn of_text(lines: &str) -> Self {
+        let (mut elements, mut size) = (String::new(), [0.0_f64; 2]);
+        for line in lines.lines() {
+            size = [size[0].max(width(line)), size[1] + LINE];
+            elements += &text([0.0, size[1] - 4.0], Mark::Plain, false, &line.replace(' ', "\u{A0}"));
+        }
+        Self(elements, size)
+    }
+
+    pub fn above(self, Self(lower, [width, height]): Self) -> Self {
+        let top = self.1[1] + LINE;
+        Self(
+            format!(r#"{}<g transform="translate(0 {top:.0})">{lower}</g>"#, self.0),
+            [self.1[0].max(width), top + height],
+        )
+    }
+
+    pub fn document(self, title: &str, setting: Setting) -> String {
+        let [width, height] = self.1.map(|length| (length + 2.0 * MARGIN).ceil());
+        let style = match setting {
+            Setting::Alone => "color:#1f2328;background:#fff".to_owned(),
+            Setting::Inline => format!("max-width:100%;min-width:{:.0}px;height:auto", width * LEAST_SCALE),
+        };
+        format!(
+            r#"<svg xmlns="http://www.w3.org/2000/svg" role="img" aria-label="{}" width="{width}" height="{height}" viewBox="-{MARGIN} -{MARGIN} {width} {height}" font-family="DejaVu Sans Mono,Menlo,monospace" font-size="12" fill="currentColor" style="{style}">{}</svg>"#,
+            escaped(&printable(title)),
+            self.0
+        )
+    }
 }
 
-fn edge(edge: &Edge, corners: &[Point], has_arrow: bool) -> String {
-    let colour = colour(edge.mark).unwrap_or(GREY);
+fn dashes(is_dashed: bool) -> &'static str {
+    if is_dashed { r#" stroke-dasharray="5 3""# } else { "" }
+}
+
+fn figure([x, y]: Point, figure: &Figure, setting: Setting) -> String {
+    match *figure {
+        Figure::Text { text: ref words, mark, is_centred } => text([x, y], mark, is_centred, words),
+        Figure::Box { size: [width, height], radius, mark, fill, is_dashed } => {
+            let colour = colour(mark).unwrap_or(GREY);
+            let stroke = if mark == Mark::Plain { 1.0 } else { 1.6 };
+            let border = format!(r#"stroke="{colour}" stroke-width="{stroke}"{}"#, dashes(is_dashed));
+            let paint = match fill {
+                Fill::None => format!(r#"fill="none" {border}"#),
+                Fill::Tint => format!(r#"fill="{colour}" fill-opacity="0.14" {border}"#),
+                Fill::Solid => format!(r#"fill="{colour}" {border}"#),
+                Fill::Ground if setting == Setting::Alone => r##"fill="#fff""##.to_owned(),
+                Fill::Ground => {
+                    r#"style="fill:var(--jp-layout-color0,var(--vscode-editor-background,#fff))""#.to_owned()
+                }
+            };
+            format!(
+                r#"<rect x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}" rx="{radius}" {paint}/>"#
+            )
+        }
+        Figure::Line { ref corners, mark, is_dashed, has_arrow } => {
+            let corners: Vec<Point> = corners.iter().map(|corner| [x + corner[0], y + corner[1]]).collect();
+            line(&corners, mark, is_dashed, has_arrow)
+        }
+    }
+}
+
+fn text([x, y]: Point, mark: Mark, is_centred: bool, text: &str) -> String {
+    let mut svg = format!(r#"<text x="{x:.1}" y="{y:.1}""#);
+    if is_centred {
+        svg += r#" text-anchor="middle""#;
+    }
+    if let Some(colour) = colour(mark) {
+        let _ = write!(svg, r#" fill="{colour}""#);
+    }
+    if mark.is_bold() {
+        svg += r#" font-weight="bold""#;
+    }
+    format!("{svg}>{}</text>", escaped(&printable(text)))
+}
+
+fn line(corners: &[Point], mark: Mark, is_dashed: bool, has_arrow: bool) -> String {
+    let colour = colour(mark).unwrap_or(GREY);
     let points: Vec<String> = corners.iter().map(|[x, y]| format!("{x:.1},{y:.1}")).collect();
-    let opacity = if edge.mark == Mark::Faint { 0.35 } else { 1.0 };
-    let dashes = if edge.is_dashed { DASHES } else { "" };
+    let faintness = if mark == Mark::Faint { r#" stroke-opacity="0.35""# } else { "" };
     let mut svg = format!(
-        r#"<polyline points="{}" fill="none" stroke="{colour}" stroke-width="1.2" stroke-opacity="{opacity}" stroke-linejoin="round"{dashes}/>"#,
-        points.join(" ")
+        r#"<polyline points="{}" fill="none" stroke="{colour}" stroke-width="1.2" stroke-linejoin="round"{faintness}{}/>"#,
+        points.join(" "),
+        dashes(is_dashed)
     );
-    if let Some(&[[from_x, from_y], [x, y]]) = corners.last_chunk().filter(|_| has_arrow) {
+    if has_arrow && let Some(&[[from_x, from_y], [x, y]]) = corners.last_chunk() {
         let angle = (y - from_y).atan2(x - from_x).to_degrees();
         let _ = write!(
             svg,
@@ -158,14 +135,4 @@ fn edge(edge: &Edge, corners: &[Point], has_arrow: bool) -> String {
         );
     }
     svg
-}
-
-fn label(edge: &Edge, [x, y]: Point) -> String {
-    let width = width(&edge.label) + 4.0;
-    let ground = format!(
-        r#"<rect x="{:.1}" y="{:.1}" width="{width:.1}" height="13" style="fill:{GROUND}"/>"#,
-        x - width / 2.0,
-        y - 6.5
-    );
-    ground + &text([x, y + 4.0], edge.mark, "middle", &edge.label)
 }

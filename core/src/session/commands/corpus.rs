@@ -62,6 +62,17 @@ pub const SHRINK: Command = Command {
     run: shrink,
 };
 
+impl Session {
+    /// Gives warnings. A selection with no file is an error.
+    pub(in crate::session) fn pin_files(&mut self, pin: CorpusPin) -> Result<Vec<String>> {
+        if pin.selection.files()?.0.is_empty() {
+            return Err(Error::new(format!("there is no file in {}", pin.selection.name()))
+                .hint("`*` stays within one folder, and `**/*` goes to any depth"));
+        }
+        self.workspace.pin_corpus(pin)
+    }
+}
+
 fn corpus(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let (module, symbol) = (call.module(session)?, call.option("--as"));
     let name = session.workspace.module(module).name.clone();
@@ -86,12 +97,8 @@ fn corpus(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
             call.checked("--as", |symbol| {
                 session.workspace.parser_for(module, symbol, Variant::PLAIN).map(drop)
             })?;
-            let at_text = |error: Error| error.at(call.text.clone());
-            if selection.files().map_err(at_text)?.0.is_empty() {
-                let error = Error::new(format!("there is no file in {}", selection.name()));
-                return Err(at_text(error).hint("`*` stays within one folder, and `**/*` goes to any depth"));
-            }
-            warnings = session.workspace.pin_corpus(pin(symbol, selection)).map_err(at_text)?;
+            warnings =
+                session.pin_files(pin(symbol, selection)).map_err(|error| error.at(call.text.clone()))?;
         }
         None if symbol.is_some() => return Err(call.usage_error("`--as` goes with the files that it is for")),
         None => {

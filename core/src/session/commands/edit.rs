@@ -1,4 +1,4 @@
-//! The commands that change the grammar or write it out: `:delete`, `:undo`, `:redo`, `:load`, `:watch`, `:save` and `:patch`.
+//! The commands that change the grammar or write it out: `:delete`, `:undo`, `:redo`, `:reset`, `:load`, `:watch`, `:save` and `:patch`.
 
 use super::{Argument, Command, CommandOption, Effect, IN, Outcome, answer};
 use crate::grammar::{Action, Scope, Step};
@@ -44,6 +44,19 @@ pub const REDO: Command = Command {
     details: &[],
     example: &["E -> n", ":undo", ":redo"],
     run: |_, _| Ok(Outcome::Effect(Effect::Redo)),
+    ..UNDO
+};
+
+pub const RESET: Command = Command {
+    name: "reset",
+    summary: "start afresh, with one empty module",
+    details: &[
+        "All modules go, with their pinned examples and files, the open document and the watches. Settings stay. \
+         It is one edit, and `:undo` brings everything back.",
+        "In a notebook it runs every time, and all cells count as new again. So in a first cell it lets Run All start over.",
+    ],
+    example: &["E -> n", ":reset", ":undo"],
+    run: |_, _| Ok(Outcome::Effect(Effect::Reset)),
     ..UNDO
 };
 

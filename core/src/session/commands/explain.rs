@@ -50,7 +50,9 @@ pub const AMBIGUITY: Command = Command {
          `unknown`, with the length below which no sentence is ambiguous.",
     ],
     example: &["S -> S S | a", ":ambiguity"],
-    run: |session, call| answer(session.search_ambiguity(call.module_of_rules(session)?, call.effort()?)?),
+    run: |session, call| {
+        answer(session.search_ambiguity(call.module_of_rules(session)?, call.effort()?, true)?)
+    },
 };
 
 pub const FIX: Command = Command {
@@ -85,5 +87,5 @@ fn fix(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let fix = &if is_current || call.is_repeat { fix.clone() } else { renewed().ok_or_else(stale)? };
     let scope = Scope::new(session.grammar(), session.grammar().module(&syntax.module)?);
     let actions = spelled_declarations(fix, &scope)?.steps.into_iter().map(|step| step.action);
-    Ok(Outcome::Effect(Effect::Edit(Box::new(call.edit_in(&syntax.module, actions, session)))))
+    Ok(Outcome::Effect(Effect::Edit(Box::new(call.edit_in(&syntax.module, actions, session)), Vec::new())))
 }

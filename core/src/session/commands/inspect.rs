@@ -83,7 +83,7 @@ impl Session {
             room -= module.lines.len();
         }
         modules.retain(|module| !module.lines.is_empty());
-        Ok(Rules { module: syntax.module.to_string(), modules, omitted, picture: None })
+        Ok(Rules { module: syntax.module.to_string(), modules, omitted, picture: None, wrote: None })
     }
 }
 
@@ -112,7 +112,7 @@ fn modules(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
             start: session.grammar().start(module).map(ToString::to_string),
         });
     }
-    let report = Modules { current: session.module().to_owned(), modules, picture: None };
+    let report = Modules { current: session.module().to_owned(), modules, picture: None, wrote: None };
     answer(Modules {
         picture: call.room(session).and_then(|room| pictures::imports(&report, room)),
         ..report

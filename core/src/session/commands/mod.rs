@@ -1,6 +1,9 @@
 //! The commands. Each is one entry of one table, from which also come `:help`, completion, a
 //! notebook's inspection, and the reference page.
 
+mod assert;
+mod automaton;
+mod charts;
 mod corpus;
 mod document;
 mod edit;
@@ -11,7 +14,9 @@ mod help;
 mod inspect;
 mod language;
 mod parse;
+mod rewrite;
 mod scanning;
+mod sets;
 mod settings;
 mod states;
 mod steps;
@@ -21,6 +26,7 @@ mod theory;
 pub use edit::deletion;
 pub use help::{help_on, help_topics};
 pub use settings::{SETTINGS, Setting};
+pub use theory::terminals;
 
 use rustc_hash::FxHashMap;
 
@@ -32,7 +38,7 @@ use crate::cfg::Syntax;
 use crate::grammar::{Action, Text};
 use crate::notation::sdf::Provenance;
 use crate::notation::{Example, Reading};
-use crate::report::{Parse, Report};
+use crate::report::{Parse, Report, RewriteStep};
 use crate::source::{Error, Result, closest, did_you_mean};
 
 /// A search keeps all its steps, at a few hundred bytes each.
@@ -48,7 +54,7 @@ const GROUPS: &[(&str, &[Command])] = &[
             parse::EXAMPLES,
             corpus::CORPUS,
             corpus::SHRINK,
-            parse::ASSERT,
+            assert::ASSERT,
             scanning::TOKENS,
             language::GENERATE,
         ],
@@ -59,18 +65,22 @@ const GROUPS: &[(&str, &[Command])] = &[
             edit::DELETE,
             edit::UNDO,
             edit::REDO,
+            edit::RESET,
             edit::LOAD,
             edit::WATCH,
             edit::SAVE,
             edit::PATCH,
             export::EXPORT,
-            language::REWRITE,
-            language::SPLIT,
+            rewrite::REWRITE,
+            rewrite::SPLIT,
         ],
     ),
     ("structure", &[inspect::RULES, inspect::MODULES, inspect::CHECK, states::STATES, language::DIFF]),
     ("conflicts", &[explain::CONFLICTS, explain::AMBIGUITY, explain::FIX, scanning::LEXCONFLICTS]),
-    ("theory", &[theory::SETS, theory::CLASSIFY, table::TABLE, steps::TRACE, steps::DERIVE]),
+    (
+        "theory",
+        &[sets::SETS, theory::CLASSIFY, automaton::AUTOMATON, table::TABLE, steps::TRACE, steps::DERIVE],
+    ),
     ("fragments", &[fragments::SUBSTRING, fragments::COMPLETE, fragments::TEMPLATES, fragments::FORMAT]),
     (
         "documents",
@@ -142,8 +152,9 @@ pub enum Outcome {
 /// What a command leaves to the evaluator, which knows whether its cell has run before.
 pub enum Effect {
     Delete(Box<Reading>),
-    /// An edit that the command has worked out.
-    Edit(Box<Reading>),
+    /// An edit that the command has worked out, and how.
+    Edit(Box<Reading>, Vec<RewriteStep>),
+    Reset,
     Watch(Load),
     Undo,
     Redo,
@@ -173,10 +184,12 @@ const EFFORT: CommandOption = CommandOption {
 const OUTPUT: CommandOption = CommandOption {
     name: "--output",
     value: Some(Argument::Path),
-    meaning: "write the picture to a `.svg` or `.dot` file",
+    meaning: "write the picture to a `.svg` or `.dot` file, or LaTeX to a `.tex` file",
 };
+const LATEX: CommandOption =
+    CommandOption { meaning: "write LaTeX for a handout to a `.tex` file", ..OUTPUT };
 
-fn has_rules(syntax: &Syntax) -> Result<()> {
+pub fn has_rules(syntax: &Syntax) -> Result<()> {
     let refusal = || {
         Error::new(format!("{} is a finished table, which can only parse", syntax.module))
             .hint("load the grammar that it was made from")

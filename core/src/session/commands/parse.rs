@@ -1,13 +1,11 @@
-//! The commands that parse a text: `:parse`, `:example`, `:examples` and `:assert`.
+//! The commands that parse a text: `:parse`, `:example` and `:examples`.
 
 use std::borrow::Cow;
 
-use super::theory::CLASSES;
 use super::{AS, Argument, Command, CommandOption, Effect, IN, OUTPUT, Outcome, answer};
-use crate::grammar::Quoted;
 use crate::notation::Example;
 use crate::notation::Variant;
-use crate::report::{self, Assert, Examples};
+use crate::report::{self, Examples};
 use crate::session::call::Call;
 use crate::session::parsing::{Parsed, check_format};
 use crate::session::pictures::Room;
@@ -35,18 +33,18 @@ const STATS: CommandOption = CommandOption {
 };
 const RECOGNIZE: CommandOption =
     CommandOption { name: "--recognize", value: None, meaning: "only find out whether there is a tree" };
-const RESOLVE: CommandOption = CommandOption {
+pub const RESOLVE: CommandOption = CommandOption {
     name: "--resolve",
     value: None,
     meaning: "just the tree that the parser of Bison or ANTLR builds, or its rejection; see `:help bison` and `:help antlr`",
 };
 
-const TOKENS: CommandOption = CommandOption {
+pub const TOKENS: CommandOption = CommandOption {
     name: "--tokens",
     value: None,
     meaning: "the text has the names of tokens, whatever the lexer does",
 };
-const TRACE: CommandOption = CommandOption {
+pub const TRACE: CommandOption = CommandOption {
     name: "--trace",
     value: Some(Argument::Path),
     meaning: "take the tokens from the debug trace of a Bison parser; see `:help flex`",
@@ -61,7 +59,8 @@ pub const PARSE: Command = Command {
     details: &[
         "One tree is drawn. Of several, up to ten are shown in brackets, with the places where they differ. \
          A text with no tree gets the first token with which no sentence can go on, and each later error that does not follow from it.",
-        "The picture is the tree, or if there are several, the forest that they share, with a dot for each alternative.",
+        "The picture is the tree, or if there are several, the forest that they share, with a dot for each alternative. \
+         Up to four stand side by side before that, with their differences marked.",
         "The text is the rest of the line. `--` ends the options, and `<<END` takes the following lines up to `END`.",
     ],
     example: &["E -> E + E | n", ":parse n + n + n"],
@@ -88,21 +87,6 @@ pub const EXAMPLES: Command = Command {
     details: &[],
     example: &[":load --example expr", ":examples", ":examples drop 1"],
     run: examples,
-};
-
-pub const ASSERT: Command = Command {
-    name: "assert",
-    operands: "COUNT TEXT",
-    argument: Argument::CountAndText,
-    options: &[IN, AS, FILE, RESOLVE, TOKENS, TRACE],
-    summary: "check a text's number of trees, or a fact about the grammar",
-    details: &[
-        "COUNT is a number or `infinite`. `:assert conflicts N` checks the number of conflicts, `:assert ll1` a class of `:classify`, \
-         and `:assert same A B` that `:diff A B` finds no difference.",
-        "After a failed assertion a script goes on, and gramlab exits with status 1.",
-    ],
-    example: &["E -> E + E | n", ":assert 2 n + n + n", ":assert conflicts 1"],
-    run: assert,
 };
 
 /// The name of the file, if the command has one, and its text.
@@ -187,87 +171,4 @@ fn examples(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         guessed: pin.is_guessed,
     };
     answer(Examples { examples: session.workspace.pins().iter().map(example).collect() })
-}
-
-/// Whether the claim holds and what was found, if it is one about the grammar's class or language.
-fn finding(session: &Session, call: &Call<'_>, claim: &str) -> Result<Option<(bool, String)>> {
-    if claim == "same" {
-        let [one, other] = session.two_modules(call)?;
-        let [gained, lost] = session.compare([&one, &other], None, 1)?;
-        let only =
-            [(&lost, &one, &other), (&gained, &other, &one)].into_iter().find_map(|(surplus, has, lacks)| {
-                Some(format!(
-                    "{} has the sentence {}, and {} does not",
-                    has.module,
-                    Quoted(surplus.sentences.first()?),
-                    lacks.module
-                ))
-            });
-        let length = [gained.below, lost.below]
-            .into_iter()
-            .flatten()
-            .min()
-            .map_or(String::new(), |below| format!(" below {below} tokens"));
-        return Ok(Some((
-            only.is_none(),
-            only.unwrap_or(format!("{} and {} have the same sentences{length}", one.module, other.module)),
-        )));
-    }
-    let claim = match claim {
-        "slr" => "slr1",
-        "lalr" => "lalr1",
-        other => other,
-    };
-    if !CLASSES.contains(&claim) {
-        return Ok(None);
-    }
-    let report = session.classify(call.module(session)?)?;
-    let (method, tokens) = claim.split_at(claim.len() - 1);
-    let class = format!("{}({tokens})", method.to_uppercase());
-    Ok(Some(match report.reasons.get(claim) {
-        Some(reason) => (false, format!("{} is not {class}: {}", report.module, reason.join("; "))),
-        None => (true, format!("{} is {class}", report.module)),
-    }))
-}
-
-fn assert(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
-    let place = |passed: bool, span| (!passed && call.source.file.is_some()).then(|| call.source.place(span));
-    if let Some((passed, finding)) = finding(session, call, &call.source.text[call.word.clone()])? {
-        let (expected, actual, place) =
-            (true.to_string(), passed.to_string(), place(passed, call.word.clone()));
-        return answer(Assert {
-            warnings: Vec::new(),
-            passed,
-            text: None,
-            finding: Some(finding),
-            expected,
-            actual,
-            place,
-        });
-    }
-    let is_about_conflicts = &call.source.text[call.word.clone()] == "conflicts";
-    let count = if is_about_conflicts { call.text.clone() } else { call.word.clone() };
-    let expected = match call.source.text[count.clone()].trim() {
-        "infinite" if !is_about_conflicts => "infinite".to_owned(),
-        digits => match digits.replace(',', "").parse::<num_bigint::BigUint>() {
-            Ok(number) => number.to_string(),
-            Err(_) => {
-                return Err(call
-                    .usage_error("a count is expected here: a number, or `infinite` for trees")
-                    .at(count));
-            }
-        },
-    };
-    let (text, actual, warnings) = if is_about_conflicts {
-        let module = call.module(session)?;
-        (None, session.workspace.conflicts(module)?.total().to_string(), Vec::new())
-    } else {
-        let Parsed { mut report, text, explanations, .. } = parsed(session, call, None)?;
-        if report.trees == expected {
-            report.warnings.truncate(report.warnings.len() - explanations);
-        }
-        (Some(report.file.unwrap_or(text.into_owned())), report.trees, report.warnings)
-    };
-    let passed = expected == actual;
-    answer(Assert { warnings, passed, text, finding: None, expected, actual, place: place(passed, count) })
 }

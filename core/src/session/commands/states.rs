@@ -1,10 +1,10 @@
 //! `:states`: the states of a table, one of them in full, or those that the last edit touched.
 
 use super::{ALL, Argument, Command, CommandOption, IN, OUTPUT, Outcome, answer};
-use crate::report::{ChangeKind, States};
+use crate::report::{State, States};
 use crate::session::Session;
 use crate::session::call::Call;
-use crate::session::numbered::{NumberedStates, state_report};
+use crate::session::numbered::NumberedStates;
 use crate::source::{Error, Result};
 use crate::table::StateId;
 
@@ -20,7 +20,7 @@ pub const STATES: Command = Command {
         CommandOption {
             name: "--shared",
             value: None,
-            meaning: "the whole shared table, not the module's restricted part",
+            meaning: "the whole shared table, with the states and items of other modules",
         },
         CommandOption {
             name: "--changed",
@@ -35,9 +35,8 @@ pub const STATES: Command = Command {
         "With a number, that state's items and actions, and what the last edit did to it. With symbols, the states \
          that the parser is in after reading them, as a conflict names them.",
         "States are numbered breadth first from the start, so an edit can move their numbers. A state's kernel identifies it.",
-        "The picture is the shared table. It marks the last edit's new, changed and gone states, leaves unexpanded \
-         states hollow, and dashes what only other modules reach. Of a large table it shows the neighbourhood of the \
-         change, or of the states that you name.",
+        "The picture marks what the last edit did, and leaves unexpanded states hollow. With `--shared` it dashes what only \
+         other modules reach. Of a large table it shows the neighbourhood of the change, or of the states that you name.",
     ],
     example: &["E -> E + E | n", "E -> E * E", ":states --changed", ":states E + E"],
     run: states,
@@ -56,7 +55,7 @@ fn selected(table: &NumberedStates<'_>, call: &Call<'_>) -> Result<Vec<StateId>>
     }
     let words: Vec<&str> = call.text().split_whitespace().collect();
     let is_after_them = |&state: &StateId| {
-        let prefix = table.names.prefix(table.kernel(state));
+        let prefix = table.names.prefix(&table.kernel(state));
         let is_it = |(&symbol, word): (_, &&str)| {
             [*word, word.trim_matches('"')].contains(&table.names.symbol(symbol))
         };
@@ -82,17 +81,14 @@ fn states(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let table = NumberedStates::new(&mut session.workspace, module, call.has("--shared"))?;
     let graph = table.graph;
     let selected = selected(&table, call)?;
-    let gone =
-        table.difference.filter(|_| call.has("--changed") && !has_text).into_iter().flat_map(|difference| {
-            difference.removed.iter().map(|kernel| (kernel, (ChangeKind::Removed, &*difference)))
-        });
+    let mut gone: Vec<State> = Vec::new();
+    if call.has("--changed") && !has_text {
+        gone.extend(table.gone().map(|(_, state)| state));
+    }
     let states = match (&selected[..], resolver) {
         (&[only], Some(resolver)) if graph.is_expanded(only) => vec![table.in_full(only, &resolver)],
         _ => (selected.iter().map(|&state| table.state(state)))
-            .chain(
-                gone.clone()
-                    .map(|(kernel, change)| state_report(kernel, Some(change), &table.names, &graph.rules)),
-            )
+            .chain(gone.iter().cloned())
             .take(if call.has("--all") { usize::MAX } else { LISTED })
             .collect(),
     };
@@ -101,7 +97,8 @@ fn states(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         total: table.numbered.len(),
         shared: call.has("--shared"),
         unexpanded: table.numbered.iter().filter(|&&state| !graph.is_expanded(state)).count(),
-        selected: selected.len() + gone.count(),
+        selected: selected.len() + gone.len(),
+        wrote: None,
         states,
         all: call.has("--all"),
         picture: room

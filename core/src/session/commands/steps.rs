@@ -1,8 +1,9 @@
 //! The commands that show a parse step by step: `:trace` and `:derive`.
 
+use super::charts;
 use super::parse::{FILE, parsed, read_text};
 use super::table::METHODS;
-use super::{ALL, AS, Argument, Command, CommandOption, IN, OUTPUT, Outcome, answer};
+use super::{ALL, AS, Argument, Command, CommandOption, IN, LATEX, OUTPUT, Outcome, answer};
 use crate::analysis::{Move, Trace, derivation};
 use crate::cfg::{Side, SymbolId, Syntax};
 use crate::forest::Kind;
@@ -10,6 +11,7 @@ use crate::grammar::Form;
 use crate::report::{self, Derivations, Step};
 use crate::scan::Token;
 use crate::session::call::Call;
+use crate::session::output::Medium;
 use crate::session::{Session, pictures};
 use crate::source::{Error, Result};
 use crate::table::{Automaton, Method};
@@ -17,16 +19,19 @@ use crate::table::{Automaton, Method};
 /// A derivation's size grows with the square of its tree's.
 const NODES: usize = 3000;
 
+/// The methods that take any grammar.
+const GENERAL: [(&str, &str); 3] = [
+    ("glr", "follows every action of the LALR(1) table"),
+    ("earley", "keeps a set of items for each place in the text"),
+    ("cyk", "finds the symbols that derive each stretch of the text"),
+];
+
 const WITH: CommandOption = CommandOption {
     name: "--with",
     value: Some(Argument::Word(|| {
-        METHODS
-            .iter()
-            .map(|&(name, _, meaning)| (name, meaning))
-            .chain([("glr", "follows every action of the LALR(1) table")])
-            .collect()
+        METHODS.iter().map(|&(name, _, meaning)| (name, meaning)).chain(GENERAL).collect()
     })),
-    meaning: "the method: `lr0`, `slr`, `lalr`, `lr1`, `ll1` or `glr`",
+    meaning: "the method: `lr0`, `slr`, `lalr`, `lr1`, `ll1`, `glr`, `earley` or `cyk`",
 };
 
 pub const TRACE: Command = Command {
@@ -38,8 +43,10 @@ pub const TRACE: Command = Command {
     details: &[
         "By default the parser is LALR(1), or GLR if that meets a conflict. The states are those of `:table`, and the top of a stack is on the right.",
         "GLR keeps all its stacks in one graph. In a notebook, buttons step through that graph as it grows.",
+        "Earley's items have the set in which their rule began. In the triangle of CYK, row N has under each token the nonterminals \
+         that derive N tokens from there. Both take any grammar, and go by its rules alone.",
     ],
-    example: &["E -> E + E | n", ":trace n + n", ":trace n + n + n"],
+    example: &["E -> E + E | n", ":trace n + n", ":trace n + n + n", ":trace --with earley n + n"],
     run: trace,
 };
 
@@ -59,6 +66,7 @@ pub const DERIVE: Command = Command {
             meaning: "which tree of an ambiguous text, in the order of `:parse`",
         },
         ALL,
+        LATEX,
     ],
     summary: "show the leftmost and the rightmost derivation of a text",
     details: &["A list becomes all its items in one step."],
@@ -80,6 +88,20 @@ fn trace(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         Automaton::new(syntax, start, method, session.workspace.catalog(), &session.workspace.budget)
     };
     let trial = &mut session.workspace.trial_parser(syntax)?;
+    if let Some(method @ ("earley" | "cyk")) =
+        choice.and_then(|at| Some(GENERAL[at.checked_sub(METHODS.len())?].0))
+    {
+        let tokens = Trace::new(trial, start, text)?.tokens;
+        let chart = if method == "cyk" { charts::cyk } else { charts::earley };
+        return answer(report::Trace {
+            all: call.has("--all"),
+            ..chart(trial, start, &tokens[..tokens.len() - 1], text)?
+        });
+    }
+    // Only GLR has a picture.
+    let wants_picture = call
+        .option("--output")
+        .is_some_and(|file| Medium::of(file.as_ref()).is_ok_and(|own| own != Medium::Latex));
     let plain =
         match choice.map_or(Some(Some(Method::Lalr)), |at| METHODS.get(at).map(|&(_, method, _)| method)) {
             Some(Some(method)) => Some((method.name(), Trace::bottom_up(trial, &automaton(method)?, text)?)),
@@ -89,7 +111,7 @@ fn trace(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let is_stuck =
         |trace: &Trace| trace.steps.last().is_some_and(|step| matches!(step.action, Move::Conflict(_)));
     let (method, trace) =
-        match plain.filter(|(_, trace)| choice.is_some() || !(is_stuck(trace) || call.has("--output"))) {
+        match plain.filter(|(_, trace)| choice.is_some() || !(is_stuck(trace) || wants_picture)) {
             Some(plain) => plain,
             None => ("GLR", Trace::generalised(trial, &automaton(Method::Parser)?, text)?),
         };
@@ -118,13 +140,10 @@ fn trace(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     };
     let picture = call.room(session).and_then(|room| pictures::stacks(&trace, &steps, room));
     answer(report::Trace {
-        warnings: Vec::new(),
-        module: syntax.module.to_string(),
-        method: method.to_owned(),
-        outcome: outcome.to_owned(),
         steps,
         all: call.has("--all"),
         picture,
+        ..report::Trace::new(&syntax.module, method, outcome)
     })
 }
 
@@ -182,5 +201,6 @@ fn derive(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         leftmost: forms(Side::Left, "--leftmost", "--rightmost"),
         rightmost: forms(Side::Right, "--rightmost", "--leftmost"),
         all: call.has("--all"),
+        wrote: None,
     })
 }

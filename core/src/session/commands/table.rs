@@ -1,7 +1,7 @@
 //! `:table`: a parse table as textbooks lay it out.
 
 use super::theory::terminals;
-use super::{ALL, Argument, Command, CommandOption, IN, Outcome, answer};
+use super::{ALL, Argument, Command, CommandOption, IN, LATEX, Outcome, answer};
 use crate::cfg::{SymbolId, Syntax};
 use crate::grammar::Form;
 use crate::report::{ConflictCounts, Table, TableConflict, TableRow};
@@ -35,6 +35,7 @@ pub const TABLE: Command = Command {
             meaning: "also the items of each state, with their lookaheads",
         },
         ALL,
+        LATEX,
     ],
     summary: "show the module's LR(0), SLR(1), LALR(1), LR(1) or LL(1) table",
     details: &[
@@ -63,9 +64,10 @@ fn table(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
         rows: Vec::new(),
         conflicting: Vec::new(),
         conflicting_count: 0,
+        wrote: None,
     };
     let fits = |cells: usize| match cells {
-        _ if !call.has("--all") => Ok(cells <= CELLS[0]),
+        _ if !call.has("--all") && !call.has("--output") => Ok(cells <= CELLS[0]),
         cells if cells > CELLS[1] => {
             Err(Error::new(format!("this table has {cells} cells, too many to show"))
                 .hint("`:states N` shows one state"))
@@ -74,13 +76,7 @@ fn table(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     };
     match METHODS[method].1 {
         Some(method) => {
-            let automaton = Automaton::new(
-                syntax,
-                start,
-                method,
-                session.workspace.catalog(),
-                &session.workspace.budget,
-            )?;
+            let automaton = session.workspace.automaton(module, method, None)?;
             summarise(&automaton, &mut table);
             let shown = if fits(table.states * syntax.symbols.len())? { table.states } else { 0 };
             table.rows =

@@ -1,29 +1,15 @@
-//! The commands that classify a grammar: `:sets` and `:classify`.
+//! `:classify`: which deterministic methods can parse a grammar.
 
-use fixedbitset::FixedBitSet;
-
-use super::{ALL, Argument, Command, IN, Outcome, answer};
+use super::{Argument, Command, IN, answer};
 use crate::analysis::{Objection, objections};
 use crate::cfg::{SymbolId, SymbolKind, Syntax};
 use crate::grammar::Form;
-use crate::report::{Classify, Sets};
+use crate::report::Classify;
 use crate::session::Session;
-use crate::session::call::Call;
 use crate::session::explaining::spelled;
 use crate::source::Result;
 
 pub const CLASSES: [&str; 5] = ["ll1", "lr0", "slr1", "lalr1", "lr1"];
-
-pub const SETS: Command = Command {
-    name: "sets",
-    operands: "[SYMBOL]",
-    argument: Argument::Symbol,
-    options: &[IN, ALL],
-    summary: "show which symbols are nullable, and their FIRST and FOLLOW sets",
-    details: &["`$` is the end of the text. A FIRST set never holds ε; the column `nullable` tells that."],
-    example: &["S -> A b S | c", "A -> a | ε", ":sets"],
-    run: sets,
-};
 
 pub const CLASSIFY: Command = Command {
     name: "classify",
@@ -39,45 +25,6 @@ pub const CLASSIFY: Command = Command {
 /// With `$` last, as textbooks have it.
 pub fn terminals(syntax: &Syntax) -> impl Iterator<Item = SymbolId> + use<> {
     (1..syntax.terminal_count).map(SymbolId::new).chain([SymbolId::END])
-}
-
-fn sets(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
-    let module = call.module(session)?;
-    let (start, syntax) = (session.workspace.start_symbol(module, None)?, session.workspace.syntax(module));
-    let symbols: Vec<SymbolId> = match call.name() {
-        Some(name) => {
-            vec![
-                session
-                    .workspace
-                    .start_symbol(module, Some(name))
-                    .map_err(|error| error.at(call.text.clone()))?,
-            ]
-        }
-        None => syntax.symbol_ids().skip(syntax.terminal_count).collect(),
-    };
-    let follow = syntax.follow(start);
-    let name = |&symbol: &SymbolId| syntax.symbol(symbol).name.to_string();
-    let listed = |set_of: &dyn Fn(SymbolId) -> FixedBitSet| {
-        let members = |symbol: &SymbolId| {
-            let set = set_of(*symbol);
-            (
-                name(symbol),
-                terminals(syntax)
-                    .filter(|terminal| set[terminal.index()])
-                    .map(|terminal| name(&terminal))
-                    .collect(),
-            )
-        };
-        symbols.iter().map(members).collect()
-    };
-    answer(Sets {
-        module: syntax.module.to_string(),
-        symbols: symbols.iter().map(name).collect(),
-        nullable: symbols.iter().filter(|symbol| syntax.nullable()[symbol.index()]).map(name).collect(),
-        first: listed(&|symbol| syntax.first_of(&[symbol]).0),
-        follow: listed(&|symbol| follow.of(symbol)),
-        all: call.has("--all"),
-    })
 }
 
 impl Session {

@@ -1,13 +1,16 @@
-//! The picture of a parse: its only tree, or its shared forest with the ambiguous nodes marked.
+//! The picture of a parse: its only tree, or its shared forest with the ambiguous nodes marked, after its trees if those are few.
 
+use super::comparison::compared;
 use super::{Room, short};
 use crate::forest::{Count, Trees};
-use crate::report::picture::{Flow, Graph, Mark, Node, Shape};
+use crate::report::picture::{Drawing, Flow, Graph, Mark, Node, Shape};
 use crate::report::{Picture, Tree};
 use crate::session::parsing::owned_tree;
 use crate::source::{Budget, Result};
 
-const LABEL: usize = 24;
+pub(super) const LABEL: usize = 24;
+/// So many trees are drawn one by one.
+const COMPARED: u64 = 4;
 
 impl Tree {
     /// The tree, drawn from its root down.
@@ -32,14 +35,14 @@ impl Tree {
     }
 }
 
-fn named(symbol: &str, detail: Option<&str>, mark: Mark) -> Node {
+pub(super) fn named(symbol: &str, detail: Option<&str>, mark: Mark) -> Node {
     let lines = [(mark, short(symbol, LABEL))]
         .into_iter()
         .chain(detail.map(|detail| (Mark::Faint, short(detail, LABEL))));
     Node { shape: Shape::Pill, mark, lines: lines.collect(), ..Node::default() }
 }
 
-fn token(symbol: &str, text: &str) -> Node {
+pub(super) fn token(symbol: &str, text: &str) -> Node {
     let lines = [(Mark::Strong, short(text, LABEL))]
         .into_iter()
         .chain((symbol != text).then(|| (Mark::Faint, short(symbol, LABEL))));
@@ -107,5 +110,19 @@ pub fn trees(trees: &Trees, text: &str, room: Room, budget: &Budget) -> Result<O
         .iter()
         .any(|node| node.is_hollow)
         .then(|| "only the top of the forest is drawn".to_owned());
-    Ok(Some(graph.picture("the shared forest", caption)))
+    let readings: Vec<_> = match room {
+        Room::Page | Room::File if trees.count <= Count::from(COMPARED) => trees.readings(2000).collect(),
+        _ => Vec::new(),
+    };
+    let titled: Vec<_> = (1..).zip(&readings).map(|(at, tree)| (format!("tree {at}"), tree)).collect();
+    Ok(Some(
+        match compared(trees, &titled, text).filter(|_| trees.count == Count::from(titled.len() as u64)) {
+            Some(panels) => Picture {
+                title: format!("{} trees side by side, and the shared forest", panels.len()),
+                caption,
+                drawing: Drawing::Trees(panels, Some(graph)),
+            },
+            None => graph.picture("the shared forest", caption),
+        },
+    ))
 }

@@ -64,7 +64,6 @@ pub fn railroad(scope: &Scope<'_>, symbol: Option<&str>, room: Room) -> Option<P
     Some(Picture {
         title: "railroad diagrams".to_owned(),
         caption: None,
-        file: None,
         drawing: Drawing::Railroad(heads.iter().map(diagram).collect()),
     })
 }

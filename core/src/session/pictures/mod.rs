@@ -1,19 +1,19 @@
 //! What each picture holds. A picture in a report must fit a page; one for a file may be far larger.
 
+mod automaton;
+mod comparison;
 mod forest;
 mod grammar;
 mod stacks;
 mod states;
 
-use std::path::Path;
-
+pub use automaton::automaton;
+pub use comparison::two_readings;
 pub use forest::trees;
 pub use grammar::{imports, railroad};
 pub use stacks::stacks;
 
 use crate::grammar::typography::visible_if_blank;
-use crate::report::Picture;
-use crate::source::{Error, Result, write_file};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Room {
@@ -31,24 +31,6 @@ impl Room {
             Self::Unbounded => file.max(1_000_000),
         }
     }
-}
-
-pub fn write(picture: &mut Picture, path: &Path) -> Result<()> {
-    let text = match path
-        .extension()
-        .and_then(|extension| extension.to_str())
-        .map(str::to_ascii_lowercase)
-        .as_deref()
-    {
-        Some("svg") => picture.to_svg(),
-        Some("dot" | "gv") => picture.to_dot().ok_or_else(|| {
-            Error::new("a railroad diagram has no form in DOT").hint("end the name with `.svg`")
-        })?,
-        _ => return Err(Error::new("a picture's file name ends in `.svg` or `.dot`")),
-    };
-    write_file(path, &text)?;
-    picture.file = Some(path.display().to_string());
-    Ok(())
 }
 
 /// A label cut to a width that suits a box.

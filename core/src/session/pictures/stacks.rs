@@ -38,6 +38,5 @@ pub fn stacks(trace: &Trace, steps: &[Step], room: Room) -> Option<Picture> {
         title: "the graph-structured stack".to_owned(),
         caption: None,
         drawing: Drawing::Steps(graph, frames),
-        file: None,
     })
 }
