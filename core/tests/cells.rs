@@ -8,8 +8,9 @@ fn run(session: &mut Session, cell: &str, text: &str) -> Vec<String> {
     session.run(Input::text(text).cell(cell), |report| {
         assert!(!report.is_failure(), "{report}");
         if let Report::Edit(edit) = &report {
+            let (text, occasion) = (report.to_string(), edit.occasion.iter().count());
             lines.extend(
-                report.to_string().lines().take(edit.change_count).map(|line| line.trim().to_owned()),
+                text.lines().skip(occasion).take(edit.change_count).map(|line| line.trim().to_owned()),
             );
         }
     });
@@ -114,4 +115,54 @@ fn a_cell_in_another_notation_is_replaced_too() {
     let session = &mut Session::new();
     run(session, "1", "<s> ::= a <s> | b");
     assert_eq!(run(session, "1", "<s> ::= a <s> | c"), ["- s ::= \"b\"", "+ s ::= \"c\""]);
+}
+
+#[test]
+fn a_deleted_cell_takes_along_what_no_other_has() {
+    let session = &mut Session::new();
+    run(session, "1", "S -> a | b\n:example a");
+    run(session, "2", "S -> b | c");
+    run(session, "3", ":load --example json");
+    assert_eq!(session.delete_cells(&["1", "3", "unknown"]).unwrap().unwrap().module, "Main");
+    assert_eq!(
+        (session.rules(), session.modules().len()),
+        (vec!["S -> b".to_owned(), "S -> c".to_owned()], 1)
+    );
+    assert!(matches!(&session.eval(":examples")[0], Report::Examples(pinned) if pinned.examples.is_empty()));
+    assert_eq!(session.delete_cells(&["1"]).unwrap(), None);
+    session.undo().unwrap();
+    assert!(session.parse("[1]").unwrap().accepted);
+}
+
+#[test]
+fn a_file_goes_with_the_last_load_of_it() {
+    let (folder, session) = (tempfile::tempdir().unwrap(), &mut Session::new());
+    session.set_folder(folder.path());
+    for (name, text) in [("a.gram", "S -> a\n:load b.gram"), ("b.gram", "S -> b"), ("c.gram", "S -> c")] {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    run(session, "1", ":load a.gram");
+    run(session, "2", ":load b.gram");
+    assert_eq!(run(session, "1", ":load c.gram"), ["- S -> a", "+ S -> c"]);
+    assert_eq!(run(session, "2", "# nothing"), ["- S -> b"]);
+    assert!(matches!(&session.eval(":patch")[0], Report::Patch(patch) if patch.diff.is_empty()));
+    session.eval(":load c.gram");
+    assert!(run(session, "1", "").is_empty());
+}
+
+#[test]
+fn a_reset_lets_all_cells_run_again_and_an_undo_brings_all_back() {
+    let session = &mut Session::new();
+    for _ in 0..2 {
+        run(session, "1", ":reset\nS -> a");
+        assert_eq!(run(session, "2", "module M\nS -> b\n:example b"), ["+ module M", "+ S -> b"]);
+        assert_eq!((session.module(), session.modules()[0].rules().len()), ("M", 1));
+    }
+    let pinned =
+        |session: &mut Session, entry: &str| match session.eval(&format!("{entry}\n:examples")).last() {
+            Some(Report::Examples(pinned)) => pinned.examples.len(),
+            other => panic!("{other:?}"),
+        };
+    assert_eq!([":reset", ":undo", ":redo", ":undo"].map(|entry| pinned(session, entry)), [0, 1, 0, 1]);
+    assert_eq!(run(session, "2", "module M\nS -> c"), ["- S -> b", "+ S -> c"]);
 }

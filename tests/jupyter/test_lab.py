@@ -77,7 +77,9 @@ def test_an_edited_cell_replaces_its_rules(lab, theme):
 
         run(rules).to_contain_text("4 shift/reduce")
         run(parse).to_contain_text("2 trees")
-        expect(parse.get_by_role("img", name="the shared forest")).to_be_visible()
+        expect(parse.get_by_role("img")).to_have_accessible_name(re.compile("side by side.*shared forest"))
+        expect(rules.locator(".cm-line span").first).to_have_text("E")
+        expect(parse.locator(".cm-line span")).to_have_text([":parse"])
         if folder := os.environ.get("SCREENSHOTS"):
             page.screenshot(path=f"{folder}/lab-{theme}.png")
         run(rules, "E -> E + E | n").to_contain_text("- E -> E * E")
@@ -92,3 +94,8 @@ def test_an_edited_cell_replaces_its_rules(lab, theme):
         expect(parse.get_by_role("img")).to_have_accessible_name(re.compile("accept"))
         if folder:
             page.screenshot(path=f"{folder}/trace-{theme}.png")
+        rules.locator(".cm-content").click()
+        for key in ["Escape", "d", "d"]:
+            page.keyboard.press(key)
+        expect(page.locator(".jp-CodeCell")).to_have_count(1)
+        run(page.locator(".jp-CodeCell"), ":rules").to_contain_text("- E -> E + E")

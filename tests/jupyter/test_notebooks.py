@@ -2,7 +2,9 @@
 
 import json
 import os
+import re
 import shutil
+from itertools import pairwise
 from pathlib import Path
 
 import nbformat
@@ -14,29 +16,30 @@ FOLDER = Path(__file__).parents[2] / "notebooks"
 
 # What each lesson's prose relies on.
 CLAIMS = {
-    "1-tour": ["2 → 1 tree", "Settings", 'entry("tabs",list(["4",list(["8"])]))', "on  ELSE"],
-    "2-incremental-tables": ["1 new, 2 changed", "2 new, 1 gone, 2 changed", "not expanded yet"],
-    "3-modules": ['no token of Sums matches "("', "Names, Loops"],
-    "4-ambiguity": ["5 → 1 tree", "6,564,120,420 trees", "infinitely many trees"],
-    "6-scanners": ["with `scanner contextual` it parses", "left context resolves", "4 trees", "%left PLUS"],
-    "7-scannerless": ["4 → 1 tree", "1 → 0 trees", 'Fun("x",Apply(', "0.0% as plain LR"],
-    "8-incomplete-text": ["can occur", "a * ⟦(b + c)⟧", "1 → 0 errors", "do begin"],
-    "9-affixes": ['run ("b", 2)', 'among ("b", "a"*nil) fails', "if { a; b; } c;"],
-    "10-changing-grammars": ["is not LR(1)", "does not conserve", 'declare(Type("a")'],
-    "course-1-first-sets": ["⇒ ( word word )", "( number )", "only Mine"],
-    "course-2-top-down": ["2 rows, 2 conflicts", "4 rows, no conflict", "predict T' -> ( E )"],
-    "course-3-bottom-up": [
+    "01-tour": ["2 → 1 tree", "Settings", 'entry("tabs",list(["4",list(["8"])]))', "on  ELSE"],
+    "02-first-and-follow": ["round 2", "is in FOLLOW(Item)", "⇒ ( word word )", "( number )", "only Mine"],
+    "03-top-down": ["open `Call`", "is proved", "2 rows, 2 conflicts", "4 rows, no conflict", "predict T' -> ( E )"],
+    "04-bottom-up": ["LALR(1) makes 13 of the 14 states",
         "state 2 has a conflict after  L  on  =",
         "artefact of LALR",
         "14 states, no conflict",
     ],
-    "course-4-glr": ["2 tokens decide", "this stack dies", "in 2 ways", "unambiguous", "unknown"],
-    "5-experiments-in-rust": [
+    "05-any-grammar": ["Earley accepts", "CYK accepts", "2 tokens decide", "this stack dies", "in 2 ways", "unambiguous", "unknown"],
+    "06-priorities": ["5 → 1 tree", "6,564,120,420 trees", "infinitely many trees"],
+    "07-incremental-tables": ["1 new, 2 changed", "2 new, 1 gone, 2 changed", "replaced", "not expanded yet"],
+    "08-modules": ['no token of Sums matches "("', "Names, Loops"],
+    "09-scanners": ["with `scanner contextual` it parses", "left context resolves", "4 trees", "%left PLUS"],
+    "10-scannerless": ["4 → 1 tree", "1 → 0 trees", 'Fun("x",Apply(', "0.0% as plain LR"],
+    "11-incomplete-text": ["can occur", "a * ⟦(b + c)⟧", "1 → 0 errors", "do begin"],
+    "12-affixes": ['run ("b", 2)', 'among ("b", "a"*nil) fails', "if { a; b; } c;"],
+    "13-changing-grammars": ["is not LR(1)", "does not conserve", 'declare(Type("a")'],
+    "14-experiments-in-rust": [
         "12    53     4124",
         '(85, "1", 0)',
-        "0 of 6 without",
+        "of 6 reduce",
         "nouns start at [14, 27]",
     ],
+    "15-one-rule-less-in-rust": ["3 of 14 deletions", "2 ways to read"],
 }
 
 
@@ -58,6 +61,8 @@ def install_evcxr():
         "argv": [shutil.which("evcxr_jupyter"), "--control_file", "{connection_file}"],
         "display_name": "Rust",
         "language": "rust",
+        # So the notebooks share one build.
+        "env": {"EVCXR_TMPDIR": str(Path(os.environ["JUPYTER_DATA_DIR"], "evcxr"))},
     }
     folder = Path(os.environ["JUPYTER_DATA_DIR"], "kernels/rust")
     folder.mkdir(exist_ok=True)
@@ -84,13 +89,23 @@ def test_notebook(path):
         assert list(shown(notebook)) == list(shown(stored))
 
 
-@pytest.mark.parametrize("path", sorted(FOLDER.glob("course-*.ipynb")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted(FOLDER.glob("0[2-5]-*.ipynb")), ids=lambda path: path.stem)
 def test_the_solutions_pass_their_checks(path):
     notebook = nbformat.read(path, 4)
     cells = notebook.cells
-    exercises = [cells[at : at + 3] for at, cell in enumerate(cells) if has_tag(cell, "answer")]
-    assert len(exercises) == 2
-    for answer, check, solution in exercises:
-        answer.source, check.metadata.tags = solution.source.split("```")[1], []
+    checks = []
+    for at, answer in enumerate(cells):
+        if has_tag(answer, "answer"):
+            # An answer may be its own check.
+            *_, check, solution = cells[at : at + (3 if cells[at + 1].cell_type == "code" else 2)]
+            answer.source, check.metadata.tags = solution.source.split("```")[1], []
+            checks.append(check)
     NotebookClient(notebook).execute()
-    assert all("passed: " in check.outputs[-1].data["text/plain"] for _, check, _ in exercises)
+    assert len(checks) >= 2 and all("passed: " in check.outputs[-1].data["text/plain"] for check in checks)
+
+
+def test_the_lessons_are_in_one_order():
+    names = [path.name for path in sorted(FOLDER.glob("*.ipynb"))]
+    assert re.findall(r"\(([^()]+\.ipynb)\)", (FOLDER / "README.md").read_text()) == names
+    for name, following in pairwise(names):
+        assert nbformat.read(FOLDER / name, 4).cells[-1].source.endswith(f"({following})")

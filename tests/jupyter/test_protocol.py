@@ -3,18 +3,67 @@
 import json
 import subprocess
 import time
+from xml.etree import ElementTree
 
+import pytest
 import zmq
+from jupyter_client.manager import KernelManager
 from jupyter_client.session import Session
 
 
-def test_a_report_comes_in_three_forms_and_text_stays_text(kernel):
+def test_a_report_comes_in_each_form_and_text_stays_text(kernel):
     request = kernel.send('S -> <script>alert(1)</script> "\\u{1b}[2J"\n:rules\n:states')
-    for output in kernel.outputs(request):
+    for output, has_image in zip(kernel.outputs(request), [False, True, True], strict=True):
+        image = output["data"].pop("image/svg+xml", "<none/>")
+        assert ("<script>alert(1)</script>" in "".join(ElementTree.fromstring(image).itertext())) == has_image
         assert set(output["data"]) == {"text/plain", "text/html", "application/vnd.gramlab+json"}
         html = output["data"]["text/html"]
-        assert "&lt;script&gt;" in html and "<svg" in html
+        assert "&lt;script&gt;" in html and html.count('role="img"') == 1
         assert "<script" not in html and "\x1b" not in html + output["data"]["text/plain"]
+
+
+def test_a_large_report_stays_small_in_a_notebook_and_whole_in_a_repl(gramlab, kernel):
+    rules = "".join(f"S{at} -> word{at} | S{at + 1} S{at}\n" for at in range(400))
+    kernel.run(":set pictures off\n:set table lazy\n" + rules)
+    for command in [":sets", ":sets --all"]:
+        [output] = kernel.outputs(kernel.send(command))
+        assert len(json.dumps(output)) < 150_000 and "word1" in output["data"]["text/plain"]
+    command = [gramlab, "attach", kernel.manager.connection_file, "--json", "-e", ":sets"]
+    assert len(json.loads(subprocess.check_output(command, timeout=60))["first"]["S0"]) == 401
+
+
+def test_user_expressions_are_answered_and_change_nothing(kernel):
+    expressions = {"count": ":parse a", "edit": "S -> b", "wrong": ":prase"}
+    values = kernel.reply(kernel.send("S -> a", user_expressions=expressions))["user_expressions"]
+    assert "1 tree" in values["count"]["data"]["text/plain"] and values["edit"]["status"] == "ok"
+    assert (values["wrong"]["status"], values["wrong"]["ename"]) == ("error", "Error")
+    assert kernel.trees("b") == "0"
+
+
+def test_quit_asks_the_client_to_exit(kernel):
+    assert kernel.reply(kernel.send(":quit"))["payload"] == [{"source": "ask_exit", "keepkernel": False}]
+
+
+def test_a_deleted_cell_takes_its_rules_along(kernel):
+    kernel.run("S -> a", cell="one")
+    kernel.run("S -> b", cell="two")
+    edit, parse = kernel.run(":parse a", metadata={"cellId": "three", "deletedCells": ["one", "three"]})
+    assert (edit["rules"]["removed"], parse["trees"], kernel.trees("b")) == (1, "0", "1")
+
+
+@pytest.mark.parametrize("scheme", ["hmac-sha512", "hmac-sha1"])
+def test_other_signature_schemes(gramlab, scheme):
+    manager = KernelManager(kernel_name="gramlab", session=Session(key=b"key", signature_scheme=scheme))
+    manager.start_kernel()
+    client = manager.client()
+    client.start_channels()
+    try:
+        client.wait_for_ready(timeout=60)
+        assert client.execute("S -> a", reply=True, timeout=60)["content"]["status"] == "ok"
+        subprocess.run([gramlab, "attach", manager.connection_file, "-e", ":assert 1 a"], check=True, timeout=60)
+    finally:
+        client.stop_channels()
+        manager.shutdown_kernel()
 
 
 def test_an_error_aborts_the_waiting_cells_unless_told_not_to(kernel):

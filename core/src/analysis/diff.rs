@@ -4,7 +4,7 @@
 //! those sentences are made and parsed. With priorities, any sentence may differ. If the short ones show nothing,
 //! [`Inclusion`] goes further, and where that cannot speak for the texts, so does the listing of sentences.
 
-use super::inclusion::Inclusion;
+use super::inclusion::{Inclusion, Outcome};
 use super::remainders::Remainders;
 use super::sentences::{Sentences, Wanted, shortest_sentences};
 use super::shortest::Rules;
@@ -15,8 +15,11 @@ use crate::source::Result;
 
 /// Unless told, the first listing goes to this length, and in any case somewhat beyond its shortest sentence.
 const LENGTH: u32 = 12;
-/// How many sentences of one length are tried, and how many steps a pass may take, at an effort of 1.
+/// How many sentences of one length are tried at an effort of 1.
 const CAPACITY: usize = 1000;
+/// The last listing would rather be complete than long.
+const LAST_CAPACITY: usize = 30_000;
+/// How many steps each search may take at that effort.
 const STEPS: usize = 6_000_000;
 
 pub struct Surplus {
@@ -53,7 +56,7 @@ pub fn compare(
         passes.push((rules, SymbolId(0)));
     }
     let mut search = Search { ours, theirs, words, count, effort, found: Vec::new(), tried: Vec::new() };
-    let mut untried = search.list(&passes, start, length)?;
+    let mut untried = search.list(&passes, start, length, CAPACITY)?;
     let is_open = |search: &Search<'_>, untried: Option<u32>| {
         search.found.is_empty()
             && untried.is_some_and(|untried| length.is_none_or(|length| untried <= length))
@@ -63,7 +66,8 @@ pub fn compare(
         if is_exact {
             untried = below.zip(untried).map(|(one, other)| one.max(other));
         } else if length.is_none() && is_open(&search, untried) {
-            untried = search.list(&passes, start, Some(u32::MAX))?;
+            let further = search.list(&passes, start, Some(u32::MAX), LAST_CAPACITY)?;
+            untried = further.zip(untried).map(|(one, other)| one.max(other));
         }
     }
     let Search { found, tried, .. } = search;
@@ -127,20 +131,21 @@ impl Search<'_> {
         passes: &[(Rules, SymbolId)],
         start: SymbolId,
         length: Option<u32>,
+        capacity: usize,
     ) -> Result<Option<u32>> {
-        let (capacity, mut untried) = (CAPACITY * self.effort, None);
+        let (capacity, steps, mut untried) = (capacity * self.effort, STEPS * self.effort, None);
         self.tried.clear();
         for (rules, offset) in passes {
             let mut sentences = Sentences::new(rules, SymbolId(offset.0 + start.0), capacity);
             let (mut found, mut crowded) = (0, None);
             let length = length.unwrap_or(LENGTH.max(sentences.length.saturating_add(LENGTH / 3)));
             while sentences.length <= length && found < self.count {
-                let Some(of_length) = sentences.next(STEPS * self.effort, &self.ours.budget)? else { break };
+                let Some(of_length) = sentences.next(steps, &self.ours.budget)? else { break };
                 if of_length.len() == capacity {
                     crowded.get_or_insert(sentences.length - 1);
                 }
                 for tokens in &of_length {
-                    if found == self.count {
+                    if found == self.count || sentences.steps > steps {
                         crowded.get_or_insert(sentences.length - 1);
                         break;
                     }
@@ -167,12 +172,13 @@ impl Search<'_> {
         let twin = |terminal: SymbolId| {
             other.symbol_id(syntax.symbol(terminal).key).filter(|&own| other.is_terminal(own))
         };
-        let Inclusion { witness, below } =
-            Inclusion::search(remainders, twin, (length, STEPS * self.effort), &self.ours.budget)?;
+        let Outcome { witness, below } =
+            Inclusion::new(remainders, &twin, &self.ours.budget).decide(length, STEPS * self.effort)?;
         let is_confirmed =
             witness.map_or(Ok(true), |tokens| self.try_out(self.words.spell(&tokens, None), &mut 0))?;
         // A terminal of theirs alone could take a part of our text.
-        let cuts_alike = other.terminals().all(|own| syntax.symbol_id(other.symbol(own).key).is_some());
+        let cuts_alike =
+            other.terminals().skip(1).all(|own| syntax.symbol_id(other.symbol(own).key).is_some());
         Ok((below, is_confirmed && cuts_alike && !other.has_filters()))
     }
 }

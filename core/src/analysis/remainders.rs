@@ -230,6 +230,38 @@ impl Remainders {
         after
     }
 
+    /// The ways to see a set as some tops, each of which lies on all of some other stacks. The shortest tops come first.
+    pub fn cuts(&mut self, remainder: Remainder) -> Vec<[Remainder; 2]> {
+        let (mut cuts, mut rest) = (Vec::new(), remainder);
+        while let Some(&(_, below)) = self.nodes[rest.index()].tops.first()
+            && below != Remainder::DONE
+        {
+            rest = below;
+            cuts.extend(self.above(remainder, rest, &mut FxHashMap::default()).map(|top| [top, rest]));
+        }
+        cuts
+    }
+
+    /// What lies on `rest` in a set, if all of its stacks end in those.
+    fn above(
+        &mut self,
+        set: Remainder,
+        rest: Remainder,
+        known: &mut FxHashMap<Remainder, Remainder>,
+    ) -> Option<Remainder> {
+        self.steps += 1;
+        if let Some(&top) = if set == rest { Some(&Remainder::DONE) } else { known.get(&set) } {
+            return Some(top);
+        }
+        let mut node = Some(self.nodes[set.index()].clone()).filter(|node| !node.has_empty_stack)?;
+        for (_, below) in &mut node.tops {
+            *below = self.above(*below, rest, known)?;
+        }
+        let top = self.number(node);
+        known.insert(set, top);
+        Some(top)
+    }
+
     /// Some tokens that end a sentence from here, unless they would be very many.
     pub fn completion(&mut self, mut remainder: Remainder) -> Option<Vec<SymbolId>> {
         let mut symbols = Vec::new();

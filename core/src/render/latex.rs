@@ -33,6 +33,8 @@ const CLOSING: &str = "\\endgroup\n\\gramlabend\n";
 /// About how many letters a table may have across, and how many rows it may have down, before it is cut or wrapped.
 const LETTERS: usize = 120;
 const ROWS: usize = 45;
+/// A column of up to so many letters is not wrapped.
+const NARROW: usize = 12;
 /// More than this is no handout, and more than TeX has memory for.
 const MOST_BYTES: usize = 2 << 20;
 
@@ -122,12 +124,17 @@ fn table(header: &[&str], rows: &[Vec<Line>]) -> String {
             "l".repeat(widths.len())
         ));
     }
-    let share = |&width: &usize| width.min(LETTERS / 3) + 3;
+    // The wide columns share what the narrow ones leave.
+    let narrow: usize = widths.iter().filter(|&&width| width <= NARROW).sum();
+    let share = |&width: &usize| if width <= NARROW { 0 } else { width.min(LETTERS / 2) };
+    let rest = format!("\\linewidth-{}\\tabcolsep-{:.1}em", 2 * widths.len(), 0.6 * narrow as f64);
     let whole: usize = widths.iter().map(share).sum();
     let mut columns = String::new();
     for width in &widths {
-        let part = share(width) as f64 / whole as f64 - 0.001;
-        let _ = write!(columns, "p{{\\dimexpr{part:.3}\\linewidth-2\\tabcolsep}}");
+        let _ = match share(width) {
+            0 => write!(columns, "l"),
+            own => write!(columns, "p{{\\dimexpr({rest})*{own}/{}}}", whole + 1),
+        };
     }
     format!("{{\\small\\begin{{longtable}}{{{columns}}}\n{content}\\end{{longtable}}}}\n")
 }

@@ -143,7 +143,9 @@ impl Automaton {
             _ if state.lookaheads.is_empty() => FixedBitSet::new(),
             _ => self.lookaheads(state, &closure, item),
         };
-        self.items(number).into_iter().map(|item| (item, lookaheads(item))).collect()
+        let mut items = self.items(number);
+        items.sort_by_key(|&(rule, _)| rule != self.start_rule());
+        items.into_iter().map(|item| (item, lookaheads(item))).collect()
     }
 
     /// For each of its states, those of canonical LR(1) that the same symbols lead to.

@@ -16,6 +16,7 @@ macro_rules! ask {
         }
     };
 }
+pub(crate) use ask;
 
 const LENGTH: usize = 4;
 
@@ -146,7 +147,8 @@ proptest! {
 
     #[test]
     fn classes_agree_with_the_tables(rules in grammars()) {
-        let mut session = session(&format!(":set search-limit 1\n{}\n:rewrite useless", declarations(&rules)));
+        let mut session = session(&format!(":set search-limit 1\n{}", declarations(&rules)));
+        prop_assume!(!session.eval(":rewrite useless")[0].is_failure());
         let classes = ask!(session, Classify, ":classify");
         let tables = ["ll1", "lr0", "slr", "lalr", "lr1"].map(|method| ask!(session, Table, &format!(":table {method}")).conflicts);
         prop_assert_eq!(tables.map(|conflicts| conflicts.total() == 0), [classes.ll1, classes.lr0, classes.slr1, classes.lalr1, classes.lr1]);
@@ -203,7 +205,10 @@ proptest! {
         };
         let (expected, original) = (short(&mut session), session.rules());
         for how in ["left-recursion", "left-factor", "empty", "chain", "useless", "chomsky"] {
-            ask!(session, Edit, &format!(":rewrite {how}"));
+            if let Report::Error(failure) = &session.eval(&format!(":rewrite {how}"))[0] {
+                prop_assert!(failure.message.contains("has no sentence") && session.sentences(1).unwrap().is_empty());
+                continue;
+            }
             prop_assert_eq!(&short(&mut session), &expected, "{}: {:#?}", how, session.rules());
             prop_assert_eq!(ask!(session, Edit, &format!(":rewrite {how}")).change_count, 0, "{}", how);
             session.undo().unwrap();

@@ -4,6 +4,7 @@ mod analysis;
 mod beyond;
 mod corpus;
 mod counting;
+mod course;
 mod foresight;
 mod fragments;
 mod fuzzing;

@@ -5,8 +5,7 @@
 
 (() => {
   const NAME = "gramlab-highlighting";
-  const KEYWORD =
-    /^(module|import|start|priority|layout|scanner|notation|example|corpus)\b(?!\s*(->|→))/;
+  const KEYWORD = /^(module|import|start|priority|layout|scanner|notation|example|corpus)\b(?!\s*(->|→))/;
   const HEAD = /^[^\s:]+?(?=\s*(->|→|::=|=))/;
   const ATTRIBUTE =
     /^\{(left|right|non-assoc|prefer|avoid|reject|bracket)\}|^\{(left|right|non-assoc|adds|removes|format):/;

@@ -1,7 +1,7 @@
 //! Left factoring. Rules that begin with the same symbols share those. Where they only begin with the same tokens, the
 //! nonterminals at their fronts are opened first. That need not end, so it is bounded.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 
 use rustc_hash::FxHashMap;
 
@@ -11,6 +11,9 @@ use crate::source::Result;
 /// For one symbol: how often nonterminals may be opened, and how many rules that may give at once.
 const OPENINGS: usize = 40;
 const RULES: usize = 200;
+
+/// The symbol for each set of bodies that has been met. The rest of a recursive rule may be one of those again.
+type Rests = FxHashMap<BTreeSet<Body>, usize>;
 
 /// What is known of the symbols that there were at the beginning. Only those stand in rules that are still to be factored.
 struct Original {
@@ -77,12 +80,16 @@ impl Original {
 
 impl Draft {
     pub fn left_factor(&mut self) -> Result<()> {
-        let (original, heads) = (Original::new(self)?, self.heads());
+        let (original, mut pending) = (Original::new(self)?, VecDeque::from(self.heads()));
         let used = self.reach(self.roots.iter().copied(), |body| body);
-        for head in heads {
-            if !self.factor(head, Some(&original))? {
-                self.factor(head, None)?;
-                self.unfactored.push(self.stem(head));
+        while let Some(head) = pending.pop_front() {
+            let start = self.checkpoint(head);
+            if !self.factor_fully(head, &original)? {
+                self.go_back(start);
+                if !original.obstacles(self.rules(head)).is_empty() {
+                    self.unfactored.push(self.stem(head));
+                }
+                pending.extend(self.share_fronts(head, &mut Rests::default())?);
             }
         }
         let still_used = self.reach(self.roots.iter().copied(), |body| body);
@@ -94,59 +101,52 @@ impl Draft {
         Ok(())
     }
 
-    /// Factors a symbol and the rests that come of it. With `original` it opens nonterminals too, and if that does not
-    /// remove all obstacles, it changes nothing and says so.
-    fn factor(&mut self, symbol: usize, original: Option<&Original>) -> Result<bool> {
-        let start = self.checkpoint(symbol);
-        let as_set = |bodies: &[Body]| bodies.iter().cloned().collect::<BTreeSet<Body>>();
-        // The rest of a recursive rule may be one that has been met before.
-        let mut known = FxHashMap::default();
-        let (mut pending, mut openings) = (std::collections::VecDeque::from([symbol]), 0);
-        if original.is_some() {
-            known.insert(as_set(self.rules(symbol)), symbol);
-        }
+    /// Factors a symbol and the rests that come of it, and says whether that has removed all obstacles.
+    fn factor_fully(&mut self, symbol: usize, original: &Original) -> Result<bool> {
+        let (mut pending, mut openings) = (VecDeque::from([symbol]), 0);
+        let mut rests = Rests::from_iter([(self.rules(symbol).iter().cloned().collect(), symbol)]);
         while let Some(head) = pending.pop_front() {
-            while let Some(original) = original
-                && let obstacles = original.obstacles(self.rules(head))
+            while let obstacles = original.obstacles(self.rules(head))
                 && !obstacles.is_empty()
             {
                 openings += 1;
-                let is_hopeful = openings <= OPENINGS
-                    && self.rules(head).len() <= RULES
-                    && !original.is_left_recursive[symbol];
+                let is_hopeful = openings <= OPENINGS && self.rules(head).len() <= RULES;
                 let Some(front) = original.outermost(&obstacles).filter(|_| is_hopeful) else {
-                    self.go_back(start);
                     return Ok(false);
                 };
                 self.substitute(head, front, original.draft.rules(front))?;
             }
-            let (mut left, mut bodies) = (self.rules(head).to_vec(), Vec::new());
-            while let Some(first) = left.first().map(|body| body.first().copied()) {
-                let alike: Vec<Body> = left.extract_if(.., |body| body.first().copied() == first).collect();
-                if let [only] = &alike[..] {
-                    bodies.push(only.clone());
-                    continue;
-                }
-                let is_shared = |&at: &usize| alike.iter().all(|body| body.get(at) == alike[0].get(at));
-                let front = &alike[0][..(0..alike[0].len()).take_while(is_shared).count()];
-                let rests: Vec<Body> = alike.iter().map(|body| body[front.len()..].to_vec()).collect();
-                let tail = match known.get(&as_set(&rests)).filter(|_| openings > 0) {
-                    Some(&tail) => tail,
-                    None => *pending.push_back_mut(self.add_primed(head)),
-                };
-                if self.rules(tail).is_empty() {
-                    known.insert(as_set(&rests), tail);
-                    self.set_rules(tail, rests)?;
-                }
-                bodies.push([front, &[tail]].concat());
-                self.set_rules(head, bodies.iter().chain(&left).cloned())?;
-                self.note(|draft| {
-                    let [head, front, tail] = [&[head], front, &[tail]].map(|symbols| draft.spell(symbols));
-                    format!("rules of `{head}` begin with `{front}`: leave the choice to `{tail}`")
-                });
-            }
-            self.set_rules(head, bodies)?;
+            pending.extend(self.share_fronts(head, &mut rests)?);
         }
         Ok(true)
+    }
+
+    /// `A → x y | x z` becomes `A → x A'` and `A' → y | z`. Gives the new symbols.
+    fn share_fronts(&mut self, head: usize, known: &mut Rests) -> Result<Vec<usize>> {
+        let (mut left, mut bodies, mut tails) = (self.rules(head).to_vec(), Vec::new(), Vec::new());
+        while let Some(first) = left.first().map(|body| body.first().copied()) {
+            let alike: Vec<Body> = left.extract_if(.., |body| body.first().copied() == first).collect();
+            if let [only] = &alike[..] {
+                bodies.push(only.clone());
+                continue;
+            }
+            let is_shared = |&at: &usize| alike.iter().all(|body| body.get(at) == alike[0].get(at));
+            let front = &alike[0][..(0..alike[0].len()).take_while(is_shared).count()];
+            let rests = alike.iter().map(|body| body[front.len()..].to_vec());
+            let tail = *known
+                .entry(rests.clone().collect())
+                .or_insert_with(|| *tails.push_mut(self.add_primed(head)));
+            if self.rules(tail).is_empty() {
+                self.set_rules(tail, rests)?;
+            }
+            bodies.push([front, &[tail]].concat());
+            self.set_rules(head, bodies.iter().chain(&left).cloned())?;
+            self.note(|draft| {
+                let [head, front, tail] = [&[head], front, &[tail]].map(|symbols| draft.spell(symbols));
+                format!("rules of `{head}` begin with `{front}`: leave the choice to `{tail}`")
+            });
+        }
+        self.set_rules(head, bodies)?;
+        Ok(tails)
     }
 }

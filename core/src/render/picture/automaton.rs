@@ -19,10 +19,18 @@ const ROW: f64 = 19.0;
 /// References may widen a state up to this.
 const FOOT_WIDTH: f64 = 130.0;
 
+/// Where the arrows of a state go.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Direction {
+    /// If the page has room for that.
+    Across,
+    Down,
+}
+
 struct Placement<'a> {
     graph: &'a Graph,
     /// By state: its edges that are arrows.
-    arrows: Vec<Vec<usize>>,
+    arrows: &'a [Vec<usize>],
     sizes: Vec<Point>,
     /// By state: its top left corner.
     corners: Vec<Point>,
@@ -42,30 +50,30 @@ pub fn layout(graph: &Graph) -> Layout {
         };
         references.extend(foot(graph, (0..graph.edges.len()).filter(is_reference), size));
     }
-    let mut placement = Placement {
-        graph,
-        arrows,
-        sizes,
-        corners: vec![[0.0; 2]; graph.nodes.len()],
-        routes: vec![Default::default(); graph.edges.len()],
-        taken: Vec::new(),
-    };
-    for root in roots {
-        placement.place(root, [0.0, 0.0]);
-    }
+    // The column of a state that has many arrows stays empty, unless they go down.
+    let placements = [Direction::Across, Direction::Down].map(|direction| {
+        let mut placement = Placement {
+            graph,
+            arrows: &arrows,
+            sizes: sizes.clone(),
+            corners: vec![[0.0; 2]; graph.nodes.len()],
+            routes: vec![Default::default(); graph.edges.len()],
+            taken: Vec::new(),
+        };
+        roots.iter().for_each(|&root| placement.place(root, [0.0, 0.0], direction));
+        placement
+    });
+    let [across, down] = placements;
+    let is_lower = down.size()[1] < 0.85 * across.size()[1];
+    let placement = if is_lower { down } else { across };
 
-    let Placement { sizes, corners, routes, taken, .. } = placement;
+    let (size, Placement { sizes, corners, routes, .. }) = (placement.size(), placement);
     for (edge, [x, y]) in &mut references {
         let [left, top] = corners[graph.edges[*edge].from];
         (*x, *y) = (left + *x, top + *y);
     }
     let centred = |([x, y], size): (Point, Point)| [[x + size[0] / 2.0, y + size[1] / 2.0], size];
-    Layout {
-        size: [1, 2].map(|edge| taken.iter().map(|area| area[edge]).fold(0.0, f64::max)),
-        nodes: corners.into_iter().zip(sizes).map(centred).collect(),
-        edges: routes,
-        references,
-    }
+    Layout { size, nodes: corners.into_iter().zip(sizes).map(centred).collect(), edges: routes, references }
 }
 
 /// The states that no arrow leads to, and by state the edges that a breadth-first walk follows.
@@ -108,6 +116,10 @@ fn foot(graph: &Graph, edges: impl Iterator<Item = usize>, size: &mut Point) -> 
 }
 
 impl Placement<'_> {
+    fn size(&self) -> Point {
+        [1, 2].map(|edge| self.taken.iter().map(|area| area[edge]).fold(0.0, f64::max))
+    }
+
     /// The first free height between two places across.
     fn floor(&self, left: f64, right: f64) -> f64 {
         let there = self.taken.iter().filter(|area| area[0] < right && area[1] > left);
@@ -115,17 +127,17 @@ impl Placement<'_> {
     }
 
     /// Places a state no higher than `top`, and then those that its arrows lead to. The size of a picture bounds this recursion.
-    fn place(&mut self, state: usize, [left, top]: Point) {
+    fn place(&mut self, state: usize, [left, top]: Point, direction: Direction) {
         let [own_width, height] = self.sizes[state];
-        let (right, arrows) = (left + own_width, self.arrows[state].clone());
-        let top = top.max(self.floor(left, if arrows.is_empty() { right } else { f64::INFINITY }));
+        let edges = || self.arrows[state].iter().map(|&edge| &self.graph.edges[edge]);
+        let widest = edges().map(|edge| self.sizes[edge.to][0]).fold(0.0, f64::max);
+        let gap = edges().map(|edge| width(&edge.label) + 3.0 * GAP).fold(0.0, f64::max);
+        let right = left + own_width;
+        let goes_across = direction == Direction::Across && right + gap + widest <= PAGE_WIDTH;
+        let top = top.max(self.floor(left, if goes_across { right + gap } else { right }));
         self.corners[state] = [left, top];
         self.taken.push([left, right, top + height]);
-
-        let edges = || arrows.iter().map(|&edge| &self.graph.edges[edge]);
-        let widest = edges().map(|edge| self.sizes[edge.to][0]).fold(0.0, f64::max);
-        let gap = edges().map(|edge| width(&edge.label)).fold(0.0, f64::max) + 3.0 * GAP;
-        if right + gap + widest <= PAGE_WIDTH {
+        if goes_across {
             self.place_beside(state, gap, widest);
         } else {
             self.place_below(state);
@@ -136,10 +148,10 @@ impl Placement<'_> {
         let [left, top] = self.corners[state];
         let right = left + self.sizes[state][0];
         let (trunk, column) = (right + GAP, right + gap);
-        for edge in self.arrows[state].clone() {
+        for &edge in &self.arrows[state] {
             let target = self.graph.edges[edge].to;
             self.sizes[target][0] = column_width;
-            self.place(target, [column, top]);
+            self.place(target, [column, top], Direction::Across);
             let (from, to) = (top + PORT, self.corners[target][1] + PORT);
             let label = [(trunk + column) / 2.0 - 2.0, to - LINE / 2.0 - 1.0];
             self.routes[edge] = (vec![[right, from], [trunk, from], [trunk, to], [column, to]], Some(label));
@@ -147,16 +159,27 @@ impl Placement<'_> {
         }
     }
 
-    /// All but the last are indented, so that the arrow to that passes them.
+    /// An only arrow goes straight down. Several share a trunk, beside which their states are indented.
     fn place_below(&mut self, state: usize) {
-        let ([left, top], arrows) = (self.corners[state], self.arrows[state].clone());
+        let ([left, top], arrows) = (self.corners[state], &self.arrows[state]);
         let (rail, bottom) = (left + RAIL, top + self.sizes[state][1]);
+        let widest_label =
+            arrows.iter().map(|&edge| width(&self.graph.edges[edge].label)).fold(0.0, f64::max);
+        let column = rail + widest_label + 2.0 * GAP;
         for (at, &edge) in arrows.iter().enumerate() {
             let own = &self.graph.edges[edge];
+            if arrows.len() > 1 && column + self.sizes[own.to][0] <= PAGE_WIDTH {
+                self.place(own.to, [column, bottom + GAP], Direction::Across);
+                let to = self.corners[own.to][1] + PORT;
+                let label = [(rail + column) / 2.0 - 2.0, to - LINE / 2.0 - 1.0];
+                self.routes[edge] = (vec![[rail, bottom], [rail, to], [column, to]], Some(label));
+                self.taken.push([left, column - 1.0, to]);
+                continue;
+            }
+            // With no room for the label before the state, it stands above.
             let indent = if at + 1 < arrows.len() { 2.0 * RAIL } else { 0.0 };
-            let reach = left + indent + self.sizes[own.to][0];
-            let right = if self.arrows[own.to].is_empty() { reach } else { f64::INFINITY };
-            self.place(own.to, [left + indent, self.floor(left, right) - GAP + DROP]);
+            let floor = self.floor(left, left + indent + self.sizes[own.to][0].max(widest_label + 2.0 * GAP));
+            self.place(own.to, [left + indent, floor - GAP + DROP], Direction::Across);
             let (x, to) = (rail + indent, self.corners[own.to][1]);
             let turn = to - DROP + GAP;
             let label = [x + GAP + width(&own.label) / 2.0, to - DROP / 2.0 + 2.0];
