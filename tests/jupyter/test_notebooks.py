@@ -18,13 +18,28 @@ FOLDER = Path(__file__).parents[2] / "notebooks"
 CLAIMS = {
     "01-tour": ["2 → 1 tree", "Settings", 'entry("tabs",list(["4",list(["8"])]))', "on  ELSE"],
     "02-first-and-follow": ["round 2", "is in FOLLOW(Item)", "⇒ ( word word )", "( number )", "only Mine"],
-    "03-top-down": ["open `Call`", "is proved", "2 rows, 2 conflicts", "4 rows, no conflict", "predict T' -> ( E )"],
-    "04-bottom-up": ["LALR(1) makes 13 of the 14 states",
+    "03-top-down": [
+        "open `Call`",
+        "is proved",
+        "2 rows, 2 conflicts",
+        "4 rows, no conflict",
+        "predict T' -> ( E )",
+    ],
+    "04-bottom-up": [
+        "LALR(1) makes 13 of the 14 states",
         "state 2 has a conflict after  L  on  =",
         "artefact of LALR",
         "14 states, no conflict",
     ],
-    "05-any-grammar": ["Earley accepts", "CYK accepts", "2 tokens decide", "this stack dies", "in 2 ways", "unambiguous", "unknown"],
+    "05-any-grammar": [
+        "Earley accepts",
+        "CYK accepts",
+        "2 tokens decide",
+        "this stack dies",
+        "in 2 ways",
+        "unambiguous",
+        "unknown",
+    ],
     "06-priorities": ["5 → 1 tree", "6,564,120,420 trees", "infinitely many trees"],
     "07-incremental-tables": ["1 new, 2 changed", "2 new, 1 gone, 2 changed", "replaced", "not expanded yet"],
     "08-modules": ['no token of Sums matches "("', "Names, Loops"],
@@ -39,7 +54,7 @@ CLAIMS = {
         "of 6 reduce",
         "nouns start at [14, 27]",
     ],
-    "15-one-rule-less-in-rust": ["3 of 14 deletions", "2 ways to read"],
+    "15-one-rule-less-in-rust": ["5 of 14 deletions", "2 ways to read"],
 }
 
 
@@ -61,8 +76,6 @@ def install_evcxr():
         "argv": [shutil.which("evcxr_jupyter"), "--control_file", "{connection_file}"],
         "display_name": "Rust",
         "language": "rust",
-        # So the notebooks share one build.
-        "env": {"EVCXR_TMPDIR": str(Path(os.environ["JUPYTER_DATA_DIR"], "evcxr"))},
     }
     folder = Path(os.environ["JUPYTER_DATA_DIR"], "kernels/rust")
     folder.mkdir(exist_ok=True)

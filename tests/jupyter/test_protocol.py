@@ -60,7 +60,9 @@ def test_other_signature_schemes(gramlab, scheme):
     try:
         client.wait_for_ready(timeout=60)
         assert client.execute("S -> a", reply=True, timeout=60)["content"]["status"] == "ok"
-        subprocess.run([gramlab, "attach", manager.connection_file, "-e", ":assert 1 a"], check=True, timeout=60)
+        subprocess.run(
+            [gramlab, "attach", manager.connection_file, "-e", ":assert 1 a"], check=True, timeout=60
+        )
     finally:
         client.stop_channels()
         manager.shutdown_kernel()

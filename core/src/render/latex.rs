@@ -86,11 +86,11 @@ fn row(cells: impl IntoIterator<Item = String>) -> String {
 
 fn block(block: &Block) -> String {
     match block {
-        Block::Line(one) => format!("{}\\par\n", line(one)),
+        Block::Line(one) => format!("{}\\par\\nopagebreak\n", line(one)),
         Block::Fields(fields) => {
             let mut rows = Vec::new();
-            // A hint is about what to type next.
-            for (name, lines) in fields.iter().filter(|(name, _)| name != "hint") {
+            // Hints and notes are for the one who types.
+            for (name, lines) in fields.iter().filter(|(name, _)| name != "hint" && name != "note") {
                 for (at, own) in lines.iter().enumerate() {
                     rows.push(vec![plain(if at == 0 { name } else { "" }), own.clone()]);
                 }

@@ -2,8 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
-/// A longer record is no lesson, and each step costs a pass over all rules.
-const MOST: usize = 200;
+/// A longer record is no lesson.
+const STEPS: usize = 200;
+/// Each step costs a pass over all rules, and these may add up to so many.
+const WORK: usize = 200_000;
 
 #[derive(Clone)]
 pub struct RewriteStep {
@@ -17,15 +19,16 @@ pub struct Record {
     pub steps: Vec<RewriteStep>,
     /// As they are after the last step.
     rules: Vec<String>,
+    work: usize,
 }
 
 impl Record {
     pub fn new(rules: Vec<String>) -> Self {
-        Self { steps: Vec::new(), rules }
+        Self { steps: Vec::new(), rules, work: 0 }
     }
 
     pub fn is_full(&self) -> bool {
-        self.steps.len() >= MOST
+        self.steps.len() >= STEPS || self.work >= WORK
     }
 
     /// Adds the step that leads to these rules, unless they are the same as before.
@@ -38,6 +41,7 @@ impl Record {
         if !removed.is_empty() || !added.is_empty() {
             self.steps.push(RewriteStep { purpose, removed, added });
         }
+        self.work += rules.len();
         self.rules = rules;
     }
 

@@ -82,7 +82,7 @@ fn stray(rest: &str) -> Error {
         ("[", "reference"),
     ];
     match openers.iter().find(|(opener, _)| rest.starts_with(opener)) {
-        Some((_, what @ ("action" | "comment"))) => {
+        Some((_, what @ ("prologue" | "action" | "comment"))) => {
             Error::new(format!("this {what} is never closed")).of_kind(Kind::Unfinished)
         }
         Some((_, what)) => Error::new(format!("this {what} is never closed")),

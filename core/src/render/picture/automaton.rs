@@ -153,7 +153,7 @@ impl Placement<'_> {
             self.sizes[target][0] = column_width;
             self.place(target, [column, top], Direction::Across);
             let (from, to) = (top + PORT, self.corners[target][1] + PORT);
-            let label = [(trunk + column) / 2.0 - 2.0, to - LINE / 2.0 - 1.0];
+            let label = [(trunk + column) / 2.0 - 2.0, to - LINE / 2.0 - 2.0];
             self.routes[edge] = (vec![[right, from], [trunk, from], [trunk, to], [column, to]], Some(label));
             self.taken.push([right + 1.0, column - 1.0, to]);
         }
@@ -171,7 +171,7 @@ impl Placement<'_> {
             if arrows.len() > 1 && column + self.sizes[own.to][0] <= PAGE_WIDTH {
                 self.place(own.to, [column, bottom + GAP], Direction::Across);
                 let to = self.corners[own.to][1] + PORT;
-                let label = [(rail + column) / 2.0 - 2.0, to - LINE / 2.0 - 1.0];
+                let label = [(rail + column) / 2.0 - 2.0, to - LINE / 2.0 - 2.0];
                 self.routes[edge] = (vec![[rail, bottom], [rail, to], [column, to]], Some(label));
                 self.taken.push([left, column - 1.0, to]);
                 continue;

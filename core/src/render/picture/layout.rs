@@ -75,7 +75,7 @@ pub fn layout(graph: &Graph) -> Result<Layout, String> {
     };
     let placed = placed.map_err(|error| error.to_string())?;
     let point = |point: &graphlay::Point| [point.x - placed.bounds.min.x, point.y - placed.bounds.min.y];
-    Ok(Layout {
+    let mut layout = Layout {
         size: [placed.bounds.width(), placed.bounds.height()],
         nodes: placed
             .nodes
@@ -88,13 +88,22 @@ pub fn layout(graph: &Graph) -> Result<Layout, String> {
             .map(|edge| (edge.points.iter().map(point).collect(), edge.label_anchor.as_ref().map(point)))
             .collect(),
         references: Vec::new(),
-    })
+    };
+    if graph.flow == Flow::Tree {
+        // From foot to head, an edge cannot pass through the neighbours of its child.
+        for (edge, (corners, _)) in graph.edges.iter().zip(&mut layout.edges) {
+            let ([[from_x, from_y], from], [[to_x, to_y], to]) =
+                (layout.nodes[edge.from], layout.nodes[edge.to]);
+            *corners = vec![[from_x, from_y + from[1] / 2.0], [to_x, to_y - to[1] / 2.0]];
+        }
+    }
+    Ok(layout)
 }
 
 fn tree_options() -> TreeOptions {
     let mut options = TreeOptions::default();
     (options.direction, options.edge_style) = (Direction::TopBottom, TreeEdgeStyle::Straight);
-    (options.sibling_gap, options.subtree_gap, options.row_gap) = (10.0, 14.0, 22.0);
+    (options.sibling_gap, options.subtree_gap, options.row_gap) = (10.0, 14.0, 24.0);
     options
 }
 

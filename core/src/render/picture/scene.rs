@@ -139,7 +139,8 @@ impl Scene {
     fn laid_out(graph: &Graph, layout: &Layout) -> Self {
         let mut scene = Self { size: layout.size, figures: Vec::new() };
         let routes = || graph.edges.iter().zip(&layout.edges);
-        for (edge, (corners, _)) in routes().filter(|(_, (corners, _))| !corners.is_empty()) {
+        // Where arrows share a trunk, it looks like the first of them.
+        for (edge, (corners, _)) in routes().rev().filter(|(_, (corners, _))| !corners.is_empty()) {
             // In a tree or a forest, edges that go down need no arrow.
             let goes_up = corners[corners.len() - 1][1] <= corners[0][1];
             scene.line(

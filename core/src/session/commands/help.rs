@@ -357,12 +357,13 @@ and `@2` as a name. The grammar must be LR(1) at all times, and a change may not
         title: "Notebooks and pictures",
         paragraphs: &[
             "`gramlab kernel install` makes gramlab a Jupyter kernel, and `gramlab attach` opens a REPL on its session. \
-             An edited cell replaces what it declared, an unchanged one changes nothing, and each runs in the module of its first run.",
-            "A notebook shows these pictures by itself. `--output` writes them as `.svg` or `.dot`.",
+             An edited cell replaces what it declared, an unchanged one changes nothing, a deleted one takes its rules along, and each runs in the module of its first run.",
+            "A notebook shows these pictures by itself. `--output` writes them as `.svg`, `.dot` or `.tex`.",
         ],
         forms: &[
             (":states --output FILE", "the graph of states"),
-            (":parse --output FILE TEXT", "the tree, or the shared forest"),
+            (":automaton --output FILE", "an LR automaton with its lookaheads"),
+            (":parse --output FILE TEXT", "the tree, or a few trees and their shared forest"),
             (":modules --output FILE", "the graph of imports"),
             (":rules --output FILE", "railroad diagrams"),
         ],

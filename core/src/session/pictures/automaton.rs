@@ -1,7 +1,7 @@
 //! The picture of an LR automaton: its first states, each with its items and their lookaheads.
 
 use super::states::LABEL;
-use super::{Room, short};
+use super::{Room, short, short_item};
 use crate::report::picture::{Flow, Graph, Mark, Node};
 use crate::report::{Automaton, AutomatonState, Picture};
 
@@ -58,7 +58,7 @@ fn card(state: &AutomatonState, report: &Automaton, most: usize) -> Node {
     let shown = if state.items.len() > most + 1 { most } else { state.items.len() };
     for (at, item) in state.items[..shown].iter().enumerate() {
         card.lines
-            .push((if at < state.kernel { Mark::Plain } else { Mark::Faint }, short(&item.item, LABEL)));
+            .push((if at < state.kernel { Mark::Plain } else { Mark::Faint }, short_item(&item.item, LABEL)));
         card.notes.push(short(&item.lookaheads.join(" "), LOOKAHEADS));
     }
     if shown < state.items.len() {

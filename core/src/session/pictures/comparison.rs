@@ -5,20 +5,23 @@ use rustc_hash::FxHashSet;
 use super::forest::{LABEL, named, token};
 use super::short;
 use crate::analysis::{TwoTrees, own_nodes};
-use crate::forest::{Kind, Tree, Trees};
+use crate::forest::{Kind, Tree, TreeNode, Trees};
 use crate::report::Picture;
 use crate::report::picture::{Drawing, Flow, Graph, Mark, Node};
 
-/// A tree with more nodes is drawn without what all have in common, and not at all if that leaves more than the second number.
-const NODES: [usize; 2] = [32, 120];
+/// Trees whose nodes take more letters than this are drawn without what all have in common.
+const LETTERS: usize = 200;
+/// If that leaves more nodes than this, they are not drawn.
+const NODES: usize = 120;
 
-/// `None` if they are too large, or fewer than two.
+/// `None` if they are too large, or differ only in what a tree does not show, such as layout.
 pub(super) fn compared(
     trees: &Trees,
     titled: &[(String, &Tree)],
     text: &str,
 ) -> Option<Vec<(String, Graph)>> {
-    let is_condensed = titled.iter().any(|(_, tree)| tree.nodes.len() > NODES[0]);
+    let letters = |node: &TreeNode| trees.forest.syntax.symbol(node.symbol).name.len().min(LABEL) + 3;
+    let is_condensed = titled.iter().any(|(_, tree)| tree.nodes.iter().map(letters).sum::<usize>() > LETTERS);
     let mut panels = Vec::new();
     for (title, tree) in titled {
         let mut differing = FxHashSet::default();
@@ -27,7 +30,8 @@ pub(super) fn compared(
         }
         panels.push((title.clone(), drawn(trees, tree, &differing, text, is_condensed)));
     }
-    (panels.len() > 1 && panels.iter().all(|(_, graph)| graph.nodes.len() <= NODES[1])).then_some(panels)
+    let looks_alike = panels.iter().all(|(_, graph)| *graph == panels[0].1);
+    (!looks_alike && panels.iter().all(|(_, graph)| graph.nodes.len() <= NODES)).then_some(panels)
 }
 
 pub fn two_readings(trees: &TwoTrees, titles: [String; 2], text: &str) -> Option<Picture> {

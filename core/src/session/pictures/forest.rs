@@ -79,7 +79,7 @@ pub fn trees(trees: &Trees, text: &str, room: Room, budget: &Budget) -> Result<O
                 // A chart shows what a node covers by where it stands, if its tokens are drawn.
                 let is_needed = alternatives.is_none() || room == Room::Unbounded;
                 let detail =
-                    if covered.is_empty() { Some("ε") } else { is_needed.then_some(covered.as_str()) };
+                    if shared.tokens.is_empty() { Some("ε") } else { is_needed.then_some(covered.as_str()) };
                 Node { is_hollow: alternatives.is_none(), ..named(name, detail, mark) }
             }
         };

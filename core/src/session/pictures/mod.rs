@@ -41,3 +41,17 @@ fn short(text: &str, most: usize) -> String {
         None => text.to_owned(),
     }
 }
+
+/// The same for an item, which keeps its dot and what comes right after that.
+fn short_item(item: &str, most: usize) -> String {
+    let Some((before, after)) = item.split_once('·').filter(|_| item.chars().count() > most + 1) else {
+        return item.to_owned();
+    };
+    let before: Vec<char> = before.chars().collect();
+    let room = most.saturating_sub(after.chars().count()).max(2 * most / 3);
+    let mut front = before.clone();
+    if before.len() > room {
+        front.splice(room / 2..before.len() - room / 2, ['…']);
+    }
+    format!("{}·{}", String::from_iter(&front), short(after, most.saturating_sub(front.len())))
+}

@@ -3,7 +3,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Room, short};
+use super::{Room, short, short_item};
 use crate::cfg::Item;
 use crate::report::picture::{Flow, Graph, Mark, Node};
 use crate::report::{ChangeKind, Picture, State, with_replacements};
@@ -161,7 +161,11 @@ fn card(state: &State, is_replacement: bool, closure: &[String], fresh: &[String
         }
         let shown = if items.len() > ITEMS + 1 { ITEMS } else { items.len() };
         let more = (shown < items.len()).then(|| (Mark::Faint, format!("… {} more", items.len() - shown)));
-        items[..shown].iter().map(|&(mark, item)| (mark, short(item, LABEL))).chain(more).collect::<Vec<_>>()
+        items[..shown]
+            .iter()
+            .map(|&(mark, item)| (mark, short_item(item, LABEL)))
+            .chain(more)
+            .collect::<Vec<_>>()
     };
     let mut others: Vec<_> = closure
         .iter()
