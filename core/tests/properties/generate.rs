@@ -40,7 +40,7 @@ pub fn text() -> impl Strategy<Value = Vec<char>> {
 
 /// A line of pieces of the notation in no order.
 pub fn noise() -> impl Strategy<Value = String> {
-    let openings = "E ->,E ::=,T =,|,priority,precedence,layout,import,example,%%yacc,%%,:parse,:delete,:states,:assert,:rules,:set,:trace,:derive,:table,:rewrite,:diff,:generate,:fix,:tokens,:export,scan,scanner,T -/-,layout ::=,%%antlr,";
+    let openings = "E ->,E ::=,T =,|,priority,precedence,layout,import,example,%%yacc,%%,:parse,:delete,:states,:assert,:assert first E =,:assert follow(E) =,:assert nullable,:sets --why,:automaton,:trace --with cyk,:trace --with earley,:rules,:set,:trace,:derive,:table,:rewrite,:diff,:generate,:fix,:tokens,:export,scan,scanner,T -/-,layout ::=,%%antlr,";
     let pieces = "E n + \" ' ` / \\ ( ) [ ] { } * ? | > , : # -- --in --as <<X X left: {left} ε é \u{1b} \u{202e} 1 %% %token ; -> ::= \\u{";
     let piece = (select(pieces.split(' ').collect::<Vec<_>>()), select(&["", " ", " "]))
         .prop_map(|(piece, gap)| format!("{gap}{piece}"));
