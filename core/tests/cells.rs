@@ -166,3 +166,13 @@ fn a_reset_lets_all_cells_run_again_and_an_undo_brings_all_back() {
     assert_eq!([":reset", ":undo", ":redo", ":undo"].map(|entry| pinned(session, entry)), [0, 1, 0, 1]);
     assert_eq!(run(session, "2", "module M\nS -> c"), ["- S -> b", "+ S -> c"]);
 }
+
+#[test]
+fn rewritten_rules_belong_to_the_cell_of_the_old_ones() {
+    let session = &mut Session::new();
+    run(session, "1", "S -> S a | b");
+    run(session, "2", ":rewrite left-recursion");
+    assert_eq!(session.delete_cells(&["2"]).unwrap(), None);
+    session.delete_cells(&["1"]).unwrap();
+    assert_eq!(session.rules(), [""; 0]);
+}

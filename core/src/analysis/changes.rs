@@ -44,7 +44,8 @@ pub fn changes(delta: &Delta, grammar: &Grammar) -> Vec<Change> {
     let [old_names, new_names] = delta.modules.as_ref().unwrap_or(&none);
     let mut modules: Vec<&Text> =
         old_names.iter().chain(new_names).chain(by_module.keys().copied()).collect();
-    modules.sort_by_key(|name| grammar.position(name));
+    modules
+        .sort_by_cached_key(|&name| (grammar.position(name), old_names.iter().position(|old| old == name)));
     modules.dedup();
 
     let mut changes = Vec::new();

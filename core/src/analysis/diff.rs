@@ -19,6 +19,8 @@ const LENGTH: u32 = 12;
 const CAPACITY: usize = 1000;
 /// The last listing would rather be complete than long.
 const LAST_CAPACITY: usize = 30_000;
+/// How many sentences are also tried with no blanks between their tokens.
+const JOINED: usize = 300;
 /// How many steps each search may take at that effort.
 const STEPS: usize = 6_000_000;
 
@@ -70,6 +72,10 @@ pub fn compare(
             untried = further.zip(untried).map(|(one, other)| one.max(other));
         }
     }
+    let may_join = search.may_join_tokens()?;
+    if may_join && search.found.is_empty() {
+        search.try_without_blanks(start, length)?;
+    }
     let Search { found, tried, .. } = search;
     let mut surplus = Surplus { sentences: found, untried, longer: 0, is_sampled: false };
     let layout = Words::new_layout(&syntax, &other);
@@ -89,7 +95,7 @@ pub fn compare(
             }
         }
     }
-    surplus.is_sampled = syntax.lexicon.differs_beyond_literals(&other.lexicon);
+    surplus.is_sampled = may_join || syntax.lexicon.differs_beyond_literals(&other.lexicon);
     surplus.longer = tried
         .iter()
         .filter(|&&tokens| surplus.untried.is_some_and(|untried| tokens >= untried as usize))
@@ -158,6 +164,30 @@ impl Search<'_> {
             untried = crowded.or((!sentences.is_finished()).then_some(sentences.length));
         }
         Ok(untried)
+    }
+
+    /// Whether they have a literal of their own that begins with a token of ours, and so could take several of ours for one.
+    fn may_join_tokens(&mut self) -> Result<bool> {
+        let (syntax, other) = (self.ours.syntax().clone(), self.theirs.syntax().clone());
+        self.ours.lexer.scanner.set_modes(&[0]);
+        for terminal in other.terminals().filter(|&own| syntax.symbol_id(other.symbol(own).key).is_none()) {
+            let Some(text) = other.keyword(terminal) else { continue };
+            if self.ours.matches(text, 0)?.first().is_some_and(|found| found.end < text.len()) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn try_without_blanks(&mut self, start: SymbolId, length: Option<u32>) -> Result<()> {
+        for sample in shortest_sentences(self.ours, start, Wanted::count(JOINED), STEPS)?.0 {
+            let is_wanted =
+                self.found.len() < self.count && length.is_none_or(|length| sample.tokens <= length as usize);
+            if is_wanted {
+                self.try_out(Sample { text: sample.text.replace(' ', ""), ..sample }, &mut 0)?;
+            }
+        }
+        Ok(())
     }
 
     /// Gives the length below which their rules have all of our sequences of tokens, and whether that holds for the texts too.

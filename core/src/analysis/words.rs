@@ -128,6 +128,11 @@ fn candidates(
     let has_pattern = matchers.iter().any(|matcher| matcher.text().is_none());
     // A Yacc token's alias comes after its name, and reads better.
     let mut texts: Vec<String> = matchers.iter().rev().map(plainest).collect();
+    for matcher in &matchers {
+        if let Matcher::Caseless(text) = matcher {
+            texts.extend([text.to_uppercase(), text.to_lowercase()]);
+        }
+    }
     texts.extend(suggested.iter().filter(|_| has_pattern).cloned());
     // A lexer may read the beginning of a token, such as a quote, in a rule that only changes the mode.
     let switches = |rule: &&TokenRule| rule.scan.as_ref().is_some_and(|scan| !scan.switches.is_empty());
@@ -177,9 +182,13 @@ impl Words {
             .filter_map(|(terminal, words)| Some((terminal, words.first_mut()?)))
         {
             let mode = word.modes.0;
-            let twin = theirs
-                .symbol_id(ours.symbol(terminal).key)
-                .zip(their_modes.iter().position(|name| *name == modes[mode]));
+            let their_mode = their_modes.iter().position(|name| *name == modes[mode]);
+            let namesake = theirs.symbol_id(ours.symbol(terminal).key);
+            // A token under another name is compared with the one that reads its plainest word.
+            let reads_it = |&own: &SymbolId| {
+                their_mode.is_some_and(|mode| Word::checked(word.text.clone(), own, mode, other).is_some())
+            };
+            let twin = namesake.or_else(|| theirs.terminals().find(reads_it)).zip(their_mode);
             let is_unknown = |word: &Word| {
                 twin.is_none_or(|(twin, mode)| {
                     Word::checked(word.text.clone(), twin, mode, other)
@@ -191,6 +200,8 @@ impl Words {
                 .find(is_unknown)
             {
                 *word = unknown;
+                changed.push(terminal);
+            } else if namesake.is_none() {
                 changed.push(terminal);
             }
         }

@@ -1,6 +1,7 @@
 //! LR automata, with their states, items and conflicts.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::{Rule, Symbol, Vocabulary};
@@ -61,7 +62,7 @@ struct Data {
     names: Vocabulary,
 }
 
-/// A state of an [`Automaton`].
+/// A state of an [`Automaton`]. It is equal only to itself.
 ///
 /// ```
 /// # use gramlab_core::model::Method;
@@ -69,7 +70,7 @@ struct Data {
 /// session.declare("S -> a b")?;
 /// let start = session.automaton(Method::Lr0)?.states().next().unwrap();
 /// let (symbol, next) = start.transitions().pop().unwrap();
-/// assert_eq!((start.number(), symbol.name(), next.items()[0].dot), (0, "a", 1));
+/// assert_eq!((start.number(), symbol.name(), next.kernel()[0].dot), (0, "a", 1));
 /// # Ok::<(), gramlab_core::Error>(())
 /// ```
 #[derive(Clone)]
@@ -170,11 +171,32 @@ impl State {
             .collect()
     }
 
+    /// The items that identify it: those whose dot has moved, or in the start the added rule.
+    pub fn kernel(&self) -> Vec<Item> {
+        let mut items = self.items();
+        items.truncate(self.automaton.0.table.state(self.number).kernel.len());
+        items
+    }
+
     /// Nonterminals first. They include the shifts that priorities rule out.
     pub fn transitions(&self) -> Vec<(Symbol, State)> {
         let Data { table, names, .. } = &*self.automaton.0;
         let transitions = table.ordered_transitions(self.number).into_iter();
         transitions.map(|(symbol, target)| (names.symbol(symbol), self.automaton.state(target))).collect()
+    }
+}
+
+impl PartialEq for State {
+    fn eq(&self, other: &Self) -> bool {
+        self.number == other.number && Arc::ptr_eq(&self.automaton.0, &other.automaton.0)
+    }
+}
+
+impl Eq for State {}
+
+impl Hash for State {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.number.hash(state);
     }
 }
 

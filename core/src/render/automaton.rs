@@ -23,8 +23,10 @@ impl View {
         }
         self.blocks.push(Block::Gap);
         let shown = &report.states[..report.states.len().min(most(STATES, report.all))];
+        // In one block, every line would be laid out as wide as the widest of all.
+        let digits = shown.last().map_or(0, |last| last.number.to_string().len());
         for own in shown {
-            self.field(&own.number.to_string(), state(own, report));
+            self.blocks.push(Block::Fields(vec![(format!("{:digits$}", own.number), state(own, report))]));
         }
         if shown.len() < report.total && (shown.len() > 1 || report.states[0].number == 0) {
             let more = number(report.total - shown.len());

@@ -26,6 +26,9 @@ fn surplus(surplus: &Surplus, style: Style) -> Vec<Line> {
     lines.push(styled(
         Style::Faint,
         match surplus.below {
+            None if surplus.sampled => {
+                format!("{nothing} in the texts that were tried for the tokens, at any length")
+            }
             None => format!("{nothing}, at any length"),
             Some(0) => "the search ran out at once".to_owned(),
             Some(below) if lines.is_empty() => {
@@ -101,8 +104,7 @@ impl View {
         self.field(&lost, surplus(&diff.lost, Style::Bad));
         self.field(
             "note",
-            diff.gained
-                .sampled
+            (diff.gained.sampled || diff.lost.sampled)
                 .then(|| plain("tokens or layout differ, and were only tried with a few texts each")),
         );
     }

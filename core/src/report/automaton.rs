@@ -80,7 +80,7 @@ impl Automaton {
         if numbers.len() > 5 {
             numbers.splice(4.., ["…".to_owned()]);
         }
-        Some(format!("{} {}", if self.is_canonical() { "like" } else { "merges" }, numbers.join(", ")))
+        Some(format!("{} {}", if self.is_canonical() { "like" } else { "from LR(1)" }, numbers.join(", ")))
     }
 
     pub(crate) fn is_canonical(&self) -> bool {

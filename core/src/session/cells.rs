@@ -111,7 +111,7 @@ impl Session {
         self.origins.loadings = others;
         // A patch must not take the lack of all its rules for a change of a file.
         self.loaded.retain(|file| !origins.contains(&file.origin));
-        Ok(edit)
+        Ok(edit.filter(|edit| edit.change_count > 0))
     }
 
     /// Runs the `:load` of a cell, and notes that what it brings is the cell's.

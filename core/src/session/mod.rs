@@ -8,6 +8,7 @@ mod beyond;
 mod bison;
 mod call;
 mod cells;
+mod claims;
 mod commands;
 mod completion;
 mod continuations;
@@ -38,7 +39,6 @@ mod suites;
 mod syntax_error;
 mod tracing;
 mod watching;
-mod written_sets;
 
 use std::path::PathBuf;
 use std::sync::Arc;

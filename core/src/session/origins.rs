@@ -173,13 +173,40 @@ impl Session {
     }
 
     /// A rule or token that an edit declares right after a deletion takes over the site of what was deleted, and its origin.
+    /// One that a rewrite makes belongs to the cell whose site it has.
     /// Gives the origins other than the edit's own that this concerns, with what they will have declared.
     pub(super) fn heirs(&self, steps: &mut [Step], own: Option<&Origin>) -> Authors {
         let (mut module, mut authors) = (self.grammar().current.clone(), Authors::new());
-        let mut deleted = None;
+        let (mut deleted, mut is_rewrite) = (None, false);
+        let mut inherit = |origin: &Origin, declared: &Declared, written: Written| match authors
+            .iter_mut()
+            .find(|(other, _)| other == origin)
+        {
+            Some((_, declared)) => declared.push(written),
+            None => authors.push((origin.clone(), [&declared[..], &[written]].concat())),
+        };
         for step in steps {
             match (&step.action, &deleted) {
                 (Action::Open(opened), _) => (module, deleted) = (opened.clone(), None),
+                (Action::Retract(..), _) => is_rewrite = true,
+                (Action::Declare(heir), _) if is_rewrite && step.site.is_some() => {
+                    let written = Written {
+                        module: module.clone(),
+                        declaration: heir.clone(),
+                        site: step.site.clone(),
+                    };
+                    for (origin, declared) in
+                        self.origins.declared.iter().filter(|(origin, _)| Some(*origin) != own)
+                    {
+                        let is_news = || declared.iter().all(|old| old.subject() != written.subject());
+                        if matches!(origin, Origin::Cell(_))
+                            && declared.iter().any(|old| old.site == step.site)
+                            && is_news()
+                        {
+                            inherit(origin, declared, written.clone());
+                        }
+                    }
+                }
                 (Action::Delete(target), _) => deleted = Some(target.clone()),
                 (Action::Declare(heir), Some(target)) if heir.defines().is_some() => {
                     let is_target = |written: &&Written| written.subject() == (&module, target.subject());
@@ -188,11 +215,7 @@ impl Session {
                     {
                         let Some(old) = declared.iter().find(is_target) else { continue };
                         step.site = step.site.take().or(old.site.clone());
-                        let written = Written { declaration: heir.clone(), ..old.clone() };
-                        match authors.iter_mut().find(|(other, _)| other == origin) {
-                            Some((_, declared)) => declared.push(written),
-                            None => authors.push((origin.clone(), [&declared[..], &[written]].concat())),
-                        }
+                        inherit(origin, declared, Written { declaration: heir.clone(), ..old.clone() });
                     }
                 }
                 _ => {}

@@ -275,6 +275,14 @@ impl Workspace {
         let Some(module) = self.compared_module(delta) else { return Ok(Baseline::default()) };
         let (states, is_complete) =
             self.tables.states(self.modules[module].cfg().start_key(), &self.budget)?;
+        // Another module's states are shared, but its conflicts are only those of one that imports it.
+        let name = &self.modules[module].cfg().module;
+        if *name != self.grammar.current
+            && self.grammar.find(name).is_some()
+            && self.grammar.visible(self.grammar.current_module()).iter().all(|own| own.name != *name)
+        {
+            return Ok(Baseline { states, ..Baseline::default() });
+        }
         let conflicts = if is_complete { self.conflicts_before(module)? } else { None };
         if conflicts.is_none() {
             return Ok(Baseline { states, ..Baseline::default() });

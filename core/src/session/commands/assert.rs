@@ -7,8 +7,8 @@ use crate::grammar::Quoted;
 use crate::report::Assert;
 use crate::session::Session;
 use crate::session::call::Call;
+use crate::session::claims::{Claim, Verdict};
 use crate::session::parsing::Parsed;
-use crate::session::written_sets::{Claim, Verdict};
 use crate::source::Result;
 
 pub const ASSERT: Command = Command {
@@ -37,7 +37,7 @@ fn assert(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let word = &call.source.text[call.word.clone()];
     let class = if matches!(word, "slr" | "lalr") { format!("{word}1") } else { word.to_owned() };
     let (mut report, span) = match Claim::read(&format!("{word} {}", call.text())) {
-        Some(claim) => (set(session, call, &claim)?, call.word.clone()),
+        Some(claims) => (set(session, call, &claims)?, call.word.clone()),
         None if word == "same" => (same(session, call)?, call.word.clone()),
         None if CLASSES.contains(&&*class) => (of_class(session, call, &class)?, call.word.clone()),
         None if word == "conflicts" => (conflicts(session, call)?, call.text.clone()),
@@ -101,10 +101,10 @@ fn of_class(session: &Session, call: &Call<'_>, class: &str) -> Result<Assert> {
     })
 }
 
-fn set(session: &Session, call: &Call<'_>, claim: &Claim<'_>) -> Result<Assert> {
+fn set(session: &Session, call: &Call<'_>, claims: &[Claim<'_>]) -> Result<Assert> {
     let module = call.module(session)?;
     let start = call.checked("--as", |symbol| session.workspace.start_symbol(module, symbol))?;
-    let Verdict { missing, extra, finding } = claim.check(session.workspace.syntax(module), start)?;
+    let Verdict { missing, extra, finding } = Verdict::on(claims, session.workspace.syntax(module), start)?;
     let report = of_fact(missing.is_empty() && extra.is_empty(), finding);
     Ok(Assert { missing: Some(missing), extra: Some(extra), ..report })
 }
@@ -115,9 +115,11 @@ fn same(session: &Session, call: &Call<'_>) -> Result<Assert> {
     let (one, other) = (&one.module, &other.module);
     for (surplus, has, lacks) in [(&lost, one, other), (&gained, other, one)] {
         if let Some(sentence) = surplus.sentences.first() {
+            let words = sentence.split(' ').count();
+            let size = if words > 12 { format!(" of {words} tokens") } else { String::new() };
             return Ok(of_fact(
                 false,
-                format!("{has} has the sentence {}, and {lacks} does not", Quoted(sentence)),
+                format!("{has} has the sentence {}{size}, and {lacks} does not", Quoted(sentence)),
             ));
         }
     }

@@ -12,7 +12,7 @@ use crate::source::{Error, Result};
 use crate::table::{Automaton, Method, Number};
 
 /// A report ends once it has so many items and lookaheads, and with `--all` it may not pass the second number.
-const ENTRIES: [usize; 2] = [20_000, 5_000_000];
+const ENTRIES: [usize; 2] = [20_000, 500_000];
 /// To show what LALR(1) merges, LR(1) is built up to this many states, if LALR(1) has at most a tenth of that.
 const CANONICAL_STATES: usize = 10_000;
 
@@ -45,6 +45,11 @@ pub const AUTOMATON: Command = Command {
 
 fn automaton(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let module = call.module_of_rules(session)?;
+    if call.name().is_some_and(|name| name.to_lowercase().starts_with("ll")) {
+        return Err(Error::new("LL(1) has no automaton")
+            .at(call.text.clone())
+            .hint("`:table ll1` shows its table"));
+    }
     let word = call.word_number(call.name().unwrap_or("lalr"), call.command.argument);
     let method = METHODS[word.map_err(|error| error.at(call.text.clone()))?].1.unwrap_or(Method::Lalr);
     let automaton = session.workspace.automaton(module, method, None)?;

@@ -196,7 +196,7 @@ impl Session {
         };
         match call.text().split_whitespace().collect::<Vec<_>>()[..] {
             [one, other] => syntax(one).and_then(|one| Ok([one, syntax(other)?])),
-            _ => Err(call.usage_error("two modules are expected here")),
+            _ => Err(Error::new("two modules are expected here").hint("`:modules` lists them")),
         }
         .map_err(|error| error.at(call.text.clone()))
     }

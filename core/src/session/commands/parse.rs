@@ -92,7 +92,7 @@ pub const EXAMPLES: Command = Command {
 /// The name of the file, if the command has one, and its text.
 pub fn read_text<'a>(call: &Call<'a>) -> Result<(Option<String>, Cow<'a, str>)> {
     let (file, text, guess) = request(call)?.read()?;
-    call.guess.set(guess);
+    call.guess.set(guess.or(call.guess.take()));
     Ok((file, text))
 }
 
@@ -103,7 +103,14 @@ fn request<'a>(call: &Call<'a>) -> Result<Request<'a>> {
             Err(call.usage_error(format!("there is a text as well as `{option}`")).at(call.text.clone()))
         }
         Some(file) => Ok(Request::file(call.path(file))),
-        None => Ok(Request::text(call.text())),
+        None => {
+            if call.text().trim() == "ε" {
+                let message =
+                    "this text is the letter ε; for the empty text, write nothing after the command";
+                call.guess.set(Some(report::Warning::new(message.to_owned(), None)));
+            }
+            Ok(Request::text(call.text()))
+        }
     }
 }
 

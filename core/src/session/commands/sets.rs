@@ -12,8 +12,8 @@ use crate::grammar::Form;
 use crate::report::{self, Reason, ReasonStep, Sets};
 use crate::session::Session;
 use crate::session::call::Call;
+use crate::session::claims::terminal_named;
 use crate::session::explaining::spelled;
-use crate::session::written_sets::terminal_named;
 use crate::source::{Error, Result};
 
 /// How many members are explained, and how many with `--all`.

@@ -237,8 +237,8 @@ impl Session {
         then.workspace.set_lazy(true);
         then.load_content(&content, &journal.file.path)?;
         // A module that comes back brings its examples.
-        let pins =
-            then.workspace.pins().iter().filter(|pin| self.workspace.grammar().find(pin.module()).is_none());
+        let is_gone = |name| self.workspace.grammar().find(name).is_none_or(|own| own.declared().is_empty());
+        let pins = then.workspace.pins().iter().filter(|pin| is_gone(pin.module()));
         let examples: Vec<_> = pins.map(|pin| pin.example.clone()).collect();
         let outcome = self.workspace.undo_to(then.grammar(), &examples)?;
         journal.earlier.truncate(length);

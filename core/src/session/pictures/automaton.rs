@@ -32,13 +32,8 @@ pub fn automaton(report: &Automaton, room: Room) -> Option<Picture> {
     if graph.edges.iter().any(|edge| edge.is_dashed) {
         remarks.push("dashed: a priority rules the shift out".to_owned());
     }
-    if drawn.iter().any(|state| report.merged(state.number).is_some()) {
-        let meaning = if report.is_canonical() {
-            "like: LALR(1) merges these"
-        } else {
-            "merges: those states of LR(1)"
-        };
-        remarks.push(meaning.to_owned());
+    if report.is_canonical() && drawn.iter().any(|state| report.merged(state.number).is_some()) {
+        remarks.push("like: LALR(1) merges these".to_owned());
     }
     let caption = (!remarks.is_empty()).then(|| remarks.join(";  "));
     Some(graph.picture(format!("the {} automaton", report.method), caption))
