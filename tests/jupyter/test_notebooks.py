@@ -54,7 +54,7 @@ CLAIMS = {
         "of 6 reduce",
         "nouns start at [14, 27]",
     ],
-    "15-one-rule-less-in-rust": ["5 of 14 deletions", "2 ways to read"],
+    "15-one-rule-less-in-rust": ["5 of 14 deletions", "2 ways to read", "\nsentences kept\n</text>"],
 }
 
 
@@ -90,7 +90,8 @@ def test_notebook(path):
     options = {"timeout": 1200, "startup_timeout": 300, "record_timing": False, "coalesce_streams": True}
     NotebookClient(notebook, resources={"metadata": {"path": FOLDER}}, **options).execute()
     text = "\n".join(
-        stream + "\n".join(data["text/plain"] for data in rich) for stream, rich in shown(notebook)
+        stream + "\n".join(data.get("text/plain") or data["text/html"] for data in rich)
+        for stream, rich in shown(notebook)
     )
     assert [claim for claim in CLAIMS[path.stem] if claim not in text] == []
     assert "<svg" in HTMLExporter().from_notebook_node(notebook)[0]
@@ -114,7 +115,8 @@ def test_the_solutions_pass_their_checks(path):
             answer.source, check.metadata.tags = solution.source.split("```")[1], []
             checks.append(check)
     NotebookClient(notebook).execute()
-    assert len(checks) >= 2 and all("passed: " in check.outputs[-1].data["text/plain"] for check in checks)
+    reports = [[output.data for output in check.outputs if "data" in output] for check in checks]
+    assert len(reports) >= 2 and all("passed: " in own[-1]["text/plain"] for own in reports)
 
 
 def test_the_lessons_are_in_one_order():

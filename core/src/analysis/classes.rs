@@ -52,10 +52,11 @@ pub fn objections(
 
 fn top_down(syntax: &Syntax, start: SymbolId) -> Option<Objection> {
     let table = Predictive::new(syntax, start);
-    let (head, token, rules) = table.conflicts().next()?;
+    // Left recursion that derives no text leaves no conflict in the table, but no book would call it LL(1).
     let recursive = syntax.left_recursive();
-    Some(match table.heads.iter().find(|head| recursive[head.index()]) {
-        Some(&head) => Objection::LeftRecursion(head),
-        None => Objection::Prediction(head, token, [rules[0], rules[1]]),
-    })
+    if let Some(&head) = table.heads.iter().find(|head| recursive[head.index()]) {
+        return Some(Objection::LeftRecursion(head));
+    }
+    let (head, token, rules) = table.conflicts().next()?;
+    Some(Objection::Prediction(head, token, [rules[0], rules[1]]))
 }
