@@ -51,8 +51,8 @@ CLAIMS = {
     "14-experiments-in-rust": [
         "12    53     4124",
         '(85, "1", 0)',
-        "of 6 reduce",
-        "nouns start at [14, 27]",
+        "3 of 6 reduce  Phrase",
+        "[14, 27]",
     ],
     "15-one-rule-less-in-rust": ["5 of 14 deletions", "2 ways to read", "\nsentences kept\n</text>"],
 }
@@ -63,7 +63,10 @@ def has_tag(cell, tag):
 
 
 def shown(notebook):
-    """Each cell's outputs, without the compiler's progress."""
+    """Each cell's outputs, without the compiler's progress.
+
+    evcxr may pass printed lines on after their cell has ended, so the lessons show values instead.
+    """
     for cell in notebook.cells:
         outputs = [output for output in cell.get("outputs", []) if output.get("name") != "stderr"]
         fails = any(output.output_type == "error" for output in outputs)
