@@ -15,6 +15,14 @@ pub enum Fact {
     Follow(SymbolId, SymbolId),
 }
 
+/// In the order in which they are worked out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Nullable,
+    First,
+    Follow,
+}
+
 /// Why a fact holds. Places are those in the rule's body.
 #[derive(Clone, Copy)]
 pub enum Ground {
@@ -47,21 +55,21 @@ impl<'a> Rounds<'a> {
             set.insert(terminal);
         }
         let reachable = syntax.reachable(start);
-        for kind in 0..3 {
+        for kind in [Kind::Nullable, Kind::First, Kind::Follow] {
             loop {
                 budget.check()?;
                 let mut round = Vec::new();
-                if kind == 2 {
+                if kind == Kind::Follow {
                     rounds.note(Fact::Follow(start, SymbolId::END), Ground::Start, &mut round);
                 }
                 for rule in syntax.rule_ids() {
                     match kind {
-                        0 => rounds.find_nullable(rule, &nullable, &mut round),
-                        1 => rounds.find_first(rule, &first, &mut round),
-                        _ if reachable[syntax.rule(rule).head.index()] => {
+                        Kind::Nullable => rounds.find_nullable(rule, &nullable, &mut round),
+                        Kind::First => rounds.find_first(rule, &first, &mut round),
+                        Kind::Follow if reachable[syntax.rule(rule).head.index()] => {
                             rounds.find_follow(rule, [&first, &follow], &mut round)
                         }
-                        _ => {}
+                        Kind::Follow => {}
                     }
                 }
                 if round.is_empty() {
@@ -74,7 +82,7 @@ impl<'a> Rounds<'a> {
                         Fact::Follow(symbol, terminal) => follow[symbol.index()].insert(terminal.index()),
                     }
                 }
-                rounds.found[kind].push(round);
+                rounds.found[kind as usize].push(round);
             }
         }
         Ok(rounds)

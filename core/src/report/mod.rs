@@ -154,6 +154,30 @@ reports! {
     Error(Failure),
 }
 
+/// Lists the reports of the commands that take `--output`.
+macro_rules! writable {
+    ($($variant:ident),*) => {
+        impl Report {
+            /// The file that `--output` has written.
+            pub(crate) fn written(&self) -> Option<&str> {
+                match self {
+                    $(Self::$variant(report) => report.wrote.as_deref(),)*
+                    _ => None,
+                }
+            }
+
+            pub(crate) fn note_written(&mut self, file: String) {
+                match self {
+                    $(Self::$variant(report) => report.wrote = Some(file),)*
+                    _ => {}
+                }
+            }
+        }
+    };
+}
+
+writable!(Parse, Rules, Modules, States, Sets, Table, Automaton, Trace, Derivations);
+
 impl Report {
     /// Whether this is an error, a failed assertion or test, or a check with errors. A text that a parse rejects is an answer.
     pub fn is_failure(&self) -> bool {
@@ -179,37 +203,6 @@ impl Report {
             | Self::States(States { picture, .. }) => picture.as_ref(),
             Self::Conflicts(all) => all.conflicts.iter().find_map(|group| group.case.picture.as_ref()),
             _ => None,
-        }
-    }
-
-    /// The file that `--output` has written.
-    pub(crate) fn written(&self) -> Option<&str> {
-        match self {
-            Self::Parse(Parse { wrote, .. })
-            | Self::Rules(Rules { wrote, .. })
-            | Self::Modules(Modules { wrote, .. })
-            | Self::States(States { wrote, .. })
-            | Self::Sets(Sets { wrote, .. })
-            | Self::Table(Table { wrote, .. })
-            | Self::Automaton(Automaton { wrote, .. })
-            | Self::Trace(Trace { wrote, .. })
-            | Self::Derivations(Derivations { wrote, .. }) => wrote.as_deref(),
-            _ => None,
-        }
-    }
-
-    pub(crate) fn note_written(&mut self, file: String) {
-        match self {
-            Self::Parse(Parse { wrote, .. })
-            | Self::Rules(Rules { wrote, .. })
-            | Self::Modules(Modules { wrote, .. })
-            | Self::States(States { wrote, .. })
-            | Self::Sets(Sets { wrote, .. })
-            | Self::Table(Table { wrote, .. })
-            | Self::Automaton(Automaton { wrote, .. })
-            | Self::Trace(Trace { wrote, .. })
-            | Self::Derivations(Derivations { wrote, .. }) => *wrote = Some(file),
-            _ => {}
         }
     }
 

@@ -13,11 +13,11 @@ use crate::analysis::WrittenLines;
 use crate::grammar::{Delta, Grammar};
 use crate::report::Edit;
 use crate::source::Result;
-use crate::workspace::{Direction, Outcome, Pinned};
+use crate::workspace::{Direction, Outcome, SetAside};
 
 #[derive(Clone, Default)]
 pub struct Belongings {
-    pinned: Pinned,
+    pinned: SetAside,
     /// Without their history.
     origins: Origins,
     document: Option<OpenDocument>,

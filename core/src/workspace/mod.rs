@@ -24,7 +24,7 @@ pub use editing::{LastEdit, Outcome};
 pub use history::Direction;
 pub use names::Names;
 pub use parsers::named_symbol;
-pub use pins::{Pin, Pinned, Recount, Regrouping};
+pub use pins::{Pin, Recount, Regrouping, SetAside};
 
 use crate::analysis::antlr::AntlrParser;
 use crate::analysis::bison::BisonTable;

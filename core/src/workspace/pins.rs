@@ -26,7 +26,7 @@ pub struct Pin {
 
 /// Examples and corpora that are set aside.
 #[derive(Clone, Default)]
-pub struct Pinned(Vec<Pin>, Vec<super::corpus::Corpus>);
+pub struct SetAside(Vec<Pin>, Vec<super::corpus::Corpus>);
 
 type Shapes = [Option<Arc<Shape>>; 2];
 
@@ -71,7 +71,7 @@ impl Workspace {
     }
 
     /// Puts other examples and files in the place of those that are pinned. They must have been counted in the present grammar.
-    pub fn swap_pinned(&mut self, other: &mut Pinned) {
+    pub fn swap_pinned(&mut self, other: &mut SetAside) {
         std::mem::swap(&mut self.pins, &mut other.0);
         std::mem::swap(&mut self.corpora, &mut other.1);
     }
