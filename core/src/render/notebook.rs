@@ -16,6 +16,11 @@ impl Report {
     }
 
     /// The report's text and pictures as one SVG document, for what takes an image and no HTML. `None` if it shows no picture.
+    ///
+    /// ```
+    /// let reports = gramlab_core::Session::new().eval("S -> a \n :parse a \n :sets");
+    /// assert!(reports[1].to_svg().is_some_and(|svg| svg.starts_with("<svg")) && reports[2].to_svg().is_none());
+    /// ```
     pub fn to_svg(&self) -> Option<String> {
         let (terminal, blocks) = (Terminal::plain().width(100), view(self, true).blocks);
         let (mut parts, mut text) = (Vec::new(), Vec::new());
