@@ -2,11 +2,15 @@
 
 use super::course::{WORDS, most};
 use super::table::conflict_summary;
-use super::view::{Block, Line, Style, View, capped, counted, number, plain, some_of, styled};
+use super::view::{Block, Line, Style, View, capped, counted, number, plain, prose, some_of, styled};
 use crate::report::{Automaton, AutomatonState};
 
-/// How many states, and how many items or transitions of one, are listed unless all are asked for.
-const STATES: usize = 40;
+/// Unless all is asked for, an automaton of more states than this gets only so many lines.
+const WHOLE: usize = 24;
+const LINES: usize = 40;
+/// How many states a picture on a page has.
+const PICTURED: usize = 40;
+/// How many items or transitions of one state are listed.
 const ITEMS: usize = 16;
 
 impl View {
@@ -18,20 +22,46 @@ impl View {
                 .then(conflict_summary(report.conflicts)),
         );
         self.merges(report);
-        if (self.has_picture || report.wrote.is_some()) && !report.all {
-            return self.omitted(report.total, STATES, "automaton");
+        if report.wrote.is_some() && !report.all {
+            return;
         }
+        let shown = if self.has_picture && !report.all { PICTURED } else { self.automaton_states(report) };
+        let mut hints = Vec::new();
+        // One state that was asked for is all there is to show.
+        if shown < report.total && report.states.len() > 1 {
+            hints.push(format!(
+                "`--all` shows {} more states, and `--state N` any one",
+                number(report.total - shown)
+            ));
+        }
+        if report.method == "LALR(1)" && report.conflicts.total() > 0 {
+            hints.push("`:conflicts` explains the conflicts with examples".to_owned());
+        }
+        if !hints.is_empty() {
+            self.blocks.push(Block::Gap);
+        }
+        self.field("hint", hints.iter().map(|hint| prose(hint)));
+    }
+
+    /// Lists a textbook's automaton whole, and of a larger one a screenful. Says how many states that is.
+    fn automaton_states(&mut self, report: &Automaton) -> usize {
+        let mut room = most(LINES, report.all || report.total <= WHOLE);
+        let mut listed = Vec::new();
+        for own in &report.states {
+            let lines = state(own, report);
+            if lines.len() > room && !listed.is_empty() {
+                break;
+            }
+            room = room.saturating_sub(lines.len());
+            listed.push((own.number, lines));
+        }
+        let (count, digits) = (listed.len(), listed.last().map_or(0, |(last, _)| last.to_string().len()));
         self.blocks.push(Block::Gap);
-        let shown = &report.states[..report.states.len().min(most(STATES, report.all))];
         // In one block, every line would be laid out as wide as the widest of all.
-        let digits = shown.last().map_or(0, |last| last.number.to_string().len());
-        for own in shown {
-            self.blocks.push(Block::Fields(vec![(format!("{:digits$}", own.number), state(own, report))]));
+        for (number, lines) in listed {
+            self.blocks.push(Block::Fields(vec![(format!("{number:digits$}"), lines)]));
         }
-        if shown.len() < report.total && (shown.len() > 1 || report.states[0].number == 0) {
-            let more = number(report.total - shown.len());
-            self.hint(&format!("`--all` shows {more} more states, and `--state N` any one"));
-        }
+        count
     }
 
     fn merges(&mut self, report: &Automaton) {
@@ -48,7 +78,7 @@ impl View {
         let mut groups = Vec::new();
         for (state, group) in merges.iter().enumerate().filter(|(_, group)| group.len() > 1) {
             let members: Vec<String> = group.iter().map(usize::to_string).collect();
-            groups.push(format!("{} → {state}", some_of(&members, most(6, report.all), "+")));
+            groups.push(format!("{}→{state}", some_of(&members, most(6, report.all), "+")));
         }
         let lines = match groups.len() {
             0 => vec![plain("LALR(1) and LR(1) have the same states")],
@@ -58,7 +88,7 @@ impl View {
                     number(merges.len()),
                     counted(canonical, "state")
                 )),
-                plain(some_of(&groups, most(WORDS, report.all), ",  ")),
+                plain(some_of(&groups, most(8, report.all), ",  ")),
             ],
         };
         self.field("merges", lines);

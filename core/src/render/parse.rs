@@ -223,6 +223,9 @@ impl View {
             self.line(styled(Style::Good, "passed: ").with(Style::Plain, fact));
         } else {
             self.diagnostic(true, &format!("assertion failed: {fact}{instead}"), assert.place.as_ref());
+            if assert.missing.is_some() {
+                self.hint("`:sets --why SYMBOL` explains the members of its sets");
+            }
         }
     }
 

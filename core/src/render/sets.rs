@@ -42,7 +42,7 @@ impl View {
         if sets.unexplained > 0 {
             let more = number(sets.unexplained);
             self.hint(&format!(
-                "`:sets --why SYMBOL` and `:sets --why SYMBOL TERMINAL` explain the other {more}"
+                "`--all` explains the other {more}, and `:sets --why SYMBOL TERMINAL` any one"
             ));
         }
         self.omitted(sets.symbols.len(), sets.shown().len(), "sets");

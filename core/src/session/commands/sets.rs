@@ -17,7 +17,7 @@ use crate::session::explaining::spelled;
 use crate::source::{Error, Result};
 
 /// How many members are explained, and how many with `--all`.
-const REASONS: [usize; 2] = [30, 10_000];
+const REASONS: [usize; 2] = [12, 10_000];
 
 pub const SETS: Command = Command {
     name: "sets",
