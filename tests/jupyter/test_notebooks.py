@@ -27,6 +27,9 @@ CLAIMS = {
     ],
     "04-bottom-up": [
         "LALR(1) makes 13 of the 14 states",
+        "a fresh start",
+        "SLR(1) automaton",
+        "automaton.tex",
         "state 2 has a conflict after  L  on  =",
         "artefact of LALR",
         "14 states, no conflict",
@@ -86,12 +89,15 @@ def install_evcxr():
 
 
 @pytest.mark.parametrize("path", sorted(FOLDER.glob("*.ipynb")), ids=lambda path: path.stem)
-def test_notebook(path):
+def test_notebook(path, tmp_path):
     stored, notebook = nbformat.read(path, 4), nbformat.read(path, 4)
-    if notebook.metadata.kernelspec.name == "rust":
+    is_rust = notebook.metadata.kernelspec.name == "rust"
+    if is_rust:
         install_evcxr()
     options = {"timeout": 1200, "startup_timeout": 300, "record_timing": False, "coalesce_streams": True}
-    NotebookClient(notebook, resources={"metadata": {"path": FOLDER}}, **options).execute()
+    NotebookClient(
+        notebook, resources={"metadata": {"path": FOLDER if is_rust else tmp_path}}, **options
+    ).execute()
     text = "\n".join(
         stream + "\n".join(data.get("text/plain") or data["text/html"] for data in rich)
         for stream, rich in shown(notebook)
@@ -107,7 +113,7 @@ def test_notebook(path):
 
 
 @pytest.mark.parametrize("path", sorted(FOLDER.glob("0[2-5]-*.ipynb")), ids=lambda path: path.stem)
-def test_the_solutions_pass_their_checks(path):
+def test_the_solutions_pass_their_checks(path, tmp_path):
     notebook = nbformat.read(path, 4)
     cells = notebook.cells
     checks = []
@@ -117,7 +123,7 @@ def test_the_solutions_pass_their_checks(path):
             *_, check, solution = cells[at : at + (3 if cells[at + 1].cell_type == "code" else 2)]
             answer.source, check.metadata.tags = solution.source.split("```")[1], []
             checks.append(check)
-    NotebookClient(notebook).execute()
+    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
     reports = [[output.data for output in check.outputs if "data" in output] for check in checks]
     assert len(reports) >= 2 and all("passed: " in own[-1]["text/plain"] for own in reports)
 
