@@ -46,6 +46,7 @@ pub fn install(location: &Location) -> io::Result<PathBuf> {
         let extension = data.join("labextensions/gramlab-highlighting");
         fs::create_dir_all(extension.join("static"))?;
         fs::write(extension.join("package.json"), include_str!("highlighting/package.json"))?;
+        fs::write(extension.join("static/mode.js"), include_str!("highlighting/mode.js"))?;
         fs::write(extension.join("static/extension.js"), include_str!("highlighting/extension.js"))
     };
     write().map_err(|cause| io::Error::other(format!("cannot write to {}: {cause}", data.display())))?;

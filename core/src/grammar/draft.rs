@@ -38,6 +38,25 @@ struct Gap {
     ranks: Vec<Rank>,
 }
 
+impl Grammar {
+    /// Takes on the modules, declarations and sites of a grammar that has ids of its own. What both have keeps its id.
+    pub fn imitate(&mut self, model: &Grammar) -> Delta {
+        let mut draft = Draft::new(self);
+        for module in draft.grammar.modules().to_vec() {
+            draft.retract(&module.name, module.declared().to_vec());
+        }
+        draft.set_modules(&model.names());
+        for module in model.modules() {
+            draft.grammar.current = module.name.clone();
+            for declared in module.declared() {
+                draft.add(declared.declaration.clone(), declared.site.clone());
+            }
+        }
+        draft.grammar.current = model.current.clone();
+        draft.finish()
+    }
+}
+
 impl<'a> Draft<'a> {
     pub fn new(grammar: &'a mut Grammar) -> Self {
         let first_current = grammar.current.clone();
@@ -75,10 +94,15 @@ impl<'a> Draft<'a> {
     /// It must be empty.
     pub fn remove_module(&mut self, name: &Text) {
         let mut names = self.grammar.names();
-        self.first_modules.get_or_insert_with(|| names.clone());
         names.retain(|other| other != name);
-        self.grammar.set_modules(&names);
+        self.set_modules(&names);
         self.gaps.remove(name);
+    }
+
+    /// Those that are left out must be empty.
+    fn set_modules(&mut self, names: &[Text]) {
+        self.first_modules.get_or_insert_with(|| self.grammar.names());
+        self.grammar.set_modules(names);
     }
 
     fn insert(&mut self, declared: Declared) -> Arc<Declared> {

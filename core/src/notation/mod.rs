@@ -27,7 +27,7 @@ use self::sdf::Dialect;
 use crate::grammar::{Action, Declaration, LAYOUT, Step, Text};
 use crate::source::{
     Decoded, Error, Guess, Mention, Place, Result, Selection, Site, Source, SourceText, Span, did_you_mean,
-    read_file,
+    disk, read_file,
 };
 
 pub const MAX_WARNINGS: usize = 1000;
@@ -92,7 +92,7 @@ impl Companions {
     }
 
     fn find(&self, name: &str) -> Result<(String, String)> {
-        let path = self.folders.iter().map(|folder| folder.join(name)).find(|path| path.is_file());
+        let path = self.folders.iter().map(|folder| folder.join(name)).find(|path| disk::is_file(path));
         self.read(&path.ok_or_else(|| {
             Error::new(format!("there is no file {name} beside this one"))
                 .hint("`:load --path DIR` looks in another folder too")

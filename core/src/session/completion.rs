@@ -1,6 +1,6 @@
 //! What can be typed next, and help on the word under a cursor. Both come from the command table.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::Session;
 use super::commands::{Argument, Command, SETTINGS, commands, help_on, help_topics};
@@ -12,6 +12,7 @@ use crate::notation::Notation;
 use crate::notation::Variant;
 use crate::notation::native::{ATTRIBUTES, KEYWORDS};
 use crate::report::Report;
+use crate::source::disk;
 
 /// The commands whose text begins where a sentence does.
 const SENTENCES: [&str; 7] = ["parse", "example", "complete", "format", "open", "trace", "derive"];
@@ -210,19 +211,11 @@ impl Session {
 fn paths(base: &Path, word: &str) -> Vec<String> {
     let (folder, name) = word.split_at(word.rfind(std::path::is_separator).map_or(0, |at| at + 1));
     let home = folder.strip_prefix("~/").zip(std::env::home_dir()).map(|(rest, home)| home.join(rest));
-    let entries = home
-        .unwrap_or_else(|| Path::new(".").join(base).join(folder))
-        .read_dir()
-        .into_iter()
-        .flatten()
-        .flatten();
-    let path = |entry: std::fs::DirEntry| {
-        let file = entry
-            .file_name()
-            .into_string()
-            .ok()
-            .filter(|file| !file.starts_with('.') || name.starts_with('.'))?;
-        Some(format!("{folder}{file}{}", if entry.path().is_dir() { "/" } else { "" }))
+    let entries = disk::entries(&home.unwrap_or_else(|| Path::new(".").join(base).join(folder)));
+    let spelled = |entry: &PathBuf| {
+        let file =
+            entry.file_name()?.to_str().filter(|file| !file.starts_with('.') || name.starts_with('.'))?;
+        Some(format!("{folder}{file}{}", if disk::is_folder(entry) { "/" } else { "" }))
     };
-    entries.filter_map(path).collect()
+    entries.unwrap_or_default().iter().filter_map(spelled).collect()
 }

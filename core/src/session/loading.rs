@@ -14,9 +14,9 @@ use super::script::{Script, Statement};
 use crate::grammar::{Action, Step};
 use crate::notation::native::FORMAT;
 use crate::notation::sdf::binary_format;
-use crate::notation::{Companions, Notation, Reading, Tool, detect};
+use crate::notation::{Companions, Notation, Reading, Tool, detect, flex};
 use crate::report::Warning;
-use crate::source::{Decoded, Error, Result, Source, did_you_mean, first_bytes, read_file, stamp};
+use crate::source::{Decoded, Error, Result, Source, did_you_mean, first_bytes, identity, read_file, stamp};
 
 /// A grammar that comes with gramlab. Its first line is a comment that says what it is.
 pub struct BuiltIn {
@@ -99,19 +99,14 @@ impl Session {
         let companions = &Companions { modules: self.dialects(), ..given.clone() };
         let notation = notation.or(text.starts_with(FORMAT.0).then_some(Notation::Native));
         let notation = notation.or(Notation::of_file(path));
-        if notation.is_none()
-            && path
-                .extension()
-                .is_some_and(|extension| ["l", "ll", "lex"].iter().any(|flex| extension == *flex))
-        {
+        if notation.is_none() && flex::is_named(path) {
             return Err(Error::new(format!("{} is a lexer, and no grammar", path.display()))
                 .hint("a Flex file goes with a Bison grammar: `:load --lexer FILE.l FILE.y`"));
         }
         if companions.lexer.is_some() && notation.or_else(|| detect::of_tool(&text)) != Some(Notation::Yacc) {
             return Err(Error::new("only a Bison grammar takes a lexer"));
         }
-        let (name, identity) =
-            (path.display().to_string(), path.canonicalize().unwrap_or_else(|_| path.to_owned()));
+        let (name, identity) = (path.display().to_string(), identity(path));
         if self.loading.contains(&identity) {
             return Err(Error::new(format!("{name} loads itself")));
         }

@@ -13,7 +13,7 @@ use crate::grammar::Text;
 use crate::notation::Variant;
 use crate::parse::Parser;
 use crate::report::{self, DocumentChange, Region, SyntaxError, Templates};
-use crate::source::{Error, Result, Source, Span};
+use crate::source::{Error, Result, Source, Span, disk};
 
 #[derive(Clone)]
 pub struct OpenDocument {
@@ -122,9 +122,9 @@ impl Session {
         };
         let is_recoded = open
             .file
-            .as_ref()
-            .and_then(|file| file.metadata().ok())
-            .is_some_and(|file| file.is_file() && file.len() != open.saved.len() as u64);
+            .as_deref()
+            .and_then(disk::length)
+            .is_some_and(|length| length != open.saved.len() as u64);
         let mut report = self.document.insert(open).report(self.workspace.budget.limits.errors);
         if is_recoded {
             report.warnings.push("this file is not plain UTF-8, which is what `:write` writes".to_owned());

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
-use similar::TextDiff;
 
 use super::Session;
 use super::bison::unexpected;
@@ -16,7 +15,8 @@ use crate::grammar::{Action, Declaration, Declared, Grammar, Module, Scope, Step
 use crate::notation::patch::{Changes, Patch};
 use crate::notation::{Notation, native, spelled, yacc};
 use crate::report::{self, Report, Warning};
-use crate::source::{Error, Replacement, Result, Source, Splices, decode, read_bytes};
+use crate::source::{Error, Replacement, Result, Source, Splices, decode, identity, read_bytes};
+use crate::support::unified_diff;
 
 /// One file with its changes.
 pub(super) struct Patched {
@@ -29,6 +29,25 @@ pub(super) struct Patched {
     pub written: Vec<Arc<Declared>>,
     /// A rule that the session has in another place.
     pub moved: Option<Arc<Declared>>,
+}
+
+/// All that a patch would do.
+pub(super) struct Patches {
+    pub report: report::Patch,
+    all: Vec<Patched>,
+    /// The modules that no file holds, or would.
+    pub homeless: Vec<Text>,
+}
+
+impl Patches {
+    /// Each file that changes, with its old text and its new. It fails if the files cannot say all of their modules' changes.
+    pub fn texts(&self) -> Result<Vec<(String, String, String)>> {
+        if self.all.iter().any(|patched| !patched.patch.unwritten.is_empty()) {
+            return Err(Error::new("some of the changes cannot be written"));
+        }
+        let targets = self.all.iter().flat_map(Patched::targets);
+        Ok(targets.map(|own| (own.name, own.old.to_owned(), own.new)).collect())
+    }
 }
 
 /// A file on the disk that is to change.
@@ -53,7 +72,7 @@ impl Patched {
         }];
         for ((path, old), splices) in file.companions.iter().zip(&self.companion_splices) {
             let name = path.display().to_string();
-            let path = path.canonicalize().unwrap_or_else(|_| path.clone());
+            let path = identity(path);
             targets.push(Target { name, path, old, splices, new: splices.applied_to(old, 0..old.len()) });
         }
         targets.retain(|target| target.new != target.old);
@@ -63,7 +82,12 @@ impl Patched {
 
 impl Session {
     pub(super) fn patch(&mut self, writes: bool) -> Result<report::Patch> {
-        let (mut report, all) = self.patches()?;
+        let Patches { mut report, all, homeless } = self.patches()?;
+        if !homeless.is_empty() {
+            let message =
+                format!("no loaded file holds {}; `:save` keeps all modules", some_names(&homeless));
+            report.warnings.push(Warning::new(message, None));
+        }
         let targets: Vec<Target<'_>> = all.iter().flat_map(Patched::targets).collect();
         let contents: Vec<Result<Vec<u8>>> = targets.iter().map(new_bytes).collect();
         if !writes {
@@ -79,16 +103,7 @@ impl Session {
         Ok(report)
     }
 
-    /// Each file that a patch changes, with its old text and its new. It fails if the files cannot say all of the changes.
-    pub(super) fn patched_texts(&mut self) -> Result<Vec<(String, String, String)>> {
-        let (_, all) = self.patches()?;
-        if all.iter().any(|patched| !patched.patch.unwritten.is_empty()) {
-            return Err(Error::new("some of the changes cannot be written"));
-        }
-        Ok(all.iter().flat_map(Patched::targets).map(|own| (own.name, own.old.to_owned(), own.new)).collect())
-    }
-
-    fn patches(&mut self) -> Result<(report::Patch, Vec<Patched>)> {
+    pub(super) fn patches(&mut self) -> Result<Patches> {
         let latest: Vec<_> = self
             .loaded
             .iter()
@@ -128,8 +143,7 @@ impl Session {
                     .push(Warning::new(message, moved.site.as_ref().map(|site| self.workspace.place(site))));
             }
             for Target { name, old, new, .. } in patched.targets() {
-                report.diff +=
-                    &TextDiff::from_lines(old, &new).unified_diff().header(&name, &name).to_string();
+                report.diff += &unified_diff(&name, old, &new);
                 report.files.push(name);
             }
             if !patched.targets().is_empty() {
@@ -137,13 +151,7 @@ impl Session {
                 all.push(patched);
             }
         }
-        if !homeless.is_empty() {
-            report.warnings.push(Warning::new(
-                format!("no loaded file holds {}; `:save` keeps all modules", some_names(&homeless)),
-                None,
-            ));
-        }
-        Ok((report, all))
+        Ok(Patches { report, all, homeless })
     }
 
     /// `version` is the one of `file` that the patch starts from.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Error, Result, read_file};
+use super::{Error, Result, disk, identity, read_file};
 
 /// Texts that count instead of the files at their paths. A clone is cheap.
 #[derive(Clone, Debug, Default)]
@@ -22,11 +22,6 @@ impl Drop for Restore {
     fn drop(&mut self) {
         IN_FORCE.set(self.0.take());
     }
-}
-
-/// The same for all the paths of one file.
-pub fn identity(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
 impl Buffers {
@@ -47,7 +42,7 @@ impl Buffers {
 
     fn held(&self, path: &Path) -> Option<Arc<str>> {
         let by_another_path = || {
-            let file = path.canonicalize().ok()?;
+            let file = identity(path);
             self.0.iter().find(|(other, _)| identity(other) == file).map(|(_, text)| text)
         };
         self.0.get(path).or_else(by_another_path).cloned()
@@ -62,7 +57,7 @@ impl Buffers {
 /// The text that stands in for a file now. While any can, only regular files are read, since a pipe may be the editor's.
 pub(super) fn stand_in(path: &Path) -> Result<Option<Arc<str>>> {
     IN_FORCE.with_borrow(|buffers| match buffers.as_ref().map(|buffers| buffers.held(path)) {
-        Some(None) if path.metadata().is_ok_and(|file| !file.is_file() && !file.is_dir()) => {
+        Some(None) if disk::exists(path) && !disk::is_file(path) && !disk::is_folder(path) => {
             Err(Error::new(format!("cannot read {}: it is no regular file", path.display())))
         }
         text => Ok(text.flatten()),

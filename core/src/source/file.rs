@@ -9,7 +9,8 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use tempfile::NamedTempFile;
 
-use super::{Error, InputLimits, Result, Span};
+use super::folder::with_folder;
+use super::{Error, InputLimits, Result, Span, disk};
 
 fn max_bytes() -> u64 {
     (InputLimits::now().file_megabytes as u64) << 20
@@ -57,6 +58,9 @@ pub fn read_file(path: &Path) -> Result<Decoded> {
 
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let read = || -> io::Result<Vec<u8>> {
+        if let Some(bytes) = with_folder(|folder| folder.text(path).map(Vec::from)) {
+            return bytes.ok_or(io::ErrorKind::NotFound.into());
+        }
         let file = File::open(path)?;
         let length = Some(file.metadata()?.len())
             .filter(|&length| length <= max_bytes())
@@ -70,6 +74,10 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 
 /// Enough of a regular file to tell its format; nothing if it cannot be read.
 pub fn first_bytes(path: &Path) -> Vec<u8> {
+    if let Some(bytes) = with_folder(|folder| folder.text(path).unwrap_or_default().bytes().take(8).collect())
+    {
+        return bytes;
+    }
     let mut bytes = Vec::new();
     let _ = path.is_file().then(|| File::open(path).and_then(|file| file.take(8).read_to_end(&mut bytes)));
     bytes
@@ -171,12 +179,20 @@ fn unwritable(path: &Path, cause: &io::Error) -> Error {
 /// The new content of a file, written beside it. Renaming that puts it in place whole or not at all.
 pub struct Replacement {
     path: PathBuf,
-    draft: NamedTempFile,
+    draft: Draft,
+}
+
+enum Draft {
+    OnDisk(NamedTempFile),
+    InMemory(String),
 }
 
 impl Replacement {
     /// For a file that its owner lets be changed.
     pub fn prepare(path: &Path, bytes: &[u8]) -> Result<Self> {
+        if let Some(text) = with_folder(|_| String::from_utf8_lossy(bytes).into_owned()) {
+            return Ok(Self { path: path.to_owned(), draft: Draft::InMemory(text) });
+        }
         if fs::metadata(path).is_ok_and(|existing| existing.permissions().readonly()) {
             return Err(unwritable(path, &io::Error::other("it is read-only")));
         }
@@ -193,16 +209,24 @@ impl Replacement {
         }
         draft.write_all(bytes)?;
         draft.as_file().sync_all()?;
-        Ok(Self { path, draft })
+        Ok(Self { path, draft: Draft::OnDisk(draft) })
     }
 
     pub fn commit(self) -> Result<()> {
-        self.draft.persist(&self.path).map(drop).map_err(|failure| unwritable(&self.path, &failure.error))
+        match self.draft {
+            Draft::OnDisk(draft) => {
+                draft.persist(&self.path).map(drop).map_err(|failure| unwritable(&self.path, &failure.error))
+            }
+            Draft::InMemory(text) => write_file(&self.path, &text),
+        }
     }
 }
 
 /// A failure leaves the old file whole.
 pub fn write_file(path: &Path, text: &str) -> Result<()> {
+    if with_folder(|folder| folder.insert(path, text)).is_some() {
+        return Ok(());
+    }
     if fs::metadata(path).is_ok_and(|existing| !existing.is_file()) {
         return fs::write(path, text).map_err(|cause| unwritable(path, &cause));
     }
@@ -211,11 +235,16 @@ pub fn write_file(path: &Path, text: &str) -> Result<()> {
 
 /// Copies a file to `FILE.bak` if it exists, has content, and `is_precious` says so of that content.
 pub fn back_up(path: &Path, is_precious: impl Fn(&[u8]) -> bool) -> Result<Option<PathBuf>> {
-    if !path.is_file() || fs::read(path).is_ok_and(|content| content.is_empty() || !is_precious(&content)) {
+    if !disk::is_file(path)
+        || read_bytes(path).is_ok_and(|content| content.is_empty() || !is_precious(&content))
+    {
         return Ok(None);
     }
     let backup = path.with_added_extension("bak");
-    fs::copy(path, &backup).map_err(|cause| unwritable(&backup, &cause))?;
+    match with_folder(|folder| folder.text(path).map(str::to_owned)) {
+        Some(text) => write_file(&backup, &text.unwrap_or_default())?,
+        None => drop(fs::copy(path, &backup).map_err(|cause| unwritable(&backup, &cause))?),
+    }
     Ok(Some(backup))
 }
 

@@ -1,10 +1,11 @@
 //! Changes to some spans of a text, and the same changes to the bytes of its file. All other bytes stay as they are.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use similar::{DiffTag, TextDiff};
+use similar::DiffTag;
 
 use super::file::encoding_of;
 use super::{Error, Result, Span};
+use crate::support::differences;
 
 /// Insertions at one place keep their order.
 #[derive(Clone, Debug, Default)]
@@ -22,10 +23,10 @@ impl IntoIterator for Splices {
 impl Splices {
     /// Those that replace the lines in which two texts differ.
     pub fn between(old: &str, new: &str) -> Self {
-        let (diff, mut splices, mut ends) = (TextDiff::from_lines(old, new), Self::default(), [0, 0]);
+        let (mut splices, mut ends) = (Self::default(), [0, 0]);
         let [old_lines, new_lines]: [Vec<&str>; 2] =
             [old, new].map(|text| similar::DiffableStr::tokenize_lines(text));
-        for (tag, then, now) in diff.ops().iter().map(|step| step.as_tag_tuple()) {
+        for (tag, then, now) in differences(&old_lines, &new_lines).iter().map(|step| step.as_tag_tuple()) {
             let starts = ends;
             ends[0] += old_lines[then].iter().map(|line| line.len()).sum::<usize>();
             ends[1] += new_lines[now].iter().map(|line| line.len()).sum::<usize>();

@@ -2,6 +2,7 @@
 //! Every layer may use these; they know nothing of text or grammars.
 
 mod components;
+mod differences;
 mod discarded;
 mod ends;
 mod flows;
@@ -11,6 +12,7 @@ mod opaque;
 pub mod sorted;
 
 pub use components::components;
+pub use differences::{differences, unified_diff};
 pub use discarded::Discarded;
 pub use ends::{common_prefix, common_suffix};
 pub use flows::{Flows, Set, Variable, have_same_members};

@@ -78,6 +78,13 @@ impl Workspace {
         self.follow(delta, examples)
     }
 
+    /// The same for the edit that leads to another grammar.
+    pub fn imitate(&mut self, model: &Grammar, examples: &[Example]) -> Result<Outcome> {
+        self.collect_garbage();
+        let delta = self.grammar.imitate(model);
+        self.follow(delta, examples)
+    }
+
     pub fn last_edit(&self) -> Option<&LastEdit> {
         self.last_edit.as_ref()
     }

@@ -216,3 +216,8 @@ fn warnings(made: &[Made]) -> [Vec<(String, Span)>; 2] {
     }
     warnings
 }
+
+/// Whether a file has an extension of Flex's.
+pub fn is_named(path: &std::path::Path) -> bool {
+    path.extension().is_some_and(|extension| ["l", "ll", "lex"].iter().any(|own| extension == *own))
+}

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::gperf;
 use crate::notation::Companions;
 use crate::notation::c::Headers;
+use crate::source::disk;
 
 /// How many headers are read in all, and how often one that lists things for different macros.
 const MAX_HEADERS: usize = 300;
@@ -53,11 +54,10 @@ impl<'a> Sources<'a> {
     }
 
     fn files_beside(&self, extensions: &[&str]) -> Vec<PathBuf> {
-        let entries = std::fs::read_dir(&self.folder).into_iter().flatten().flatten();
-        let mut paths: Vec<PathBuf> = entries.map(|entry| entry.path()).collect();
+        let mut paths = disk::entries(&self.folder).unwrap_or_default();
         paths.retain(|path| {
             path.extension().is_some_and(|own| extensions.iter().any(|wanted| own == *wanted))
-                && path.is_file()
+                && disk::is_file(path)
         });
         paths.sort();
         paths
@@ -81,7 +81,7 @@ impl<'a> Sources<'a> {
         let builds = BUILD_FILES
             .iter()
             .map(|name| self.folder.join(name))
-            .filter(|path| !paths.is_empty() && path.is_file());
+            .filter(|path| !paths.is_empty() && disk::is_file(path));
         let builds: Vec<String> = builds.filter_map(|path| self.text(&path)).collect();
         let table = |path: &PathBuf| {
             let name = path.file_name()?.to_string_lossy();
@@ -102,9 +102,9 @@ impl Headers for Sources<'_> {
         let folders = near.chain(self.companions.folders.iter().cloned()).chain(above);
         let path = folders
             .map(|folder| folder.join(name))
-            .find(|path| Path::new(name).is_relative() && path.is_file())?;
+            .find(|path| Path::new(name).is_relative() && disk::is_file(path))?;
         let is_full = self.counts.len() >= MAX_HEADERS;
-        let identity = path.canonicalize().ok().filter(|own| !is_full || self.counts.contains_key(own))?;
+        let identity = Some(disk::identity(&path)).filter(|own| !is_full || self.counts.contains_key(own))?;
         let count = self.counts.get(&identity).copied().unwrap_or(0);
         let text = self.text(&path).filter(|_| count < MAX_REPEATS)?;
         let is_generated = is_generated(&text);

@@ -218,7 +218,7 @@ impl Examination {
         copy.offer = Some((copy.workspace.syntax(module).clone(), vec![fix]));
         copy.eval(":fix").0.iter().all(|report| matches!(report, Report::Edit(_))).then_some(())?;
         let mut changes = Vec::new();
-        for (file, old, new) in copy.patched_texts().ok()? {
+        for (file, old, new) in copy.patches().ok()?.texts().ok()? {
             let splices = Splices::between(&old, &new).into_iter();
             changes.extend(splices.map(|(span, text)| Change { extent: Extent::new(&file, span), text }));
         }

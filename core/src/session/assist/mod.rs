@@ -1,4 +1,5 @@
-//! What an editor asks, about a [`GrammarFile`] and about the texts of a [`Language`]. Places are bytes, and no protocol shows here.
+//! What an editor asks, about a [`GrammarFile`] and about the texts of a [`Language`]. A [`Playground`] keeps a whole session in step
+//! with an editor. Places are bytes, and no protocol shows here.
 //!
 //! ```
 //! use std::path::Path;
@@ -24,17 +25,19 @@ mod index;
 mod language;
 mod mending;
 mod navigation;
+mod playground;
 mod proposals;
 mod structure;
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-pub use crate::source::Buffers;
+pub use crate::source::{Buffers, Folder};
 pub use examination::{Examination, Findings, Fix};
 pub use grammar_file::GrammarFile;
 pub use language::{Language, TextFile};
 pub use navigation::Definition;
+pub use playground::Playground;
 pub use proposals::{Proposal, ProposalKind};
 pub use structure::Highlight;
 

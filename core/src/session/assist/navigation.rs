@@ -11,7 +11,7 @@ use super::{Buffers, Change, Extent, GrammarFile};
 use crate::cfg::{SymbolId, SymbolKind, Syntax};
 use crate::grammar::Form;
 use crate::notation::{Notation, antlr, yacc};
-use crate::source::{Error, Result, Source, Splices, identity};
+use crate::source::{Error, Result, Source, Splices, disk, identity};
 
 /// How many members of a set are shown.
 const MEMBERS: usize = 40;
@@ -109,13 +109,7 @@ impl GrammarFile {
             .map_or(&self.path, |own| &own.extent.file);
         let (Some(stem), Some(extension)) = (home.file_stem(), home.extension()) else { return Vec::new() };
         let folder = home.parent().filter(|_| IMPORTING.iter().any(|known| extension == *known));
-        let mut paths: Vec<PathBuf> = folder
-            .into_iter()
-            .flat_map(Path::read_dir)
-            .flatten()
-            .flatten()
-            .map(|entry| entry.path())
-            .collect();
+        let mut paths = folder.and_then(|folder| disk::entries(folder).ok()).unwrap_or_default();
         paths.retain(|path| path.extension() == Some(extension) && !self.reads(path));
         paths
             .retain(|path| self.buffers.text(path).is_ok_and(|text| text.contains(&*stem.to_string_lossy())));

@@ -1,6 +1,5 @@
 //! The commands about a module's language: `:generate` and `:diff`.
 
-use std::fs;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -15,7 +14,7 @@ use crate::cfg::{RuleId, SymbolId, Syntax};
 use crate::report::{Diff, Sentences, Surplus};
 use crate::session::Session;
 use crate::session::call::Call;
-use crate::source::{Error, Result, describe, write_file};
+use crate::source::{Error, Result, describe, disk, write_file};
 
 /// How many sentences `:diff` lists on each side.
 const DIFFERENCES: usize = 5;
@@ -154,8 +153,8 @@ fn write_suite(folder: &Path, sentences: &[String]) -> Result<String> {
     let name = folder.display().to_string();
     let refusal =
         |cause: std::io::Error| Error::new(format!("cannot write into {name}: {}", describe(&cause)));
-    fs::create_dir_all(folder).map_err(refusal)?;
-    if fs::read_dir(folder).map_err(refusal)?.next().is_some() {
+    disk::create_folder(folder).map_err(refusal)?;
+    if !disk::entries(folder).map_err(refusal)?.is_empty() {
         return Err(Error::new(format!("{name} is not empty")).hint("name a new folder"));
     }
     let width = sentences.len().to_string().len();

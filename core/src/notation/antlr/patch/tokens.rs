@@ -1,6 +1,6 @@
 //! The changes to lexer rules, whose order within a mode decides ties.
 
-use similar::{Algorithm, DiffTag, capture_diff_slices};
+use similar::DiffTag;
 
 use super::Files;
 use super::layout::lexer_rule_like;
@@ -11,6 +11,7 @@ use crate::notation::antlr::prompt::Lexer;
 use crate::notation::antlr::spelling::Writer;
 use crate::notation::antlr::tree::{Definition, GrammarKind};
 use crate::source::{Error, Result};
+use crate::support::differences;
 
 /// A lexer rule of the module.
 struct Token {
@@ -68,9 +69,7 @@ impl Files<'_> {
     fn patch_mode(&mut self, old: &[Located<'_>], new: &[&Token], all: &[Located<'_>]) -> Result<()> {
         let old_names: Vec<&str> = old.iter().map(Located::name).collect();
         let new_names: Vec<&str> = new.iter().map(|token| &*token.name).collect();
-        for (tag, then, now) in
-            capture_diff_slices(Algorithm::Myers, &old_names, &new_names).iter().map(|own| own.as_tag_tuple())
-        {
+        for (tag, then, now) in differences(&old_names, &new_names).iter().map(|own| own.as_tag_tuple()) {
             if tag == DiffTag::Equal {
                 for (&located, token) in old[then].iter().zip(&new[now]) {
                     let (text, file) = (self.text_of(token, all, None), self.number(located.base));

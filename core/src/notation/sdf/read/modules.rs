@@ -9,7 +9,7 @@ use super::sections::Heading;
 use crate::grammar::{Action, Declaration, Text};
 use crate::notation::sdf::{Dialect, Entry, Function, Item, Ranked, Section, Symbol};
 use crate::notation::{Companions, Reading};
-use crate::source::{Error, Result, Source, Span, did_you_mean};
+use crate::source::{Error, Result, Source, Span, did_you_mean, disk};
 
 /// Its spans are those of [`Reading::include`].
 struct Module {
@@ -50,7 +50,7 @@ pub fn read(
             .collect();
         for (import, span) in imports {
             let file = format!("{}.sdf", import.trim_start_matches('/'));
-            let path = folders.iter().map(|folder| folder.join(&file)).find(|path| path.is_file());
+            let path = folders.iter().map(|folder| folder.join(&file)).find(|path| disk::is_file(path));
             match path {
                 _ if modules.iter().any(|module| module.name == import) => {}
                 _ if (path.is_none() || source.file.is_none())
@@ -101,7 +101,7 @@ pub fn read(
 fn implied_root(file: Option<&str>, module: &str) -> Option<PathBuf> {
     let path = Path::new(file?);
     let is_named = |path: &PathBuf| path.with_extension("").ends_with(module);
-    let whole = [Some(path.to_owned()), path.canonicalize().ok()].into_iter().flatten().find(is_named)?;
+    let whole = [path.to_owned(), disk::identity(path)].into_iter().find(is_named)?;
     whole.ancestors().nth(module.split('/').count()).map(Path::to_owned)
 }
 
