@@ -111,7 +111,7 @@ fn an_undo_brings_back_actions_and_comments() {
 fn a_new_module_goes_to_the_end() {
     let mut playground = opened("grammar", "# mine\nE -> n\n");
     run(&mut playground, "module Lists\nimport Main\nL -> L E | E");
-    assert_eq!(text(&playground), "# mine\nE -> n\n\nmodule Lists\nimport Main\nL -> L E | E\n");
+    assert_eq!(text(&playground), "# mine\nE -> n\n\nmodule Lists\nimport Main\nL -> L E\n   | E\n");
     assert_eq!(playground.chosen_module(), None);
     run(&mut playground, "module Main\nE -> m");
     assert!(text(&playground).starts_with("# mine\nE -> n | m\n"));
@@ -153,10 +153,10 @@ fn a_fix_at_the_prompt_is_of_the_prompts_own_list() {
     let mut playground = opened("grammar", "E -> E + E | E * E | n\n");
     run(&mut playground, ":parse n + n + n");
     let (_, fixes) = playground.ask(":parse n * n * n", &mut Folder::default());
-    assert_eq!(fixes[1], "E -> E * E {right}");
+    assert_eq!(fixes[0], "E -> E * E {right}");
     run(&mut playground, ":fix 1");
     playground.ask(":parse n * n * n", &mut Folder::default());
-    playground.fix(2);
+    playground.fix(1);
     assert_eq!(text(&playground), "E -> E + E {left} | E * E {right} | n\n");
 }
 
@@ -165,7 +165,9 @@ fn a_grammar_neither_reads_the_disk_nor_writes_a_file() {
     let outside = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&outside, "n").unwrap();
     let path = outside.path().display();
-    let script = format!("E -> n\n:save {path}\n:sets --output sets.tex\n:parse --file {path}\n:parse --file ../Cargo.toml\n");
+    let script = format!(
+        "E -> n\n:save {path}\n:sets --output sets.tex\n:parse --file {path}\n:parse --file ../Cargo.toml\n"
+    );
     let mut playground = opened("grammar", &script);
     let answers = playground.answers();
     assert_eq!(answers.len(), 2);
@@ -182,7 +184,10 @@ fn folders_and_globs_are_found_in_memory() {
     playground.folder_mut().insert("suite/.hidden", "x");
     for (files, count) in [("suite", 3), ("suite/*/[12].txt", 2), ("./suite/../suite/short/3.txt", 1)] {
         let reports = playground.run(&format!(":corpus {files}"));
-        assert!(matches!(&reports[0], Report::Corpus(corpus) if corpus.accepted == count && corpus.files == count), "{reports}");
+        assert!(
+            matches!(&reports[0], Report::Corpus(corpus) if corpus.accepted == count && corpus.files == count),
+            "{reports}"
+        );
     }
     assert!(run(&mut playground, ":generate --into suite 1").contains("is not empty"));
     assert_eq!(playground.complete(":parse --file su", 16).candidates, ["suite/"]);
@@ -198,7 +203,10 @@ fn the_grammar_among_files_is_the_one_that_imports() {
     let lexer = ("ALexer.g4", "lexer grammar ALexer; A : 'a' ; B : 'b' ; C : 'c' ; D : 'd' ; E : 'e' ;");
     let parser = ("AParser.g4", "parser grammar AParser; options { tokenVocab = ALexer; }");
     assert_eq!(found(&[lexer, parser]), Some(("AParser.g4".into(), None)));
-    assert_eq!(found(&[("a.l", ""), ("calc.l", ""), ("calc.y", CALC)]), Some(("calc.y".into(), Some("calc.l".into()))));
+    assert_eq!(
+        found(&[("a.l", ""), ("calc.l", ""), ("calc.y", CALC)]),
+        Some(("calc.y".into(), Some("calc.l".into())))
+    );
     assert_eq!(found(&[("notes.txt", "")]), None);
 }
 

@@ -1,6 +1,5 @@
 //! Random sentences of about a given length. One seed always gives the same ones.
 
-use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
 use super::changing::some_changing_sentences;
@@ -9,7 +8,7 @@ use super::words::{Words, samplers};
 use super::{Sample, TrialParser};
 use crate::cfg::SymbolId;
 use crate::source::Result;
-use crate::support::Lists;
+use crate::support::{Dice, Lists};
 
 /// How many draws in a row may be repeats, or be rejected by priorities.
 const MISSES: usize = 200;
@@ -35,12 +34,12 @@ pub fn random_sentences(
         by_head: shortest.rules.by_head(),
         reach: reach(&shortest, length),
         shortest,
-        dice: Rng::with_seed(seed),
+        dice: Dice::with_seed(seed),
     };
     let (mut found, mut seen, mut misses) = (Vec::new(), FxHashSet::default(), 0);
     while found.len() < count && misses < MISSES && least <= LONGEST {
         let slack = length.saturating_sub(least);
-        let slack = drawer.dice.u32(if misses < 10 { slack / 2 } else { 0 }..=slack);
+        let slack = drawer.dice.within(if misses < 10 { slack / 2 } else { 0 }..=slack);
         let tokens = drawer.draw(start, slack);
         let varied = words
             .of(&tokens)
@@ -86,7 +85,7 @@ struct Drawer {
     shortest: Shortest,
     by_head: Lists<usize>,
     reach: Vec<u32>,
-    dice: Rng,
+    dice: Dice,
 }
 
 impl Drawer {
@@ -116,7 +115,7 @@ impl Drawer {
                 .copied()
                 .filter(|body| shortest.of(body).saturating_add(room(body)) >= allowed)
                 .collect();
-            let is_roomy = !roomy.is_empty() && dice.u32(..=allowed) > 1;
+            let is_roomy = !roomy.is_empty() && dice.within(0..=allowed) > 1;
             let body = dice.choice(if is_roomy { roomy } else { fitting }).unwrap_or_default();
             let mut shares = vec![0; body.len()];
             let growing: Vec<usize> = (0..body.len()).filter(|&at| room(&body[at..=at]) > 0).collect();

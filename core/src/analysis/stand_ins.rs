@@ -3,7 +3,6 @@
 
 use std::sync::Arc;
 
-use fastrand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::words::{Words, samplers};
@@ -11,6 +10,7 @@ use super::{Sample, TrialParser};
 use crate::cfg::{Lexicon, SymbolId, SymbolKey, SymbolKind, Syntax, TokenRule};
 use crate::grammar::{Form, Matcher, Quoted, Text, Yield};
 use crate::source::Result;
+use crate::support::Dice;
 
 /// The words that stand for some terminals besides their names.
 #[derive(Default)]
@@ -78,7 +78,7 @@ pub fn spell_for_lexer(
     samples: &mut [Sample],
     [stand_in, real]: [&mut TrialParser; 2],
     start: SymbolId,
-    mut dice: Option<Rng>,
+    mut dice: Option<Dice>,
 ) -> Result<usize> {
     let (words, mut left) = (Words::new(real), 0);
     let cut = |trial: &mut TrialParser, text: &str| -> Result<Vec<SymbolId>> {

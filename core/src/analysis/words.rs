@@ -1,12 +1,11 @@
 //! Real text for terminals. Each word is checked with the module's scanner, so a name is never a keyword.
 
-use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
 use super::TrialParser;
 use crate::cfg::{SymbolId, Syntax, TokenRule};
 use crate::grammar::{Matcher, Sampler, Scanning, Text, Yield};
-use crate::support::common_prefix;
+use crate::support::{Dice, common_prefix};
 
 /// How many random texts are tried for a pattern whose plainest text belongs to another token.
 const ATTEMPTS: u32 = 200;
@@ -85,7 +84,7 @@ impl Word {
         terminal: SymbolId,
         samplers: &[Sampler],
         trial: &mut TrialParser,
-        dice: &mut Rng,
+        dice: &mut Dice,
     ) -> Self {
         let attempt = |_| {
             Self::checked(dice.choice(samplers)?.text(3, dice), terminal, self.modes.0, trial)
@@ -121,7 +120,7 @@ fn candidates(
     suggested: &[String],
     syntax: &Syntax,
 ) -> impl Iterator<Item = String> + use<> {
-    let (rules, mut dice) = (&syntax.lexicon.rules, Rng::with_seed(0));
+    let (rules, mut dice) = (&syntax.lexicon.rules, Dice::with_seed(0));
     let own = || rules.iter().filter(|rule| rule.terminal() == Some(terminal));
     let matchers: Vec<Matcher> = own()
         .filter(|rule| rule.is_in(mode, syntax.lexicon.usual_modes()))

@@ -1,12 +1,10 @@
 //! The rules that the trees of a forest use, and a fingerprint of how they group their text.
 
-use std::hash::BuildHasher;
-
 use fixedbitset::FixedBitSet;
-use rustc_hash::FxBuildHasher;
 
 use super::Trees;
 use super::arena::{Node, Shape};
+use crate::support::fingerprint;
 
 pub struct Usage {
     /// By rule: whether some tree has it.
@@ -75,7 +73,7 @@ impl Trees {
                         head.or(choice.and_then(|choice| choice.symbol)).filter(|_| start < position)
                     {
                         let named = (syntax.symbol(symbol).key, forest.span(start..position));
-                        usage.names = usage.names.wrapping_add(FxBuildHasher.hash_one(named));
+                        usage.names = usage.names.wrapping_add(fingerprint(named));
                         if start + 1 < position && groups.last() != Some(&(start, position)) {
                             groups.push((start, position));
                         }
@@ -85,7 +83,7 @@ impl Trees {
         }
         groups.sort_unstable();
         groups.dedup();
-        usage.brackets = FxBuildHasher.hash_one((&groups, &forest.tokens));
+        usage.brackets = fingerprint((&groups, &forest.tokens));
         usage
     }
 }

@@ -159,6 +159,11 @@ impl<'a> Draft<'a> {
             }
         };
         let id = earlier.as_ref().map_or_else(|| self.grammar.fresh_id(), |earlier| earlier.id);
+        // Later comparisons of the two then only compare pointers.
+        let declaration = match &earlier {
+            Some(earlier) if earlier.declaration == declaration => earlier.declaration.clone(),
+            _ => declaration,
+        };
         let site = site.or(earlier.and_then(|earlier| earlier.site.clone()));
         let declared = self.insert(Declared { id, module: module.clone(), rank, declaration, site });
         gap.previous = Some(declared.clone());

@@ -3,12 +3,12 @@
 
 use std::cell::RefCell;
 
-use fastrand::Rng;
 use regex_automata::nfa::thompson::{Compiler, Config, NFA, WhichCaptures};
 use regex_syntax::hir::{Class, Hir, HirKind, Look};
 
 use super::Matcher;
 use crate::source::{Error, InputLimits, Result};
+use crate::support::Dice;
 
 thread_local! {
     /// Kept for its memory, which takes longer to set up than a keyword takes to compile.
@@ -80,7 +80,7 @@ impl Sampler {
     }
 
     /// Each repetition runs up to `spread` times more than it must, and with no spread every choice is the plainest.
-    pub fn text(&self, spread: u32, dice: &mut Rng) -> String {
+    pub fn text(&self, spread: u32, dice: &mut Dice) -> String {
         let mut bytes = Vec::new();
         sample(&self.0, spread, dice, &mut bytes);
         String::from_utf8_lossy(&bytes).into_owned()
@@ -91,7 +91,7 @@ impl Sampler {
     }
 
     pub fn plainest(&self) -> String {
-        self.text(0, &mut Rng::with_seed(0))
+        self.text(0, &mut Dice::with_seed(0))
     }
 }
 
@@ -109,8 +109,8 @@ const READABLE: [&str; 2] = [
 /// Nested repetitions multiply, so past this length they only do what they must.
 const SAMPLE_BYTES: usize = 40;
 
-fn sample(tree: &Hir, spread: u32, dice: &mut Rng, text: &mut Vec<u8>) {
-    let mut pick = |count: usize| if spread == 0 { 0 } else { dice.usize(..count.max(1)) };
+fn sample(tree: &Hir, spread: u32, dice: &mut Dice, text: &mut Vec<u8>) {
+    let mut pick = |count: usize| if spread == 0 { 0 } else { dice.below(count.max(1)) };
     match tree.kind() {
         HirKind::Literal(literal) => text.extend_from_slice(&literal.0),
         HirKind::Class(class) => {

@@ -4,13 +4,14 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHasher};
+use rustc_hash::FxHashMap;
 
 use super::{
     Attributes, Declaration, Declared, Element, Grammar, Levels, Matcher, Member, Module, PrecedenceLine,
     Production, Rank, Role, Selector, Text,
 };
 use crate::source::{Error, Result, did_you_mean};
+use crate::support::Fingerprinter;
 
 pub struct Scope<'a> {
     pub grammar: &'a Grammar,
@@ -165,7 +166,7 @@ impl<'a> Scope<'a> {
 
     /// A hash that is equal for productions that are the same rule.
     pub fn fingerprint(&self, production: &Production) -> u64 {
-        let mut hasher = FxHasher::default();
+        let mut hasher = Fingerprinter::default();
         production.head.hash(&mut hasher);
         for element in &production.body {
             match self.meaning(element) {

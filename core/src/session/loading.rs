@@ -1,10 +1,7 @@
 //! Loads files and the built-in grammars. Loading a file again replaces what it declared before.
 
-use std::hash::BuildHasher;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-
-use rustc_hash::FxBuildHasher;
 
 use super::Session;
 use super::evaluate::{Ending, Frame, Run};
@@ -17,6 +14,7 @@ use crate::notation::sdf::binary_format;
 use crate::notation::{Companions, Notation, Reading, Tool, detect, flex};
 use crate::report::Warning;
 use crate::source::{Decoded, Error, Result, Source, did_you_mean, first_bytes, identity, read_file, stamp};
+use crate::support::fingerprint;
 
 /// A grammar that comes with gramlab. Its first line is a comment that says what it is.
 pub struct BuiltIn {
@@ -212,8 +210,8 @@ impl Session {
         frame: Frame<'a>,
         run: &mut Run<'_>,
     ) -> Ending {
-        let hash = FxBuildHasher
-            .hash_one((frame.source.text, companions.iter().map(|path| stamp(path)).collect::<Vec<_>>()));
+        let hash =
+            fingerprint((frame.source.text, companions.iter().map(|path| stamp(path)).collect::<Vec<_>>()));
         // An unchanged cell that loads a file still picks up changes to the file.
         let is_repeat = frame.is_repeat && self.origins.files.get(&identity) == Some(&hash);
         let origin = self.origin_of(&script, &identity);

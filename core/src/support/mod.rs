@@ -9,6 +9,7 @@ mod flows;
 mod interner;
 mod lists;
 mod opaque;
+mod portable;
 pub mod sorted;
 
 pub use components::components;
@@ -19,6 +20,7 @@ pub use flows::{Flows, Set, Variable, have_same_members};
 pub use interner::Interner;
 pub use lists::Lists;
 pub use opaque::Opaque;
+pub use portable::{Dice, Fingerprinter, fingerprint};
 
 /// Declares a typed index into a flat arena.
 macro_rules! id {

@@ -14,6 +14,10 @@ unsafe extern "C" {
     safe fn panicked(text: *const u8, length: usize);
 }
 
+/// It is smaller and faster than the standard one.
+#[global_allocator]
+static ALLOCATOR: talc::wasm::WasmDynamicTalc = talc::wasm::new_wasm_dynamic_allocator();
+
 thread_local! {
     static REQUEST: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) };
     static ENGINE: RefCell<Engine> = RefCell::new({

@@ -9,7 +9,14 @@ pub const SCRIPT: &str = "";
 
 /// Each has its name, and its choices with their commands. The last command gives the downloads.
 const VIEWS: &[(&str, &[(&str, &str)])] = &[
-    ("Trees", &[("All trees", ":parse --file Text"), ("Tokens", ":tokens --file Text")]),
+    (
+        "Trees",
+        &[
+            ("All trees", ":parse --file Text"),
+            ("As Bison or ANTLR parses", ":parse --resolve --file Text"),
+            ("Tokens", ":tokens --file Text"),
+        ],
+    ),
     (
         "Conflicts",
         &[("In the table", ":conflicts"), ("Ambiguity", ":ambiguity"), ("Among tokens", ":lexconflicts")],

@@ -4,7 +4,7 @@ import { autocompletion, type CompletionContext, type CompletionResult } from "@
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { HighlightStyle, StreamLanguage, syntaxHighlighting } from "@codemirror/language";
 import type { Diagnostic } from "@codemirror/lint";
-import type { ChangeSpec, Extension } from "@codemirror/state";
+import type { ChangeSpec, EditorState, Extension, TransactionSpec } from "@codemirror/state";
 import { EditorView, highlightSpecialChars, keymap, tooltips } from "@codemirror/view";
 import { tags } from "@lezer/highlight";
 import { mode } from "../../../kernel/src/highlighting/mode.js";
@@ -32,6 +32,12 @@ export function basics(name: string): Extension {
     tooltips({ parent: document.body }),
     EditorView.contentAttributes.of({ "aria-label": name }),
   ];
+}
+
+/** For what comes from the engine at any moment. The editor is first told of a selection that has just been made, or it would undo that. */
+export function update(view: EditorView, transaction: (state: EditorState) => TransactionSpec): void {
+  document.dispatchEvent(new Event("selectionchange"));
+  view.dispatch(transaction(view.state));
 }
 
 export function language(notation: string): Extension {

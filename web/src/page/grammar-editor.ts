@@ -7,7 +7,7 @@ import { Annotation, Compartment, EditorState, type Extension } from "@codemirro
 import { EditorView, hoverTooltip, keymap, lineNumbers, placeholder, type Tooltip } from "@codemirror/view";
 import type { Span, TextFile } from "../engine/protocol";
 import { element, find } from "./dom";
-import { basics, type Complete, completion, difference, language } from "./editing";
+import { basics, type Complete, completion, difference, language, update } from "./editing";
 
 export interface Listener {
   edited(file: TextFile): void;
@@ -59,12 +59,12 @@ export class GrammarEditor {
     }
     if (isOther || notation !== this.notation) {
       this.notation = notation;
-      this.view.dispatch({ effects: this.colouring.reconfigure(language(notation)) });
+      update(this.view, () => ({ effects: this.colouring.reconfigure(language(notation)) }));
     }
   }
 
   mark(diagnostics: Diagnostic[]): void {
-    this.view.dispatch(setDiagnostics(this.view.state, diagnostics));
+    update(this.view, (state) => setDiagnostics(state, diagnostics));
   }
 
   focus(span?: Span): void {

@@ -188,7 +188,7 @@ export class Page {
     const before = this.project.files;
     const answer = await this.enter((engine) => engine.ask("fix", { number }), "");
     if (before === this.project.files) {
-      notice(answer?.innerText ?? null);
+      notice(answer?.textContent ?? null);
     }
   }
 

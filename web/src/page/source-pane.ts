@@ -94,7 +94,7 @@ export class SourcePane {
     );
     this.files.hidden = files.length === 1 && file.name === UNNAMED;
     const found = NOTATIONS.find(([extension]) => extension === this.extension)?.[1];
-    const automatic = grammar.notation === null && found ? `Notation: ${found} (found)` : "Notation: find it";
+    const automatic = grammar.notation === null && found ? `${found} (found)` : "Find the notation";
     setOptions(this.notations, [["", automatic], ...NOTATIONS], grammar.notation ?? "");
     this.notations.hidden = !this.isAtGrammar;
     find("#use-file").hidden = this.isAtGrammar;
@@ -174,7 +174,7 @@ export class SourcePane {
       "div",
       { class: level },
       link,
-      ` ${message}`,
+      `: ${message}`,
       element("div", { class: "fixes" }, ...fixes),
     );
   }

@@ -6,7 +6,7 @@ import { EditorView, placeholder } from "@codemirror/view";
 import type { Count } from "../engine/protocol";
 import type { Project } from "../work/project";
 import { button, element, find } from "./dom";
-import { basics, type Complete, completion, diagnostic } from "./editing";
+import { basics, type Complete, completion, diagnostic, update } from "./editing";
 
 const PREVIEW = 200;
 
@@ -87,7 +87,7 @@ export class Texts {
     const problems = this.counts.get(this.text)?.problems;
     if (problems) {
       const marks = problems.map((problem) => diagnostic(problem, this.view.state.doc.length));
-      this.view.dispatch(setDiagnostics(this.view.state, this.text ? marks : []));
+      update(this.view, (state) => setDiagnostics(state, this.text ? marks : []));
     }
   }
 

@@ -20,8 +20,10 @@ export const LESSONS: Lesson[] = lessons;
 export const LESSON_VIEW = "Lesson";
 export const CHECKS_VIEW = "Checks";
 
-const FIRST_GRAMMAR = `# Type here, and everything else follows. Add  | E - E  or take a fix below.
-# You can also paste or drop a grammar for Bison or ANTLR, or BNF from a book.
+const FIRST_GRAMMAR = `# Type here, and everything else follows.
+# Add  | E - E  or take a fix from below.
+# You can also paste or drop a Bison or
+# ANTLR grammar, or BNF from a book.
 
 E -> E + E
    | E * E

@@ -1,15 +1,14 @@
 //! The evaluator of statements. It goes one way through some code, and asks its exploration which wherever a value is
 //! not known.
 
-use std::hash::{BuildHasher, Hash};
-
-use rustc_hash::FxBuildHasher;
+use std::hash::Hash;
 
 use super::memory::{Memory, Program};
 use super::paths::{Exploration, Path};
 use super::tree::{Expression, Function, Loop, Operation, Statement, Type, Variable};
 use super::value::{Step, Unknown, Value};
 use crate::grammar::Text;
+use crate::support::fingerprint;
 
 /// How deep statements, expressions and calls may nest together.
 const MAX_DEPTH: usize = 300;
@@ -222,7 +221,7 @@ impl<'a, H: Host> Machine<'a, H> {
             if std::mem::replace(&mut progress, self.exploration.progress()) != progress {
                 let locals: Vec<&Value> = self.locals.iter().map(|local| &local.value).collect();
                 let state = (std::ptr::from_ref(own), &self.host, &self.memory, locals, &self.heap);
-                if !self.exploration.visit(FxBuildHasher.hash_one(state)) {
+                if !self.exploration.visit(fingerprint(state)) {
                     return Err(Stop::Dropped);
                 }
             }

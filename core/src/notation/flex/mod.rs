@@ -19,6 +19,8 @@ mod shape;
 mod sharing;
 mod sources;
 
+use std::path::Path;
+
 pub use declarations::{Helper, Options, parts};
 pub use evaluator::read_actions;
 pub use grammar::{Grammar, Token};
@@ -218,6 +220,6 @@ fn warnings(made: &[Made]) -> [Vec<(String, Span)>; 2] {
 }
 
 /// Whether a file has an extension of Flex's.
-pub fn is_named(path: &std::path::Path) -> bool {
+pub fn is_named(path: &Path) -> bool {
     path.extension().is_some_and(|extension| ["l", "ll", "lex"].iter().any(|own| extension == *own))
 }

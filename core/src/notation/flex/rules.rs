@@ -1,7 +1,6 @@
 //! Makes `scan` rules of a lexer's rules. An action that always does the same becomes a plain rule, and so does each
 //! keyword or character for which one does. Only what is left keeps its code, to be evaluated at every match.
 
-use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
 use super::Grammar;
@@ -16,6 +15,7 @@ use crate::grammar::{Element, Matcher, Moment, Sampler, Scan, Switch, Text, Yiel
 use crate::notation::c::{Definition, Expression, Operation, Slice};
 use crate::scan::Machines;
 use crate::source::{Limits, Result, Span};
+use crate::support::Dice;
 
 /// A pattern with no more texts than this has its action tried on each.
 const FEW_TEXTS: usize = 300;
@@ -394,7 +394,7 @@ pub fn matching(pattern: &Matcher, mut texts: Vec<Vec<u8>>) -> Result<Vec<Vec<u8
 
 /// Some texts of a pattern. The first is long, so that it is no keyword.
 fn samples(pattern: &Matcher) -> Vec<Vec<u8>> {
-    let (sampler, mut dice) = (Sampler::new(pattern), Rng::with_seed(0));
+    let (sampler, mut dice) = (Sampler::new(pattern), Dice::with_seed(0));
     let mut texts: Vec<Vec<u8>> =
         (0..SAMPLES).rev().map(|spread| sampler.text(spread, &mut dice).into_bytes()).collect();
     texts.sort_by_key(Vec::is_empty);

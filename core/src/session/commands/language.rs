@@ -3,8 +3,6 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use fastrand::Rng;
-
 use super::{AS, Argument, Command, CommandOption, EFFORT, IN, Outcome, answer};
 use crate::analysis::{
     ChangingSentences, Cover, Sample, TrialParser, Wanted, changing_sentences, compare, covering_sentences,
@@ -15,6 +13,7 @@ use crate::report::{Diff, Sentences, Surplus};
 use crate::session::Session;
 use crate::session::call::Call;
 use crate::source::{Error, Result, describe, disk, write_file};
+use crate::support::Dice;
 
 /// How many sentences `:diff` lists on each side.
 const DIFFERENCES: usize = 5;
@@ -111,7 +110,7 @@ fn generate(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     };
     let mut as_tokens = 0;
     if real.syntax().lexicon.options.is_some() {
-        as_tokens = spell_for_lexer(&mut samples, [trial, &mut real], start, seed.map(Rng::with_seed))?;
+        as_tokens = spell_for_lexer(&mut samples, [trial, &mut real], start, seed.map(Dice::with_seed))?;
     }
     let sentences: Vec<String> = samples.into_iter().map(|sample| sample.text).collect();
     let folder = call
