@@ -6,7 +6,20 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import agreement, antlr, beyond, conflicts, editing, fragments, growth, keystrokes, parsing, sdf, sql
+from . import (
+    agreement,
+    antlr,
+    beyond,
+    browser,
+    conflicts,
+    editing,
+    fragments,
+    growth,
+    keystrokes,
+    parsing,
+    sdf,
+    sql,
+)
 from .measure import Bench
 from .sources import Unavailable
 
@@ -41,6 +54,7 @@ BENCHMARKS = {
     **PARSES,
     "memory": editing.memory,
     "conflicts": conflicts.explain,
+    "browser": browser.browser,
     "agreement": agreement.agreement,
 }
 GROUPS = {"edits": list(EDITS), "parses": list(PARSES)}
@@ -63,7 +77,7 @@ def options() -> argparse.Namespace:
         type=existing,
         default=os.environ.get("CARGO_TARGET_DIR", "target") + "/release",
         metavar="DIR",
-        help="take gramlab and examples/pest-json from here, and build nothing (default: a release build)",
+        help="take gramlab and its examples from here, and do not build them (default: a release build)",
     )
     parser.add_argument(
         "--grammar",

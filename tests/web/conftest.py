@@ -111,7 +111,9 @@ def visit(browser, address):
         page = (beside.page.context if beside else contexts[-1]).new_page()
         page.on("pageerror", lambda error: faults.append(error.stack))
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("dialog", lambda dialog: dialog.accept() if dialog.type != "alert" else faults.append("alert"))
+        page.on(
+            "dialog", lambda dialog: dialog.accept() if dialog.type != "alert" else faults.append("alert")
+        )
         page.goto(link)
         expect(page.locator("#texts .count").first).to_be_visible()
         return Tab(page)

@@ -7,14 +7,14 @@ import pytest
 from playwright.sync_api import expect
 
 
-def choose(tab, name):
-    tab.button("Open…").click()
+def choose(tab, door, name):
+    tab.button(door).click()
     tab.page.get_by_role("dialog").get_by_role("button", name=name, exact=isinstance(name, str)).click()
 
 
 @pytest.mark.parametrize("number", [2, 3, 4, 5, 6])
 def test_a_lesson_runs_and_its_solutions_pass(tab, number):
-    choose(tab, re.compile(f"Lesson {number}"))
+    choose(tab, "Course", re.compile(f"Lesson {number}"))
     for at, run in enumerate(tab.button("Run").all()):
         run.click()
         answer = tab.page.locator(".answer").nth(at)
@@ -29,15 +29,15 @@ def test_a_lesson_runs_and_its_solutions_pass(tab, number):
         expect(tab.view).to_contain_text(re.compile(r"\d of \d checks pass"))
         script = tab.downloaded("Download")[1].decode()
         # The answer is the paragraph that begins as the solution does.
-        beginning = re.escape(solution.split("\n")[0] if solution.startswith("module") else ":assert nullable")
+        beginning = re.escape(
+            solution.split("\n")[0] if solution.startswith("module") else ":assert nullable"
+        )
         tab.grammar.fill(re.sub(f"(?m)^{beginning}.*\n(.+\n)*", solution.replace("\\", r"\\"), script))
         expect(tab.view).to_contain_text("All checks pass")
 
 
 def test_each_built_in_grammar_opens(tab):
     for grammar in Path("core/grammars").iterdir():
-        choose(tab, grammar.stem)
+        choose(tab, "Examples", grammar.stem)
         expect(tab.change).to_contain_text("states")
-        expect(tab.counts.first).to_contain_text("tree")
-        if "\nexample " in grammar.read_text():
-            expect(tab.page.locator("#texts .rejected")).to_have_count(0)
+        expect(tab.counts.first).to_have_text(re.compile(r"^[1-9]\d* tree"))

@@ -67,7 +67,9 @@ def test_names_and_commands_are_completed(tab):
 
 
 def test_every_view_answers(tab):
-    tab.grammar.fill("module A\nE -> n T\nT -> + n T | ε\nmodule B\nimport A\nstart E\nE -> ( E )\n:assert ll1\n")
+    tab.grammar.fill(
+        "module A\nE -> n T\nT -> + n T | ε\nmodule B\nimport A\nstart E\nE -> ( E )\n:assert ll1\n"
+    )
     tab.text.fill("n + n")
     expect(tab.change).to_contain_text("E -> ( E )")
     for view in tab.page.get_by_role("tab").all_inner_texts():
@@ -78,7 +80,9 @@ def test_every_view_answers(tab):
             expect(tab.view.locator(".gramlab").first).to_be_visible()
             assert "error:" not in tab.view.inner_text(), view
     tab.page.get_by_label("Module", exact=False).first.select_option("A")
-    expect(tab.show("Modules", "Restricted parser")).to_contain_text(re.compile("restricted|of other modules"))
+    expect(tab.show("Modules", "Restricted parser")).to_contain_text(
+        re.compile(r"A \*37.*10 states in the shared table")
+    )
     tab.text.fill("( n )")
     expect(tab.counts.first).to_have_text("0 trees")
 
@@ -141,7 +145,9 @@ def test_the_keyboard_reaches_everything(tab):
     reached = []
     while "Console" not in reached and len(reached) < 60:
         tab.page.keyboard.press("Tab")
-        reached.append(tab.page.evaluate("document.activeElement.ariaLabel ?? document.activeElement.textContent"))
+        reached.append(
+            tab.page.evaluate("document.activeElement.ariaLabel ?? document.activeElement.textContent")
+        )
     assert {"Open…", "Grammar", "Text", "Trees", "Download as SVG", "Console"} <= set(reached)
     for key in ["Alt+4", "ArrowRight"]:
         tab.page.keyboard.press(key)

@@ -34,7 +34,9 @@ def page(browser, address):
 
 @pytest.mark.parametrize("transcript", TRANSCRIPTS, ids=lambda path: path.stem)
 def test_a_transcript_has_the_same_reports(page, site, address, files, transcript):
-    requests = [json.dumps(own) for own in files + [{"kind": "eval", "text": own} for own in entries(transcript)]]
+    requests = [
+        json.dumps(own) for own in files + [{"kind": "eval", "text": own} for own in entries(transcript)]
+    ]
     assert len(requests) > len(files)
     with subprocess.Popen([NATIVE], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as native:
         expected = native.communicate("\n".join(requests))[0].split("\n")[:-1:2]

@@ -75,7 +75,10 @@ def test_what_the_first_release_wrote_still_opens(visit, address):
     tab = visit(address + fragment(FIRST))
     expect(tab.counts).to_have_text(["1 tree", "0 trees"])
     expect(tab.view).to_contain_text("round")
-    stored = {"time": 1, "project": {**with_grammar("S -> kept"), "history": [], "settings": [], "isFromLink": False}}
+    stored = {
+        "time": 1,
+        "project": {**with_grammar("S -> kept"), "history": [], "settings": [], "isFromLink": False},
+    }
     tab.page.evaluate("json => localStorage.setItem('gramlab.project.1.1-1', json)", json.dumps(stored))
     expect(visit(beside=tab).grammar).to_have_text("S -> kept")
 
@@ -123,7 +126,7 @@ def test_markup_stays_text(visit, address):
     }
     tab = visit(address + fragment(content))
     expect(tab.counts).to_have_text(["2 trees", "0 trees"])
-    expect(tab.button(re.compile(f"Fix: .*{re.escape(script)}")).first).to_be_visible()
+    expect(tab.problems.get_by_role("button", name=script).first).to_be_visible()
     expect(tab.enter(f":parse {script}")).to_contain_text("0 trees")
     for view in tab.page.get_by_role("tab").all_inner_texts():
         expect(tab.show(view)).to_contain_text(re.compile("<script>|<img"))
@@ -174,7 +177,9 @@ def test_a_failure_of_the_engine_loses_nothing(visit, address, site, lack):
     [worker] = site.glob("assets/worker-*.js")
     tab = visit(address + fragment(with_grammar(CUBIC, texts=["a a a"])))
     body = f"{{ {prelude} }}\n{worker.read_text()}"
-    tab.page.context.route(f"**/{worker.name}", lambda route: route.fulfill(body=body, content_type="text/javascript"))
+    tab.page.context.route(
+        f"**/{worker.name}", lambda route: route.fulfill(body=body, content_type="text/javascript")
+    )
     tab.page.reload()
     expect(tab.enter(ENDLESS)).to_contain_text(f"The engine ran out of {lack}")
     tab.text.fill("a a a a")

@@ -1,11 +1,12 @@
 // Starts the playground. `engine/` talks to the workers, `work/` holds what the user has, and `page/` shows it.
 
 import { Engine, engineModule } from "./engine/engine";
-import { notice, startTheme } from "./page/chrome";
+import { notice, startDivider, startTheme } from "./page/chrome";
 import { find, messageOf } from "./page/dom";
 import { Page } from "./page/page";
 
 startTheme();
+startDivider();
 find("#help").onclick = (): void => find<HTMLDialogElement>("#manual").showModal();
 find("#activity").textContent = "Loading the engine…";
 try {

@@ -1,7 +1,7 @@
 // Keeps the live session up with the project, one step at a time. Each step is the first thing that is out of date, so keystrokes
 // that come meanwhile add up to one edit. If the worker is lost, the next one is brought back from the project.
 
-import { isSameSource, type Project, type Source, sourceOf } from "../work/project";
+import { fileOf, isSameSource, type Project, type Source, sourceOf } from "../work/project";
 import { Engine, Lost, STOPPED } from "./engine";
 import type { Count, Entered, Standing, View } from "./protocol";
 
@@ -123,9 +123,14 @@ export class Live {
       }
       if (!isOvertaken) {
         const wasTaken = this.tried === this.taken;
+        // A command such as `:save` may have replaced a file that the grammar is read from.
+        const hasReplaced =
+          entered.change === null && entered.files.some(({ name }) => fileOf(this.project, name));
         apply(entered);
-        this.tried = sourceOf(this.project);
-        this.taken = wasTaken ? this.tried : this.taken;
+        if (!hasReplaced) {
+          this.tried = sourceOf(this.project);
+          this.taken = wasTaken ? this.tried : this.taken;
+        }
       }
       this.invalidate();
       return entered;

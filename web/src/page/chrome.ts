@@ -1,4 +1,4 @@
-// The top of the page: the theme, notices, and what the engine is doing.
+// The frame of the page: the theme, the widths of its sides, notices, and what the engine is doing.
 
 import { find } from "./dom";
 
@@ -74,7 +74,7 @@ export class Activity {
     } else {
       this.doing.set(worker, activity);
     }
-    find("main").setAttribute("aria-busy", String(this.doing.size > 0));
+    find(worker === "live" ? "#view" : "#problems").setAttribute("aria-busy", String(activity !== null));
     if (this.doing.size === 0) {
       clearInterval(this.timer);
       this.timer = undefined;
@@ -95,4 +95,23 @@ export class Activity {
     find("#stop").hidden = !isShown;
     document.body.classList.toggle("waiting", isShown && this.doing.has("live"));
   }
+}
+
+/** The line between the two sides can be dragged, or moved with the arrow keys. */
+export function startDivider(): void {
+  const divider = find("#divider");
+  let share = 45;
+  const move = (percent: number): void => {
+    share = Math.round(Math.min(80, Math.max(20, percent)));
+    find("main").style.setProperty("--left", `${share}%`);
+    divider.setAttribute("aria-valuenow", String(share));
+  };
+  divider.onpointerdown = (event): void => divider.setPointerCapture(event.pointerId);
+  divider.onpointermove = (event): void => {
+    if (divider.hasPointerCapture(event.pointerId)) {
+      move((100 * event.clientX) / innerWidth);
+    }
+  };
+  divider.onkeydown = (event): void => move(share + ({ ArrowLeft: -5, ArrowRight: 5 }[event.key] ?? 0));
+  move(share);
 }

@@ -4,7 +4,7 @@ import { autocompletion, type CompletionContext, type CompletionResult } from "@
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { HighlightStyle, StreamLanguage, syntaxHighlighting } from "@codemirror/language";
 import type { Diagnostic } from "@codemirror/lint";
-import type { ChangeSpec, EditorState, Extension, TransactionSpec } from "@codemirror/state";
+import type { EditorState, Extension, TransactionSpec } from "@codemirror/state";
 import { EditorView, highlightSpecialChars, keymap, tooltips } from "@codemirror/view";
 import { tags } from "@lezer/highlight";
 import { mode } from "../../../kernel/src/highlighting/mode.js";
@@ -62,7 +62,7 @@ export function completion(
 }
 
 /** The one change that turns a text into another, so that the cursor and the marks around it stay. */
-export function difference(old: string, text: string): ChangeSpec {
+export function difference(old: string, text: string): { from: number; to: number; insert: string } {
   const most = Math.min(old.length, text.length);
   let [start, end] = [0, 0];
   while (start < most && old[start] === text[start]) {

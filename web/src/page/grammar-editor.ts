@@ -1,5 +1,6 @@
 // The editor of the project's files, one at a time. Each keeps its own history of changes.
 
+import { isolateHistory } from "@codemirror/commands";
 import { bracketMatching } from "@codemirror/language";
 import { type Diagnostic, lintGutter, lintKeymap, setDiagnostics } from "@codemirror/lint";
 import { searchKeymap } from "@codemirror/search";
@@ -50,12 +51,9 @@ export class GrammarEditor {
     const old = isOther || file.text !== this.shown?.text ? this.view.state.doc.toString() : file.text;
     this.shown = file;
     if (old !== file.text) {
-      const changes = this.view.state.changes(difference(old, file.text));
-      let end = 0;
-      changes.iterChangedRanges((_, __, ___, to) => {
-        end = to;
-      });
-      this.view.dispatch({ changes, annotations: known.of(true), effects: EditorView.scrollIntoView(end) });
+      const changes = difference(old, file.text);
+      const effects = EditorView.scrollIntoView(changes.from, { y: "nearest", yMargin: 40 });
+      this.view.dispatch({ changes, effects, annotations: [known.of(true), isolateHistory.of("full")] });
     }
     if (isOther || notation !== this.notation) {
       this.notation = notation;

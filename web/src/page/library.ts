@@ -1,4 +1,4 @@
-// The dialog behind Open: the user's own grammars, the course, and the built-in grammars.
+// The lists to choose a project from: the built-in grammars, the course, and the user's own.
 
 import {
   BUILT_IN,
@@ -17,40 +17,56 @@ export interface Listener {
   open(project: Project | Stored): void;
   resume(project: Project): void;
   chooseFiles(): void;
+  /** That of the open project, which cannot be deleted. */
+  openId(): string;
 }
 
 export class Library {
   private readonly dialog = find<HTMLDialogElement>("#library");
 
-  constructor(private readonly listener: Listener) {}
+  constructor(private readonly listener: Listener) {
+    find("#examples").onclick = (): void => this.showExamples();
+    find("#course").onclick = (): void => this.showCourse();
+    find("#open").onclick = (): void => this.showOwn();
+  }
 
-  /** The project with the id `open` cannot be deleted. */
-  show(open: string): void {
-    const own = allStored().map((stored) => this.own(stored, open));
-    const builtIn = BUILT_IN.map(({ title, summary, project }) =>
+  private showExamples(): void {
+    const item = ({ title, summary, project }: (typeof BUILT_IN)[number]): HTMLElement =>
       element(
         "li",
         {},
         this.choice(title, () => this.listener.open(project())),
         element("span", {}, summary),
-      ),
+      );
+    this.show("Built-in grammars", "", BUILT_IN.map(item));
+  }
+
+  private showCourse(): void {
+    const remark =
+      "The exercises check themselves as you type. Lesson 1 is a tour of notebooks, which this page does not need.";
+    this.show(
+      "A parsing course",
+      remark,
+      LESSONS.map((lesson) => this.lesson(lesson)),
     );
-    refill(this.dialog, [
-      element(
-        "div",
-        { class: "bar" },
-        element("h2", {}, "Open"),
-        this.choice("An empty grammar", () => this.listener.open(emptyProject())),
-        this.choice("Files from this computer…", this.listener.chooseFiles),
-        this.choice("Close", () => undefined),
-      ),
-      ...section("Your grammars, in this browser", own),
-      ...section(
-        "A parsing course",
-        LESSONS.map((lesson) => this.lesson(lesson)),
-      ),
-      ...section("Built-in grammars", builtIn),
-    ]);
+  }
+
+  private showOwn(): void {
+    const open = this.listener.openId();
+    const items = allStored().map((stored) => this.own(stored, open));
+    const remark = "Every grammar that you change is kept in this browser, and listed here.";
+    const actions = [
+      this.choice("An empty grammar", () => this.listener.open(emptyProject())),
+      this.choice("Files from this computer…", this.listener.chooseFiles),
+    ];
+    this.show("Your grammars", remark, items, actions);
+  }
+
+  private show(title: string, remark: string, items: HTMLElement[], actions: HTMLElement[] = []): void {
+    const close = this.choice("Close", () => undefined);
+    const bar = element("div", { class: "bar" }, element("h2", {}, title), ...actions, close);
+    refill(this.dialog, [bar, element("p", { class: "faint" }, remark), element("ul", {}, ...items)]);
+    this.dialog.setAttribute("aria-label", title);
     if (!this.dialog.open) {
       this.dialog.showModal();
     }
@@ -80,7 +96,7 @@ export class Library {
     const remove = (): void => {
       if (confirm(`Delete “${title}” of ${when} from this browser?`)) {
         forget(id);
-        this.show(open);
+        this.showOwn();
       }
     };
     return element(
@@ -91,8 +107,4 @@ export class Library {
       id === open ? "open now" : button("Delete", remove),
     );
   }
-}
-
-function section(heading: string, items: HTMLElement[]): HTMLElement[] {
-  return items.length > 0 ? [element("h3", {}, heading), element("ul", {}, ...items)] : [];
 }

@@ -81,8 +81,11 @@ export class Page {
     };
     this.lesson = new LessonPane({ ...opening, run });
     const intake = this.intake(module);
-    const library = new Library({ ...opening, chooseFiles: () => intake.choose("project") });
-    find("#open").onclick = (): void => library.show(this.keeper.storedId());
+    new Library({
+      ...opening,
+      chooseFiles: () => intake.choose("project"),
+      openId: () => this.keeper.storedId(),
+    });
     find("#download").onclick = (): void => download(this.source.fileToDownload);
     find("#share").onclick = (): void => void this.share();
     addEventListener("keydown", (event) => this.jump(event));
@@ -156,7 +159,12 @@ export class Page {
       }
       const written = entered.change === null ? entered.files.slice(0, OFFERED) : [];
       const downloads = written.map((file) => button(`Download ${file.name}`, () => download(file)));
-      return element("div", {}, report(entered.html), element("div", { class: "fixes" }, ...downloads));
+      return element(
+        "div",
+        {},
+        entered.html ? report(entered.html) : "There is nothing to report.",
+        element("div", { class: "fixes" }, ...downloads),
+      );
     } catch (error) {
       return failure(error);
     }

@@ -46,12 +46,22 @@ const grammars = import.meta.glob<string>("../../../core/grammars/*", {
   eager: true,
 });
 
+/** For those whose notation pins no examples. */
+const TEXTS: Record<string, string[]> = {
+  typed: ["var i: int;\nwhile i < 10 { i := i + 1; }", "var done: bool;\ndone := done + 1;"],
+  offside: ["if:\n  first\n  second\nlast", "if:\n    first\n  second"],
+};
+
 /** The first line of each says what it is. */
 export const BUILT_IN = Object.entries(grammars).map(([path, text]) => {
   const name = path.replace(/.*\//, "");
   const title = name.replace(/\..*/, "");
   const summary = text.match(/^# (.*)/)?.[1] ?? "";
-  return { title, summary, project: (): Project => newProject(title, { name, text }) };
+  return {
+    title,
+    summary,
+    project: (): Project => newProject(title, { name, text }, { texts: [...(TEXTS[title] ?? [""])] }),
+  };
 });
 
 export function lessonProject({ number, title }: Lesson): Project {
