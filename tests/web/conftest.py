@@ -101,7 +101,7 @@ class Tab:
 
 @pytest.fixture
 def visit(browser, address):
-    """Opens a tab, in a new browser profile unless one is given. No test may see an error, or a request for another place."""
+    """Opens a tab, in a new profile or beside another. It must see no error, and ask for no other place."""
     faults, contexts = [], []
 
     def open_tab(link=address, beside=None, **options):

@@ -1,4 +1,4 @@
-"""The engine gives the same reports in the browser as natively, pictures included. NATIVE_ENGINE names the native one."""
+"""The engine gives the same reports, pictures included, in the browser and in NATIVE_ENGINE."""
 
 import json
 import os

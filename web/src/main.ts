@@ -1,8 +1,9 @@
 // Starts the playground. `engine/` talks to the workers, `work/` holds what the user has, and `page/` shows it.
 
 import { Engine, engineModule } from "./engine/engine";
+import { messageOf } from "./errors";
 import { notice, startDivider, startTheme } from "./page/chrome";
-import { find, messageOf } from "./page/dom";
+import { find } from "./page/dom";
 import { Page } from "./page/page";
 
 startTheme();

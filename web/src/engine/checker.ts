@@ -1,7 +1,7 @@
 // Finds the problems and fixes that are shown in the grammar's editor. It has a worker of its own, since explaining conflicts can
 // take seconds, and no edit should wait for that.
 
-import { messageOf } from "../page/dom";
+import { messageOf } from "../errors";
 import { isSameSource, type Project, type Source, sourceOf } from "../work/project";
 import { Engine } from "./engine";
 import type { Fix, Problem, Span } from "./protocol";

@@ -1,5 +1,7 @@
 // Elements. A user's text only ever enters the page as a text node. `report` is the one place where HTML does.
 
+import { messageOf } from "../errors";
+
 type Child = Node | string;
 
 export function element<Name extends keyof HTMLElementTagNameMap>(
@@ -38,10 +40,6 @@ export function report(html: string): HTMLElement {
   const made = element("div");
   made.innerHTML = html;
   return made;
-}
-
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
 }
 
 /** Why there is no result. */

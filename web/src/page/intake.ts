@@ -1,9 +1,10 @@
 // Decides what files that are dropped or chosen become: a new project, more files of the open one, or texts.
 
-import { arrange, type Chosen, choose, dropped, read } from "../work/files";
+import { messageOf } from "../errors";
 import { fileOf, newProject, type Project, type ProjectFile, putFile } from "../work/project";
 import { notice } from "./chrome";
-import { find, messageOf } from "./dom";
+import { find } from "./dom";
+import { arrange, type Chosen, choose, dropped, read } from "./files";
 
 export interface Listener {
   project(): Project;

@@ -1,7 +1,7 @@
 // Decides which project is open, and keeps it: in storage once it has been changed, and in the address always.
 // Whatever is opened is a project of its own, so nothing overwrites earlier work. The browser's Back button leads to that.
 
-import { messageOf } from "../page/dom";
+import { messageOf } from "../errors";
 import { fromFragment, isLink, toFragment } from "./link";
 import { type Project, sharedPart } from "./project";
 import { allStored, newId, type Stored, save, stored } from "./storage";

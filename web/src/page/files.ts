@@ -2,8 +2,8 @@
 
 import { Engine } from "../engine/engine";
 import type { Grammar } from "../engine/protocol";
-import { messageOf } from "../page/dom";
-import type { ProjectFile } from "./project";
+import { messageOf } from "../errors";
+import type { ProjectFile } from "../work/project";
 
 const MOST_FILES = 2000;
 const MOST_BYTES = 20 << 20;
