@@ -149,15 +149,42 @@ fn a_loaded_grammar_is_worked_on_in_its_own_file() {
 }
 
 #[test]
-fn a_fix_at_the_prompt_is_of_the_prompts_own_list() {
-    let mut playground = opened("grammar", "E -> E + E | E * E | n\n");
+fn a_fix_is_of_the_list_that_was_last_asked_for() {
+    let mut playground = opened("grammar", "E -> E + E | E * E | E - E | n\n");
+    let ask = |playground: &mut Playground, text| {
+        playground.ask(&format!(":parse {text}"), &mut Folder::default()).1
+    };
+    ask(&mut playground, "n * n * n");
     run(&mut playground, ":parse n + n + n");
-    let (_, fixes) = playground.ask(":parse n * n * n", &mut Folder::default());
-    assert_eq!(fixes[0], "E -> E * E {right}");
+    assert_eq!(ask(&mut playground, "n * n * n")[0], "E -> E * E {right}");
     run(&mut playground, ":fix 1");
-    playground.ask(":parse n * n * n", &mut Folder::default());
-    playground.fix(1);
-    assert_eq!(text(&playground), "E -> E + E {left} | E * E {right} | n\n");
+    assert!(text(&playground).starts_with("E -> E + E {left} | E * E |"));
+
+    run(&mut playground, ":parse n * n * n");
+    let first = ask(&mut playground, "n - n - n").remove(0);
+    assert!(run(&mut playground, ":fix 1").contains(&first));
+    let second = ask(&mut playground, "n * n * n").remove(1);
+    assert!(playground.fix(2).to_string().contains(&second));
+}
+
+#[test]
+fn a_half_written_line_is_an_error_and_no_other_notation() {
+    let mut playground = opened("grammar", "E -> E + E {left} | n\n");
+    for line in ["T", "T - > x", "T -> a {lft}", "T -> \"abc", ":asert 1 n", "priority \"*\" > "] {
+        let error = typed(&mut playground, &format!("E -> E + E {{left}} | n\n{line}\n")).unwrap_err();
+        assert_eq!(error.place().unwrap().line, 2, "{line}");
+    }
+    typed(&mut playground, "Sums, from a book.\n\n<e> ::= <e> \"+\" \"n\" | \"n\"\n").unwrap();
+    assert_eq!(playground.count("n + n").unwrap().trees, "1");
+}
+
+#[test]
+fn a_pasted_grammar_takes_a_lexer() {
+    let mut playground = opened("grammar", CALC);
+    playground.folder_mut().insert("calc.l", "%%\n[0-9]+ return NUM;\n\"+\" return '+';\n");
+    run(&mut playground, ":load --lexer calc.l grammar");
+    assert_eq!(playground.file().1.lexer, Some("calc.l".into()));
+    assert_eq!(playground.count("1+2").unwrap().trees, "1");
 }
 
 #[test]

@@ -27,6 +27,28 @@ pub fn of_tool(text: &str) -> Option<Notation> {
     }
 }
 
+/// Whether most lines of a text are in gramlab's own notation. In an editor that settles it, since a line that is half written
+/// must not turn the rest into a document with rules of BNF in it.
+pub fn is_mostly_own(text: &str) -> bool {
+    const SAMPLE: usize = 200;
+    if has_heading(text) || of_tool(text).is_some() {
+        return false;
+    }
+    let tells = |line: &Span| text[line.clone()].trim_start().starts_with(|first| !"#|".contains(first));
+    let is_own = |line: &&Span| {
+        let words = text[(*line).clone()].trim_start();
+        let has_arrow = words.split_whitespace().nth(1).is_some_and(|word| ["->", "→"].contains(&word));
+        has_arrow || words.starts_with(':') || declarations(text, (*line).clone(), None).is_ok()
+    };
+    let sample: Vec<Span> = lines(text).filter(tells).take(SAMPLE).collect();
+    2 * sample.iter().filter(is_own).count() >= sample.len()
+}
+
+/// Whether a text begins with `%%` and the name of its notation.
+pub fn has_heading(text: &str) -> bool {
+    text.trim_start().strip_prefix("%%").is_some_and(|rest| rest.starts_with(char::is_alphabetic))
+}
+
 /// Whether a text opens a module of its own.
 pub fn has_directives(text: &str) -> bool {
     lines(text).take(20).any(|line| text[line.clone()].starts_with("module ") && is_directive(text, line))

@@ -26,6 +26,7 @@ pub struct Input<'a> {
     lexer: Option<&'a Path>,
     path: Option<&'a Path>,
     keeps_going: bool,
+    is_being_typed: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -37,7 +38,16 @@ enum Content<'a> {
 
 impl<'a> Input<'a> {
     fn new(content: Content<'a>) -> Self {
-        Self { content, cell: None, title: None, notation: None, lexer: None, path: None, keeps_going: false }
+        Self {
+            content,
+            cell: None,
+            title: None,
+            notation: None,
+            lexer: None,
+            path: None,
+            keeps_going: false,
+            is_being_typed: false,
+        }
     }
 
     /// Declarations and commands, as in the REPL.
@@ -68,6 +78,11 @@ impl<'a> Input<'a> {
     /// Looks for a file's imports in this folder too.
     pub fn path(self, folder: impl Into<Option<&'a Path>>) -> Self {
         Self { path: folder.into(), ..self }
+    }
+
+    /// Says that a file is open in an editor.
+    pub(super) fn being_typed(self) -> Self {
+        Self { is_being_typed: true, ..self }
     }
 
     /// What diagnostics call it.
@@ -193,7 +208,7 @@ impl Session {
                 .map_err(|cause| Error::new(format!("cannot read the input: {}", cause.message()))),
             Content::File(path) => input.notation.map(Notation::named).transpose().and_then(|notation| {
                 let mut load = Load::new(path, input.lexer, input.path);
-                load.notation = notation;
+                (load.notation, load.is_being_typed) = (notation, input.is_being_typed);
                 self.load_file(&load, false, run)
             }),
         };

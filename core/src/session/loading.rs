@@ -64,6 +64,8 @@ pub struct Load {
     pub path: PathBuf,
     pub notation: Option<Notation>,
     pub companions: Companions,
+    /// Whether it is open in an editor, where a line may be half written.
+    pub is_being_typed: bool,
 }
 
 impl Load {
@@ -72,6 +74,7 @@ impl Load {
         Self {
             path: path.to_owned(),
             notation: None,
+            is_being_typed: false,
             companions: Companions { lexer: lexer.map(Path::to_owned), folders, ..Companions::default() },
         }
     }
@@ -80,7 +83,7 @@ impl Load {
 impl Session {
     pub(super) fn load_file(
         &mut self,
-        Load { path, notation, companions: given }: &Load,
+        Load { path, notation, companions: given, is_being_typed }: &Load,
         is_repeat: bool,
         run: &mut Run<'_>,
     ) -> Result<Ending> {
@@ -101,7 +104,12 @@ impl Session {
             return Err(Error::new(format!("{} is a lexer, and no grammar", path.display()))
                 .hint("a Flex file goes with a Bison grammar: `:load --lexer FILE.l FILE.y`"));
         }
-        if companions.lexer.is_some() && notation.or_else(|| detect::of_tool(&text)) != Some(Notation::Yacc) {
+        let notation = match notation {
+            None if companions.lexer.is_some() => detect::of_tool(&text),
+            None if *is_being_typed && detect::is_mostly_own(&text) => Some(Notation::Native),
+            known => known,
+        };
+        if companions.lexer.is_some() && notation != Some(Notation::Yacc) {
             return Err(Error::new("only a Bison grammar takes a lexer"));
         }
         let (name, identity) = (path.display().to_string(), identity(path));

@@ -2,7 +2,7 @@
 //! It only translates. Reports travel as the HTML that notebooks show, and offsets count UTF-16 units, as JavaScript's do.
 
 mod checking;
-#[cfg(target_family = "wasm")]
+#[cfg(any(target_family = "wasm", clippy))]
 mod exports;
 mod live;
 mod offsets;
@@ -37,6 +37,8 @@ struct Request {
     grammar: Grammar,
     module: Option<String>,
     format: String,
+    /// Whether a view is wanted however long it is.
+    whole: bool,
 }
 
 /// Which file holds the grammar, and how it is loaded.
@@ -72,7 +74,7 @@ impl Engine {
     }
 
     fn dispatch(&mut self, request: Request) -> std::result::Result<Value, String> {
-        let Request { kind, name, text, texts, number, grammar, module, format } = request;
+        let Request { kind, name, text, texts, number, grammar, module, format, whole } = request;
         let (live, checker) = (&mut self.live, &mut self.checker);
         let answer = match &*kind {
             "put" => {
@@ -91,7 +93,7 @@ impl Engine {
             "follow" => Ok(live.follow(&grammar, module.as_deref())),
             "pin" => live.pin(&texts),
             "count" => Ok(live.count(&text)),
-            "view" => live.view(views::commands(&name, number)?, &text),
+            "view" => live.view(views::commands(&name, number)?, &text, whole),
             "download" => live.download(views::commands(&name, number)?, &text, &format),
             "run" => Ok(live.run(&text)),
             "fix" => Ok(live.fix(number)),

@@ -76,8 +76,9 @@ impl Live {
         (reports, fixes, files)
     }
 
-    pub fn view(&mut self, commands: &str, text: &str) -> Result<Value> {
-        let (reports, fixes, _) = self.ask(commands, text);
+    pub fn view(&mut self, commands: &str, text: &str, is_whole: bool) -> Result<Value> {
+        let asked = if is_whole { views::with_option(commands, "--all") } else { commands.to_owned() };
+        let (reports, fixes, _) = self.ask(&asked, text);
         let mut formats = Vec::new();
         if let Some(last) = reports.last().filter(|_| commands != views::SCRIPT) {
             let has_picture = last.picture().is_some();
@@ -101,13 +102,18 @@ impl Live {
             .filter(|report| matches!(report, Report::Assert(_) | Report::Error(_)))
             .map(|report| !report.is_failure())
             .collect();
-        Ok(json!({ "html": html(&reports), "fixes": fixes, "formats": formats, "verdicts": verdicts }))
+        let html = html(&reports);
+        // A report that leaves something out names the option.
+        let has_more = commands != views::SCRIPT && !is_whole && html.contains("--all");
+        Ok(
+            json!({ "html": html, "hasMore": has_more, "fixes": fixes, "formats": formats, "verdicts": verdicts }),
+        )
     }
 
     /// A file has all of a picture, of which a page may show a part.
     pub fn download(&mut self, commands: &str, text: &str, format: &str) -> Result<Value> {
         let name = if format == "tex" { "view.tex" } else { "view.svg" };
-        let (reports, _, files) = self.ask(&views::with_output(commands, name), text);
+        let (reports, _, files) = self.ask(&views::with_option(commands, &format!("--output {name}")), text);
         if let Some(content) = files.text(Path::new(name)) {
             return Ok(content.into());
         }
@@ -136,9 +142,7 @@ impl Live {
         let before = self.0.folder().clone();
         let examples: Vec<String> = self.0.examples().into_iter().map(str::to_owned).collect();
         let reports = enter(&mut self.0);
-        let mut pinned = self.0.examples();
-        let pins = reports.iter().any(|report| matches!(report, Report::Parse(parse) if parse.pinned));
-        pinned.retain(|text| pins && examples.iter().all(|old| old != text));
+        let [pinned, unpinned] = changed_pins(&examples, &self.0.examples(), &reports);
         let file = |(name, text): (&Path, &str)| json!({ "name": name, "text": text });
         let change = reports.iter().rfind(|report| matches!(report, Report::Edit(_)));
         // What these do is in no file, so a new engine has to run them again.
@@ -150,6 +154,7 @@ impl Live {
             "files": self.0.folder().changes_since(&before).map(file).collect::<Value>(),
             "lasts": change.is_none() && reports.iter().any(lasts),
             "pinned": pinned,
+            "unpinned": unpinned,
             "standing": self.standing(),
         })
     }
@@ -160,6 +165,24 @@ impl Live {
         let length = text[completions.start..].encode_utf16().count();
         json!({ "length": length, "candidates": completions.candidates })
     }
+}
+
+/// The texts that some reports have pinned, and those that they have unpinned. A change of module does neither.
+fn changed_pins(before: &[String], after: &[&str], reports: &[Report]) -> [Vec<String>; 2] {
+    let [mut pinned, mut unpinned] = [Vec::new(), Vec::new()];
+    for report in reports {
+        match report {
+            Report::Parse(Parse { pinned: true, .. }) => pinned = after.to_vec(),
+            Report::Edit(edit) if edit.examples.iter().any(|own| own.before.is_none()) => {
+                pinned = after.to_vec()
+            }
+            Report::Examples(_) => unpinned = before.iter().map(String::as_str).collect(),
+            _ => {}
+        }
+    }
+    pinned.retain(|text| before.iter().all(|old| old != text));
+    unpinned.retain(|text| !after.contains(text));
+    [pinned, unpinned].map(|texts| texts.into_iter().map(str::to_owned).collect())
 }
 
 fn syntax_errors(parse: &Parse, text: &str) -> Value {

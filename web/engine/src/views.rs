@@ -75,9 +75,9 @@ pub fn commands(view: &str, choice: usize) -> Result<&'static str, String> {
         .ok_or_else(|| format!("there is no view `{view}` with a choice {choice}"))
 }
 
-/// The last of some commands, writing to a file.
-pub fn with_output(commands: &str, file: &str) -> String {
+/// The last of some commands, with one more option.
+pub fn with_option(commands: &str, option: &str) -> String {
     let command = commands.lines().last().unwrap_or_default();
     let (name, rest) = command.split_once(' ').unwrap_or((command, ""));
-    format!("{name} --output {file} {rest}")
+    format!("{name} {option} {rest}")
 }

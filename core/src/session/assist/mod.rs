@@ -115,7 +115,11 @@ impl Options {
         let notation =
             self.notation.as_deref().map_or(Notation::of_file(file), |name| Notation::named(name).ok());
         let lexer = self.lexer.as_deref().filter(|_| notation.is_none_or(|own| own == Notation::Yacc));
-        Input::file(file).notation(self.notation.as_deref()).lexer(lexer).path(self.path.as_deref())
+        Input::file(file)
+            .notation(self.notation.as_deref())
+            .lexer(lexer)
+            .path(self.path.as_deref())
+            .being_typed()
     }
 }
 

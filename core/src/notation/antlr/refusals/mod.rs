@@ -80,7 +80,9 @@ impl Checks<'_> {
     fn header(&mut self) {
         let top = self.family.top();
         let (source, outline) = (top.source(), &top.outline);
-        let stem = source.file.and_then(|path| std::path::Path::new(path).file_stem()?.to_str());
+        // A text with no extension is still to be saved.
+        let file = source.file.map(std::path::Path::new).filter(|file| file.extension().is_some());
+        let stem = file.and_then(|file| file.file_stem()?.to_str());
         if let Some(stem) = stem.filter(|&stem| stem != outline.name) {
             self.refuse(
                 source,

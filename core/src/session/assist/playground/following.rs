@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::Playground;
 use crate::grammar::{Declared, Grammar, Text};
-use crate::notation::{Example, Notation, flex};
+use crate::notation::{Example, Notation, detect, flex};
 use crate::report::{Edit, Report};
 use crate::session::Session;
 use crate::session::assist::Options;
@@ -86,8 +86,7 @@ impl Playground {
         let extension = self.file.extension().and_then(|extension| extension.to_str());
         let named =
             self.options.notation.as_deref().or(extension).filter(|name| Notation::named(name).is_ok());
-        let has_heading =
-            || self.folder.text(&self.file).is_some_and(|text| text.trim_start().starts_with("%%"));
+        let has_heading = || self.folder.text(&self.file).is_some_and(detect::has_heading);
         match self.session.loaded.last().map_or(Some(Notation::Native), |file| file.notation) {
             Some(Notation::Yacc) => {
                 extension.filter(|_| Notation::of_file(&self.file) == Some(Notation::Yacc)).unwrap_or("y")

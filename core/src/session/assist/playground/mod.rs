@@ -51,6 +51,8 @@ pub struct Playground {
     /// The fixes that were last proposed at the prompt, and in answer to a question.
     prompted: Offer,
     asked: Offer,
+    /// That question, with its files.
+    question: (String, Folder),
 }
 
 impl Playground {
@@ -131,11 +133,16 @@ impl Playground {
         self.folder.in_force(|| self.session.complete(text, cursor))
     }
 
-    /// Runs commands that change nothing, on a copy of the files, and gives their reports and the fixes that they propose.
+    /// Runs commands that change nothing, with some other files, and gives their reports and the fixes that they propose.
     pub fn ask(&mut self, commands: &str, files: &mut Folder) -> (Reports, Vec<String>) {
         self.session.offer = None;
+        let (known, its_files) = std::mem::replace(&mut self.question, (commands.to_owned(), files.clone()));
+        let is_repeat = known == commands && files.changes_since(&its_files).next().is_none();
         let reports = files.in_force(|| self.session.eval(commands));
         self.asked = self.session.offer.take();
+        if !is_repeat && self.asked.is_some() {
+            self.prompted = None;
+        }
         (reports, self.asked.clone().map(|(_, fixes)| fixes).unwrap_or_default())
     }
 
@@ -152,7 +159,7 @@ impl Playground {
         Reports(answers)
     }
 
-    /// Takes an entry as the REPL does, and writes its edits into the files. `:fix` goes by the last question if no entry's fixes hold.
+    /// Takes an entry as the REPL does, and writes its edits into the files. `:fix` goes by the last entry or new question whose fixes still hold.
     pub fn run(&mut self, entry: &str) -> Reports {
         let holds = |(syntax, _): &(_, _)| self.session.workspace.is_current(syntax);
         let is_outdated = !self.prompted.as_ref().is_some_and(holds) && self.asked.is_some();
