@@ -150,20 +150,21 @@ fn a_loaded_grammar_is_worked_on_in_its_own_file() {
 
 #[test]
 fn a_fix_is_of_the_list_that_was_last_asked_for() {
-    let mut playground = opened("grammar", "E -> E + E | E * E | E - E | n\n");
+    let mut playground =
+        opened("grammar", "S -> A | B | C\nA -> A + A | a\nB -> B * B | b\nC -> C - C | c\n");
     let ask = |playground: &mut Playground, text| {
         playground.ask(&format!(":parse {text}"), &mut Folder::default()).1
     };
-    ask(&mut playground, "n * n * n");
-    run(&mut playground, ":parse n + n + n");
-    assert_eq!(ask(&mut playground, "n * n * n")[0], "E -> E * E {right}");
+    ask(&mut playground, "b * b * b");
+    run(&mut playground, ":parse a + a + a");
+    assert!(ask(&mut playground, "b * b * b")[0].starts_with("B -> B * B"));
     run(&mut playground, ":fix 1");
-    assert!(text(&playground).starts_with("E -> E + E {left} | E * E |"));
+    assert!(text(&playground).contains("A + A {left} | a\nB -> B * B | b"));
 
-    run(&mut playground, ":parse n * n * n");
-    let first = ask(&mut playground, "n - n - n").remove(0);
+    run(&mut playground, ":parse b * b * b");
+    let first = ask(&mut playground, "c - c - c").remove(0);
     assert!(run(&mut playground, ":fix 1").contains(&first));
-    let second = ask(&mut playground, "n * n * n").remove(1);
+    let second = ask(&mut playground, "b * b * b").remove(1);
     assert!(playground.fix(2).to_string().contains(&second));
 }
 

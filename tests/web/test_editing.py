@@ -78,7 +78,9 @@ def test_every_view_answers(tab):
             if choice:
                 choice.click()
             expect(tab.view.locator(".gramlab").first).to_be_visible()
-            assert "error:" not in tab.view.inner_text(), view
+            assert ("error:" in tab.view.inner_text()) == bool(choice and "Bison" in choice.inner_text()), (
+                view
+            )
     tab.page.get_by_label("Module", exact=False).first.select_option("A")
     expect(tab.show("Modules", "Restricted parser")).to_contain_text(
         re.compile(r"A \*37.*10 states in the shared table")
@@ -167,3 +169,30 @@ def test_a_tablet_needs_no_sideways_scrolling(visit):
     assert tab.page.evaluate("document.documentElement.scrollWidth") == 768
     assert tab.button("Open…").bounding_box()["height"] >= 38
     tab.picture("tablet")
+
+
+def test_a_half_written_line_leaves_the_notation_alone(tab):
+    tab.grammar.fill("E -> E + E {left} | n\nT")
+    expect(tab.problems).to_contain_text("line 2: this line is neither")
+    expect(tab.page.get_by_label("Notation")).to_contain_text("gramlab (found)")
+
+
+def test_a_lexer_and_an_importer_join_what_is_there(tab):
+    tab.grammar.fill(CALC)
+    tab.text.fill("1+2")
+    for pattern, count in [(b"[0-9]+", "1 tree"), (b"[a-z]+", "0 trees")]:
+        tab.drop({"scan.l": b"%%\n" + pattern + b" return NUM;\n[-+*] return yytext[0];\n"})
+        expect(tab.counts.first).to_contain_text(count)
+    tab.drop({"Words.g4": b"lexer grammar Words;\nW : [a-z]+ ;\n"})
+    expect(tab.grammar).to_contain_text("lexer grammar")
+    tab.drop({"P.g4": b"parser grammar P;\noptions { tokenVocab = Words; }\ns : W ;\n"})
+    expect(tab.notice).to_contain_text("P.g4 is taken for the grammar")
+    tab.text.fill("word")
+    expect(tab.counts).to_have_text(["1 tree"])
+
+
+def test_a_long_report_is_shown_whole_on_request(tab):
+    tab.grammar.fill("S -> " + " | ".join(f"a{n} b{n}" for n in range(60)))
+    tab.show("Table")
+    tab.button("Show all").click()
+    expect(tab.view).to_contain_text("r60")

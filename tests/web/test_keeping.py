@@ -127,7 +127,7 @@ def test_markup_stays_text(visit, address):
     tab = visit(address + fragment(content))
     expect(tab.counts).to_have_text(["2 trees", "0 trees"])
     expect(tab.problems.get_by_role("button", name=script).first).to_be_visible()
-    expect(tab.enter(f":parse {script}")).to_contain_text("0 trees")
+    expect(tab.enter(f":parse {script}")).to_contain_text(f'unexpected "{script}"')
     for view in tab.page.get_by_role("tab").all_inner_texts():
         expect(tab.show(view)).to_contain_text(re.compile("<script>|<img"))
         expect(tab.page.locator("body script, main img, [onerror]")).to_have_count(0)
@@ -185,3 +185,49 @@ def test_a_failure_of_the_engine_loses_nothing(visit, address, site, lack):
     tab.text.fill("a a a a")
     expect(tab.counts).to_have_text(["10 trees"])
     expect(tab.grammar).to_have_text(CUBIC.strip())
+
+
+def test_trying_ones_own_link_leaves_the_original(tab, visit):
+    tab.page.get_by_label("Title").fill("Homework")
+    tab.grammar.fill("E -> E + n | n")
+    trial = visit(tab.link(), beside=tab)
+    expect(trial.page).to_have_title("Homework · gramlab")
+    trial.enter(":rewrite left-recursion")
+    expect(trial.grammar).to_contain_text("ε")
+    trial.link()
+    expect(visit(beside=tab).grammar).to_have_text("E -> E + n | n")
+
+
+def test_a_command_keeps_the_file_that_it_replaces_and_never_writes_again(tab):
+    tab.drop({"g.gram": b"E -> E + n | n\n", "a.txt": b"n + n"})
+    expect(tab.grammar).to_have_text("E -> E + n | n")
+    for entry in [":open --file a.txt", ":write", ":replace n", ":write"]:
+        expect(tab.enter(entry).locator(".gramlab")).to_be_visible()
+    expect(tab.notice).to_contain_text("kept in a.txt.bak")
+    tab.page.get_by_label("File", exact=True).select_option("a.txt")
+    tab.grammar.fill("n +")
+    tab.console.fill(":parse --file a.txt")
+    tab.page.reload()
+    expect(tab.console).to_have_text(":parse --file a.txt")
+    tab.button("Enter").click()
+    expect(tab.page.get_by_role("log")).to_contain_text("ends too soon")
+
+
+def test_a_removed_text_can_be_brought_back(tab):
+    tab.button("Remove number 2").click()
+    expect(tab.counts).to_have_text(["2 trees", "1 tree"])
+    tab.button("Undo").click()
+    expect(tab.counts).to_have_text(["2 trees", "1 tree", "5 trees"])
+    tab.enter('example "n"')
+    expect(tab.counts).to_have_count(4)
+    tab.enter(":examples drop all")
+    expect(tab.counts).to_have_count(1)
+
+
+def test_one_stop_ends_both_the_count_and_the_view(tab):
+    tab.grammar.fill(CUBIC)
+    tab.text.fill("a " * 3000)
+    expect(tab.page.get_by_role("status")).to_have_text("Parsing a text…")
+    tab.button("Stop").click()
+    expect(tab.view).to_contain_text("Stopped")
+    expect(tab.counts.first).to_have_text("not counted")

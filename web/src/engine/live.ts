@@ -3,19 +3,13 @@
 
 import { fileOf, isSameSource, type Project, type Source, sourceOf } from "../work/project";
 import { Engine, Lost, STOPPED } from "./engine";
-import type { Count, Entered, Standing, View } from "./protocol";
+import type { Count, Entered, Question, Standing, View } from "./protocol";
 
 /** Only texts up to this length are pinned, since every edit waits for those to be parsed. */
 const PINNED_LENGTH = 500;
 /** A step whose result nobody wants any more is ended after so many milliseconds, or twice the time that it takes to start again. */
 const PATIENCE = 500;
 const OUTDATED = "Outdated";
-
-export interface Question {
-  name: string;
-  number: number;
-  text: string;
-}
 
 export interface Listener {
   /** What the shown view asks, if anything. */
@@ -184,10 +178,13 @@ export class Live {
       run: async () => {
         [this.isNew, this.pinned] = [false, ""];
         await this.engine.give((source ?? project).files);
-        await this.replay(project.settings.filter((entry) => entry.startsWith(":set")));
+        await this.replay(
+          project.settings.filter((entry) => entry.startsWith(":set")),
+          source ?? project,
+        );
         if (source) {
           await this.engine.ask("follow", { grammar: source.grammar, module: source.module });
-          await this.replay(project.settings);
+          await this.replay(project.settings, source);
           this.tried = this.isBehind ? this.tried : source;
         }
       },
@@ -202,9 +199,11 @@ export class Live {
     };
   }
 
-  private async replay(entries: string[]): Promise<void> {
+  /** Whatever an entry writes this time is put back. */
+  private async replay(entries: string[], { files }: Source): Promise<void> {
     for (const text of entries) {
-      await this.engine.ask("run", { text });
+      this.engine.noteWritten((await this.engine.ask("run", { text }))?.files ?? []);
+      await this.engine.give(files);
     }
   }
 
@@ -220,7 +219,6 @@ export class Live {
         await this.engine.give(source.files);
         const { grammar, module } = source;
         const { change, error, standing } = await this.engine.ask("follow", { grammar, module });
-        performance.measure("edit", { start });
         [this.tried, this.isBehind] = [source, false];
         this.invalidate();
         if (error !== null) {
@@ -230,7 +228,7 @@ export class Live {
         this.listener.followed(change, standing);
         if (isFirst) {
           this.loadingTime = performance.now() - start;
-          await this.replay(project.settings);
+          await this.replay(project.settings, source);
         }
       },
       fail: (error) => {
@@ -275,8 +273,15 @@ export class Live {
     return {
       activity: "Parsing a text",
       run: async () => finish(await this.engine.ask("count", { text })),
-      fail: finish,
-      isOutdated: () => !this.project.texts.includes(text) || this.following() !== undefined,
+      fail: (error) => {
+        finish(error);
+        // The view would only parse it again.
+        if (text !== "" && this.listener.question()?.text === text) {
+          this.viewing()?.fail(error);
+        }
+      },
+      isOutdated: () =>
+        !this.project.texts.includes(text) || this.following() !== undefined || this.tasks.length > 0,
     };
   }
 

@@ -60,6 +60,8 @@ export interface ViewKind {
 
 export interface View {
   html: string;
+  /** Whether it leaves something out that `whole` would show. */
+  hasMore: boolean;
   fixes: string[];
   formats: ("svg" | "tex")[];
   /** Whether each assertion holds. */
@@ -73,13 +75,21 @@ export interface Entered {
   files: TextFile[];
   /** Whether its effect is in no file, so that a new engine must run it again. */
   lasts: boolean;
-  /** The texts that it has pinned. */
+  /** The texts that it has pinned, and unpinned. */
   pinned: string[];
+  unpinned: string[];
   standing: Standing;
 }
 
 type None = Record<string, never>;
-type Question = { name: string; number: number; text: string };
+
+/** A view, the number of its choice, and the text that it is about. */
+export interface Question {
+  name: string;
+  number: number;
+  text: string;
+  whole: boolean;
+}
 
 export interface Requests {
   put: [TextFile, null];

@@ -36,11 +36,16 @@ export function startTheme(): void {
   label();
 }
 
-export function notice(message: string | null, link?: string): void {
+export function notice(message: string | null, { link, undo }: { link?: string; undo?(): void } = {}): void {
   const [bar, field] = [find("#notice"), find<HTMLInputElement>("#notice input")];
   bar.hidden = message === null;
   find("#notice span").textContent = message;
-  find("#notice button").onclick = (): void => notice(null);
+  find("#dismiss").onclick = (): void => notice(null);
+  find("#undo").hidden = !undo;
+  find("#undo").onclick = (): void => {
+    notice(null);
+    undo?.();
+  };
   [field.hidden, field.value] = [link === undefined, link ?? ""];
   if (link !== undefined) {
     field.select();

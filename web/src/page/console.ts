@@ -24,7 +24,7 @@ export class Console {
   private readonly view: EditorView;
   /** How far back in the history the entry is, and what was typed before going there. */
   private back = 0;
-  private draft = "";
+  private unsent = "";
 
   constructor(
     private project: Project,
@@ -46,6 +46,12 @@ export class Console {
       EditorView.lineWrapping,
       placeholder("A command such as :help, or a rule"),
       Prec.high(keys),
+      EditorView.updateListener.of(({ docChanged, state }) => {
+        if (docChanged && this.project.draft !== state.doc.toString()) {
+          this.project.draft = state.doc.toString();
+          listener.changed();
+        }
+      }),
       completion(listener.complete, (context) =>
         context.explicit || context.matchBefore(/^:\w*|\s--[a-z]*/)
           ? context.state.sliceDoc(0, context.pos)
@@ -63,6 +69,7 @@ export class Console {
   open(project: Project): void {
     [this.project, this.back] = [project, 0];
     this.clear();
+    this.set(project.draft);
   }
 
   focus(): void {
@@ -93,9 +100,9 @@ export class Console {
     if (!isAtEdge || back < 0 || back > history.length) {
       return false;
     }
-    this.draft = this.back === 0 ? doc.toString() : this.draft;
+    this.unsent = this.back === 0 ? doc.toString() : this.unsent;
     this.back = back;
-    this.set(back === 0 ? this.draft : (history.at(-back) ?? ""));
+    this.set(back === 0 ? this.unsent : (history.at(-back) ?? ""));
     return true;
   }
 

@@ -35,10 +35,21 @@ export function find<Found extends HTMLElement = HTMLElement>(selector: string):
   return found;
 }
 
+/** To lay out more HTML than this takes a second or longer, in which the page cannot even be stopped. */
+const LARGE = 1_500_000;
+
 /** HTML from the engine, which has escaped all that users wrote, or from the course. */
 export function report(html: string): HTMLElement {
   const made = element("div");
-  made.innerHTML = html;
+  const show = (): void => {
+    made.innerHTML = html;
+  };
+  if (html.length <= LARGE) {
+    show();
+  } else {
+    const size = `This report has ${Math.round(html.length / 1e6)} MB. The page will pause to show it. `;
+    made.append(element("p", {}, size, button("Show it", show)));
+  }
   return made;
 }
 

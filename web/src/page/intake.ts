@@ -1,7 +1,16 @@
 // Decides what files that are dropped or chosen become: a new project, more files of the open one, or texts.
 
+import type { Grammar } from "../engine/protocol";
 import { messageOf } from "../errors";
-import { fileOf, newProject, type Project, type ProjectFile, putFile } from "../work/project";
+import {
+  fileOf,
+  isLexer,
+  newProject,
+  type Project,
+  type ProjectFile,
+  putFile,
+  UNNAMED,
+} from "../work/project";
 import { notice } from "./chrome";
 import { find } from "./dom";
 import { arrange, type Chosen, choose, dropped, read } from "./files";
@@ -60,31 +69,61 @@ export class Intake {
 
   /** Gives a remark on what it has done, unless that shows. */
   private async place(files: ProjectFile[], first: ProjectFile, purpose: Purpose): Promise<string> {
-    const project = this.listener.project();
-    const isNew = ({ name }: ProjectFile): boolean => !fileOf(project, name);
     const own = await arrange(this.module, files);
-    const joint = await arrange(this.module, [...project.files, ...files]);
-    const isMissed = ({ name }: ProjectFile): boolean =>
-      name === joint?.lexer ||
-      project.files.some(({ text }) => text.includes(own ? name.replace(/\.[^.]*$/, "") : name));
-    const completes = joint?.file === project.grammar.file && files.every(isNew) && files.some(isMissed);
-    if (purpose === "files" || (purpose === "drop" && completes)) {
-      const replaced = files.filter((file) => !isNew(file)).map(({ name }) => name);
-      if (replaced.length > 0 && !confirm(`Replace ${replaced.join(", ")}?`)) {
+    const project = this.listener.project();
+    if (purpose === "files" || (purpose === "drop" && belong(files, own, project))) {
+      const replaced = files.filter(({ name }) => fileOf(project, name)).map(({ name }) => name);
+      if (replaced.length === 0 || confirm(`Replace ${replaced.join(", ")}?`)) {
+        return this.add(files, own, project);
+      }
+      if (purpose === "files" || !own) {
         return "";
       }
-      for (const file of files) {
-        putFile(project, file);
-      }
-      project.grammar = { ...project.grammar, lexer: project.grammar.lexer ?? joint?.lexer ?? null };
-      this.listener.filesAdded(project.grammar.file);
-      return `Added ${files.length === 1 ? first.name : `${files.length} files`} beside ${project.grammar.file}`;
     }
     const grammar = own ?? { file: first.name, lexer: null, notation: null };
     this.listener.open(newProject(grammar.file.replace(/.*\//, ""), first, { files, grammar }));
-    const lexer = grammar.lexer === null ? "" : `, and ${grammar.lexer} for its lexer`;
-    return files.length > 1
-      ? `Of ${files.length} files, ${grammar.file} is taken for the grammar${lexer}`
-      : "";
+    return files.length > 1 ? `Of ${files.length} files, ${roles(grammar)}` : "";
   }
+
+  private add(files: ProjectFile[], own: Grammar | null, project: Project): string {
+    const isImporter =
+      own !== null && imports(files, project.grammar.file) && !imports(project.files, own.file);
+    const grammar = isImporter ? own : project.grammar;
+    project.grammar = { ...grammar, lexer: grammar.lexer ?? files.find(isLexer)?.name ?? null };
+    for (const file of files) {
+      putFile(project, file);
+    }
+    this.listener.filesAdded(project.grammar.file);
+    return `Added ${files.length === 1 ? files[0]?.name : `${files.length} files`}; ${roles(project.grammar)}`;
+  }
+}
+
+/** Whether one of some files has the name of another in it, as an import would. */
+function imports(files: readonly ProjectFile[], other: string): boolean {
+  const stem = other.replace(/.*\//, "").replace(/\.[^.]*$/, "");
+  const words = (file: ProjectFile): string[] => file.text.split(/[^\p{L}\p{N}_-]+/u);
+  return (
+    other !== UNNAMED &&
+    files.some((file) => file.name !== other && isOfKind(file.name, other) && words(file).includes(stem))
+  );
+}
+
+/** A grammar only imports those with its own extension. Any file may name a header or a table. */
+function isOfKind(name: string, other: string): boolean {
+  const extension = (name: string): string => name.replace(/.*\./, "");
+  return name === UNNAMED || extension(name) === extension(other) || /\.(h|hh|hpp|gperf|tokens)$/.test(other);
+}
+
+/** Whether dropped files, with the grammar `own` among them, are parts of a project or newer versions of its parts. */
+function belong(files: ProjectFile[], own: Grammar | null, project: Project): boolean {
+  const isPart = (file: ProjectFile): boolean =>
+    fileOf(project, file.name) !== undefined || imports(project.files, file.name);
+  if (!own) {
+    return files.some((file) => isLexer(file) || isPart(file));
+  }
+  return files.some((file) => file.name === own.file && isPart(file)) || imports(files, project.grammar.file);
+}
+
+function roles({ file, lexer }: Grammar): string {
+  return `${file} is taken for the grammar${lexer === null ? "" : `, and ${lexer} for its lexer`}`;
 }

@@ -66,8 +66,14 @@ export class LessonPane {
 
   private exercise(lesson: Lesson, exercise: Exercise): HTMLElement {
     const open = (): void => this.listener.resume(exerciseProject(lesson, exercise));
+    const anew = (): void => this.listener.open(exerciseProject(lesson, exercise));
     const label = `Open ${exercise.title.toLowerCase()}`;
-    return element("div", { class: "prose" }, report(exercise.html), element("p", {}, button(label, open)));
+    return element(
+      "div",
+      { class: "prose" },
+      report(exercise.html),
+      element("p", {}, button(label, open), " ", button("Begin it anew", anew)),
+    );
   }
 
   private cell(lesson: Lesson, code: string): HTMLElement {

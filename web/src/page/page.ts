@@ -2,12 +2,12 @@
 
 import { Checker } from "../engine/checker";
 import type { Engine } from "../engine/engine";
-import { Live, type Question } from "../engine/live";
-import type { Entered, Standing, ViewKind } from "../engine/protocol";
+import { Live } from "../engine/live";
+import type { Entered, Question, Standing, ViewKind } from "../engine/protocol";
 import { messageOf } from "../errors";
 import { Keeper } from "../work/keeper";
 import { firstProject } from "../work/library";
-import { type Project, putFile } from "../work/project";
+import { backupsFor, type Project, putFile } from "../work/project";
 import { Change } from "./change";
 import { Activity, notice } from "./chrome";
 import { Console } from "./console";
@@ -25,6 +25,7 @@ const OFFERED = 10;
 
 export class Page {
   private readonly keeper = new Keeper(firstProject, { opened: (project) => this.opened(project), notice });
+  private readonly title = find<HTMLInputElement>("#title");
   private readonly live: Live;
   private readonly checker: Checker;
   private readonly source: SourcePane;
@@ -87,6 +88,11 @@ export class Page {
       chooseFiles: () => intake.choose("project"),
       openId: () => this.keeper.storedId(),
     });
+    this.title.oninput = (): void => {
+      this.project.title = this.title.value.trim() || "Untitled";
+      document.title = `${this.project.title} · gramlab`;
+      changed();
+    };
     find("#download").onclick = (): void => download(this.source.fileToDownload);
     find("#share").onclick = (): void => void this.share();
     addEventListener("keydown", (event) => this.jump(event));
@@ -121,7 +127,8 @@ export class Page {
   private opened(project: Project): void {
     notice(null);
     document.title = `${project.title} · gramlab`;
-    find("#title").textContent = project.title;
+    // A lesson and its exercises are found again by their titles.
+    [this.title.value, this.title.readOnly] = [project.title, project.lesson !== null];
     this.isRead = false;
     this.change.reset();
     this.live.open(project);
@@ -172,16 +179,20 @@ export class Page {
   }
 
   /** Puts into the project what an entry has done to the session. */
-  private apply({ files, change, lasts, pinned, standing }: Entered, entry: string): void {
+  private apply({ files, change, lasts, pinned, unpinned, standing }: Entered, entry: string): void {
     const { project } = this;
-    for (const file of files) {
+    const backups = change === null ? backupsFor(project, files) : [];
+    for (const file of [...backups, ...files]) {
       putFile(project, file);
+    }
+    if (backups.length > 0) {
+      notice(`What was there before is kept in ${backups.map(({ name }) => name).join(", ")}.`);
     }
     if (JSON.stringify(standing.grammar) !== JSON.stringify(project.grammar) && change !== null) {
       project.grammar = standing.grammar;
       this.source.show(project.grammar.file);
     }
-    if (lasts) {
+    if (lasts && files.length === 0) {
       project.settings = [...project.settings, entry];
     }
     this.source.show();
@@ -190,6 +201,7 @@ export class Page {
       this.stand(change, standing);
     }
     this.texts.add(pinned);
+    this.texts.remove((text) => unpinned.includes(text));
     this.changed(true);
   }
 
@@ -219,10 +231,9 @@ export class Page {
         () => true,
         () => false,
       );
-      notice(
-        `This link holds the grammar and the texts. ${isCopied ? "It has been copied." : "Copy it:"}`,
+      notice(`This link holds the grammar and the texts. ${isCopied ? "It has been copied." : "Copy it:"}`, {
         link,
-      );
+      });
     } catch (error) {
       notice(`There is no link for this grammar, since ${messageOf(error)}. Download it instead.`);
     }

@@ -1,7 +1,7 @@
 // The grammar's side of the page: which file is shown, its notation, and its problems with their fixes.
 
 import type { Fix, Place, Problem, Standing } from "../engine/protocol";
-import { fileOf, type Project, type ProjectFile, putFile, UNNAMED } from "../work/project";
+import { fileOf, isLexer, type Project, type ProjectFile, putFile, UNNAMED } from "../work/project";
 import { button, element, find, refill, setOptions } from "./dom";
 import { diagnostic } from "./editing";
 import { type Listener as EditorListener, GrammarEditor } from "./grammar-editor";
@@ -30,6 +30,7 @@ export class SourcePane {
   private readonly notations = find<HTMLSelectElement>("#notation");
   private readonly list = find("#problems");
   private extension = "gram";
+  private module = UNNAMED;
   /** What was last found, and the files that it is about. */
   private findings: { problems: Problem[]; fixes: Fix[]; files: readonly ProjectFile[] } | undefined;
 
@@ -49,7 +50,11 @@ export class SourcePane {
     this.files.onchange = (): void => this.show(this.files.value);
     this.notations.onchange = (): void => this.setGrammar({ notation: this.notations.value || null });
     find("#use-file").onclick = (): void => {
-      this.setGrammar({ file: this.file.name, notation: null, lexer: null });
+      this.setGrammar({ file: this.file.name, notation: null });
+      this.editor.focus();
+    };
+    find("#use-lexer").onclick = (): void => {
+      this.setGrammar({ lexer: this.file.name });
       this.editor.focus();
     };
     find("#remove-file").onclick = (): void => this.remove(this.file.name);
@@ -62,9 +67,10 @@ export class SourcePane {
     return file ?? { name: UNNAMED, text: "" };
   }
 
-  /** A grammar that was typed or pasted gets the extension of its notation. */
+  /** A grammar that was typed or pasted gets the extension of its notation. ANTLR also wants it named as it names itself. */
   get fileToDownload(): ProjectFile {
-    return this.file.name === UNNAMED ? { ...this.file, name: `${UNNAMED}.${this.extension}` } : this.file;
+    const stem = this.extension === "g4" ? this.module : UNNAMED;
+    return this.file.name === UNNAMED ? { ...this.file, name: `${stem}.${this.extension}` } : this.file;
   }
 
   private get isAtGrammar(): boolean {
@@ -97,15 +103,16 @@ export class SourcePane {
     const automatic = grammar.notation === null && found ? `${found} (found)` : "Find the notation";
     setOptions(this.notations, [["", automatic], ...NOTATIONS], grammar.notation ?? "");
     this.notations.hidden = !this.isAtGrammar;
-    find("#use-file").hidden = this.isAtGrammar;
+    find("#use-file").hidden = this.isAtGrammar || isLexer(file);
+    find("#use-lexer").hidden = !isLexer(file) || file.name === grammar.lexer;
     find("#remove-file").hidden = this.isAtGrammar;
     if (isOther) {
       this.mark();
     }
   }
 
-  stand({ extension }: Standing): void {
-    this.extension = extension;
+  stand({ extension, module }: Standing): void {
+    [this.extension, this.module] = [extension, module];
     this.show();
   }
 
@@ -174,7 +181,8 @@ export class SourcePane {
       "div",
       { class: level },
       link,
-      `: ${message}`,
+      ": ",
+      ...withCode(message),
       element("div", { class: "fixes" }, ...fixes),
     );
   }
@@ -198,4 +206,9 @@ export class SourcePane {
       this.listener.changed();
     };
   }
+}
+
+/** A message has symbols in backquotes. */
+function withCode(message: string): (HTMLElement | string)[] {
+  return message.split(/`([^`]+)`/).map((part, at) => (at % 2 === 0 ? part : element("code", {}, part)));
 }

@@ -5,6 +5,7 @@ import { EditorState, type Extension } from "@codemirror/state";
 import { EditorView, placeholder } from "@codemirror/view";
 import type { Count } from "../engine/protocol";
 import type { Project } from "../work/project";
+import { notice } from "./chrome";
 import { button, element, find } from "./dom";
 import { basics, type Complete, completion, diagnostic, update } from "./editing";
 
@@ -59,6 +60,27 @@ export class Texts {
     }
   }
 
+  /** A notice offers to bring them back. */
+  remove(isUnwanted: (text: string, at: number) => boolean): void {
+    const { project } = this;
+    const gone = project.texts.filter(isUnwanted);
+    if (gone.length === 0) {
+      return;
+    }
+    const before = project.texts.filter((text, at) => at < this.selected && !isUnwanted(text, at)).length;
+    const kept = project.texts.filter((text, at) => !isUnwanted(text, at));
+    project.texts = kept.length > 0 ? kept : [""];
+    this.select(Math.min(before, project.texts.length - 1));
+    this.listener.changed();
+    const undo = (): void => {
+      this.add(gone);
+      this.listener.changed();
+    };
+    if (gone.join("") !== "") {
+      notice(gone.length === 1 ? "A text was removed." : `${gone.length} texts were removed.`, { undo });
+    }
+  }
+
   focus(): void {
     this.view.focus();
   }
@@ -79,7 +101,9 @@ export class Texts {
     this.badges.forEach((badge, at) => {
       const count = this.counts.get(this.project.texts[at] ?? "");
       if (count) {
-        badge.className = `count ${count.verdict}`;
+        // That nothing has been typed yet is no fault.
+        const isBlank = count.verdict === "rejected" && this.project.texts[at] === "";
+        badge.className = `count ${isBlank ? "unknown" : count.verdict}`;
         badge.textContent = (count.before ? `${count.before} → ` : "") + count.label;
         badge.title = count.reason ?? count.problems[0]?.message ?? "";
       }
@@ -106,10 +130,8 @@ export class Texts {
       this.focus();
     };
     const remove = (): void => {
-      this.project.texts = this.project.texts.length > 1 ? this.project.texts.toSpliced(at, 1) : [""];
-      this.select(Math.max(0, this.selected - (at <= this.selected ? 1 : 0)));
+      this.remove((_, other) => other === at);
       this.focus();
-      this.listener.changed();
     };
     const badge = element("span", { class: "count" }, "…");
     this.badges.push(badge);

@@ -1,7 +1,6 @@
 // The tabs of the views, and the one that is shown. The engine says which there are.
 
-import type { Question } from "../engine/live";
-import type { View, ViewKind } from "../engine/protocol";
+import type { Question, View, ViewKind } from "../engine/protocol";
 import { CHECKS_VIEW, LESSON_VIEW } from "../work/library";
 import type { Project } from "../work/project";
 import { button, element, failure, find, refill, report } from "./dom";
@@ -26,6 +25,7 @@ export class Views {
   private readonly downloads = element("span", { class: "downloads" });
   /** The choice that each view last had. */
   private readonly choices = new Map<string, number>();
+  private isWhole = false;
 
   constructor(
     private project: Project,
@@ -60,7 +60,9 @@ export class Views {
   question(): Question | null {
     const { view: name, choice: number } = this.project;
     const choice = this.kind()?.choices[number];
-    return choice ? { name, number, text: choice.hasText ? this.listener.text() : "" } : null;
+    return choice
+      ? { name, number, text: choice.hasText ? this.listener.text() : "", whole: this.isWhole }
+      : null;
   }
 
   viewed(view: View | Error): void {
@@ -73,6 +75,14 @@ export class Views {
     const fixes = view.fixes.map((fix, at) =>
       button(`Fix ${at + 1}: ${fix}`, () => this.listener.fix(at + 1)),
     );
+    if (view.hasMore) {
+      fixes.push(
+        button("Show all", () => {
+          this.isWhole = true;
+          this.listener.changed();
+        }),
+      );
+    }
     const content = [report(view.html), element("div", { class: "fixes" }, ...fixes)];
     if (question.name === CHECKS_VIEW && (view.verdicts.length > 0 || !view.html)) {
       content.unshift(summary(view.verdicts));
@@ -109,6 +119,7 @@ export class Views {
 
   private show(): void {
     const { view, choice } = this.project;
+    this.isWhole = false;
     const tab = (name: string): HTMLElement =>
       button(name, () => this.choose(name), {
         role: "tab",

@@ -3,7 +3,7 @@
 
 import { messageOf } from "../errors";
 import { fromFragment, isLink, toFragment } from "./link";
-import { type Project, sharedPart } from "./project";
+import type { Project } from "./project";
 import { allStored, newId, type Stored, save, stored } from "./storage";
 
 /** Changes are written after so many milliseconds, or when the page is left. */
@@ -72,11 +72,9 @@ export class Keeper {
 
   private async linked(fragment: string): Promise<Stored> {
     const project = await fromFragment(fragment);
-    const content = JSON.stringify(sharedPart(project));
-    const same = allStored().find((own) => JSON.stringify(sharedPart(own.project)) === content);
     // The page's own address, after a reload, is no one else's link.
     project.isFromLink = (history.state as { isFromLink?: boolean } | null)?.isFromLink ?? true;
-    return same ?? { id: newId(), time: 0, project };
+    return { id: newId(), time: 0, project };
   }
 
   /** A new project is stored with its first change. */

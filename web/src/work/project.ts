@@ -28,6 +28,8 @@ export interface Project extends Shared {
   /** The entries of the console, and those of them whose effect is in no file. */
   history: string[];
   settings: string[];
+  /** What stands at its prompt. */
+  draft: string;
   /** Whether it began as someone's link. */
   isFromLink: boolean;
 }
@@ -47,6 +49,7 @@ export function newProject(title: string, file: TextFile, more: Partial<Project>
     lesson: null,
     history: [],
     settings: [],
+    draft: "",
     isFromLink: false,
     ...more,
   };
@@ -71,6 +74,18 @@ export function putFile(project: Source, file: ProjectFile): void {
   project.files = old
     ? project.files.map((other) => (other === old ? { ...old, ...file } : other))
     : [...project.files, file];
+}
+
+/** Copies of the files that some others are about to replace, unless those are only pictures or handouts. */
+export function backupsFor(project: Source, written: readonly TextFile[]): ProjectFile[] {
+  const isPrecious = ({ name }: TextFile): boolean =>
+    !/\.(svg|dot|tex|bak)$/.test(name) && written.every((other) => other.name !== `${name}.bak`);
+  const replaced = written.filter(isPrecious).flatMap(({ name }) => fileOf(project, name) ?? []);
+  return replaced.map((file) => ({ ...file, name: `${file.name}.bak` }));
+}
+
+export function isLexer({ name }: TextFile): boolean {
+  return /\.(l|ll|lex)$/.test(name);
 }
 
 export function sharedPart({ title, files, grammar, module, texts, view, choice, lesson }: Shared): Shared {
@@ -123,11 +138,12 @@ export function readShared(json: unknown): Project {
 }
 
 export function readProject(json: unknown): Project {
-  const { history, settings, isFromLink } = record(json);
+  const { history, settings, draft, isFromLink } = record(json);
   return {
     ...readShared(json),
     history: list(history, text),
     settings: list(settings, text),
+    draft: optional(draft) ?? "",
     isFromLink: isFromLink === true,
   };
 }
