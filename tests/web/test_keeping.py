@@ -130,7 +130,7 @@ def test_markup_stays_text(visit, address):
     expect(tab.enter(f":parse {script}")).to_contain_text(f'unexpected "{script}"')
     for view in tab.page.get_by_role("tab").all_inner_texts():
         expect(tab.show(view)).to_contain_text(re.compile("<script>|<img"))
-        expect(tab.page.locator("body script, main img, [onerror]")).to_have_count(0)
+        expect(tab.page.locator("body script, main img:not(.cm-widgetBuffer), [onerror]")).to_have_count(0)
     tab.button("Open…").click()
     expect(tab.page.get_by_role("dialog")).to_contain_text(image)
     tab.page.keyboard.press("Escape")

@@ -83,7 +83,7 @@ export class GrammarEditor {
       lineNumbers(),
       lintGutter(),
       bracketMatching(),
-      placeholder("E -> E + E | n"),
+      placeholder("Type rules, such as  E -> E + E | n"),
       keymap.of([...searchKeymap, ...lintKeymap]),
       hoverTooltip((_, offset) => this.tooltip(offset)),
       completion(this.listener.complete, (context) => {
