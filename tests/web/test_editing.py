@@ -196,3 +196,11 @@ def test_a_long_report_is_shown_whole_on_request(tab):
     tab.show("Table")
     tab.button("Show all").click()
     expect(tab.view).to_contain_text("r60")
+
+
+def test_a_page_opened_as_a_file_says_how_to_serve_it(tab, browser, site):
+    expect(tab.page.get_by_text("needs a file server")).to_be_hidden()
+    with browser.new_context() as context:
+        page = context.new_page()
+        page.goto((site / "index.html").as_uri())
+        expect(page.get_by_text("needs a file server")).to_be_visible()
