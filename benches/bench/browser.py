@@ -73,7 +73,10 @@ def row(work: str, times: list[tuple[float, float]], at_most: float | None = Non
 
 def browser(bench: Bench) -> Iterator[Row]:
     site = bench.folder / "playground"
-    subprocess.run([ROOT / "web/build", site], check=True, stdout=subprocess.DEVNULL)
+    build = subprocess.run([ROOT / "web/build", site], stdout=subprocess.DEVNULL)
+    if build.returncode == 3:
+        raise Unavailable("The rows on the playground need the tools that `web/build` has named.")
+    build.check_returncode()
     contents = [path.read_bytes() for path in site.rglob("*") if path.is_file()]
     plain, packed = sum(map(len, contents)), sum(min(len(own), len(gzip.compress(own))) for own in contents)
     yield Row(
