@@ -93,7 +93,7 @@ impl Engine {
             "follow" => Ok(live.follow(&grammar, module.as_deref())),
             "pin" => live.pin(&texts),
             "count" => Ok(live.count(&text)),
-            "view" => live.view(views::commands(&name, number)?, &text, whole),
+            "view" => Ok(live.view(views::commands(&name, number)?, &text, whole)),
             "download" => live.download(views::commands(&name, number)?, &text, &format),
             "run" => Ok(live.run(&text)),
             "fix" => Ok(live.fix(number)),

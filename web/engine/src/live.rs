@@ -76,7 +76,7 @@ impl Live {
         (reports, fixes, files)
     }
 
-    pub fn view(&mut self, commands: &str, text: &str, is_whole: bool) -> Result<Value> {
+    pub fn view(&mut self, commands: &str, text: &str, is_whole: bool) -> Value {
         let asked = if is_whole { views::with_option(commands, "--all") } else { commands.to_owned() };
         let (reports, fixes, _) = self.ask(&asked, text);
         let mut formats = Vec::new();
@@ -105,9 +105,7 @@ impl Live {
         let html = html(&reports);
         // A report that leaves something out names the option.
         let has_more = commands != views::SCRIPT && !is_whole && html.contains("--all");
-        Ok(
-            json!({ "html": html, "hasMore": has_more, "fixes": fixes, "formats": formats, "verdicts": verdicts }),
-        )
+        json!({ "html": html, "hasMore": has_more, "fixes": fixes, "formats": formats, "verdicts": verdicts })
     }
 
     /// A file has all of a picture, of which a page may show a part.
