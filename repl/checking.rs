@@ -43,17 +43,33 @@ pub fn check(arguments: &Arguments, all: &crate::Arguments, printer: &mut Printe
     Ok(())
 }
 
+/// Checking it may run its `grammar.js`, so those of other tools and of installed packages must not count.
+fn is_tree_sitter(folder: &Path) -> bool {
+    let has = |file: &str, word: &str| {
+        std::fs::read(folder.join(file))
+            .is_ok_and(|bytes| String::from_utf8_lossy(&bytes).replace('\0', "").contains(word))
+    };
+    has("src/grammar.json", "\"rules\"") || has("grammar.js", "grammar(")
+}
+
 /// Hidden folders, and links to folders, are left out.
 fn grammars_in(folder: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
     let unreadable =
         |cause: io::Error| io::Error::other(format!("cannot read {}: {cause}", folder.display()));
     let mut entries =
         std::fs::read_dir(folder).and_then(Iterator::collect::<io::Result<Vec<_>>>).map_err(unreadable)?;
+    if is_tree_sitter(folder) {
+        files.push(folder.to_owned());
+    }
     entries.sort_by_key(std::fs::DirEntry::file_name);
     for entry in entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b".")) {
         let path = entry.path();
         if entry.file_type()?.is_dir() {
+            let known = files.len();
             grammars_in(&path, files)?;
+            if entry.file_name() == "node_modules" {
+                files.extract_if(known.., |file| file.is_dir()).for_each(drop);
+            }
         } else if path.extension().is_some_and(|extension| EXTENSIONS.iter().any(|known| extension == *known))
         {
             files.push(path);

@@ -17,6 +17,9 @@ pub struct Arguments {
     /// The length of a formatted line
     #[arg(long, value_name = "N", default_value_t = 80, requires = "grammar", value_parser = clap::value_parser!(u32).range(1..=100_000))]
     width: u32,
+    /// Run a tree-sitter grammar's grammar.js after each change, which is a program like any other
+    #[arg(long)]
+    evaluate: bool,
     /// Some editors pass this, and there is no other way
     #[arg(long, hide = true)]
     stdio: bool,
@@ -30,6 +33,7 @@ pub fn serve(arguments: &Arguments, all: &crate::Arguments) -> io::Result<bool> 
     let mut options = Options::default();
     (options.notation, options.lexer, options.path) =
         (all.notation.clone(), all.lexer.clone(), all.path.clone());
+    options.evaluate = arguments.evaluate;
     match &arguments.grammar {
         Some(grammar) => {
             gramlab_lsp::serve_texts(grammar, options, arguments.width as usize, io::stdin(), io::stdout())

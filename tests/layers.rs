@@ -33,8 +33,9 @@ fn the_engine_names_no_notation() {
         for (file, line) in code(layer) {
             let line = line.to_lowercase();
             let mut words = line.split(|c: char| !c.is_alphabetic());
-            let is_named = ["sdf", "yacc", "bison", "antlr", "asfix"].iter().any(|name| line.contains(name))
-                || words.any(|word| word == "flex" || word == "eag");
+            let is_named =
+                ["sdf", "yacc", "bison", "antlr", "asfix", "sitter"].iter().any(|name| line.contains(name))
+                    || words.any(|word| word == "flex" || word == "eag");
             assert!(!is_named, "{}: {line}", file.display());
         }
     }

@@ -47,6 +47,7 @@ mod stacks;
 mod stand_ins;
 mod suspects;
 mod trace;
+pub mod tree_sitter;
 mod trial;
 mod warnings;
 mod ways;

@@ -83,7 +83,7 @@ impl TrialParser {
 
     pub fn parser(&mut self, start: SymbolId) -> Result<Parser<'_>> {
         let table = self.tables.parser(&self.syntax, &self.syntax, start, &self.budget)?;
-        Ok(Parser { table, lexer: &mut self.lexer, budget: &self.budget, is_hybrid: true })
+        Ok(Parser { table, lexer: &mut self.lexer, budget: &self.budget, is_hybrid: true, tool: None })
     }
 
     pub fn parse(&mut self, start: SymbolId, text: &str) -> Result<Option<Trees>> {

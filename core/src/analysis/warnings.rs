@@ -47,7 +47,9 @@ pub fn warnings(
     let edited = Edited { scope, lowered, cfg: &lowered.cfg, delta, changes };
     let mut warnings = Vec::from_iter(edited.moved_start());
     // What a text adds can define a symbol, or reach it.
-    if !lowered.is_transformative() {
+    if module.translation().is_some() {
+        warnings.extend(edited.unproductive());
+    } else if !lowered.is_transformative() {
         let first = warnings.len();
         warnings.extend(edited.listed(
             edited.newly(SymbolKind::Undefined),

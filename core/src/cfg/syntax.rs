@@ -35,6 +35,8 @@ pub struct Syntax {
     pub read_actions: Option<ReadActions>,
     /// A table to parse with in place of one that is made from the rules.
     pub table: Option<Arc<dyn ReadyTable>>,
+    /// Whether texts are parsed by the parser of another tool, which goes by more than is said here.
+    pub has_own_parser: bool,
     /// The token that stands for a syntax error, and for no real text.
     pub error_token: Option<SymbolId>,
     /// The symbol that stands between two others for layout, where layout is part of the rules.
@@ -116,6 +118,7 @@ impl Syntax {
             read_change: None,
             read_actions: None,
             table: None,
+            has_own_parser: false,
             error_token: None,
             gap: None,
             words: Words::default(),
@@ -192,6 +195,7 @@ impl Syntax {
             .any(|scan| !scan.switches.is_empty() || scan.result == Yield::More || scan.has_code());
         if !self.appearances.is_empty()
             || !self.is_context_free()
+            || self.has_own_parser
             || has_state
             || !self.lexicon.guarded().all(|symbol| self.is_terminal(symbol))
         {
@@ -205,6 +209,7 @@ impl Syntax {
     /// Whether the two have the same rules, tokens and filters.
     pub fn is_same_as(&self, other: &Self) -> bool {
         (&self.rules, &self.symbols, self.start) == (&other.rules, &other.symbols, other.start)
+            && (!self.has_own_parser || std::ptr::eq(self, other))
             && self.lexicon == other.lexicon
             && self.outranking == other.outranking
             && self.priorities.bans_the_same_as(&other.priorities)

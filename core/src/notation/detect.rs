@@ -69,9 +69,10 @@ pub fn in_other_notation(request: Request<'_>, grammar: &Grammar, error: Error) 
     let (Some(first), Some(last)) = (all.iter().find(is_foreign), all.iter().rfind(is_foreign)) else {
         return Err(error);
     };
-    // A faulty rule of ANTLR's may be a valid one of EBNF, with another meaning.
-    let is_antlr = |line: &Span| Tool::Antlr.begins_entry(&text[line.clone()], &text[line.end..part.end]);
-    if Tool::of(grammar.current_module()) == Some(Tool::Antlr) && all.iter().any(is_antlr) {
+    // A faulty rule of ANTLR's or tree-sitter's may be a valid one of EBNF, with another meaning.
+    if let Some(tool @ (Tool::Antlr | Tool::TreeSitter)) = Tool::of(grammar.current_module())
+        && all.iter().any(|line| tool.begins_entry(&text[line.clone()], &text[line.end..part.end]))
+    {
         return Err(error);
     }
     let (before, after) = (part.start..first.start, last.end..part.end);

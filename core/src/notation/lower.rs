@@ -4,9 +4,10 @@
 //! declarations do not stand alone lowers the whole module, and the parts that come out the same cost nothing more.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::sdf::{self, Grain, Translation};
-use super::{Tool, eag, flex, native, yacc};
+use super::{Tool, eag, flex, native, tree_sitter, yacc};
 use crate::cfg::{
     self, Catalog, Entry, LAST_SLOT, Lexical, Lowered, Lowering, Part, Replacements, Senses, Slot, Spelling,
     Syntax, UNTYPED_HOLE, Words,
@@ -55,6 +56,8 @@ enum Method {
     Whole,
     /// Whole, unless it is only about context-free functions and priorities.
     Sdf(Box<sdf::Basis>),
+    /// Whole, unless it only moves declarations in their file.
+    TreeSitter(Arc<tree_sitter::Translation>),
 }
 
 impl LoweredModule {
@@ -67,6 +70,10 @@ impl LoweredModule {
     /// Whether it sees neither SDF nor an affix grammar.
     pub fn is_plain(&self) -> bool {
         matches!(self.method, Method::OneByOne(_))
+    }
+
+    pub fn translation(&self) -> Option<&Arc<tree_sitter::Translation>> {
+        if let Method::TreeSitter(translation) = &self.method { Some(translation) } else { None }
     }
 
     /// Whether an edit may have changed what the module sees.
@@ -102,6 +109,7 @@ impl LoweredModule {
         let local = match &mut self.method {
             _ if !has_same_imports => None,
             Method::OneByOne(senses) if !has_foreign => Some(lower_again(&changed, &scope, senses, catalog)),
+            Method::TreeSitter(_) if changed.is_empty() => return Ok(cfg::Delta::default()),
             Method::Sdf(basis) => {
                 let mut senses = Senses::default();
                 let mut lowering = Lowering::new(&scope, catalog, &mut senses);
@@ -129,7 +137,7 @@ impl LoweredModule {
         // If this fails, so that the edit is taken back, what was kept for one by one may be out of date.
         self.method = Method::Whole;
         let mut senses = Senses::default();
-        let Whole { mut parts, sdf, affixes } =
+        let Whole { mut parts, sdf, affixes, tree_sitter } =
             Whole::new(scope, Variant::PLAIN.grain, &mut Lowering::new(scope, catalog, &mut senses))?;
         self.visible = scope.visible.iter().map(|module| module.name.clone()).collect();
         self.lowered.cfg.spelling = spelling(scope.module);
@@ -158,6 +166,7 @@ impl LoweredModule {
             }
         }
         self.method = match (sdf, affixes) {
+            _ if let Some(translation) = tree_sitter => Method::TreeSitter(translation.into()),
             (Some(sdf), _) => sdf.basis(scope).map_or(Method::Whole, |basis| Method::Sdf(basis.into())),
             (None, Some(_)) => Method::Whole,
             (None, None) => Method::OneByOne(senses),
@@ -169,6 +178,11 @@ impl LoweredModule {
     pub fn syntax(&self, grammar: &Grammar, catalog: &Catalog) -> Result<Syntax> {
         if let Method::OneByOne(_) = self.method {
             return self.lowered.numbered(catalog).map(finished);
+        }
+        if let Method::TreeSitter(_) = self.method {
+            let mut syntax = self.lowered.numbered(catalog)?;
+            syntax.has_own_parser = true;
+            return Ok(syntax);
         }
         // It has all the keys already.
         let syntax = lower(grammar, grammar.module(&self.lowered.cfg.module)?, &mut catalog.clone())?;
@@ -207,6 +221,7 @@ struct Whole<'a> {
     parts: Vec<Part>,
     sdf: Option<Translation>,
     affixes: Option<eag::Underlying<'a>>,
+    tree_sitter: Option<tree_sitter::Translation>,
 }
 
 impl<'a> Whole<'a> {
@@ -216,6 +231,15 @@ impl<'a> Whole<'a> {
             return Err(Error::new(format!("{module} cannot see both SDF and an affix grammar")));
         }
         let (mut parts, mut affixes) = (Vec::new(), None);
+        if tree_sitter::is_seen_by(scope) {
+            if has_affixes || sdf::seen_dialect(scope).is_some() {
+                return Err(Error::new(format!(
+                    "{module} cannot see SDF or affixes beside a tree-sitter grammar"
+                )));
+            }
+            let tree_sitter = Some(tree_sitter::Translation::new(scope, lowering, &mut parts)?);
+            return Ok(Self { parts, sdf: None, affixes, tree_sitter });
+        }
         let sdf = Translation::new(grain, lowering, &mut parts)?;
         if sdf.is_none() {
             parts.extend(scope.declared().map(|declared| lowering.part(declared)));
@@ -235,7 +259,7 @@ impl<'a> Whole<'a> {
             parts.retain(|part| !part.entries.is_empty());
             parts.push(lowering.start());
         }
-        Ok(Self { parts, sdf, affixes })
+        Ok(Self { parts, sdf, affixes, tree_sitter: None })
     }
 }
 
@@ -253,7 +277,7 @@ pub fn lower_variant(
     let scope = Scope::new(grammar, module);
     let mut senses = Senses::default();
     let mut lowering = Lowering::new(&scope, catalog, &mut senses);
-    let Whole { mut parts, sdf, affixes } = Whole::new(&scope, variant.grain, &mut lowering)?;
+    let Whole { mut parts, sdf, affixes, .. } = Whole::new(&scope, variant.grain, &mut lowering)?;
     let words = match &affixes {
         Some(underlying) => {
             underlying.words(&Syntax::of_parts(&module.name, parts.clone(), lowering.catalog)?)

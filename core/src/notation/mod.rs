@@ -13,6 +13,7 @@ pub mod patch;
 mod regex;
 pub mod sdf;
 mod tool;
+pub mod tree_sitter;
 pub mod yacc;
 
 use std::cell::RefCell;
@@ -26,8 +27,8 @@ pub use tool::{Tool, can_say, listing, spelled};
 use self::sdf::Dialect;
 use crate::grammar::{Action, Declaration, LAYOUT, Step, Text};
 use crate::source::{
-    Decoded, Error, Guess, Mention, Place, Result, Selection, Site, Source, SourceText, Span, did_you_mean,
-    disk, read_file,
+    Budget, Decoded, Error, Guess, Mention, Place, Result, Selection, Site, Source, SourceText, Span,
+    did_you_mean, disk, read_file,
 };
 
 pub const MAX_WARNINGS: usize = 1000;
@@ -76,6 +77,8 @@ pub struct Companions {
     pub folders: Vec<PathBuf>,
     /// The modules of the session, with the dialect of those in SDF.
     pub modules: Vec<(Text, Option<Dialect>)>,
+    /// If a grammar that is a program may be run: what stops it.
+    pub programs: Option<Budget>,
     /// The files that have been read.
     pub used: RefCell<Vec<PathBuf>>,
     /// Those in a legacy code page, each with the one that was guessed.
@@ -227,6 +230,7 @@ pub enum Notation {
     Native,
     Yacc,
     Antlr,
+    TreeSitter,
     Affixes,
     /// With no dialect, the text tells.
     Sdf(Option<Dialect>),
@@ -236,10 +240,11 @@ pub enum Notation {
 }
 
 /// Each notation with its names and its file extensions.
-const NOTATIONS: [(Notation, &[&str], &[&str]); 15] = [
+const NOTATIONS: [(Notation, &[&str], &[&str]); 16] = [
     (Notation::Native, &["gram"], &["gram"]),
     (Notation::Yacc, &["yacc", "bison"], &["y", "yy", "ypp"]),
     (Notation::Antlr, &["antlr"], &["g4"]),
+    (Notation::TreeSitter, &["tree-sitter"], &[]),
     (Notation::Affixes, &["eag"], &["eag"]),
     (Notation::Sdf(None), &["sdf"], &["def"]),
     (Notation::Sdf(Some(Dialect::First)), &["sdf1"], &[]),

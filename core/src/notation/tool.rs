@@ -1,15 +1,16 @@
 //! The tools whose notation a module can be in. Such a module takes that notation's lines, and shows its declarations so.
 
 use super::native::{standalone_lines, write_module};
-use super::{Reading, antlr, yacc};
+use super::{Reading, antlr, tree_sitter, yacc};
 use crate::cfg::Spelling;
 use crate::grammar::{Declaration, Grammar, Module, Scope};
-use crate::source::{Result, Span};
+use crate::source::{Error, Result, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tool {
     Bison,
     Antlr,
+    TreeSitter,
 }
 
 impl Tool {
@@ -18,10 +19,10 @@ impl Tool {
     }
 
     pub fn marked_by(declaration: &Declaration) -> Option<Self> {
-        match (declaration.foreign::<yacc::Marker>(), declaration.foreign::<antlr::Marker>()) {
-            (Some(_), _) => Some(Self::Bison),
-            (_, Some(_)) => Some(Self::Antlr),
-            _ => None,
+        match declaration {
+            own if own.foreign::<yacc::Marker>().is_some() => Some(Self::Bison),
+            own if own.foreign::<antlr::Marker>().is_some() => Some(Self::Antlr),
+            own => own.foreign::<tree_sitter::Marker>().map(|_| Self::TreeSitter),
         }
     }
 
@@ -30,6 +31,7 @@ impl Tool {
         match self {
             Self::Bison => yacc::begins_entry(line, rest),
             Self::Antlr => antlr::begins_entry(line, rest),
+            Self::TreeSitter => tree_sitter::begins_entry(line),
         }
     }
 
@@ -38,6 +40,7 @@ impl Tool {
         match self {
             Self::Bison => yacc::Prompt::is_closed(text, part),
             Self::Antlr => antlr::is_closed(text, part),
+            Self::TreeSitter => tree_sitter::is_closed(text, part),
         }
     }
 
@@ -52,6 +55,7 @@ impl Tool {
         match self {
             Self::Bison => yacc::Prompt::new(scope, text, reading).declare(part, head),
             Self::Antlr => antlr::Prompt { scope, text, reading }.declare(part, head),
+            Self::TreeSitter => tree_sitter::declare(text, part, reading),
         }
     }
 
@@ -60,6 +64,7 @@ impl Tool {
         match self {
             Self::Bison => yacc::Prompt::new(scope, text, reading).delete(part),
             Self::Antlr => antlr::Prompt { scope, text, reading }.delete(part),
+            Self::TreeSitter => tree_sitter::delete(text, part, reading),
         }
     }
 
@@ -67,6 +72,7 @@ impl Tool {
         match self {
             Self::Bison => &yacc::PlainSpelling,
             Self::Antlr => &antlr::PlainSpelling,
+            Self::TreeSitter => &tree_sitter::PlainSpelling,
         }
     }
 
@@ -74,6 +80,8 @@ impl Tool {
         match self {
             Self::Bison => yacc::Writer(scope).declaration(declaration),
             Self::Antlr => antlr::Writer(scope).declaration(declaration),
+            Self::TreeSitter => tree_sitter::spelled(declaration)
+                .ok_or_else(|| Error::new(format!("tree-sitter has no `{declaration}`"))),
         }
     }
 }
@@ -91,10 +99,16 @@ pub fn can_say(declaration: &Declaration, scope: &Scope<'_>) -> bool {
 
 /// The lines of those declarations of a module that `keep` accepts.
 pub fn listing(grammar: &Grammar, module: &Module, keep: impl Fn(&Declaration) -> bool) -> Vec<String> {
-    let (scope, other) = (&Scope::new(grammar, module), standalone_lines(grammar, module));
+    let (scope, mut other) = (&Scope::new(grammar, module), standalone_lines(grammar, module));
     match Tool::of(module) {
         Some(Tool::Bison) => yacc::Writer(scope).listing(module, keep, other),
         Some(Tool::Antlr) => antlr::Writer(scope).listing(module, keep, other),
+        Some(Tool::TreeSitter) => {
+            let kept = module.declarations().filter(|declaration| keep(declaration));
+            let entries =
+                kept.map(|own| tree_sitter::spelled(own).map_or_else(|| other(own), |entry| entry + ","));
+            entries.flat_map(|entry| entry.lines().map(str::to_owned).collect::<Vec<_>>()).collect()
+        }
         None => write_module(grammar, module, keep),
     }
 }

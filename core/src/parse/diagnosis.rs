@@ -83,7 +83,7 @@ type Construct = (u32, usize, Reverse<RuleId>);
 
 impl Parser<'_> {
     pub fn diagnose(&mut self, text: &str) -> Result<Failure> {
-        if !self.table.syntax().is_context_free() {
+        if !self.table.syntax().is_context_free() || self.tool.is_some() {
             let first = self.outcome(text, true, false)?.errors.into_iter().next();
             if first.is_some() || self.table.syntax().is_transformative {
                 return Ok(first.unwrap_or(None.into()));
@@ -113,7 +113,11 @@ impl Parser<'_> {
             return self.locate(text, 0, &[]);
         }
         let table = self.table.trimmed(Beginning::AtStart);
-        Parser { table, lexer: self.lexer, budget: self.budget, is_hybrid: true }.locate(text, 0, &[])
+        Parser { table, lexer: self.lexer, budget: self.budget, is_hybrid: true, tool: None }.locate(
+            text,
+            0,
+            &[],
+        )
     }
 
     /// Whether a text that the longest match cuts wrongly would parse with the scanner `contextual`.
@@ -127,7 +131,7 @@ impl Parser<'_> {
         }
         let lexer = self.lexer.laxer()?;
         let table = Table { rows: self.table.rows, graph: self.table.graph, catalog: self.table.catalog };
-        match (Parser { table, lexer, budget: self.budget, is_hybrid: true }).parse(text) {
+        match (Parser { table, lexer, budget: self.budget, is_hybrid: true, tool: None }).parse(text) {
             Err(error) if error.is_interrupt() => Err(error),
             trees => Ok(matches!(trees, Ok(Some(_)))),
         }
@@ -141,7 +145,8 @@ impl Parser<'_> {
             budget.limits.forest =
                 budget.limits.forest.min(PLAIN_NODES + PLAIN_NODES_FOR_A_BYTE * text.len());
             let table = Table { rows: self.table.rows, graph: self.table.graph, catalog: self.table.catalog };
-            let mut modest = Parser { table, lexer: self.lexer, budget: &budget, is_hybrid: self.is_hybrid };
+            let mut modest =
+                Parser { table, lexer: self.lexer, budget: &budget, is_hybrid: self.is_hybrid, tool: None };
             match modest.locate_seeing(0, text, origin, situations) {
                 Err(error) if !error.is_interrupt() => {}
                 located => return located,

@@ -2,6 +2,7 @@
 //! where it must. Either way it builds the same trees.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use smallvec::SmallVec;
 
@@ -13,7 +14,7 @@ use super::reducer::Reducer;
 use super::stacks::{Stacks, VertexId};
 use super::transform::Held;
 use super::{Failure, Lexer, Rewrite, Transformation};
-use crate::cfg::SymbolId;
+use crate::cfg::{SymbolId, Syntax};
 use crate::forest::{Forest, Node, Trees};
 use crate::scan::{Match, Situation, Token};
 use crate::source::{Activity, Budget, Error, Result};
@@ -31,6 +32,19 @@ pub struct Parser<'a> {
     pub budget: &'a Budget,
     /// Whether the flat loop is used at all.
     pub is_hybrid: bool,
+    /// It parses whole texts in the driver's place.
+    pub tool: Option<&'a mut dyn ToolParser>,
+}
+
+/// The parser of another tool, whose choice of tokens and actions no table of the engine's can say.
+pub trait ToolParser {
+    fn outcome(
+        &mut self,
+        text: &str,
+        syntax: &Arc<Syntax>,
+        start: SymbolId,
+        budget: &Budget,
+    ) -> Result<Outcome>;
 }
 
 /// One parse in progress.
@@ -84,7 +98,9 @@ impl Parser<'_> {
 
     /// Without `wants_trees` it builds a forest only if filters need one to tell whether a tree is left.
     pub fn outcome(&mut self, text: &str, wants_trees: bool, measures: bool) -> Result<Outcome> {
-        if self.table.syntax().is_context_free() {
+        if let Some(tool) = &mut self.tool {
+            tool.outcome(text, self.table.syntax(), self.table.start(), self.budget)
+        } else if self.table.syntax().is_context_free() {
             self.context_free_outcome(text, wants_trees, measures)
         } else {
             self.outcome_beyond(text, measures, &mut |_| Transformation::new())

@@ -259,7 +259,8 @@ impl Lexer {
             }
         };
         lexer.questions = std::mem::take(&mut self.questions);
-        let mut parser = Parser { table: Table { rows, graph, catalog }, lexer, budget, is_hybrid: true };
+        let mut parser =
+            Parser { table: Table { rows, graph, catalog }, lexer, budget, is_hybrid: true, tool: None };
         let parsed = Parse::at(&mut parser, text, start, &[]).and_then(|mut parse| {
             parse.prefix = Some(None);
             parse.run(u32::MAX)?;

@@ -26,7 +26,7 @@ mod unclosed;
 
 pub use beyond::Fault;
 pub use diagnosis::{Failure, Found};
-pub use driver::{Outcome, Parser};
+pub use driver::{Outcome, Parser, ToolParser};
 pub use evaluating::Note;
 pub use history::History;
 pub use lexer::{Lexer, Means};

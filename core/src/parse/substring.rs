@@ -17,6 +17,7 @@ impl Parser<'_> {
         let is_contextual = self.lexer.lexicon.scanning == Scanning::Contextual;
         let lexer = if is_contextual { self.lexer.laxer()? } else { &mut *self.lexer };
         Ok(Parser {
+            tool: None,
             table: self.table.trimmed(Beginning::Anywhere),
             lexer,
             budget: self.budget,
@@ -69,7 +70,10 @@ impl Parser<'_> {
         }
         let mut errors = vec![self.diagnose(text)?];
         // An affix grammar has no tokens to go on after.
-        if self.table.syntax().table.is_some() || !self.table.syntax().is_context_free() {
+        if self.tool.is_some()
+            || self.table.syntax().table.is_some()
+            || !self.table.syntax().is_context_free()
+        {
             return Ok(errors);
         }
         let mut parser = self.anywhere()?;

@@ -28,6 +28,7 @@ fn verdict(case: &Case) -> Line {
             (Style::Good, "settled after parsing", "a priority or preference keeps one tree".to_owned())
         }
         Verdict::Unused => (Style::Good, "harmless", "only one of the actions ever succeeds".to_owned()),
+        Verdict::Refused => (Style::Bad, "tree-sitter refuses it", String::new()),
         Verdict::Unknown => {
             (Style::Notable, "search ran out", format!("no ambiguity below {}", counted(bound, "token")))
         }
@@ -80,6 +81,9 @@ fn antlr_choice(case: &Case) -> Option<Line> {
 }
 
 fn first_fix(fix: &Fix) -> Line {
+    if let Some(change) = &fix.change {
+        return styled(Style::Faint, format!("fix {}  ", fix.number)).then(prose(change));
+    }
     let lines = join(fix.declaration.lines().take(IN_FULL).map(|line| abridged(line, LONGEST / 3)), "   ");
     let rest = if fix.declaration.lines().count() > IN_FULL { "   …" } else { "" };
     styled(Style::Faint, format!("fix {}  ", fix.number))
@@ -92,7 +96,8 @@ impl View {
     pub(super) fn conflicts(&mut self, report: &Conflicts) {
         let counts =
             ConflictCounts { shift_reduce: report.shift_reduce, reduce_reduce: report.reduce_reduce };
-        let table = format!(" in the LALR(1) table of {}", report.module);
+        let table =
+            format!(" in {} of {}", report.table.as_deref().unwrap_or("the LALR(1) table"), report.module);
         if counts.total() == 0 {
             self.line(styled(Style::Good, "no conflict").with(Style::Plain, table));
             return self.field("Bison", report.tool.as_deref().map(prose));
@@ -177,7 +182,8 @@ impl View {
             [situation(&case.after, std::slice::from_ref(&case.token), 1).with(Style::Faint, more)],
         );
         self.field("  verdict", [verdict(case)]);
-        let is_one_sentence = matches!(case.verdict, Verdict::Ambiguous | Verdict::Filtered);
+        let is_one_sentence =
+            matches!(case.verdict, Verdict::Ambiguous | Verdict::Filtered | Verdict::Refused);
         self.field("  example", case.ways.first().and_then(dotted).filter(|_| is_one_sentence));
         for way in &case.ways {
             let shown = way
@@ -218,7 +224,9 @@ impl View {
         let are_alike =
             |fix: &Fix| fixes.iter().any(|other| other.reading == fix.reading && other.tree != fix.tree);
         if fixes.len() > IN_FULL + 1
-            && fixes.iter().all(|fix| fix.declaration.lines().count() <= 2 && fix.reason.is_none())
+            && fixes.iter().all(|fix| {
+                fix.declaration.lines().count() <= 2 && fix.reason.is_none() && fix.change.is_none()
+            })
         {
             return self.fixes_in_brief(name, fixes);
         }
@@ -246,7 +254,11 @@ impl View {
                 );
             self.field(
                 &format!("{name} {}", fix.number),
-                fix_lines(&fix.declaration).into_iter().chain([outcome]),
+                fix.change
+                    .as_ref()
+                    .map_or_else(|| fix_lines(&fix.declaration), |change| vec![prose(change)])
+                    .into_iter()
+                    .chain([outcome]),
             );
         }
     }

@@ -180,7 +180,7 @@ impl View {
         );
         let names_rules = cause.readings.iter().any(|own| own.rule != cause.readings[0].rule);
         let readings = cause.readings.iter().map(|own| {
-            reading(&Reading { rule: distinct_part(&own.rule, shared, 50), ..own.clone() }, names_rules)
+            reading(&Reading { rule: distinct_part(&own.rule, shared, 50), ..own.clone() }, names_rules, None)
         });
         let remark = styled(Style::Faint, "ANTLR never gets here: it reads the text around in another way");
         self.field("  read as", readings.chain(cause.passed_over.then_some(remark)));

@@ -74,6 +74,7 @@ impl View {
             capped(examples, 8, edit.examples.len()),
         );
         self.field("regrouped", capped(edit.regrouped.iter().map(regrouped), 8, edit.regrouped.len()));
+        edit.tests.iter().for_each(|change| self.tests_change(change));
         edit.corpus.iter().for_each(|change| self.corpus_change(change));
         edit.document.iter().for_each(|change| self.document_change(change));
         self.warnings(&edit.warnings, edit.new_conflict_count > 0);

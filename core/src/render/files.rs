@@ -1,7 +1,7 @@
 //! The views of diagnostics and of patches. Editors and `patch` read both, so their lines are never wrapped or indented.
 
-use super::view::{Block, Line, Style, View, counted, plain, printable, prose, some_of, styled};
-use crate::report::{Diagnostics, Patch, Severity};
+use super::view::{Block, Line, Style, View, counted, number, plain, printable, prose, some_of, styled};
+use crate::report::{Cost, Diagnostics, Patch, Severity};
 
 impl View {
     pub(super) fn diagnostics(&mut self, report: &Diagnostics) {
@@ -21,9 +21,18 @@ impl View {
                 lines.push(styled(Style::Faint, format!("{location}: note: ")).then(prose(&note.message)));
             }
         }
+        let is_clean = lines.is_empty();
+        for costs in &report.costs {
+            for Cost { rule, states, location } in &costs.rules {
+                let place = location.as_ref().map_or(report.file.clone(), ToString::to_string);
+                let message =
+                    format!("`{rule}` is in {} of {}", number(states), counted(costs.states, "state"));
+                lines.push(styled(Style::Faint, format!("{place}: note: ")).then(prose(&message)));
+            }
+        }
         let counts =
             format!("{} and {}", counted(report.errors, "error"), counted(report.warnings, "warning"));
-        lines.push(plain(format!("{}: ", report.file)).then(if lines.is_empty() {
+        lines.push(plain(format!("{}: ", report.file)).then(if is_clean {
             styled(Style::Good, "no error or warning")
         } else {
             plain(counts)

@@ -21,6 +21,7 @@ mod scanning;
 mod sets;
 mod table;
 mod terminal;
+mod tests;
 mod tex;
 mod view;
 mod warnings;

@@ -7,15 +7,11 @@ use super::view::{
 use crate::grammar::Quoted;
 use crate::notation::native::Role;
 use crate::report::{
-    Affixes, Ambiguity, Assert, Examples, GrammarChange, Hole, Node, Parse, Reading, Stats, SyntaxError,
-    TestResult, Tests, Tree,
+    Affixes, Ambiguity, Assert, Examples, GrammarChange, Hole, Node, Parse, Reading, Stats, SyntaxError, Tree,
 };
 
 /// A tree that needs more lines than this is shown as one line of brackets.
 const TREE_LINES: usize = 48;
-
-/// Of a longer suite, only the tests that fail are listed.
-const TEST_LINES: usize = 30;
 
 const AMBIGUITIES: usize = 3;
 
@@ -38,13 +34,19 @@ pub(super) fn guess(is_guessed: bool) -> Line {
 
 /// What follows the reading that ANTLR takes.
 pub(super) fn taken(is_taken: bool) -> Line {
-    styled(Style::Good, if is_taken { "   ← ANTLR" } else { "" })
+    taken_by(None, is_taken)
 }
 
-pub(super) fn reading(reading: &Reading, names_rule: bool) -> Line {
+/// The same for a tool that a parse names.
+fn taken_by(tool: Option<&String>, is_taken: bool) -> Line {
+    let tool = tool.map_or("ANTLR", String::as_str);
+    styled(Style::Good, if is_taken { format!("   ← {tool}") } else { String::new() })
+}
+
+pub(super) fn reading(reading: &Reading, names_rule: bool, tool: Option<&String>) -> Line {
     let rule = if names_rule { format!("   by  {}", abridged(&reading.rule, 50)) } else { String::new() };
     let text = if reading.text.is_empty() { "ε" } else { &reading.text };
-    plain(abridged(text, 70)).with(Style::Faint, rule).then(taken(reading.taken))
+    plain(abridged(text, 70)).with(Style::Faint, rule).then(taken_by(tool, reading.taken))
 }
 
 impl View {
@@ -83,7 +85,8 @@ impl View {
         self.field(
             "such as",
             parse.contrast.iter().enumerate().map(|(at, tree)| {
-                plain(abridged(tree, READING_BYTES)).then(taken(at == 0 && parse.taken.is_some()))
+                plain(abridged(tree, READING_BYTES))
+                    .then(taken_by(parse.tool.as_ref(), at == 0 && parse.taken.is_some()))
             }),
         );
         let has_marked_tree = parse.taken.is_some() && parse.file.is_none();
@@ -91,7 +94,10 @@ impl View {
         for own in parse.ambiguities.iter().take(AMBIGUITIES) {
             parts.push(ambiguity(own));
             parts.extend(
-                own.taken.iter().filter(|_| !has_marked_tree).map(|own| plain("  ").then(reading(own, true))),
+                own.taken
+                    .iter()
+                    .filter(|_| !has_marked_tree)
+                    .map(|own| plain("  ").then(reading(own, true, parse.tool.as_ref()))),
             );
         }
         let more = parse.ambiguities.len().saturating_sub(AMBIGUITIES);
@@ -174,31 +180,6 @@ impl View {
         }
     }
 
-    pub(super) fn tests(&mut self, Tests { suite, module, passed, failed, tests }: &Tests) {
-        let row = |test: &TestResult| {
-            let verdict =
-                if test.passed { styled(Style::Good, "passed") } else { styled(Style::Bad, "failed") };
-            vec![
-                plain(number(test.line)),
-                plain(abridged(&test.name, 50)),
-                verdict.with(
-                    Style::Plain,
-                    test.failure.as_ref().map_or(String::new(), |why| format!(": {}", abridged(why, 200))),
-                ),
-            ]
-        };
-        let rows: Vec<_> =
-            tests.iter().filter(|test| !test.passed || tests.len() <= TEST_LINES).map(row).collect();
-        if !rows.is_empty() {
-            self.blocks.push(Block::Table { header: vec!["line", "test", ""], rows });
-        }
-        let name = if suite.is_empty() { module.clone() } else { format!("{suite} in {module}") };
-        self.line(plain(format!("{name}: ")).with(
-            if *failed == 0 { Style::Good } else { Style::Bad },
-            format!("{} of {} passed", number(passed), counted(tests.len(), "test")),
-        ));
-    }
-
     pub(super) fn syntax_error(&mut self, error: &SyntaxError) {
         self.diagnostic(true, &error.message, Some(&error.place));
         self.field("in", error.construct.iter().map(plain));
@@ -251,16 +232,16 @@ fn readings(parse: &Parse) -> Vec<Line> {
     let all = if parse.visible_readings.is_empty() { &parse.readings } else { &parse.visible_readings };
     let longest = all.iter().map(String::len).max().unwrap_or(0);
     let shown = &all[..all.len().min((READING_BYTES / longest.max(1)).max(2))];
-    let by_antlr = parse.taken.map(|at| &all[at]);
+    let chosen = parse.taken.map(|at| &all[at]);
     let reading = |same: &[String]| {
         let times = if same.len() > 1 { format!("   ({} trees read so)", same.len()) } else { String::new() };
         plain(abridged(&same[0], READING_BYTES))
             .with(Style::Faint, times)
-            .then(taken(by_antlr == Some(&same[0]) && parse.contrast.is_empty()))
+            .then(taken_by(parse.tool.as_ref(), chosen == Some(&same[0]) && parse.contrast.is_empty()))
     };
     let more =
         (!shown.is_empty() && shown.len().to_string() != parse.trees).then(|| styled(Style::Faint, "…"));
-    let unshown = by_antlr.filter(|own| !shown.contains(own)).map(std::slice::from_ref);
+    let unshown = chosen.filter(|own| !shown.contains(own)).map(std::slice::from_ref);
     shown.chunk_by(|one, other| one == other).chain(unshown).map(reading).chain(more).collect()
 }
 

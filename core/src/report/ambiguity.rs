@@ -25,6 +25,9 @@ data! {
         /// For a module in Bison's notation: how Bison's own count stands to these, if there is anything to say.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub tool: Option<String>,
+        /// The table, if they are not those of the module's LALR(1) table.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub table: Option<String>,
     }
 
     /// The conflicts that have one cause.
@@ -53,7 +56,7 @@ data! {
 
     /// Two actions that compete in one state on one token.
     pub struct Case {
-        /// The state's number in `:table lalr`.
+        /// The state's number in `:table lalr`. It is 0 for tree-sitter's table.
         pub state: usize,
         /// The last symbols that the parser has read in that state.
         pub after: String,
@@ -129,6 +132,9 @@ data! {
         /// A short sentence that it is known to lose. Only a precedence for Bison is offered in spite of that.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub loses: Option<String>,
+        /// In a tree-sitter grammar: what to change in `grammar.js`, with its words in backquotes.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub change: Option<String>,
     }
 
     /// The search for an ambiguous sentence.
@@ -185,6 +191,8 @@ pub enum Verdict {
     Unused,
     /// The search ran out.
     Unknown,
+    /// tree-sitter makes no parser until it is settled or declared. The example ends with the token.
+    Refused,
 }
 
 impl Way {

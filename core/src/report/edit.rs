@@ -15,6 +15,7 @@ data! {
         /// The shared table, from the current module's start symbol.
         pub states: StateCounts,
         /// Those of the current module's own LALR(1) table. `None` while that is not complete.
+        /// In a tree-sitter grammar, they are those that tree-sitter refuses.
         pub conflicts: Option<ConflictCounts>,
         /// The modules whose grammar changed.
         pub affected: Vec<String>,
@@ -29,6 +30,9 @@ data! {
         /// What changed for the pinned files, if there are any.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub corpus: Option<super::CorpusChange>,
+        /// For a tree-sitter grammar with corpus tests: how those go now.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub tests: Option<TestsChange>,
         /// The first few declarations that came, went or were replaced.
         pub changes: Vec<Change>,
         /// How many such declarations there are in all.
@@ -62,6 +66,34 @@ data! {
         /// What has made the edit, if the input does not show that.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub occasion: Option<String>,
+    }
+
+    /// The corpus tests after an edit.
+    pub struct TestsChange {
+        /// How many pass.
+        pub passed: usize,
+        /// How many fail.
+        pub failed: usize,
+        /// How many do neither.
+        pub skipped: usize,
+        /// Those that go otherwise than before, and new ones that fail.
+        pub changed: Vec<TestChange>,
+    }
+
+    /// One of those.
+    pub struct TestChange {
+        /// Its name.
+        pub name: String,
+        /// Its file.
+        pub file: String,
+        /// Its line there.
+        pub line: usize,
+        /// `passed`, `failed` or `skipped`; `None` for a test that had not been run.
+        pub before: Option<String>,
+        /// The same now.
+        pub after: String,
+        /// Why it does not pass.
+        pub reason: Option<String>,
     }
 
     /// One step of a rewrite.

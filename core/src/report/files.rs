@@ -15,6 +15,28 @@ data! {
         pub warnings: usize,
         /// In the order of their places.
         pub diagnostics: Vec<Diagnostic>,
+        /// For a tree-sitter grammar: the size of its table.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub costs: Option<Costs>,
+    }
+
+    /// The rules that make a table large.
+    pub struct Costs {
+        /// All its LR(0) states.
+        pub states: usize,
+        /// The few costliest rules, the first costing the most.
+        pub rules: Vec<Cost>,
+    }
+
+    /// What one rule costs.
+    pub struct Cost {
+        /// Its name.
+        pub rule: String,
+        /// The states in which the parser may be in the middle or at the end of it.
+        pub states: usize,
+        /// Where it is.
+        #[serde(flatten)]
+        pub location: Option<Location>,
     }
 
     /// One fault.

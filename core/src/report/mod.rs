@@ -28,14 +28,16 @@ pub use beyond::{Affixes, GrammarChange};
 pub use corpus::{Corpus, CorpusCause, CorpusChange, FileChange, FileResult, PlacedRule};
 pub use course::{Classify, Derivations, EarleyItem, Form, Reason, ReasonStep, Rounds, Sets, Step, Trace};
 pub use edit::{
-    Cause, Change, ChangeKind, Edit, ExampleChange, Regrouped, RewriteStep, RuleCounts, StateCounts, Warning,
+    Cause, Change, ChangeKind, Edit, ExampleChange, Regrouped, RewriteStep, RuleCounts, StateCounts,
+    TestChange, TestsChange, Warning,
 };
-pub use files::{Diagnostic, Diagnostics, Note, Patch, Severity};
+pub use files::{Cost, Costs, Diagnostic, Diagnostics, Note, Patch, Severity};
 pub use fragments::{Continuations, Document, DocumentChange, Region, Shrinking, Substring, Templates, Text};
 pub use grammar::{Check, Finding, ModuleListing, ModuleSummary, Modules, Rules};
 pub use language::{Diff, Part, Sentences, Split, Surplus};
 pub use parse::{
-    Ambiguity, Assert, Example, Examples, Hole, Parse, Reading, Stats, SyntaxError, TestResult, Tests,
+    Ambiguity, Assert, Example, Examples, Hole, Parse, Reading, SkippedTest, Stats, SyntaxError, TestResult,
+    Tests,
 };
 pub use picture::Picture;
 pub use reports::Reports;

@@ -14,6 +14,9 @@ data! {
         /// In an ANTLR grammar, the place among those of the one that ANTLR takes. It is also the first of `contrast`.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub taken: Option<usize>,
+        /// Whose choice that is, if not ANTLR's.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub tool: Option<String>,
         /// Where the trees differ, from left to right and outer places first.
         pub ambiguities: Vec<Ambiguity>,
         /// Why the text was rejected.
@@ -119,12 +122,33 @@ data! {
         pub failed: usize,
         /// In the order of the suite.
         pub tests: Vec<TestResult>,
+        /// How many further tests were not run, or prove nothing.
+        #[serde(default)]
+        pub skipped: usize,
+        /// Those tests.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub skipped_tests: Vec<SkippedTest>,
+    }
+
+    /// A corpus test of a tree-sitter grammar that has neither passed nor failed.
+    pub struct SkippedTest {
+        /// Its name.
+        pub name: String,
+        /// Its file.
+        pub file: String,
+        /// Its line there.
+        pub line: usize,
+        /// Why, as in `it needs error recovery`.
+        pub reason: String,
     }
 
     /// One test of a suite.
     pub struct TestResult {
         /// Its description, or else its text.
         pub name: String,
+        /// Its file, if the tests have several.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub file: Option<String>,
         /// Its line in the suite.
         pub line: usize,
         /// Whether it passed.

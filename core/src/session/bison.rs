@@ -84,10 +84,10 @@ impl Session {
         let syntax = self.workspace.syntax(module).clone();
         if !yacc::is_notation_of(self.workspace.module(module)) || !syntax.is_context_free() {
             return Err(Error::new(format!(
-                "`--resolve` follows the parser of Bison or ANTLR, and {} is a grammar of neither",
+                "`--resolve` follows the parser of Bison, ANTLR or tree-sitter, and {} is a grammar of none",
                 syntax.module
             ))
-            .hint("`notation bison` or `notation antlr` makes a module one"));
+            .hint("`notation bison`, `notation antlr` or `notation tree-sitter` makes a module one"));
         }
         if !syntax.priorities.is_empty() || syntax.has_preferences() {
             warnings.push(Warning::new(

@@ -77,6 +77,7 @@ impl Session {
             regrouped: outcome.regrouped.iter().map(regrouped).collect(),
             document: None,
             corpus: None,
+            tests: None,
             changes: shown.iter().take(DECLARATIONS).map(|own| change(own, self.grammar())).collect(),
             change_count: shown.len(),
             changed_states: changed_states(difference, &names, &self.workspace.shared_graph().rules),
@@ -99,7 +100,11 @@ impl Session {
     }
 
     fn table_warning(&self, outcome: &Outcome) -> Option<String> {
-        if self.workspace.is_lazy() || outcome.conflicts.is_some() {
+        let is_tree_sitter = self.module_number(None).is_ok_and(|module| self.is_tree_sitter(module));
+        if self.workspace.is_lazy()
+            || outcome.conflicts.is_some()
+            || (is_tree_sitter && outcome.difference.is_complete)
+        {
             return None;
         }
         let limit = format!("more than {} states", self.workspace.budget.limits.states);
@@ -188,7 +193,9 @@ fn is_implied(change: &Change, grammar: &Grammar) -> bool {
 
 fn change(change: &Change, grammar: &Grammar) -> report::Change {
     let text = match (change.declaration(), grammar.find(&change.module)) {
-        (Some(declaration), Some(module)) if Tool::of(module).is_some() => {
+        (Some(declaration), Some(module))
+            if Tool::of(module).is_some_and(|tool| tool != Tool::TreeSitter) =>
+        {
             let mode = antlr::mode(declaration).map_or(String::new(), |name| format!("mode {name}; "));
             mode + &spelled(declaration, &Scope::new(grammar, module))
         }

@@ -140,7 +140,7 @@ impl Session {
         let outcome = self.workspace.apply(Delta::between(self.grammar(), copy.grammar()), &examples)?;
         self.workspace.take_corpora_of(&mut copy.workspace);
         let before = self.origins.adopt(copy.origins);
-        (self.written, self.loaded) = (copy.written, copy.loaded);
+        (self.written, self.loaded, self.verdicts) = (copy.written, copy.loaded, copy.verdicts);
         if !outcome.delta.is_idle() {
             self.workspace.record(&outcome.delta);
             self.origins.record(before);
@@ -170,6 +170,7 @@ impl Session {
     pub(super) fn answer(&mut self, outcome: Outcome) -> Edit {
         let mut edit = self.edit_report(&outcome);
         edit.warnings.extend(self.write_journal(Some(&outcome.delta)));
+        self.follow_tree_sitter(&mut edit);
         edit.document = self.check_document();
         if !outcome.changes.is_empty() {
             edit.picture = self.picture_of(&edit);

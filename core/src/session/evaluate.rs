@@ -11,7 +11,7 @@ use super::origins::Origin;
 use super::output::{self, Medium};
 use super::script::{Context, Script, Statement};
 use crate::notation::native::Habit;
-use crate::notation::{Companions, Notation, Reading, Tool};
+use crate::notation::{Companions, Notation, Reading, Tool, tree_sitter};
 use crate::report::{Edit, Report, Reports, Warning};
 use crate::source::{Decoded, Error, Result, Source, decode};
 use crate::workspace::Direction;
@@ -27,6 +27,7 @@ pub struct Input<'a> {
     path: Option<&'a Path>,
     keeps_going: bool,
     is_being_typed: bool,
+    runs_programs: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -47,6 +48,7 @@ impl<'a> Input<'a> {
             path: None,
             keeps_going: false,
             is_being_typed: false,
+            runs_programs: true,
         }
     }
 
@@ -60,7 +62,7 @@ impl<'a> Input<'a> {
         Self::new(Content::Bytes(bytes))
     }
 
-    /// The file at a path, as `:load` takes it.
+    /// The file at a path, or the folder of a tree-sitter grammar, as `:load` takes it.
     pub fn file(path: &'a (impl AsRef<Path> + ?Sized)) -> Self {
         Self::new(Content::File(path.as_ref()))
     }
@@ -80,15 +82,17 @@ impl<'a> Input<'a> {
         Self { path: folder.into(), ..self }
     }
 
-    /// Says that a file is open in an editor.
-    pub(super) fn being_typed(self) -> Self {
-        Self { is_being_typed: true, ..self }
+    /// Says that a file is open in an editor, and whether a grammar that is a program may be run there.
+    pub(super) fn being_typed(self, runs_programs: bool) -> Self {
+        Self { is_being_typed: true, runs_programs, ..self }
     }
 
     /// What diagnostics call it.
     pub(super) fn name(&self) -> String {
         match self.content {
-            Content::File(path) => path.display().to_string(),
+            Content::File(path) => {
+                tree_sitter::file_in(path).as_deref().unwrap_or(path).display().to_string()
+            }
             _ => self.title.unwrap_or("input").to_owned(),
         }
     }
@@ -193,6 +197,9 @@ impl Session {
     /// Evaluates an input, and hands over each report as soon as it is ready.
     pub fn run(&mut self, input: Input<'_>, mut emit: impl FnMut(Report)) -> Ending {
         self.workspace.budget.begin();
+        if input.is_being_typed {
+            self.runs_programs = input.runs_programs;
+        }
         let run = &mut Run::new(&mut emit, input.keeps_going);
         self.document.iter_mut().for_each(|open| open.is_fresh = false);
         self.reload_stale_files(run);

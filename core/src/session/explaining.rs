@@ -35,6 +35,18 @@ pub enum Selection {
     All,
 }
 
+impl Selection {
+    /// The places of those of some causes that it means.
+    pub fn among(self, causes: usize) -> Result<std::ops::Range<usize>> {
+        match self {
+            Self::First => Ok(0..causes.min(CAUSES)),
+            Self::All => Ok(0..causes),
+            Self::One(number) if number <= causes => Ok(number - 1..number),
+            Self::One(number) => Err(Error::new(format!("there is no cause {number}; the last is {causes}"))),
+        }
+    }
+}
+
 /// The fixes that `:fix` takes, and the syntax that they were tried on.
 pub type Offer = Option<(Arc<Syntax>, Vec<String>)>;
 
@@ -76,6 +88,7 @@ pub fn offered(fixes: Vec<analysis::Fix>, offer: &mut Vec<String>) -> (Vec<Strin
             effect: fix.effect,
             beside: fix.beside,
             loses: fix.loses,
+            change: None,
         };
         (fix.text, outcome)
     };
@@ -89,6 +102,9 @@ impl Session {
         selection: Selection,
         effort: usize,
     ) -> Result<Conflicts> {
+        if self.is_tree_sitter(module) {
+            return self.tree_sitter_conflicts(module, selection);
+        }
         let counted = self.workspace.conflicts(module)?;
         let syntax = &self.workspace.syntax(module).clone();
         let bison = self.bison_table_if_any(module)?;
@@ -101,20 +117,14 @@ impl Session {
             undefined: undefined(syntax),
             effort,
             tool: bison.as_deref().and_then(|table| comparison(table, counted)),
+            table: None,
         };
         let Some(start) = syntax.start.filter(|_| counted.total() > 0) else { return Ok(report) };
         let mut search =
             ConflictSearch::new(syntax, start, self.workspace.catalog(), &self.workspace.budget)?
                 .with_antlr(self.is_antlr(module));
         let groups = Group::all(&search)?;
-        let chosen = match selection {
-            Selection::First => 0..groups.len().min(CAUSES),
-            Selection::All => 0..groups.len(),
-            Selection::One(number) if number <= groups.len() => number - 1..number,
-            Selection::One(number) => {
-                return Err(Error::new(format!("there is no cause {number}; the last is {}", groups.len())));
-            }
-        };
+        let chosen = selection.among(groups.len())?;
         let steps = |searches: usize| effort * share(self.workspace.budget.limits.search, searches);
         let (group_steps, case_steps) =
             (steps(chosen.len()), steps(groups[chosen.clone()].iter().map(|group| group.forks.len()).sum()));

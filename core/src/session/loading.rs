@@ -11,7 +11,7 @@ use super::script::{Script, Statement};
 use crate::grammar::{Action, Step};
 use crate::notation::native::FORMAT;
 use crate::notation::sdf::binary_format;
-use crate::notation::{Companions, Notation, Reading, Tool, detect, flex};
+use crate::notation::{Companions, Notation, Reading, Tool, detect, flex, tree_sitter};
 use crate::report::Warning;
 use crate::source::{Decoded, Error, Result, Source, did_you_mean, first_bytes, identity, read_file, stamp};
 use crate::support::fingerprint;
@@ -70,6 +70,7 @@ pub struct Load {
 
 impl Load {
     pub fn new(path: &Path, lexer: Option<&Path>, folder: Option<&Path>) -> Self {
+        let path = &tree_sitter::file_in(path).unwrap_or_else(|| path.to_owned());
         let folders = path.parent().into_iter().chain(folder).map(Path::to_owned).collect();
         Self {
             path: path.to_owned(),
@@ -97,7 +98,8 @@ impl Session {
             .hint("`baffle -wt` writes a table as text, or load the grammar that it was made from"));
         }
         let Decoded { text, guess } = read_file(path)?;
-        let companions = &Companions { modules: self.dialects(), ..given.clone() };
+        let programs = self.runs_programs.then(|| self.workspace.budget.clone());
+        let companions = &Companions { modules: self.dialects(), programs, ..given.clone() };
         let notation = notation.or(text.starts_with(FORMAT.0).then_some(Notation::Native));
         let notation = notation.or(Notation::of_file(path));
         if notation.is_none() && flex::is_named(path) {
@@ -105,6 +107,7 @@ impl Session {
                 .hint("a Flex file goes with a Bison grammar: `:load --lexer FILE.l FILE.y`"));
         }
         let notation = match notation {
+            None if tree_sitter::is_grammar(path, &text) => Some(Notation::TreeSitter),
             None if companions.lexer.is_some() => detect::of_tool(&text),
             None if *is_being_typed && detect::is_mostly_own(&text) => Some(Notation::Native),
             known => known,
@@ -134,7 +137,6 @@ impl Session {
         for (file, guess) in companions.guessed.take() {
             run.guesses.push(Warning::new(guess.message(&file), None));
         }
-        given.used.replace(companions.used.borrow().clone());
         let steps = || script.readings().flat_map(|reading| &reading.steps);
         let opening = |step: &Step| {
             if let Action::Open(module) = &step.action {
@@ -148,6 +150,12 @@ impl Session {
             Action::Declare(declaration) if fills_module => Tool::marked_by(declaration),
             _ => None,
         });
+        if let Some((module, _)) = steps().find_map(opening).filter(|_| tool == Some(Tool::TreeSitter)) {
+            let corpus = tree_sitter::Corpus::beside(&tree_sitter::folder_of(path));
+            companions.used.borrow_mut().extend(corpus.iter().flat_map(tree_sitter::Corpus::paths));
+            self.verdicts.entry(module).or_default().corpus = corpus;
+        }
+        given.used.replace(companions.used.borrow().clone());
         let mut file = LoadedFile {
             path: path.clone(),
             lexer: given.lexer.clone(),

@@ -40,10 +40,13 @@ mod script;
 mod suites;
 mod syntax_error;
 mod tracing;
+mod tree_sitter;
 mod watching;
 
 use std::path::PathBuf;
 use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 
 pub use completion::Completions;
 pub use evaluate::{Ending, Input, Readiness};
@@ -73,6 +76,8 @@ pub struct Session {
     only_checks: bool,
     /// Whether the commands that only ask are left out too.
     only_edits: bool,
+    /// Whether loading a grammar that is a program runs it.
+    runs_programs: bool,
     /// What relative paths start from.
     folder: PathBuf,
     last_rule: LastRule,
@@ -80,6 +85,8 @@ pub struct Session {
     offer: explaining::Offer,
     loaded: Vec<Arc<loaded::LoadedFile>>,
     watched: Vec<watching::Watched>,
+    /// By module.
+    verdicts: FxHashMap<Text, tree_sitter::Verdicts>,
     /// The files that are being loaded, outermost first.
     loading: Vec<PathBuf>,
 }
@@ -95,6 +102,8 @@ impl Default for Session {
             is_draft: false,
             only_checks: false,
             only_edits: false,
+            runs_programs: true,
+            verdicts: FxHashMap::default(),
             loaded: Vec::new(),
             folder: PathBuf::new(),
             last_rule: None,

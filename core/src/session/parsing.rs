@@ -212,10 +212,24 @@ impl Session {
                 .hint("`--format ast` and `--format json` have one"));
         }
         let has_holes = request.has_holes || has_sdf_hole(self.workspace.syntax(module), text);
-        let (mut warnings, mut notes) = (Vec::new(), Vec::new());
+        let (mut warnings, mut notes, mut written) = (Vec::new(), Vec::new(), None);
         let variant = Variant { grain, has_holes, by_tokens };
         let (Outcome { accepted, mut trees, measures, rewrites, .. }, (mut errors, more_errors), symbol) =
-            if request.resolves {
+            if self.is_tree_sitter(module) && (request.resolves || variant == Variant::PLAIN) {
+                if request.has_stats {
+                    return Err(Error::new("`--stats` measures gramlab's own parser, and not tree-sitter's"));
+                }
+                let manner = (request.resolves, request.format == Some("sexp"));
+                let found;
+                (found, written) = self.parsed_by_tree_sitter(
+                    module,
+                    (request.symbol, variant),
+                    source,
+                    manner,
+                    &mut warnings,
+                )?;
+                found
+            } else if request.resolves {
                 if has_holes || request.has_stats {
                     return Err(Error::new("`--resolve` goes neither with `--holes` nor with `--stats`"));
                 }
@@ -264,12 +278,16 @@ impl Session {
         if let Some(traced) = &traced {
             errors.iter_mut().for_each(|error| traced.relocate(error, given_source));
             warnings.extend_from_slice(&traced.warnings);
-        } else if !by_tokens {
+        } else if !by_tokens && !self.is_tree_sitter(module) {
             let more = self.lexer_warnings(module, notes, errors.first_mut(), source);
             explanations = if accepted { 0 } else { more.len() };
             warnings.extend(more);
         }
-        trees.take_if(|_| request.only_recognises && !request.resolves && self.is_antlr(module));
+        trees.take_if(|_| {
+            request.only_recognises
+                && !request.resolves
+                && (self.is_antlr(module) || self.is_tree_sitter(module))
+        });
         let mut holes = Vec::new();
         if let Some(found) = trees.take_if(|_| has_holes) {
             let name = |&symbol: &SymbolId| found.forest.syntax.symbol(symbol).name.to_string();
@@ -302,6 +320,7 @@ impl Session {
             stats: measures.map(stats),
             readings: Vec::new(),
             taken: None,
+            tool: None,
             ambiguities: Vec::new(),
             errors,
             more_errors,
@@ -323,12 +342,18 @@ impl Session {
         };
         if let Some(trees) = &trees {
             let has_choice = trees.count != Count::from(1) && !has_holes;
-            let taken =
-                if has_choice { self.antlr_tree(module, (request.symbol, variant), text)? } else { None };
+            let taken = if has_choice {
+                self.workspace.taken_tree(module, (request.symbol, variant), text)?
+            } else {
+                None
+            };
+            if taken.is_some() && self.is_tree_sitter(module) {
+                report.tool = Some("tree-sitter".to_owned());
+            }
             describe(trees, taken.as_ref(), source, &mut report);
             report.output = request
                 .format
-                .map(|format| output(trees, format, text, &self.workspace.budget))
+                .map(|format| written.map_or_else(|| output(trees, format, text, &self.workspace.budget), Ok))
                 .transpose()?;
             report.picture =
                 room.map_or(Ok(None), |room| pictures::trees(trees, text, room, &self.workspace.budget))?;

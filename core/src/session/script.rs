@@ -7,7 +7,7 @@ use crate::grammar::{Form, Grammar, Scope};
 use crate::notation::bnf::{self, Request};
 use crate::notation::native::{Entry, FORMAT, LastRule, NUMBERED, Reader};
 use crate::notation::sdf::Dialect;
-use crate::notation::{Companions, Notation, Reading, antlr, detect, eag, sdf, yacc};
+use crate::notation::{Companions, Notation, Reading, antlr, detect, eag, sdf, tree_sitter, yacc};
 use crate::source::{Error, Kind, Result, Source, Span, lines};
 
 /// What the meaning of an input depends on, besides its text.
@@ -117,6 +117,9 @@ impl<'a> Script<'a> {
             Notation::Affixes => eag::read(text, start, module.unwrap_or("Eag")),
             Notation::Yacc => yacc::read(text, start, module.unwrap_or("Yacc"), companions),
             Notation::Antlr => antlr::read(source, start, companions),
+            Notation::TreeSitter => {
+                tree_sitter::read(source, start, module.unwrap_or("TreeSitter"), companions)
+            }
             Notation::Bnf(dialect) => context.with_request(text, start..text.len(), |mut request| {
                 request.dialect = dialect;
                 if module.is_some() {

@@ -28,6 +28,7 @@ impl Session {
             let name = if test.name.is_empty() { text.trim() } else { &test.name };
             tests.push(TestResult {
                 name: name.to_owned(),
+                file: None,
                 passed: failure.is_none(),
                 failure,
                 line: source.place(test.span.clone()).line,
@@ -40,6 +41,8 @@ impl Session {
             passed,
             failed: tests.len() - passed,
             tests,
+            skipped: 0,
+            skipped_tests: Vec::new(),
         })
     }
 

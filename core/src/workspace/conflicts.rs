@@ -60,7 +60,10 @@ impl Workspace {
 
     /// The same by rule, in the order of the declarations. A table that is too large has none.
     pub fn placed_conflicts(&mut self, module: usize) -> Result<Vec<PlacedConflicts>> {
-        if self.modules[module].plain.is_table || self.counted_conflicts(module)?.is_none() {
+        if self.modules[module].plain.is_table
+            || self.translation(module).is_some()
+            || self.counted_conflicts(module)?.is_none()
+        {
             return Ok(Vec::new());
         }
         let lowered @ Lowered { cfg, .. } = self.lowered(module);

@@ -15,7 +15,7 @@ use crate::analysis::{self, Change, LexicalConflict, Warning};
 use crate::cfg::{self, Cfg, Syntax};
 use crate::grammar::{Delta, Grammar, Module, Step, Text};
 use crate::notation::SharedWork;
-use crate::notation::{Example, antlr, lower};
+use crate::notation::{Example, Tool, antlr, lower};
 use crate::source::Result;
 use crate::support::Discarded;
 use crate::table::{Difference, RuleChange, Tables};
@@ -156,7 +156,9 @@ impl Workspace {
         let restricted = self.tables.restricted_count(self.modules[current].cfg(), &self.budget)?;
         self.age_findings(&deltas, current, acts_otherwise);
 
-        let conflicts = if difference.is_complete { self.counted_conflicts(current)? } else { None };
+        // tree-sitter has a table of its own, whose conflicts the session asks for after the edit.
+        let is_counted = difference.is_complete && self.translation(current).is_none();
+        let conflicts = if is_counted { self.counted_conflicts(current)? } else { None };
         let (mut new_conflicts, mut lexical_conflicts) = Default::default();
         let mut warnings = Vec::new();
         if conflicts.is_some() {
@@ -181,11 +183,10 @@ impl Workspace {
                 delta,
             ));
         }
-        // To ANTLR, another order is another grammar.
+        // To ANTLR and tree-sitter, another order is another grammar.
         let is_affected = |(module, delta): &(&Module, &Option<cfg::Delta>)| {
-            delta.as_ref().is_some_and(|delta| {
-                !delta.is_empty() || (delta.has_other_parts && antlr::is_notation_of(module))
-            })
+            let is_ordered = matches!(Tool::of(module), Some(Tool::Antlr | Tool::TreeSitter));
+            delta.as_ref().is_some_and(|delta| !delta.is_empty() || (delta.has_other_parts && is_ordered))
         };
         let affected = self.grammar.modules().iter().zip(&deltas).filter(is_affected);
         let affected = affected.map(|(module, _)| module.name.clone()).collect();
@@ -290,7 +291,8 @@ impl Workspace {
         {
             return Ok(Baseline { states, ..Baseline::default() });
         }
-        let conflicts = if is_complete { self.conflicts_before(module)? } else { None };
+        let is_counted = is_complete && self.translation(module).is_none();
+        let conflicts = if is_counted { self.conflicts_before(module)? } else { None };
         if conflicts.is_none() {
             return Ok(Baseline { states, ..Baseline::default() });
         }

@@ -7,6 +7,7 @@
 mod conflicts;
 mod corpus;
 mod editing;
+mod generated;
 mod history;
 mod lexical;
 mod names;
@@ -29,6 +30,7 @@ pub use pins::{Pin, Recount, Regrouping, SetAside};
 
 use crate::analysis::antlr::AntlrParser;
 use crate::analysis::bison::BisonTable;
+use crate::analysis::tree_sitter::Generated;
 use crate::analysis::{Suspects, TrialParser};
 use crate::cfg::{Catalog, Cfg, Lowered, SymbolId, Syntax};
 use crate::grammar::{Grammar, Module, Scope, Text};
@@ -74,6 +76,7 @@ struct Caches {
     /// By start symbol.
     bison_tables: FxHashMap<SymbolId, Arc<BisonTable>>,
     antlr_parsers: FxHashMap<SymbolId, AntlrParser>,
+    generated: Option<Generated>,
     /// It outlasts the syntax that it was made for, as long as the tokens stay.
     lexer: Option<Lexer>,
     /// The kinds of conflict that its table had after the last edit in it.
@@ -90,6 +93,7 @@ impl Caches {
             variants: FxHashMap::default(),
             bison_tables: FxHashMap::default(),
             antlr_parsers: FxHashMap::default(),
+            generated: None,
             lexer: None,
             kinds: None,
             suspects: None,

@@ -14,8 +14,8 @@ use crate::grammar::join;
 use crate::grammar::typography::with_plain_primes;
 use crate::notation::sdf::{Grain, Provenance};
 use crate::notation::yacc::Settings;
-use crate::notation::{Variant, lower_variant};
-use crate::parse::{Lexer, Parser};
+use crate::notation::{Variant, antlr, lower_variant};
+use crate::parse::{Lexer, Parser, ToolParser};
 use crate::source::{Error, Result, did_you_mean};
 use crate::table::{Automaton, Method, Resolver};
 
@@ -59,6 +59,7 @@ impl Workspace {
     pub fn parser(&mut self, module: usize, start: SymbolId) -> Result<Parser<'_>> {
         let syntax = self.syntax(module).clone();
         let caches = &mut self.modules[module];
+        caches.regenerate();
         let table = self.tables.parser(&caches.plain.lowered.cfg, &syntax, start, &self.budget)?;
         let lexer = match caches.lexer.take().filter(|lexer| lexer.serves(&syntax)) {
             Some(lexer) => lexer,
@@ -69,6 +70,7 @@ impl Workspace {
             lexer: caches.lexer.insert(lexer),
             budget: &self.budget,
             is_hybrid: self.is_hybrid,
+            tool: caches.generated.as_mut().map(|generated| generated as &mut dyn ToolParser),
         })
     }
 
@@ -123,6 +125,25 @@ impl Workspace {
             Err(error) if error.is_interrupt() => Err(error),
             run => Ok(run.ok().and_then(Run::whole)),
         }
+    }
+
+    /// The one tree that a module's own tool takes of several, if it is a tool that chooses.
+    pub fn taken_tree(
+        &mut self,
+        module: usize,
+        parser @ (symbol, variant): (Option<&str>, Variant),
+        text: &str,
+    ) -> Result<Option<Trees>> {
+        if antlr::is_notation_of(self.module(module)) && self.syntax(module).is_context_free() {
+            return self.antlr_tree(module, parser, text);
+        }
+        if self.translation(module).is_none() || variant != Variant::PLAIN {
+            return Ok(None);
+        }
+        let (syntax, start) = (self.syntax(module).clone(), self.start_symbol(module, symbol)?);
+        let (generated, budget) = self.generated(module)?;
+        let run = generated.run(generated.number(&syntax, start), text, budget)?;
+        Ok(generated.outcome_of(&run, text, (&syntax, start), false, budget)?.trees)
     }
 
     fn variant(&mut self, module: usize, variant: Variant) -> Result<&mut TrialParser> {

@@ -7,7 +7,7 @@ use super::editing::Deltas;
 use crate::analysis::Shape;
 use crate::analysis::antlr::guessed_rules;
 use crate::grammar::{Delta, Text};
-use crate::notation::{Example, Variant, antlr};
+use crate::notation::{Example, Variant};
 use crate::parse::Parser;
 use crate::source::Result;
 
@@ -145,9 +145,8 @@ impl Workspace {
         match self.with_parser(module, symbol, Variant::PLAIN, parse) {
             Ok((None, _)) => Ok(("0".to_owned(), false, Shapes::default())),
             Ok((Some(trees), is_guessed)) => {
-                let has_choice = trees.count != 1.into() && antlr::is_notation_of(self.module(module));
-                let taken = if has_choice {
-                    self.antlr_tree(module, (symbol, Variant::PLAIN), &example.text)?
+                let taken = if trees.count != 1.into() {
+                    self.taken_tree(module, (symbol, Variant::PLAIN), &example.text)?
                 } else {
                     None
                 };

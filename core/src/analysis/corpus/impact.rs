@@ -131,7 +131,10 @@ impl Impact {
     pub fn between(then: &Version, now: &Version) -> Self {
         let syntaxes @ [old, new] = [&*then.syntax, &*now.syntax];
         let is_plain = |syntax: &Syntax| {
-            syntax.is_context_free() && syntax.table.is_none() && syntax.outranking.is_empty()
+            syntax.is_context_free()
+                && syntax.table.is_none()
+                && !syntax.has_own_parser
+                && syntax.outranking.is_empty()
         };
         if old.symbol(then.start).key != new.symbol(now.start).key || then.is_ordered != now.is_ordered {
             return Self::total();

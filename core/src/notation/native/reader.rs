@@ -15,7 +15,7 @@ use crate::grammar::{
     Action, Attributes, Declaration, Form, Grammar, LAYOUT, Production, Quoted, Scanning, Scope, Step, Text,
 };
 use crate::notation::sdf::Dialect;
-use crate::notation::{CorpusPin, Example, Reading, Tool, antlr, bnf, eag, flex, sdf, yacc};
+use crate::notation::{CorpusPin, Example, Reading, Tool, antlr, bnf, eag, flex, sdf, tree_sitter, yacc};
 use crate::source::{Error, Result, Selection, Span, lines};
 
 /// The rule that a line starting with `|` continues.
@@ -280,7 +280,7 @@ impl<'a> Reader<'a> {
     /// What follows `notation`: a dialect of SDF, or a habit.
     fn notation(&mut self, rest: Span) -> Result<Declaration> {
         let usage = |at: Span| {
-            Error::new("`notation` takes `bison`, `antlr`, `sdf1`, `sdf2` or a habit such as `letters`")
+            Error::new("`notation` takes `bison`, `antlr`, `tree-sitter`, `sdf1`, `sdf2` or a habit such as `letters`")
                 .at(at)
                 .hint("`:help habits` lists the habits")
         };
@@ -300,6 +300,11 @@ impl<'a> Reader<'a> {
         if words[0].text() == "antlr" {
             self.marked.push((self.module.clone(), Tool::Antlr));
             return antlr::directive(word).ok_or_else(|| usage(words[words.len() - 1].span()));
+        }
+        if words[0].text() == "tree-sitter" {
+            self.marked.push((self.module.clone(), Tool::TreeSitter));
+            return tree_sitter::directive(word.as_deref())
+                .map_err(|error| error.at(words[words.len() - 1].span()));
         }
         let habit = Habit::named(words[0].text(), word).ok_or_else(|| usage(words[0].span()))?;
         self.habits.push((self.module.clone(), habit.clone()));

@@ -1,4 +1,4 @@
-//! Which lines of an input are Bison's or ANTLR's, in a module that takes those. A line that is valid in gramlab's own
+//! Which lines of an input are another tool's, in a module that takes those. A line that is valid in gramlab's own
 //! notation stays that.
 
 use super::lexemes::{Rule, lex};
@@ -24,7 +24,7 @@ impl Reader<'_> {
         let tool = self.tool()?;
         let begins = tool.begins_entry(&self.text[line.clone()], &self.text[line.end..self.rest.end]);
         let is_own = self.opener(line) == Some(Rule::arrow)
-            && (tool == Tool::Bison || !self.text[line.clone()].contains(';'));
+            && (tool == Tool::Bison || (tool == Tool::Antlr && !self.text[line.clone()].contains(';')));
         (begins && !is_own).then_some(tool)
     }
 

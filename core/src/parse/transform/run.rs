@@ -176,7 +176,7 @@ impl<'a> Run<'a> {
         let stop = self.rules.table(self.budget).and_then(|mut whole| {
             let table = if self.is_recovering { whole.trimmed(Beginning::Anywhere) } else { whole };
             self.progress.go_on(
-                &mut Parser { table, lexer, budget: self.budget, is_hybrid: self.is_hybrid },
+                &mut Parser { table, lexer, budget: self.budget, is_hybrid: self.is_hybrid, tool: None },
                 self.text,
             )
         });

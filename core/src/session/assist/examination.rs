@@ -157,7 +157,7 @@ impl Examination {
 
     /// The fixes for its findings, as far as the file's notation takes a patch. It must come after [`Self::findings`].
     pub fn fixes(&mut self) -> Result<Vec<Fix>> {
-        if self.reported.is_empty() {
+        if self.reported.is_empty() || self.session.is_tree_sitter(self.session.module_number(None)?) {
             return Ok(Vec::new());
         }
         let mut wanted: Vec<(String, String, Vec<Location>)> = Vec::new();

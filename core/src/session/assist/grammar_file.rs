@@ -9,7 +9,7 @@ use super::index::Index;
 use super::mending::{Failure, Mended, mend, names, words};
 use super::{Buffers, Extent, Level, Options, Problem, Sources, word_at};
 use crate::grammar::{Grammar, Module, some_names};
-use crate::notation::{Notation, antlr, yacc};
+use crate::notation::{Notation, antlr, tree_sitter, yacc};
 use crate::report::Report;
 use crate::session::Session;
 use crate::session::bison::counted;
@@ -111,7 +111,9 @@ impl GrammarFile {
         let name = self.path.display().to_string();
         Ok(failure.map(|error| {
             let place = error.place().filter(|place| place.file.as_ref() == Some(&name));
-            let offset = place.map(|place| place.offset);
+            // Blanks cannot mend a program or JSON.
+            let offset =
+                place.filter(|_| !tree_sitter::is_grammar(&self.path, text)).map(|place| place.offset);
             (error, offset)
         }))
     }

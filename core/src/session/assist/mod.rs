@@ -55,6 +55,8 @@ pub struct Options {
     pub lexer: Option<PathBuf>,
     /// Another folder for imports.
     pub path: Option<PathBuf>,
+    /// Whether a `grammar.js` is run. If not, the `src/grammar.json` beside it is read.
+    pub evaluate: bool,
 }
 
 /// Some bytes of a file.
@@ -119,7 +121,7 @@ impl Options {
             .notation(self.notation.as_deref())
             .lexer(lexer)
             .path(self.path.as_deref())
-            .being_typed()
+            .being_typed(self.evaluate)
     }
 }
 
@@ -150,7 +152,8 @@ impl Sources {
 impl Session {
     /// One that writes no files and draws no pictures.
     fn for_editor(interrupt: &Interrupt) -> Self {
-        let mut session = Self { has_pictures: false, only_checks: true, ..Self::default() };
+        let mut session =
+            Self { has_pictures: false, only_checks: true, runs_programs: false, ..Self::default() };
         session.workspace.budget.interrupt = interrupt.clone();
         session
     }

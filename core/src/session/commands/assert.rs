@@ -88,7 +88,12 @@ fn trees(session: &mut Session, call: &Call<'_>) -> Result<Assert> {
 
 fn conflicts(session: &mut Session, call: &Call<'_>) -> Result<Assert> {
     let (expected, module) = (count(call, &call.text)?, call.module(session)?);
-    Ok(of_count(expected, session.workspace.conflicts(module)?.total().to_string()))
+    let total = if session.is_tree_sitter(module) {
+        session.tree_sitter_counts(module)?.total()
+    } else {
+        session.workspace.conflicts(module)?.total()
+    };
+    Ok(of_count(expected, total.to_string()))
 }
 
 fn of_class(session: &Session, call: &Call<'_>, class: &str) -> Result<Assert> {

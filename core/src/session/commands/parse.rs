@@ -19,7 +19,7 @@ pub const FILE: CommandOption =
 const FORMAT: CommandOption = CommandOption {
     name: "--format",
     value: Some(Argument::Format),
-    meaning: "write the trees out: `ast` as an abstract term, `json` with every token, `sexp` as ANTLR prints them, `dot` for Graphviz, and for SDF2 `asfix2` or `asfix2me`",
+    meaning: "write the trees out: `ast` as an abstract term, `json` with every token, `sexp` as ANTLR or tree-sitter prints them, `dot` for Graphviz, and for SDF2 `asfix2` or `asfix2me`",
 };
 pub const HOLES: CommandOption = CommandOption {
     name: "--holes",
@@ -36,7 +36,7 @@ const RECOGNIZE: CommandOption =
 pub const RESOLVE: CommandOption = CommandOption {
     name: "--resolve",
     value: None,
-    meaning: "just the tree that the parser of Bison or ANTLR builds, or its rejection; see `:help bison` and `:help antlr`",
+    meaning: "just the tree that the parser of Bison, ANTLR or tree-sitter builds, or its rejection; `:help` has a topic on each",
 };
 
 pub const TOKENS: CommandOption = CommandOption {
@@ -119,6 +119,7 @@ fn with_fixes<'a>(session: &mut Session, call: &Call<'a>) -> Result<Parsed<'a>> 
     if let Some(trees) = parsed.trees.as_ref().filter(|trees| {
         !call.has("--format")
             && trees.forest.syntax.is_context_free()
+            && !trees.forest.syntax.has_own_parser
             && session.workspace.is_current(&trees.forest.syntax)
     }) {
         session.propose_fixes(trees, &parsed.text, &mut parsed.report)?;

@@ -128,7 +128,7 @@ fn example(case: &Case) -> String {
         Verdict::Lalr => "only LALR has it",
         Verdict::Lookahead => "a later token decides",
         Verdict::Filtered | Verdict::Unused => "harmless",
-        Verdict::Unknown => "perhaps ambiguous",
+        Verdict::Unknown | Verdict::Refused => "perhaps ambiguous",
     };
     let example = case.ways.iter().find_map(|way| way.dotted());
     format!("; {verdict}{}", example.map_or(String::new(), |example| format!(", as in  {example}")))

@@ -10,13 +10,16 @@ use super::loaded::LoadedFile;
 use crate::analysis::Faults;
 use crate::cfg::RuleId;
 use crate::notation::{Notation, antlr};
-use crate::report::{Assert, Diagnostic, Diagnostics, Location, Note, Place, Report, Reports, Severity};
+use crate::report::{
+    Assert, Costs, Diagnostic, Diagnostics, Location, Note, Place, Report, Reports, Severity,
+};
 use crate::source::{Error, Result, Source};
 
 /// The diagnostics of one file so far.
-struct Findings {
+pub struct Findings {
     file: String,
     all: Vec<Diagnostic>,
+    pub costs: Option<Costs>,
     /// If some of the file was left out for an error: the words there. Then no symbol is called useless, and what the
     /// grammar's own tool would say of the rest does not count.
     excused: Option<Vec<String>>,
@@ -35,7 +38,7 @@ impl Findings {
     }
 
     /// One with no place of its own is at the beginning of the file.
-    fn add(
+    pub fn add(
         &mut self,
         severity: Severity,
         message: impl Into<String>,
@@ -57,7 +60,7 @@ impl Findings {
         self.add(severity, message, self.location(place))
     }
 
-    fn add_error(&mut self, error: &Error) {
+    pub fn add_error(&mut self, error: &Error) {
         let help = error.help().map(|help| Note { message: help.to_owned(), location: None });
         self.add_at(Severity::Error, error.message(), error.place()).notes.extend(help);
     }
@@ -75,7 +78,7 @@ impl Session {
     }
 
     pub(super) fn check_excusing(&mut self, input: Input<'_>, excused: Option<Vec<String>>) -> Checked {
-        let mut findings = Findings { file: input.name(), all: Vec::new(), excused };
+        let mut findings = Findings { file: input.name(), all: Vec::new(), costs: None, excused };
         let (mut tests, mut fixes, mut expects_conflicts) = (Vec::new(), Vec::new(), false);
         let only_checked = std::mem::replace(&mut self.only_checks, true);
         self.run(input.keep_going(true), |report| match report {
@@ -97,7 +100,11 @@ impl Session {
             _ => {}
         });
         self.only_checks = only_checked;
+        let module = self.module_number(None).unwrap_or_default();
         let examined = match self.loaded.last().filter(|file| file.name() == findings.file).cloned() {
+            _ if self.is_tree_sitter(module) => {
+                self.check_tree_sitter(module, &mut findings).map(|own| tests.extend(own.map(Report::from)))
+            }
             Some(file) if file.notation == Some(Notation::Yacc) => self.check_bison(&file, &mut findings),
             Some(file) if file.notation == Some(Notation::Antlr) => self.check_antlr(&file, &mut findings),
             _ => self.check_other(expects_conflicts || !tests.is_empty(), &mut findings),
@@ -105,12 +112,12 @@ impl Session {
         if let Err(error) = examined {
             findings.add_error(&error);
         }
-        let Findings { file, all: mut diagnostics, .. } = findings;
+        let Findings { file, all: mut diagnostics, costs, .. } = findings;
         diagnostics.sort_by_key(|own| {
             (own.location.file != file, own.location.file.clone(), own.location.line, own.location.column)
         });
         let errors = diagnostics.iter().filter(|own| own.severity == Severity::Error).count();
-        let report = Diagnostics { file, errors, warnings: diagnostics.len() - errors, diagnostics };
+        let report = Diagnostics { file, errors, warnings: diagnostics.len() - errors, diagnostics, costs };
         Checked { reports: Reports([report.into()].into_iter().chain(tests).collect()), fixes }
     }
 

@@ -1,0 +1,271 @@
+//! The engine's lazy LR(0) graph over tree-sitter's productions, with how lookaheads pass through each of its states.
+//! No symbol that is used can be empty, so what follows a symbol is the FIRST of the next, or what follows their head.
+//! A set of reserved words that comes with the `word` is one more member of such a set, after the terminals.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::sets::{Set, Sets};
+use crate::cfg::{Catalog, RuleKey, SymbolKey};
+use crate::notation::tree_sitter::{Prepared, Step, SymbolNumber};
+use crate::table::{Graph, RuleChange, StateId};
+
+/// The number of a production, and the place of a dot in it.
+pub type Item = (usize, usize);
+
+/// The items with one head and one dot, which always have the same lookaheads. The added start rule has the end as its head.
+pub type Group = (SymbolNumber, usize);
+
+/// A state of the graph.
+#[derive(Default)]
+pub struct Core {
+    /// The kernel without the start rule, in two parts. The finished items are in the order in which tree-sitter reduces.
+    pub unfinished: Vec<Item>,
+    pub finished: Vec<Item>,
+    /// Sorted.
+    pub groups: Vec<Group>,
+    predicted: Vec<Prediction>,
+    pub has_moves: bool,
+}
+
+/// A nonterminal of a closure, with the lookaheads that it always has, and the groups whose own it has too.
+#[derive(Clone)]
+struct Prediction {
+    symbol: SymbolNumber,
+    own: Set,
+    heirs_of: SmallVec<[u32; 4]>,
+}
+
+#[derive(Clone)]
+pub struct Cores {
+    pub grammar: Arc<Prepared>,
+    pub sets: Sets,
+    /// By symbol.
+    pub first: Vec<Set>,
+    /// Its keys are the numbers of the grammar's symbols and productions.
+    catalog: Catalog,
+    graph: Graph,
+    known: Vec<Option<Arc<Core>>>,
+    /// By symbol: what its closure predicts, what follows that there, and whether what follows the symbol does too.
+    corners: Vec<Option<Arc<[(SymbolNumber, Set, bool)]>>>,
+    /// By symbol: each nonterminal that a production of it begins with, and the symbol after that.
+    beginnings: Vec<Vec<(SymbolNumber, Option<SymbolNumber>)>>,
+}
+
+impl Core {
+    pub fn group(&self, group: Group) -> usize {
+        self.groups.partition_point(|&other| other < group)
+    }
+
+    pub fn accepts(&self) -> bool {
+        self.groups.first() == Some(&(SymbolNumber::END, 1))
+    }
+
+    /// Where the items come from that have been moved over one symbol to make a group: a set, and groups of this core.
+    #[inline]
+    pub fn sources(&self, (head, dot): Group, visit: &mut impl FnMut(usize)) -> Set {
+        if dot > 1 || head == SymbolNumber::END {
+            visit(self.group((head, dot - 1)));
+            return Set::EMPTY;
+        }
+        let prediction = &self.predicted[self.predicted.partition_point(|own| own.symbol < head)];
+        prediction.heirs_of.iter().for_each(|&group| visit(group as usize));
+        prediction.own
+    }
+
+    /// Whether it can do nothing but one reduction.
+    pub fn is_trivial(&self) -> bool {
+        !self.has_moves && self.finished.len() == 1
+    }
+}
+
+impl Cores {
+    pub fn new(grammar: Arc<Prepared>) -> Self {
+        let (mut catalog, mut graph, size) = (Catalog::default(), Graph::default(), grammar.symbols.len());
+        let keys: Vec<SymbolKey> = (0..size).map(|_| catalog.new_symbol()).collect();
+        let (mut added, mut beginnings, mut sequence) = (Vec::new(), vec![Vec::new(); size], Vec::new());
+        for production in &grammar.productions {
+            sequence.clear();
+            sequence.push(keys[production.head.index()]);
+            sequence.extend(production.steps.iter().map(|step| keys[step.symbol.index()]));
+            added.push(catalog.new_rule(&sequence));
+            if let Some(first) = production.steps.first().filter(|first| !grammar.is_terminal(first.symbol)) {
+                let (own, new) = (
+                    &mut beginnings[production.head.index()],
+                    (first.symbol, production.steps.get(1).map(|next| next.symbol)),
+                );
+                if !own.contains(&new) {
+                    own.push(new);
+                }
+            }
+        }
+        graph.change_rules(&RuleChange { added, removed: Vec::new() }, &catalog);
+        let mut sets = Sets::new(grammar.lexicon.terminals.len() + grammar.lexicon.reserved.len());
+        let first = first_sets(&grammar, &beginnings, &mut sets);
+        Self {
+            grammar,
+            sets,
+            first,
+            catalog,
+            graph,
+            known: Vec::new(),
+            corners: vec![None; size],
+            beginnings,
+        }
+    }
+
+    pub fn initial(&mut self, start: SymbolNumber) -> StateId {
+        self.graph.initial(SymbolKey(start.0), &self.catalog)
+    }
+
+    /// These two need the core of the state to have been asked for.
+    pub fn goto(&self, state: StateId, symbol: SymbolNumber) -> Option<StateId> {
+        self.graph.goto(state, SymbolKey(symbol.0))
+    }
+
+    pub fn moves(&self, state: StateId) -> impl Iterator<Item = (SymbolNumber, StateId)> {
+        self.graph.transitions(state).map(|to| (SymbolNumber(to.symbol.0), to.target))
+    }
+
+    pub fn shifts(&mut self, state: StateId) -> Set {
+        let symbols = self.graph.transitions(state).map(|to| to.symbol.index());
+        self.sets.of(symbols.filter(|&symbol| symbol < self.grammar.lexicon.terminals.len()))
+    }
+
+    pub fn core(&mut self, state: StateId) -> Arc<Core> {
+        if let Some(Some(known)) = self.known.get(state.index()) {
+            return known.clone();
+        }
+        self.graph.expand(state, &self.catalog);
+        let core = Arc::new(self.new_core(state));
+        self.known.resize(self.known.len().max(state.index() + 1), None);
+        self.known[state.index()].insert(core).clone()
+    }
+
+    /// The lookaheads of a group that a move makes, from those of the groups of the core that it leaves.
+    #[inline]
+    pub fn carried(&mut self, from: &Core, lookaheads: &[Set], group: Group) -> Set {
+        let mut inherited = Set::EMPTY;
+        let own =
+            from.sources(group, &mut |source| inherited = self.sets.union(inherited, lookaheads[source]));
+        self.sets.union(own, inherited)
+    }
+
+    /// Those of a finished item. Only a start rule can be empty.
+    pub fn lookaheads(&self, core: &Core, lookaheads: &[Set], (production, dot): Item) -> Set {
+        lookaheads[if dot == 0 { 0 } else { core.group((self.grammar.productions[production].head, dot)) }]
+    }
+
+    fn new_core(&mut self, state: StateId) -> Core {
+        let (grammar, mut core) = (self.grammar.clone(), Core::default());
+        let mut seeds: Vec<(Group, SymbolNumber, Option<SymbolNumber>)> = Vec::new();
+        for &item in self.graph.kernel(state).iter() {
+            let (rule, dot) = (self.catalog.rule_of(item), self.catalog.dot(item));
+            let head = if rule == RuleKey::START {
+                SymbolNumber::END
+            } else {
+                grammar.productions[rule.index()].head
+            };
+            let mut rest = self.catalog.rest(item).map(|key| SymbolNumber(key.0));
+            let next = rest.next();
+            match next {
+                Some(start) if rule == RuleKey::START => {
+                    let is_empty = |&own: &usize| grammar.productions[own].steps.is_empty();
+                    core.finished.extend(grammar.productions_of(start).filter(is_empty).map(|own| (own, 0)));
+                }
+                Some(_) => core.unfinished.push((rule.index(), dot)),
+                None if rule == RuleKey::START => {}
+                None => core.finished.push((rule.index(), dot)),
+            }
+            core.has_moves |= next.is_some() || rule == RuleKey::START;
+            if let Err(place) = core.groups.binary_search(&(head, dot)) {
+                core.groups.insert(place, (head, dot));
+            }
+            if let Some(seed) =
+                next.filter(|&next| !grammar.is_terminal(next)).map(|next| ((head, dot), next, rest.next()))
+                && !seeds.contains(&seed)
+            {
+                seeds.push(seed);
+            }
+        }
+        if core.finished.len() > 1 {
+            let key =
+                |&(own, dot): &Item| (dot, grammar.productions[own].head, grammar.productions[own].dynamic);
+            core.finished.sort_by_key(key);
+        }
+        for (group, seed, after) in seeds {
+            let group = core.group(group) as u32;
+            for &(symbol, mut own, is_last) in self.corners(seed).iter() {
+                if let Some(after) = after.filter(|_| is_last) {
+                    own = self.sets.union(own, self.first[after.index()]);
+                }
+                let place =
+                    core.predicted.binary_search_by_key(&symbol, |own| own.symbol).unwrap_or_else(|place| {
+                        core.predicted.insert(place, Prediction { symbol, own, heirs_of: SmallVec::new() });
+                        place
+                    });
+                let prediction = &mut core.predicted[place];
+                prediction.own = self.sets.union(prediction.own, own);
+                if is_last && after.is_none() && !prediction.heirs_of.contains(&group) {
+                    prediction.heirs_of.push(group);
+                }
+            }
+        }
+        core
+    }
+
+    fn corners(&mut self, seed: SymbolNumber) -> Arc<[(SymbolNumber, Set, bool)]> {
+        if let Some(known) = &self.corners[seed.index()] {
+            return known.clone();
+        }
+        let (mut found, mut pending) = (vec![None; self.corners.len()], vec![(seed, Set::EMPTY, true)]);
+        while let Some((symbol, more, is_last)) = pending.pop() {
+            let (own, was_last) = found[symbol.index()].unwrap_or((Set::EMPTY, false));
+            let now = (self.sets.union(own, more), was_last || is_last);
+            if found[symbol.index()].replace(now) != Some(now) {
+                pending.extend(self.beginnings[symbol.index()].iter().map(|&(inner, after)| match after {
+                    Some(after) => (inner, self.first[after.index()], false),
+                    None => (inner, now.0, now.1),
+                }));
+            }
+        }
+        let all = (0..)
+            .zip(found)
+            .filter_map(|(symbol, own)| own.map(|(set, is_last)| (SymbolNumber(symbol), set, is_last)));
+        self.corners[seed.index()].insert(all.collect()).clone()
+    }
+}
+
+fn first_sets(
+    grammar: &Prepared,
+    beginnings: &[Vec<(SymbolNumber, Option<SymbolNumber>)>],
+    sets: &mut Sets,
+) -> Vec<Set> {
+    let terminals = grammar.lexicon.terminals.len();
+    let mut members: Vec<Vec<usize>> = (0..grammar.symbols.len())
+        .map(|symbol| if symbol < terminals { vec![symbol] } else { Vec::new() })
+        .collect();
+    for production in &grammar.productions {
+        if let Some(&Step { symbol, reserved, .. }) = production.steps.first() {
+            let own = &mut members[production.head.index()];
+            if grammar.is_terminal(symbol) {
+                own.push(symbol.index());
+            }
+            if reserved > 0 {
+                own.push(terminals + reserved as usize);
+            }
+        }
+    }
+    let mut first: Vec<Set> = members.into_iter().map(|own| sets.of(own)).collect();
+    loop {
+        let before = first.clone();
+        for (head, own) in beginnings.iter().enumerate().rev() {
+            first[head] =
+                own.iter().fold(first[head], |set, (inner, _)| sets.union(set, first[inner.index()]));
+        }
+        if first == before {
+            return first;
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! What tree-sitter refuses in the rules of a grammar before it makes a table, and what it passes over.
+
+use std::convert::Infallible;
+
+use super::outline::{NamedRule, Outline};
+use super::prepared::{Kind, Prepared, Remark, SymbolNumber};
+use super::rule::{Level, Precedence, Rule, Wrapper};
+use crate::grammar::some_names;
+use crate::source::did_you_mean;
+use crate::support::{Lists, components};
+
+/// The productions must not be inlined yet. A rule that cannot be inlined is marked so.
+pub fn add(outline: &Outline, grammar: &mut Prepared) {
+    if let Some(first) = outline.rules.first().filter(|first| first.name.starts_with('_')) {
+        let message =
+            format!("the first rule is the root of every tree, so `{}` cannot be hidden", first.name);
+        grammar.refusals.push(Remark::new(message, first.declaration));
+    }
+    for own in &outline.rules {
+        add_for_rule(own, outline, grammar);
+    }
+    add_empty_rules(grammar);
+    add_cycles(grammar);
+    add_contradictions(grammar);
+    for extra in grammar.extras.clone() {
+        let mut firsts =
+            grammar.productions_of(extra).filter_map(|own| grammar.productions[own].steps.first());
+        if let Some(first) = firsts.find(|first| !grammar.is_terminal(first.symbol)) {
+            let (extra_name, first) = (grammar.spell(extra), grammar.spell(first.symbol));
+            let message = format!("the extra `{extra_name}` must begin with a token, and `{first}` is none");
+            grammar.refusals.push(Remark::new(message, grammar.declaration_of(extra)));
+        }
+    }
+    for own in &outline.unused {
+        let message = format!("`{}` is passed over, since the first rule does not lead to it", own.name);
+        grammar.remarks.push(Remark::new(message, own.declaration));
+    }
+    for &declaration in &outline.foreign {
+        let message = "tree-sitter has no such declaration, so its parser knows nothing of it".to_owned();
+        grammar.remarks.push(Remark::new(message, declaration));
+    }
+}
+
+fn add_for_rule(own: &NamedRule, outline: &Outline, grammar: &mut Prepared) {
+    let mut found: Vec<Remark> = Vec::new();
+    own.rule.for_each(&mut |part| {
+        let (message, name) = match part {
+            Rule::Symbol(name) if grammar.symbol(grammar.by_name[name]).kind == Kind::Undefined => {
+                let names = outline.rules.iter().chain(&outline.unused).map(|rule| &*rule.name);
+                let hint = did_you_mean(name, names).map_or(String::new(), |hint| format!("; {hint}"));
+                (format!("`{name}` has no rule{hint}"), Some(name))
+            }
+            Rule::Wrapped(Wrapper::Token { .. }, inner) if let Some(name) = inner.symbols().first() => {
+                (format!("a token cannot hold the rule `{name}`"), Some(*name))
+            }
+            Rule::String(text) if text.is_empty() => (format!("`{}` has an empty string", own.name), None),
+            Rule::Wrapped(Wrapper::Precedence(Precedence { level: Level::Name(name), .. }), _)
+                if !grammar.orders.iter().any(|(order, _)| order.contains(&Rule::String(name.clone()))) =>
+            {
+                (format!("the precedence '{name}' is in no list of `precedences`"), None)
+            }
+            _ => return,
+        };
+        let refusal = Remark { name: name.cloned(), ..Remark::new(message, own.declaration) };
+        if !found.contains(&refusal) {
+            found.push(refusal);
+        }
+    });
+    grammar.refusals.extend(found);
+}
+
+fn add_empty_rules(grammar: &mut Prepared) {
+    let mut is_used = vec![false; grammar.symbols.len()];
+    for step in grammar.productions.iter().flat_map(|production| &production.steps) {
+        is_used[step.symbol.index()] = true;
+    }
+    for production in grammar.productions.iter().filter(|production| production.steps.is_empty()) {
+        if !std::mem::take(&mut is_used[production.head.index()]) {
+            continue;
+        }
+        let symbol = grammar.symbol(production.head);
+        let name = symbol.rule.map_or(&symbol.name, |rule| &grammar.rules[rule].name);
+        let message = match symbol.kind {
+            Kind::List => format!("a repetition in `{name}` has an item that can be empty"),
+            _ => format!(
+                "`{name}` can be empty, as only a first rule may that nothing uses; make its uses `optional` instead"
+            ),
+        };
+        grammar
+            .refusals
+            .push(Remark { is_fatal: true, ..Remark::new(message, grammar.declaration_of(production.head)) });
+    }
+}
+
+/// The groups of symbols that lead to one another.
+fn cycles(grammar: &Prepared, edges: &[(u32, u32)]) -> Vec<Vec<SymbolNumber>> {
+    let (size, mut found) = (grammar.symbols.len(), Vec::new());
+    let edges = Lists::group(size, edges);
+    let successors = |symbol: u32| edges[symbol as usize].iter().copied();
+    let Ok(()) = components::<_, Infallible>(size, 0..size as u32, successors, |members| {
+        if members.len() > 1 || edges[members[0] as usize].contains(&members[0]) {
+            let mut members: Vec<SymbolNumber> = members.iter().copied().map(SymbolNumber).collect();
+            members.sort_unstable();
+            found.push(members);
+        }
+        Ok(())
+    });
+    found
+}
+
+/// The names that a rule can be with nothing around them, not even a `seq`.
+fn alone<'a>(rule: &'a Rule, names: &mut Vec<&'a str>) {
+    match rule {
+        Rule::Symbol(name) => names.push(name),
+        Rule::Choice(_) | Rule::Wrapped(..) => rule.parts().iter().for_each(|part| alone(part, names)),
+        _ => {}
+    }
+}
+
+fn add_cycles(grammar: &mut Prepared) {
+    let (mut chains, mut inlinings) = (Vec::new(), Vec::new());
+    for own in &grammar.rules {
+        let mut names = Vec::new();
+        alone(&own.rule, &mut names);
+        let others = names.into_iter().filter(|name| **name != *own.name);
+        chains.extend(others.map(|name| (grammar.by_name[&own.name].0, grammar.by_name[name].0)));
+    }
+    for production in grammar.productions.iter().filter(|own| grammar.symbol(own.head).is_inlined) {
+        inlinings.extend(production.steps.iter().map(|step| (production.head.0, step.symbol.0)));
+    }
+    let names = |grammar: &Prepared, cycle: &[SymbolNumber]| {
+        some_names(&cycle.iter().map(|&symbol| grammar.spell(symbol)).collect::<Vec<_>>())
+    };
+    for cycle in cycles(grammar, &chains) {
+        let message = format!("{} can each be just another of them, without end", names(grammar, &cycle));
+        grammar
+            .refusals
+            .push(Remark { is_fatal: true, ..Remark::new(message, grammar.declaration_of(cycle[0])) });
+    }
+    for cycle in cycles(grammar, &inlinings) {
+        let message = format!("{} cannot be inlined, since that would never end", names(grammar, &cycle));
+        grammar.refusals.push(Remark::new(message, grammar.declaration_of(cycle[0])));
+        cycle.iter().for_each(|symbol| grammar.symbols[symbol.index()].is_inlined = false);
+    }
+}
+
+fn add_contradictions(grammar: &mut Prepared) {
+    for (at, (order, declaration)) in grammar.orders.iter().enumerate() {
+        let reversed = |(earlier, _): &(Vec<Rule>, _)| {
+            let shared: Vec<_> = order
+                .iter()
+                .filter_map(|entry| Some((entry, earlier.iter().position(|own| own == entry)?)))
+                .collect();
+            shared.array_windows().find(|[one, other]| one.1 > other.1).map(|[one, other]| (one.0, other.0))
+        };
+        if let Some((one, other)) = grammar.orders[..at].iter().find_map(reversed) {
+            let message =
+                format!("`precedences` has {one} before {other} here, and after it in another list");
+            grammar.refusals.push(Remark::new(message, *declaration));
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! tree-sitter's own answers for a module, put into words: its tree, what it refuses, and how the corpus tests go.
+
+mod checking;
+mod conflicts;
+mod following;
+mod testing;
+
+pub use following::Verdicts;
+
+use super::Session;
+use super::parsing::Found as Parsed;
+use super::syntax_error::syntax_error;
+use crate::grammar::{DeclarationId, some_names};
+use crate::notation::Variant;
+use crate::notation::tree_sitter::{Remark, SymbolNumber};
+use crate::report::Warning;
+use crate::source::{Error, Result, Site, Source};
+
+impl Session {
+    pub(super) fn is_tree_sitter(&self, module: usize) -> bool {
+        self.workspace.translation(module).is_some()
+    }
+
+    /// Parses as tree-sitter does, and also gives the tree as its tests write it. Unless it `resolves`, the trees are
+    /// all that its table allows.
+    pub(super) fn parsed_by_tree_sitter(
+        &mut self,
+        module: usize,
+        (symbol, variant): (Option<&str>, Variant),
+        source: Source<'_>,
+        (resolves, wants_sexp): (bool, bool),
+        warnings: &mut Vec<Warning>,
+    ) -> Result<(Parsed, Option<String>)> {
+        if variant.has_holes || variant.by_tokens {
+            return Err(Error::new("tree-sitter's parser takes neither holes nor the names of tokens"));
+        }
+        let (syntax, start) =
+            (self.workspace.syntax(module).clone(), self.workspace.start_symbol(module, symbol)?);
+        let (generated, budget) = self.workspace.generated(module)?;
+        let (run, grammar) = (
+            generated.run(generated.number(&syntax, start), source.text, budget)?,
+            generated.grammar().clone(),
+        );
+        let outcome = generated.outcome_of(&run, source.text, (&syntax, start), !resolves, budget)?;
+        let root = run.outcome.as_ref().ok().filter(|_| wants_sexp);
+        let sexp = root.map(|&root| run.subtrees.sexp(&grammar, root, true, budget)).transpose()?;
+        if !outcome.accepted && !run.externals.is_clear() {
+            let names: Vec<String> =
+                run.externals.ones().map(|own| grammar.spell(SymbolNumber::new(own))).collect();
+            let message = format!(
+                "the external scanner is not run, and might have found {} up to here",
+                some_names(&names)
+            );
+            warnings.push(Warning::new(message, None));
+        }
+        let errors =
+            outcome.errors.iter().map(|failure| syntax_error(&syntax, start, failure, source)).collect();
+        Ok(((outcome, (errors, false), syntax.symbol(start).name.to_string()), sexp))
+    }
+
+    fn site_of(&self, declaration: impl Into<Option<DeclarationId>>) -> Option<Site> {
+        self.grammar().declared(declaration.into()?)?.site.clone()
+    }
+
+    fn site_of_remark(&self, remark: &Remark) -> Option<Site> {
+        let site = self.site_of(remark.declaration)?;
+        remark.name.as_ref().and_then(|name| site.use_of(name)).or(Some(site))
+    }
+}
