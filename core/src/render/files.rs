@@ -22,7 +22,7 @@ impl View {
             }
         }
         let is_clean = lines.is_empty();
-        for costs in &report.costs {
+        if let Some(costs) = &report.costs {
             for Cost { rule, states, location } in &costs.rules {
                 let place = location.as_ref().map_or(report.file.clone(), ToString::to_string);
                 let message =

@@ -44,17 +44,15 @@ pub struct Examples<'a> {
 impl<'a> Examples<'a> {
     pub fn new(grammar: &'a Prepared) -> Self {
         // A token that has no text is the last resort.
-        let length =
-            |terminal: &Terminal| if terminal.token.is_some() { 1 } else { 10 };
+        let length = |terminal: &Terminal| if terminal.token.is_some() { 1 } else { 10 };
         let mut shortest: Vec<_> =
             grammar.lexicon.terminals.iter().map(|own| Some((length(own), 0))).collect();
         shortest.resize(grammar.symbols.len(), None);
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
             for (number, production) in grammar.productions.iter().enumerate().rev() {
-                let add = |sum: usize, step: &Step| {
-                    Some(sum.saturating_add(shortest[step.symbol.index()]?.0))
-                };
+                let add =
+                    |sum: usize, step: &Step| Some(sum.saturating_add(shortest[step.symbol.index()]?.0));
                 let Some(length) = production.steps.iter().try_fold(0, add) else { continue };
                 if shortest[production.head.index()].is_none_or(|(known, _)| length < known) {
                     (shortest[production.head.index()], has_changed) = (Some((length, number)), true);

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::likeness::Likeness;
 use super::sets::{Set, Sets};
 use crate::cfg::{Catalog, RuleKey, SymbolKey};
 use crate::notation::tree_sitter::{Prepared, Step, SymbolNumber};
@@ -27,6 +28,8 @@ pub struct Core {
     pub groups: Vec<Group>,
     predicted: Vec<Prediction>,
     pub has_moves: bool,
+    /// See [`Likeness::number`].
+    pub like: Option<u32>,
 }
 
 /// A nonterminal of a closure, with the lookaheads that it always has, and the groups whose own it has too.
@@ -41,6 +44,7 @@ struct Prediction {
 pub struct Cores {
     pub grammar: Arc<Prepared>,
     pub sets: Sets,
+    pub likeness: Likeness,
     /// By symbol.
     pub first: Vec<Set>,
     /// Its keys are the numbers of the grammar's symbols and productions.
@@ -56,6 +60,10 @@ pub struct Cores {
 impl Core {
     pub fn group(&self, group: Group) -> usize {
         self.groups.partition_point(|&other| other < group)
+    }
+
+    pub fn has_start_rule(&self) -> bool {
+        self.groups.first().is_some_and(|&(head, _)| head == SymbolNumber::END)
     }
 
     pub fn accepts(&self) -> bool {
@@ -104,6 +112,7 @@ impl Cores {
         let mut sets = Sets::new(grammar.lexicon.terminals.len() + grammar.lexicon.reserved.len());
         let first = first_sets(&grammar, &beginnings, &mut sets);
         Self {
+            likeness: Likeness::new(&grammar),
             grammar,
             sets,
             first,
@@ -194,6 +203,7 @@ impl Cores {
                 |&(own, dot): &Item| (dot, grammar.productions[own].head, grammar.productions[own].dynamic);
             core.finished.sort_by_key(key);
         }
+        core.like = self.likeness.number(&grammar, &core);
         for (group, seed, after) in seeds {
             let group = core.group(group) as u32;
             for &(symbol, mut own, is_last) in self.corners(seed).iter() {

@@ -82,7 +82,8 @@ impl Conversion<'_> {
 
     /// Where nodes are shared, all subtrees of one symbol over the same tokens become one choice.
     fn node(&mut self, id: SubtreeId, production: usize, is_shared: bool) -> Option<(Node, Range<u32>)> {
-        let rule = self.forest.syntax.rule_id(self.translation.rules[production])?;
+        let rule =
+            self.forest.syntax.rule_id(self.translation.rules[self.with_symbols_of(id, production)?])?;
         let parts: Vec<_> =
             self.children(id).map(|child| self.known[child.index()].clone()).collect::<Option<_>>()?;
         if !is_shared {
@@ -108,6 +109,16 @@ impl Conversion<'_> {
             );
         }
         Some((rest, parts[0].1.start..end))
+    }
+
+    /// A state forgets the symbols behind it, so the production that it has reduced may only be like that of a node.
+    fn with_symbols_of(&self, id: SubtreeId, production: usize) -> Option<usize> {
+        let grammar = &self.translation.grammar;
+        let fits = |&own: &usize| {
+            let symbols = grammar.productions[own].steps.iter().map(|step| step.symbol);
+            symbols.eq(self.children(id).map(|child| self.subtrees[child].symbol))
+        };
+        Some(production).filter(fits).or_else(|| grammar.productions_of(self.subtrees[id].symbol).find(fits))
     }
 
     fn add_pack(&mut self, owner: Result<SymbolId, (RuleId, usize)>, tokens: Range<u32>, pack: Pack) -> Node {

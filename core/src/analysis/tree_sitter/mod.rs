@@ -6,6 +6,7 @@ mod cores;
 mod forest;
 mod keywords;
 mod lexer;
+mod likeness;
 mod parser;
 mod patterns;
 mod precedences;

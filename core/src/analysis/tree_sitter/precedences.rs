@@ -83,7 +83,11 @@ impl Precedences {
 
     /// The level and the associativity that hold at the dot of an item.
     pub fn at(&self, grammar: &Prepared, item: Item) -> (Option<&Level>, Option<Associativity>) {
-        let all = || annotations(grammar, item).iter().filter_map(|&own| self.given[own as usize].as_ref());
+        self.of_chain(annotations(grammar, item))
+    }
+
+    pub fn of_chain(&self, chain: &[u32]) -> (Option<&Level>, Option<Associativity>) {
+        let all = || chain.iter().filter_map(|&own| self.given[own as usize].as_ref());
         (all().next().map(|own| &own.level), all().find_map(|own| own.associativity))
     }
 

@@ -3,11 +3,10 @@
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use crate::support::{Interner, id};
+use crate::support::Interner;
 
-id! {
-    Set
-}
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Set(u32);
 
 impl Set {
     pub const EMPTY: Self = Self(0);

@@ -67,6 +67,7 @@ struct Search<'a> {
     /// The first few are where parses begin.
     nodes: Vec<Node>,
     roots: usize,
+    counted: FxHashSet<u32>,
     numbers: FxHashMap<Contest, usize>,
     survey: Survey,
 }
@@ -81,6 +82,7 @@ impl Survey {
             precedences,
             nodes: Vec::new(),
             roots: 0,
+            counted: FxHashSet::default(),
             numbers: FxHashMap::default(),
             survey,
         };
@@ -104,14 +106,16 @@ fn too_large(limit: usize) -> Error {
 impl Search<'_> {
     fn add_node(&mut self, id: StateId) -> Option<u32> {
         let core = self.cores.core(id);
-        let mut rules: Vec<usize> = Vec::new();
-        for rule in core.groups.iter().filter_map(|&(head, _)| self.cores.grammar.symbol(head).rule) {
-            if !rules.contains(&rule) {
-                rules.push(rule);
-                self.survey.costs[rule] += 1;
+        if core.like.is_none_or(|like| self.counted.insert(like)) {
+            let mut rules: Vec<usize> = Vec::new();
+            for rule in core.groups.iter().filter_map(|&(head, _)| self.cores.grammar.symbol(head).rule) {
+                if !rules.contains(&rule) {
+                    rules.push(rule);
+                    self.survey.costs[rule] += 1;
+                }
             }
+            self.survey.states += 1;
         }
-        self.survey.states += 1;
         if core.is_trivial() {
             return None;
         }
@@ -142,9 +146,8 @@ impl Search<'_> {
         let (mut known, mut done): (Vec<Option<Option<u32>>>, _) = (Vec::new(), 0);
         while let Some(node) = self.nodes.get(done) {
             self.budget.report(Activity::Table, self.survey.states)?;
-            let limit = REFINEMENTS * self.budget.limits.states / 10;
-            if self.survey.states > limit {
-                return Err(too_large(limit));
+            if self.nodes.len() > self.budget.limits.states {
+                return Err(too_large(self.budget.limits.states));
             }
             let mut moves = Vec::new();
             for (symbol, target) in self.cores.moves(node.id).collect::<Vec<_>>() {

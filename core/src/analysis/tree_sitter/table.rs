@@ -23,7 +23,7 @@ pub struct Table {
     pub cores: Cores,
     precedences: Precedences,
     states: Vec<State>,
-    numbers: FxHashMap<(StateId, Arc<[Set]>), Number>,
+    numbers: FxHashMap<(Result<u32, StateId>, Arc<[Set]>), Number>,
     gotos: FxHashMap<(Number, SymbolNumber), Option<Number>>,
     cells: FxHashMap<(Number, SymbolNumber), Arc<Cell>>,
     /// The state before an extra that is no single token, and the tokens that may come anywhere.
@@ -90,8 +90,9 @@ impl Table {
     }
 
     fn number(&mut self, id: StateId, lookaheads: Arc<[Set]>) -> Number {
-        *self.numbers.entry((id, lookaheads.clone())).or_insert_with(|| {
-            self.states.push(State { id, core: self.cores.core(id), lookaheads, context: None });
+        let core = self.cores.core(id);
+        *self.numbers.entry((core.like.ok_or(id), lookaheads.clone())).or_insert_with(|| {
+            self.states.push(State { id, core, lookaheads, context: None });
             Number::new(self.states.len() - 1)
         })
     }
@@ -145,7 +146,9 @@ impl Table {
         let (&(number, length), grammar) =
             (core.finished.first().filter(|_| core.is_trivial())?, &self.cores.grammar);
         let production = &grammar.productions[number];
-        let is_plain = length == 1 && production.steps[0].label == 0;
+        let is_plain = length == 1
+            && production.steps[0].label == 0
+            && !self.cores.likeness.has_fields[production.steps[0].symbol.index()];
         (is_plain && self.is_passed_over[production.head.index()]).then_some(number)
     }
 

@@ -105,9 +105,8 @@ impl<'a> Trials<'a> {
         for (number, (order, declaration)) in grammar.orders.iter().enumerate() {
             budget.check()?;
             precedences.orders[number].clear();
-            let is_listed = |name: &Text| {
-                precedences.orders.iter().any(|own| own.contains(&Rule::String(name.clone())))
-            };
+            let is_listed =
+                |name: &Text| precedences.orders.iter().any(|own| own.contains(&Rule::String(name.clone())));
             let mut levels = precedences.given.iter().flatten().map(|own| &own.level);
             if levels.all(|level| !matches!(level, Level::Name(name) if !is_listed(name)))
                 && (0..self.survey.contests.len()).all(|contest| self.is_as_before(&precedences, contest))

@@ -27,7 +27,6 @@ impl SymbolNumber {
 pub struct Prepared {
     /// The start rule comes first.
     pub rules: Vec<NamedRule>,
-    pub unused: Vec<NamedRule>,
     pub symbols: Vec<Symbol>,
     pub by_name: FxHashMap<Text, SymbolNumber>,
     pub lexicon: Lexicon,
@@ -151,7 +150,6 @@ impl Prepared {
         let outline = Outline::of(scope);
         let mut grammar = Self {
             rules: outline.rules.clone(),
-            unused: outline.unused.clone(),
             symbols: Vec::new(),
             by_name: FxHashMap::default(),
             lexicon: Lexicon::default(),

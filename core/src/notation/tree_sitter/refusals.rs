@@ -19,6 +19,15 @@ pub fn add(outline: &Outline, grammar: &mut Prepared) {
     for own in &outline.rules {
         add_for_rule(own, outline, grammar);
     }
+    for (terminal, symbol) in grammar.lexicon.terminals.iter().zip(&grammar.symbols) {
+        if let Some(token) = terminal.token.as_ref().filter(|token| is_empty_string(token)) {
+            let declaration = symbol.rule.map(|rule| grammar.rules[rule].declaration);
+            grammar.refusals.push(Remark::new(
+                format!("the token {} can be the empty string", token.abridged()),
+                declaration,
+            ));
+        }
+    }
     add_empty_rules(grammar);
     add_cycles(grammar);
     add_contradictions(grammar);
@@ -53,7 +62,6 @@ fn add_for_rule(own: &NamedRule, outline: &Outline, grammar: &mut Prepared) {
             Rule::Wrapped(Wrapper::Token { .. }, inner) if let Some(name) = inner.symbols().first() => {
                 (format!("a token cannot hold the rule `{name}`"), Some(*name))
             }
-            Rule::String(text) if text.is_empty() => (format!("`{}` has an empty string", own.name), None),
             Rule::Wrapped(Wrapper::Precedence(Precedence { level: Level::Name(name), .. }), _)
                 if !grammar.orders.iter().any(|(order, _)| order.contains(&Rule::String(name.clone()))) =>
             {
@@ -67,6 +75,15 @@ fn add_for_rule(own: &NamedRule, outline: &Outline, grammar: &mut Prepared) {
         }
     });
     grammar.refusals.extend(found);
+}
+
+/// tree-sitter only looks at strings. A pattern or an option may match nothing.
+fn is_empty_string(token: &Rule) -> bool {
+    match token {
+        Rule::String(text) => text.is_empty(),
+        Rule::Sequence(members) => members.iter().all(is_empty_string),
+        other => other.parts().iter().any(is_empty_string),
+    }
 }
 
 fn add_empty_rules(grammar: &mut Prepared) {

@@ -126,8 +126,12 @@ impl Playground {
         let new: Vec<_> =
             self.session.loaded.extract_if(.., |file| is_new(&file.path) || has_new_lexer(file)).collect();
         let file = new.last().filter(|file| file.notation != Some(Notation::Native))?;
-        let options =
-            Options { lexer: file.lexer.clone(), path: file.folders.get(1).cloned(), notation: None, evaluate: false };
+        let options = Options {
+            lexer: file.lexer.clone(),
+            path: file.folders.get(1).cloned(),
+            notation: None,
+            evaluate: false,
+        };
         let module = self.session.grammar().current_module().clone();
         self.switch(self.folder.clone(), (file.path.clone(), options), |loaded| is_held(&module, loaded)).ok()
     }
