@@ -40,7 +40,7 @@ pub struct Arguments {
     /// Only find out whether each file has a tree
     #[arg(long, conflicts_with = "format")]
     recognize: bool,
-    /// Give just the tree that the parser of Bison or ANTLR builds, or its rejection
+    /// Give just the tree that the parser of Bison, ANTLR or tree-sitter builds, or its rejection
     #[arg(long, conflicts_with_all = ["holes", "stats"])]
     resolve: bool,
     /// The files are debug traces of a Bison parser; parse the tokens that they show

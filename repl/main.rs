@@ -35,7 +35,7 @@ struct Arguments {
     /// Grammars or scripts to load first: .gram, .y, .g4, .bnf, .ebnf, .abnf, .pest, .eag, .sdf, .def, .tbl, .testsuite, or any file of rules
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// The notation of the grammars, whatever their extension: gram, yacc, antlr, bnf, ebnf, iso, wirth, w3c, abnf, pest, eag, sdf1, sdf2, tbl or testsuite
+    /// The notation of the grammars, whatever their extension: gram, yacc, antlr, tree-sitter, bnf, ebnf, iso, wirth, w3c, abnf, pest, eag, sdf1, sdf2, tbl or testsuite
     #[arg(long, value_name = "NAME", global = true)]
     notation: Option<String>,
     /// The Flex file of the Bison grammar

@@ -19,6 +19,7 @@ from . import (
     parsing,
     sdf,
     sql,
+    tree_sitter,
 )
 from .measure import Bench
 from .sources import Unavailable
@@ -54,6 +55,8 @@ BENCHMARKS = {
     **PARSES,
     "memory": editing.memory,
     "conflicts": conflicts.explain,
+    "tree-sitter": tree_sitter.c,
+    "tree-sitter-ada": tree_sitter.ada,
     "browser": browser.browser,
     "agreement": agreement.agreement,
 }
@@ -110,6 +113,12 @@ def options() -> argparse.Namespace:
         help="a checkout of antlr/grammars-v4 (default: skip those rows)",
     )
     parser.add_argument(
+        "--tree-sitter",
+        type=existing,
+        metavar="DIR",
+        help="a folder with checkouts of tree-sitter-c and tree-sitter-ada (default: skip those rows)",
+    )
+    parser.add_argument(
         "--jdk", type=existing, metavar="FILE", help="the src.zip of a JDK (default: one under /usr/lib/jvm)"
     )
     parser.add_argument(
@@ -139,6 +148,7 @@ def main() -> None:
             given_java=arguments.java,
             given_sql=arguments.sql,
             given_grammars=arguments.grammars_v4,
+            given_tree_sitter=arguments.tree_sitter,
             given_jdk=arguments.jdk,
             most_samples=arguments.samples,
         )

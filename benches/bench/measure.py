@@ -23,6 +23,7 @@ class Bench:
     given_java: Path | None
     given_sql: Path | None
     given_grammars: Path | None
+    given_tree_sitter: Path | None
     given_jdk: Path | None
     most_samples: int | None
 

@@ -330,6 +330,7 @@ impl Session {
             return Ok(Ending::Done);
         }
         call.checked("--output", |file| file.map(|file| Medium::of(file.as_ref())).transpose())?;
+        run.guesses.extend(self.caveat(call)?);
         let outcome = (call.command.run)(self, call);
         run.guesses.extend(call.guess.take());
         let mut outcome = match outcome? {

@@ -94,7 +94,7 @@ const FOREIGN = [
   ],
   [/^abnf$/, { line: ";", keyword: /^%[a-z][\w.-]*/i }],
   [/^eag$/, { line: "#" }],
-  [/^pest$/, SLASHES],
+  [/^(pest|tree-sitter|json|js)$/, SLASHES],
   [/^(bnf|ebnf|iso|wirth|w3c)$/, { line: "//", blocks: ["/*", "*/", "(*", "*)"] }],
 ];
 

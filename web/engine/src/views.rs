@@ -13,7 +13,7 @@ const VIEWS: &[(&str, &[(&str, &str)])] = &[
         "Trees",
         &[
             ("All trees", ":parse --file Text"),
-            ("As Bison or ANTLR parses", ":parse --resolve --file Text"),
+            ("As its own tool parses", ":parse --resolve --file Text"),
             ("Tokens", ":tokens --file Text"),
         ],
     ),

@@ -10,6 +10,7 @@ const NOTATIONS: [string, string][] = [
   ["gram", "gramlab"],
   ["y", "Bison"],
   ["g4", "ANTLR"],
+  ["tree-sitter", "tree-sitter's JSON"],
   ["bnf", "BNF"],
   ["ebnf", "EBNF"],
   ["abnf", "ABNF"],
@@ -70,7 +71,8 @@ export class SourcePane {
   /** A grammar that was typed or pasted gets the extension of its notation. ANTLR also wants it named as it names itself. */
   get fileToDownload(): ProjectFile {
     const stem = this.extension === "g4" ? this.module : UNNAMED;
-    return this.file.name === UNNAMED ? { ...this.file, name: `${stem}.${this.extension}` } : this.file;
+    const extension = this.extension === "tree-sitter" ? "json" : this.extension;
+    return this.file.name === UNNAMED ? { ...this.file, name: `${stem}.${extension}` } : this.file;
   }
 
   private get isAtGrammar(): boolean {

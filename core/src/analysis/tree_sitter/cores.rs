@@ -7,6 +7,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::likeness::Likeness;
+use super::precedences::Precedences;
 use super::sets::{Set, Sets};
 use crate::cfg::{Catalog, RuleKey, SymbolKey};
 use crate::notation::tree_sitter::{Prepared, Step, SymbolNumber};
@@ -43,6 +44,7 @@ struct Prediction {
 #[derive(Clone)]
 pub struct Cores {
     pub grammar: Arc<Prepared>,
+    pub precedences: Precedences,
     pub sets: Sets,
     pub likeness: Likeness,
     /// By symbol.
@@ -110,9 +112,11 @@ impl Cores {
         }
         graph.change_rules(&RuleChange { added, removed: Vec::new() }, &catalog);
         let mut sets = Sets::new(grammar.lexicon.terminals.len() + grammar.lexicon.reserved.len());
+        let precedences = Precedences::of(&grammar);
         let first = first_sets(&grammar, &beginnings, &mut sets);
         Self {
-            likeness: Likeness::new(&grammar),
+            likeness: Likeness::new(&grammar, &precedences),
+            precedences,
             grammar,
             sets,
             first,
@@ -198,10 +202,14 @@ impl Cores {
                 seeds.push(seed);
             }
         }
-        if core.finished.len() > 1 {
-            let key =
-                |&(own, dot): &Item| (dot, grammar.productions[own].head, grammar.productions[own].dynamic);
-            core.finished.sort_by_key(key);
+        let key = |item @ (own, dot): Item| {
+            let (production, (level, associativity)) =
+                (&grammar.productions[own], self.precedences.at(&grammar, item));
+            let labels: Vec<_> = production.steps.iter().map(|step| &grammar.labels[step.label]).collect();
+            (dot, production.head, production.dynamic, level, associativity.map(|side| side as u8), labels)
+        };
+        for item in std::mem::take(&mut core.finished) {
+            core.finished.insert(core.finished.partition_point(|&other| key(other) <= key(item)), item);
         }
         core.like = self.likeness.number(&grammar, &core);
         for (group, seed, after) in seeds {

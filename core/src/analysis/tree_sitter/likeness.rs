@@ -20,8 +20,8 @@ pub struct Likeness {
 }
 
 impl Likeness {
-    pub fn new(grammar: &Prepared) -> Self {
-        let (precedences, mut known) = (Precedences::of(grammar), Interner::beginning_with(None));
+    pub fn new(grammar: &Prepared, precedences: &Precedences) -> Self {
+        let mut known = Interner::beginning_with(None);
         let rank = |chain: u32| {
             let (level, associativity) = precedences.of_chain(&grammar.chains[chain]);
             known.number(level.map(|level| Precedence { level: level.clone(), associativity }))

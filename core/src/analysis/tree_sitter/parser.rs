@@ -1,5 +1,5 @@
 //! tree-sitter's parser, without its recovery from errors. Each stack asks the lexer for its own next token, and they
-//! take turns token by token. tree-sitter drops stacks past the sixth, and this parser keeps them.
+//! take turns token by token. tree-sitter drops stacks when it has many, and this parser keeps them.
 
 use fixedbitset::FixedBitSet;
 
@@ -12,12 +12,17 @@ use crate::source::{Activity, Budget, Error, Result};
 
 /// How many nodes a parse may build at one byte, besides a few for each that it has built before.
 const PATIENCE: usize = 100_000;
+/// tree-sitter keeps no more stacks than this from one token to the next, and no more ways down from one vertex.
+const MOST_STACKS: usize = 6;
+const MOST_LINKS: usize = 8;
 
 pub struct Run {
     pub subtrees: Subtrees,
     pub outcome: Result<SubtreeId, Stop>,
     /// The tokens that the lexer was asked for at some time, and that the external scanner could have given.
     pub externals: FixedBitSet,
+    /// The first byte at which tree-sitter may have dropped a stack.
+    pub crowded: Option<usize>,
 }
 
 /// Where the last stack has died.
@@ -40,6 +45,7 @@ struct Parser<'a> {
     root: Option<SubtreeId>,
     stop: Stop,
     asked: FixedBitSet,
+    crowded: Option<usize>,
     /// The furthest byte, and how many nodes there were when that was reached.
     progress: (u32, usize),
 }
@@ -63,6 +69,7 @@ pub fn parse(
         root: None,
         stop: Stop { start: 0, found: None, expected: FixedBitSet::new() },
         asked: FixedBitSet::new(),
+        crowded: None,
         progress: (0, 0),
     };
     parser.run()?;
@@ -70,7 +77,12 @@ pub fn parse(
         grammar.lexicon.terminals.get(terminal).is_some_and(|own| own.is_external && own.stand_in.is_none())
     };
     let externals = parser.asked.ones().filter(is_missing).collect();
-    Ok(Run { subtrees: parser.stack.subtrees, outcome: parser.root.ok_or(parser.stop), externals })
+    Ok(Run {
+        subtrees: parser.stack.subtrees,
+        outcome: parser.root.ok_or(parser.stop),
+        externals,
+        crowded: parser.crowded,
+    })
 }
 
 impl Parser<'_> {
@@ -91,6 +103,9 @@ impl Parser<'_> {
                 turn += 1;
             }
             self.condense();
+            if self.tops.len() > MOST_STACKS || self.stack.most_links > MOST_LINKS {
+                self.crowded.get_or_insert(furthest as usize);
+            }
         }
         Ok(())
     }

@@ -30,6 +30,8 @@ pub struct Stack {
     /// The first is the bottom.
     pub vertices: Vec<Vertex>,
     pub subtrees: Subtrees,
+    /// The most that any vertex has.
+    pub most_links: usize,
 }
 
 impl Stack {
@@ -37,6 +39,7 @@ impl Stack {
         Self {
             vertices: vec![Vertex { state, position: 0, dynamic: 0, links: SmallVec::new() }],
             subtrees: Subtrees::default(),
+            most_links: 0,
         }
     }
 
@@ -110,7 +113,10 @@ impl Stack {
             let twin = self.vertices[vertex].links.iter().position(is_twin);
             match twin.map(|at| (at, self.vertices[vertex].links[at])) {
                 _ if link.below == vertex => continue,
-                None => self.vertices[vertex].links.push(link),
+                None => {
+                    self.vertices[vertex].links.push(link);
+                    self.most_links = self.most_links.max(self.vertices[vertex].links.len());
+                }
                 Some((at, own)) if own.below == link.below => {
                     if self.subtrees[link.subtree].dynamic > self.subtrees[own.subtree].dynamic {
                         self.subtrees.note_rival(link.subtree, own.subtree);

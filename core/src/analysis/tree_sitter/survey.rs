@@ -10,7 +10,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cores::{Core, Cores};
-use super::precedences::{Contest, Decision, Precedences};
+use super::precedences::{Contest, Decision};
 use super::sets::Set;
 use crate::notation::tree_sitter::{Kind, SymbolNumber};
 use crate::source::{Activity, Budget, Error, Result};
@@ -63,7 +63,6 @@ struct Refined {
 struct Search<'a> {
     cores: &'a mut Cores,
     budget: &'a Budget,
-    precedences: Precedences,
     /// The first few are where parses begin.
     nodes: Vec<Node>,
     roots: usize,
@@ -74,12 +73,10 @@ struct Search<'a> {
 
 impl Survey {
     pub fn new(cores: &mut Cores, budget: &Budget) -> Result<Self> {
-        let precedences = Precedences::of(&cores.grammar);
         let survey = Self { costs: vec![0; cores.grammar.rules.len()], ..Self::default() };
         let mut search = Search {
             cores,
             budget,
-            precedences,
             nodes: Vec::new(),
             roots: 0,
             counted: FxHashSet::default(),
@@ -195,7 +192,7 @@ impl Search<'_> {
         *self.numbers.entry(contest).or_insert_with_key(|contest| {
             self.survey
                 .contests
-                .push((contest.clone(), self.precedences.decide(&self.cores.grammar, contest)));
+                .push((contest.clone(), self.cores.precedences.decide(&self.cores.grammar, contest)));
             self.survey.contests.len() - 1
         })
     }

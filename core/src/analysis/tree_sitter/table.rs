@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::cores::{Core, Cores};
 use super::lexer::{Lexer, Mode};
-use super::precedences::{Contest, Precedences};
+use super::precedences::Contest;
 use super::sets::Set;
 use crate::notation::tree_sitter::{Prepared, Symbol, SymbolNumber};
 use crate::support::id;
@@ -21,7 +21,6 @@ id! {
 #[derive(Clone)]
 pub struct Table {
     pub cores: Cores,
-    precedences: Precedences,
     states: Vec<State>,
     numbers: FxHashMap<(Result<u32, StateId>, Arc<[Set]>), Number>,
     gotos: FxHashMap<(Number, SymbolNumber), Option<Number>>,
@@ -66,7 +65,6 @@ pub enum Last {
 impl Table {
     pub fn new(grammar: Arc<Prepared>) -> Self {
         let mut table = Self {
-            precedences: Precedences::of(&grammar),
             is_passed_over: passed_over(&grammar),
             cores: Cores::new(grammar.clone()),
             states: Vec::new(),
@@ -125,7 +123,7 @@ impl Table {
         let State { id, core, lookaheads, .. } = &self.states[state.index()];
         let contest =
             Contest::new(&self.cores, core, lookaheads, token, self.cores.goto(*id, token).is_some());
-        let decision = self.precedences.decide(&self.cores.grammar, &contest);
+        let decision = self.cores.precedences.decide(&self.cores.grammar, &contest);
         let last = if token == SymbolNumber::END && core.accepts() {
             Some(Last::Accept)
         } else if decision.shifts {

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::prepared::{Prepared, SymbolNumber};
 use crate::source::{Result, Span, disk, identity, read_file};
 
 #[derive(Clone, Debug, Default)]
@@ -164,6 +165,34 @@ impl Test {
             _ if self.name.is_empty() => self.name = line.to_owned(),
             _ => self.name = format!("{} {line}", self.name),
         }
+    }
+
+    /// Whether its text may have a token: the expected tree has a node that can be that, or the nearest named one above it.
+    pub fn may_hold(&self, grammar: &Prepared, token: SymbolNumber) -> bool {
+        let has_node = |name: &str| self.tree.split(['(', ')', ' ']).any(|word| word == name);
+        let (mut found, mut done) = (vec![token], 0);
+        while let Some(&symbol) = found.get(done) {
+            done += 1;
+            let own = grammar.symbol(symbol);
+            if self.expects_error
+                || (own.is_named && has_node(&own.name))
+                || (!own.is_named && grammar.extras.contains(&symbol))
+            {
+                return true;
+            }
+            for production in &grammar.productions {
+                for step in production.steps.iter().filter(|step| step.symbol == symbol) {
+                    match &grammar.labels[step.label].alias {
+                        Some(alias) if alias.is_named && has_node(&alias.name) => return true,
+                        Some(alias) if alias.is_named => {}
+                        None if own.is_named => {}
+                        _ if found.contains(&production.head) => {}
+                        _ => found.push(production.head),
+                    }
+                }
+            }
+        }
+        false
     }
 
     /// A test that names no field leaves them all unchecked.

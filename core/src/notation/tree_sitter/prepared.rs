@@ -113,7 +113,7 @@ pub struct Step {
 }
 
 /// What a tree says of a step.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Label {
     pub alias: Option<Alias>,
     pub field: Option<Text>,

@@ -30,6 +30,7 @@ pub fn add(outline: &Outline, grammar: &mut Prepared) {
     }
     add_empty_rules(grammar);
     add_cycles(grammar);
+    add_long_supertypes(grammar);
     add_contradictions(grammar);
     for extra in grammar.extras.clone() {
         let mut firsts =
@@ -158,6 +159,32 @@ fn add_cycles(grammar: &mut Prepared) {
         let message = format!("{} cannot be inlined, since that would never end", names(grammar, &cycle));
         grammar.refusals.push(Remark::new(message, grammar.declaration_of(cycle[0])));
         cycle.iter().for_each(|symbol| grammar.symbols[symbol.index()].is_inlined = false);
+    }
+}
+
+/// A supertype stands for one node, also through hidden rules.
+fn add_long_supertypes(grammar: &mut Prepared) {
+    let symbols = (0..grammar.symbols.len()).map(SymbolNumber::new);
+    for supertype in symbols.filter(|&own| grammar.symbol(own).is_supertype).collect::<Vec<_>>() {
+        let (mut found, mut done) = (vec![supertype], 0);
+        while let Some(&symbol) = found.get(done) {
+            done += 1;
+            let productions = &grammar.productions[grammar.productions_of(symbol)];
+            if productions.iter().any(|production| production.steps.len() > 1) {
+                let [name, long] = [supertype, symbol].map(|own| grammar.spell(own));
+                let message =
+                    format!("the supertype `{name}` must be one node, and `{long}` can be a sequence");
+                grammar.refusals.push(Remark::new(message, grammar.declaration_of(symbol)));
+                break;
+            }
+            for step in productions.iter().flat_map(|production| &production.steps) {
+                let is_hidden =
+                    !grammar.symbol(step.symbol).is_named && grammar.labels[step.label].alias.is_none();
+                if is_hidden && !found.contains(&step.symbol) {
+                    found.push(step.symbol);
+                }
+            }
+        }
     }
 }
 

@@ -63,7 +63,7 @@ pub const RESET: Command = Command {
 const NOTATION: CommandOption = CommandOption {
     name: "--notation",
     value: Some(Argument::Notation),
-    meaning: "`gram`, `yacc`, `antlr`, `bnf`, `ebnf`, `iso`, `wirth`, `w3c`, `abnf`, `pest`, `eag`, `sdf1`, `sdf2`, `tbl` or `testsuite`, whatever the file's extension",
+    meaning: "`gram`, `yacc`, `antlr`, `tree-sitter`, `bnf`, `ebnf`, `iso`, `wirth`, `w3c`, `abnf`, `pest`, `eag`, `sdf1`, `sdf2`, `tbl` or `testsuite`, whatever the file's extension",
 };
 const LEXER: CommandOption = CommandOption {
     name: "--lexer",
@@ -94,6 +94,7 @@ pub const LOAD: Command = Command {
     details: &[
         "A `.gram` file holds what you would type, and paths in it start from its own folder. A `.y` or `.yy` file \
          becomes a module with the file's name; see `:help bison`. For `.g4` see `:help antlr`, for `.eag` `:help affixes`, and for `.sdf`, `.def`, `.tbl` and `.testsuite` `:help sdf`.",
+        "A tree-sitter grammar is loaded by its folder, its `grammar.json` or its `grammar.js`, which is run; see `:help tree-sitter`.",
         "For `.bnf`, `.ebnf`, `.abnf` and `.pest` see `:help books`. The notation of any other file is found from its content.",
         "Loading a file again replaces what it declared before, and keeps what you have added.",
     ],

@@ -246,6 +246,37 @@ The token after a change must be one that could come without it, or a literal th
         ],
     },
     Topic {
+        names: &["tree-sitter", "treesitter", "grammar.js"],
+        title: "tree-sitter grammars",
+        paragraphs: &[
+            "`:load` takes a grammar's folder, its `grammar.json`, or its `grammar.js`. That is a program, and loading it runs it in Node. \
+             `:watch grammar.js` makes each save one edit, which reports its conflicts and the corpus tests that have changed.",
+            "`:conflicts` lists all that `tree-sitter generate` would refuse, each with an example and fixes. `gramlab check FOLDER` also runs the \
+             corpus tests, and names the conflicts and precedences that are not needed and the rules that cost the most states.",
+            "`:parse` gives the trees that the declared conflicts leave, and marks tree-sitter's. `--resolve --format sexp` prints that one as a test has it. \
+             There is no recovery from errors, and no external scanner is run.",
+        ],
+        forms: &[
+            (
+                "sum: $ => prec.left(seq($.e, '+', $.e))",
+                "a rule, in place of the one with its name; it has no constants or helpers",
+            ),
+            ("conflicts: $ => [[$.a, $.b]]", "more entries, as for `precedences`, `inline` and `supertypes`"),
+            ("extras: $ => [/\\s/, $.comment]", "the whole list, as for `externals`"),
+            (
+                "float = /[0-9]+\\.[0-9]+/",
+                "a pattern in place of the external scanner, for the token `float`",
+            ),
+            (":delete conflicts: $ => [[$.a, $.b]]", "an entry goes; `:delete sum` deletes a rule"),
+        ],
+        example: &[
+            "%%tree-sitter Sums\nsum: $ => choice($.number, seq($.sum, '+', $.sum)),\nnumber: $ => /\\d+/,",
+            ":conflicts",
+            ":fix 1",
+            ":parse --resolve --format sexp 1 + 2 + 3",
+        ],
+    },
+    Topic {
         names: &["sdf", "sdf1", "sdf2", "tbl", "testsuite", "asfix"],
         title: "SDF, SGLR tables and test suites",
         paragraphs: &[

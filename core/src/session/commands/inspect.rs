@@ -109,7 +109,10 @@ fn modules(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
             imports: module.imports().map(ToString::to_string).collect(),
             rules: module.declarations().filter(|declaration| declaration.is_rule()).count(),
             states,
-            start: session.grammar().start(module).map(ToString::to_string),
+            start: match session.workspace.translation(number) {
+                Some(translation) => translation.grammar.rules.first().map(|first| first.name.to_string()),
+                None => session.grammar().start(module).map(ToString::to_string),
+            },
         });
     }
     let report = Modules { current: session.module().to_owned(), modules, picture: None, wrote: None };

@@ -1,6 +1,6 @@
 //! The conflicts that tree-sitter refuses: each cause with an example, its ways, and its fixes.
 
-use crate::analysis::tree_sitter::{Cause, Examples, Survey, Trials};
+use crate::analysis::tree_sitter::{self, Cause, Examples, Survey, Trials};
 use crate::grammar::{join, some_names};
 use crate::notation::tree_sitter::Prepared;
 use crate::report::{Case, ConflictCounts, ConflictGroup, Conflicts, Fix, Verdict, Way};
@@ -84,8 +84,9 @@ impl Session {
         cause: &Cause<'_>,
     ) -> Case {
         let conflict = cause.conflicts[0];
-        let before = examples.text(&conflict.before);
-        let sentence = format!("{before} {}", examples.text(&[conflict.token])).trim_end().to_owned();
+        let [before, token] = [&conflict.before[..], &[conflict.token]].map(|symbols| examples.text(symbols));
+        let gap = if before.is_empty() || token.is_empty() { "" } else { " " };
+        let sentence = format!("{before}{gap}{token}");
         let mut ways = Vec::new();
         for (action, items) in ["reduce", "shift"].into_iter().zip(survey.ways(conflict)) {
             ways.extend(items.iter().take(WAYS).map(|&item| {
@@ -96,7 +97,7 @@ impl Session {
                         .site_of(grammar.declaration_of(grammar.productions[item.0].head))
                         .map(|site| site.location()),
                     sentence: Some(sentence.clone()),
-                    offset: before.len().min(sentence.len()),
+                    offset: sentence.len() - token.len(),
                     tree: Some(examples.reading(conflict, item)),
                     blanks_are_tokens: false,
                     taken: false,
@@ -119,8 +120,8 @@ impl Session {
 }
 
 /// Numbers the fixes after those that are on offer already.
-fn offered(fixes: Vec<crate::analysis::tree_sitter::Fix>, offer: &mut Vec<String>) -> Vec<Fix> {
-    let fix = |fix: crate::analysis::tree_sitter::Fix| {
+fn offered(fixes: Vec<tree_sitter::Fix>, offer: &mut Vec<String>) -> Vec<Fix> {
+    let fix = |fix: tree_sitter::Fix| {
         let declaration = offer.push_mut(join(&fix.declarations, "\n")).clone();
         Fix {
             number: offer.len(),

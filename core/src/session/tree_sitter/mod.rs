@@ -8,6 +8,7 @@ mod testing;
 pub use following::Verdicts;
 
 use super::Session;
+use super::call::Call;
 use super::parsing::Found as Parsed;
 use super::syntax_error::syntax_error;
 use crate::grammar::{DeclarationId, some_names};
@@ -19,6 +20,32 @@ use crate::source::{Error, Result, Site, Source};
 impl Session {
     pub(super) fn is_tree_sitter(&self, module: usize) -> bool {
         self.workspace.translation(module).is_some()
+    }
+
+    /// Some commands know only the plain grammar, which lacks tree-sitter's precedences and its lexer's rules. Those
+    /// that would mislead are refused, and the others say so.
+    pub(super) fn caveat(&self, call: &Call<'_>) -> Result<Option<Warning>> {
+        let name = call.command.name;
+        let Some(module) =
+            self.module_number(call.option("--in")).ok().filter(|&own| self.is_tree_sitter(own))
+        else {
+            return Ok(None);
+        };
+        match name {
+            "ambiguity" | "automaton" | "classify" | "diff" | "export" | "lexconflicts" | "rewrite"
+            | "split" | "table" => {
+                let module = &self.workspace.module(module).name;
+                Err(Error::new(format!("`:{name}` knows nothing of the precedences and the lexer of tree-sitter, whose grammar {module} is"))
+                    .hint("`:conflicts` and `:parse` answer as tree-sitter does; see `:help tree-sitter`"))
+            }
+            _ if matches!(name, "complete" | "substring" | "tokens" | "trace")
+                || call.option("--holes").is_some() =>
+            {
+                let message = "this goes by the rules alone, with gramlab's scanner and without tree-sitter's precedences";
+                Ok(Some(Warning::new(message.to_owned(), None)))
+            }
+            _ => Ok(None),
+        }
     }
 
     /// Parses as tree-sitter does, and also gives the tree as its tests write it. Unless it `resolves`, the trees are
@@ -52,6 +79,11 @@ impl Session {
                 some_names(&names)
             );
             warnings.push(Warning::new(message, None));
+        }
+        if let Some(offset) = run.crowded.filter(|_| outcome.accepted) {
+            let message =
+                "so many readings are open here that tree-sitter drops some, so its tree may be another";
+            warnings.push(Warning::new(message.to_owned(), Some(source.place(offset..offset))));
         }
         let errors =
             outcome.errors.iter().map(|failure| syntax_error(&syntax, start, failure, source)).collect();

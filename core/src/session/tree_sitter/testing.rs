@@ -1,6 +1,6 @@
 //! Runs the corpus tests of a grammar.
 
-use crate::notation::tree_sitter::{Corpus, Test};
+use crate::notation::tree_sitter::{Corpus, SymbolNumber, Test};
 use crate::report::{SkippedTest, TestResult, Tests};
 use crate::session::Session;
 use crate::session::syntax_error::syntax_error;
@@ -49,7 +49,7 @@ impl Session {
         }))
     }
 
-    /// A test that goes wrong after the external scanner could have given a token proves nothing.
+    /// A test that goes wrong where the external scanner could have given a token of its tree proves nothing.
     fn outcome_of(&mut self, module: usize, test: &Test) -> Result<Outcome> {
         if let Some(obstacle) = test.obstacle {
             return Ok(Outcome::Skipped(obstacle));
@@ -64,12 +64,13 @@ impl Session {
             .ok()
             .map(|&root| run.subtrees.sexp(&grammar, root, test.has_fields(), budget))
             .transpose()?;
+        let may_need = |external: usize| test.may_hold(&grammar, SymbolNumber::new(external));
         Ok(match (tree, &run.outcome) {
             (Some(_), _) if test.expects_error => {
                 Outcome::Failed("the text parses, and should not".to_owned())
             }
             (Some(tree), _) if tree == test.tree => Outcome::Passed,
-            _ if !run.externals.is_clear() => Outcome::Skipped("it may need the external scanner"),
+            _ if run.externals.ones().any(may_need) => Outcome::Skipped("it may need the external scanner"),
             (None, _) if test.expects_error => Outcome::Passed,
             (None, Err(stop)) => {
                 let (syntax, start) =

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::Playground;
 use crate::grammar::{Declared, Grammar, Text};
-use crate::notation::{Example, Notation, detect, flex};
+use crate::notation::{Example, Notation, detect, flex, tree_sitter};
 use crate::report::{Edit, Report};
 use crate::session::Session;
 use crate::session::assist::Options;
@@ -66,7 +66,12 @@ impl Playground {
     pub fn grammar_among(folder: &Folder) -> Option<(PathBuf, Options)> {
         let empty = Folder::default();
         let files: Vec<(&Path, &str)> = folder.changes_since(&empty).collect();
-        let grammars: Vec<_> = files.iter().filter(|(path, _)| Notation::of_file(path).is_some()).collect();
+        // Of a tree-sitter grammar, only the JSON can be read here.
+        let is_grammar = |(path, text): &&(&Path, &str)| {
+            let is_json = path.extension().is_some_and(|extension| extension == "json");
+            Notation::of_file(path).is_some() || (is_json && tree_sitter::is_grammar(path, text))
+        };
+        let grammars: Vec<_> = files.iter().filter(is_grammar).collect();
         let names =
             |text: &str, path: &Path| text.contains(&*path.file_stem().unwrap_or_default().to_string_lossy());
         let rank = |&&(path, text): &&(&Path, &str)| {
@@ -81,7 +86,8 @@ impl Playground {
         Some((file.to_path_buf(), Options { lexer, ..Options::default() }))
     }
 
-    /// The extension that a file with the grammar's text should have, whatever its name is.
+    /// The extension that a file with the grammar's text should have, whatever its name is. For the JSON of a tree-sitter
+    /// grammar it is `tree-sitter`, which names that notation as the others do theirs.
     pub fn extension(&self) -> &str {
         let extension = self.file.extension().and_then(|extension| extension.to_str());
         let named =
@@ -92,6 +98,13 @@ impl Playground {
                 extension.filter(|_| Notation::of_file(&self.file) == Some(Notation::Yacc)).unwrap_or("y")
             }
             Some(Notation::Antlr) => "g4",
+            None if self
+                .folder
+                .text(&self.file)
+                .is_some_and(|text| tree_sitter::is_grammar(&self.file, text)) =>
+            {
+                "tree-sitter"
+            }
             _ if let Some(named) = named => named,
             Some(_) => "gram",
             None if has_heading() => "gram",
