@@ -79,6 +79,7 @@ pub struct Companions {
     pub modules: Vec<(Text, Option<Dialect>)>,
     /// If a grammar that is a program may be run: what stops it.
     pub programs: Option<Budget>,
+    pub node: tree_sitter::SpareNode,
     /// The files that have been read.
     pub used: RefCell<Vec<PathBuf>>,
     /// Those in a legacy code page, each with the one that was guessed.

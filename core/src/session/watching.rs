@@ -59,6 +59,7 @@ impl Session {
         let module = earlier.map_or(self.grammar().current.clone(), |file| file.module);
         let mut file = Watched { module, stamps: vec![(load.path.clone(), None)], load };
         self.reload(&mut file, is_first, run)?;
+        file.load.companions.node.prepare();
         self.watched.push(file);
         Ok(run.report(self.watch_report()))
     }
@@ -69,6 +70,7 @@ impl Session {
             if let Err(error) = self.reload(file, false, run) {
                 run.report(error);
             }
+            file.load.companions.node.prepare();
         }
         self.watched = files;
     }

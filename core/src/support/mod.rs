@@ -1,6 +1,7 @@
 //! Typed ids, flat lists, sets that include one another, and strongly connected components.
 //! Every layer may use these; they know nothing of text or grammars.
 
+mod beside;
 mod components;
 mod differences;
 mod discarded;
@@ -12,6 +13,7 @@ mod opaque;
 mod portable;
 pub mod sorted;
 
+pub use beside::at_once;
 pub use components::components;
 pub use differences::{differences, unified_diff};
 pub use discarded::Discarded;

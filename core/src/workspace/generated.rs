@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Caches, Workspace};
-use crate::analysis::tree_sitter::{Generated, Survey};
+use crate::analysis::tree_sitter::Generated;
 use crate::notation::tree_sitter::{Prepared, Translation};
 use crate::source::{Budget, Error, Result};
 
@@ -20,16 +20,17 @@ impl Workspace {
         self.modules[module].plain.translation()
     }
 
+    pub fn prepared(&self, module: usize) -> Result<Arc<Prepared>> {
+        self.translation(module).map(|translation| translation.grammar.clone()).ok_or_else(other_notation)
+    }
+
     pub fn generated(&mut self, module: usize) -> Result<(&mut Generated, &Budget)> {
         let caches = &mut self.modules[module];
         caches.regenerate();
-        let generated =
-            caches.generated.as_mut().ok_or_else(|| Error::new("this is no tree-sitter grammar"))?;
-        Ok((generated, &self.budget))
+        Ok((caches.generated.as_mut().ok_or_else(other_notation)?, &self.budget))
     }
+}
 
-    pub fn survey(&mut self, module: usize) -> Result<(Arc<Prepared>, Arc<Survey>)> {
-        let (generated, budget) = self.generated(module)?;
-        Ok((generated.grammar().clone(), generated.survey(budget)?))
-    }
+fn other_notation() -> Error {
+    Error::new("this is no tree-sitter grammar")
 }

@@ -6,7 +6,6 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::likeness::Likeness;
 use super::precedences::Precedences;
 use super::sets::{Set, Sets};
 use crate::cfg::{Catalog, RuleKey, SymbolKey};
@@ -28,9 +27,6 @@ pub struct Core {
     /// Sorted.
     pub groups: Vec<Group>,
     predicted: Vec<Prediction>,
-    pub has_moves: bool,
-    /// See [`Likeness::number`].
-    pub like: Option<u32>,
 }
 
 /// A nonterminal of a closure, with the lookaheads that it always has, and the groups whose own it has too.
@@ -46,7 +42,6 @@ pub struct Cores {
     pub grammar: Arc<Prepared>,
     pub precedences: Precedences,
     pub sets: Sets,
-    pub likeness: Likeness,
     /// By symbol.
     pub first: Vec<Set>,
     /// Its keys are the numbers of the grammar's symbols and productions.
@@ -72,6 +67,16 @@ impl Core {
         self.groups.first() == Some(&(SymbolNumber::END, 1))
     }
 
+    /// The lookaheads of a group that one of its moves makes, from those of its own groups and of its closure.
+    #[inline]
+    pub fn handed_on(&self, (head, dot): Group, lookaheads: &[Set], predicted: &[Set]) -> Set {
+        if dot > 1 || head == SymbolNumber::END {
+            lookaheads[self.group((head, dot - 1))]
+        } else {
+            predicted[head.index()]
+        }
+    }
+
     /// Where the items come from that have been moved over one symbol to make a group: a set, and groups of this core.
     #[inline]
     pub fn sources(&self, (head, dot): Group, visit: &mut impl FnMut(usize)) -> Set {
@@ -82,11 +87,6 @@ impl Core {
         let prediction = &self.predicted[self.predicted.partition_point(|own| own.symbol < head)];
         prediction.heirs_of.iter().for_each(|&group| visit(group as usize));
         prediction.own
-    }
-
-    /// Whether it can do nothing but one reduction.
-    pub fn is_trivial(&self) -> bool {
-        !self.has_moves && self.finished.len() == 1
     }
 }
 
@@ -115,7 +115,6 @@ impl Cores {
         let precedences = Precedences::of(&grammar);
         let first = first_sets(&grammar, &beginnings, &mut sets);
         Self {
-            likeness: Likeness::new(&grammar, &precedences),
             precedences,
             grammar,
             sets,
@@ -141,6 +140,11 @@ impl Cores {
         self.graph.transitions(state).map(|to| (SymbolNumber(to.symbol.0), to.target))
     }
 
+    /// Whether a state can do nothing but one reduction. That needs no core.
+    pub fn is_trivial(&self, state: StateId) -> bool {
+        matches!(self.graph.kernel(state)[..], [only] if self.catalog.next(only).is_none() && self.catalog.rule_of(only) != RuleKey::START)
+    }
+
     pub fn shifts(&mut self, state: StateId) -> Set {
         let symbols = self.graph.transitions(state).map(|to| to.symbol.index());
         self.sets.of(symbols.filter(|&symbol| symbol < self.grammar.lexicon.terminals.len()))
@@ -156,13 +160,12 @@ impl Cores {
         self.known[state.index()].insert(core).clone()
     }
 
-    /// The lookaheads of a group that a move makes, from those of the groups of the core that it leaves.
-    #[inline]
-    pub fn carried(&mut self, from: &Core, lookaheads: &[Set], group: Group) -> Set {
-        let mut inherited = Set::EMPTY;
-        let own =
-            from.sources(group, &mut |source| inherited = self.sets.union(inherited, lookaheads[source]));
-        self.sets.union(own, inherited)
+    /// Works out the lookaheads of all nonterminals of a closure at once, by symbol, for [`Core::handed_on`].
+    pub fn predict(&mut self, core: &Core, lookaheads: &[Set], predicted: &mut [Set]) {
+        for Prediction { symbol, own, heirs_of } in &core.predicted {
+            predicted[symbol.index()] =
+                heirs_of.iter().fold(*own, |set, &group| self.sets.union(set, lookaheads[group as usize]));
+        }
     }
 
     /// Those of a finished item. Only a start rule can be empty.
@@ -191,7 +194,6 @@ impl Cores {
                 None if rule == RuleKey::START => {}
                 None => core.finished.push((rule.index(), dot)),
             }
-            core.has_moves |= next.is_some() || rule == RuleKey::START;
             if let Err(place) = core.groups.binary_search(&(head, dot)) {
                 core.groups.insert(place, (head, dot));
             }
@@ -208,10 +210,9 @@ impl Cores {
             let labels: Vec<_> = production.steps.iter().map(|step| &grammar.labels[step.label]).collect();
             (dot, production.head, production.dynamic, level, associativity.map(|side| side as u8), labels)
         };
-        for item in std::mem::take(&mut core.finished) {
+        for item in core.finished.split_off(core.finished.len().min(1)) {
             core.finished.insert(core.finished.partition_point(|&other| key(other) <= key(item)), item);
         }
-        core.like = self.likeness.number(&grammar, &core);
         for (group, seed, after) in seeds {
             let group = core.group(group) as u32;
             for &(symbol, mut own, is_last) in self.corners(seed).iter() {

@@ -5,7 +5,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::patterns::{Letter, Patterns, Position};
-use crate::notation::tree_sitter::SymbolNumber;
+use crate::notation::tree_sitter::{Lexicon, Rule, SymbolNumber};
 
 /// How a token fares against another where both are allowed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -38,6 +38,15 @@ fn letters(patterns: &Patterns, position: &[u32], with_separators: bool) -> Fixe
     letters
 }
 
+/// The letters that take the same steps from a position as one does which takes some.
+fn alike(patterns: &Patterns, position: &[u32], letter: usize) -> FixedBitSet {
+    let mut alike = letters(patterns, position, true);
+    for (own, _) in patterns.steps(position) {
+        if own.contains(letter) { alike.intersect_with(own) } else { alike.difference_with(own) }
+    }
+    alike
+}
+
 /// That of the first of two tokens. It follows every text that both can begin with.
 fn rivalry(patterns: &Patterns, pair @ [own, other]: [SymbolNumber; 2]) -> Rivalry {
     let (mut rivalry, mut pending, mut seen) =
@@ -51,7 +60,9 @@ fn rivalry(patterns: &Patterns, pair @ [own, other]: [SymbolNumber; 2]) -> Rival
         // Without a token at hand, a letter that only the other takes tells nothing.
         let nodes: Position =
             position.iter().copied().filter(|&node| !done.is_empty() || has(&[node], own)).collect();
-        for letter in letters(patterns, &nodes, true).ones() {
+        let mut left = letters(patterns, &nodes, true);
+        while let Some(letter) = left.minimum() {
+            left.difference_with(&alike(patterns, &position, letter));
             let Some(next) = patterns.step(&position, letter as Letter) else { continue };
             if let Some(&done) = done.first().filter(|done| !has(&next.target, done.terminal)) {
                 let goes_on = patterns.goes_on(&position, done, &next);
@@ -69,8 +80,8 @@ fn rivalry(patterns: &Patterns, pair @ [own, other]: [SymbolNumber; 2]) -> Rival
 }
 
 impl Keywords {
-    pub fn new(patterns: &Patterns, word: Option<SymbolNumber>) -> Self {
-        let Some(word) = word else { return Self::default() };
+    pub fn new(patterns: &Patterns, lexicon: &Lexicon) -> Self {
+        let Some(word) = lexicon.word else { return Self::default() };
         let firsts = |terminal| letters(patterns, &start(patterns, &[terminal]), false);
         let (of_word, mut rivals, mut candidates) = (firsts(word), FixedBitSet::new(), Vec::new());
         for terminal in (0..patterns.starts.len()).map(SymbolNumber::new).filter(|&terminal| terminal != word)
@@ -89,9 +100,15 @@ impl Keywords {
                 rivals.grow_and_insert(terminal.index());
             }
         }
+        // Two strings are one token, or have no text in common.
+        let is_string =
+            |own: SymbolNumber| matches!(lexicon.terminals[own.index()].token, Some(Rule::String(_)));
+        let may_meet =
+            |one: SymbolNumber, other: SymbolNumber| one != other && !(is_string(one) && is_string(other));
         let is_shadowed = |(terminal, own): &(SymbolNumber, FixedBitSet)| {
-            let mut others =
-                candidates.iter().filter(|(other, theirs)| other != terminal && !own.is_disjoint(theirs));
+            let mut others = candidates
+                .iter()
+                .filter(|(other, theirs)| may_meet(*other, *terminal) && !own.is_disjoint(theirs));
             others.any(|(other, _)| rivalry(patterns, [*other, *terminal]).wins_same_text)
         };
         let all =

@@ -4,8 +4,8 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::keywords::Keywords;
-use super::patterns::{Done, Letter, Patterns, Position};
-use crate::notation::tree_sitter::{Lexicon, SymbolNumber};
+use super::patterns::{Done, Letter, Patterns, Position, is_immediate};
+use crate::notation::tree_sitter::{Lexicon, Rule, SymbolNumber};
 use crate::source::Result;
 use crate::support::Interner;
 
@@ -45,7 +45,7 @@ impl Lexer {
         let patterns = Patterns::new(lexicon)?;
         let mut lexer = Self {
             lexicon: lexicon.clone(),
-            keywords: Keywords::new(&patterns, lexicon.word),
+            keywords: Keywords::new(&patterns, lexicon),
             ascii: (0..128).map(|byte| patterns.letter(char::from(byte))).collect(),
             patterns,
             states: Interner::beginning_with(Vec::new()),
@@ -105,17 +105,18 @@ impl Lexer {
         Ok(word)
     }
 
-    /// What stands at a byte where nothing is allowed: a word, or else a token that is one fixed text, or else any other.
+    /// What stands at a byte where nothing is allowed: a word or a fixed text, or else any token that is not immediate.
     pub fn any(&mut self, text: &str, offset: usize) -> Option<Lexeme> {
-        let (terminals, word) = (&self.lexicon.terminals, self.lexicon.word.map(SymbolNumber::index));
-        let is_plain = |&own: &usize| {
-            own == 0
-                || Some(own) == word
-                || terminals[own].token.as_ref().is_some_and(|own| own.matcher().literal().is_some())
-        };
-        let sets: [FixedBitSet; 2] =
-            [(0..terminals.len()).filter(is_plain).collect(), (0..terminals.len()).collect()];
-        sets.iter().find_map(|allowed| {
+        let (mut plain, mut other) = (FixedBitSet::new(), FixedBitSet::new());
+        plain.extend([SymbolNumber::END].into_iter().chain(self.lexicon.word).map(SymbolNumber::index));
+        for (number, terminal) in self.lexicon.terminals.iter().enumerate() {
+            match terminal.token.as_ref().map(Rule::unwrapped) {
+                Some((_, Rule::String(_))) => plain.grow_and_insert(number),
+                Some((wrappers, _)) if !is_immediate(&wrappers) => other.grow_and_insert(number),
+                _ => {}
+            }
+        }
+        [plain, other].iter().find_map(|allowed| {
             let mode = Mode { stand_ins: 0, ..self.mode(allowed) };
             self.next(mode, text, offset, &|_| true)
                 .ok()

@@ -1,12 +1,15 @@
 //! Which states are one to tree-sitter. Of what an item has behind it, that only remembers what the node will show: the
 //! aliases and the fields. So `choice(a, b)` before a common rest costs no further states, and stacks meet earlier.
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::cores::{Core, Item};
+use super::cores::{Core, Cores, Item};
 use super::precedences::Precedences;
 use crate::notation::tree_sitter::{Precedence, Prepared};
+use crate::source::{Budget, Result};
 use crate::support::Interner;
+use crate::table::StateId;
 
 #[derive(Clone)]
 pub struct Likeness {
@@ -14,8 +17,9 @@ pub struct Likeness {
     pub has_fields: Vec<bool>,
     /// By chain: a number for the precedence that it comes to.
     ranks: Vec<u32>,
-    /// The number of each item, and each as a list of numbers.
+    /// The number of each item and of each state, and each of those as a list of numbers.
     items: FxHashMap<Item, u32>,
+    states: FxHashMap<StateId, u32>,
     descriptions: Interner<Vec<u32>>,
 }
 
@@ -44,14 +48,18 @@ impl Likeness {
             has_fields,
             ranks,
             items: FxHashMap::default(),
+            states: FxHashMap::default(),
             descriptions: Interner::beginning_with(Vec::new()),
         }
     }
 
     /// The same for states that are one. Those with the start rule have none, since each is only like itself.
-    pub fn number(&mut self, grammar: &Prepared, core: &Core) -> Option<u32> {
+    pub fn number(&mut self, grammar: &Prepared, state: StateId, core: &Core) -> Option<u32> {
         if core.has_start_rule() {
             return None;
+        }
+        if let Some(&known) = self.states.get(&state) {
+            return Some(known);
         }
         let mut items: Vec<u32> =
             core.finished.iter().chain(&core.unfinished).map(|&item| self.item(grammar, item)).collect();
@@ -59,7 +67,7 @@ impl Likeness {
         items.dedup();
         // No item is described by this.
         items.push(u32::MAX);
-        Some(self.descriptions.number(items))
+        Some(*self.states.entry(state).or_insert(self.descriptions.number(items)))
     }
 
     fn item(&mut self, grammar: &Prepared, item @ (number, dot): Item) -> u32 {
@@ -79,4 +87,35 @@ impl Likeness {
             self.descriptions.number(words)
         })
     }
+}
+
+/// How many LR(0) states a table has, and by rule, how many of them have an item of it in their kernel.
+pub fn costs(cores: &mut Cores, budget: &Budget) -> Result<(usize, Vec<usize>)> {
+    let grammar = cores.grammar.clone();
+    let (mut likeness, mut costs, mut states) =
+        (Likeness::new(&grammar, &cores.precedences), vec![0; grammar.rules.len()], 0);
+    let mut pending: Vec<_> =
+        grammar.start.into_iter().chain(grammar.long_extras).map(|start| cores.initial(start)).collect();
+    let (mut is_met, mut is_counted) = (FixedBitSet::new(), FixedBitSet::new());
+    let is_new = |set: &mut FixedBitSet, member: usize| {
+        set.grow(member + 1);
+        !set.put(member)
+    };
+    while let Some(state) = pending.pop() {
+        budget.check()?;
+        let core = cores.core(state);
+        if likeness.number(&grammar, state, &core).is_none_or(|like| is_new(&mut is_counted, like as usize)) {
+            let rules: FixedBitSet =
+                core.groups.iter().filter_map(|&(head, _)| grammar.symbol(head).rule).collect();
+            rules.ones().for_each(|rule| costs[rule] += 1);
+            states += 1;
+            pending.extend(
+                cores
+                    .moves(state)
+                    .map(|(_, target)| target)
+                    .filter(|target| is_new(&mut is_met, target.index())),
+            );
+        }
+    }
+    Ok((states, costs))
 }

@@ -40,7 +40,6 @@ pub struct Generated {
     translation: Arc<Translation>,
     table: Table,
     lexer: Option<Lexer>,
-    survey: Option<Arc<Survey>>,
 }
 
 impl Generated {
@@ -54,7 +53,6 @@ impl Generated {
                 lexer: earlier
                     .and_then(|own| own.lexer)
                     .filter(|lexer| lexer.lexicon == translation.grammar.lexicon),
-                survey: None,
             },
         }
     }
@@ -63,27 +61,13 @@ impl Generated {
         &self.translation.grammar
     }
 
-    /// Fails unless the grammar has a table.
-    pub fn check(&self) -> Result<()> {
-        match self.grammar().refusals.iter().find(|refusal| refusal.is_fatal) {
-            Some(refusal) => {
-                Err(Error::new(format!("tree-sitter makes no parser of this grammar: {}", refusal.message)))
-            }
-            None => Ok(()),
-        }
-    }
-
-    pub fn survey(&mut self, budget: &Budget) -> Result<Arc<Survey>> {
-        self.check()?;
-        let survey = self
-            .survey
-            .take()
-            .map_or_else(|| Survey::new(&mut self.table.cores, budget).map(Arc::new), Ok)?;
-        Ok(self.survey.insert(survey).clone())
+    /// See [`likeness::costs`].
+    pub fn costs(&mut self, budget: &Budget) -> Result<(usize, Vec<usize>)> {
+        likeness::costs(&mut self.table.cores, budget)
     }
 
     pub fn run(&mut self, start: SymbolNumber, text: &str, budget: &Budget) -> Result<Run> {
-        self.check()?;
+        self.grammar().has_parser()?;
         if text.len() >= MOST_BYTES {
             return Err(Error::new("this text is too long to parse in one piece"));
         }

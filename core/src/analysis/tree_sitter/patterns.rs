@@ -66,7 +66,7 @@ fn precedence_of(wrappers: &[&Wrapper]) -> Option<i32> {
     if let Level::Number(number) = first.level { Some(number) } else { None }
 }
 
-fn is_immediate(wrappers: &[&Wrapper]) -> bool {
+pub fn is_immediate(wrappers: &[&Wrapper]) -> bool {
     wrappers.contains(&&Wrapper::Token { is_immediate: true })
 }
 
@@ -263,17 +263,16 @@ impl Patterns {
     }
 
     pub fn position(&self, nodes: impl IntoIterator<Item = u32>) -> Position {
-        let (mut pending, mut position, mut forks) =
-            (Vec::from_iter(nodes), Vec::new(), rustc_hash::FxHashSet::default());
+        let (mut pending, mut is_met) = (Vec::from_iter(nodes), FixedBitSet::with_capacity(self.nodes.len()));
+        let mut position = Vec::with_capacity(2 * pending.len());
         while let Some(node) = pending.pop() {
             match self.nodes[node as usize].0 {
-                Node::Fork(one, other) if forks.insert(node) => pending.extend([one, other]),
-                Node::Fork(..) => {}
+                _ if is_met.put(node as usize) => {}
+                Node::Fork(one, other) => pending.extend([one, other]),
                 _ => position.push(node),
             }
         }
         position.sort_unstable();
-        position.dedup();
         position
     }
 

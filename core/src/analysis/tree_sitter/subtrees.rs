@@ -170,9 +170,13 @@ impl Subtrees {
                 continue;
             };
             if let Some(name) = name {
-                let field =
-                    field.take().filter(|_| has_fields).map_or(String::new(), |field| format!("{field}: "));
-                text += &format!("{}{field}({name}", if text.is_empty() { "" } else { " " });
+                if !text.is_empty() {
+                    text.push(' ');
+                }
+                if let Some(field) = field.take().filter(|_| has_fields) {
+                    text.extend([field, ": "]);
+                }
+                text.extend(["(", name]);
                 tasks.push(None);
             }
             let mut steps =

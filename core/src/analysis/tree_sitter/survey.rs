@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::cores::{Core, Cores};
 use super::precedences::{Contest, Decision};
 use super::sets::Set;
-use crate::notation::tree_sitter::{Kind, SymbolNumber};
+use crate::notation::tree_sitter::{Kind, Prepared, SymbolNumber};
 use crate::source::{Activity, Budget, Error, Result};
 use crate::table::StateId;
 
@@ -25,9 +25,6 @@ pub struct Survey {
     pub contests: Vec<(Contest, Decision)>,
     /// Those that they leave open, in the order in which tree-sitter meets them.
     pub conflicts: Vec<Conflict>,
-    /// The LR(0) states, and by rule, those with an item of it in their kernel.
-    pub states: usize,
-    pub costs: Vec<usize>,
     /// The rules of an extra that may both end and go on somewhere.
     pub endless_extras: Vec<SymbolNumber>,
 }
@@ -61,27 +58,28 @@ struct Refined {
 }
 
 struct Search<'a> {
-    cores: &'a mut Cores,
+    cores: Cores,
     budget: &'a Budget,
     /// The first few are where parses begin.
     nodes: Vec<Node>,
     roots: usize,
-    counted: FxHashSet<u32>,
+    /// By symbol, for the node at hand.
+    predicted: Vec<Set>,
     numbers: FxHashMap<Contest, usize>,
     survey: Survey,
 }
 
 impl Survey {
-    pub fn new(cores: &mut Cores, budget: &Budget) -> Result<Self> {
-        let survey = Self { costs: vec![0; cores.grammar.rules.len()], ..Self::default() };
+    pub fn new(grammar: Arc<Prepared>, budget: &Budget) -> Result<Self> {
+        grammar.has_parser()?;
         let mut search = Search {
-            cores,
+            predicted: vec![Set::EMPTY; grammar.symbols.len()],
+            cores: Cores::new(grammar),
             budget,
             nodes: Vec::new(),
             roots: 0,
-            counted: FxHashSet::default(),
             numbers: FxHashMap::default(),
-            survey,
+            survey: Self::default(),
         };
         search.find_nodes()?;
         search.find_lookaheads()?;
@@ -102,20 +100,10 @@ fn too_large(limit: usize) -> Error {
 
 impl Search<'_> {
     fn add_node(&mut self, id: StateId) -> Option<u32> {
-        let core = self.cores.core(id);
-        if core.like.is_none_or(|like| self.counted.insert(like)) {
-            let mut rules: Vec<usize> = Vec::new();
-            for rule in core.groups.iter().filter_map(|&(head, _)| self.cores.grammar.symbol(head).rule) {
-                if !rules.contains(&rule) {
-                    rules.push(rule);
-                    self.survey.costs[rule] += 1;
-                }
-            }
-            self.survey.states += 1;
-        }
-        if core.is_trivial() {
+        if self.cores.is_trivial(id) {
             return None;
         }
+        let core = self.cores.core(id);
         let lookaheads = vec![Set::EMPTY; core.groups.len()];
         self.nodes.push(Node {
             id,
@@ -142,12 +130,15 @@ impl Search<'_> {
         }
         let (mut known, mut done): (Vec<Option<Option<u32>>>, _) = (Vec::new(), 0);
         while let Some(node) = self.nodes.get(done) {
-            self.budget.report(Activity::Table, self.survey.states)?;
+            self.budget.report(Activity::Table, self.nodes.len())?;
             if self.nodes.len() > self.budget.limits.states {
                 return Err(too_large(self.budget.limits.states));
             }
             let mut moves = Vec::new();
-            for (symbol, target) in self.cores.moves(node.id).collect::<Vec<_>>() {
+            let mut all: Vec<_> = self.cores.moves(node.id).collect();
+            all.retain(|&(_, target)| known.get(target.index()) != Some(&Some(None)));
+            all.sort_unstable();
+            for (symbol, target) in all {
                 // An extra is entered by its first token, and is not reduced any further.
                 if done > 0 && done < self.roots && !grammar.is_terminal(symbol) {
                     continue;
@@ -157,7 +148,6 @@ impl Search<'_> {
                     moves.push((symbol, number));
                 }
             }
-            moves.sort_unstable();
             self.nodes[done].moves = moves;
             done += 1;
         }
@@ -171,11 +161,12 @@ impl Search<'_> {
             self.budget.check()?;
             is_pending[number] = false;
             let (core, lookaheads) = (self.nodes[number].core.clone(), self.nodes[number].lookaheads.clone());
+            self.cores.predict(&core, &lookaheads, &mut self.predicted);
             for at in 0..self.nodes[number].moves.len() {
                 let target = self.nodes[number].moves[at].1 as usize;
                 let Node { core: next, lookaheads: theirs, .. } = &mut self.nodes[target];
                 for (&group, set) in next.groups.iter().zip(theirs) {
-                    let carried = self.cores.carried(&core, &lookaheads, group);
+                    let carried = core.handed_on(group, &lookaheads, &self.predicted);
                     let grown = self.cores.sets.union(*set, carried);
                     if std::mem::replace(set, grown) != grown
                         && !std::mem::replace(&mut is_pending[target], true)
@@ -221,7 +212,7 @@ impl Search<'_> {
             self.cores.sets[contested].ones().filter(|&token| token < grammar.lexicon.terminals.len());
         for token in tokens.map(SymbolNumber::new).collect::<Vec<_>>() {
             let can_shift = self.cores.sets[shifts].contains(token.index());
-            let contest = Contest::new(self.cores, &core, &lookaheads, token, can_shift);
+            let contest = Contest::new(&self.cores, &core, &lookaheads, token, can_shift);
             let has_list = contest
                 .items()
                 .any(|(own, _)| grammar.symbol(grammar.productions[own].head).kind == Kind::List);
@@ -292,14 +283,16 @@ impl Search<'_> {
             for at in 0..self.nodes[node].doubtful.len() {
                 self.decide(&states, done, self.nodes[node].doubtful[at], &mut met);
             }
-            for &(symbol, target) in &self.nodes[node].moves {
+            let Node { core: own, moves, .. } = &self.nodes[node];
+            self.cores.predict(own, &lookaheads, &mut self.predicted);
+            for &(symbol, target) in moves {
                 let Node { core, masks, .. } = &self.nodes[target as usize];
                 carried.clear();
                 for (&group, &mask) in core.groups.iter().zip(masks) {
                     let set = if mask == Set::EMPTY {
                         mask
                     } else {
-                        self.cores.carried(&self.nodes[node].core, &lookaheads, group)
+                        own.handed_on(group, &lookaheads, &self.predicted)
                     };
                     carried.push(self.cores.sets.intersection(set, mask));
                 }
@@ -324,7 +317,7 @@ impl Search<'_> {
     ) {
         let Node { id, core, .. } = &self.nodes[states[state].node];
         let can_shift = self.cores.goto(*id, token).is_some();
-        let contest = Contest::new(self.cores, core, &states[state].lookaheads, token, can_shift);
+        let contest = Contest::new(&self.cores, core, &states[state].lookaheads, token, can_shift);
         if contest.reductions.len() + usize::from(can_shift) < 2 {
             return;
         }

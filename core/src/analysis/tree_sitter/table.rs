@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::cores::{Core, Cores};
 use super::lexer::{Lexer, Mode};
+use super::likeness::Likeness;
 use super::precedences::Contest;
 use super::sets::Set;
 use crate::notation::tree_sitter::{Prepared, Symbol, SymbolNumber};
@@ -21,6 +22,9 @@ id! {
 #[derive(Clone)]
 pub struct Table {
     pub cores: Cores,
+    likeness: Likeness,
+    /// Kept for its memory.
+    predicted: Vec<Set>,
     states: Vec<State>,
     numbers: FxHashMap<(Result<u32, StateId>, Arc<[Set]>), Number>,
     gotos: FxHashMap<(Number, SymbolNumber), Option<Number>>,
@@ -64,9 +68,12 @@ pub enum Last {
 
 impl Table {
     pub fn new(grammar: Arc<Prepared>) -> Self {
+        let cores = Cores::new(grammar.clone());
         let mut table = Self {
+            likeness: Likeness::new(&grammar, &cores.precedences),
+            predicted: vec![Set::EMPTY; grammar.symbols.len()],
             is_passed_over: passed_over(&grammar),
-            cores: Cores::new(grammar.clone()),
+            cores,
             states: Vec::new(),
             numbers: FxHashMap::default(),
             gotos: FxHashMap::default(),
@@ -89,10 +96,13 @@ impl Table {
 
     fn number(&mut self, id: StateId, lookaheads: Arc<[Set]>) -> Number {
         let core = self.cores.core(id);
-        *self.numbers.entry((core.like.ok_or(id), lookaheads.clone())).or_insert_with(|| {
-            self.states.push(State { id, core, lookaheads, context: None });
-            Number::new(self.states.len() - 1)
-        })
+        *self
+            .numbers
+            .entry((self.likeness.number(&self.cores.grammar, id, &core).ok_or(id), lookaheads.clone()))
+            .or_insert_with(|| {
+                self.states.push(State { id, core, lookaheads, context: None });
+                Number::new(self.states.len() - 1)
+            })
     }
 
     pub fn goto(&mut self, state: Number, symbol: SymbolNumber) -> Option<Number> {
@@ -102,8 +112,14 @@ impl Table {
         let State { id, core, lookaheads, .. } = self.states[state.index()].clone();
         let target = self.cores.goto(id, symbol).map(|target| {
             let next = self.cores.core(target);
-            let carried =
-                next.groups.iter().map(|&group| self.cores.carried(&core, &lookaheads, group)).collect();
+            if next.groups.iter().any(|&(_, dot)| dot == 1) {
+                self.cores.predict(&core, &lookaheads, &mut self.predicted);
+            }
+            let carried = next
+                .groups
+                .iter()
+                .map(|&group| core.handed_on(group, &lookaheads, &self.predicted))
+                .collect();
             self.number(target, carried)
         });
         self.gotos.insert((state, symbol), target);
@@ -140,13 +156,13 @@ impl Table {
 
     /// The production that a state reduces whatever comes, if tree-sitter has taken the state out of its table for that.
     pub fn passes_over(&self, state: Number) -> Option<usize> {
-        let core = &self.states[state.index()].core;
+        let State { id, core, .. } = &self.states[state.index()];
         let (&(number, length), grammar) =
-            (core.finished.first().filter(|_| core.is_trivial())?, &self.cores.grammar);
+            (core.finished.first().filter(|_| self.cores.is_trivial(*id))?, &self.cores.grammar);
         let production = &grammar.productions[number];
         let is_plain = length == 1
             && production.steps[0].label == 0
-            && !self.cores.likeness.has_fields[production.steps[0].symbol.index()];
+            && !self.likeness.has_fields[production.steps[0].symbol.index()];
         (is_plain && self.is_passed_over[production.head.index()]).then_some(number)
     }
 

@@ -5,6 +5,8 @@ const Module = require("node:module");
 const paths = require("node:path");
 const urls = require("node:url");
 
+// Opened now, while a Node that was started ahead has time for that.
+const output = process.stdout;
 const { path, text } = JSON.parse(fs.readFileSync(0, "utf8"));
 // The text of the function that made each rule, by which the rule is found in the file.
 const functions = {};
@@ -141,7 +143,7 @@ async function load() {
 function answer(about, result) {
   const used = [...files, ...Object.keys(require.cache)].filter((file) => file && file !== path);
   const lines = [{ ...about, files: [...new Set(used)] }, result].map((part) => JSON.stringify(part));
-  process.stdout.write(`\n${lines.join("\n")}`, () => process.exit(0));
+  output.write(`\n${lines.join("\n")}`, () => process.exit(0));
 }
 
 Object.assign(globalThis, {

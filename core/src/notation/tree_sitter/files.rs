@@ -80,7 +80,7 @@ pub fn read(source: Source<'_>, start: usize, module: &str, companions: &Compani
 fn read_program(source: Source<'_>, path: &Path, companions: &Companions) -> Result<Reading> {
     let (mut reading, mut programs) = (Reading::default(), vec![(0, source.text.to_owned())]);
     let evaluation = match &companions.programs {
-        Some(budget) => node::evaluate(&identity(path), source.text, budget)?,
+        Some(budget) => node::evaluate(&identity(path), source.text, &companions.node, budget)?,
         None => None,
     };
     let Some(Evaluation { grammar, functions, files }) = evaluation else {

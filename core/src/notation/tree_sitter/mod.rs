@@ -23,6 +23,7 @@ pub use corpus::{Corpus, Test};
 pub use declarations::{Definition, Marker, Setting, is_seen_by, spelled};
 pub use files::{directive, file_in, folder_of, is_grammar, read};
 pub use lower::Translation;
+pub use node::SpareNode;
 pub use places::precedence_calls;
 pub use prepared::{Kind, Lexicon, Prepared, Remark, Step, Symbol, SymbolNumber, Terminal};
 pub use prompt::{begins_entry, is_closed};

@@ -2,8 +2,9 @@
 
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use serde_json::{Value, json};
@@ -30,23 +31,67 @@ pub struct Failure {
     pub place: Option<(PathBuf, usize, usize)>,
 }
 
+/// Node takes longer to start than a grammar to run, so one can wait for the next save. Each is used once, and a grammar finds nothing of the last.
+#[derive(Clone, Debug, Default)]
+pub struct SpareNode(Arc<Mutex<Spare>>);
+
+#[derive(Debug, Default)]
+struct Spare {
+    is_wanted: bool,
+    waiting: Option<Child>,
+}
+
+impl SpareNode {
+    /// Starts one, if the last load has needed one.
+    pub fn prepare(&self) {
+        if let Ok(mut spare) = self.0.lock()
+            && !cfg!(target_family = "wasm")
+            && std::mem::take(&mut spare.is_wanted)
+        {
+            spare.waiting = start().ok();
+        }
+    }
+
+    /// Ctrl-C in a terminal ends one that waits, too.
+    fn take(&self) -> Option<Child> {
+        let mut spare = self.0.lock().ok()?;
+        spare.is_wanted = true;
+        let mut child = spare.waiting.take()?;
+        matches!(child.try_wait(), Ok(None)).then_some(child)
+    }
+}
+
+impl Drop for Spare {
+    fn drop(&mut self) {
+        self.waiting.take().into_iter().for_each(|mut child| drop(end(&mut child)));
+    }
+}
+
+fn start() -> io::Result<Child> {
+    let mut command = Command::new("node");
+    command.args(["--no-warnings", "--eval", include_str!("evaluate.cjs")]);
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()
+}
+
+/// It fails to kill one that has ended by itself.
+fn end(child: &mut Child) -> io::Result<ExitStatus> {
+    let _ = child.kill();
+    child.wait()
+}
+
 /// `None` if Node is not installed.
-pub fn evaluate(path: &Path, text: &str, budget: &Budget) -> Result<Option<Evaluation>> {
+pub fn evaluate(path: &Path, text: &str, spare: &SpareNode, budget: &Budget) -> Result<Option<Evaluation>> {
     if cfg!(target_family = "wasm") {
         return Ok(None);
     }
     let failed = |cause: io::Error| Error::new(format!("Node cannot run {}: {cause}", path.display()));
-    let mut command = Command::new("node");
-    command.args(["--no-warnings", "--eval", include_str!("evaluate.cjs")]);
-    let mut child = match command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn() {
+    let mut child = match spare.take().map_or_else(start, Ok) {
         Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(None),
         child => child.map_err(failed)?,
     };
     let output =
         exchange(&mut child, json!({"path": path.to_string_lossy(), "text": text}).to_string(), budget);
-    // It has ended by now, unless it was interrupted.
-    let _ = child.kill();
-    let status = child.wait().map_err(failed)?;
+    let status = end(&mut child).map_err(failed)?;
     let output = output?.map_err(failed)?;
     let unanswered = || failed(io::Error::other(format!("it ended without a grammar ({status})")));
     answer(&String::from_utf8_lossy(&output)).map(Some).ok_or_else(unanswered)

@@ -9,7 +9,7 @@ use super::rule::{Alias, Precedence, Rule};
 use super::spelling::Quoted;
 use super::{flatten, inline, refusals, symbols};
 use crate::grammar::{DeclarationId, Scope, Text};
-use crate::source::Result;
+use crate::source::{Error, Result};
 use crate::support::{Interner, id};
 
 id! {
@@ -171,6 +171,16 @@ impl Prepared {
         refusals::add(&outline, &mut grammar);
         inline::inline(&mut grammar)?;
         Ok(grammar)
+    }
+
+    /// Fails if no table can be made of it.
+    pub fn has_parser(&self) -> Result<()> {
+        match self.refusals.iter().find(|refusal| refusal.is_fatal) {
+            Some(refusal) => {
+                Err(Error::new(format!("tree-sitter makes no parser of this grammar: {}", refusal.message)))
+            }
+            None => Ok(()),
+        }
     }
 
     pub fn symbol(&self, symbol: SymbolNumber) -> &Symbol {

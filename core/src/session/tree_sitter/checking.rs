@@ -1,7 +1,7 @@
 //! `gramlab check` for a tree-sitter grammar: all that `tree-sitter generate` refuses, what the grammar does not need,
 //! which rules cost the most, and the corpus tests.
 
-use crate::analysis::tree_sitter::Trials;
+use crate::analysis::tree_sitter::{Survey, Trials};
 use crate::notation::tree_sitter::precedence_calls;
 use crate::report::{Cost, Costs, Note, Severity, Tests};
 use crate::session::Session;
@@ -18,8 +18,7 @@ impl Session {
         module: usize,
         findings: &mut Findings,
     ) -> Result<Option<Tests>> {
-        let (generated, _) = self.workspace.generated(module)?;
-        let (grammar, has_parser) = (generated.grammar().clone(), generated.check().is_ok());
+        let grammar = self.workspace.prepared(module)?;
         for (severity, remarks) in
             [(Severity::Error, &grammar.refusals), (Severity::Warning, &grammar.remarks)]
         {
@@ -31,20 +30,21 @@ impl Session {
                 );
             }
         }
-        if !has_parser || grammar.start.is_none() {
+        if grammar.has_parser().is_err() || grammar.start.is_none() {
             return Ok(None);
         }
         // The tests need no complete table.
-        match self.check_table(module, findings) {
+        let (survey, tests) = self.survey_and_tests(module, &grammar);
+        match survey.and_then(|survey| self.check_table(module, &survey, findings)) {
             Err(error) if error.is_interrupt() => return Err(error),
             checked => checked.unwrap_or_else(|error| findings.add_error(&error)),
         }
-        self.corpus_tests(module)
+        tests
     }
 
-    fn check_table(&mut self, module: usize, findings: &mut Findings) -> Result<()> {
-        let (grammar, survey) = self.workspace.survey(module)?;
-        for group in self.tree_sitter_conflicts(module, Selection::All)?.conflicts {
+    fn check_table(&mut self, module: usize, survey: &Survey, findings: &mut Findings) -> Result<()> {
+        let grammar = self.workspace.prepared(module)?;
+        for group in self.explained(module, survey, Selection::All)?.conflicts {
             let others = if group.tokens.len() > 1 { " and other tokens" } else { "" };
             let example = group.case.ways.first().and_then(|way| way.dotted()).unwrap_or_default();
             let message = format!("{} on {}{others}, as in  {example}", group.cause, group.case.token);
@@ -75,13 +75,14 @@ impl Session {
         }
         // With a rule missing, what is declared may be needed once that is there.
         if grammar.refusals.is_empty() {
-            for needless in Trials::new(&grammar, &survey).needless(&self.workspace.budget)? {
+            for needless in Trials::new(&grammar, survey).needless(&self.workspace.budget)? {
                 let site =
                     self.site_of(needless.declaration).map(|site| at_precedence(site, needless.precedence));
                 findings.add(Severity::Warning, needless.message, site.map(|site| site.location()));
             }
         }
-        let (mut costs, mut rules) = (survey.costs.clone(), Vec::new());
+        let (generated, budget) = self.workspace.generated(module)?;
+        let ((states, mut costs), mut rules) = (generated.costs(budget)?, Vec::new());
         while rules.len() < COSTLIEST
             && let Some(rule) =
                 (0..costs.len()).rev().max_by_key(|&rule| costs[rule]).filter(|&rule| costs[rule] > 0)
@@ -90,7 +91,7 @@ impl Session {
             let location = self.site_of(own.declaration).map(|site| site.location());
             rules.push(Cost { rule: own.name.to_string(), states, location });
         }
-        findings.costs = Some(Costs { states: survey.states, rules });
+        findings.costs = Some(Costs { states, rules });
         Ok(())
     }
 }

@@ -19,7 +19,8 @@ pub(super) fn counts(survey: &Survey, causes: &[Cause<'_>]) -> ConflictCounts {
 
 impl Session {
     pub(in crate::session) fn tree_sitter_counts(&mut self, module: usize) -> Result<ConflictCounts> {
-        let (grammar, survey) = self.workspace.survey(module)?;
+        let grammar = self.workspace.prepared(module)?;
+        let survey = Survey::new(grammar.clone(), &self.workspace.budget)?;
         Ok(counts(&survey, &survey.causes(&grammar)))
     }
 
@@ -28,11 +29,21 @@ impl Session {
         module: usize,
         selection: Selection,
     ) -> Result<Conflicts> {
-        let (grammar, survey) = self.workspace.survey(module)?;
+        let grammar = self.workspace.prepared(module)?;
+        self.explained(module, &Survey::new(grammar, &self.workspace.budget)?, selection)
+    }
+
+    pub(super) fn explained(
+        &mut self,
+        module: usize,
+        survey: &Survey,
+        selection: Selection,
+    ) -> Result<Conflicts> {
+        let grammar = self.workspace.prepared(module)?;
         let (causes, mut conflicts, mut offer) = (survey.causes(&grammar), Vec::new(), Vec::new());
         let chosen = selection.among(causes.len())?;
         if !chosen.is_empty() {
-            let (examples, trials) = (Examples::new(&grammar), Trials::new(&grammar, &survey));
+            let (examples, trials) = (Examples::new(&grammar), Trials::new(&grammar, survey));
             for (number, cause) in (chosen.start + 1..).zip(&causes[chosen]) {
                 let outcomes = offered(trials.fixes(cause, &self.workspace.budget)?, &mut offer);
                 let mut tokens: Vec<String> = Vec::new();
@@ -49,7 +60,7 @@ impl Session {
                         [only] => format!("a conflict within `{only}`"),
                         all => format!("a conflict between {}", some_names(all)),
                     },
-                    case: self.case(&grammar, &survey, &examples, cause),
+                    case: self.case(&grammar, survey, &examples, cause),
                     tokens,
                     count: cause.conflicts.len(),
                     cases: Vec::new(),
@@ -60,7 +71,7 @@ impl Session {
             }
         }
         let (syntax, ConflictCounts { shift_reduce, reduce_reduce }) =
-            (self.workspace.syntax(module), counts(&survey, &causes));
+            (self.workspace.syntax(module), counts(survey, &causes));
         self.offer = Some((syntax.clone(), offer));
         Ok(Conflicts {
             module: syntax.module.to_string(),

@@ -4,12 +4,11 @@
 use rustc_hash::FxHashMap;
 
 use super::conflicts::counts;
-use crate::analysis::tree_sitter::Examples;
+use crate::analysis::tree_sitter::{Examples, Survey};
 use crate::grammar::Text;
-use crate::notation::tree_sitter::Corpus;
+use crate::notation::tree_sitter::{Corpus, Prepared};
 use crate::report::{Conflict, ConflictCounts, Edit, TestChange, Tests, TestsChange, Warning};
 use crate::session::Session;
-use crate::source::Result;
 
 /// How many new causes of conflicts an edit lists.
 const LISTED: usize = 8;
@@ -28,20 +27,31 @@ pub struct Verdicts {
 impl Session {
     pub(in crate::session) fn follow_tree_sitter(&mut self, edit: &mut Edit) {
         let module = self.module_number(None).unwrap_or_default();
-        if self.is_draft || self.only_checks || !self.is_tree_sitter(module) {
+        let Some(grammar) =
+            self.workspace.prepared(module).ok().filter(|_| !self.is_draft && !self.only_checks)
+        else {
+            return;
+        };
+        self.follow_remarks(module, &grammar, edit);
+        if grammar.has_parser().is_err() {
             return;
         }
-        let steps = [Self::follow_remarks, Self::follow_conflicts, Self::follow_tests];
-        for step in steps {
-            match step(self, module, edit) {
-                Err(error) if error.is_interrupt() => {
-                    let message =
-                        "interrupted; the edit is made, and its conflicts and tests wait for the next";
-                    return edit.warnings.push(Warning::new(message.to_owned(), None));
-                }
-                Err(error) => edit.warnings.push(Warning::new(error.to_string(), None)),
-                Ok(()) => {}
+        let (survey, tests) = if self.workspace.is_lazy() {
+            (Ok(None), self.corpus_tests(module))
+        } else {
+            let (survey, tests) = self.survey_and_tests(module, &grammar);
+            (survey.map(Some), tests)
+        };
+        let outcomes = [
+            survey.map(|survey| survey.map(|survey| self.follow_conflicts(module, &grammar, &survey, edit))),
+            tests.map(|tests| tests.map(|tests| self.follow_tests(module, tests, edit))),
+        ];
+        for error in outcomes.into_iter().filter_map(Result::err) {
+            if error.is_interrupt() {
+                let message = "interrupted; the edit is made, and its conflicts and tests wait for the next";
+                return edit.warnings.push(Warning::new(message.to_owned(), None));
             }
+            edit.warnings.push(Warning::new(error.to_string(), None));
         }
     }
 
@@ -49,12 +59,7 @@ impl Session {
         self.verdicts.entry(self.workspace.module(module).name.clone()).or_default()
     }
 
-    fn has_parser(&mut self, module: usize) -> Result<bool> {
-        Ok(self.workspace.generated(module)?.0.check().is_ok())
-    }
-
-    fn follow_remarks(&mut self, module: usize, edit: &mut Edit) -> Result<()> {
-        let grammar = self.workspace.generated(module)?.0.grammar().clone();
+    fn follow_remarks(&mut self, module: usize, grammar: &Prepared, edit: &mut Edit) {
         let known = std::mem::take(&mut self.verdicts(module).remarks);
         for (prefix, remarks) in [("tree-sitter refuses this: ", &grammar.refusals), ("", &grammar.remarks)] {
             for remark in remarks {
@@ -65,24 +70,19 @@ impl Session {
                 self.verdicts(module).remarks.push(remark.message.clone());
             }
         }
-        Ok(())
     }
 
-    fn follow_conflicts(&mut self, module: usize, edit: &mut Edit) -> Result<()> {
-        if self.workspace.is_lazy() || !self.has_parser(module)? {
-            return Ok(());
-        }
-        let (grammar, survey) = self.workspace.survey(module)?;
-        let (causes, known) = (survey.causes(&grammar), std::mem::take(&mut self.verdicts(module).causes));
-        edit.conflicts = Some(counts(&survey, &causes));
+    fn follow_conflicts(&mut self, module: usize, grammar: &Prepared, survey: &Survey, edit: &mut Edit) {
+        let (causes, known) = (survey.causes(grammar), std::mem::take(&mut self.verdicts(module).causes));
+        edit.conflicts = Some(counts(survey, &causes));
         edit.conflicts_before = std::mem::replace(&mut self.verdicts(module).counts, edit.conflicts);
-        let examples = std::cell::LazyCell::new(|| Examples::new(&grammar));
+        let examples = std::cell::LazyCell::new(|| Examples::new(grammar));
         for cause in &causes {
             let rules: Vec<Text> =
                 cause.rules.iter().map(|&rule| grammar.symbol(rule).name.clone()).collect();
             edit.new_conflict_count += usize::from(!known.contains(&rules));
             if !known.contains(&rules) && edit.new_conflicts.len() < LISTED {
-                let case = self.case(&grammar, &survey, &examples, cause);
+                let case = self.case(grammar, survey, &examples, cause);
                 let items = |action: &str| {
                     case.ways.iter().filter(|way| way.action == action).map(|way| way.rule.clone()).collect()
                 };
@@ -98,13 +98,11 @@ impl Session {
             }
             self.verdicts(module).causes.push(rules);
         }
-        Ok(())
     }
 
     /// The first time, the tests that fail are the news.
-    fn follow_tests(&mut self, module: usize, edit: &mut Edit) -> Result<()> {
-        let tests = if self.has_parser(module)? { self.corpus_tests(module)? } else { None };
-        let Some(Tests { passed, failed, skipped, tests, skipped_tests, .. }) = tests else { return Ok(()) };
+    fn follow_tests(&mut self, module: usize, tests: Tests, edit: &mut Edit) {
+        let Tests { passed, failed, skipped, tests, skipped_tests, .. } = tests;
         let run = tests.into_iter().map(|own| {
             (
                 own.name,
@@ -137,6 +135,5 @@ impl Session {
             now.insert(key, after);
         }
         edit.tests = Some(TestsChange { passed, failed, skipped, changed });
-        Ok(())
     }
 }

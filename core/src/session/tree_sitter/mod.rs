@@ -7,15 +7,19 @@ mod testing;
 
 pub use following::Verdicts;
 
+use std::sync::Arc;
+
 use super::Session;
 use super::call::Call;
 use super::parsing::Found as Parsed;
 use super::syntax_error::syntax_error;
+use crate::analysis::tree_sitter::Survey;
 use crate::grammar::{DeclarationId, some_names};
 use crate::notation::Variant;
-use crate::notation::tree_sitter::{Remark, SymbolNumber};
-use crate::report::Warning;
+use crate::notation::tree_sitter::{Prepared, Remark, SymbolNumber};
+use crate::report::{Tests, Warning};
 use crate::source::{Error, Result, Site, Source};
+use crate::support::at_once;
 
 impl Session {
     pub(super) fn is_tree_sitter(&self, module: usize) -> bool {
@@ -88,6 +92,16 @@ impl Session {
         let errors =
             outcome.errors.iter().map(|failure| syntax_error(&syntax, start, failure, source)).collect();
         Ok(((outcome, (errors, false), syntax.symbol(start).name.to_string()), sexp))
+    }
+
+    /// Nothing of the one is of use to the other, so they take a processor each.
+    fn survey_and_tests(
+        &mut self,
+        module: usize,
+        grammar: &Arc<Prepared>,
+    ) -> (Result<Survey>, Result<Option<Tests>>) {
+        let budget = self.workspace.budget.clone();
+        at_once(&|| Survey::new(grammar.clone(), &budget), || self.corpus_tests(module))
     }
 
     fn site_of(&self, declaration: impl Into<Option<DeclarationId>>) -> Option<Site> {
