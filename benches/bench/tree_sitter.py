@@ -24,8 +24,9 @@ def copied(bench: Bench, language: str) -> Path:
     checkout = bench.given_tree_sitter and bench.given_tree_sitter / f"tree-sitter-{language}"
     if not checkout or not checkout.exists() or not shutil.which("tree-sitter") or not shutil.which("node"):
         raise Unavailable(
-            "The rows on tree-sitter need `tree-sitter` and `node` on the path. Clone tree-sitter/tree-sitter-c\n"
-            "and briot/tree-sitter-ada from GitHub into one folder, and name that with `--tree-sitter DIR`."
+            "The rows on tree-sitter need `tree-sitter` and `node` on the path. Clone\n"
+            "tree-sitter/tree-sitter-c and briot/tree-sitter-ada from GitHub into one folder, and name that\n"
+            "with `--tree-sitter DIR`."
         )
     folder = bench.folder / checkout.name
     shutil.rmtree(folder, ignore_errors=True)
@@ -70,7 +71,7 @@ def edits(bench: Bench, folder: Path, passed: int) -> list[float]:
 
 
 def saves(bench: Bench, folder: Path, passed: int) -> list[float]:
-    """The same in the file. An input begins by loading what has been saved, and the edit is its first report."""
+    """The same in the file. An input begins by loading what has been saved, and first reports that edit."""
     file, dice, times = folder / "grammar.js", random.Random(1), []
     repl, original = Repl(bench, folder), file.read_text()
     assert repl.process.stdout

@@ -222,3 +222,31 @@ def test_a_broken_last_rule_is_the_only_error(client, tmp_path):
     client.open(path, text)
     client.diagnostics(path)
     assert [covered(text, own["range"]) for own in client.diagnostics(path)] == ["("]
+
+
+@pytest.mark.parametrize("exports", ["module.exports =", "export default"])
+def test_a_grammar_js_is_run_only_when_the_server_is_told_to(tmp_path, exports):
+    path, trace = tmp_path / "grammar.js", tmp_path / "ran"
+    text = (
+        f"process.getBuiltinModule('fs').writeFileSync({json.dumps(str(trace))}, '');\n"
+        f"{exports} grammar({{name: 'sums', rules: {{\n"
+        "  sum: $ => choice('n', seq($.sum, '+', $.sum)),\n}});\n"
+    )
+    # Only the editor has the text.
+    path.write_text("export default grammar({});")
+    (tmp_path / "package.json").write_text('{"type": "module"}')
+    script = tmp_path / "a.gram"
+    with Client() as client:
+        client.start()
+        for file, own in [(path, text), (script, ":load grammar.js\n")]:
+            client.open(file, own)
+            assert "`--evaluate`" in client.diagnostics(file, bool)[0]["message"]
+    assert not trace.exists()
+    with Client("--evaluate") as client:
+        client.start().open(path, text)
+        (conflict,) = client.diagnostics(path, bool)
+        assert "a conflict within `sum`" in conflict["message"]
+        assert conflict["range"]["start"] == position(text, "sum: $")
+        (definition,) = client.ask("definition", path, position=position(text, "sum, '+'"))
+        assert definition["range"]["start"] == position(text, "sum: $")
+    assert trace.exists()

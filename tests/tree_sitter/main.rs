@@ -1,5 +1,6 @@
 //! gramlab beside the real tree-sitter, which `TREE_SITTER` names. `TREE_SITTER_CASES=N` tries N times as many random grammars.
 
+mod files;
 mod grammars;
 
 use std::fs;

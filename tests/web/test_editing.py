@@ -126,6 +126,14 @@ def test_dropped_files_belong_together_and_keep_their_line_ends(tab):
     assert tab.downloaded("Download") == ("calc.y", grammar)
 
 
+def test_of_a_tree_sitter_grammar_the_json_is_read(tab):
+    grammar = Path("tests/files/tree-sitter-lists/src/grammar.json").read_bytes()
+    tab.drop({"grammar.js": b"module.exports = grammar({});", "grammar.json": grammar})
+    tab.text.fill("[1 [2]] # done")
+    expect(tab.counts).to_contain_text(["1 tree"])
+    assert tab.downloaded("Download") == ("grammar.json", grammar)
+
+
 def test_a_missing_import_can_be_dropped_later(tab):
     tab.drop({"P.g4": b"parser grammar P;\noptions { tokenVocab = Words; }\ns : W+ ;\n"})
     expect(tab.change).to_contain_text("Words")

@@ -57,7 +57,8 @@ const $ = new Proxy({}, { get: (_, name) => sym(name) });
 
 function alias(rule, name) {
   const named = name?.type === "SYMBOL";
-  if (!named && typeof name !== "string") throw new TypeError("an alias is a string or a name such as $.name");
+  if (!named && typeof name !== "string")
+    throw new TypeError("an alias is a string or a name such as $.name");
   return { type: "ALIAS", content: toRule(rule), named, value: named ? name.name : name };
 }
 
@@ -110,7 +111,9 @@ function grammar(...given) {
 
 // The files, lines and columns on the stack of an error, as far as they are the user's.
 function places(error) {
-  const found = String(error?.stack).matchAll(/(?:^|at |\()((?:file:|\/|[A-Z]:\\)[^\n]*?):(\d+)(?::(\d+))?\)?$/gm);
+  const found = String(error?.stack).matchAll(
+    /(?:^|at |\()((?:file:|\/|[A-Z]:\\)[^\n]*?):(\d+)(?::(\d+))?\)?$/gm,
+  );
   return Array.from(found, ([, file, line, column]) => ({
     file: file.startsWith("file:") ? urls.fileURLToPath(file.replace(/^.*\(/, "")) : file,
     line: Number(line),
@@ -164,7 +167,9 @@ Object.assign(globalThis, {
   repeat1: wrapper("repeat1", "REPEAT1"),
   reserved: (name, rule) => ({ type: "RESERVED", context_name: name, content: toRule(rule) }),
   seq: (...members) => ({ type: "SEQ", members: members.map(toRule) }),
-  token: Object.assign(wrapper("token", "TOKEN"), { immediate: wrapper("token.immediate", "IMMEDIATE_TOKEN") }),
+  token: Object.assign(wrapper("token", "TOKEN"), {
+    immediate: wrapper("token.immediate", "IMMEDIATE_TOKEN"),
+  }),
 });
 
 load()
