@@ -29,7 +29,10 @@ fn checked(folder: &Path, path: Option<&str>) -> (String, i32) {
 #[track_caller]
 fn assert_lines(text: &str, beginnings: &[&str]) {
     for beginning in beginnings {
-        assert!(text.lines().any(|line| line.trim_start().starts_with(beginning)), "no `{beginning}` in\n{text}");
+        assert!(
+            text.lines().any(|line| line.trim_start().starts_with(beginning)),
+            "no `{beginning}` in\n{text}"
+        );
     }
 }
 
@@ -61,7 +64,12 @@ fn tests_that_prove_nothing_are_skipped_and_counted() {
     let external = "it may need the external scanner";
     assert_eq!(
         skipped,
-        [("Texts", external), ("An open list", external), ("Recovery", "it needs error recovery"), ("Later", "it says `:skip`")]
+        [
+            ("Texts", external),
+            ("An open list", external),
+            ("Recovery", "it needs error recovery"),
+            ("Later", "it says `:skip`")
+        ]
     );
 }
 
@@ -71,11 +79,15 @@ fn a_module_extends_a_required_grammar_and_places_follow_it() {
                 top: $ => choice('x', $.pair),\n  pair: two('top'),\n}});";
     let own = "import base from './lib/base.cjs';\nconsole.log('noise');\nexport default grammar(base, {name: 'own', rules: {\n  \
                top: ($, inherited) => choice(inherited, $.missing),\n}});";
-    let root = folder(&[("lib/base.cjs", base), ("grammar.js", own), ("package.json", r#"{"type": "module"}"#)]);
+    let root =
+        folder(&[("lib/base.cjs", base), ("grammar.js", own), ("package.json", r#"{"type": "module"}"#)]);
     let (text, _) = checked(root.path(), None);
     assert_lines(
         &text,
-        &["./grammar.js:4:46: error: `missing` has no rule", "./lib/base.cjs:1:21: error: a conflict within `pair`"],
+        &[
+            "./grammar.js:4:46: error: `missing` has no rule",
+            "./lib/base.cjs:1:21: error: a conflict within `pair`",
+        ],
     );
 }
 
@@ -101,7 +113,10 @@ fn without_node_the_json_is_read_and_places_stay_in_the_program() {
     let script = "module.exports = grammar({name: 'a', rules: {\n  top: $ => $.none,\n}});";
     let json = r#"{"name": "a", "rules": {"top": {"type": "SYMBOL", "name": "none"}}}"#;
     let (text, _) = checked(folder(&[("grammar.js", script), ("src/grammar.json", json)]).path(), Some(""));
-    assert_lines(&text, &["./grammar.js:1:1: warning: Node is not installed", "./grammar.js:2:15: error: `none` has no rule"]);
+    assert_lines(
+        &text,
+        &["./grammar.js:1:1: warning: Node is not installed", "./grammar.js:2:15: error: `none` has no rule"],
+    );
     let (text, _) = checked(folder(&[("grammar.js", script)]).path(), Some(""));
     assert_lines(&text, &["./grammar.js:1:1: error: this grammar is a program, and Node is not installed"]);
 }
@@ -110,7 +125,11 @@ fn without_node_the_json_is_read_and_places_stay_in_the_program() {
 fn a_search_of_folders_runs_no_other_programs() {
     let script = "require('node:fs').writeFileSync('ran', '');";
     let installed = format!("{script} module.exports = grammar({{}});");
-    let root = folder(&[("a.gram", "S -> a"), ("other/grammar.js", script), ("node_modules/x/grammar.js", &installed)]);
+    let root = folder(&[
+        ("a.gram", "S -> a"),
+        ("other/grammar.js", script),
+        ("node_modules/x/grammar.js", &installed),
+    ]);
     assert_eq!(checked(root.path(), None), ("./a.gram: no error or warning\n".to_owned(), 0));
     assert!(!root.path().join("ran").exists());
 }
@@ -125,14 +144,28 @@ fn a_save_is_one_edit_and_names_the_tests_that_change() {
     let mut save = |name: &str, text: String| {
         fs::write(root.path().join(name), text).unwrap();
         let reports = session.eval("");
-        let [Report::Edit(edit)] = &reports.iter().collect::<Vec<_>>()[..] else { return Err(reports.to_string()) };
+        let [Report::Edit(edit)] = &reports.iter().collect::<Vec<_>>()[..] else {
+            return Err(reports.to_string());
+        };
         let changed = edit.tests.iter().flat_map(|tests| &tests.changed);
-        Ok((edit.change_count, changed.map(|test| format!("{} {}", test.name, test.after)).collect::<Vec<_>>().join(", ")))
+        Ok((
+            edit.change_count,
+            changed.map(|test| format!("{} {}", test.name, test.after)).collect::<Vec<_>>().join(", "),
+        ))
     };
-    assert_eq!(save("grammar.js", script.replace("prec.left", "prec.right")), Ok((1, "A sum failed".to_owned())));
-    assert!(save("grammar.js", script.replace("rules:", "rules")).is_err_and(|error| error.contains("grammar.js:5")));
+    assert_eq!(
+        save("grammar.js", script.replace("prec.left", "prec.right")),
+        Ok((1, "A sum failed".to_owned()))
+    );
+    assert!(
+        save("grammar.js", script.replace("rules:", "rules"))
+            .is_err_and(|error| error.contains("grammar.js:5"))
+    );
     assert_eq!(save("grammar.js", script.clone()), Ok((1, "A sum passed".to_owned())));
-    assert_eq!(save("test/corpus/values.txt", tests.replace("function:", "callee:")), Ok((0, "A call failed".to_owned())));
+    assert_eq!(
+        save("test/corpus/values.txt", tests.replace("function:", "callee:")),
+        Ok((0, "A call failed".to_owned()))
+    );
 }
 
 #[test]

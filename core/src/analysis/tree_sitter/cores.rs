@@ -4,6 +4,7 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::precedences::Precedences;
@@ -18,15 +19,24 @@ pub type Item = (usize, usize);
 /// The items with one head and one dot, which always have the same lookaheads. The added start rule has the end as its head.
 pub type Group = (SymbolNumber, usize);
 
+/// The number of a group, a nonterminal after the dot of one of its items, and the symbol after that.
+type Seed = (u32, SymbolNumber, Option<SymbolNumber>);
+
+/// A nonterminal that the closure of another has, what follows it there, and whether what follows the other does too.
+type Corner = (SymbolNumber, Set, bool);
+
 /// A state of the graph.
 #[derive(Default)]
 pub struct Core {
     /// The kernel without the start rule, in two parts. The finished items are in the order in which tree-sitter reduces.
     pub unfinished: Vec<Item>,
     pub finished: Vec<Item>,
+    /// The terminals that it can move over.
+    pub shifts: Set,
     /// Sorted.
     pub groups: Vec<Group>,
-    predicted: Vec<Prediction>,
+    /// Sorted.
+    predicted: Arc<[Prediction]>,
 }
 
 /// A nonterminal of a closure, with the lookaheads that it always has, and the groups whose own it has too.
@@ -48,8 +58,10 @@ pub struct Cores {
     catalog: Catalog,
     graph: Graph,
     known: Vec<Option<Arc<Core>>>,
-    /// By symbol: what its closure predicts, what follows that there, and whether what follows the symbol does too.
-    corners: Vec<Option<Arc<[(SymbolNumber, Set, bool)]>>>,
+    /// Many states have the same seeds, such as those after each operator.
+    closures: FxHashMap<Vec<Seed>, Arc<[Prediction]>>,
+    /// By symbol.
+    corners: Vec<Option<Arc<[Corner]>>>,
     /// By symbol: each nonterminal that a production of it begins with, and the symbol after that.
     beginnings: Vec<Vec<(SymbolNumber, Option<SymbolNumber>)>>,
 }
@@ -122,6 +134,7 @@ impl Cores {
             catalog,
             graph,
             known: Vec::new(),
+            closures: FxHashMap::default(),
             corners: vec![None; size],
             beginnings,
         }
@@ -145,7 +158,7 @@ impl Cores {
         matches!(self.graph.kernel(state)[..], [only] if self.catalog.next(only).is_none() && self.catalog.rule_of(only) != RuleKey::START)
     }
 
-    pub fn shifts(&mut self, state: StateId) -> Set {
+    fn shifts(&mut self, state: StateId) -> Set {
         let symbols = self.graph.transitions(state).map(|to| to.symbol.index());
         self.sets.of(symbols.filter(|&symbol| symbol < self.grammar.lexicon.terminals.len()))
     }
@@ -162,7 +175,7 @@ impl Cores {
 
     /// Works out the lookaheads of all nonterminals of a closure at once, by symbol, for [`Core::handed_on`].
     pub fn predict(&mut self, core: &Core, lookaheads: &[Set], predicted: &mut [Set]) {
-        for Prediction { symbol, own, heirs_of } in &core.predicted {
+        for Prediction { symbol, own, heirs_of } in core.predicted.iter() {
             predicted[symbol.index()] =
                 heirs_of.iter().fold(*own, |set, &group| self.sets.union(set, lookaheads[group as usize]));
         }
@@ -174,7 +187,8 @@ impl Cores {
     }
 
     fn new_core(&mut self, state: StateId) -> Core {
-        let (grammar, mut core) = (self.grammar.clone(), Core::default());
+        let (grammar, mut core) =
+            (self.grammar.clone(), Core { shifts: self.shifts(state), ..Core::default() });
         let mut seeds: Vec<(Group, SymbolNumber, Option<SymbolNumber>)> = Vec::new();
         for &item in self.graph.kernel(state).iter() {
             let (rule, dot) = (self.catalog.rule_of(item), self.catalog.dot(item));
@@ -213,28 +227,37 @@ impl Cores {
         for item in core.finished.split_off(core.finished.len().min(1)) {
             core.finished.insert(core.finished.partition_point(|&other| key(other) <= key(item)), item);
         }
-        for (group, seed, after) in seeds {
-            let group = core.group(group) as u32;
+        let seeds = seeds.into_iter().map(|(group, seed, after)| (core.group(group) as u32, seed, after));
+        core.predicted = self.closure(seeds.collect());
+        core
+    }
+
+    fn closure(&mut self, seeds: Vec<Seed>) -> Arc<[Prediction]> {
+        if let Some(known) = self.closures.get(&seeds) {
+            return known.clone();
+        }
+        let mut predicted: Vec<Prediction> = Vec::new();
+        for &(group, seed, after) in &seeds {
             for &(symbol, mut own, is_last) in self.corners(seed).iter() {
                 if let Some(after) = after.filter(|_| is_last) {
                     own = self.sets.union(own, self.first[after.index()]);
                 }
                 let place =
-                    core.predicted.binary_search_by_key(&symbol, |own| own.symbol).unwrap_or_else(|place| {
-                        core.predicted.insert(place, Prediction { symbol, own, heirs_of: SmallVec::new() });
+                    predicted.binary_search_by_key(&symbol, |own| own.symbol).unwrap_or_else(|place| {
+                        predicted.insert(place, Prediction { symbol, own, heirs_of: SmallVec::new() });
                         place
                     });
-                let prediction = &mut core.predicted[place];
+                let prediction = &mut predicted[place];
                 prediction.own = self.sets.union(prediction.own, own);
                 if is_last && after.is_none() && !prediction.heirs_of.contains(&group) {
                     prediction.heirs_of.push(group);
                 }
             }
         }
-        core
+        self.closures.entry(seeds).or_insert(predicted.into()).clone()
     }
 
-    fn corners(&mut self, seed: SymbolNumber) -> Arc<[(SymbolNumber, Set, bool)]> {
+    fn corners(&mut self, seed: SymbolNumber) -> Arc<[Corner]> {
         if let Some(known) = &self.corners[seed.index()] {
             return known.clone();
         }

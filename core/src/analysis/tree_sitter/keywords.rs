@@ -23,7 +23,39 @@ pub struct Keywords {
     /// The other tokens that can begin as a word does.
     rivals: FixedBitSet,
     word: Option<SymbolNumber>,
-    known: FxHashMap<[SymbolNumber; 2], Rivalry>,
+    pub rivalries: Rivalries,
+}
+
+/// Those that have been asked for. Each depends only on its two tokens, on their order and on the separators.
+#[derive(Clone, Default)]
+pub struct Rivalries(FxHashMap<[SymbolNumber; 2], Rivalry>);
+
+impl Rivalries {
+    fn of(&mut self, patterns: &Patterns, pair: [SymbolNumber; 2]) -> Rivalry {
+        *self.0.entry(pair).or_insert_with(|| rivalry(patterns, pair))
+    }
+
+    /// Those of an old lexicon that hold in a new one.
+    pub fn carried(&self, old: &Lexicon, new: &Lexicon) -> Self {
+        let mut carried = Self::default();
+        if old.separators != new.separators {
+            return carried;
+        }
+        let numbers: FxHashMap<&Rule, SymbolNumber> = (0..)
+            .zip(&new.terminals)
+            .filter_map(|(number, terminal)| Some((terminal.token.as_ref()?, SymbolNumber(number))))
+            .collect();
+        let renumbered: Vec<Option<SymbolNumber>> =
+            old.terminals.iter().map(|terminal| numbers.get(terminal.token.as_ref()?).copied()).collect();
+        for (&[own, other], &rivalry) in &self.0 {
+            if let (Some(new_own), Some(new_other)) = (renumbered[own.index()], renumbered[other.index()])
+                && own.cmp(&other) == new_own.cmp(&new_other)
+            {
+                carried.0.insert([new_own, new_other], rivalry);
+            }
+        }
+        carried
+    }
 }
 
 fn start(patterns: &Patterns, terminals: &[SymbolNumber]) -> Position {
@@ -80,7 +112,7 @@ fn rivalry(patterns: &Patterns, pair @ [own, other]: [SymbolNumber; 2]) -> Rival
 }
 
 impl Keywords {
-    pub fn new(patterns: &Patterns, lexicon: &Lexicon) -> Self {
+    pub fn new(patterns: &Patterns, lexicon: &Lexicon, mut rivalries: Rivalries) -> Self {
         let Some(word) = lexicon.word else { return Self::default() };
         let firsts = |terminal| letters(patterns, &start(patterns, &[terminal]), false);
         let (of_word, mut rivals, mut candidates) = (firsts(word), FixedBitSet::new(), Vec::new());
@@ -90,7 +122,7 @@ impl Keywords {
             if own.is_disjoint(&of_word) {
                 continue;
             }
-            let Rivalry { wins_same_text, has_other_text, .. } = rivalry(patterns, [terminal, word]);
+            let Rivalry { wins_same_text, has_other_text, .. } = rivalries.of(patterns, [terminal, word]);
             if wins_same_text
                 && !has_other_text
                 && patterns.are_all(&own, |first| first.is_alphabetic() || first == '_')
@@ -105,23 +137,22 @@ impl Keywords {
             |own: SymbolNumber| matches!(lexicon.terminals[own.index()].token, Some(Rule::String(_)));
         let may_meet =
             |one: SymbolNumber, other: SymbolNumber| one != other && !(is_string(one) && is_string(other));
-        let is_shadowed = |(terminal, own): &(SymbolNumber, FixedBitSet)| {
+        let mut is_shadowed = |(terminal, own): &(SymbolNumber, FixedBitSet)| {
             let mut others = candidates
                 .iter()
                 .filter(|(other, theirs)| may_meet(*other, *terminal) && !own.is_disjoint(theirs));
-            others.any(|(other, _)| rivalry(patterns, [*other, *terminal]).wins_same_text)
+            others.any(|(other, _)| rivalries.of(patterns, [*other, *terminal]).wins_same_text)
         };
         let all =
             candidates.iter().filter(|own| !is_shadowed(own)).map(|(terminal, _)| terminal.index()).collect();
-        Self { all, rivals, word: Some(word), known: FxHashMap::default() }
+        Self { all, rivals, word: Some(word), rivalries }
     }
 
     /// The tokens to look for where some are allowed. The word stands for a keyword unless it would treat a rival otherwise.
     pub fn with_word(&mut self, patterns: &Patterns, allowed: &FixedBitSet) -> FixedBitSet {
         let (Some(word), mut wanted) = (self.word, allowed.clone()) else { return allowed.clone() };
         let mut against = |terminal: SymbolNumber, rival: usize| {
-            let pair = [terminal, SymbolNumber::new(rival)];
-            *self.known.entry(pair).or_insert_with(|| rivalry(patterns, pair))
+            self.rivalries.of(patterns, [terminal, SymbolNumber::new(rival)])
         };
         for keyword in allowed.intersection(&self.all) {
             let mut rivals = allowed.intersection(&self.rivals);

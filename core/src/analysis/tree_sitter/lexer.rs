@@ -41,11 +41,13 @@ pub struct Lexer {
 }
 
 impl Lexer {
-    pub fn new(lexicon: &Lexicon) -> Result<Self> {
+    /// An `earlier` lexer only saves work.
+    pub fn new(lexicon: &Lexicon, earlier: Option<&Self>) -> Result<Self> {
         let patterns = Patterns::new(lexicon)?;
+        let rivalries = earlier.map(|old| old.keywords.rivalries.carried(&old.lexicon, lexicon));
         let mut lexer = Self {
             lexicon: lexicon.clone(),
-            keywords: Keywords::new(&patterns, lexicon),
+            keywords: Keywords::new(&patterns, lexicon, rivalries.unwrap_or_default()),
             ascii: (0..128).map(|byte| patterns.letter(char::from(byte))).collect(),
             patterns,
             states: Interner::beginning_with(Vec::new()),

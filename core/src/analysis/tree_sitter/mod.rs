@@ -40,20 +40,23 @@ pub struct Generated {
     translation: Arc<Translation>,
     table: Table,
     lexer: Option<Lexer>,
+    /// One for other tokens, until `lexer` is made.
+    earlier_lexer: Option<Lexer>,
 }
 
 impl Generated {
     /// What has been made for an earlier form of the grammar stays as far as it holds.
     pub fn new(translation: &Arc<Translation>, earlier: Option<Self>) -> Self {
-        match earlier {
-            Some(same) if Arc::ptr_eq(&same.translation, translation) => same,
-            earlier => Self {
-                translation: translation.clone(),
-                table: Table::new(translation.grammar.clone()),
-                lexer: earlier
-                    .and_then(|own| own.lexer)
-                    .filter(|lexer| lexer.lexicon == translation.grammar.lexicon),
-            },
+        let mut earlier_lexer = match earlier {
+            Some(same) if Arc::ptr_eq(&same.translation, translation) => return same,
+            Some(other) => other.lexer.or(other.earlier_lexer),
+            None => None,
+        };
+        Self {
+            translation: translation.clone(),
+            table: Table::new(translation.grammar.clone()),
+            lexer: earlier_lexer.take_if(|lexer| lexer.lexicon == translation.grammar.lexicon),
+            earlier_lexer,
         }
     }
 
@@ -71,7 +74,10 @@ impl Generated {
         if text.len() >= MOST_BYTES {
             return Err(Error::new("this text is too long to parse in one piece"));
         }
-        let lexer = self.lexer.take().map_or_else(|| Lexer::new(&self.grammar().lexicon), Ok)?;
+        let lexer = match self.lexer.take() {
+            Some(lexer) => lexer,
+            None => Lexer::new(&self.translation.grammar.lexicon, self.earlier_lexer.take().as_ref())?,
+        };
         parser::parse(&mut self.table, self.lexer.insert(lexer), start, text, budget)
     }
 

@@ -170,13 +170,16 @@ impl Parser<'_> {
             self.check_progress(self.stack.vertices[top].position)?;
             let token = match next.take().map_or_else(|| self.lex(top), Ok) {
                 Ok(token) => token,
-                Err(start) => return Ok(self.give_up(turn, state, start, None)),
+                Err(start) => {
+                    self.give_up(turn, state, start, None);
+                    break;
+                }
             };
             let (cell, ends_extra) =
                 (self.table.cell(state, token.terminal), token.terminal == SymbolNumber::END_OF_EXTRA);
             let mut last_new = None;
             for &production in &cell.reductions {
-                last_new = self.reduce(turn, top, production, ends_extra)?.or(last_new);
+                last_new = self.reduce(turn, top, production as usize, ends_extra)?.or(last_new);
             }
             self.tops[turn] = match (cell.last, last_new) {
                 (Some(Last::Accept), _) => self.accept(top).map(|()| None)?,
@@ -196,7 +199,8 @@ impl Parser<'_> {
                 (None, None) => {
                     next = self.as_word(state, token);
                     if next.is_none() {
-                        return Ok(self.give_up(turn, state, token.start as usize, Some(token)));
+                        self.give_up(turn, state, token.start as usize, Some(token));
+                        break;
                     }
                     Some(top)
                 }

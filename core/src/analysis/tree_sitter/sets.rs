@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use crate::support::Interner;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Set(u32);
 
 impl Set {
@@ -32,6 +32,10 @@ impl Sets {
     }
 
     pub fn of(&mut self, members: impl IntoIterator<Item = usize>) -> Set {
+        let mut members = members.into_iter().peekable();
+        if members.peek().is_none() {
+            return Set::EMPTY;
+        }
         let mut set = self[Set::EMPTY].clone();
         set.extend(members);
         Set(self.all.number(set))

@@ -26,6 +26,9 @@ struct Link {
 /// The subtrees on one way down, the first of the text first.
 pub type Path = SmallVec<[SubtreeId; 8]>;
 
+/// Vertices, each with the ways to it. There is seldom more than one.
+pub type Ends = SmallVec<[(usize, SmallVec<[Path; 1]>); 1]>;
+
 pub struct Stack {
     /// The first is the bottom.
     pub vertices: Vec<Vertex>,
@@ -59,9 +62,9 @@ impl Stack {
     }
 
     /// Each vertex that lies some symbols below one, with the ways to it. Extras do not count. No count means the bottom.
-    pub fn pop(&self, top: usize, count: Option<usize>, budget: &Budget) -> Result<Vec<(usize, Vec<Path>)>> {
-        let mut found: Vec<(usize, Vec<Path>)> = Vec::new();
-        let mut ways = vec![(top, Path::new(), 0)];
+    pub fn pop(&self, top: usize, count: Option<usize>, budget: &Budget) -> Result<Ends> {
+        let mut found = Ends::new();
+        let mut ways: SmallVec<[_; 1]> = smallvec![(top, Path::new(), 0)];
         while !ways.is_empty() {
             budget.check_forest(ways.len() * 16)?;
             let mut branches = Vec::new();
@@ -71,7 +74,7 @@ impl Stack {
                     path.reverse();
                     match found.iter_mut().find(|(end, _)| end == vertex) {
                         Some((_, paths)) => paths.push(std::mem::take(path)),
-                        None => found.push((*vertex, vec![std::mem::take(path)])),
+                        None => found.push((*vertex, smallvec![std::mem::take(path)])),
                     }
                     return false;
                 }
@@ -88,7 +91,7 @@ impl Stack {
                 (*vertex, *length) = (first.below, longer(first));
                 true
             });
-            ways.append(&mut branches);
+            ways.extend(branches);
         }
         Ok(found)
     }

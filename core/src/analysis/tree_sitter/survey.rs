@@ -190,13 +190,12 @@ impl Search<'_> {
 
     /// Notes the contests of a node that are the same in all its LR(1) states, and sets its masks for the others.
     fn examine(&mut self, number: usize) {
-        let Node { id, core, lookaheads, .. } = &self.nodes[number];
+        let Node { core, lookaheads, .. } = &self.nodes[number];
         if core.finished.is_empty() {
             return;
         }
-        let (id, core, lookaheads, grammar) =
-            (*id, core.clone(), lookaheads.clone(), self.cores.grammar.clone());
-        let shifts = self.cores.shifts(id);
+        let (core, lookaheads, grammar) = (core.clone(), lookaheads.clone(), self.cores.grammar.clone());
+        let shifts = core.shifts;
         let (mut wanted, mut contested) = (shifts, Set::EMPTY);
         for &item in &core.finished {
             let own = self.cores.lookaheads(&core, &lookaheads, item);

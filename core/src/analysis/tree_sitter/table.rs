@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
 
 use super::cores::{Core, Cores};
 use super::lexer::{Lexer, Mode};
@@ -23,12 +24,10 @@ id! {
 pub struct Table {
     pub cores: Cores,
     likeness: Likeness,
-    /// Kept for its memory.
-    predicted: Vec<Set>,
     states: Vec<State>,
     numbers: FxHashMap<(Result<u32, StateId>, Arc<[Set]>), Number>,
     gotos: FxHashMap<(Number, SymbolNumber), Option<Number>>,
-    cells: FxHashMap<(Number, SymbolNumber), Arc<Cell>>,
+    cells: FxHashMap<(Number, SymbolNumber), Cell>,
     /// The state before an extra that is no single token, and the tokens that may come anywhere.
     before_extra: Option<Number>,
     anywhere: Set,
@@ -52,9 +51,9 @@ pub struct Context {
     pub mode: Mode,
 }
 
-#[derive(Default)]
+#[derive(Clone)]
 pub struct Cell {
-    pub reductions: Vec<usize>,
+    pub reductions: SmallVec<[u32; 4]>,
     pub last: Option<Last>,
 }
 
@@ -69,15 +68,16 @@ pub enum Last {
 impl Table {
     pub fn new(grammar: Arc<Prepared>) -> Self {
         let cores = Cores::new(grammar.clone());
+        // About what the tests of a grammar need.
+        let room = 4 * grammar.productions.len();
         let mut table = Self {
             likeness: Likeness::new(&grammar, &cores.precedences),
-            predicted: vec![Set::EMPTY; grammar.symbols.len()],
             is_passed_over: passed_over(&grammar),
             cores,
-            states: Vec::new(),
-            numbers: FxHashMap::default(),
-            gotos: FxHashMap::default(),
-            cells: FxHashMap::default(),
+            states: Vec::with_capacity(room),
+            numbers: FxHashMap::with_capacity_and_hasher(room, FxBuildHasher),
+            gotos: FxHashMap::with_capacity_and_hasher(room, FxBuildHasher),
+            cells: FxHashMap::with_capacity_and_hasher(room, FxBuildHasher),
             before_extra: None,
             anywhere: Set::EMPTY,
         };
@@ -109,28 +109,27 @@ impl Table {
         if let Some(&known) = self.gotos.get(&(state, symbol)) {
             return known;
         }
-        let State { id, core, lookaheads, .. } = self.states[state.index()].clone();
-        let target = self.cores.goto(id, symbol).map(|target| {
-            let next = self.cores.core(target);
-            if next.groups.iter().any(|&(_, dot)| dot == 1) {
-                self.cores.predict(&core, &lookaheads, &mut self.predicted);
-            }
-            let carried = next
-                .groups
-                .iter()
-                .map(|&group| core.handed_on(group, &lookaheads, &self.predicted))
-                .collect();
+        let target = self.cores.goto(self.states[state.index()].id, symbol).map(|target| {
+            let (State { core, lookaheads, .. }, next) =
+                (&self.states[state.index()], self.cores.core(target));
+            let sets = &mut self.cores.sets;
+            let carry = |&group| {
+                let mut inherited = Set::EMPTY;
+                let own = core.sources(group, &mut |at| inherited = sets.union(inherited, lookaheads[at]));
+                sets.union(own, inherited)
+            };
+            let carried = next.groups.iter().map(carry).collect();
             self.number(target, carried)
         });
         self.gotos.insert((state, symbol), target);
         target
     }
 
-    pub fn cell(&mut self, state: Number, token: SymbolNumber) -> Arc<Cell> {
+    pub fn cell(&mut self, state: Number, token: SymbolNumber) -> Cell {
         if let Some(known) = self.cells.get(&(state, token)) {
             return known.clone();
         }
-        let cell = Arc::new(self.new_cell(state, token));
+        let cell = self.new_cell(state, token);
         self.cells.insert((state, token), cell.clone());
         cell
     }
@@ -151,7 +150,10 @@ impl Table {
         } else {
             self.cores.grammar.extras.contains(&token).then_some(Last::Extra)
         };
-        Cell { reductions: decision.reductions.into_iter().map(|(production, _)| production).collect(), last }
+        Cell {
+            reductions: decision.reductions.into_iter().map(|(production, _)| production as u32).collect(),
+            last,
+        }
     }
 
     /// The production that a state reduces whatever comes, if tree-sitter has taken the state out of its table for that.
@@ -173,8 +175,7 @@ impl Table {
         }
         let (id, core, lookaheads, grammar) =
             (*id, core.clone(), lookaheads.clone(), self.cores.grammar.clone());
-        let shifts = self.cores.shifts(id);
-        let mut allowed = self.cores.sets.union(shifts, self.anywhere);
+        let mut allowed = self.cores.sets.union(core.shifts, self.anywhere);
         if core.accepts() {
             allowed = self.cores.sets.union(allowed, lookaheads[0]);
         }
