@@ -62,7 +62,10 @@ pub fn warnings(
         warnings.extend(edited.unproductive());
         warnings[first..].iter_mut().for_each(|warning| warning.is_about_fault = true);
     }
-    warnings.extend(edited.empty_tokens());
+    // tree-sitter's lexer does give empty tokens.
+    if module.translation().is_none() {
+        warnings.extend(edited.empty_tokens());
+    }
     warnings.extend(edited.import_cycle());
     warnings.extend(edited.slips());
     warnings.extend(reranked(scope, changes));

@@ -352,7 +352,7 @@ impl Session {
             }
             Outcome::Effect(Effect::Reset) => self.reset()?.into(),
             Outcome::Effect(Effect::Watch(load)) => {
-                return self.watch(load, run).map_err(|error| error.at(call.text.clone()));
+                return self.watch(*load, run).map_err(|error| error.at(call.text.clone()));
             }
             Outcome::Effect(Effect::Undo) => self.travel(Direction::Undo)?.into(),
             Outcome::Effect(Effect::Redo) => self.travel(Direction::Redo)?.into(),

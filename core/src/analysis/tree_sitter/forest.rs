@@ -17,8 +17,15 @@ struct Conversion<'a> {
     forest: Forest,
     /// By subtree: its node and its tokens. One that is cut otherwise than the chosen tree has none.
     known: Vec<Option<(Node, Range<u32>)>>,
-    /// By symbol and tokens, or for the rest of a rule, by that rule with the number of its symbols.
-    choices: FxHashMap<(Result<SymbolId, (RuleId, usize)>, Range<u32>), (Node, Vec<Pack>)>,
+    choices: FxHashMap<(Owner, Range<u32>), (Node, Vec<Pack>)>,
+}
+
+/// What the tokens of a choice are read as.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Owner {
+    Symbol(SymbolId),
+    /// The symbols of a rule from one on.
+    Rest(RuleId, usize),
 }
 
 /// The tree that the parser has chosen, and if it `has_rivals`, also those with the same tokens that have lost against it.
@@ -95,13 +102,17 @@ impl Conversion<'_> {
         let (head, (last, Range { end, .. })) = (self.forest.syntax.rule(rule).head, parts.last()?.clone());
         if let [(_, tokens)] = &parts[..] {
             return Some((
-                self.add_pack(Ok(head), tokens.clone(), Pack { rule, pivot: end, parts: [last, Node::NONE] }),
+                self.add_pack(
+                    Owner::Symbol(head),
+                    tokens.clone(),
+                    Pack { rule, pivot: end, parts: [last, Node::NONE] },
+                ),
                 tokens.clone(),
             ));
         }
         let mut rest = last;
         for (at, (first, tokens)) in parts.iter().enumerate().rev().skip(1) {
-            let owner = if at == 0 { Ok(head) } else { Err((rule, at)) };
+            let owner = if at == 0 { Owner::Symbol(head) } else { Owner::Rest(rule, at) };
             rest = self.add_pack(
                 owner,
                 tokens.start..end,
@@ -121,9 +132,10 @@ impl Conversion<'_> {
         Some(production).filter(fits).or_else(|| grammar.productions_of(self.subtrees[id].symbol).find(fits))
     }
 
-    fn add_pack(&mut self, owner: Result<SymbolId, (RuleId, usize)>, tokens: Range<u32>, pack: Pack) -> Node {
+    fn add_pack(&mut self, owner: Owner, tokens: Range<u32>, pack: Pack) -> Node {
+        let symbol = if let Owner::Symbol(symbol) = owner { Some(symbol) } else { None };
         let entry = self.choices.entry((owner, tokens.clone()));
-        let (node, packs) = entry.or_insert_with(|| (self.forest.choice(owner.ok(), tokens), Vec::new()));
+        let (node, packs) = entry.or_insert_with(|| (self.forest.choice(symbol, tokens), Vec::new()));
         packs.push(pack);
         *node
     }

@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::keywords::Keywords;
-use super::patterns::{Done, Letter, Patterns, Position, is_immediate};
+use super::patterns::{Done, Letter, Patterns, Position};
 use crate::notation::tree_sitter::{Lexicon, Rule, SymbolNumber};
 use crate::source::Result;
 use crate::support::Interner;
@@ -114,7 +114,7 @@ impl Lexer {
         for (number, terminal) in self.lexicon.terminals.iter().enumerate() {
             match terminal.token.as_ref().map(Rule::unwrapped) {
                 Some((_, Rule::String(_))) => plain.grow_and_insert(number),
-                Some((wrappers, _)) if !is_immediate(&wrappers) => other.grow_and_insert(number),
+                Some(_) if !terminal.is_immediate() => other.grow_and_insert(number),
                 _ => {}
             }
         }

@@ -112,7 +112,10 @@ impl Generated {
     /// Where the lexer has found nothing that is allowed, the error names the token that it finds among all.
     pub fn failure(&mut self, stop: &Stop, text: &str, syntax: &Syntax) -> Failure {
         let Translation { grammar, symbols, .. } = &*self.translation;
-        let own = |terminal: SymbolNumber| syntax.symbol_id(symbols[terminal.index()]);
+        let own = |terminal: SymbolNumber| match terminal {
+            SymbolNumber::END => Some(SymbolId::END),
+            _ => syntax.symbol_id(symbols[terminal.index()]),
+        };
         let found = stop.found.or_else(|| self.lexer.as_mut()?.any(text, stop.start));
         let (span, found) = match found.and_then(|token| Some((token, own(token.terminal)?))) {
             Some((token, symbol)) => (token.start as usize..token.end as usize, Found::Token(symbol)),

@@ -4,10 +4,10 @@
 use fixedbitset::FixedBitSet;
 
 use super::lexer::{Lexeme, Lexer};
-use super::stack::{Path, Stack};
+use super::stack::{Path, Stack, Vertex};
 use super::subtrees::{SubtreeId, Subtrees};
 use super::table::{Last, Number, Table};
-use crate::notation::tree_sitter::{Prepared, SymbolNumber};
+use crate::notation::tree_sitter::{Prepared, SymbolNumber, Terminal};
 use crate::source::{Activity, Budget, Error, Result};
 
 /// How many nodes a parse may build at one byte, besides a few for each that it has built before.
@@ -171,7 +171,7 @@ impl Parser<'_> {
             let token = match next.take().map_or_else(|| self.lex(top), Ok) {
                 Ok(token) => token,
                 Err(start) => {
-                    self.give_up(turn, state, start, None);
+                    self.give_up(turn, top, start, None);
                     break;
                 }
             };
@@ -199,7 +199,7 @@ impl Parser<'_> {
                 (None, None) => {
                     next = self.as_word(state, token);
                     if next.is_none() {
-                        self.give_up(turn, state, token.start as usize, Some(token));
+                        self.give_up(turn, top, token.start as usize, Some(token));
                         break;
                     }
                     Some(top)
@@ -221,14 +221,21 @@ impl Parser<'_> {
         may_be.then_some(Lexeme { terminal: word, is_keyword: false, ..token })
     }
 
-    fn give_up(&mut self, turn: usize, state: Number, start: usize, found: Option<Lexeme>) {
+    fn give_up(&mut self, turn: usize, top: usize, start: usize, found: Option<Lexeme>) {
+        let Vertex { state, position, .. } = self.stack.vertices[top];
         self.tops[turn] = None;
         if start > self.stop.start {
             self.stop = Stop { start, found, expected: FixedBitSet::new() };
         }
         if start == self.stop.start {
             let allowed = self.table.context(state, self.lexer).allowed;
-            self.stop.expected.union_with(self.table.set(allowed));
+            let is_too_late = |terminal: usize| {
+                start > position as usize
+                    && self.grammar.lexicon.terminals.get(terminal).is_some_and(Terminal::is_immediate)
+            };
+            self.stop
+                .expected
+                .extend(self.table.set(allowed).ones().filter(|&terminal| !is_too_late(terminal)));
             self.stop.found = self.stop.found.or(found);
         }
     }

@@ -66,7 +66,7 @@ fn precedence_of(wrappers: &[&Wrapper]) -> Option<i32> {
     if let Level::Number(number) = first.level { Some(number) } else { None }
 }
 
-pub fn is_immediate(wrappers: &[&Wrapper]) -> bool {
+fn is_immediate(wrappers: &[&Wrapper]) -> bool {
     wrappers.contains(&&Wrapper::Token { is_immediate: true })
 }
 

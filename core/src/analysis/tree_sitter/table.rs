@@ -25,7 +25,7 @@ pub struct Table {
     pub cores: Cores,
     likeness: Likeness,
     states: Vec<State>,
-    numbers: FxHashMap<(Result<u32, StateId>, Arc<[Set]>), Number>,
+    numbers: FxHashMap<(Identity, Arc<[Set]>), Number>,
     gotos: FxHashMap<(Number, SymbolNumber), Option<Number>>,
     cells: FxHashMap<(Number, SymbolNumber), Cell>,
     /// The state before an extra that is no single token, and the tokens that may come anywhere.
@@ -33,6 +33,13 @@ pub struct Table {
     anywhere: Set,
     /// By symbol: whether tree-sitter makes no node for it where it is one other symbol.
     is_passed_over: Vec<bool>,
+}
+
+/// What tells two states with the same lookaheads apart.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Identity {
+    Like(u32),
+    Only(StateId),
 }
 
 #[derive(Clone)]
@@ -96,13 +103,12 @@ impl Table {
 
     fn number(&mut self, id: StateId, lookaheads: Arc<[Set]>) -> Number {
         let core = self.cores.core(id);
-        *self
-            .numbers
-            .entry((self.likeness.number(&self.cores.grammar, id, &core).ok_or(id), lookaheads.clone()))
-            .or_insert_with(|| {
-                self.states.push(State { id, core, lookaheads, context: None });
-                Number::new(self.states.len() - 1)
-            })
+        let identity =
+            self.likeness.number(&self.cores.grammar, id, &core).map_or(Identity::Only(id), Identity::Like);
+        *self.numbers.entry((identity, lookaheads.clone())).or_insert_with(|| {
+            self.states.push(State { id, core, lookaheads, context: None });
+            Number::new(self.states.len() - 1)
+        })
     }
 
     pub fn goto(&mut self, state: Number, symbol: SymbolNumber) -> Option<Number> {

@@ -111,7 +111,9 @@ function grammar(...given) {
 
 // The files, lines and columns on the stack of an error, as far as they are the user's.
 function places(error) {
-  const found = String(error?.stack).matchAll(
+  // Below the making of an entry lies only the call of grammar(), and the entry's name is a better place.
+  const [stack] = error?.entry ? String(error.stack).split(/\n\s+at (?:call|asList) /) : [error?.stack];
+  const found = String(stack).matchAll(
     /(?:^|at |\()((?:file:|\/|[A-Z]:\\)[^\n]*?):(\d+)(?::(\d+))?\)?$/gm,
   );
   return Array.from(found, ([, file, line, column]) => ({

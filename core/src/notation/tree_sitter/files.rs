@@ -167,7 +167,7 @@ fn declared(
         let span = place(&|script| script.setting(&setting), in_json);
         if let Setting::Externals(tokens) = &setting {
             let message = format!(
-                "the external scanner is not run, so it gives none of {}; a line such as `name = /pattern/` stands in for it",
+                "the external scanner is not run, so nothing matches {}; a line such as `name = /pattern/` stands in for it",
                 join(
                     tokens.iter().map(|token| format!("`{}`", token.to_string().trim_start_matches("$."))),
                     ", "

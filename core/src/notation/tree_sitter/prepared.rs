@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::declarations::Setting;
 use super::outline::{NamedRule, Outline};
-use super::rule::{Alias, Precedence, Rule};
+use super::rule::{Alias, Precedence, Rule, Wrapper};
 use super::spelling::Quoted;
 use super::{flatten, inline, refusals, symbols};
 use crate::grammar::{DeclarationId, Scope, Text};
@@ -67,6 +67,15 @@ pub struct Terminal {
     pub is_external: bool,
     /// What the user has put in the place of the external scanner.
     pub stand_in: Option<Rule>,
+}
+
+impl Terminal {
+    /// Whether nothing may be skipped before it.
+    pub fn is_immediate(&self) -> bool {
+        self.token
+            .as_ref()
+            .is_some_and(|token| token.unwrapped().0.contains(&&Wrapper::Token { is_immediate: true }))
+    }
 }
 
 #[derive(Clone, Debug)]

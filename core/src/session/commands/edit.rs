@@ -123,7 +123,7 @@ pub const WATCH: Command = Command {
         Some(_) if !session.loading.is_empty() => {
             Err(Error::new("a file cannot watch another").hint("use `:load` here"))
         }
-        Some(file) => Ok(Outcome::Effect(Effect::Watch(how_to_load(file, call)?))),
+        Some(file) => Ok(Outcome::Effect(Effect::Watch(Box::new(how_to_load(file, call)?)))),
         None => {
             session.watched.retain(|_| !call.has("--stop"));
             answer(session.watch_report())
@@ -240,7 +240,7 @@ fn how_to_load(file: &str, call: &Call<'_>) -> Result<Load> {
 fn load(_: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     match (call.checked("--example", |name| name.map(BuiltIn::named).transpose())?, call.name()) {
         (Some(example), None) => Ok(Outcome::Effect(Effect::LoadExample(example))),
-        (None, Some(file)) => Ok(Outcome::Effect(Effect::Load(how_to_load(file, call)?))),
+        (None, Some(file)) => Ok(Outcome::Effect(Effect::Load(Box::new(how_to_load(file, call)?)))),
         _ => Err(call.usage_error("`:load` takes one file, or `--example NAME`")),
     }
 }

@@ -155,11 +155,11 @@ pub enum Effect {
     /// An edit that the command has worked out, and how.
     Edit(Box<Reading>, Vec<RewriteStep>),
     Reset,
-    Watch(Load),
+    Watch(Box<Load>),
     Undo,
     Redo,
     Pin(Example, Box<Parse>),
-    Load(Load),
+    Load(Box<Load>),
     LoadExample(&'static BuiltIn),
     Quit,
 }

@@ -58,7 +58,8 @@ impl Session {
                     cause: match &rules[..] {
                         [] => "a conflict within a repetition".to_owned(),
                         [only] => format!("a conflict within `{only}`"),
-                        all => format!("a conflict between {}", some_names(all)),
+                        [one, other] => format!("a conflict between `{one}` and `{other}`"),
+                        all => format!("a conflict among {}", some_names(all)),
                     },
                     case: self.case(&grammar, survey, &examples, cause),
                     tokens,
