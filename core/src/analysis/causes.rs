@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{ConflictSearch, Fork};
 use crate::cfg::{RuleId, Side, SymbolId};
 use crate::source::Result;
+use crate::support::Order;
 use crate::table::{Automaton, Dotted};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -60,7 +61,7 @@ impl Group {
     pub fn all(search: &ConflictSearch) -> Result<Vec<Self>> {
         let automaton = search.automaton();
         let mut forks: Vec<Fork> = Fork::all(automaton).collect();
-        forks.sort_by_key(|fork| fork.rules().next());
+        forks.order_by_key(|fork| fork.rules().next());
         let (mut groups, mut places) = (Vec::<Self>::new(), FxHashMap::default());
         for (&fork, is_artefact) in forks.iter().zip(search.artefacts(&forks)?) {
             let operators_of = fork.operators(automaton).map(|rules| automaton.syntax.rule(rules[0]).head);

@@ -12,6 +12,7 @@ use crate::cfg::SymbolId;
 use crate::grammar::Text;
 use crate::parse::Outlook;
 use crate::source::{Activity, Result};
+use crate::support::Order;
 
 /// The steps of a search at an effort of 1. A beginning takes one for each rule, and some more.
 const STEPS: usize = 100_000;
@@ -95,7 +96,7 @@ pub fn changing_sentences(
         let (plain, _) = shortest_sentences(trial, start, Wanted::count(count), PLAIN_STEPS * effort)?;
         let known: FxHashSet<String> = samples.iter().map(|sample| sample.text.clone()).collect();
         samples.extend(plain.into_iter().filter(|own| own.tokens >= crowded && !known.contains(&own.text)));
-        samples.sort_by_key(|sample| sample.tokens);
+        samples.order_by_key(|sample| sample.tokens);
         samples.truncate(count);
     }
     Ok(ChangingSentences { samples, below: crowded.unwrap_or(length) as u32 })

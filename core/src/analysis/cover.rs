@@ -13,6 +13,7 @@ use super::words::Words;
 use super::{Sample, TrialParser};
 use crate::cfg::{RuleId, SymbolId, SymbolKind, Syntax};
 use crate::source::{Activity, Result};
+use crate::support::Order;
 
 /// How many tokens a sentence may have beyond the shortest one with its rule.
 const SLACK: u32 = 24;
@@ -63,7 +64,7 @@ pub fn covering_sentences(trial: &mut TrialParser, start: SymbolId) -> Result<Co
     let mut builder = Builder::new(&syntax, start, &words);
     let mut targets: Vec<RuleId> = builder.wanted.ones().map(RuleId::new).collect();
     // A sentence for a deep rule uses many on its way there.
-    targets.sort_by_cached_key(|&rule| Reverse(builder.length_with(rule)));
+    targets.order_by_key(|&rule| Reverse(builder.length_with(rule)));
     let (required, mut found) = (builder.wanted.clone(), Vec::<(Sample, FixedBitSet)>::new());
     for (step, target) in targets.into_iter().enumerate() {
         for attempt in builder.attempts(target) {
@@ -92,7 +93,7 @@ pub fn covering_sentences(trial: &mut TrialParser, start: SymbolId) -> Result<Co
         }
     }
     let mut samples = without_needless(found, syntax.rules.len());
-    samples.sort_by_key(|sample| sample.tokens);
+    samples.order_by_key(|sample| sample.tokens);
     Ok(Cover { samples, missing: builder.wanted.ones().map(RuleId::new).collect() })
 }
 
@@ -100,7 +101,7 @@ pub fn covering_sentences(trial: &mut TrialParser, start: SymbolId) -> Result<Co
 fn without_needless(mut found: Vec<(Sample, FixedBitSet)>, rules: usize) -> Vec<Sample> {
     let mut counts = vec![0; rules];
     found.iter().flat_map(|(_, used)| used.ones()).for_each(|rule| counts[rule] += 1);
-    found.sort_by_key(|(sample, _)| Reverse(sample.tokens));
+    found.order_by_key(|(sample, _)| Reverse(sample.tokens));
     found.retain(|(_, used)| {
         let is_needed = used.ones().any(|rule| counts[rule] == 1);
         if !is_needed {

@@ -13,6 +13,7 @@ use super::words::Words;
 use super::{Sample, TrialParser};
 use crate::cfg::{RuleId, SymbolId, Syntax};
 use crate::source::Result;
+use crate::support::Order;
 
 /// Unless told, the first listing goes to this length, and in any case somewhat beyond its shortest sentence.
 const LENGTH: u32 = 12;
@@ -104,7 +105,7 @@ pub fn compare(
         .iter()
         .filter(|&&tokens| surplus.untried.is_some_and(|untried| tokens >= untried as usize))
         .count();
-    surplus.sentences.sort_by_key(|sample| sample.tokens);
+    surplus.sentences.order_by_key(|sample| sample.tokens);
     surplus.sentences.truncate(count);
     Ok(surplus)
 }

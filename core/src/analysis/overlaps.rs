@@ -17,7 +17,7 @@ use crate::cfg::SymbolId;
 use crate::grammar::{Scanning, Yield};
 use crate::scan::{Match, TokenAutomaton};
 use crate::source::Result;
-use crate::support::components;
+use crate::support::{Order, components};
 
 pub const LAYOUT: SymbolId = SymbolId::END;
 
@@ -99,7 +99,7 @@ impl Overlaps {
                 &search.parser.budget,
             )?)?;
         }
-        search.overlaps.list.sort_by_key(|overlap| (!overlap.is_identity, overlap.tokens));
+        search.overlaps.list.order_by_key(|overlap| (!overlap.is_identity, overlap.tokens));
         if search.parser.syntax().lexicon.scanning == Scanning::Longest {
             search.overlaps.shadows = search.losses.into_values().flatten().collect();
         }

@@ -9,6 +9,7 @@ use crate::cfg::{Cfg, Delta, Lexical, Lowered, SymbolId, SymbolKind};
 use crate::grammar::{Declaration, Declared, Element, Matcher, Sampler, Scope, some_names};
 use crate::notation::LoweredModule;
 use crate::source::{Site, closest};
+use crate::support::Order;
 
 /// How many symbols a warning names.
 const NAMED: usize = 6;
@@ -91,7 +92,7 @@ impl Edited<'_> {
     }
 
     fn in_order(&self, mut symbols: Vec<SymbolId>) -> Vec<SymbolId> {
-        symbols.sort_by_key(|&symbol| self.lowered.symbol_order(symbol));
+        symbols.order_by_key(|&symbol| self.lowered.symbol_order(symbol));
         symbols.dedup();
         symbols
     }

@@ -9,6 +9,7 @@ use super::{Export, Identifiers, flex};
 use crate::cfg::{Catalog, RuleId, SymbolId, SymbolKind, Syntax};
 use crate::grammar::{Associativity, Form, Preference};
 use crate::source::{Budget, Error, Result};
+use crate::support::Order;
 use crate::table::{Automaton, Method};
 
 const RESERVED: &str = "error YYEOF YYUNDEF YYerror YYEMPTY";
@@ -113,7 +114,7 @@ impl<'a> Writer<'a> {
         let mut names = vec!["YYEOF".to_owned(); syntax.symbols.len()];
         // The user's own names have the first claim.
         let mut order: Vec<SymbolId> = syntax.symbol_ids().skip(1).collect();
-        order.sort_by_key(|&symbol| {
+        order.order_by_key(|&symbol| {
             syntax.symbol(symbol).kind == SymbolKind::Literal || syntax.symbol(symbol).kind.is_helper()
         });
         for id in order {

@@ -6,6 +6,7 @@ use super::view::{
     styled,
 };
 use crate::report::{Corpus, CorpusCause, CorpusChange, FileChange, FileResult, Place, PlacedRule, Reading};
+use crate::support::Order;
 
 /// How much of each list is shown, unless all is asked for.
 const FILES: usize = 5;
@@ -188,7 +189,7 @@ impl View {
 
     pub(super) fn corpus_change(&mut self, corpus: &CorpusChange) {
         let mut changed: Vec<&FileChange> = corpus.changed.iter().collect();
-        changed.sort_by_key(|own| kind(own));
+        changed.order_by_key(|own| kind(own));
         let mut summary = Line::default();
         for same in changed.chunk_by(|one, other| kind(one) == kind(other)) {
             let ((words, style), gap) = (KINDS[kind(same[0])], if summary.0.is_empty() { "" } else { ", " });

@@ -10,7 +10,7 @@ use crate::report::{
     Change, ChangeKind, ConflictCounts, Edit, ExampleChange, Regrouped, RewriteStep, State, StateCounts,
     with_replacements,
 };
-use crate::support::common_prefix;
+use crate::support::{Order, common_prefix};
 
 impl View {
     pub(super) fn edit(&mut self, edit: &Edit) {
@@ -41,7 +41,7 @@ impl View {
         }));
         self.field("states", states);
         let mut changed = with_replacements(&edit.changed_states);
-        changed.sort_by_key(|(state, is_replacement)| {
+        changed.order_by_key(|(state, is_replacement)| {
             (state.change != Some(ChangeKind::Added), *is_replacement)
         });
         for (state, is_replacement) in &changed {

@@ -18,6 +18,7 @@ use crate::report::{
     self, CorpusCause, CorpusChange, Edit, FileChange, FileResult, PlacedRule, Reading, SyntaxError, Warning,
 };
 use crate::source::{Error, Result, Selection, Source};
+use crate::support::Order;
 use crate::workspace::{self, CorpusFile, Recounted};
 
 /// For how many files the error is looked for, and for how many causes the readings, unless all are asked for.
@@ -236,7 +237,7 @@ fn gathered<'a>(entries: &'a [Entry], syntax: &Syntax) -> Vec<Gathered<'a>> {
             }
         }
     }
-    all.sort_by_cached_key(|own| {
+    all.order_by_key(|own| {
         let mut rules: Vec<_> = own.cause.rules.iter().map(|&key| syntax.rule_id(key)).collect();
         rules.sort_unstable();
         (std::cmp::Reverse((own.files, own.cause.instances)), rules)

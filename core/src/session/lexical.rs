@@ -7,6 +7,7 @@ use crate::cfg::SymbolId;
 use crate::grammar::Form;
 use crate::report::{LexConflict, LexConflicts, LexTotals, Tally};
 use crate::source::Result;
+use crate::support::Order;
 use crate::table::{Automaton, Method};
 
 impl Session {
@@ -62,7 +63,7 @@ impl Session {
             let conflict = self.lexical_report(module, &LexicalConflict::new(overlap, witness, &automaton));
             conflicts.push(LexConflict { resolved_by_keynes: Some(is_resolved_by_keynes), ..conflict });
         }
-        conflicts.sort_by_key(|conflict| conflict.resolved);
+        conflicts.order_by_key(|conflict| conflict.resolved);
         let ours = contexts.totals(&overlaps, &unresolved)?;
         let theirs = keynes.totals(&overlaps, &unresolved_by_keynes)?;
         let [identity, longest_match] = [0, 1].map(|class| {

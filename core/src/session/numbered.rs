@@ -6,6 +6,7 @@ use crate::cfg::{Item, SymbolId};
 use crate::grammar::Form;
 use crate::report::{ChangeKind, State, StateAction};
 use crate::source::Result;
+use crate::support::Order;
 use crate::table::{Difference, Graph, Reachable, Resolver, RuleSet, StateId};
 use crate::workspace::{Names, Workspace};
 
@@ -118,7 +119,7 @@ impl<'a> NumberedStates<'a> {
             .transitions(state)
             .filter(|transition| self.numbers.contains_key(&transition.target))
             .collect();
-        transitions.sort_by_cached_key(|transition| self.names.rank(transition.symbol));
+        transitions.order_by_key(|transition| self.names.rank(transition.symbol));
         for transition in transitions {
             let terminal = syntax.symbol_id(transition.symbol).filter(|&symbol| syntax.is_terminal(symbol));
             let verb = if terminal.is_some() || graph.rules.of_head(transition.symbol).is_empty() {

@@ -8,6 +8,7 @@ use crate::grammar::{Declaration, Name, Quoted, Text};
 use crate::parse::Note;
 use crate::report::{SyntaxError, Warning};
 use crate::source::{Place, Source};
+use crate::support::Order;
 
 /// How many warnings a parse gives about its lexer.
 const MOST: usize = 3;
@@ -89,7 +90,7 @@ impl Session {
                 causes.push(cause.clone());
             }
         }
-        notes.sort_by_key(|note| note.remark.is_guess());
+        notes.order_by_key(|note| note.remark.is_guess());
         notes.extend(checks.into_iter().next().map(|first| Note { remark: Remark::Check(causes), ..first }));
         let warning = |note: &Note| {
             let mut warning = self.warning_of(module, note, note.first, source);
@@ -119,7 +120,7 @@ impl Session {
             Remark::Check(_) => None,
         };
         notes.retain(|note| rank(note).is_some());
-        notes.sort_by_key(|note| (rank(note), note.last.abs_diff(offset)));
+        notes.order_by_key(|note| (rank(note), note.last.abs_diff(offset)));
         let mut warnings: Vec<Warning> = notes
             .iter()
             .take(MOST - 1)

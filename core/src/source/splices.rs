@@ -5,7 +5,7 @@ use similar::DiffTag;
 
 use super::file::encoding_of;
 use super::{Error, Result, Span};
-use crate::support::differences;
+use crate::support::{Order, differences};
 
 /// Insertions at one place keep their order.
 #[derive(Clone, Debug, Default)]
@@ -57,7 +57,7 @@ impl Splices {
     /// In order, with what overlaps an earlier one cut off.
     fn in_order(&self) -> Vec<(Span, &str)> {
         let mut all: Vec<(Span, &str)> = self.0.iter().map(|(span, text)| (span.clone(), &**text)).collect();
-        all.sort_by_key(|(span, _)| (span.start, span.end));
+        all.order_by_key(|(span, _)| (span.start, span.end));
         let mut done = 0;
         for (span, _) in &mut all {
             *span = span.start.max(done)..span.end.max(done);

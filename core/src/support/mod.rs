@@ -10,6 +10,7 @@ mod flows;
 mod interner;
 mod lists;
 mod opaque;
+mod ordering;
 mod portable;
 pub mod sorted;
 
@@ -22,6 +23,7 @@ pub use flows::{Flows, Set, Variable, have_same_members};
 pub use interner::Interner;
 pub use lists::Lists;
 pub use opaque::Opaque;
+pub use ordering::Order;
 pub use portable::{Dice, Fingerprinter, fingerprint};
 
 /// Declares a typed index into a flat arena.

@@ -11,6 +11,7 @@ use crate::analysis::{Warning, rule_site};
 use crate::cfg::{Cfg, Lowered, RuleId, SymbolId, SymbolKind};
 use crate::grammar::{Delta, Scope, join};
 use crate::notation::antlr::{Notes, Writer};
+use crate::support::Order;
 
 /// The proof for one alternative may take so many steps, and be so deep.
 const STEPS: usize = 3_000;
@@ -78,7 +79,7 @@ fn covered(
             continue;
         }
         let mut rules = cfg.rules_of(head).to_vec();
-        rules.sort_by_cached_key(|&rule| lowered.rule_order(rule));
+        rules.order_by_key(|&rule| lowered.rule_order(rule));
         pending.extend(
             rules.iter().flat_map(|&rule| cfg.body(rule)).filter(|&&part| cfg.symbol(part).kind.is_helper()),
         );
@@ -87,7 +88,7 @@ fn covered(
             found.extend(prover.covered_among(&rules, is_of_interest));
         }
     }
-    found.sort_by_cached_key(|&(rule, _)| lowered.rule_order(rule));
+    found.order_by_key(|&(rule, _)| lowered.rule_order(rule));
     found
 }
 

@@ -8,7 +8,7 @@ use crate::cfg::{Cfg, RuleId, SymbolId, SymbolKind, Syntax};
 use crate::grammar::{Associativity, Form, some_names};
 use crate::notation::antlr::Notes;
 use crate::source::{Error, Result};
-use crate::support::{components, id};
+use crate::support::{Order, components, id};
 
 id! {
     /// A state of a [`Network`].
@@ -252,7 +252,7 @@ impl Builder<'_> {
         }
         if let Some((_, number)) = operators {
             // ANTLR tries the binary operators before the postfix ones.
-            loops.sort_by_key(|&(is_postfix, ..)| is_postfix);
+            loops.order_by_key(|&(is_postfix, ..)| is_postfix);
             let (mut ways, precedences): (Vec<_>, _) =
                 loops.into_iter().map(|(_, way, own)| (way, own)).unzip();
             ways.push(exit);
@@ -334,7 +334,7 @@ impl Builder<'_> {
     /// Those of an option or a list, the shorter first.
     fn two_rules(&self, symbol: SymbolId) -> [RuleId; 2] {
         let mut rules = [0, 1].map(|at| self.syntax.rules_of(symbol)[at]);
-        rules.sort_by_key(|&rule| self.syntax.body(rule).len());
+        rules.order_by_key(|&rule| self.syntax.body(rule).len());
         rules
     }
 

@@ -6,7 +6,7 @@ use crate::analysis::{ConflictSearch, Fork, Group, Wanted, shortest_sentences};
 use crate::cfg::{RuleId, SymbolId};
 use crate::forest::{Count, Kind, Tree, Trees};
 use crate::source::Result;
-use crate::support::common_prefix;
+use crate::support::{Order, common_prefix};
 
 /// How many of a cause's conflicts are tried, and how many sentences for each.
 const FORKS: usize = 8;
@@ -82,7 +82,7 @@ pub fn losses(
             (Wanted { count: SMALL, alternatives: usize::MAX }, search.trial.budget.limits.search);
         texts.extend(shortest_sentences(&mut search.trial, table.start, wanted, steps)?.0);
     }
-    texts.sort_by_key(|sample| sample.tokens);
+    texts.order_by_key(|sample| sample.tokens);
     for sample in texts {
         let tokens = search.trial.parser(table.start)?.cut(&sample.text)?;
         if tokens.iter().any(|token| Some(token.symbol) == table.module.error_token) {

@@ -10,6 +10,7 @@ use crate::forest::Tree;
 use crate::grammar::{Attributes, Element, Production};
 use crate::notation::antlr::{Notes, Writer};
 use crate::source::Result;
+use crate::support::Order;
 
 /// How many other readings are aimed at.
 const READINGS: usize = 3;
@@ -20,7 +21,7 @@ fn nearest_rivals(taken: &Tree, all: &[Tree], cause: Option<&Cause<'_>>) -> Vec<
     let is_at_issue = |rule: &RuleId| cause.is_none_or(|cause| cause.fork.rules().any(|own| own == *rule));
     let mut candidates: Vec<_> = all.iter().map(|other| rivals(taken, other)).collect();
     candidates.retain(|rivals| !rivals[1].is_empty() && rivals.iter().flatten().any(is_at_issue));
-    candidates.sort_by_key(|[own, other]| own.len() + other.len());
+    candidates.order_by_key(|[own, other]| own.len() + other.len());
     let mut found: Vec<[Vec<RuleId>; 2]> = Vec::new();
     for candidate in candidates {
         let is_implied =

@@ -26,6 +26,7 @@ use crate::grammar::{Action, Associativity, Declaration, Grammar, Scope, Step, j
 use crate::notation::native::spelled_declarations;
 use crate::notation::{Tool, lower, yacc};
 use crate::source::Result;
+use crate::support::Order;
 use crate::table::Automaton;
 
 /// How many fixes are offered for one text.
@@ -135,7 +136,7 @@ impl<'a> FixSearch<'a> {
                 .all()
                 .iter()
                 .all(|level| level.associativity != Some(Associativity::Neither));
-            fixes.sort_by_cached_key(|fix| {
+            fixes.order_by_key(|fix| {
                 (minds_losses && fix.loses.is_some(), fix.conflicts, fix.reason.is_none(), fix.count.clone())
             });
             return self.with_counts(fixes);
@@ -163,7 +164,7 @@ impl<'a> FixSearch<'a> {
                 break;
             }
         }
-        fixes.sort_by_cached_key(|fix| (!fix.serves_priority, fix.unsettled, fix.count.clone()));
+        fixes.order_by_key(|fix| (!fix.serves_priority, fix.unsettled, fix.count.clone()));
         fixes.truncate(OFFERED);
         Ok(fixes)
     }

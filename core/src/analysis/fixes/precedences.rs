@@ -8,6 +8,7 @@ use super::ranking::usual_rank;
 use crate::cfg::{RuleId, SymbolId, SymbolKind};
 use crate::grammar::{Associativity, Declaration, Element, Levels, Placement, PrecedenceLine};
 use crate::notation::yacc::Settings;
+use crate::support::Order;
 
 /// A rule that may end, and a token that may be shifted there.
 pub type Rivalry = (RuleId, SymbolId);
@@ -229,7 +230,7 @@ impl Contest<'_> {
         let mut sides = vec![None];
         if self.competes_with_itself(&tokens[0]) {
             sides = vec![Some(Associativity::Left), Some(Associativity::Right)];
-            sides.sort_by_key(|&side| usual.is_some_and(|(_, own)| own != side));
+            sides.order_by_key(|&side| usual.is_some_and(|(_, own)| own != side));
         }
         let ranks: Vec<Option<usize>> =
             opponents.iter().map(|(other, _)| self.usual(other).map(|(rank, _)| rank)).collect();

@@ -8,6 +8,7 @@ use crate::grammar::{
     Associativity, Attributes, Declaration, Element, Level, Member, Placement, PrecedenceLine, Preference,
     Production,
 };
+use crate::support::Order;
 
 /// The infix operators that everyone ranks alike, the tightest first, and the place of the unary ones among them.
 const USUAL: [(&str, Option<Associativity>); 10] = [
@@ -91,7 +92,7 @@ impl<'a> FixSearch<'a> {
             .copied()
             .filter(|&rule| is_open(rule) != [false; 2] && self.declared(rule).is_some())
             .collect();
-        rules.sort_by_key(|&rule| syntax.body(rule).len() == 2 && is_open(rule) != [true; 2]);
+        rules.order_by_key(|&rule| syntax.body(rule).len() == 2 && is_open(rule) != [true; 2]);
         let level = |rules: &[RuleId], associativity: Option<Associativity>| Level {
             associativity,
             members: rules.iter().filter_map(|&rule| self.member(rule)).collect(),

@@ -11,6 +11,7 @@ use crate::grammar::{
 };
 use crate::notation::yacc;
 use crate::source::{Budget, Error, Result};
+use crate::support::Order;
 
 /// Some rewrites can multiply rules without bound.
 const MAX_SYMBOLS_IN_RULES: usize = 500_000;
@@ -347,7 +348,7 @@ impl Draft {
             (changed[helper], renamed[helper]) = (true, true);
         }
         let mut heads = self.heads();
-        heads.sort_by_key(|&head| (self.symbols[head].parent, head != self.symbols[head].parent));
+        heads.order_by_key(|&head| (self.symbols[head].parent, head != self.symbols[head].parent));
         let first_rules: Vec<usize> =
             heads.iter().copied().filter(|&head| self.symbols[head].parent == head).collect();
         let mut declarations = Vec::new();

@@ -15,6 +15,7 @@ use crate::grammar::{Declaration, Form, Times};
 use crate::notation::Reading;
 use crate::notation::native::{ATTRIBUTES, Habit, Replacement, RuleLine};
 use crate::source::{Error, Result, Span, closest};
+use crate::support::Order;
 
 /// With so many lines of prose a text is a document, in which something may only look like a rule.
 const DOCUMENT: usize = 10;
@@ -228,7 +229,7 @@ impl<'a> Text<'a> {
     }
 
     fn report_skipped(&self, mut skipped: Vec<Span>, is_document: bool, reading: &mut Reading) {
-        skipped.sort_by_key(|span| span.start);
+        skipped.order_by_key(|span| span.start);
         if is_document {
             reading.assumptions.push(format!("{} lines are prose, and were skipped", skipped.len()));
         } else {

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use crate::cfg::affixes::Set;
 use crate::cfg::{Cfg, RuleId, Side, SymbolId, SymbolKey, SymbolKind, WordRole, Words};
 use crate::grammar::LAYOUT;
+use crate::support::Order;
 
 struct Finder<'a> {
     cfg: &'a Cfg,
@@ -225,7 +226,7 @@ impl Finder<'_> {
     fn at_edge(&self, side: Side) -> FxHashMap<SymbolId, SymbolId> {
         let (cfg, mut found) = (self.cfg, FxHashMap::default());
         let mut all: Vec<SymbolId> = self.layout.ones().map(SymbolId::new).collect();
-        all.sort_by_key(|&layout| (self.set(layout).is_some(), !cfg.nullable()[layout.index()]));
+        all.order_by_key(|&layout| (self.set(layout).is_some(), !cfg.nullable()[layout.index()]));
         for layout in all {
             let has_it = |body: &[SymbolId], found: &FixedBitSet| {
                 let is_solid = |symbol: &SymbolId| !cfg.nullable()[symbol.index()];

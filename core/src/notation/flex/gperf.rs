@@ -1,6 +1,7 @@
 //! An input of gperf as code that does the same: a sorted table, and a binary search in place of the hash function.
 
 use crate::notation::c::{Kind, lexemes, quoted};
+use crate::support::Order;
 
 /// The value of an option, in the file or in the command that builds it.
 fn option<'a>(texts: [&'a str; 2], spellings: [&str; 3]) -> Option<&'a str> {
@@ -54,8 +55,7 @@ pub fn code(text: &str, commands: &str) -> String {
         after_code.array_windows().rfind(|[word, _]| word.is("struct")).map(|[_, name]| name.text.clone());
 
     let mut entries: Vec<(Vec<u8>, &str)> = keywords.iter().copied().filter_map(keyword).collect();
-    entries
-        .sort_by_cached_key(|(word, _)| if is_caseless { word.to_ascii_lowercase() } else { word.clone() });
+    entries.order_by_key(|(word, _)| if is_caseless { word.to_ascii_lowercase() } else { word.clone() });
     let (mut words, mut records) = (String::new(), String::new());
     for (word, values) in &entries {
         words += &format!("{},\n", quoted(word, '"'));

@@ -15,7 +15,7 @@ use crate::grammar::{Element, Matcher, Moment, Sampler, Scan, Switch, Text, Yiel
 use crate::notation::c::{Definition, Expression, Operation, Slice};
 use crate::scan::Machines;
 use crate::source::{Limits, Result, Span};
-use crate::support::Dice;
+use crate::support::{Dice, Order};
 
 /// A pattern with no more texts than this has its action tried on each.
 const FEW_TEXTS: usize = 300;
@@ -397,6 +397,6 @@ fn samples(pattern: &Matcher) -> Vec<Vec<u8>> {
     let (sampler, mut dice) = (Sampler::new(pattern), Dice::with_seed(0));
     let mut texts: Vec<Vec<u8>> =
         (0..SAMPLES).rev().map(|spread| sampler.text(spread, &mut dice).into_bytes()).collect();
-    texts.sort_by_key(Vec::is_empty);
+    texts.order_by_key(Vec::is_empty);
     texts
 }

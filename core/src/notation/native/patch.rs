@@ -7,6 +7,7 @@ use super::writer::{names_rules, standalone_lines, write_module};
 use crate::grammar::{Declaration, Declared, Form, Module, Name, Scope};
 use crate::notation::patch::{Block, Changes, Editor, Patch, Separator, Written};
 use crate::source::{Span, lines};
+use crate::support::Order;
 
 /// One module of a file.
 pub struct Part<'a> {
@@ -38,7 +39,7 @@ pub fn patch(text: &str, parts: &[Part<'_>], new_modules: &[&Module], last: &str
         let all = kept.chain(part.changes.removed.iter().map(|then| (then, None)));
         let mut old: Vec<_> =
             all.filter_map(|(then, now)| Some((then.site.as_ref()?.span.clone(), then, now))).collect();
-        old.sort_by_key(|(span, ..)| span.start);
+        old.order_by_key(|(span, ..)| span.start);
         let mut patcher = Patcher { part, editor: &mut editor, old };
         let elsewhere = patcher.write_rules();
         patcher.write_others();

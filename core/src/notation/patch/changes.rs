@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::grammar::{Declaration, Declared, Scope};
+use crate::support::Order;
 
 #[derive(Default)]
 pub struct Changes {
@@ -43,7 +44,7 @@ impl Changes {
             }
         }
         changes.removed = unmatched.into_values().flatten().cloned().collect();
-        changes.removed.sort_by_key(|declared| declared.rank);
+        changes.removed.order_by_key(|declared| declared.rank);
         changes
     }
 

@@ -1,6 +1,7 @@
 //! Collects the changes to a text, with its own line ends. What is removed takes its blanks along, and a line that is left empty.
 
 use crate::source::{Span, Splices};
+use crate::support::Order;
 
 pub struct Editor<'a> {
     pub text: &'a str,
@@ -111,7 +112,7 @@ impl<'a> Editor<'a> {
 
     pub fn finish(mut self) -> Splices {
         let mut removals = std::mem::take(&mut self.removals);
-        removals.sort_by_key(|span| span.start);
+        removals.order_by_key(|span| span.start);
         removals.dedup_by(|later, earlier| {
             let touches = later.start <= self.after_blanks(earlier.end);
             if touches {

@@ -10,6 +10,7 @@ use crate::grammar::{
     PrecedenceLine, Production, Role, Scope, Text, join,
 };
 use crate::source::{Error, Result};
+use crate::support::Order;
 
 /// How long a line of tokens gets in a listing.
 const WIDTH: usize = 76;
@@ -195,7 +196,7 @@ impl Writer<'_> {
             return vec![name.to_string()];
         }
         let mut rules: Vec<_> = self.0.having(Role::Defines, ACCEPT).collect();
-        rules.sort_by_key(|declared| self.0.order(declared));
+        rules.order_by_key(|declared| self.0.order(declared));
         rules.iter().filter_map(|declared| self.key(declared.declaration.rule()?.body.last()?).ok()).collect()
     }
 
@@ -265,7 +266,7 @@ impl Writer<'_> {
             );
         }
         // What Bison cannot say is mostly a lexer, which would crowd out the rules.
-        rules.sort_by_key(|line| line.starts_with("scan ") || line.starts_with("layout "));
+        rules.order_by_key(|line| line.starts_with("scan ") || line.starts_with("layout "));
         [header, tokens, rules].concat()
     }
 }

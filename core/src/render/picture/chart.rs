@@ -5,7 +5,7 @@ use std::convert::Infallible;
 
 use super::layout::{Layout, Point, size};
 use crate::report::picture::{Edge, Graph, Mark, Shape};
-use crate::support::{Lists, components};
+use crate::support::{Lists, Order, components};
 
 const GAP: Point = [14.0, 24.0];
 /// How far an edge bends aside at each try to miss the nodes in its way, and how many tries there are.
@@ -21,7 +21,7 @@ pub fn layout(graph: &Graph) -> Layout {
     let mut nodes: Vec<[Point; 2]> = sizes.iter().map(|&size| [[0.0; 2], size]).collect();
     let mut top = 0.0;
     for mut row in rows(graph).into_iter().rev() {
-        row.sort_by_key(|&node| graph.nodes[node].position);
+        row.order_by_key(|&node| graph.nodes[node].position);
         let height = row.iter().map(|&node| sizes[node][1]).fold(0.0, f64::max);
         // Crowded nodes are pushed right, and then all move back by the mean of that.
         let (mut free, mut pushed) = (f64::MIN, 0.0);

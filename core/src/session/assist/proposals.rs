@@ -10,6 +10,7 @@ use crate::document::{Fragment, first_templates, tokens};
 use crate::parse::{Failure, Parser};
 use crate::scan::Token;
 use crate::source::Result;
+use crate::support::Order;
 
 /// How many templates and how many names are proposed.
 const MOST: usize = 200;
@@ -82,7 +83,7 @@ impl Language {
             }
             let mut seen = FxHashSet::default();
             all.retain(|own| seen.insert(own.text.clone()));
-            all.sort_by_key(|own| own.kind);
+            all.order_by_key(|own| own.kind);
             Ok((start, all))
         })
     }

@@ -12,6 +12,7 @@ use crate::document::{first_reading, tokens};
 use crate::parse::{Failure, Found, Parser};
 use crate::scan::Token;
 use crate::source::{Result, Span, lines};
+use crate::support::Order;
 
 /// How many lines are tried for an error, and for how many errors.
 const FAULTY_LINES: usize = 5;
@@ -137,7 +138,7 @@ fn constructs(text: &str, parser: &mut Parser<'_>) -> Result<Vec<Span>> {
         }
         spans.push(span);
     }
-    spans.sort_by_key(|span| (span.start, Reverse(span.end)));
+    spans.order_by_key(|span| (span.start, Reverse(span.end)));
     Ok(spans)
 }
 

@@ -14,6 +14,7 @@ use crate::report::{
     Assert, Costs, Diagnostic, Diagnostics, Location, Note, Place, Report, Reports, Severity,
 };
 use crate::source::{Error, Result, Source};
+use crate::support::Order;
 
 /// The diagnostics of one file so far.
 pub struct Findings {
@@ -113,7 +114,7 @@ impl Session {
             findings.add_error(&error);
         }
         let Findings { file, all: mut diagnostics, costs, .. } = findings;
-        diagnostics.sort_by_key(|own| {
+        diagnostics.order_by_key(|own| {
             (own.location.file != file, own.location.file.clone(), own.location.line, own.location.column)
         });
         let errors = diagnostics.iter().filter(|own| own.severity == Severity::Error).count();

@@ -8,6 +8,7 @@ use crate::cfg::Item;
 use crate::report::picture::{Flow, Graph, Mark, Node};
 use crate::report::{ChangeKind, Picture, State, with_replacements};
 use crate::session::numbered::NumberedStates;
+use crate::support::Order;
 use crate::table::StateId;
 
 /// A box has room for this many kernel items, and as many others.
@@ -82,7 +83,7 @@ impl NumberedStates<'_> {
         if centre.is_empty() {
             // The smallest kernels are those that the edit is about; the large ones merely grew.
             centre.extend(self.numbered.iter().filter(|&&state| self.change(state).is_some()));
-            centre.sort_by_key(|&state| {
+            centre.order_by_key(|&state| {
                 (self.change(state) != Some(ChangeKind::Added), table.kernel(state).len())
             });
             centre.extend(self.numbered.first().filter(|_| centre.is_empty()));
@@ -137,7 +138,7 @@ impl NumberedStates<'_> {
         while let Some(&(kernel, from)) = kernels.get(done) {
             let mut successors =
                 self.graph.rules.view(self.names.catalog).before(&difference.rules).successors(kernel);
-            successors.sort_by_cached_key(|&(symbol, _)| self.names.rank(symbol));
+            successors.order_by_key(|&(symbol, _)| self.names.rank(symbol));
             for (symbol, target) in successors {
                 let Some((&target, state)) = gone.get_key_value(&target[..]) else { continue };
                 if graph.nodes.len() < limit && !boxes.contains_key(target) {
@@ -157,7 +158,7 @@ impl NumberedStates<'_> {
 fn card(state: &State, is_replacement: bool, closure: &[String], fresh: &[String]) -> Node {
     let some = |mut items: Vec<(Mark, &String)>| {
         if items.len() > ITEMS + 1 {
-            items.sort_by_key(|&(mark, _)| !matches!(mark, Mark::Added | Mark::Removed));
+            items.order_by_key(|&(mark, _)| !matches!(mark, Mark::Added | Mark::Removed));
         }
         let shown = if items.len() > ITEMS + 1 { ITEMS } else { items.len() };
         let more = (shown < items.len()).then(|| (Mark::Faint, format!("… {} more", items.len() - shown)));

@@ -10,6 +10,7 @@ use crate::forest::Count;
 use crate::grammar::Scanning;
 use crate::notation::{Variant, antlr};
 use crate::source::Result;
+use crate::support::Order;
 use crate::workspace::Workspace;
 
 /// A further thread is only worth its copy for this many bytes.
@@ -35,7 +36,7 @@ impl Workspace {
             useful => useful.min(thread::available_parallelism().map_or(1, NonZero::get)),
         };
         let mut order: Vec<usize> = (0..jobs.len()).collect();
-        order.sort_by_key(|&job| std::cmp::Reverse(jobs[job].text.len()));
+        order.order_by_key(|&job| std::cmp::Reverse(jobs[job].text.len()));
         let (next, finished) = (AtomicUsize::new(0), AtomicUsize::new(0));
         let work = |workspace: &mut Self| {
             workspace.budget.limits.input.apply();

@@ -11,7 +11,7 @@ use crate::notation::antlr::prompt::Lexer;
 use crate::notation::antlr::spelling::Writer;
 use crate::notation::antlr::tree::{Definition, GrammarKind};
 use crate::source::{Error, Result};
-use crate::support::differences;
+use crate::support::{Order, differences};
 
 /// A lexer rule of the module.
 struct Token {
@@ -35,7 +35,7 @@ impl Files<'_> {
             }
         }
         // New modes come last, since they begin at the end of the file.
-        modes.sort_by_key(|mode| mode.as_deref().is_some_and(|mode| mode != DEFAULT_MODE));
+        modes.order_by_key(|mode| mode.as_deref().is_some_and(|mode| mode != DEFAULT_MODE));
         for mode in modes {
             let old: Vec<Located<'_>> =
                 then.iter().copied().filter(|own| mode_of(own.rule) == mode).collect();

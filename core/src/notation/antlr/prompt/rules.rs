@@ -18,6 +18,7 @@ use crate::notation::antlr::parser::{
 use crate::notation::antlr::spelling::Writer;
 use crate::notation::antlr::tree::Alternative;
 use crate::source::{Error, Result, Source};
+use crate::support::Order;
 
 /// Those that a rule needs: the tokens of its literals, and all of them if it has a wildcard.
 fn tokens_for(located: Located<'_>, scope: &Scope<'_>) -> Tokens {
@@ -27,7 +28,7 @@ fn tokens_for(located: Located<'_>, scope: &Scope<'_>) -> Tokens {
     }
     for text in located.rule.atoms().filter_map(literal_text) {
         let mut spellers: Vec<_> = scope.having(Role::Spells, &text).collect();
-        spellers.sort_by_key(|declared| scope.order(declared));
+        spellers.order_by_key(|declared| scope.order(declared));
         for declared in spellers {
             if let Declaration::Scan(scan) = &*declared.declaration
                 && let Some(rule) = scan.written.as_deref().and_then(definition)

@@ -11,6 +11,7 @@ use crate::grammar::Associativity;
 use crate::notation::sdf::table::{Action, State, Table};
 use crate::notation::sdf::{Class, Dialect, Function, Kernel, Symbol};
 use crate::source::{Error, Result, max_nesting};
+use crate::support::Order;
 
 /// The code of the end of a text. Smaller ones are characters, and larger ones name functions.
 const END: u32 = 256;
@@ -46,7 +47,7 @@ pub fn read_table(text: &str, start: usize) -> Result<Table> {
         .into_iter()
         .map(|state| state.parts_of::<3>("state-rec"))
         .collect::<Result<Vec<_>>>()?;
-    records.sort_by_key(|[number, ..]| number.number().ok());
+    records.order_by_key(|[number, ..]| number.number().ok());
     let mut cuts = BTreeSet::from([0, END]);
     for (at, [number, _, actions]) in (0..).zip(&records) {
         if number.number()? != at {

@@ -6,6 +6,7 @@ use crate::notation::yacc::lexemes::Rule;
 use crate::notation::yacc::outline::{Statement, Symbol};
 use crate::notation::yacc::spelling::keyword;
 use crate::source::Result;
+use crate::support::Order;
 
 /// A line of the file, with its tokens as they are written and as the module has them.
 struct Line<'a> {
@@ -132,7 +133,7 @@ impl<'a> Patcher<'a> {
                 None => (None, self.words.symbol(token)?),
             });
         }
-        words.sort_by_key(|(tag, _)| *tag);
+        words.order_by_key(|(tag, _)| *tag);
         let group = |group: &[(Option<&str>, String)]| {
             group[0].0.into_iter().chain(group.iter().map(|(_, word)| &**word)).collect::<Vec<_>>().join(" ")
         };

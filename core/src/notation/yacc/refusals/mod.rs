@@ -13,6 +13,7 @@ use self::symbols::SymbolTable;
 use super::lexemes::{Lexeme, lex_all, significant};
 use super::outline::{Outline, outline};
 use crate::source::{Error, Result, Span};
+use crate::support::Order;
 
 #[derive(Clone, Debug)]
 pub struct Objection {
@@ -52,7 +53,7 @@ pub fn objections(text: &str) -> Vec<Objection> {
     skeletons::check(&outline, &mut found);
     let table = SymbolTable::new(&outline, text, &mut found);
     actions::check(&outline, Some(&table), &mut found);
-    found.0.sort_by_key(|objection| objection.span.start);
+    found.0.order_by_key(|objection| objection.span.start);
     found.0
 }
 
