@@ -27,6 +27,9 @@ pub fn check(arguments: &Arguments, all: &crate::Arguments, printer: &mut Printe
             true => grammars_in(path, &mut files)?,
             false => files.push(path.clone()),
         }
+        if files.is_empty() && path.join("grammar.json").is_file() {
+            files.push(path.clone());
+        }
         if files.is_empty() {
             return Err(io::Error::other(format!("{} holds no grammar file", path.display())));
         }

@@ -74,6 +74,14 @@ fn tests_that_prove_nothing_are_skipped_and_counted() {
 }
 
 #[test]
+fn a_file_whose_tests_cannot_be_read_is_counted() {
+    let json = r#"{"name": "a", "rules": {"top": {"type": "STRING", "value": "a"}}}"#;
+    let root = folder(&[("src/grammar.json", json), ("test/corpus/old.txt", "===\rA\r===\ra\r---\r(top)\r")]);
+    let (text, _) = checked(root.path(), None);
+    assert_lines(&text, &["a: 1 test skipped, and none run"]);
+}
+
+#[test]
 fn a_module_extends_a_required_grammar_and_places_follow_it() {
     let base = "const two = name => $ => seq($[name], $[name]);\nmodule.exports = grammar({name: 'base', rules: {\n  \
                 top: $ => choice('x', $.pair),\n  pair: two('top'),\n}});";
@@ -98,6 +106,7 @@ fn a_program_that_fails_has_its_place() {
         ("top: $ => prec(PREC.a, 'b')", "./grammar.js:2:16: error: in `top`: PREC is not defined"),
         ("top: $ => optional('a', 'b')", "./grammar.js:2:11: error: in `top`: optional takes one rule"),
         ("top: $ => { seq('a') }", "./grammar.js:2:1: error: in `top`: the function returns nothing"),
+        ("top: $ => 'a'}}); open(\n{{/*", "./grammar.js:3:3: error: Node stops here"),
         ("top: $ => process.exit(3)", "./grammar.js:1:1: error: Node cannot run"),
     ];
     for (rule, message) in cases {
@@ -166,6 +175,31 @@ fn a_save_is_one_edit_and_names_the_tests_that_change() {
         save("test/corpus/values.txt", tests.replace("function:", "callee:")),
         Ok((0, "A call failed".to_owned()))
     );
+}
+
+#[test]
+fn a_precedence_that_keeps_a_rule_from_being_a_token_is_needed() {
+    let script = "module.exports = grammar({name: 'a', rules: {\ntop: $ => choice($.pass, $.end, seq('(', 'end')),\n\
+                  pass: $ => prec.left('pass'),\nend: $ => prec.left('end')}});";
+    let (text, _) = checked(folder(&[("grammar.js", script)]).path(), None);
+    assert_lines(
+        &text,
+        &["./grammar.js:4:11: warning: `prec.left(…)` in `end`", "./grammar.js: 0 errors and 1 warning"],
+    );
+}
+
+#[test]
+fn a_folder_of_several_names_them_and_a_save_spares_the_program() {
+    let json = r#"{"name": "a", "rules": {"top": {"type": "STRING", "value": "a"}}}"#;
+    let root = folder(&[("one/src/grammar.json", json), ("two/src/grammar.json", json)]);
+    let (mut session, path) = (Session::new(), root.path().display());
+    assert!(session.eval(&format!(":load {path}")).to_string().contains(&format!("{path}/two")));
+    session.eval(&format!(":load {path}/one"));
+    assert!(
+        session.eval(&format!(":save {path}/grammar.js")).to_string().contains("end the name with `.gram`")
+    );
+    assert!(!root.path().join("grammar.js").exists());
+    assert_eq!(checked(&root.path().join("one/src"), None).1, 0);
 }
 
 #[test]

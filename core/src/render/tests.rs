@@ -22,6 +22,9 @@ fn reason(reason: Option<&String>) -> String {
 }
 
 fn summary(passed: usize, failed: usize, skipped: usize) -> Line {
+    if passed + failed == 0 && skipped > 0 {
+        return styled(Style::Notable, format!("{} skipped, and none run", counted(skipped, "test")));
+    }
     let style = if failed == 0 { Style::Good } else { Style::Bad };
     styled(style, format!("{} of {} passed", number(passed), counted(passed + failed, "test"))).with(
         Style::Plain,
@@ -61,17 +64,19 @@ impl View {
         }
         let name = if suite.is_empty() { module.clone() } else { format!("{suite} in {module}") };
         self.line(plain(format!("{name}: ")).then(summary(*passed, *failed, *skipped)));
-        let mut reasons: Vec<(&str, usize)> = Vec::new();
+        let mut reasons: Vec<(&str, Vec<&str>)> = Vec::new();
         for test in skipped_tests {
             match reasons.iter_mut().find(|(reason, _)| *reason == test.reason) {
-                Some((_, count)) => *count += 1,
-                None => reasons.push((&test.reason, 1)),
+                Some((_, names)) => names.push(&test.name),
+                None => reasons.push((&test.reason, vec![&test.name])),
             }
         }
-        self.field(
-            "skipped",
-            reasons.into_iter().map(|(reason, count)| plain(format!("{}: {reason}", counted(count, "test")))),
-        );
+        let line = |(reason, names): (&str, Vec<&str>)| {
+            let (count, each) = (counted(names.len(), "test"), if names.len() > 1 { ", each" } else { "" });
+            plain(format!("{count}{each} since {reason}"))
+                .with(Style::Faint, format!("   {}", abridged(&names.join("; "), 200)))
+        };
+        self.field("skipped", reasons.into_iter().map(line));
     }
 
     pub(super) fn tests_change(&mut self, TestsChange { passed, failed, skipped, changed }: &TestsChange) {

@@ -140,6 +140,8 @@ data! {
         pub line: usize,
         /// Why, as in `it needs error recovery`.
         pub reason: String,
+        /// How it went wrong, if it was run.
+        pub failure: Option<String>,
     }
 
     /// One test of a suite.

@@ -8,7 +8,7 @@ use super::evaluate::{Ending, Frame, Run};
 use super::loaded::LoadedFile;
 use super::origins::Origin;
 use super::script::{Script, Statement};
-use crate::grammar::{Action, Step};
+use crate::grammar::{Action, Step, either};
 use crate::notation::native::FORMAT;
 use crate::notation::sdf::binary_format;
 use crate::notation::{Companions, Notation, Reading, Tool, detect, flex, tree_sitter};
@@ -96,6 +96,12 @@ impl Session {
                 path.display()
             ))
             .hint("`baffle -wt` writes a table as text, or load the grammar that it was made from"));
+        }
+        let inner = tree_sitter::grammars_in(path);
+        if !inner.is_empty() {
+            let names: Vec<String> = inner.iter().map(|folder| folder.display().to_string()).collect();
+            return Err(Error::new(format!("{} is a folder with no grammar of its own", path.display()))
+                .hint(&format!("name {}", either(&names))));
         }
         let Decoded { text, guess } = read_file(path)?;
         let programs = self.runs_programs.then(|| self.workspace.budget.clone());

@@ -276,10 +276,16 @@ impl Session {
                 native::patch(&file.text, &parts, &imported, &file.current[1])
             }
             (_, Some(change)) => {
+                let hint = match file.notation {
+                    Some(Notation::TreeSitter) => {
+                        "make the change in grammar.js, which `:watch` follows; `:save FILE.gram` keeps the session"
+                    }
+                    _ => "`:save` and `:export` write the grammar to a new file",
+                };
                 return Err(Error::new(format!(
                     "`{change}` has changed, and only Bison's, ANTLR's and gramlab's own files take a patch"
                 ))
-                .hint("`:save` and `:export` write the grammar to a new file"));
+                .hint(hint));
             }
         };
         let is_in_other_file = |old: &&Arc<Declared>| files.iter().any(|other| other.own.contains(old));

@@ -1,6 +1,6 @@
 //! The conflicts that tree-sitter refuses, by the rules that it blames, each with an example.
 
-use super::cores::Item;
+use super::precedences::Item;
 use super::survey::{Conflict, Survey};
 use crate::grammar::Sampler;
 use crate::notation::tree_sitter::{Kind, Prepared, Step, SymbolNumber, Terminal};

@@ -7,14 +7,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::precedences::Precedences;
+use super::precedences::{Contest, Item, Precedences};
 use super::sets::{Set, Sets};
 use crate::cfg::{Catalog, RuleKey, SymbolKey};
 use crate::notation::tree_sitter::{Prepared, Step, SymbolNumber};
 use crate::table::{Graph, RuleChange, StateId};
-
-/// The number of a production, and the place of a dot in it.
-pub type Item = (usize, usize);
 
 /// The items with one head and one dot, which always have the same lookaheads. The added start rule has the end as its head.
 pub type Group = (SymbolNumber, usize);
@@ -184,6 +181,24 @@ impl Cores {
     /// Those of a finished item. Only a start rule can be empty.
     pub fn lookaheads(&self, core: &Core, lookaheads: &[Set], (production, dot): Item) -> Set {
         lookaheads[if dot == 0 { 0 } else { core.group((self.grammar.productions[production].head, dot)) }]
+    }
+
+    pub fn contest(&self, core: &Core, lookaheads: &[Set], token: SymbolNumber, can_shift: bool) -> Contest {
+        let productions = &self.grammar.productions;
+        let has_token = |set: Set| self.sets[set].contains(token.index());
+        let mut contest = Contest { can_shift, ..Contest::default() };
+        contest
+            .reductions
+            .extend(core.finished.iter().filter(|&&item| has_token(self.lookaheads(core, lookaheads, item))));
+        let key = |(own, dot): Item| (productions[own].head, productions[own].steps[dot - 1].chain);
+        for &(own, dot) in core.unfinished.iter().filter(|_| can_shift && !contest.reductions.is_empty()) {
+            if has_token(self.first[productions[own].steps[dot].symbol.index()])
+                && contest.shifts.iter().all(|&other| key(other) != key((own, dot)))
+            {
+                contest.shifts.push((own, dot));
+            }
+        }
+        contest
     }
 
     fn new_core(&mut self, state: StateId) -> Core {

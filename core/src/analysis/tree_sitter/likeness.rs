@@ -4,8 +4,8 @@
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::cores::{Core, Cores, Item};
-use super::precedences::Precedences;
+use super::cores::{Core, Cores};
+use super::precedences::{Item, Precedences};
 use crate::notation::tree_sitter::{Precedence, Prepared};
 use crate::source::{Budget, Result};
 use crate::support::Interner;

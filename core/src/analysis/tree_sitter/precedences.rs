@@ -3,10 +3,11 @@
 
 use std::cmp::Ordering;
 
-use super::cores::{Core, Cores, Item};
-use super::sets::Set;
 use crate::grammar::Associativity;
 use crate::notation::tree_sitter::{Kind, Level, Precedence, Prepared, Rule, SymbolNumber};
+
+/// The number of a production, and the place of a dot in it.
+pub type Item = (usize, usize);
 
 /// The items that want something done on one token.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -33,24 +34,6 @@ pub struct Precedences {
 }
 
 impl Contest {
-    pub fn new(cores: &Cores, core: &Core, lookaheads: &[Set], token: SymbolNumber, can_shift: bool) -> Self {
-        let productions = &cores.grammar.productions;
-        let has_token = |set: Set| cores.sets[set].contains(token.index());
-        let mut contest = Self { can_shift, ..Self::default() };
-        contest.reductions.extend(
-            core.finished.iter().filter(|&&item| has_token(cores.lookaheads(core, lookaheads, item))),
-        );
-        let key = |(own, dot): Item| (productions[own].head, productions[own].steps[dot - 1].chain);
-        for &(own, dot) in core.unfinished.iter().filter(|_| can_shift && !contest.reductions.is_empty()) {
-            if has_token(cores.first[productions[own].steps[dot].symbol.index()])
-                && contest.shifts.iter().all(|&other| key(other) != key((own, dot)))
-            {
-                contest.shifts.push((own, dot));
-            }
-        }
-        contest
-    }
-
     pub fn items(&self) -> impl Iterator<Item = Item> {
         self.reductions.iter().chain(&self.shifts).copied()
     }

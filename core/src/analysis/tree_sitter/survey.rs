@@ -211,7 +211,7 @@ impl Search<'_> {
             self.cores.sets[contested].ones().filter(|&token| token < grammar.lexicon.terminals.len());
         for token in tokens.map(SymbolNumber::new).collect::<Vec<_>>() {
             let can_shift = self.cores.sets[shifts].contains(token.index());
-            let contest = Contest::new(&self.cores, &core, &lookaheads, token, can_shift);
+            let contest = self.cores.contest(&core, &lookaheads, token, can_shift);
             let has_list = contest
                 .items()
                 .any(|(own, _)| grammar.symbol(grammar.productions[own].head).kind == Kind::List);
@@ -316,7 +316,7 @@ impl Search<'_> {
     ) {
         let Node { id, core, .. } = &self.nodes[states[state].node];
         let can_shift = self.cores.goto(*id, token).is_some();
-        let contest = Contest::new(&self.cores, core, &states[state].lookaheads, token, can_shift);
+        let contest = self.cores.contest(core, &states[state].lookaheads, token, can_shift);
         if contest.reductions.len() + usize::from(can_shift) < 2 {
             return;
         }

@@ -9,7 +9,6 @@ use smallvec::SmallVec;
 use super::cores::{Core, Cores};
 use super::lexer::{Lexer, Mode};
 use super::likeness::Likeness;
-use super::precedences::Contest;
 use super::sets::Set;
 use crate::notation::tree_sitter::{Prepared, Symbol, SymbolNumber};
 use crate::support::id;
@@ -142,8 +141,7 @@ impl Table {
 
     fn new_cell(&mut self, state: Number, token: SymbolNumber) -> Cell {
         let State { id, core, lookaheads, .. } = &self.states[state.index()];
-        let contest =
-            Contest::new(&self.cores, core, lookaheads, token, self.cores.goto(*id, token).is_some());
+        let contest = self.cores.contest(core, lookaheads, token, self.cores.goto(*id, token).is_some());
         let decision = self.cores.precedences.decide(&self.cores.grammar, &contest);
         let last = if token == SymbolNumber::END && core.accepts() {
             Some(Last::Accept)

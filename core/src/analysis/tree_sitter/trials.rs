@@ -1,8 +1,7 @@
 //! Tries other precedences on all the contests of a table: to find fixes for its conflicts, and what it does not need.
 
 use super::causes::Cause;
-use super::cores::Item;
-use super::precedences::{Precedences, annotations};
+use super::precedences::{Item, Precedences, annotations};
 use super::survey::Survey;
 use crate::grammar::{Associativity, Declaration, DeclarationId, Text, join};
 use crate::notation::tree_sitter::{
@@ -60,6 +59,23 @@ impl<'a> Trials<'a> {
         precedences.decide(self.grammar, contest) == *decision
     }
 
+    /// Whether only its precedence keeps a rule from being a token, which has no child for a query to find.
+    fn would_be_token(&self, rule: usize) -> bool {
+        let (grammar, own) = (self.grammar, &self.grammar.rules[rule]);
+        let mut inner = &*own.rule;
+        while let Rule::Wrapped(Wrapper::Precedence(_), content) = inner {
+            inner = content;
+        }
+        if rule == 0 || !inner.is_token() {
+            return false;
+        }
+        let head = grammar.by_name[&own.name];
+        let token =
+            grammar.productions[grammar.productions_of(head)].first().map(|only| only.steps[0].symbol);
+        let others = grammar.productions.iter().filter(|production| production.head != head);
+        others.flat_map(|production| &production.steps).all(|step| Some(step.symbol) != token)
+    }
+
     /// All of them can go together. Where either of two would do, the first is named.
     pub fn needless(&self, budget: &Budget) -> Result<Vec<Needless>> {
         let (grammar, mut precedences, mut found) = (self.grammar, self.precedences.clone(), Vec::new());
@@ -72,9 +88,11 @@ impl<'a> Trials<'a> {
                 found.push(Needless { message, declaration: *declaration, precedence: None });
             }
         }
-        for (number, annotation) in grammar.annotations.iter().enumerate().filter(|(_, own)| !own.is_in_list)
-        {
+        for (number, annotation) in grammar.annotations.iter().enumerate() {
             budget.check()?;
+            if annotation.is_in_list || self.would_be_token(annotation.rule) {
+                continue;
+            }
             let Some(precedence) = precedences.given[number].take() else { continue };
             if !self.contests[number].iter().all(|&contest| self.is_as_before(&precedences, contest)) {
                 precedences.given[number] = Some(precedence);

@@ -111,6 +111,16 @@ fn headers<'a>(lines: &[&'a str]) -> (Vec<Span>, &'a str) {
 fn read(file: &str, text: &str) -> Vec<Test> {
     let lines: Vec<&str> = text.split_inclusive('\n').collect();
     let (headers, own) = headers(&lines);
+    if headers.is_empty() && text.contains("===") {
+        let obstacle = Some("no header in this file stands between two lines of `===`");
+        return vec![Test {
+            name: "the whole file".to_owned(),
+            file: file.to_owned(),
+            line: 1,
+            obstacle,
+            ..Test::default()
+        }];
+    }
     let mut tests = Vec::new();
     for (number, header) in headers.iter().enumerate() {
         let body = &lines[header.end..headers.get(number + 1).map_or(lines.len(), |next| next.start)];

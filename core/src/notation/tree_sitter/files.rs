@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use super::declarations::{Marker, Setting};
+use super::declarations::Marker;
 use super::json::{self, Contents};
 use super::node::{self, Evaluation, Failure};
 use super::places::{Script, mentions};
 use super::prompt;
-use crate::grammar::{Declaration, join};
+use crate::grammar::Declaration;
 use crate::notation::{Companions, Reading};
 use crate::source::{Error, Result, Source, Span, disk, identity, lines};
 
@@ -19,6 +19,11 @@ type Program = (usize, String);
 
 fn is_program(path: &Path) -> bool {
     path.extension().is_some_and(|extension| ["js", "cjs", "mjs"].iter().any(|own| extension == *own))
+}
+
+/// Whether the name of a file is one that tree-sitter's grammars have.
+pub fn is_named(path: &Path) -> bool {
+    is_program(path) || path.ends_with("grammar.json")
 }
 
 /// Whether a text has the looks of a `grammar.json` or a `grammar.js`.
@@ -37,6 +42,14 @@ pub fn is_grammar(path: &Path, text: &str) -> bool {
 /// The file to load for a grammar's folder.
 pub fn file_in(folder: &Path) -> Option<PathBuf> {
     [PROGRAM, JSON, "grammar.json"].iter().map(|name| folder.join(name)).find(|file| disk::is_file(file))
+}
+
+/// The grammars directly inside a folder, as a repository of several has them.
+pub fn grammars_in(folder: &Path) -> Vec<PathBuf> {
+    let mut inner = disk::entries(folder).unwrap_or_default();
+    inner.retain(|own| file_in(own).is_some());
+    inner.sort();
+    inner
 }
 
 /// The folder of the grammar that a file is part of.
@@ -118,7 +131,10 @@ fn failed(failure: &Failure, path: &Path, files: &[PathBuf], programs: &[Program
         let is_own = *file == identity(path);
         let (base, text) =
             programs.get(if is_own { 0 } else { 1 + files.iter().position(|own| own == file)? })?;
-        let line = lines(text).nth(line.checked_sub(1)?)?;
+        // What is never closed is blamed on a line after the last.
+        let Some(line) = lines(text).nth(line.checked_sub(1)?) else {
+            return Some(base + text.trim_end().len());
+        };
         let within = text[line.clone()].char_indices().nth(column.saturating_sub(1)).map_or(0, |(at, _)| at);
         Some(base + line.start + within)
     });
@@ -165,16 +181,6 @@ fn declared(
     }
     for (setting, in_json) in contents.settings {
         let span = place(&|script| script.setting(&setting), in_json);
-        if let Setting::Externals(tokens) = &setting {
-            let message = format!(
-                "the external scanner is not run, so nothing matches {}; a line such as `name = /pattern/` stands in for it",
-                join(
-                    tokens.iter().map(|token| format!("`{}`", token.to_string().trim_start_matches("$."))),
-                    ", "
-                )
-            );
-            reading.warnings.push((message, span.clone()));
-        }
         reading.declare(Declaration::of(setting), span);
     }
     for (base, text) in programs {

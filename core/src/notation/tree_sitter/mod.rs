@@ -21,7 +21,7 @@ mod symbols;
 
 pub use corpus::{Corpus, Test};
 pub use declarations::{Definition, Marker, Setting, is_seen_by, spelled};
-pub use files::{directive, file_in, folder_of, is_grammar, read};
+pub use files::{directive, file_in, folder_of, grammars_in, is_grammar, is_named, read};
 pub use lower::Translation;
 pub use node::SpareNode;
 pub use places::precedence_calls;

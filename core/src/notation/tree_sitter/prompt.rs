@@ -254,6 +254,9 @@ fn declared(key: Text, value: Value, object: Option<&str>) -> Result<Vec<Declara
         (Some("reserved"), words) => vec![Setting::Reserved(key, rules(words)?)],
         (None, Value::Rule(Rule::Symbol(name))) if *key == *"word" => vec![Setting::Word(name)],
         (None, Value::List(lists)) if matches!(&*key, "conflicts" | "precedences") => {
+            if !lists.iter().all(|list| matches!(list, Value::List(_))) {
+                return Err(Error::new(format!("`{key}` is a list of lists, as in `[[$.a, $.b]]`")));
+            }
             let entry = |list| Setting::of_inner_list(&key, rules(list)?).ok_or_else(no_list)?;
             lists.into_iter().map(entry).collect::<Result<_>>()?
         }

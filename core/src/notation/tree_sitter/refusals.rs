@@ -2,6 +2,7 @@
 
 use std::convert::Infallible;
 
+use super::declarations::Setting;
 use super::outline::{NamedRule, Outline};
 use super::prepared::{Kind, Prepared, Remark, SymbolNumber};
 use super::rule::{Level, Precedence, Rule, Wrapper};
@@ -41,6 +42,7 @@ pub fn add(outline: &Outline, grammar: &mut Prepared) {
             grammar.refusals.push(Remark::new(message, grammar.declaration_of(extra)));
         }
     }
+    add_external_tokens(outline, grammar);
     for own in &outline.unused {
         let message = format!("`{}` is passed over, since the first rule does not lead to it", own.name);
         grammar.remarks.push(Remark::new(message, own.declaration));
@@ -48,6 +50,33 @@ pub fn add(outline: &Outline, grammar: &mut Prepared) {
     for &declaration in &outline.foreign {
         let message = "tree-sitter has no such declaration, so its parser knows nothing of it".to_owned();
         grammar.remarks.push(Remark::new(message, declaration));
+    }
+}
+
+/// Names those that have no stand-in.
+fn add_external_tokens(outline: &Outline, grammar: &mut Prepared) {
+    let (mut unmatched, mut internal) = (Vec::new(), Vec::new());
+    for (number, terminal) in grammar.lexicon.terminals.iter().enumerate() {
+        if terminal.is_external && terminal.stand_in.is_none() {
+            let names = if terminal.token.is_some() { &mut internal } else { &mut unmatched };
+            names.push(format!("`{}`", grammar.spell(SymbolNumber::new(number))));
+        }
+    }
+    let mut effects = Vec::new();
+    for (subject, names) in
+        [("nothing matches", unmatched), ("only the grammar's own tokens match", internal)]
+    {
+        if !names.is_empty() {
+            effects.push(format!("{subject} {}", names.join(", ")));
+        }
+    }
+    if !effects.is_empty() {
+        let message = format!(
+            "the external scanner is not run, so {}; a line such as `name = /pattern/` stands in for it",
+            effects.join(", and ")
+        );
+        let list = outline.settings.iter().rfind(|(setting, _)| matches!(setting, Setting::Externals(_)));
+        grammar.remarks.push(Remark::new(message, list.map(|&(_, declaration)| declaration)));
     }
 }
 
@@ -101,7 +130,7 @@ fn add_empty_rules(grammar: &mut Prepared) {
         let message = match symbol.kind {
             Kind::List => format!("a repetition in `{name}` has an item that can be empty"),
             _ => format!(
-                "`{name}` can be empty, as only a first rule may that nothing uses; make its uses `optional` instead"
+                "`{name}` can be empty and is used in a rule; let it need a token, and make its uses `optional` instead"
             ),
         };
         grammar

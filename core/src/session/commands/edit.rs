@@ -247,7 +247,10 @@ fn load(_: &mut Session, call: &Call<'_>) -> Result<Outcome> {
 
 fn save(session: &mut Session, call: &Call<'_>) -> Result<Outcome> {
     let path = call.path(call.name().ok_or_else(|| call.usage_error("`:save` needs a file"))?);
-    if Notation::of_file(&path).is_some_and(|notation| notation != Notation::Native) {
+    let has_tree_sitter = (0..session.grammar().modules().len()).any(|module| session.is_tree_sitter(module));
+    if Notation::of_file(&path).is_some_and(|notation| notation != Notation::Native)
+        || (has_tree_sitter && crate::notation::tree_sitter::is_named(&path))
+    {
         return Err(Error::new(
             "`:save` writes gramlab's own notation, which this extension does not stand for",
         )

@@ -112,8 +112,13 @@ impl Session {
                 own.failure,
             )
         });
-        let skips =
-            skipped_tests.into_iter().map(|own| (own.name, own.file, own.line, "skipped", Some(own.reason)));
+        let skips = skipped_tests.into_iter().map(|own| {
+            let reason = match own.failure {
+                Some(failure) => format!("{}, or else it fails: {failure}", own.reason),
+                None => own.reason,
+            };
+            (own.name, own.file, own.line, "skipped", Some(reason))
+        });
         let (known, mut changed) = (std::mem::take(&mut self.verdicts(module).tests), Vec::new());
         let now = &mut self.verdicts(module).tests;
         for (name, file, line, after, reason) in run.chain(skips) {

@@ -13,7 +13,8 @@ const SHOWN: [usize; 2] = [30, 50];
 enum Outcome {
     Passed,
     Failed(String),
-    Skipped(&'static str),
+    /// With how it went wrong, if it was run.
+    Skipped(&'static str, Option<String>),
 }
 
 impl Session {
@@ -28,8 +29,8 @@ impl Session {
             let failure = match self.outcome_of(module, test) {
                 Ok(Outcome::Passed) => None,
                 Ok(Outcome::Failed(failure)) => Some(failure),
-                Ok(Outcome::Skipped(reason)) => {
-                    skipped_tests.push(SkippedTest { name, file, line, reason: reason.to_owned() });
+                Ok(Outcome::Skipped(reason, failure)) => {
+                    skipped_tests.push(SkippedTest { name, file, line, reason: reason.to_owned(), failure });
                     continue;
                 }
                 Err(error) if error.is_interrupt() => return Err(error),
@@ -52,11 +53,11 @@ impl Session {
     /// A test that goes wrong where the external scanner could have given a token of its tree proves nothing.
     fn outcome_of(&mut self, module: usize, test: &Test) -> Result<Outcome> {
         if let Some(obstacle) = test.obstacle {
-            return Ok(Outcome::Skipped(obstacle));
+            return Ok(Outcome::Skipped(obstacle, None));
         }
         let (generated, budget) = self.workspace.generated(module)?;
         let grammar = generated.grammar().clone();
-        let Some(start) = grammar.start else { return Ok(Outcome::Skipped("the grammar has no rule")) };
+        let Some(start) = grammar.start else { return Ok(Outcome::Skipped("the grammar has no rule", None)) };
         let run = generated.run(start, &test.text, budget)?;
         let tree = run
             .outcome
@@ -64,26 +65,27 @@ impl Session {
             .ok()
             .map(|&root| run.subtrees.sexp(&grammar, root, test.has_fields(), budget))
             .transpose()?;
-        let may_need = |external: usize| test.may_hold(&grammar, SymbolNumber::new(external));
-        Ok(match (tree, &run.outcome) {
+        let may_need_scanner =
+            || run.externals.ones().any(|external| test.may_hold(&grammar, SymbolNumber::new(external)));
+        let failure = match (tree, &run.outcome) {
             (Some(_), _) if test.expects_error => {
-                Outcome::Failed("the text parses, and should not".to_owned())
+                return Ok(Outcome::Failed("the text parses, and should not".to_owned()));
             }
-            (Some(tree), _) if tree == test.tree => Outcome::Passed,
-            _ if run.externals.ones().any(may_need) => Outcome::Skipped("it may need the external scanner"),
-            (None, _) if test.expects_error => Outcome::Passed,
+            (Some(tree), _) if tree == test.tree => return Ok(Outcome::Passed),
+            (None, _) if test.expects_error && !may_need_scanner() => return Ok(Outcome::Passed),
             (None, Err(stop)) => {
                 let (syntax, start) =
                     (self.workspace.syntax(module).clone(), self.workspace.start_symbol(module, None)?);
                 let failure = self.workspace.generated(module)?.0.failure(stop, &test.text, &syntax);
                 let error = syntax_error(&syntax, start, &failure, Source { file: None, text: &test.text });
-                Outcome::Failed(format!(
-                    "at {}:{} of the text: {}",
-                    error.place.line, error.place.column, error.message
-                ))
+                format!("at {}:{} of the text: {}", error.place.line, error.place.column, error.message)
             }
-            (tree, _) => Outcome::Failed(difference(&test.tree, &tree.unwrap_or_default())),
-        })
+            (tree, _) => difference(&test.tree, &tree.unwrap_or_default()),
+        };
+        if may_need_scanner() {
+            return Ok(Outcome::Skipped("it may need the external scanner", Some(failure)));
+        }
+        Ok(Outcome::Failed(failure))
     }
 }
 
