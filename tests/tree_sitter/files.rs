@@ -106,7 +106,6 @@ fn a_program_that_fails_has_its_place() {
         ("top: $ => prec(PREC.a, 'b')", "./grammar.js:2:16: error: in `top`: PREC is not defined"),
         ("top: $ => optional('a', 'b')", "./grammar.js:2:11: error: in `top`: optional takes one rule"),
         ("top: $ => { seq('a') }", "./grammar.js:2:1: error: in `top`: the function returns nothing"),
-        ("top: $ => 'a'}}); open(\n{{/*", "./grammar.js:3:3: error: Node stops here"),
         ("top: $ => process.exit(3)", "./grammar.js:1:1: error: Node cannot run"),
     ];
     for (rule, message) in cases {
@@ -115,6 +114,21 @@ fn a_program_that_fails_has_its_place() {
         assert_lines(&text, &[message]);
         assert_eq!(status, 1);
     }
+    let (text, _) = checked(folder(&[("grammar.js", "grammar({});\nopen(\n")]).path(), None);
+    assert_lines(&text, &["./grammar.js:2:6: error: Node stops here"]);
+}
+
+#[test]
+fn a_test_that_becomes_skipped_shows_its_error() {
+    let script = "module.exports = grammar({name: 'a', externals: $ => [$._x], rules: {top: $ => 'a'}});";
+    let root = folder(&[("grammar.js", script), ("test/corpus/a.txt", "===\nA\n===\na\n---\n(top)\n")]);
+    let mut session = Session::new();
+    session.eval(&format!(":load {}", root.path().display()));
+    let reports = session.eval("top: $ => seq(optional($._x), 'b')");
+    let Some(Report::Edit(edit)) = reports.iter().next() else { panic!("{reports}") };
+    let test = &edit.tests.as_ref().unwrap().changed[0];
+    assert_eq!((test.before.as_deref(), &*test.after), (Some("passed"), "skipped"));
+    assert!(test.reason.as_ref().unwrap().contains("or else it fails: at 1:1 of the text"), "{reports}");
 }
 
 #[test]
