@@ -100,6 +100,14 @@ fn a_module_extends_a_required_grammar_and_places_follow_it() {
 }
 
 #[test]
+fn an_entry_of_a_list_has_its_place_in_the_grammar_that_declares_it() {
+    let base = "module.exports = grammar({name: 'base',\nconflicts: $ => [[$.top]],\nrules: {top: $ => $.a, a: $ => seq('a', 'a')}});";
+    let own = "module.exports = grammar(require('./base.js'), {name: 'own',\n\nconflicts: ($, old) => [...old, [$.a]]});";
+    let (text, _) = checked(folder(&[("base.js", base), ("grammar.js", own)]).path(), None);
+    assert_lines(&text, &["./base.js:2:18: warning: `[$.top]`", "./grammar.js:3:33: warning: `[$.a]`"]);
+}
+
+#[test]
 fn a_program_that_fails_has_its_place() {
     let cases = [
         ("top: $ => seq('a',, 'b')", "./grammar.js:2:1: error: Node stops here: Unexpected token ','"),

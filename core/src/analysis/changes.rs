@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::grammar::{Declaration, Declared, Delta, Grammar, Scope, Subject, Text};
 use crate::notation::yacc;
+use crate::support::Order;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ChangeKind {
@@ -44,8 +45,7 @@ pub fn changes(delta: &Delta, grammar: &Grammar) -> Vec<Change> {
     let [old_names, new_names] = delta.modules.as_ref().unwrap_or(&none);
     let mut modules: Vec<&Text> =
         old_names.iter().chain(new_names).chain(by_module.keys().copied()).collect();
-    modules
-        .sort_by_cached_key(|&name| (grammar.position(name), old_names.iter().position(|old| old == name)));
+    modules.order_by_key(|&name| (grammar.position(name), old_names.iter().position(|old| old == name)));
     modules.dedup();
 
     let mut changes = Vec::new();
@@ -78,8 +78,8 @@ fn paired<'a>(
     [mut gone, mut come]: Sides<'a>,
     scope: Option<&Scope<'_>>,
 ) -> Vec<(ChangeKind, &'a Arc<Declared>)> {
-    gone.sort_by_key(|declared| declared.rank);
-    come.sort_by_key(|declared| declared.rank);
+    gone.order_by_key(|declared| declared.rank);
+    come.order_by_key(|declared| declared.rank);
     if gone.is_empty() {
         return come.into_iter().map(|declared| (ChangeKind::Added, declared)).collect();
     }

@@ -13,6 +13,7 @@ use crate::forest::{Kind, Tree, Trees};
 use crate::parse::{Failure, Found, Parser};
 use crate::scan::Token;
 use crate::source::{Activity, Result};
+use crate::support::Order;
 
 /// How many bytes may be parsed for each step of the search limit.
 const BYTES_FOR_A_STEP: usize = 100;
@@ -247,7 +248,7 @@ impl Shrinker<'_, '_> {
             |stretch: &Range<usize>| stretch.start <= instance.start && instance.end <= stretch.end;
         removals
             .retain(|removal| !removal.iter().any(|stretch| !instance.is_empty() && has_instance(stretch)));
-        removals.sort_by_key(|[one, other]| std::cmp::Reverse(one.len() + other.len()));
+        removals.order_by_key(|[one, other]| std::cmp::Reverse(one.len() + other.len()));
         Ok(removals)
     }
 

@@ -9,7 +9,7 @@ use super::{Analysis, Change, Choice, Document, words};
 use crate::cfg::{SymbolKind, Syntax};
 use crate::parse::Parser;
 use crate::source::{Error, Result, Span};
-use crate::support::common_prefix;
+use crate::support::{Order, common_prefix};
 
 /// A rule between these only groups, even without `{bracket}`.
 const PARENTHESES: [&str; 2] = ["(", ")"];
@@ -34,7 +34,7 @@ impl Document {
                 .filter_map(|mark| edit.moved(mark))
                 .chain([written.clone()])
                 .collect();
-            suspects.sort_by_key(|suspect| (suspect.start, suspect.end));
+            suspects.order_by_key(|suspect| (suspect.start, suspect.end));
             self.analysis = Analysis::new(&new, choices.clone(), &suspects, parser)?;
             work += new.len();
         }

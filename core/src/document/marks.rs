@@ -9,6 +9,7 @@ use crate::cfg::{Syntax, UNTYPED_HOLE};
 use crate::parse::{Failure, Found, Parser};
 use crate::scan::Token;
 use crate::source::{Result, Span};
+use crate::support::Order;
 
 /// The search parses about this many bytes in all, and then marks the whole text.
 const WORK: usize = 20 << 20;
@@ -32,7 +33,7 @@ pub fn around_errors(text: &str, suspects: &[Span], parser: &mut Parser<'_>) -> 
     let mut search = Search { text, work: WORK, errors: Vec::new(), parser };
     let found = search.run(suspects)?;
     let mut errors = search.errors;
-    errors.sort_by_key(|error| error.span.start);
+    errors.order_by_key(|error| error.span.start);
     errors.dedup_by_key(|error| error.span.start);
     errors.truncate(parser.budget.limits.errors + 1);
     let start = text.len() - text.trim_start().len();
@@ -108,7 +109,7 @@ impl Search<'_, '_> {
                 let others =
                     marks.iter().filter(|other: &&Span| other.end <= mark.start || other.start >= mark.end);
                 let mut trial: Vec<Span> = others.cloned().chain([mark.clone()]).collect();
-                trial.sort_by_key(|mark| mark.start);
+                trial.order_by_key(|mark| mark.start);
                 let beyond = tokens.partition_point(|token| (token.start as usize) < mark.end).max(at + 1);
                 let goal = tokens.get(beyond + PROGRESS - 1).map_or(usize::MAX, |token| token.start as usize);
                 let next = self.first_error(&trial)?;

@@ -12,6 +12,7 @@ use super::{
     Scan, Scope, Subject, Text,
 };
 use crate::source::{Error, Result, Site, Span, did_you_mean};
+use crate::support::Order;
 
 #[derive(Clone, Debug)]
 pub struct Step {
@@ -140,7 +141,7 @@ impl Draft<'_> {
             }
             Action::Delete(target) => {
                 let mut targets = targets_of(&self.scope(&current), target)?;
-                targets.sort_by_key(|target| target.rank);
+                targets.order_by_key(|target| target.rank);
                 self.retract(&current, targets);
             }
             Action::DeleteNamed(name) => {
@@ -160,7 +161,7 @@ impl Draft<'_> {
         let all = self.grammar.find(module).map_or(&[][..], Module::declared);
         let mut found: Vec<Arc<Declared>> = all.iter().filter(|own| place(own).is_some()).cloned().collect();
         self.retract(module, found.clone());
-        found.sort_by_key(place);
+        found.order_by_key(place);
         let current = std::mem::replace(&mut self.grammar.current, module.clone());
         for declared in found {
             self.add(declared.declaration.clone(), None);

@@ -11,7 +11,7 @@ use super::{
     Production, Rank, Role, Selector, Text,
 };
 use crate::source::{Error, Result, did_you_mean};
-use crate::support::Fingerprinter;
+use crate::support::{Fingerprinter, Order};
 
 pub struct Scope<'a> {
     pub grammar: &'a Grammar,
@@ -188,7 +188,7 @@ impl<'a> Scope<'a> {
             Selector::Literals(_) => self.declared().collect(),
             Selector::Whole { production, .. } => self.having(Role::Defines, &production.head).collect(),
         };
-        candidates.sort_by_cached_key(|declared| self.order(declared));
+        candidates.order_by_key(|declared| self.order(declared));
         let mut found: Vec<Production> = Vec::new();
         for (rule, _) in candidates.iter().filter_map(|declared| declared.declaration.as_rule()) {
             let is_named = match selector {

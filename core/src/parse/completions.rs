@@ -16,6 +16,7 @@ use super::stacks::VertexId;
 use crate::cfg::{RuleId, SymbolId, SymbolKind, Syntax};
 use crate::forest::Node;
 use crate::source::Result;
+use crate::support::Order;
 use crate::table::Row;
 
 /// The symbols before a text and after it.
@@ -140,7 +141,7 @@ impl Parse<'_, '_> {
         let (syntax, table) = (&*self.forest.syntax, &self.parser.table);
         let mut items = syntax.items(table.kernel(row), table.catalog);
         let beginning = |&(rule, dot): &(RuleId, usize)| (syntax.rule(rule).head, &syntax.body(rule)[..dot]);
-        items.sort_by_key(|item| (beginning(item), syntax.body(item.0).len()));
+        items.order_by_key(|item| (beginning(item), syntax.body(item.0).len()));
         let shortest = items.chunk_by(|one, other| beginning(one) == beginning(other)).flat_map(|group| {
             group.iter().take_while(|(rule, _)| syntax.body(*rule).len() == syntax.body(group[0].0).len())
         });

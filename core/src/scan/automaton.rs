@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Vocabulary;
 use crate::source::{Budget, Error, Result};
+use crate::support::Order;
 
 const MAX_STATES: usize = 50_000;
 
@@ -54,7 +55,7 @@ impl TokenAutomaton {
             }
             let own = std::mem::take(&mut threads[done]);
             let mut ranges = machines.byte_ranges(&own);
-            ranges.sort_by_cached_key(|range| plainness(Self::plainest(range)));
+            ranges.order_by_key(|range| plainness(Self::plainest(range)));
             for range in ranges {
                 let next = machines.step(&own, Some(*range.start()));
                 if next.is_empty() {
@@ -79,7 +80,7 @@ impl TokenAutomaton {
                 let ends = starts.iter().skip(1).map(|next| next - 1).chain([*range.end()]);
                 states[done].edges.extend(starts.iter().zip(ends).map(|(&start, end)| (start..=end, target)));
             }
-            states[done].edges.sort_by_cached_key(|(range, _)| plainness(Self::plainest(range)));
+            states[done].edges.order_by_key(|(range, _)| plainness(Self::plainest(range)));
             done += 1;
         }
         Ok(Self { states })

@@ -5,6 +5,8 @@ use std::cmp::Reverse;
 
 use wide::u8x16;
 
+use crate::support::Order;
+
 const LANES: usize = 16;
 
 /// Some ranges of bytes, each as its first byte and its width less one.
@@ -15,7 +17,7 @@ impl Run {
     /// The widest ranges among some bytes, which must be in order and not none.
     pub fn of(bytes: &[u8]) -> Self {
         let mut ranges: Vec<&[u8]> = bytes.chunk_by(|&byte, &next| next - byte == 1).collect();
-        ranges.sort_by_key(|range| Reverse(range.len()));
+        ranges.order_by_key(|range| Reverse(range.len()));
         Self(std::array::from_fn(|at| {
             let range = ranges[at % ranges.len()];
             (u8x16::splat(range[0]), u8x16::splat((range.len() - 1) as u8))

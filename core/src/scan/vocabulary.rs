@@ -6,6 +6,7 @@ use super::token::{Match, is_inside_character};
 use crate::cfg::{Lexicon, Lookahead, SymbolId, TokenRule};
 use crate::grammar::{Matcher, Moment, Nest, Text, Yield};
 use crate::source::Result;
+use crate::support::Order;
 
 /// The number of the entry of every added literal.
 pub const ADDED: u32 = u32::MAX;
@@ -88,7 +89,7 @@ impl Vocabulary {
         };
         let mut entries: Vec<Entry> =
             lexicon.rules.iter().filter(|rule| !rule.is_inner).map(|rule| entry(rule, false)).collect();
-        entries.sort_by_key(|entry| entry.rule.rank());
+        entries.order_by_key(|entry| entry.rule.rank());
         // One character at a time, so that any token that starts with white space beats it.
         let white_space = TokenRule::new(Matcher::Pattern(r"\s".into()), Yield::Skip);
         if lexicon.skips_white_space {

@@ -1,5 +1,5 @@
 //! A stable sort whose code is compiled once. The standard one is faster, but each use of it adds kilobytes to the
-//! playground's download, so that is for the edit and the parse loop.
+//! playground's download, so that is kept for the inner loops.
 
 use std::cmp::Ordering;
 

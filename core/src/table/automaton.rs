@@ -11,7 +11,7 @@ use super::actions::Actions;
 use super::{Graph, Reachable, Resolver, StateId, Tables, canonical, ielr};
 use crate::cfg::{Catalog, Follow, Item, RuleId, SymbolId, Syntax};
 use crate::source::{Budget, Result};
-use crate::support::{Lists, id};
+use crate::support::{Lists, Order, id};
 
 id! {
     /// A state of one [`Automaton`]. The initial state is 0.
@@ -150,7 +150,7 @@ impl Automaton {
     /// Those of a state, in that order.
     pub fn ordered_transitions(&self, state: Number) -> Vec<(SymbolId, Number)> {
         let mut transitions = self.state(state).transitions.clone();
-        transitions.sort_by_key(|&(symbol, _)| self.rank(symbol));
+        transitions.order_by_key(|&(symbol, _)| self.rank(symbol));
         transitions
     }
 

@@ -10,6 +10,7 @@ use super::actions::Actions;
 use super::automaton::{Automaton, Dotted, Method, Number, State};
 use crate::cfg::{RuleId, SymbolId};
 use crate::source::{Activity, Budget, Error, Result};
+use crate::support::Order;
 
 /// `actions` gives those of a core, from the lookaheads of each rule that it reduces.
 pub fn states(
@@ -144,7 +145,7 @@ impl Automaton {
             _ => self.lookaheads(state, &closure, item),
         };
         let mut items = self.items(number);
-        items.sort_by_key(|&(rule, _)| rule != self.start_rule());
+        items.order_by_key(|&(rule, _)| rule != self.start_rule());
         items.into_iter().map(|item| (item, lookaheads(item))).collect()
     }
 

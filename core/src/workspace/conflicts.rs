@@ -10,6 +10,7 @@ use crate::analysis::rule_site;
 use crate::cfg::{Cfg, Lowered, RuleId, SymbolId};
 use crate::grammar::{Form, Text};
 use crate::source::{Result, Site};
+use crate::support::Order;
 use crate::table::{Conflict, Kernel, Kinds, StateId, Tables};
 
 /// How many new kinds of conflict an edit lists.
@@ -82,7 +83,7 @@ impl Workspace {
         }
         let placed = |(rule, counts, tokens): (RuleId, [usize; 2], FixedBitSet)| {
             let mut tokens: Vec<SymbolId> = tokens.ones().map(SymbolId::new).collect();
-            tokens.sort_by_key(|&token| lowered.symbol_order(token));
+            tokens.order_by_key(|&token| lowered.symbol_order(token));
             let spell = |token| {
                 if token == SymbolId::END { "the end".to_owned() } else { cfg.spell(token, Form::Ebnf) }
             };
@@ -151,7 +152,7 @@ impl Workspace {
         // They are listed by the rules that they reduce, then by their items, and then by token.
         let in_order = |conflict: &Conflict| {
             let mut rules = conflict.reductions.clone();
-            rules.sort_by_key(|&rule| lowered.rule_order(rule));
+            rules.order_by_key(|&rule| lowered.rule_order(rule));
             rules
         };
         let order_of_state = |&(state, conflicts): &(StateId, &[Conflict])| {
@@ -169,14 +170,14 @@ impl Workspace {
             conflicts.iter().any(|conflict| new.has_any_of(conflict))
         };
         let mut states: Vec<_> = table.conflicts.by_state().filter(has_new).collect();
-        states.sort_by_cached_key(order_of_state);
+        states.order_by_key(order_of_state);
         let mut listed = Vec::new();
         for (state, conflicts) in states {
             let mut tokens: Vec<(SymbolId, &Conflict)> = Vec::new();
             for conflict in conflicts {
                 tokens.extend(new.take(conflict).into_ones().map(|token| (SymbolId::new(token), conflict)));
             }
-            tokens.sort_by_key(|&(token, _)| lowered.symbol_order(token));
+            tokens.order_by_key(|&(token, _)| lowered.symbol_order(token));
             for (token, conflict) in tokens {
                 if listed.len() == LISTED {
                     return (listed, count);

@@ -12,6 +12,7 @@ use super::probe::{Outlines, Probe};
 use crate::cfg::{Bans, Lexicon, RuleId, Side, SymbolId, SymbolKey, Syntax, TokenRule};
 use crate::grammar::{Matcher, Scanning, Text};
 use crate::notation::antlr::Notes;
+use crate::support::Order;
 
 /// With more new rules than this, parsing is no slower than probing.
 const MAX_PROBES: usize = 64;
@@ -180,7 +181,7 @@ impl Impact {
         let ranked = |syntax: &Syntax| {
             let mut all: Vec<_> =
                 syntax.symbols.iter().filter_map(|own| Some((own.key, own.precedence?))).collect();
-            all.sort_by_key(|&(key, _)| key);
+            all.order_by_key(|&(key, _)| key);
             all
         };
         let has_other_rank = |rule: RuleId| {

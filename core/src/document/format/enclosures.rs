@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::construct::Construct;
 use super::page::Class;
+use crate::support::Order;
 
 const PAIRS: [(char, char); 3] = [('(', ')'), ('[', ']'), ('{', '}')];
 /// Besides these, a keyword closes a construct if it begins with `end`, or is an earlier one backwards.
@@ -46,7 +47,7 @@ impl Construct<'_> {
             None => self.section().into_iter().collect(),
         };
         all.splice(..0, outer);
-        all.sort_by_key(|enclosure| enclosure.parts.start);
+        all.order_by_key(|enclosure| enclosure.parts.start);
         all
     }
 

@@ -15,6 +15,7 @@ use crate::grammar::{
     Role, Scope, Selector, Text,
 };
 use crate::source::{Error, Mention, Result, Span, did_you_mean};
+use crate::support::Order;
 
 pub const EOF: &str = "EOF";
 
@@ -66,7 +67,7 @@ pub fn alternatives<'a>(scope: &Scope<'a>, head: &str) -> Vec<&'a Arc<Declared>>
         declared.module == scope.module.name && declared.declaration.rule().is_some()
     };
     let mut all: Vec<_> = scope.having(Role::Defines, head).filter(is_own).collect();
-    all.sort_by_key(|declared| declared.rank);
+    all.order_by_key(|declared| declared.rank);
     all
 }
 

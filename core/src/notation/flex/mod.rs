@@ -40,6 +40,7 @@ use super::c::Definition;
 use crate::cfg::Remark;
 use crate::grammar::{Declaration, EVERY_MODE, LexerOptions, Matcher, Moment, Scan, Text};
 use crate::source::{Result, Span};
+use crate::support::Order;
 
 #[derive(Default)]
 pub struct Lexer {
@@ -206,7 +207,7 @@ fn warnings(made: &[Made]) -> [Vec<(String, Span)>; 2] {
             }
         }
     }
-    all.sort_by_key(|&(rank, ..)| rank);
+    all.order_by_key(|&(rank, ..)| rank);
     let mut warnings: [Vec<(String, Span)>; 2] = Default::default();
     for (rank, message, span, others) in all {
         let more = match others {

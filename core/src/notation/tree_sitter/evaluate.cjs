@@ -113,9 +113,7 @@ function grammar(...given) {
 function places(error) {
   // Below the making of an entry lies only the call of grammar(), and the entry's name is a better place.
   const [stack] = error?.entry ? String(error.stack).split(/\n\s+at (?:call|asList) /) : [error?.stack];
-  const found = String(stack).matchAll(
-    /(?:^|at |\()((?:file:|\/|[A-Z]:\\)[^\n]*?):(\d+)(?::(\d+))?\)?$/gm,
-  );
+  const found = String(stack).matchAll(/(?:^|at |\()((?:file:|\/|[A-Z]:\\)[^\n]*?):(\d+)(?::(\d+))?\)?$/gm);
   return Array.from(found, ([, file, line, column]) => ({
     file: file.startsWith("file:") ? urls.fileURLToPath(file.replace(/^.*\(/, "")) : file,
     line: Number(line),
@@ -146,7 +144,10 @@ async function load() {
 }
 
 function answer(about, result) {
-  const used = [...files, ...Object.keys(require.cache)].filter((file) => file && file !== path);
+  // A grammar comes before the one that it extends.
+  const used = [...[...files].reverse(), ...Object.keys(require.cache)].filter(
+    (file) => file && file !== path,
+  );
   const lines = [{ ...about, files: [...new Set(used)] }, result].map((part) => JSON.stringify(part));
   output.write(`\n${lines.join("\n")}`, () => process.exit(0));
 }

@@ -166,21 +166,23 @@ fn declared(
     let scripts: Vec<(usize, Script<'_>)> =
         programs.iter().map(|(base, text)| (*base, Script::new(text))).collect();
     let moved = |span: Span, base: usize| base + span.start..base + span.end;
-    let place = |find: &dyn Fn(&Script<'_>) -> Option<Span>, in_json: Span| {
-        let found = scripts.iter().find_map(|(base, script)| Some(moved(find(script)?, *base)));
-        found.or(json.map(|base| moved(in_json, base))).unwrap_or(0..0)
+    let in_scripts = |find: &dyn Fn(&Script<'_>) -> Option<Span>| {
+        scripts.iter().find_map(|(base, script)| Some(moved(find(script)?, *base)))
     };
+    let place =
+        |found: Option<Span>, in_json: Span| found.or(json.map(|base| moved(in_json, base))).unwrap_or(0..0);
     reading.declare(Declaration::of(Marker), 0..0);
     for (definition, in_json) in contents.definitions {
         let find = |script: &Script<'_>| match functions.and_then(|all| all[&*definition.name].as_str()) {
             Some(function) => script.function(&definition.name, function),
             None => script.key(&definition.name),
         };
-        let span = place(&find, in_json);
+        let span = place(in_scripts(&find), in_json);
         reading.declare(Declaration::of(definition), span);
     }
     for (setting, in_json) in contents.settings {
-        let span = place(&|script| script.setting(&setting), in_json);
+        let own = in_scripts(&|script| script.setting(&setting));
+        let span = place(own.or_else(|| in_scripts(&|script| script.list(&setting))), in_json);
         reading.declare(Declaration::of(setting), span);
     }
     for (base, text) in programs {

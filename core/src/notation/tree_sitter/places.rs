@@ -85,21 +85,23 @@ impl<'a> Script<'a> {
         }
     }
 
-    /// Its own entry in its list where that can be told, and else the list.
+    pub fn list(&self, setting: &Setting) -> Option<Span> {
+        self.named(setting.key()).next().map(|key| self.entry(key))
+    }
+
+    /// Its own entry in its list, where that can be told.
     pub fn setting(&self, setting: &Setting) -> Option<Span> {
-        let list = self.entry(self.named(setting.key()).next()?);
+        let list = self.list(setting)?;
         let names: Vec<&str> = match setting {
             Setting::Inline(name) | Setting::Supertype(name) => {
                 let own = mentions(&self.text[list.clone()]).find(|(other, _)| other == name);
-                return Some(
-                    own.map_or(list.clone(), |(_, span)| list.start + span.start..list.start + span.end),
-                );
+                return own.map(|(_, span)| list.start + span.start..list.start + span.end);
             }
             Setting::Conflict(names) => names.iter().map(|name| &**name).collect(),
             Setting::Order(entries) => entries.iter().filter_map(name_in_order).collect(),
             _ => return Some(list),
         };
-        let inner_lists = self.text[list.clone()].match_indices('[').filter_map(|(at, _)| {
+        let mut inner_lists = self.text[list.clone()].match_indices('[').filter_map(|(at, _)| {
             let start = list.start + at;
             Some(start..start + 2 + self.text[start + 1..].find(['[', ']'])?)
         });
@@ -108,7 +110,7 @@ impl<'a> Script<'a> {
                 self.text[span.clone()].lines().map(|line| line.split("//").next().unwrap_or_default());
             lines.flat_map(words).map(|(_, word)| word).filter(|word| *word != "$").eq(names.iter().copied())
         };
-        Some({ inner_lists }.find(is_it).unwrap_or(list))
+        inner_lists.find(is_it)
     }
 }
 

@@ -15,6 +15,7 @@ use crate::session::call::Call;
 use crate::session::claims::terminal_named;
 use crate::session::explaining::spelled;
 use crate::source::{Error, Result};
+use crate::support::Order;
 
 /// How many members are explained, and how many with `--all`.
 const REASONS: [usize; 2] = [12, 10_000];
@@ -153,7 +154,7 @@ fn additions(rounds: &Rounds<'_>, symbols: &[SymbolId], syntax: &Syntax) -> repo
         }
         sets.into_iter().filter(|(symbol, _)| symbols.binary_search(symbol).is_ok()).map(
             |(symbol, mut members)| {
-                members.sort_unstable_by_key(|&terminal| (terminal == SymbolId::END, terminal));
+                members.order_by_key(|&terminal| (terminal == SymbolId::END, terminal));
                 (name(syntax, symbol), members.into_iter().map(|terminal| name(syntax, terminal)).collect())
             },
         )

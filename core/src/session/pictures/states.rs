@@ -133,7 +133,7 @@ impl NumberedStates<'_> {
             .map(|(&kernel, &at)| (kernel, at))
             .filter(|&(_, at)| graph.nodes[at].mark != Mark::Added)
             .collect();
-        kernels.sort_unstable_by_key(|&(_, at)| at);
+        kernels.order_by_key(|&(_, at)| at);
         let (limit, mut done) = (graph.nodes.len() + most, 0);
         while let Some(&(kernel, from)) = kernels.get(done) {
             let mut successors =
