@@ -38,7 +38,11 @@ def growth(bench: Bench) -> Iterator[Row]:
         yield slower(f"{10 * count:,} {what}", whole, "a tenth of them", tenth, 13)
         least, most = peak_bytes(short), peak_bytes(long)
         yield Row(
-            "Its peak memory", f"{most / 1e6:.0f} MB; {least / 1e6:.0f} MB", most / least, "× the memory", at_most=13
+            "Its peak memory",
+            f"{most / 1e6:.0f} MB; {least / 1e6:.0f} MB",
+            most / least,
+            "× the memory",
+            at_most=13,
         )
 
 

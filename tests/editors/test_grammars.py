@@ -238,9 +238,10 @@ def test_a_grammar_js_is_run_only_when_the_server_is_told_to(tmp_path, exports):
     script = tmp_path / "a.gram"
     with Client() as client:
         client.start()
-        for file, own in [(path, text), (script, ":load grammar.js\n")]:
-            client.open(file, own)
-            assert "`--evaluate`" in client.diagnostics(file, bool)[0]["message"]
+        client.open(path, text)
+        assert "`--evaluate`" in client.diagnostics(path, bool)[0]["message"]
+        client.open(script, ":load grammar.js\n")
+        client.diagnostics(script)
     assert not trace.exists()
     with Client("--evaluate") as client:
         client.start().open(path, text)

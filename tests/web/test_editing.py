@@ -129,8 +129,9 @@ def test_dropped_files_belong_together_and_keep_their_line_ends(tab):
 def test_of_a_tree_sitter_grammar_the_json_is_read(tab):
     grammar = Path("tests/files/tree-sitter-lists/src/grammar.json").read_bytes()
     tab.drop({"grammar.js": b"module.exports = grammar({});", "grammar.json": grammar})
+    expect(tab.notice).to_contain_text("grammar.json is taken for the grammar")
     tab.text.fill("[1 [2]] # done")
-    expect(tab.counts).to_contain_text(["1 tree"])
+    expect(tab.counts).to_have_text(["1 tree"])
     assert tab.downloaded("Download") == ("grammar.json", grammar)
 
 

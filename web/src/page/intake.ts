@@ -111,7 +111,9 @@ function imports(files: readonly ProjectFile[], other: string): boolean {
 /** A grammar only imports those with its own extension. Any file may name a header or a table. */
 function isOfKind(name: string, other: string): boolean {
   const extension = (name: string): string => name.replace(/.*\./, "");
-  return name === UNNAMED || extension(name) === extension(other) || /\.(h|hh|hpp|gperf|tokens)$/.test(other);
+  // A typed grammar may be of any kind, but the word "grammar" in it is no import.
+  const isTyped = name === UNNAMED && !other.replace(/.*\//, "").startsWith(`${UNNAMED}.`);
+  return isTyped || extension(name) === extension(other) || /\.(h|hh|hpp|gperf|tokens)$/.test(other);
 }
 
 /** Whether dropped files, with the grammar `own` among them, are parts of a project or newer versions of its parts. */

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::declarations::Marker;
 use super::json::{self, Contents};
 use super::node::{self, Evaluation, Failure};
-use super::places::{Script, mentions};
+use super::places::{Script, begins_with_key, mentions};
 use super::prompt;
 use crate::grammar::Declaration;
 use crate::notation::{Companions, Reading};
@@ -178,6 +178,13 @@ fn declared(
             None => script.key(&definition.name),
         };
         let span = place(in_scripts(&find), in_json);
+        let has_key = |(base, text): &Program| {
+            let rest = span.start.checked_sub(*base).and_then(|at| text.get(at..));
+            rest.is_some_and(|rest| begins_with_key(rest, &definition.name))
+        };
+        if programs.iter().any(has_key) {
+            reading.mentions.push((definition.name.clone(), span.start..span.start + definition.name.len()));
+        }
         reading.declare(Declaration::of(definition), span);
     }
     for (setting, in_json) in contents.settings {

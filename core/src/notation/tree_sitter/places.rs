@@ -32,6 +32,10 @@ fn value_after(text: &str) -> Option<&str> {
     (is_function || value.starts_with('{')).then_some(value)
 }
 
+pub fn begins_with_key(text: &str, name: &str) -> bool {
+    text.strip_prefix(name).and_then(value_after).is_some()
+}
+
 /// Each `$.name` of a text.
 pub fn mentions(text: &str) -> impl Iterator<Item = Mention> {
     let is_used = move |&(at, _): &(usize, &str)| text[..at].ends_with("$.");
