@@ -78,9 +78,7 @@ def test_every_view_answers(tab):
             if choice:
                 choice.click()
             expect(tab.view.locator(".gramlab").first).to_be_visible()
-            assert ("error:" in tab.view.inner_text()) == bool(choice and "Bison" in choice.inner_text()), (
-                view
-            )
+            assert ("error:" in tab.view.inner_text()) == bool(choice and "tool" in choice.inner_text()), view
     tab.page.get_by_label("Module", exact=False).first.select_option("A")
     expect(tab.show("Modules", "Restricted parser")).to_contain_text(
         re.compile(r"A \*37.*10 states in the shared table")
