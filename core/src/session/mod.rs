@@ -35,6 +35,7 @@ mod patching;
 mod pictures;
 mod queries;
 mod remarks;
+mod request;
 mod resetting;
 mod script;
 mod suites;
@@ -50,7 +51,7 @@ use rustc_hash::FxHashMap;
 
 pub use completion::Completions;
 pub use evaluate::{Ending, Input, Readiness};
-pub use parsing::Request;
+pub use request::Request;
 
 use crate::analysis::WrittenLines;
 use crate::grammar::{Grammar, Text};

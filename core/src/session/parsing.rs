@@ -1,12 +1,12 @@
 //! Parses a text in a module, and reports its trees.
 
 use std::borrow::Cow;
-use std::path::{Path, PathBuf};
 
 use super::Session;
 use super::antlr::{is_same_tree, mark_ambiguities};
 use super::beyond;
 use super::pictures::{self, Room};
+use super::request::{Form, Request};
 use super::syntax_error::syntax_errors;
 
 use crate::analysis::side_by_side;
@@ -16,9 +16,9 @@ use crate::notation::Variant;
 use crate::notation::antlr::{Notes, sexp};
 use crate::notation::sdf::{Dialect, Grain, Provenance};
 use crate::parse::{Measures, Note, Outcome, Transformation, Transformer};
-use crate::report::{Ambiguity, Hole, Parse, Stats, SyntaxError, Tree, TreeEntry, Warning};
+use crate::report::{Ambiguity, Hole, Parse, Stats, SyntaxError, Tree, TreeEntry};
 
-use crate::source::{Activity, Budget, Decoded, Error, Result, Source, decode, read_file};
+use crate::source::{Activity, Budget, Error, Result, Source};
 
 pub(super) const FORMATS: [&str; 6] = ["ast", "json", "sexp", "dot", "asfix2", "asfix2me"];
 /// A text of at most this many tokens has its readings and its tree shown.
@@ -30,138 +30,6 @@ const PLACES: usize = 5;
 /// How many nodes an output may have beyond its text's share; a forest can unfold exponentially.
 const OUTPUT_NODES: usize = 2_000_000;
 const OUTPUT_NODES_PER_TOKEN: usize = 64;
-
-/// A text to parse, with how to parse it. A `&str` converts to one.
-#[derive(Clone, Debug)]
-pub struct Request<'a> {
-    content: Content<'a>,
-    module: Option<&'a str>,
-    symbol: Option<&'a str>,
-    format: Option<&'a str>,
-    has_holes: bool,
-    has_stats: bool,
-    only_recognises: bool,
-    resolves: bool,
-    form: Form,
-}
-
-/// How a text gives its tokens.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Form {
-    Text,
-    Names,
-    Trace,
-}
-
-#[derive(Clone, Debug)]
-enum Content<'a> {
-    Text(&'a str),
-    File(PathBuf),
-    Bytes(&'a str, Vec<u8>),
-}
-
-impl<'a, T: AsRef<str> + ?Sized> From<&'a T> for Request<'a> {
-    fn from(text: &'a T) -> Self {
-        Self::text(text.as_ref())
-    }
-}
-
-impl<'a> Request<'a> {
-    fn new(content: Content<'a>) -> Self {
-        Self {
-            content,
-            module: None,
-            symbol: None,
-            format: None,
-            has_holes: false,
-            has_stats: false,
-            only_recognises: false,
-            resolves: false,
-            form: Form::Text,
-        }
-    }
-
-    /// The text itself.
-    pub fn text(text: &'a str) -> Self {
-        Self::new(Content::Text(text))
-    }
-
-    /// The text of a file, in any common encoding.
-    pub fn file(path: impl AsRef<Path>) -> Self {
-        Self::new(Content::File(path.as_ref().to_owned()))
-    }
-
-    /// The content of a file that has been read already, and the name to report it under.
-    pub fn bytes(name: &'a str, bytes: Vec<u8>) -> Self {
-        Self::new(Content::Bytes(name, bytes))
-    }
-
-    /// The name of the file, if there is one, the text, and what was guessed about its encoding.
-    pub(super) fn read(self) -> Result<(Option<String>, Cow<'a, str>, Option<Warning>)> {
-        self.content.read()
-    }
-
-    /// Parses in this module, not the current one.
-    pub fn module(self, module: impl Into<Option<&'a str>>) -> Self {
-        Self { module: module.into(), ..self }
-    }
-
-    /// Parses as this symbol, not the start symbol.
-    pub fn symbol(self, symbol: impl Into<Option<&'a str>>) -> Self {
-        Self { symbol: symbol.into(), ..self }
-    }
-
-    /// Also writes the trees, as `ast`, `json`, `sexp`, `dot`, `asfix2` or `asfix2me`, to [`Parse::output`].
-    pub fn format(self, format: impl Into<Option<&'a str>>) -> Self {
-        Self { format: format.into(), ..self }
-    }
-
-    /// Lets `<|X|>` stand for any `X`, and `<|>` for any symbol.
-    pub fn holes(self, has_holes: bool) -> Self {
-        Self { has_holes, ..self }
-    }
-
-    /// Also measures the parser's work, in [`Parse::stats`].
-    pub fn stats(self, has_stats: bool) -> Self {
-        Self { has_stats, ..self }
-    }
-
-    /// Only finds out whether the text has a tree. If so, [`Parse::trees`] is `unknown`.
-    pub fn recognize(self, only_recognises: bool) -> Self {
-        Self { only_recognises, ..self }
-    }
-
-    /// Gives just the tree, or the rejection, that the parser of the grammar's own tool gives. A text from which that
-    /// parser recovers is accepted, and has [`Parse::errors`] too.
-    pub fn resolve(self, resolves: bool) -> Self {
-        Self { resolves, ..self }
-    }
-
-    /// Reads the text as the names of tokens with blanks between them, whatever the module's lexer does.
-    pub fn tokens(self, has_names: bool) -> Self {
-        if has_names { Self { form: Form::Names, ..self } } else { self }
-    }
-
-    /// Takes the text for the debug trace of a Bison parser, and parses the tokens that it shows being read.
-    pub fn trace(self, is_trace: bool) -> Self {
-        if is_trace { Self { form: Form::Trace, ..self } } else { self }
-    }
-}
-
-impl<'a> Content<'a> {
-    fn read(self) -> Result<(Option<String>, Cow<'a, str>, Option<Warning>)> {
-        let (name, Decoded { text, guess }) = match self {
-            Self::Text(text) => return Ok((None, text.into(), None)),
-            Self::File(path) => (path.display().to_string(), read_file(&path)?),
-            Self::Bytes(name, bytes) => {
-                let fail = |cause: Error| Error::new(format!("cannot read {name}: {}", cause.message()));
-                (name.to_owned(), decode(bytes).map_err(fail)?)
-            }
-        };
-        let guess = guess.map(|guess| Warning::of_guess(&guess, Source { file: Some(&name), text: &text }));
-        Ok((Some(name), text.into(), guess))
-    }
-}
 
 /// A parse, before anything is drawn from it.
 pub(super) struct Parsed<'a> {
